@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+SOURCES := pyproject.toml Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
+export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
+
+.PHONY: demo test lint bench
+
+demo: .venv/built
+	rm -rf demo
+	$(BIN)/railgraph example suburban demo/suburban
+	$(BIN)/railgraph rakes demo/suburban --turnaround 3min --max-deadhead-km 15 --out demo/plan
+
+test: lint
+	cargo test --quiet -p railgraph-core
+	$(BIN)/pytest -q
+
+lint: .venv/built .venv/test-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest railgraph._native
+	cargo fmt --check
+	cargo clippy --quiet --all-targets -- -D warnings
+
+bench: .venv/built .venv/bench-tools
+	$(BIN)/pytest -q benches --benchmark-quiet $(ARGS)
+
+.venv/created:
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet 'pip>=25.1'
+	touch $@
+
+.venv/built: .venv/created $(SOURCES)
+	$(BIN)/pip install --quiet --editable '.[plot]'
+	touch $@
+
+.venv/%-tools: .venv/built pyproject.toml
+	$(BIN)/pip install --quiet --group $*
+	touch $@

@@ -1,0 +1,55 @@
+"""A benchmark case: railgraph and its peers on one input."""
+
+import resource
+import subprocess
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from importlib import import_module
+
+MODULES = ["rakes"]
+
+
+@dataclass(frozen=True)
+class Case:
+    """``make`` builds the input; ``ours`` and each peer take it and return what must agree.
+
+    ``pair`` builds two inputs, the second ten times the first, to measure growth on. A peer that
+    does only part of the work, on a sample, has its time multiplied by ``peer_factor``.
+    """
+
+    name: str
+    make: Callable
+    ours: Callable
+    peers: dict[str, Callable] = field(default_factory=dict)
+    target: str = ""
+    agree: Callable = lambda ours, theirs: ours == theirs
+    pair: tuple[Callable, Callable] | None = None
+    peer_factor: float = 1
+    remark: Callable = lambda result: ""
+
+
+def cases():
+    return {case.name: case for name in MODULES for case in import_module(f"benches.{name}").CASES}
+
+
+def peak_mb(name):
+    """The peak resident memory of a fresh process that builds the input and runs railgraph once."""
+    return float(
+        subprocess.check_output([sys.executable, "-m", "benches.harness", name]).split()[-1]
+    )
+
+
+def _own_peak_mb():
+    # ru_maxrss starts from the parent's peak on Linux; VmHWM does not.
+    try:
+        with open("/proc/self/status") as status:
+            return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1024
+    except OSError:
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+if __name__ == "__main__":
+    case = cases()[sys.argv[1]]
+    case.ours(case.make())
+    print(max(_own_peak_mb(), resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024))

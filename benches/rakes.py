@@ -1,0 +1,210 @@
+"""Path covers, the rakes command and the sweep."""
+
+import math
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from railgraph import example, rakes
+from railgraph.graph import LinkBounds, Timetable, path_cover
+
+from benches import rakes_peers as peers
+from benches.harness import Case
+from tests.support import real
+
+FEEDS = {
+    "New York": ("nyc_subway_2018", "2018-06-26"),
+    "Mexico City": ("mexico_city_2018", "2018-01-02"),
+    "BART": ("bart_2018", "2018-05-29"),
+}
+STAY = LinkBounds(turnaround_s=180)
+MOVE = LinkBounds(turnaround_s=180, max_deadhead_km=10)
+SAMPLE = np.random.default_rng(0).choice(44_352, 200, replace=False)
+
+
+def problem(name):
+    if name not in FEEDS:
+        return rakes.read(example(name))
+    return rakes.read(real(f"gtfs/{FEEDS[name][0]}.zip"), date=FEEDS[name][1])
+
+
+def columns(problem):
+    names = [
+        "departure_s",
+        "arrival_s",
+        "origin",
+        "destination",
+        "pool",
+        "links",
+        "link_m",
+        "link_pool",
+    ]
+    return {name: getattr(problem, name) for name in names}
+
+
+def synthetic(count, stations=None):
+    """A tree of track; each line joins two near stations, with a tidal peak each way."""
+    rng, stations = np.random.default_rng(1), stations or max(count // 250, 7)
+    child = np.arange(1, stations)
+    links = np.column_stack([child, np.maximum(child - rng.integers(1, 4, len(child)), 0)])
+    inner = rng.integers(0, stations - 6, 2 * stations)
+    ends = np.column_stack([inner, inner + rng.integers(1, 7, len(inner))])
+    line, way = rng.integers(0, len(ends), count), rng.integers(0, 2, count)
+    peak = rng.normal(np.where(way, 8, 17.5), 1.2)
+    start = (3600 * np.where(rng.random(count) < 0.25, peak, rng.uniform(5, 24, count))).astype(int)
+    return {
+        "departure_s": start,
+        "arrival_s": start + rng.integers(900, 3600, len(ends))[line],
+        "origin": ends[line, way],
+        "destination": ends[line, 1 - way],
+        "pool": np.zeros(count, int),
+        "links": np.concatenate([links, links[:, ::-1]]),
+        "link_m": np.tile(rng.integers(2000, 7000, len(links)), 2),
+        "link_pool": np.full(2 * len(links), -1),
+    }
+
+
+def fleet(bounds, day):
+    return len(Timetable(**day).path_cover(bounds))
+
+
+def peer_fleet(bounds, day):
+    return peers.igraph_cover(*peers.arcs(day, bounds)[:2], len(day["origin"]))
+
+
+def timetable_dag(count=13_500):
+    return np.column_stack(
+        peers.arcs(synthetic(count), LinkBounds(turnaround_s=180, max_wait_s=5 * 3600))[:2]
+    ), count
+
+
+def random_dag(count=200_000):
+    rng = np.random.default_rng(2)
+    ends = np.sort(rng.integers(0, count, (5 * count, 2)), axis=1)
+    return rng.permutation(count)[ends[ends[:, 0] < ends[:, 1]]], count
+
+
+def least_empty(bounds, day):
+    cover = Timetable(**day).cheapest_cover(bounds)
+    return cover, day
+
+
+def same_optimum(ours, theirs):
+    cover, day = ours
+    linked = np.flatnonzero(np.diff(cover.owners) == 0)
+    tails, heads = cover.values[linked], cover.values[linked + 1]
+    return (
+        len(cover),
+        peers.distances(day)[0, day["destination"][tails], day["origin"][heads]].sum(),
+    ) == theirs
+
+
+def command(feed):
+    program = Path(sys.executable).with_name("railgraph")
+    return subprocess.check_output(
+        [program, "rakes", feed, "--date", "2018-06-26", "--turnaround", "180s"], text=True
+    )
+
+
+def load(script, feed):
+    return subprocess.check_call([sys.executable, "-W", "ignore", "-c", script, feed])
+
+
+def study(name):
+    timetable = problem(name)
+    grid = rakes.sweep(timetable, threads=2)._bounds[SAMPLE]
+    names = ("turnaround_s", "max_wait_s", "max_deadhead_km", "deadhead_speed_kmh")
+    return timetable, [LinkBounds(**dict(zip(names, row, strict=True))) for row in grid]
+
+
+def peer_sweep(data):
+    day = columns(data[0])
+    far = peers.distances(day)
+    return [peers.five_objectives(day, data[0].km, far, bounds)[0] for bounds in data[1]]
+
+
+CASES = [
+    Case(
+        f"fleet, {city}, {kind}",
+        lambda city=city: columns(problem(city)),
+        partial(fleet, bounds),
+        {"NumPy + igraph": partial(peer_fleet, bounds)},
+        "30×",
+    )
+    for city in ("New York", "Mexico City")
+    for kind, bounds in [("no empty runs", STAY), ("empty runs to 10 km", MOVE)]
+]
+CASES += [
+    Case(
+        f"path cover, {kind} DAG, a million arcs",
+        make,
+        lambda dag: len(path_cover(*dag)),
+        {name: lambda dag, run=run: run(*dag[0].T, dag[1]) for name, run in rivals.items()},
+        "2×",
+        pair=(partial(make, small), make),
+    )
+    for kind, make, small, rivals in [
+        (
+            "timetable",
+            timetable_dag,
+            1350,
+            {"igraph": peers.igraph_cover, "SciPy": peers.scipy_cover},
+        ),
+        ("random", random_dag, 20_000, {"igraph": peers.igraph_cover, "SciPy": peers.scipy_cover}),
+    ]
+]
+CASES += [
+    Case(
+        "rakes command, New York",
+        lambda: real("gtfs/nyc_subway_2018.zip"),
+        command,
+        {
+            "gtfs_kit, loading": partial(
+                load, "import sys, gtfs_kit; gtfs_kit.read_feed(sys.argv[1], 'km')"
+            ),
+            "partridge, loading": partial(
+                load,
+                "import sys, partridge; f = partridge.load_feed(sys.argv[1]);"
+                "f.calendar, f.calendar_dates, f.routes, f.trips, f.stops, f.stop_times, f.shapes",
+            ),
+        },
+        "3×",
+        agree=lambda printed, _: "528 rakes for 6,831 services" in printed,
+    )
+]
+CASES += [
+    Case(
+        f"least empty running, 10,000 services, {kind}",
+        (make := partial(synthetic, 10_000)),
+        partial(least_empty, bounds),
+        {"OR-Tools": partial(peers.ortools_least_empty, bounds=bounds)},
+        "3×",
+        agree=same_optimum,
+        pair=(partial(synthetic, 1000, 12), make),
+    )
+    for kind, wait in [("any wait", math.inf), ("waits to 1 h", 3600)]
+    for bounds in [LinkBounds(turnaround_s=180, max_deadhead_km=10, max_wait_s=wait)]
+]
+CASES += [
+    Case(
+        f"fleet, a million services, {kind}",
+        (make := partial(synthetic, 1_000_000)),
+        partial(fleet, bounds),
+        target="growth 15×, 1 GB",
+        pair=(partial(synthetic, 100_000), make),
+    )
+    for kind, bounds in [("no empty runs", STAY), ("empty runs to 10 km", MOVE)]
+]
+CASES += [
+    Case(
+        f"sweep of 44,352, {name}",
+        partial(study, name),
+        lambda data: rakes.sweep(data[0])._outcomes[SAMPLE, 0].tolist(),
+        {"NumPy + igraph": peer_sweep},
+        "50×, 500 MB",
+        peer_factor=44_352 / len(SAMPLE),
+    )
+    for name in ("BART", "suburban")
+]

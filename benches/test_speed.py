@@ -1,0 +1,45 @@
+"""Times every case. Figures are printed, never asserted; only the answers must agree."""
+
+import time
+
+import pytest
+
+from benches.harness import cases, peak_mb
+
+
+def best_of(run, data, seconds=2.0):
+    """The least time of several runs, or of one if it is slow, and the result."""
+    times = []
+    while not times or (sum(times) < seconds and len(times) < 30):
+        start = time.perf_counter()
+        result = run(data)
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+@pytest.mark.parametrize("name", cases())
+def test_speed(name, benchmark, rows):
+    case = cases()[name]
+    data = case.make()
+    once, result = best_of(case.ours, data, 0)
+    if once < 10:
+        benchmark.pedantic(case.ours, (data,), rounds=max(2, min(30, int(2 / once))))
+        once = benchmark.stats.stats.min
+    row = {"case": name, "ours": once, "target": case.target, "remark": case.remark(result)}
+    for peer, run in case.peers.items():
+        seconds, theirs = best_of(run, data)
+        assert case.agree(result, theirs), peer
+        if seconds * case.peer_factor < row.get("theirs", float("inf")):
+            row |= {
+                "peer": peer,
+                "theirs": seconds * case.peer_factor,
+                "peer_remark": case.remark(theirs),
+            }
+    if case.pair:
+        small, large = (
+            once if make is case.make else best_of(case.ours, make())[0] for make in case.pair
+        )
+        row["growth"] = large / small
+    row["peak_mb"] = peak_mb(name)
+    benchmark.extra_info.update(row)
+    rows.append(row)

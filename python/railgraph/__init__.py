@@ -1,0 +1,51 @@
+"""Rolling-stock planning: real files in, a checked plan with a proven bound out.
+
+Each planner is a subpackage with ``read``, ``solve`` and ``check``. They load on first use, which
+keeps ``import railgraph`` quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from railgraph.errors import (
+    CycleError,
+    InputError,
+    InputWarning,
+    LimitError,
+    NoPlanError,
+    RailgraphError,
+)
+from railgraph.examples import example
+from railgraph.result import Report, Result, Violation
+from railgraph.saved import load
+
+if TYPE_CHECKING:
+    from railgraph import graph, rakes
+
+__all__ = [
+    "CycleError",
+    "InputError",
+    "InputWarning",
+    "LimitError",
+    "NoPlanError",
+    "RailgraphError",
+    "Report",
+    "Result",
+    "Violation",
+    "example",
+    "graph",
+    "load",
+    "rakes",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("railgraph")
+    if name in __all__:
+        return import_module(f"railgraph.{name}")
+    raise AttributeError(f"module 'railgraph' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,43 @@
+from collections.abc import Sequence
+from typing import Any, Self, TypeAlias, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+_U32: TypeAlias = NDArray[np.uint32]
+_I32: TypeAlias = NDArray[np.int32]
+_F64: TypeAlias = NDArray[np.float64]
+_Paths: TypeAlias = tuple[NDArray[np.int64], _U32]
+_Bounds: TypeAlias = tuple[int, int, int, float, float]
+
+__all__: list[str]
+
+def maximum_matching(arcs: _U32, left: int, right: int) -> tuple[_U32, _U32]: ...
+def path_cover(arcs: _U32, nodes: int) -> tuple[_Paths, _U32]: ...
+def read_columns(
+    text: bytes, delimiter: int, skip: int, width: int, keep: Sequence[int], max_rows: int
+) -> tuple[_U32, list[tuple[_U32, list[str]]]]: ...
+def hop_metres(
+    trips: _Paths, stops: _F64, trip_shape: _U32, lines: _Paths, points: _F64
+) -> NDArray[Any]: ...
+
+@final
+class Timetable:
+    def __new__(
+        cls,
+        times: tuple[_I32, _I32],
+        places: tuple[_U32, _U32, _U32],
+        track: tuple[_U32, _U32, _U32],
+        reach: int,
+        limit: int,
+    ) -> Self: ...
+    def cover(self, bounds: _Bounds) -> tuple[_Paths, _U32]: ...
+    def cheapest_cover(self, bounds: _Bounds, limit: int) -> _Paths: ...
+    def arcs(self, bounds: _Bounds, limit: int) -> tuple[_U32, _U32]: ...
+    def shortages(self, bounds: _Bounds) -> tuple[_U32, _U32]: ...
+    def balance(self, bounds: _Bounds, rakes: _Paths, metres: _U32) -> _Paths: ...
+    def equivalents(self, series: Sequence[_Bounds], waits: Sequence[int]) -> _U32: ...
+    def sweep(
+        self, series: Sequence[_Bounds], waits: Sequence[int], metres: _U32, threads: int
+    ) -> _F64: ...
+    def replay(self, bounds: _Bounds, waits: Sequence[int]) -> _Paths: ...

@@ -1,0 +1,52 @@
+"""Every error that railgraph raises on purpose."""
+
+from collections.abc import Iterable, Sequence
+
+
+class RailgraphError(Exception):
+    """The base of all of railgraph's errors."""
+
+
+class InputError(RailgraphError, ValueError):
+    """Bad input. ``file`` and ``row`` say where, if known; a header is row 1."""
+
+    def __init__(self, message: str, file: str | None = None, row: int | None = None) -> None:
+        super().__init__(message, file, row)
+        self.message, self.file, self.row = message, file, row
+
+    def __str__(self) -> str:
+        where = ", ".join(filter(None, [self.file, f"row {self.row}" if self.row else None]))
+        return f"{where}: {self.message}" if where else self.message
+
+
+class LimitError(InputError):
+    """The input, or what it would expand to, is past a stated limit."""
+
+
+class CycleError(InputError):
+    """A graph that must be acyclic has a cycle; ``cycle`` lists its nodes in order."""
+
+    def __init__(self, cycle: Sequence[int]) -> None:
+        self.cycle = list(cycle)
+        shown = [*map(str, cycle[:20]), *["..."] * (len(cycle) > 20), str(cycle[0])]
+        super().__init__(f"the graph has a cycle: {' -> '.join(shown)}")
+        self.args = (self.cycle,)
+
+
+class NoPlanError(RailgraphError):
+    """No plan exists (``proven`` is true), or none was found in the time allowed."""
+
+    def __init__(self, message: str, proven: bool = True) -> None:
+        super().__init__(message)
+        self.proven = proven
+
+
+class InputWarning(UserWarning):
+    """The input was read under an assumption that its owner should confirm."""
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """Join items for a message, cut short after ``most``."""
+    names = [str(item) for item in items]
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

@@ -1,0 +1,83 @@
+"""Maximum matching and minimum path cover on listed arcs."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from railgraph import _native
+from railgraph.arrays import Ints
+from railgraph.graph.convert import as_arcs
+from railgraph.graph.paths import Paths
+
+
+@dataclass(frozen=True, eq=False)
+class Matching:
+    """A maximum matching; its ``len`` is the number of pairs.
+
+    Attributes
+    ----------
+    partner
+        The right node matched to each left node, or -1.
+    hall_set
+        Left nodes that outnumber their neighbours by the number of unmatched left nodes.
+    """
+
+    partner: Ints
+    hall_set: Ints
+
+    def __len__(self) -> int:
+        return int(np.count_nonzero(self.partner >= 0))
+
+
+class PathCover(Paths):
+    """The paths of a minimum cover, and ``hall_set``, the proof that fewer cannot do.
+
+    The Hall set outnumbers its successors by the number of paths, so that many of its nodes must
+    each end a path.
+    """
+
+    def __init__(self, offsets: Ints, values: Ints, hall_set: Ints) -> None:
+        super().__init__(offsets, values)
+        self.hall_set = hall_set
+
+
+def maximum_matching(graph: Any) -> Matching:
+    """Find the most arcs that share neither a tail nor a head.
+
+    Parameters
+    ----------
+    graph
+        An ``(m, 2)`` array of (left, right) pairs, a sparse matrix with a row per left node, or a
+        rustworkx digraph. The two sides are numbered apart, so ``(3, 3)`` is an ordinary pair.
+    """
+    arcs = as_arcs(graph, square=False)
+    partner, hall_set = _native.maximum_matching(arcs.ends, *arcs.shape)
+    return Matching(partner.view(np.int32), _among(hall_set.view(np.int32), arcs.present))
+
+
+def path_cover(graph: Any, num_nodes: int | None = None) -> PathCover:
+    """Cover a directed acyclic graph with the fewest node-disjoint paths.
+
+    Parameters
+    ----------
+    graph
+        A rustworkx digraph, a sparse adjacency matrix or an ``(m, 2)`` array of arcs.
+    num_nodes
+        Needed only to add isolated nodes past the highest that the graph names.
+
+    Raises
+    ------
+    CycleError
+        If the graph has a cycle or a self-loop; the error shows one.
+    """
+    arcs = as_arcs(graph, num_nodes)
+    flat, hall_set = _native.path_cover(arcs.ends, arcs.shape[0])
+    paths = Paths(*flat)
+    if arcs.present is not None:
+        paths = paths[np.isin(paths.values[paths.offsets[:-1]], arcs.present)]
+    return PathCover(paths.offsets, paths.values, _among(hall_set.view(np.int32), arcs.present))
+
+
+def _among(nodes: Ints, present: Ints | None) -> Ints:
+    return nodes if present is None else nodes[np.isin(nodes, present)]

@@ -1,0 +1,1 @@
+"""Tables and GTFS in, tables, pages and GTFS out. Private."""

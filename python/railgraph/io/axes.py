@@ -1,0 +1,55 @@
+"""What all plots share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+from railgraph.errors import RailgraphError
+from railgraph.io.cells import clock
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def axes(ax: Axes | None) -> Axes:
+    """The axes given, or those of a new figure."""
+    if ax is None:
+        if not find_spec("matplotlib"):
+            raise RailgraphError("plots need matplotlib; install railgraph with its plot extra")
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(figsize=(10.5, 6), layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def label(text: str) -> str:
+    """A user's name, kept from being read as mathematics or as "leave out of the legend"."""
+    return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def label_rows(ax: Axes, positions: Iterable[float], names: Iterable[str], most: int = 45) -> None:
+    """Name the ticks of the y axis, thinned to what fits."""
+    ticks = list(zip(positions, names, strict=True))
+    ticks = ticks[:: -(-len(ticks) // most) or 1]
+    ax.set_yticks([at for at, _ in ticks], [label(name) for _, name in ticks], fontsize=8)
+
+
+def clock_axis(ax: Axes) -> None:
+    """Show an x axis of seconds as a time of day."""
+    from matplotlib.ticker import MultipleLocator
+
+    start, end = ax.get_xlim()
+    steps = (60, 300, 600, 900, 1800, 3600, 7200, 10800, 21600)
+    step = next((s for s in steps if end - start <= 14 * s), 43200 * (1 + (end - start) // 604800))
+    ax.xaxis.set_major_locator(MultipleLocator(step))
+    ax.xaxis.set_major_formatter(lambda seconds, _: clock(seconds)[:-3])
+    ax.set_xlabel("time")
+
+
+def side_legend(ax: Axes, title: str | None = None) -> None:
+    """A legend beside the plot, where it hides nothing."""
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(title=title, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)

@@ -1,0 +1,84 @@
+"""Single values: cells to text, text to times, and times back to text."""
+
+import datetime as dt
+import math
+import re
+import unicodedata
+
+_CLOCK = re.compile(
+    r"(\d{1,5}):([0-5]?\d(?=:)|[0-5]\d)(?::([0-5]?\d)(?:[.,]0*)?)?(?:\s*([ap])\.?m\.?)?",
+    re.I | re.A,
+)
+_DATED = re.compile(r"(\d{4}-\d\d-\d\d)[ T](.+)")
+_DURATION = re.compile(r"(\d+(?:\.\d*)?|\.\d+)\s*(s|sec|min|m|h)", re.I)
+_UNIT_S = {"s": 1, "sec": 1, "min": 60, "m": 60, "h": 3600}
+FORMULA_STARTS = ("=", "+", "-", "@")
+_GUARDED = tuple("'" + start for start in FORMULA_STARTS)
+
+
+def tidy(text: str) -> str:
+    """One spelling for text that looks the same, without the guard that ``write`` adds."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text)
+        text = text.replace("\xa0", " ").replace("\u200b", "").replace("\ufeff", "")
+    text = text.strip()
+    return text[1:] if text.startswith(_GUARDED) else text
+
+
+def to_text(cell: object) -> str:
+    """A typed cell of a workbook or a frame as a person would type it."""
+    if isinstance(cell, str):
+        return cell
+    if cell is None:
+        return ""
+    if isinstance(cell, float):
+        return "" if math.isnan(cell) else str(int(cell)) if cell.is_integer() else str(cell)
+    if isinstance(cell, dt.datetime):
+        # Spreadsheets count from 1900-01-00, so 24:10 in a time cell reads as 1900-01-01 00:10.
+        if cell.year <= 1900:
+            return to_text(
+                cell - min(cell.replace(hour=0, minute=0, second=0), dt.datetime(1899, 12, 31))
+            )
+        return f"{cell.date()} {to_text(cell.time())}"
+    if isinstance(cell, dt.time):
+        return clock(cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6)
+    if isinstance(cell, dt.timedelta):
+        return clock(cell.total_seconds())
+    return str(cell)
+
+
+def parse_time(text: str) -> int | None:
+    """Seconds from ``7:30``, ``25:10:00`` or ``7:30 pm``."""
+    if not (match := _CLOCK.fullmatch(text)):
+        return None
+    hours, minutes, seconds, half = match.groups()
+    hour = int(hours)
+    if half:
+        if not 1 <= hour <= 12:
+            return None
+        hour = hour % 12 + 12 * (half.lower() == "p")
+    return hour * 3600 + int(minutes) * 60 + int(seconds or 0)
+
+
+def split_date(text: str) -> tuple[int | None, str]:
+    """The day number, if the text begins with an ISO date, and the rest."""
+    try:
+        match = _DATED.fullmatch(text)
+        return (dt.date.fromisoformat(match[1]).toordinal(), match[2]) if match else (None, text)
+    except ValueError:
+        return None, text
+
+
+def parse_duration(text: str) -> float | None:
+    """Seconds from ``180s``, ``3min`` or ``1h``; ``0`` and ``inf`` need no unit."""
+    text = text.strip()
+    if text.lower() in ("0", "inf"):
+        return float(text)
+    match = _DURATION.fullmatch(text)
+    return round(float(match[1]) * _UNIT_S[match[2].lower()], 6) if match else None
+
+
+def clock(seconds: float) -> str:
+    """``HH:MM:SS``, with hours past 24 for the days after."""
+    minutes, second = divmod(abs(round(seconds)), 60)
+    return f"{'-' * (round(seconds) < 0)}{minutes // 60:02d}:{minutes % 60:02d}:{second:02d}"

@@ -1,0 +1,1 @@
+"""GTFS feeds: one day's trips in, blocks out."""

@@ -1,0 +1,107 @@
+"""Which routes of a feed to plan, and which of them share trains."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from railgraph.arrays import Bools
+from railgraph.errors import InputError, listing
+from railgraph.io.source import Source
+from railgraph.validate import choice, names
+
+_MODES = {
+    0: "tram",
+    1: "metro",
+    2: "rail",
+    3: "bus",
+    4: "ferry",
+    5: "cable tram",
+    7: "funicular",
+    12: "monorail",
+}
+# Extended route types, by the basic type they refine.
+_EXTENDED = {405: 12, 1701: 5} | {
+    code: basic
+    for first, last, basic in [
+        (100, 199, 2),
+        (300, 399, 2),
+        (400, 404, 1),
+        (500, 699, 1),
+        (900, 999, 0),
+        (1400, 1499, 7),
+    ]
+    for code in range(first, last + 1)
+}
+_RAIL = (0, 1, 2, 5, 7, 12)
+PoolBy = str | Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Routes:
+    """Each route's id, basic type and pool, and whether it is to be planned."""
+
+    ids: Sequence[str]
+    modes: Sequence[int]
+    pools: Sequence[str]
+    chosen: Bools
+
+
+def read_routes(
+    feed: Source,
+    routes: Sequence[str] | None,
+    route_types: Sequence[int] | None,
+    agencies: Sequence[str] | None,
+    pool_by: PoolBy,
+) -> Routes:
+    """Routes and agencies go by id or by name. Only rail is taken, unless routes or types are named."""
+    table = feed.table("routes", ["route_id", "route_type"], ["agency_id", "route_short_name"])
+    ids, short = table.ids("route_id"), table.texts("route_short_name", blank=True)
+    types = table.integers("route_type").tolist()
+    modes = [_EXTENDED.get(code, code) for code in types]
+    owners = table.texts("agency_id", blank=True)
+    chosen = np.isin(modes, _RAIL) | (routes is not None or route_types is not None)
+    if routes is not None:
+        chosen &= _matching("route", routes, ids, short)
+    if route_types is not None:
+        chosen &= _matching(
+            "route type", route_types, [*map(str, types)], [*map(str, modes)], either=True
+        )
+    if agencies is not None or pool_by == "agency":
+        listed = feed.optional("agency", ["agency_name"], ["agency_id"])
+        titles = dict(
+            zip(listed.texts("agency_id", blank=True), listed.texts("agency_name"), strict=True)
+        )
+        owners = [owner or (next(iter(titles)) if len(titles) == 1 else "") for owner in owners]
+        if agencies is not None:
+            chosen &= _matching(
+                "agency", agencies, owners, [titles.get(owner, "") for owner in owners]
+            )
+    if not chosen.any():
+        kinds = listing(sorted(set(types)))
+        raise InputError(
+            f"no route is left to plan; the feed's route types are {kinds}", table.name
+        )
+    by_type = [_MODES.get(code, f"type {code}") for code in types]
+    if isinstance(pool_by, Mapping):
+        pools = by_type
+        for route, pool in pool_by.items():
+            pools = np.where(_matching("route", [route], ids, short), str(pool), pools).tolist()
+    else:
+        options = {"type": by_type, "route": list(ids), "agency": owners, "none": [""] * len(ids)}
+        pools = options[choice("pool_by", pool_by, options)]
+    return Routes(ids, modes, pools, chosen)
+
+
+def _matching(
+    what: str, wanted: object, ids: Sequence[str], aliases: Sequence[str], *, either: bool = False
+) -> Bools:
+    found = np.zeros(len(ids), bool)
+    for name in names(wanted):
+        by_id, by_alias = np.array(ids) == name, np.array(aliases) == name
+        if not (by_id | by_alias).any():
+            raise InputError(
+                f'the feed has no {what} "{name}"; it has {listing(sorted(set(ids)), 30)}'
+            )
+        found |= by_id if by_id.any() and not either else by_id | by_alias
+    return found

@@ -1,0 +1,96 @@
+"""Results as HTML: a self-contained report, and a fragment for notebooks."""
+
+from __future__ import annotations
+
+import base64
+import io
+from collections.abc import Callable, Mapping
+from html import escape
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import polars as pl
+    from matplotlib.axes import Axes
+
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; background: #fff;
+       max-width: 68rem; margin: 2rem auto; padding: 0 1rem }
+h2, summary { font-size: 1.1rem; font-weight: 600; margin: 1.4rem 0 .4rem }
+summary { cursor: pointer }
+img { max-width: 100% }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { padding: .2rem .7rem; border-bottom: 1px solid #dde2e8; vertical-align: top }
+thead th { position: sticky; top: 0; background: #eef1f5 }
+"""
+
+
+def document(
+    title: str,
+    figures: Mapping[str, str],
+    pictures: Mapping[str, Callable[[Axes], object]],
+    tables: Mapping[str, pl.DataFrame],
+) -> str:
+    """One page that needs no other file, no script and no network."""
+    drawn = "".join(
+        _picture(caption, draw) for caption, draw in pictures.items() if find_spec("matplotlib")
+    )
+    if pictures and not drawn:
+        drawn = "<p>Install railgraph with its <code>plot</code> extra to get pictures here.</p>"
+    return (
+        '<!doctype html><html lang="en"><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{escape(title)}</title><style>{_STYLE}</style><h1>{escape(title)}</h1>"
+        f"{_figures(figures)}{drawn}{''.join(_table(*each, 1000) for each in tables.items())}</html>"
+    )
+
+
+def fragment(title: str, figures: Mapping[str, str], tables: Mapping[str, pl.DataFrame]) -> str:
+    """The summary, and the head of each table folded away."""
+    heads = "".join(_table(name, table, 10) for name, table in tables.items())
+    return f"<div><strong>{escape(title)}</strong>{_figures(figures)}{heads}</div>"
+
+
+def _figures(figures: Mapping[str, str]) -> str:
+    style = 'style="text-align:left;white-space:pre-wrap"'
+    rows = (
+        f"<tr><th {style}>{escape(k)}</th><td {style}>{escape(v)}</td></tr>"
+        for k, v in figures.items()
+    )
+    return f"<table>{''.join(rows)}</table>"
+
+
+def _picture(caption: str, draw: Callable[[Axes], object]) -> str:
+    from matplotlib.figure import Figure
+
+    figure, png = Figure(figsize=(10.5, 6), layout="constrained"), io.BytesIO()
+    draw(figure.add_subplot())
+    figure.savefig(png, format="png", dpi=110, metadata={"Software": None})
+    source = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
+    return f'<h2>{escape(caption)}</h2><img alt="{escape(caption)}" src="{source}">'
+
+
+def _table(name: str, table: pl.DataFrame, most: int) -> str:
+    sides = ["right" if kind.is_numeric() else "left" for kind in table.dtypes]
+
+    def row(tag: str, cells: tuple[object, ...]) -> str:
+        each = zip(sides, map(_cell, cells), strict=True)
+        return (
+            "<tr>"
+            + "".join(f'<{tag} style="text-align:{s}">{c}</{tag}>' for s, c in each)
+            + "</tr>"
+        )
+
+    body = "".join(row("td", cells) for cells in table.head(most).iter_rows())
+    size = f"first {most:,} of {len(table):,}" if len(table) > most else f"{len(table):,}"
+    return (
+        f"<details><summary>{escape(name)} ({size} row{'s' * (len(table) != 1)})</summary>"
+        '<div style="overflow:auto;max-height:32rem">'
+        f"<table><thead>{row('th', tuple(table.columns))}</thead>{body}</table></div></details>"
+    )
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.3f}".rstrip("0").rstrip(".")
+    return "" if value is None else escape(str(value))

@@ -1,0 +1,164 @@
+"""The one table reader: a folder, a zip, a workbook or tables in memory."""
+
+import os
+import zipfile
+import zlib
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from railgraph.errors import InputError, listing
+from railgraph.io import parse
+from railgraph.io.table import Table
+from railgraph.io.text import check_size, read_file, to_utf8
+
+Input = str | os.PathLike[str] | Mapping[str, Any]
+_TEXT = (".csv", ".txt", ".tsv")
+_WORKBOOKS = (".xlsx", ".xlsm")
+
+
+class Source:
+    """The tables of one instance, by name in any letter case.
+
+    ``main`` names the table that a lone file or frame stands for.
+    """
+
+    def __init__(self, source: Any, encoding: str | None = None, main: str | None = None) -> None:
+        self.path: Path | None = None
+        self.files: dict[str, Callable[[], bytes]] = {}
+        self._encoding = encoding
+        self._tables: dict[str, dict[str, Callable[[parse.Wanted], Table]]] = {}
+        if isinstance(source, str | os.PathLike):
+            self.path = Path(source)
+            self._open(self.path, main)
+        elif isinstance(source, Mapping) and (not main or main in map(parse.key, map(str, source))):
+            for name, frame in source.items():
+                if frame is not None:
+                    self._add(str(name), str(name), partial(parse.from_frame, frame, str(name)))
+        elif main:
+            self._add(main, main, partial(parse.from_frame, source, main))
+        else:
+            raise InputError(
+                f"the input must be a path or a dict of tables, not {type(source).__name__}"
+            )
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._tables
+
+    def table(
+        self,
+        name: str,
+        required: Sequence[str],
+        optional: Sequence[str] | None = (),
+        *,
+        empty: bool = False,
+    ) -> Table:
+        """Read a table, which must have rows unless ``empty`` allows none."""
+        where = str(self.path or "the input")
+        if name not in self:
+            found = listing(sorted(label for each in self._tables.values() for label in each))
+            wanted = f"{name}.csv" if self.files else name
+            raise InputError(f"there is no table {wanted}; found {found or 'none'}", where)
+        (_, read), *others = self._tables[name].items()
+        if others:
+            raise InputError(f"{listing(self._tables[name])} are both {name}; keep one", where)
+        table = read(parse.Wanted(required, optional))
+        if not len(table) and not empty:
+            raise InputError("it has a header but no rows", table.name)
+        return table
+
+    def optional(
+        self, name: str, required: Sequence[str], optional: Sequence[str] | None = ()
+    ) -> Table:
+        """Read a table that may be absent or empty."""
+        try:
+            if name in self:
+                return self.table(name, required, optional, empty=True)
+        except InputError as error:
+            if not error.message.startswith("it is empty"):
+                raise
+        return parse.from_frame([], name, parse.Wanted(required))
+
+    def _add(self, name: str, label: str, read: Callable[[parse.Wanted], Table]) -> None:
+        self._tables.setdefault(parse.key(name), {})[label] = read
+
+    def _open(self, path: Path, main: str | None) -> None:
+        if not path.exists():
+            raise InputError("there is no such file or folder", str(path))
+        if path.is_dir():
+            self._add_files(_folder(path))
+        elif path.suffix.lower() in _WORKBOOKS:
+            from railgraph.io.workbook import sheets
+
+            book = sheets(read_file(path), path.name)
+            for title, rows in book.items():
+                label = f"{path.name}, sheet {title}"
+                name = main if main and len(book) == 1 else title.lower().removesuffix(".csv")
+                self._add(name, label, partial(_from_sheet, rows, label))
+        elif path.suffix.lower() in _TEXT and main:
+            self._add(main, path.name, partial(self._parse, path.name, partial(read_file, path)))
+        elif path.suffix.lower() == ".zip" or (
+            path.suffix.lower() != ".ods" and zipfile.is_zipfile(path)
+        ):
+            self._add_files(_archive(path))
+        else:
+            raise InputError("give a folder of CSV tables, a zip or an .xlsx workbook", str(path))
+
+    def _add_files(self, files: Mapping[PurePosixPath, Callable[[], bytes]]) -> None:
+        """Take the shallowest folder that holds tables, without what a Mac or Excel leaves."""
+        kept = [f for f in files if not any(p.startswith((".", "~$", "__MACOSX")) for p in f.parts)]
+        tables = [file for file in kept if file.suffix.lower() in _TEXT + _WORKBOOKS]
+        counts = {
+            file.parent: sum(f.parent == file.parent for f in tables) for file in tables[:1000]
+        }
+        # A lone readme.txt beside the folder with the tables does not count as an instance.
+        folders = [folder for folder, count in counts.items() if count > 1] or list(counts)
+        if PurePosixPath() in counts and any(
+            len(f.parts) == 1 and f.suffix.lower() != ".txt" for f in tables
+        ):
+            folders = [PurePosixPath()]
+        depth = min((len(folder.parts) for folder in folders), default=0)
+        folders = sorted(folder for folder in folders if len(folder.parts) == depth)
+        if len(folders) > 1:
+            raise InputError(f"it holds several instances: {listing(folders)}", str(self.path))
+        self.files = {file.name: files[file] for file in kept if file.parent in folders}
+        for file in tables:
+            if file.parent in folders:
+                self._add(file.stem, file.name, partial(self._parse, file.name, files[file]))
+
+    def _parse(self, name: str, read: Callable[[], bytes], wanted: parse.Wanted) -> Table:
+        if name.lower().endswith(_WORKBOOKS):
+            from railgraph.io.workbook import sheets
+
+            return _from_sheet(next(iter(sheets(read(), name).values())), name, wanted)
+        return parse.from_text(to_utf8(read(), name, self._encoding), name, wanted)
+
+
+def _from_sheet(rows: Callable[[], list[list[str]]], name: str, wanted: parse.Wanted) -> Table:
+    return parse.from_rows(rows(), name, wanted)
+
+
+def _folder(path: Path) -> dict[PurePosixPath, Callable[[], bytes]]:
+    files = (file for pattern in ("*", "*/*") for file in path.glob(pattern) if file.is_file())
+    return {
+        PurePosixPath(*file.relative_to(path).parts): partial(read_file, file) for file in files
+    }
+
+
+def _archive(path: Path) -> dict[PurePosixPath, Callable[[], bytes]]:
+    def read(member: zipfile.ZipInfo) -> bytes:
+        try:
+            with zipfile.ZipFile(path) as archive, archive.open(member) as stream:
+                # Asking for no more than was declared keeps a false size from filling memory.
+                return stream.read(member.file_size + 1)
+        except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError) as error:
+            raise InputError(f"{member.filename} cannot be unpacked: {error}", str(path)) from None
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = [member for member in archive.infolist() if not member.is_dir()]
+    except (zipfile.BadZipFile, OSError):
+        raise InputError("this is not a zip file, or it is cut short", str(path)) from None
+    check_size(sum(member.file_size for member in members), str(path), "unpacks to")
+    return {PurePosixPath(m.filename.replace("\\", "/")): partial(read, m) for m in members}

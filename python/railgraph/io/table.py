@@ -1,0 +1,203 @@
+"""A table of text, and its columns as checked values."""
+
+import contextlib
+import difflib
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from railgraph.arrays import Bools, Floats, Ints
+from railgraph.errors import InputError, listing
+from railgraph.io import cells
+from railgraph.io.numbers import parse_numbers
+
+_LATEST_S = 2**28
+
+
+@dataclass(frozen=True)
+class Column:
+    """Distinct values and each row's index into them, so that each is parsed once."""
+
+    codes: Ints
+    values: list[str]
+    numeric: bool = False
+
+    @classmethod
+    def of(cls, texts: Iterable[str], numeric: bool = False) -> Self:
+        """Encode one text per row."""
+        known: dict[str, int] = {}
+        codes = np.fromiter((known.setdefault(text, len(known)) for text in texts), np.int32)
+        return cls(codes, list(known), numeric)
+
+    def tidied(self) -> "Column":
+        """The column with one spelling for each value."""
+        merged = Column.of(map(cells.tidy, self.values))
+        return Column(merged.codes[self.codes], merged.values, self.numeric)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text that know their file and row numbers. An absent column reads as blank."""
+
+    name: str
+    rows: Ints
+    columns: Mapping[str, Column]
+    delimiter: str = ","
+    headings: Mapping[str, str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, name: str) -> Column:
+        return self.columns.get(name) or Column(np.zeros(len(self), np.int32), [""])
+
+    def take(self, rows: Bools | Ints) -> Self:
+        """Some of the rows."""
+        columns = {name: replace(c, codes=c.codes[rows]) for name, c in self.columns.items()}
+        return replace(self, rows=self.rows[rows], columns=columns)
+
+    def error(self, at: int, message: str, column: str | None = None) -> InputError:
+        """An error about the row at this position, quoting its value in ``column``."""
+        if column:
+            text = self[column].values[self[column].codes[at]]
+            shown = text if len(text) <= 60 else text[:60] + "..."
+            message = f'{column} "{shown}" {message}' if text else f"{column} is blank"
+        return InputError(message, self.name, int(self.rows[at]))
+
+    def refuse(self, bad: Bools, column: str | None, message: str | Callable[[int], str]) -> None:
+        """Raise for the first row where ``bad`` holds."""
+        if bad.any():
+            at = int(bad.argmax())
+            raise self.error(at, message if isinstance(message, str) else message(at), column)
+
+    def filled(self, name: str) -> Bools:
+        """Which rows have a value."""
+        return np.array([value != "" for value in self[name].values], bool)[self[name].codes]
+
+    def texts(self, name: str, *, blank: bool = False) -> list[str]:
+        """The column as text."""
+        if not blank:
+            self.refuse(~self.filled(name), name, "")
+        return np.array(self[name].values, object)[self[name].codes].tolist()
+
+    def ids(self, name: str) -> tuple[str, ...]:
+        """The column as names that each stand once."""
+        texts = self.texts(name)
+        self.distinct(name)
+        return tuple(texts)
+
+    def distinct(self, *names: str) -> None:
+        """Refuse a row that repeats another in all these columns."""
+        keys = np.array([self[name].codes for name in names])
+        order = np.lexsort(keys)
+        repeats = np.flatnonzero((keys[:, order[1:]] == keys[:, order[:-1]]).all(axis=0))
+        if len(repeats):
+            first = repeats[order[repeats + 1].argmin()]
+            at, earlier = order[first + 1], self.rows[order[first]]
+            said = ", ".join(f'{n} "{self[n].values[self[n].codes[at]]}"' for n in names)
+            raise self.error(at, f"{said} is already in row {earlier}")
+
+    def find(self, name: str, known: Sequence[str]) -> Ints:
+        """Each row's position in ``known``, or -1."""
+        index = {text: at for at, text in enumerate(known)}
+        return np.array([index.get(text, -1) for text in self[name].values], np.int32)[
+            self[name].codes
+        ]
+
+    def lookup(self, name: str, known: Sequence[str], what: str, *, blank: bool = False) -> Ints:
+        """Each row's position in ``known``, whose description is ``what``; a blank is -1."""
+        found = self.find(name, known)
+
+        def message(at: int) -> str:
+            text = self[name].values[self[name].codes[at]]
+            close = difflib.get_close_matches(text[:100], known[:5000], 1, 0.75)
+            return f"is not {what}" + (f'; did you mean "{close[0]}"?' if close else "")
+
+        self.refuse((found < 0) & self.filled(name) if blank else found < 0, name, message)
+        return found
+
+    def choices(self, name: str, options: Sequence[str], default: str | None = None) -> Ints:
+        """Each row's position among keywords, in any letter case."""
+        index = {text: at for at, text in enumerate(options)}
+        keys = [index.get(text.lower() or default or "", -1) for text in self[name].values]
+        found = np.array(keys, np.int32)[self[name].codes]
+        self.refuse(found < 0, name, f"must be one of {listing(options)}")
+        return found
+
+    def numbers(
+        self,
+        name: str,
+        *,
+        default: float | None = None,
+        least: float = 0,
+        most: float = 1e9,
+        positive: bool = False,
+    ) -> Floats:
+        """The column as finite numbers within bounds; blanks need a ``default``."""
+        column, filled = self[name], self.filled(name)
+        values, reasons = _floats(column.values, self.delimiter)
+        result = values[column.codes]
+        unread = ~np.isfinite(result) & (filled | (default is None))
+        self.refuse(unread, name, lambda at: reasons.get(int(column.codes[at]), "is not a number"))
+        self.refuse((result <= 0) & positive, name, "must be above 0")
+        self.refuse(result < least, name, f"must be at least {least:,.10g}")
+        self.refuse(result > most, name, f"must be at most {most:,.10g}")
+        return result if default is None else np.where(filled, result, default)
+
+    def integers(
+        self, name: str, *, default: int | None = None, least: int = 0, most: float = 1e9
+    ) -> Ints:
+        """The column as whole numbers within bounds."""
+        values = self.numbers(name, default=default, least=least, most=most)
+        result = values.astype(np.int64)
+        self.refuse(result != values, name, "must be a whole number")
+        return result
+
+    def times(self, *names: str, blank: bool = False) -> list[Ints]:
+        """Columns as seconds from midnight; a blank is -1.
+
+        Times with a date count from the earliest date among them. Numbers are taken as seconds
+        only from a frame: in a file, 730 could as well mean 07:30.
+        """
+        used = [np.flatnonzero(np.bincount(self[name].codes)).tolist() for name in names]
+        split = [
+            {code: cells.split_date(self[name].values[code]) for code in codes}
+            for name, codes in zip(names, used, strict=True)
+        ]
+        first = min((day for parts in split for day, _ in parts.values() if day), default=None)
+        result = []
+        for name, parts in zip(names, split, strict=True):
+            seconds = np.full(len(self[name].values), -1)
+            for code, (day, text) in parts.items():
+                bare = self[name].numeric and text.isdecimal()
+                time = int(text) if bare else cells.parse_time(text)
+                if time is not None and bool(day) == bool(first):
+                    seconds[code] = min(time + 86400 * ((day or 0) - (first or 0)), _LATEST_S)
+            result.append(seconds[self[name].codes])
+            unread = (result[-1] < 0) & (self.filled(name) | (not blank))
+            fix = "a date and time like the others" if first else "a time; write 07:30"
+            self.refuse(unread, name, f"is not {fix}")
+            self.refuse(result[-1] >= _LATEST_S, name, "is more than 8 years from the start")
+        return result
+
+    def periods(self, start: str, end: str) -> tuple[Ints, Ints]:
+        """Two columns of times, of which the second is never the earlier."""
+        begins, ends = self.times(start, end)
+
+        def message(at: int) -> str:
+            later = f"if it is after midnight, write {cells.clock(ends[at] + 86400)}"
+            return f"is before the {start}, {cells.clock(begins[at])}; {later}"
+
+        self.refuse(ends < begins, end, message)
+        return begins, ends
+
+
+def _floats(texts: list[str], delimiter: str) -> tuple[Floats, dict[int, str]]:
+    if delimiter != ";" and "_" not in "".join(texts):
+        with contextlib.suppress(ValueError):
+            return np.array([float(text) if text else math.nan for text in texts], float), {}
+    values, reasons = parse_numbers(texts, delimiter)
+    return np.array(values, float), reasons

@@ -1,0 +1,65 @@
+"""From a file's bytes to UTF-8 text, within the size limit."""
+
+import codecs
+import os
+import warnings
+from pathlib import Path
+
+from railgraph.errors import InputError, InputWarning, LimitError
+from railgraph.validate import number
+
+MAX_ROWS = 50_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def check_size(size: int, name: str, verb: str = "holds") -> None:
+    """Refuse a file, or the contents of an archive, past the limit."""
+    limit = number("RAILGRAPH_MAX_MB", os.environ.get("RAILGRAPH_MAX_MB", 1000), positive=True)
+    if size > limit * 1e6:
+        advice = f"the limit is {limit:,g} MB (set RAILGRAPH_MAX_MB to change it)"
+        raise LimitError(f"it {verb} {size / 1e6:,.1f} MB and {advice}", name)
+
+
+def read_file(path: Path) -> bytes:
+    """The file's bytes."""
+    try:
+        check_size(path.stat().st_size, path.name)
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", str(path)) from None
+
+
+def to_utf8(data: bytes, name: str, encoding: str | None) -> bytes:
+    """Decode by the byte-order mark, else as UTF-16 or UTF-8, else by ``encoding``."""
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError("this is a workbook or an archive, not text; save it as CSV", name)
+    marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
+    head = data[:200]
+    if not marked and head.count(0) > len(head) / 4:
+        marked = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    if not marked and data.isascii():
+        return data
+    try:
+        return data.decode(marked or "utf-8").encode()
+    except UnicodeDecodeError as error:
+        row = data.count(b"\n", 0, error.start) + 1
+        if marked:
+            raise InputError(f"the text is not valid {marked}", name, row) from None
+    try:
+        text = data.decode(encoding or "cp1252")
+    except LookupError:
+        raise InputError(f'"{encoding}" is not a known encoding') from None
+    except UnicodeDecodeError:
+        tried = f"neither UTF-8 nor {encoding or 'Windows-1252'}"
+        raise InputError(f"the text is {tried}; name its encoding", name, row) from None
+    if not encoding:
+        line = text.split("\n")[row - 1].strip()[:80]
+        assumed = f'{name} is not UTF-8 and was read as Windows-1252 (row {row}: "{line}")'
+        warnings.warn(f"{assumed}; if that looks wrong, name its encoding", InputWarning, 2)
+    return text.encode()

@@ -1,0 +1,126 @@
+"""Tables and JSON as bytes, and bytes to disk: whole or not at all."""
+
+from __future__ import annotations
+
+import contextlib
+import csv
+import hashlib
+import io
+import json
+import math
+import os
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from railgraph.errors import InputError, listing
+from railgraph.io.cells import FORMULA_STARTS
+
+if TYPE_CHECKING:
+    import polars as pl
+
+# Lists the files that railgraph wrote into a folder, which alone it may replace.
+_MANIFEST = ".railgraph"
+
+
+def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
+    """Rows as UTF-8 CSV, exactly as given."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue().encode()
+
+
+def table_bytes(table: pl.DataFrame) -> bytes:
+    """A table as CSV that a spreadsheet opens safely.
+
+    Text that would run as a formula gets an apostrophe, which the reader takes off again. Only a
+    table beyond ASCII gets the byte-order mark that Excel needs for it.
+    """
+
+    def guard(cell: object) -> object:
+        return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
+
+    data = csv_bytes([guard(cell) for cell in row] for row in [table.columns, *table.iter_rows()])
+    return data if data.isascii() else b"\xef\xbb\xbf" + data
+
+
+def json_text(value: Any) -> str:
+    """Strict JSON, in which infinity is the text ``"inf"`` and NaN is ``null``."""
+    try:
+        return json.dumps(value, allow_nan=False)
+    except ValueError:
+        return json.dumps(_finite(value))
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
+
+
+def digest(value: Any) -> str:
+    """A fingerprint of the value's JSON, to notice edits by."""
+    return hashlib.sha256(json_text(value).encode()).hexdigest()
+
+
+def check_destination(path: Path, source: Path | None) -> None:
+    """Refuse to write over the input."""
+    if source is not None and source.exists() and path.exists() and path.samefile(source):
+        raise InputError("this is the input; write the result somewhere else", str(path))
+
+
+@contextlib.contextmanager
+def _staging(parent: Path, target: Path) -> Iterator[Path]:
+    try:
+        parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".railgraph-", dir=parent) as folder:
+            yield Path(folder)
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", str(target)) from None
+
+
+def write_file(path: Path, data: bytes) -> None:
+    """Replace one file in one step."""
+    with _staging(path.parent, path) as stage:
+        (stage / "file").write_bytes(data)
+        os.replace(stage / "file", path)
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes], *, results: bool = True) -> None:
+    """Write all files or none. Earlier ``results`` there are replaced, and nothing else ever."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError("this is a file, not a folder", str(folder))
+    present = {path.name for path in folder.glob("*") if path.is_file()}
+    manifest = folder / _MANIFEST
+    ours = (
+        {_MANIFEST, *manifest.read_text().split()} & present
+        if results and manifest.is_file()
+        else set()
+    )
+    if taken := sorted(name for name in files.keys() - ours if (folder / name).exists()):
+        raise InputError(f"it already holds {listing(taken)}; choose another folder", str(folder))
+    if results:
+        files = {**files, _MANIFEST: "\n".join(files).encode()}
+    with _staging(folder if folder.exists() else folder.parent, folder) as stage:
+        (new := stage / "new").mkdir()
+        for name, data in files.items():
+            (new / name).write_bytes(data)
+        if not folder.exists():
+            os.replace(new, folder)
+            return
+        moves = [(folder / name, stage / f"old-{name}") for name in sorted(ours)]
+        moves += [(new / name, folder / name) for name in files]
+        done = 0
+        try:
+            for move in moves:
+                os.replace(*move)
+                done += 1
+        except BaseException:
+            for start, end in reversed(moves[:done]):
+                os.replace(end, start)
+            raise

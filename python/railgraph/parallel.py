@@ -1,0 +1,54 @@
+"""Runs independent pieces on the local cores, or on a caller's executor."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from railgraph.errors import InputError
+
+_Piece = TypeVar("_Piece")
+_Result = TypeVar("_Result")
+
+
+def cores() -> int:
+    """How many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def workers(executor: Any) -> Iterator[Executor]:
+    """The caller's executor, that of a Dask client, or threads: kernels and HiGHS free the GIL."""
+    if hasattr(executor, "get_executor"):
+        yield executor.get_executor()
+    elif hasattr(executor, "submit"):
+        yield executor
+    elif executor is not None:
+        raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+    else:
+        pool = ThreadPoolExecutor(cores())
+        try:
+            yield pool
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+
+def spread(
+    work: Callable[[_Piece], _Result],
+    pieces: Sequence[_Piece],
+    executor: Executor | None,
+    progress: Callable[[int, int], object] | None = None,
+) -> list[_Result]:
+    """The result of each piece, in order. ``progress`` hears how many are done, of how many."""
+    with workers(executor) as pool:
+        futures = [pool.submit(work, piece) for piece in pieces]
+        try:
+            for done, future in enumerate(as_completed(futures), 1):
+                future.result()
+                if progress:
+                    progress(done, len(futures))
+        finally:
+            for future in futures:
+                future.cancel()
+        return [future.result() for future in futures]

@@ -1,0 +1,37 @@
+"""How many trains a timetable needs, after Dey (2025)."""
+
+from railgraph.graph import LinkBounds as Settings
+from railgraph.rakes.audit import Audit, Shortage, audit
+from railgraph.rakes.check import check
+from railgraph.rakes.exchange import operator_plan, read_plan, write_gtfs
+from railgraph.rakes.model import link_graph, solve
+from railgraph.rakes.plan import Plan
+from railgraph.rakes.plot import plot, plot_bound, plot_fronts, plot_running
+from railgraph.rakes.problem import Problem
+from railgraph.rakes.reader import read
+from railgraph.rakes.refine import refine
+from railgraph.rakes.sweep import sweep
+from railgraph.rakes.tradeoffs import Sweep
+
+__all__ = [
+    "Audit",
+    "Plan",
+    "Problem",
+    "Settings",
+    "Shortage",
+    "Sweep",
+    "audit",
+    "check",
+    "link_graph",
+    "operator_plan",
+    "plot",
+    "plot_bound",
+    "plot_fronts",
+    "plot_running",
+    "read",
+    "read_plan",
+    "refine",
+    "solve",
+    "sweep",
+    "write_gtfs",
+]

@@ -1,0 +1,63 @@
+"""Improves a plan's other objectives without a larger fleet."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Literal
+
+from railgraph.errors import InputError
+from railgraph.graph import LinkBounds, Paths
+from railgraph.rakes.check import check
+from railgraph.rakes.model import proven_plan
+from railgraph.rakes.plan import Plan
+from railgraph.validate import choice
+
+
+def refine(
+    plan: Plan, *, minimise: Literal["wait", "deadhead"] | None = "wait", balance: bool = True
+) -> Plan:
+    """A minimum fleet under the plan's bounds, with better worst cases and a fairer load.
+
+    Parameters
+    ----------
+    minimise
+        Make the longest wait exactly minimal and then the longest empty run, or the other way
+        round. With ``None`` the plan, which must have the minimum fleet, is only balanced.
+    balance
+        Exchange tails between rakes while that evens out their services and distance. It never
+        lengthens the longest wait, the longest empty run or the total empty running.
+    """
+    choice("minimise", minimise, ("wait", "deadhead", None))
+    problem, bounds, timetable = plan.problem, plan.settings, plan.problem._timetable
+    proof = timetable.path_cover(bounds)
+
+    def within(wait_s: float, metres: float) -> LinkBounds:
+        return replace(
+            bounds, max_wait_s=max(wait_s, bounds.turnaround_s), max_deadhead_km=metres / 1000
+        )
+
+    def enough(wait_s: float, metres: float) -> bool:
+        return len(timetable.path_cover(within(wait_s, metres))) == len(proof)
+
+    rakes: Paths = plan._paths
+    if minimise is None:
+        if check(problem, plan) or plan.fleet > len(proof):
+            raise InputError("only a sound plan with the minimum fleet can be balanced as it is")
+        wait, metres = plan._links[0].max(), plan._links[1].max()
+    else:
+        wait = min(bounds.max_wait_s, problem.departure_s.max() - problem.arrival_s.min())
+        metres = min(bounds.max_deadhead_km * 1000, problem.link_m.sum())
+        if minimise == "deadhead":
+            metres = _least(metres, lambda shorter: enough(wait, shorter))
+        wait = _least(wait, lambda shorter: enough(shorter, metres))
+        metres = _least(metres, lambda shorter: enough(wait, shorter))
+        rakes = timetable.cheapest_cover(within(wait, metres))
+    if balance:
+        rakes = timetable._balance(within(wait, metres), rakes, problem._metres)
+    return proven_plan(problem, bounds, rakes, proof.hall_set)
+
+
+def _least(known: float, suffices: Callable[[int], bool]) -> int:
+    """The least whole number that suffices, given that ``known`` does."""
+    return bisect_left(range(max(math.floor(known + 1e-6), 0)), True, key=suffices)

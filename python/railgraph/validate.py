@@ -1,0 +1,59 @@
+"""Checks on the settings that callers pass."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, TypeVar
+
+from railgraph.errors import InputError, listing
+
+_T = TypeVar("_T")
+
+
+def number(
+    name: str,
+    value: Any,
+    *,
+    least: float = 0,
+    most: float = 1e15,
+    positive: bool = False,
+    endless: bool = False,
+) -> float:
+    """The value as a float within bounds; ``endless`` also allows infinity."""
+    try:
+        result = math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        result = math.nan
+    if endless and result == math.inf:
+        return result
+    if not least <= result <= most or (positive and result == 0):
+        lower = "above 0" if positive else f"of at least {least:g}"
+        upper = f" and at most {most:,.10g}" if most < 1e15 or result > most else ""
+        raise InputError(f"{name} must be a number {lower}{upper}, not {value!r}")
+    return result
+
+
+def whole(name: str, value: Any, *, least: int = 0, most: float = 1e15) -> int:
+    """The value as an integer within bounds."""
+    result = number(name, value, least=least, most=most)
+    if not result.is_integer():
+        raise InputError(f"{name} must be a whole number, not {value!r}")
+    return int(result)
+
+
+def choice(name: str, value: _T, options: Iterable[_T]) -> _T:
+    """The value, if it is one of the options."""
+    options = list(options)
+    if value not in options:
+        raise InputError(f"{name} must be one of {listing(options, 20)}, not {value!r}")
+    return value
+
+
+def names(value: Any) -> tuple[str, ...]:
+    """One name or several, as a tuple of text."""
+    return (str(value),) if isinstance(value, str | int) else tuple(map(str, value))
+
+
+def store(settings: object, **values: object) -> None:
+    """Put normalised values into a frozen dataclass from its ``__post_init__``."""
+    for name, value in values.items():
+        object.__setattr__(settings, name, value)

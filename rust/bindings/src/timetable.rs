@@ -1,0 +1,134 @@
+//! The timetable form of the path cover.
+
+use numpy::IntoPyArray;
+use pyo3::prelude::*;
+use railgraph_core::timetable::{self as core, Services, Track};
+
+use crate::arrays::{In, InPairs, InPaths, Out, OutPaths, pairs, paths_in, paths_out};
+use crate::run::run;
+
+/// Turnaround, maximum wait, maximum metres, speed and allowance.
+type Bounds = (u32, u32, u32, f64, f64);
+
+fn unpack((turnaround, max_wait, max_metres, speed_kmh, allowance): Bounds) -> core::Bounds {
+    core::Bounds { turnaround, max_wait, max_metres, speed_kmh, allowance }
+}
+
+#[pyclass(frozen, module = "railgraph._native")]
+pub struct Timetable(core::Timetable);
+
+#[pymethods]
+impl Timetable {
+    #[new]
+    fn new<'py>(
+        py: Python<'py>,
+        times: (In<'py, i32>, In<'py, i32>),
+        places: (In<'py, u32>, In<'py, u32>, In<'py, u32>),
+        track: (InPairs<'py, u32>, In<'py, u32>, In<'py, u32>),
+        reach: u32,
+        limit: u64,
+    ) -> PyResult<Self> {
+        let services = Services {
+            departure: times.0.as_slice()?,
+            arrival: times.1.as_slice()?,
+            origin: places.0.as_slice()?,
+            destination: places.1.as_slice()?,
+            pool: places.2.as_slice()?,
+        };
+        let track = Track {
+            links: pairs(&track.0)?,
+            metres: track.1.as_slice()?,
+            pool: track.2.as_slice()?,
+            reach,
+            limit,
+        };
+        run(py, 1, |stop| core::Timetable::new(&services, &track, stop)).map(Self)
+    }
+
+    fn cover<'py>(
+        &self,
+        py: Python<'py>,
+        bounds: Bounds,
+    ) -> PyResult<(OutPaths<'py>, Out<'py, u32>)> {
+        let cover = run(py, 1, |stop| self.0.links(&unpack(bounds)).cover(stop))?;
+        Ok((paths_out(py, cover.paths), cover.hall_set.into_pyarray(py)))
+    }
+
+    fn cheapest_cover<'py>(
+        &self,
+        py: Python<'py>,
+        bounds: Bounds,
+        limit: u64,
+    ) -> PyResult<OutPaths<'py>> {
+        Ok(paths_out(
+            py,
+            run(py, 0, |stop| self.0.links(&unpack(bounds)).cheapest_cover(limit, stop))?,
+        ))
+    }
+
+    fn arcs<'py>(
+        &self,
+        py: Python<'py>,
+        bounds: Bounds,
+        limit: u64,
+    ) -> PyResult<(Out<'py, u32>, Out<'py, u32>)> {
+        let (arcs, metres) = run(py, 1, |stop| self.0.links(&unpack(bounds)).arcs(limit, stop))?;
+        Ok((arcs.into_flattened().into_pyarray(py), metres.into_pyarray(py)))
+    }
+
+    fn shortages<'py>(
+        &self,
+        py: Python<'py>,
+        bounds: Bounds,
+    ) -> PyResult<(Out<'py, u32>, Out<'py, u32>)> {
+        let (member, follower) = run(py, 1, |stop| self.0.links(&unpack(bounds)).shortages(stop))?;
+        Ok((member.into_pyarray(py), follower.into_pyarray(py)))
+    }
+
+    fn balance<'py>(
+        &self,
+        py: Python<'py>,
+        bounds: Bounds,
+        rakes: InPaths<'py>,
+        metres: In<'py, u32>,
+    ) -> PyResult<OutPaths<'py>> {
+        let (rakes, metres) = (paths_in(&rakes)?, metres.as_slice()?);
+        Ok(paths_out(
+            py,
+            run(py, 1, |stop| self.0.links(&unpack(bounds)).balance(&rakes, metres, stop))?,
+        ))
+    }
+
+    fn equivalents<'py>(
+        &self,
+        py: Python<'py>,
+        series: Vec<Bounds>,
+        waits: Vec<u32>,
+    ) -> PyResult<Out<'py, u32>> {
+        let series: Vec<_> = series.into_iter().map(unpack).collect();
+        Ok(run(py, 1, |stop| self.0.equivalents(&series, &waits, stop))?.into_pyarray(py))
+    }
+
+    fn sweep<'py>(
+        &self,
+        py: Python<'py>,
+        series: Vec<Bounds>,
+        waits: Vec<u32>,
+        metres: In<'py, u32>,
+        threads: usize,
+    ) -> PyResult<Out<'py, f64>> {
+        let (series, metres) =
+            (series.into_iter().map(unpack).collect::<Vec<_>>(), metres.as_slice()?);
+        let outcomes = run(py, threads, |stop| self.0.sweep(&series, &waits, metres, stop))?;
+        Ok(outcomes.into_flattened().into_pyarray(py))
+    }
+
+    fn replay<'py>(
+        &self,
+        py: Python<'py>,
+        bounds: Bounds,
+        waits: Vec<u32>,
+    ) -> PyResult<OutPaths<'py>> {
+        Ok(paths_out(py, run(py, 1, |stop| self.0.replay(&unpack(bounds), &waits, stop))?))
+    }
+}

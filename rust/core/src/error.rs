@@ -1,0 +1,53 @@
+//! What can go wrong in a kernel, and how to interrupt one.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// Why a kernel gave no result.
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum Error {
+    /// The input breaks the kernel's contract.
+    #[error("{0}")]
+    Invalid(String),
+    /// A graph that must be acyclic has this cycle, as nodes in order.
+    #[error("the graph has a cycle: {0:?}")]
+    Cycle(Vec<u32>),
+    /// The result would be larger than the caller allows.
+    #[error("more than {limit} {what}")]
+    Limit { what: &'static str, limit: u64 },
+    /// Delimited text is broken at this row, counted from 1.
+    #[error("row {row}: {problem}")]
+    Text { row: u32, problem: String },
+    /// The [`Stop`] flag was raised.
+    #[error("interrupted")]
+    Interrupted,
+}
+
+/// The result of a kernel.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Returns [`Error::Invalid`] with the message unless the condition holds.
+macro_rules! require {
+    ($condition:expr, $($message:tt)+) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::Error::Invalid(format!($($message)+)));
+        }
+    };
+}
+pub(crate) use require;
+
+/// A flag that another thread raises to end a kernel early.
+#[derive(Debug, Default)]
+pub struct Stop(AtomicBool);
+
+impl Stop {
+    /// Asks every kernel that watches this flag to return.
+    pub fn raise(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    #[inline]
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.0.load(Ordering::Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
+    }
+}

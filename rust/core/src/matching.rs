@@ -1,0 +1,142 @@
+//! Maximum bipartite matching on listed arcs.
+
+use std::collections::VecDeque;
+
+use crate::adjacency::{Adjacency, check_arcs};
+use crate::{NONE, Result, Stop};
+
+/// A maximum matching and the proof that none is larger.
+#[derive(Debug)]
+pub struct Matching {
+    /// The right node matched to each left node, or [`NONE`].
+    pub partner: Vec<u32>,
+    /// Left nodes that outnumber their neighbours by the number of unmatched left nodes.
+    pub hall_set: Vec<u32>,
+}
+
+/// Finds the most `[left, right]` arcs that share no node.
+///
+/// The method is push-relabel with global relabelling (Goldberg and Kennedy, 1997).
+///
+/// ```
+/// use railgraph_core::{Stop, matching::maximum_matching};
+/// let found = maximum_matching(&[[0, 0], [0, 1], [1, 0]], 2, 2, &Stop::default()).unwrap();
+/// assert_eq!(found.partner, [1, 0]);
+/// ```
+pub fn maximum_matching(
+    arcs: &[[u32; 2]],
+    left: usize,
+    right: usize,
+    stop: &Stop,
+) -> Result<Matching> {
+    check_arcs(arcs, left, right)?;
+    let (out, into) = both_ways(arcs, left, right);
+    match_adjacent(&out, &into, stop)
+}
+
+pub(crate) fn both_ways(arcs: &[[u32; 2]], left: usize, right: usize) -> (Adjacency, Adjacency) {
+    rayon::join(
+        || Adjacency::new(left, arcs.iter().map(|arc| (arc[0], arc[1]))),
+        || Adjacency::new(right, arcs.iter().map(|arc| (arc[1], arc[0]))),
+    )
+}
+
+pub(crate) fn match_adjacent(out: &Adjacency, into: &Adjacency, stop: &Stop) -> Result<Matching> {
+    let (mut partner, mut owner) = (vec![NONE; out.nodes()], vec![NONE; into.nodes()]);
+    let mut active = match_greedily(out, into, &mut partner, &mut owner);
+    // A right node's label never exceeds the number of swaps that would free it.
+    let mut label = vec![0; into.nodes()];
+    let unreachable = into.nodes() as u32;
+    let period = (out.items.len() + into.nodes()) / 2;
+    let mut work = period;
+    while let Some(node) = active.pop_front() {
+        if work >= period {
+            stop.check()?;
+            relabel(into, &partner, &owner, &mut label);
+            work = 0;
+        }
+        let (mut best, mut lowest, mut second) = (NONE, unreachable, unreachable);
+        for &head in out.of(node) {
+            let value = label[head as usize];
+            second = second.min(value.max(lowest));
+            if value < lowest {
+                (best, lowest) = (head, value);
+            }
+        }
+        work += out.of(node).len() + 4;
+        if best != NONE {
+            let evicted = std::mem::replace(&mut owner[best as usize], node);
+            partner[node as usize] = best;
+            label[best as usize] = second + 1;
+            if evicted != NONE {
+                partner[evicted as usize] = NONE;
+                active.push_back(evicted);
+            }
+        }
+    }
+    let hall_set = reachable_from_unmatched(out, &partner, &owner);
+    Ok(Matching { partner, hall_set })
+}
+
+/// Serves the left nodes with the least choice first, each with its least wanted free neighbour.
+fn match_greedily(
+    out: &Adjacency,
+    into: &Adjacency,
+    partner: &mut [u32],
+    owner: &mut [u32],
+) -> VecDeque<u32> {
+    let degrees = (0..out.nodes() as u32).map(|node| (out.of(node).len().min(1023) as u32, node));
+    let mut demand: Vec<u32> = into.start.windows(2).map(|ends| ends[1] - ends[0]).collect();
+    let mut left_over = VecDeque::new();
+    for &node in &Adjacency::new(1024, degrees).items {
+        let key = |&head: &u32| u64::from(demand[head as usize]) << 32 | u64::from(head);
+        match out.of(node).iter().map(key).min() {
+            Some(best) if (best >> 32) as u32 != NONE => {
+                let head = best as u32;
+                (partner[node as usize], owner[head as usize]) = (head, node);
+                demand[head as usize] = NONE;
+            }
+            Some(_) => left_over.push_back(node),
+            None => {}
+        }
+    }
+    left_over
+}
+
+/// Makes every label exact by a breadth-first search from the free right nodes.
+fn relabel(into: &Adjacency, partner: &[u32], owner: &[u32], label: &mut [u32]) {
+    let unreachable = into.nodes() as u32;
+    label.fill(unreachable);
+    let mut queue: Vec<u32> =
+        (0..unreachable).filter(|&head| owner[head as usize] == NONE).collect();
+    queue.iter().for_each(|&head| label[head as usize] = 0);
+    let mut waiting = partner.to_vec();
+    let mut at = 0;
+    while let Some(&head) = queue.get(at) {
+        at += 1;
+        for &tail in into.of(head) {
+            let held = std::mem::replace(&mut waiting[tail as usize], NONE);
+            if held != NONE {
+                label[held as usize] = label[head as usize] + 1;
+                queue.push(held);
+            }
+        }
+    }
+}
+
+fn reachable_from_unmatched(out: &Adjacency, partner: &[u32], owner: &[u32]) -> Vec<u32> {
+    let nodes = 0..out.nodes() as u32;
+    let mut inside: Vec<bool> = partner.iter().map(|&head| head == NONE).collect();
+    let mut stack: Vec<u32> = nodes.clone().filter(|&node| inside[node as usize]).collect();
+    let mut waiting = owner.to_vec();
+    while let Some(node) = stack.pop() {
+        for &head in out.of(node) {
+            let holder = std::mem::replace(&mut waiting[head as usize], NONE);
+            if holder != NONE {
+                inside[holder as usize] = true;
+                stack.push(holder);
+            }
+        }
+    }
+    nodes.filter(|&node| inside[node as usize]).collect()
+}

@@ -1,0 +1,114 @@
+//! Path covers of a timetable's link graph, whose arcs are never listed.
+//!
+//! A *place* is a station as one pool of trains sees it. The services that may follow an arrival
+//! are, at each place within reach, one run of that place's sorted departures (Dey, 2025, defines
+//! the graph). Services of no duration at one instant follow each other in index order only, so
+//! the graph is acyclic.
+//!
+//! ```
+//! use railgraph_core::Stop;
+//! use railgraph_core::timetable::{Bounds, Services, Timetable, Track};
+//! let services = Services {
+//!     departure: &[0, 700, 650],
+//!     arrival: &[600, 1300, 1250],
+//!     origin: &[0, 1, 1],
+//!     destination: &[1, 0, 0],
+//!     pool: &[0, 0, 0],
+//! };
+//! let stop = Stop::default();
+//! let timetable = Timetable::new(&services, &Track::default(), &stop).unwrap();
+//! let bounds = Bounds { turnaround: 60, ..Bounds::default() };
+//! let cover = timetable.links(&bounds).cover(&stop).unwrap();
+//! assert_eq!(cover.paths.iter().collect::<Vec<_>>(), [&[0, 1][..], &[2]]);
+//! ```
+
+mod balance;
+mod cheapest;
+mod cover;
+mod events;
+mod links;
+mod moves;
+mod shortage;
+mod sweep;
+
+use rustc_hash::FxHashMap;
+
+use crate::adjacency::Adjacency;
+use crate::error::require;
+use crate::{Result, Stop};
+use events::Events;
+pub use links::{Bounds, Links};
+use moves::Move;
+pub use moves::Track;
+pub use sweep::Outcome;
+
+/// Times lie within this many seconds of zero, so that sums of two cannot overflow.
+pub const MAX_TIME: i32 = 1 << 28;
+
+/// A timetable by columns. Times are seconds; stations and pools are any numbers.
+pub struct Services<'a> {
+    pub departure: &'a [i32],
+    pub arrival: &'a [i32],
+    pub origin: &'a [u32],
+    pub destination: &'a [u32],
+    pub pool: &'a [u32],
+}
+
+/// Services sorted by place and time, and the empty runs between places.
+pub struct Timetable {
+    departures: Events,
+    arrivals: Events,
+    /// The place of each entry of `arrivals`.
+    arrival_place: Vec<u32>,
+    /// Per place, staying put and then its empty runs, shortest first.
+    moves: Adjacency<Move>,
+}
+
+impl Timetable {
+    pub fn new(services: &Services, track: &Track, stop: &Stop) -> Result<Self> {
+        let Services { departure, arrival, origin, destination, pool } = *services;
+        let count = departure.len();
+        let lengths = [arrival.len(), origin.len(), destination.len(), pool.len()];
+        require!(lengths == [count; 4], "the columns of the timetable differ in length");
+        require!(count < 1 << 30, "a timetable holds under 2^30 services");
+        for (service, (&from, &to)) in departure.iter().zip(arrival).enumerate() {
+            require!(from <= to, "service {service} arrives at {to} but departs at {from}");
+            require!(
+                -MAX_TIME <= from && to <= MAX_TIME,
+                "service {service} has a time past {MAX_TIME} s"
+            );
+        }
+        let mut places: FxHashMap<(u32, u32), u32> = FxHashMap::default();
+        let mut place_all = |stations: &[u32]| -> Vec<u32> {
+            let place = |key| {
+                let next = places.len() as u32;
+                *places.entry(key).or_insert(next)
+            };
+            pool.iter().copied().zip(stations.iter().copied()).map(place).collect()
+        };
+        let (from, to) = (place_all(origin), place_all(destination));
+        let instant = |service: usize| departure[service] == arrival[service];
+        let departures = Events::new(places.len(), &from, departure, |service| !instant(service));
+        stop.check()?;
+        let arrivals = Events::new(places.len(), &to, arrival, instant);
+        let mut arrival_place = vec![0; count];
+        for place in 0..places.len() as u32 {
+            arrival_place[arrivals.range(place)].fill(place);
+        }
+        let moves = moves::find(&places, &arrivals, &departures, track, stop)?;
+        Ok(Self { departures, arrivals, arrival_place, moves })
+    }
+
+    pub fn len(&self) -> usize {
+        self.arrival_place.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The link graph under these bounds.
+    pub fn links(&self, bounds: &Bounds) -> Links<'_> {
+        Links::new(self, bounds)
+    }
+}

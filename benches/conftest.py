@@ -17,7 +17,8 @@ def duration(seconds):
 def pytest_terminal_summary(terminalreporter):
     write = terminalreporter.write_line
     write(
-        "\n| Case | railgraph | Fastest peer | Its time | Ratio | Target | Peak memory | Growth at 10× |"
+        "\n| Case | railgraph | Fastest peer | Its time "
+        "| Ratio | Target | Peak memory | Growth at 10× |"
     )
     write("|---|--:|---|--:|--:|---|--:|--:|")
     for row in ROWS:

@@ -7,14 +7,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib import import_module
 
-MODULES = ["rakes"]
+MODULES = ["rakes", "fleet", "deadhead", "pods", "capacity"]
 
 
 @dataclass(frozen=True)
 class Case:
     """``make`` builds the input; ``ours`` and each peer take it and return what must agree.
 
-    ``pair`` builds two inputs, the second ten times the first, to measure growth on. A peer that
+    ``pair`` builds two inputs, the second ten times the first, to measure growth on; ``None``
+    stands for ``make``. A peer that
     does only part of the work, on a sample, has its time multiplied by ``peer_factor``.
     """
 
@@ -24,7 +25,7 @@ class Case:
     peers: dict[str, Callable] = field(default_factory=dict)
     target: str = ""
     agree: Callable = lambda ours, theirs: ours == theirs
-    pair: tuple[Callable, Callable] | None = None
+    pair: tuple[Callable | None, Callable | None] | None = None
     peer_factor: float = 1
     remark: Callable = lambda result: ""
 

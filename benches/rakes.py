@@ -1,5 +1,6 @@
 """Path covers, the rakes command and the sweep."""
 
+import compileall
 import math
 import subprocess
 import sys
@@ -101,6 +102,12 @@ def same_optimum(ours, theirs):
     ) == theirs
 
 
+def installed_feed():
+    """pip compiles the peers to bytecode; an editable railgraph needs the same."""
+    compileall.compile_dir(Path(rakes.__file__).parents[1], quiet=1)
+    return real("gtfs/nyc_subway_2018.zip")
+
+
 def command(feed):
     program = Path(sys.executable).with_name("railgraph")
     return subprocess.check_output(
@@ -143,22 +150,18 @@ CASES += [
         lambda dag: len(path_cover(*dag)),
         {name: lambda dag, run=run: run(*dag[0].T, dag[1]) for name, run in rivals.items()},
         "2×",
-        pair=(partial(make, small), make),
+        pair=(partial(make, small), None),
     )
     for kind, make, small, rivals in [
-        (
-            "timetable",
-            timetable_dag,
-            1350,
-            {"igraph": peers.igraph_cover, "SciPy": peers.scipy_cover},
-        ),
+        # SciPy does not finish the timetable's graph in five minutes.
+        ("timetable", timetable_dag, 1350, {"igraph": peers.igraph_cover}),
         ("random", random_dag, 20_000, {"igraph": peers.igraph_cover, "SciPy": peers.scipy_cover}),
     ]
 ]
 CASES += [
     Case(
         "rakes command, New York",
-        lambda: real("gtfs/nyc_subway_2018.zip"),
+        installed_feed,
         command,
         {
             "gtfs_kit, loading": partial(
@@ -177,12 +180,12 @@ CASES += [
 CASES += [
     Case(
         f"least empty running, 10,000 services, {kind}",
-        (make := partial(synthetic, 10_000)),
+        partial(synthetic, 10_000),
         partial(least_empty, bounds),
         {"OR-Tools": partial(peers.ortools_least_empty, bounds=bounds)},
         "3×",
         agree=same_optimum,
-        pair=(partial(synthetic, 1000, 12), make),
+        pair=(partial(synthetic, 1000, 12), None),
     )
     for kind, wait in [("any wait", math.inf), ("waits to 1 h", 3600)]
     for bounds in [LinkBounds(turnaround_s=180, max_deadhead_km=10, max_wait_s=wait)]
@@ -190,10 +193,10 @@ CASES += [
 CASES += [
     Case(
         f"fleet, a million services, {kind}",
-        (make := partial(synthetic, 1_000_000)),
+        partial(synthetic, 1_000_000),
         partial(fleet, bounds),
         target="growth 15×, 1 GB",
-        pair=(partial(synthetic, 100_000), make),
+        pair=(partial(synthetic, 100_000), None),
     )
     for kind, bounds in [("no empty runs", STAY), ("empty runs to 10 km", MOVE)]
 ]

@@ -1,6 +1,7 @@
 """Times every case. Figures are printed, never asserted; only the answers must agree."""
 
 import time
+from importlib import import_module
 
 import pytest
 
@@ -20,6 +21,8 @@ def best_of(run, data, seconds=2.0):
 @pytest.mark.parametrize("name", cases())
 def test_speed(name, benchmark, rows):
     case = cases()[name]
+    # The first solve in a process imports cvxpy, and the targets are for after imports.
+    import_module("cvxpy")
     data = case.make()
     once, result = best_of(case.ours, data, 0)
     if once < 10:
@@ -37,7 +40,7 @@ def test_speed(name, benchmark, rows):
             }
     if case.pair:
         small, large = (
-            once if make is case.make else best_of(case.ours, make())[0] for make in case.pair
+            best_of(case.ours, make())[0] if make else once for make in case.pair
         )
         row["growth"] = large / small
     row["peak_mb"] = peak_mb(name)

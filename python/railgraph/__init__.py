@@ -7,6 +7,7 @@ keeps ``import railgraph`` quick.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from railgraph.comparison import compare_models
 from railgraph.errors import (
     CycleError,
     InputError,
@@ -20,7 +21,7 @@ from railgraph.result import Report, Result, Violation
 from railgraph.saved import load
 
 if TYPE_CHECKING:
-    from railgraph import graph, rakes
+    from railgraph import capacity, circulation, deadhead, fleet, graph, pods, rakes
 
 __all__ = [
     "CycleError",
@@ -32,9 +33,15 @@ __all__ = [
     "Report",
     "Result",
     "Violation",
+    "capacity",
+    "circulation",
+    "compare_models",
+    "deadhead",
     "example",
+    "fleet",
     "graph",
     "load",
+    "pods",
     "rakes",
 ]
 

@@ -41,3 +41,117 @@ class Timetable:
         self, series: Sequence[_Bounds], waits: Sequence[int], metres: _U32, threads: int
     ) -> _F64: ...
     def replay(self, bounds: _Bounds, waits: Sequence[int]) -> _Paths: ...
+
+@final
+class Circuits:
+    def __new__(
+        cls,
+        arcs: _U32,
+        nodes: int,
+        as_arcs: bool,
+        max_length: int | None,
+        weights: tuple[_F64, float] | None,
+        labels: tuple[_U32, int] | None,
+    ) -> Self: ...
+    def take(self, most: int) -> _Paths: ...
+    def count(self, most: int) -> int: ...
+
+@final
+class Compositions:
+    def __new__(
+        cls,
+        carriages: Sequence[int],
+        family: Sequence[int],
+        max_carriages: int,
+        max_units: int,
+        limit: int,
+    ) -> Self: ...
+    def arrays(self) -> tuple[_Paths, _U32, _U32]: ...
+
+@final
+class ServiceNetwork:
+    def __new__(
+        cls,
+        lines: _Paths,
+        stops: Sequence[tuple[float, bool]],
+        times: tuple[float, float],
+        shunting: str,
+        limit: int,
+    ) -> Self: ...
+    def arrays(self) -> tuple[_U32, _U32, _F64]: ...
+    def changes(
+        self, trains: Compositions, mirrored: NDArray[np.bool_], allow_empty: bool, limit: int
+    ) -> _U32: ...
+
+_Variables: TypeAlias = tuple[Sequence[_U32], _Paths, Sequence[float], _F64]
+_Cut: TypeAlias = tuple[Sequence[float], float, float, Sequence[float] | None]
+
+def fleet_clusters(
+    variables: _Variables, costs: _F64, reduced: _F64, wanted: float, budget: int
+) -> tuple[_Paths, float, float]: ...
+
+@final
+class FleetMaster:
+    def __new__(
+        cls,
+        variables: _Variables,
+        scenarios: Sequence[tuple[float, _F64]],
+        prices: Sequence[float],
+        owned: Sequence[float],
+        most: Sequence[float],
+    ) -> Self: ...
+    def learn(self, lessons: Sequence[tuple[int, Sequence[_Cut], _Paths]]) -> None: ...
+    def search(
+        self, gap: float, steps: int, seconds: float
+    ) -> tuple[float, list[tuple[float, list[float], list[list[float]]]]]: ...
+    def improve(self, near: Sequence[float], widen: bool, batches: int, seconds: float) -> None: ...
+    def best(self) -> tuple[float, list[float], _Paths]: ...
+
+def deadhead_routes(
+    services: _F64, depots: _F64, switches: _F64, limit: int
+) -> tuple[list[_U32], _F64]: ...
+def deadhead_schedule(
+    legs: NDArray[np.int64], headway: int, effort: int
+) -> list[tuple[int, int, int]]: ...
+
+_TimeSpace: TypeAlias = tuple[_U32, _I32, _U32, _U32, _Paths]
+
+def time_space_steps(
+    links: _U32,
+    durations: _U32,
+    size: tuple[int, int],
+    windows: _I32 | None,
+    by_window: bool,
+    limit: int,
+) -> _TimeSpace: ...
+def time_space_events(
+    stations: _U32,
+    times: _I32,
+    size: tuple[int, int | None],
+    windows: _I32 | None,
+    by_window: bool,
+    limit: int,
+) -> _TimeSpace: ...
+
+@final
+class Pods:
+    def __new__(
+        cls,
+        network: tuple[Any, ...],
+        requests: _F64,
+        steps: Sequence[int],
+        lateness_cost: float,
+        platoon: int,
+    ) -> Self: ...
+    def assign(self, rounds: int, seconds: float) -> list[list[int]]: ...
+    def route(
+        self, jobs: Sequence[Sequence[int]], rounds: int, seconds: float
+    ) -> list[list[tuple[int, list[int], list[int], int]]]: ...
+
+def routes(
+    network: tuple[_U32, _F64, int],
+    ends: _U32,
+    bounds: tuple[float, int | None, int],
+    prices: _F64 | None,
+    threads: int,
+) -> tuple[_Paths, _U32, _F64]: ...

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Ints = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
@@ -20,3 +20,8 @@ def freeze(owner: object) -> None:
 def ranges(starts: Ints, counts: Ints) -> Ints:
     """The ranges ``start .. start + count`` joined end to end."""
     return np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
+
+
+def sums(index: Ints, weights: ArrayLike, size: int) -> Floats:
+    """The total weight at each index below ``size``."""
+    return np.bincount(index, np.asarray(weights, float), size).astype(float)

@@ -122,6 +122,11 @@ class Result(Report):
         """What ``--json`` prints."""
         return {key: getattr(self, key) for key in ("status", "objective", "bound", "gap")}
 
+    @property
+    def _secondary(self) -> float:
+        """What is minimised among plans of equal objective, where ``optimal`` covers that too."""
+        return 0.0
+
     def _proof(self, decimals: int = 0, unit: str = "") -> str:
         if self.status in ("unchecked", "invalid"):
             return self.status
@@ -135,6 +140,7 @@ class Result(Report):
             "format_version": FORMAT_VERSION,
             "planner": self._planner,
             **Result.to_dict(self),
+            "secondary": self._secondary,
             "settings": dataclasses.asdict(self.settings),
             "input": {name: table.to_dict(as_series=False) for name, table in inputs},
         }
@@ -147,12 +153,22 @@ def relative_gap(objective: float, bound: float) -> float:
     return abs(objective - bound) / max(abs(objective), abs(bound), 1e-12)
 
 
-def status_of(objective: float, bound: float, gap: float) -> Status:
-    """``optimal`` if the bound proves the asked gap."""
-    return "optimal" if relative_gap(objective, bound) <= gap + 1e-9 else "feasible"
-
-
 _Plan = TypeVar("_Plan", bound=Result)
+
+
+def proven(plan: _Plan, bound: float, gap: float) -> _Plan:
+    """A minimising plan with its bound; ``optimal`` if that proves the asked gap.
+
+    Solvers work to a tolerance, so a bound may pass the objective by a hair, but no more.
+    """
+    slack = 1e-5 + 1e-7 * abs(plan.objective)
+    if bound > plan.objective + 100 * slack:
+        raise RailgraphError(
+            f"the bound, {bound}, exceeds the plan's {plan.objective}, which is a bug"
+        )
+    bound = plan.objective if bound > plan.objective - slack else max(float(bound), 0.0)
+    status: Status = "optimal" if relative_gap(plan.objective, bound) <= gap + 1e-9 else "feasible"
+    return dataclasses.replace(plan, bound=bound, status=status)
 
 
 def checked(plan: _Plan, check: Callable[[Any, _Plan], Sequence[Violation]]) -> _Plan:

@@ -9,12 +9,13 @@ from typing import Any
 from railgraph.errors import InputError
 from railgraph.result import FORMAT_VERSION, Result, relative_gap
 
-PLANNERS = ("rakes", "fleet", "circulation", "deadhead", "pods", "capacity")
+PLANNERS = ("rakes", "fleet", "circulation", "circulation.trips", "deadhead", "pods", "capacity")
 _FIELDS: dict[str, Any] = {
     "planner": str,
     "status": str,
     "objective": int | float,
     "bound": int | float,
+    "secondary": int | float,
     "settings": dict,
     "input": dict,
 }
@@ -41,8 +42,11 @@ def load(folder: str | Path) -> Result:
         plan = dataclasses.replace(plan, bound=record["bound"])
     if planner.check(problem, plan):
         return dataclasses.replace(plan, status="invalid")
-    allowed = relative_gap(record["objective"], record["bound"]) * (record["status"] == "optimal")
-    return dataclasses.replace(plan, status="optimal" if plan.gap <= allowed + 1e-9 else "feasible")
+    within = plan.gap <= relative_gap(record["objective"], record["bound"]) + 1e-9
+    still = (
+        record["status"] == "optimal" and within and plan._secondary <= record["secondary"] + 1e-9
+    )
+    return dataclasses.replace(plan, status="optimal" if still else "feasible")
 
 
 def _record(path: Path) -> dict[str, Any]:

@@ -2,36 +2,32 @@
 
 import sys
 import warnings
-from typing import Annotated
 
-import typer
+import click
 
-import railgraph
-from railgraph.cli import audit, check, example, rakes, sweep
+from railgraph.cli import (
+    audit,
+    capacity,
+    check,
+    circulation,
+    deadhead,
+    example,
+    fleet,
+    pods,
+    rakes,
+    sweep,
+)
 from railgraph.errors import InputError, InputWarning, NoPlanError, RailgraphError
 
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
+_COMMANDS = (rakes, sweep, audit, fleet, circulation, deadhead, pods, capacity, check, example)
+
+
+@click.group(
+    commands={module.__name__.rpartition(".")[2]: module.command for module in _COMMANDS},
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for module in (rakes, sweep, audit, check, example):
-    app.command(module.__name__.rpartition(".")[2])(module.command)
-
-
-def _version(asked: bool) -> None:
-    if asked:
-        typer.echo(f"railgraph {railgraph.__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _main(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_version, help="Show the version.")
-    ] = False,
-) -> None:
+@click.version_option(package_name="railgraph", message="railgraph %(version)s")
+def group() -> None:
     """Plan rolling stock. Exit codes: 0 a plan, 1 none exists or none found, 2 bad input."""
 
 
@@ -42,9 +38,9 @@ def main(arguments: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.simplefilter("default", InputWarning)
-        warnings.showwarning = lambda message, *_, **__: typer.echo(f"warning: {message}", err=True)
+        warnings.showwarning = lambda message, *_, **__: click.echo(f"warning: {message}", err=True)
         try:
-            app(arguments, prog_name="railgraph")
+            group(arguments, prog_name="railgraph")
         except RailgraphError as error:
             if isinstance(error, NoPlanError) and "--json" in arguments:
                 from railgraph.io.write import json_text
@@ -53,8 +49,8 @@ def main(arguments: list[str] | None = None) -> None:
                     "status": "infeasible" if error.proven else "not_found",
                     "message": str(error),
                 }
-                typer.echo(json_text(status | dict.fromkeys(["objective", "bound", "gap"])))
-            typer.echo(
+                click.echo(json_text(status | dict.fromkeys(["objective", "bound", "gap"])))
+            click.echo(
                 f"{'no plan' if isinstance(error, NoPlanError) else 'error'}: {error}", err=True
             )
             sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,23 +1,24 @@
 """``railgraph example``."""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from railgraph import examples
+from railgraph.cli.options import declare
 
 
-def command(
-    name: Annotated[str | None, typer.Argument(help="Leave out to list the examples.")] = None,
-    folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="Default ./NAME.")] = None,
-) -> None:
-    """Write a bundled instance to edit."""
+@declare(
+    click.Argument(["name"], required=False),
+    click.Argument(["folder"], required=False, metavar="[DIR]"),
+)
+def command(name: str | None = None, folder: str | None = None) -> None:
+    """Write a bundled instance to edit. Without a name, list them."""
     from railgraph.io.write import write_folder
 
     if name is None:
-        typer.echo("\n".join(examples.names()))
+        click.echo("\n".join(examples.names()))
         return
     files = {file.name: file.read_bytes() for file in examples.example(name).iterdir()}
-    write_folder(folder or Path(name), files, results=False)
-    typer.echo(f"Wrote {name} to {folder or name}")
+    write_folder(Path(folder or name), files, results=False)
+    click.echo(f"Wrote {name} to {folder or name}")

@@ -1,115 +1,93 @@
-"""The flags that commands share, and how their values are read."""
+"""Declares commands whose flags arrive under the library's own argument names."""
 
-from collections.abc import Callable
+import functools
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
+from railgraph.cli.values import decimal, seconds, share
 from railgraph.errors import InputError
-from railgraph.io.cells import parse_duration
 
 
-def seconds(text: str) -> float:
-    """A duration that carries its unit."""
-    if (value := parse_duration(text)) is None:
-        raise InputError(f'"{text}" is not a duration; write it with a unit, as 180s, 3min or 1h')
-    return value
+def option(
+    flag: str, metavar: str, parse: Callable[[str], Any], help: str, name: str = "", **more: Any
+) -> click.Option:
+    """A flag with a value; ``name`` is its argument, where that differs."""
 
-
-def decimal(text: str) -> float:
-    """A plain number."""
-    try:
-        return float(text)
-    except ValueError:
-        raise InputError(f'"{text}" is not a number') from None
-
-
-def share(text: str) -> float:
-    """A fraction, as 0.01 or 1%."""
-    return decimal(text[:-1]) / 100 if text.endswith("%") else decimal(text)
-
-
-def items(text: str | None) -> list[str] | None:
-    """A list with commas between."""
-    return None if text is None else [item.strip() for item in text.split(",") if item.strip()]
-
-
-def values(text: str | None, parse: Callable[[str], float] = decimal) -> list[float] | None:
-    """A list whose items may be ranges, written FIRST:LAST:STEP."""
-    found = []
-    for item in items(text) or ():
-        parts = [parse(part) for part in item.split(":")]
-        if (
-            len(parts) == 3
-            and parts[2] > 0
-            and 0 <= (steps := (parts[1] - parts[0]) / parts[2]) < 1e6
-        ):
-            parts = [round(parts[0] + step * parts[2], 9) for step in range(int(steps + 1e-9) + 1)]
-        elif len(parts) > 1:
-            raise InputError(
-                f'"{item}" is not a range; write FIRST:LAST:STEP, rising, in under a million steps'
-            )
-        found += parts
-    return None if text is None else found
-
-
-def assignments(
-    texts: list[str] | None, parse: Callable[[str], Any] = str
-) -> dict[str, Any] | None:
-    """NAME=VALUE pairs, from flags that may be repeated or hold several."""
-    pairs = [item.rpartition("=") for text in texts or () for item in items(text) or ()]
-    if bad := [value for name, _, value in pairs if not name]:
-        raise InputError(f'"{bad[0]}" is not of the form NAME=VALUE')
-    return {name.strip(): parse(value.strip()) for name, _, value in pairs} or None
-
-
-def given(**settings: Any) -> dict[str, Any]:
-    """The settings that the user gave, so that the library's defaults hold for the rest."""
-    return {name: value for name, value in settings.items() if value is not None}
-
-
-def flag(help: str, metavar: str | None = None, *names: str) -> Any:
-    """An option whose default, if it has one, is stated in its help."""
-    return typer.Option(*names, help=help, metavar=metavar, show_default=False)
-
-
-def duration(help: str, *names: str) -> Any:
-    """An option that takes a duration and gives seconds."""
-    return typer.Option(
-        *names, help=help, metavar="DURATION", parser=_reporting(seconds), show_default=False
-    )
-
-
-def _reporting(parse: Callable[[str], float]) -> Callable[[str], float]:
-    def read(text: str) -> float:
+    def convert(text: str) -> Any:
         try:
             return parse(text)
         except InputError as error:
-            raise typer.BadParameter(str(error)) from None
+            raise click.BadParameter(str(error)) from None
 
-    return read
+    return click.Option(
+        [flag, *filter(None, [name])], type=convert, metavar=metavar, help=help, **more
+    )
 
 
-Folder = Annotated[
-    Path, typer.Argument(metavar="FOLDER", help="A folder of CSV tables, or a workbook.")
-]
-Json = Annotated[bool, flag("Print only JSON.", None, "--json")]
-Out = Annotated[Path | None, flag("Write tables, the plan and a report into this folder.", "DIR")]
-Encoding = Annotated[str | None, flag("The code page of files that are not Unicode.", "NAME")]
-Scheduler = Annotated[str | None, flag("Run on the Dask cluster at this address.", "ADDRESS")]
-TimeLimit = Annotated[
-    float | None,
-    typer.Option(
-        help="Return the best plan found by then; a bare number is seconds.",
-        metavar="DURATION",
-        parser=_reporting(lambda text: seconds(text + "s" * text[-1:].isdigit())),
+def duration(flag: str, help: str) -> click.Option:
+    """A flag whose value carries its unit, and whose argument is in seconds."""
+    return option(flag, "DURATION", seconds, help, flag[2:].replace("-", "_") + "_s")
+
+
+def amount(flag: str, help: str) -> click.Option:
+    """A flag with a plain number."""
+    return option(flag, "NUMBER", decimal, help)
+
+
+def one_of(flag: str, choices: Sequence[str], help: str) -> click.Option:
+    """A flag with one of a few words."""
+    return click.Option([flag], type=click.Choice(choices), help=help)
+
+
+def switch(flag: str, help: str, name: str = "") -> click.Option:
+    """A flag without a value."""
+    return click.Option([flag, *filter(None, [name])], is_flag=True, help=help)
+
+
+def path(metavar: str = "FOLDER") -> click.Argument:
+    """The command's input."""
+    return click.Argument(["source"], metavar=metavar, type=click.Path(path_type=Path))
+
+
+def declare(*params: click.Parameter) -> Callable[[Callable[..., None]], click.Command]:
+    """Make a command. Only the flags given reach it, so the library's defaults hold for the rest."""
+
+    def decorate(function: Callable[..., None]) -> click.Command:
+        @functools.wraps(function)
+        def run(**flags: Any) -> None:
+            function(
+                **{k: v for k, v in flags.items() if v is not None and v is not False and v != ()}
+            )
+
+        return click.Command(None, callback=run, params=list(params), help=function.__doc__)
+
+    return decorate
+
+
+def take(flags: dict[str, Any], *params: click.Parameter) -> dict[str, Any]:
+    """Remove these parameters' values from the flags, and return them."""
+    return {name: flags.pop(name) for param in params if (name := str(param.name)) in flags}
+
+
+ENCODING = option("--encoding", "NAME", str, "The code page of files that are not Unicode.")
+SCHEDULER = option("--scheduler", "ADDRESS", str, "Run on the Dask cluster at this address.")
+OUTPUT = (
+    switch("--json", "Print only JSON.", "as_json"),
+    option("--out", "DIR", Path, "Write the tables, the plan and a report into this folder."),
+)
+SOLVING = (
+    option(
+        "--time-limit",
+        "DURATION",
+        lambda text: seconds(text + "s" * text[-1:].isdigit()),
+        "Return the best plan found by then; a bare number is seconds. Default 5min.",
+        "time_limit_s",
     ),
-]
-Gap = Annotated[
-    float | None,
-    typer.Option(
-        help="Stop at this proven gap, as 0.01 or 1%.", metavar="SHARE", parser=_reporting(share)
+    option(
+        "--gap", "SHARE", share, "Stop at this proven gap, as 0.01 or 1%. Default: see the manual."
     ),
-]
-Solver = Annotated[str | None, flag("A MILP solver that cvxpy has. Default HIGHS.", "NAME")]
+    option("--solver", "NAME", str, "A MILP solver that cvxpy has. Default HIGHS."),
+)

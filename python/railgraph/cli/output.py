@@ -2,32 +2,36 @@
 
 from __future__ import annotations
 
+import math
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-import typer
+import click
 
 from railgraph.errors import InputError
-from railgraph.result import Report
+from railgraph.result import Report, relative_gap
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    import polars as pl
 
-def emit(report: Report, as_json: bool, out: Path | None) -> None:
+
+def emit(report: Report, as_json: bool = False, out: Path | None = None) -> None:
     """Print the result, and save it if asked. Printing comes first, so a failed save loses nothing."""
     if as_json:
         from railgraph.io.write import json_text
 
-        typer.echo(json_text(report.to_dict()))
+        click.echo(json_text(report.to_dict()))
     else:
-        typer.echo(report.summary())
+        click.echo(report.summary())
     if out is not None:
         report.save(out)
-        typer.echo(f"Saved in {out}; open {out / 'report.html'}", err=True)
+        click.echo(f"Saved in {out}; open {out / 'report.html'}", err=True)
 
 
 @contextmanager
@@ -60,3 +64,30 @@ def cluster(address: str | None) -> Iterator[Executor | None]:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
     with client:
         yield client.get_executor()
+
+
+def emit_study(name: str, problem: object, table: pl.DataFrame, **output: Any) -> None:
+    """Print a study's table, and save it if asked."""
+    from railgraph.study import StudyReport
+
+    emit(StudyReport(problem=problem, name=name, table=table), **output)
+
+
+@contextmanager
+def gap_display() -> Iterator[Callable[[float, float], None]]:
+    """Show the gap on standard error as it closes: in place on a terminal, else a line every 2 s."""
+    began = shown = time.monotonic()
+    terminal = sys.stderr.isatty()
+
+    def show(best: float, bound: float) -> None:
+        nonlocal shown
+        if terminal or time.monotonic() > shown + 2:
+            shown = time.monotonic()
+            gap = f"{relative_gap(best, bound):.2%}" if best < math.inf else "unknown"
+            line = f"{shown - began:5.0f} s  best {best:,.2f}  bound {bound:,.2f}  gap {gap}"
+            click.echo(f"\r{line}\x1b[K" if terminal else line, nl=not terminal, err=True)
+
+    try:
+        yield show
+    finally:
+        click.echo("\r\x1b[K" * terminal, nl=False, err=True)

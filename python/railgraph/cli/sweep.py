@@ -1,77 +1,53 @@
 """``railgraph sweep``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-from railgraph.cli import timetable as t
-from railgraph.cli.options import Encoding, Json, Out, Scheduler, flag, seconds, values
+from railgraph.cli.options import OUTPUT, SCHEDULER, declare, option, switch, take
 from railgraph.cli.output import cluster, emit, progress_bar
+from railgraph.cli.timetable import ALLOWANCE, READING, REFINE, refined
+from railgraph.cli.values import integer, seconds, series, share
 from railgraph.errors import InputError
 
 
+@declare(
+    option("--turnaround", "LIST", series(seconds), "Default 0:5min:1min.", "turnaround_s"),
+    option("--max-wait", "LIST", series(seconds), "Default 6min:60min:1min,inf.", "max_wait_s"),
+    option("--max-deadhead-km", "LIST", series(), "Default 0:50:5,inf."),
+    option("--deadhead-speed-kmh", "LIST", series(), "Default 10,20:60:5,inf."),
+    ALLOWANCE,
+    option(
+        "--against",
+        "FILE",
+        Path,
+        "A table of service and rake to compare with. Default the input's blocks.",
+    ),
+    switch("--per-rake", "Rank on waiting and empty running summed per rake."),
+    option("--tolerance", "SHARE", share, "Cluster outcomes within this share of each range."),
+    option("--row", "N", integer, "Give the plan of this row instead."),
+    REFINE,
+    option("--threads", "N", integer, "Default all cores."),
+    SCHEDULER,
+    *READING,
+    *OUTPUT,
+)
 def command(
-    feed: t.Feed,
-    turnaround: Annotated[str | None, flag("Default 0:5min:1min.", "LIST")] = None,
-    max_wait: Annotated[str | None, flag("Default 6min:60min:1min,inf.", "LIST")] = None,
-    max_deadhead_km: Annotated[str | None, flag("Default 0:50:5,inf.", "LIST")] = None,
-    deadhead_speed_kmh: Annotated[str | None, flag("Default 10,20:60:5,inf.", "LIST")] = None,
-    deadhead_allowance: t.Allowance = None,
-    against: Annotated[
-        Path | None,
-        flag("A table of service and rake to compare with. Default the input's blocks.", "FILE"),
-    ] = None,
-    per_rake: Annotated[
-        bool, flag("Rank on waiting and empty running summed per rake.", None, "--per-rake")
-    ] = False,
-    tolerance: Annotated[
-        float, flag("Cluster outcomes within this share of each range.", "SHARE")
-    ] = 0,
-    row: Annotated[int | None, flag("Give the plan of this row instead.", "N")] = None,
-    refine: t.Refine = None,
-    threads: Annotated[int | None, flag("Default all cores.", "N")] = None,
-    scheduler: Scheduler = None,
-    date: t.Date = None,
-    routes: t.Routes = None,
-    route_types: t.RouteTypes = None,
-    agencies: t.Agencies = None,
-    pool_by: t.PoolBy = "type",
-    merge: t.Merge = None,
-    encoding: Encoding = None,
-    as_json: Json = False,
-    out: Out = None,
+    against: Path | None = None,
+    row: int | None = None,
+    refine: str | None = None,
+    scheduler: str | None = None,
+    **flags: Any,
 ) -> None:
-    """Solve a grid of bounds and rank the outcomes. A LIST has values and FIRST:LAST:STEP ranges."""
+    """Solve a grid of rake bounds and rank the outcomes. A LIST has values and FIRST:LAST:STEP ranges."""
     from railgraph import rakes
 
     if refine and row is None:
         raise InputError("--refine needs --row, to say which plan to refine")
-    problem = t.read(feed, date, routes, route_types, agencies, pool_by, merge, encoding)
-    existing = rakes.operator_plan(problem) if all(problem.blocks) else None
-    grid = t.bounds(
-        values(turnaround, seconds),
-        values(max_wait, seconds),
-        values(max_deadhead_km),
-        values(deadhead_speed_kmh),
-        deadhead_allowance,
-    )
+    problem, output = rakes.read(**take(flags, *READING)), take(flags, *OUTPUT)
+    if against:
+        flags["against"] = rakes.read_plan(problem, against)
+    elif all(problem.blocks):
+        flags["against"] = rakes.operator_plan(problem)
     with cluster(scheduler) as executor, progress_bar("Sweeping") as progress:
-        result = rakes.sweep(
-            problem,
-            against=rakes.read_plan(problem, against) if against else existing,
-            per_rake=per_rake,
-            tolerance=tolerance,
-            executor=executor,
-            threads=threads,
-            progress=progress,
-            **grid,
-        )
-    if row is None:
-        emit(result, as_json, out)
-    elif refine:
-        emit(
-            rakes.refine(result.plan(row), minimise=None if refine == "balance" else refine),
-            as_json,
-            out,
-        )
-    else:
-        emit(result.plan(row), as_json, out)
+        result = rakes.sweep(problem, executor=executor, progress=progress, **flags)
+    emit(result if row is None else refined(result.plan(row), refine), **output)

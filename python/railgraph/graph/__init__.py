@@ -1,15 +1,30 @@
 """Graph kernels, in Rust. NumPy arrays go in and come out."""
 
+from railgraph.graph.circuits import count_cycles, cycle_batches, simple_cycles
 from railgraph.graph.cover import Matching, PathCover, maximum_matching, path_cover
+from railgraph.graph.deadhead import DeadheadRoutes, deadhead_routes
 from railgraph.graph.paths import Paths
+from railgraph.graph.routes import Routes, simple_routes
+from railgraph.graph.service_network import Compositions, ServiceNetwork
+from railgraph.graph.time_space import TimeSpace
 from railgraph.graph.timetable import LinkBounds, Timetable
 
 __all__ = [
+    "Compositions",
+    "DeadheadRoutes",
     "LinkBounds",
     "Matching",
     "PathCover",
     "Paths",
+    "Routes",
+    "ServiceNetwork",
+    "TimeSpace",
     "Timetable",
+    "count_cycles",
+    "cycle_batches",
+    "deadhead_routes",
     "maximum_matching",
     "path_cover",
+    "simple_cycles",
+    "simple_routes",
 ]

@@ -120,3 +120,18 @@ def advice(text: str) -> Iterator[None]:
         yield
     except LimitError as error:
         raise LimitError(f"{error.message}; {text}") from None
+
+
+def reals(name: str, values: ArrayLike, count: int) -> NDArray[np.float64]:
+    """``count`` finite numbers, none negative."""
+    try:
+        array = np.ascontiguousarray(values, np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must hold numbers") from None
+    if array.shape != (count,):
+        raise InputError(f"{name} must have {count} entries, not shape {array.shape}")
+    if (bad := ~np.isfinite(array) | (array < 0)).any():
+        raise InputError(
+            f"{name} must be finite and not negative; entry {bad.argmax()} is {array[bad][0]}"
+        )
+    return array

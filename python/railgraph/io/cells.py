@@ -63,7 +63,7 @@ def parse_time(text: str) -> int | None:
 def split_date(text: str) -> tuple[int | None, str]:
     """The day number, if the text begins with an ISO date, and the rest."""
     try:
-        match = _DATED.fullmatch(text)
+        match = _DATED.fullmatch(text) if "-" in text else None
         return (dt.date.fromisoformat(match[1]).toordinal(), match[2]) if match else (None, text)
     except ValueError:
         return None, text

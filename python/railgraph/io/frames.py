@@ -38,3 +38,10 @@ def clocks(seconds: Ints | Floats) -> list[str]:
     """Each time as ``HH:MM:SS``."""
     distinct, which = np.unique(seconds, return_inverse=True)
     return named([clock(time) for time in distinct.tolist()], which)
+
+
+def from_dicts(rows: Sequence[Mapping[str, Any]]) -> pl.DataFrame:
+    """A frame from rows that need not all have every column."""
+    return frame(
+        {name: [row.get(name) for row in rows] for name in {key: 0 for row in rows for key in row}}
+    )

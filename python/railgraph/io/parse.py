@@ -21,10 +21,11 @@ _TITLE_ROWS = 30
 
 @dataclass(frozen=True)
 class Wanted:
-    """The columns to read; ``optional=None`` takes all that there are."""
+    """The columns to read; ``optional=None`` takes all. ``hints`` help to find the header."""
 
     required: Sequence[str]
     optional: Sequence[str] | None = ()
+    hints: Sequence[str] = ()
 
 
 def key(heading: str) -> str:
@@ -36,10 +37,10 @@ def _find_header(rows: Iterable[Sequence[str]], wanted: Wanted) -> tuple[int, in
     """The first row with the most required headings: how many, its number, and the row."""
     best: tuple[int, int, Sequence[str]] = (-1, 0, [])
     for number, row in enumerate(islice(rows, _TITLE_ROWS), 1):
-        score = len(set(wanted.required) & set(map(key, row)))
+        score = len({*wanted.required, *wanted.hints} & set(map(key, row)))
         if score > best[0] and any(row):
             best = (score, number, row)
-        if best[0] == len(wanted.required):
+        if best[0] == len(wanted.required) + len(wanted.hints):
             break
     return best
 
@@ -47,7 +48,12 @@ def _find_header(rows: Iterable[Sequence[str]], wanted: Wanted) -> tuple[int, in
 def _positions(header: Sequence[str], wanted: Wanted, name: str, row: int | None) -> dict[str, int]:
     keys = [key(heading) for heading in header]
     if not any(keys):
-        raise InputError(f"it is empty; it needs the columns {listing(wanted.required)}", name)
+        raise InputError(
+            f"it is empty; it needs the columns {listing(wanted.required or wanted.hints[:3])}",
+            name,
+        )
+    # The corner of a matrix is often blank.
+    keys[0] = keys[0] or "corner" * bool(wanted.hints)
     if missing := [column for column in wanted.required if column not in keys]:
         found = listing([heading[:40] for heading in header if heading], 12)
         raise InputError(

@@ -4,6 +4,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -53,6 +54,7 @@ class Source:
         optional: Sequence[str] | None = (),
         *,
         empty: bool = False,
+        hints: Sequence[str] = (),
     ) -> Table:
         """Read a table, which must have rows unless ``empty`` allows none."""
         where = str(self.path or "the input")
@@ -63,7 +65,7 @@ class Source:
         (_, read), *others = self._tables[name].items()
         if others:
             raise InputError(f"{listing(self._tables[name])} are both {name}; keep one", where)
-        table = read(parse.Wanted(required, optional))
+        table = read(parse.Wanted(required, optional, hints))
         if not len(table) and not empty:
             raise InputError("it has a header but no rows", table.name)
         return table
@@ -79,6 +81,13 @@ class Source:
             if not error.message.startswith("it is empty"):
                 raise
         return parse.from_frame([], name, parse.Wanted(required))
+
+    def prefetch(self, file: str) -> None:
+        """Start unpacking a large file now, on another core."""
+        if file in self.files:
+            pool = ThreadPoolExecutor(1)
+            self.files[file] = pool.submit(self.files[file]).result
+            pool.shutdown(wait=False)
 
     def _add(self, name: str, label: str, read: Callable[[parse.Wanted], Table]) -> None:
         self._tables.setdefault(parse.key(name), {})[label] = read
@@ -97,7 +106,8 @@ class Source:
                 name = main if main and len(book) == 1 else title.lower().removesuffix(".csv")
                 self._add(name, label, partial(_from_sheet, rows, label))
         elif path.suffix.lower() in _TEXT and main:
-            self._add(main, path.name, partial(self._parse, path.name, partial(read_file, path)))
+            self.files[path.name] = partial(read_file, path)
+            self._add(main, path.name, partial(self._parse, path.name))
         elif path.suffix.lower() == ".zip" or (
             path.suffix.lower() != ".ods" and zipfile.is_zipfile(path)
         ):
@@ -125,9 +135,10 @@ class Source:
         self.files = {file.name: files[file] for file in kept if file.parent in folders}
         for file in tables:
             if file.parent in folders:
-                self._add(file.stem, file.name, partial(self._parse, file.name, files[file]))
+                self._add(file.stem, file.name, partial(self._parse, file.name))
 
-    def _parse(self, name: str, read: Callable[[], bytes], wanted: parse.Wanted) -> Table:
+    def _parse(self, name: str, wanted: parse.Wanted) -> Table:
+        read = self.files[name]
         if name.lower().endswith(_WORKBOOKS):
             from railgraph.io.workbook import sheets
 

@@ -162,18 +162,20 @@ class Table:
         Times with a date count from the earliest date among them. Numbers are taken as seconds
         only from a frame: in a file, 730 could as well mean 07:30.
         """
-        used = [np.flatnonzero(np.bincount(self[name].codes)).tolist() for name in names]
+        columns = [self[name] for name in names]
         split = [
-            {code: cells.split_date(self[name].values[code]) for code in codes}
-            for name, codes in zip(names, used, strict=True)
+            {
+                code: cells.split_date(column.values[code])
+                for code in np.flatnonzero(np.bincount(column.codes)).tolist()
+            }
+            for column in columns
         ]
         first = min((day for parts in split for day, _ in parts.values() if day), default=None)
         result = []
-        for name, parts in zip(names, split, strict=True):
-            seconds = np.full(len(self[name].values), -1)
+        for name, column, parts in zip(names, columns, split, strict=True):
+            seconds = np.full(len(column.values), -1)
             for code, (day, text) in parts.items():
-                bare = self[name].numeric and text.isdecimal()
-                time = int(text) if bare else cells.parse_time(text)
+                time = int(text) if column.numeric and text.isdecimal() else cells.parse_time(text)
                 if time is not None and bool(day) == bool(first):
                     seconds[code] = min(time + 86400 * ((day or 0) - (first or 0)), _LATEST_S)
             result.append(seconds[self[name].codes])

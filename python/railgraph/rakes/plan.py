@@ -183,7 +183,9 @@ class Plan(Result):
             "Status": self._proof(),
             "Peak": f"{self.peak:,} services running at once",
             "Rules": describe(rules),
-            "Empty running": f"{self.deadhead_km:,.1f} km, longest {measures['longest_deadhead_km']:,.1f} km",
+            "Empty running": (
+                f"{self.deadhead_km:,.1f} km, longest {measures['longest_deadhead_km']:,.1f} km"
+            ),
             "Waiting": f"{self.wait_s / 3600:,.1f} h, longest {clock(measures['longest_wait_s'])}",
             "Spread per rake": f"{spread} (standard deviation)",
         }
@@ -218,7 +220,10 @@ def describe(rules: LinkBounds) -> str:
     """The bounds in words."""
     wait = f", wait up to {rules.max_wait_s:g} s" if np.isfinite(rules.max_wait_s) else ""
     empty = f"empty runs up to {rules.max_deadhead_km:g} km at {rules.deadhead_speed_kmh:g} km/h"
-    return f"turnaround {rules.turnaround_s:g} s{wait}, {empty if rules.max_deadhead_km else 'no empty runs'}"
+    return (
+        f"turnaround {rules.turnaround_s:g} s{wait}, "
+        f"{empty if rules.max_deadhead_km else 'no empty runs'}"
+    )
 
 
 def from_labels(

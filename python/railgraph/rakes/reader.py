@@ -57,6 +57,7 @@ def read(
     """
     tables = Source(source, encoding, None if _is_feed(source) else "services")
     if "services" not in tables and ("trips" in tables or "stop_times" in tables):
+        tables.prefetch("stop_times.txt")
         chosen = read_routes(tables, routes, route_types, agencies, pool_by)
         stops = read_stops(tables, merge)
         day = read_day(tables, date, chosen, stops)

@@ -212,8 +212,13 @@ class Sweep(Report):
     def _figures(self) -> dict[str, str]:
         points, fronts, which = self._distinct
         figures = {
-            "Combinations": f"{len(self):,}, of which {(~self._real).sum():,} diagnostic (infinite speed)",
-            "Fleet": f"{self._least_fleet():,} to {self._outcomes[:, 0].max():,.0f} rakes; peak {self.problem.peak:,}",
+            "Combinations": (
+                f"{len(self):,}, of which {(~self._real).sum():,} diagnostic (infinite speed)"
+            ),
+            "Fleet": (
+                f"{self._least_fleet():,} to {self._outcomes[:, 0].max():,.0f} rakes; "
+                f"peak {self.problem.peak:,}"
+            ),
             "Fronts": f"{fronts.max(initial=0):,}, with {len(points):,} distinct outcomes",
         }
         if self._tolerance:

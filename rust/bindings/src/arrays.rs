@@ -35,3 +35,14 @@ pub fn paths_in((offsets, values): &InPaths<'_>) -> PyResult<Paths> {
 pub fn paths_out(py: Python<'_>, paths: Paths) -> OutPaths<'_> {
     (paths.offsets.into_pyarray(py), paths.values.into_pyarray(py))
 }
+
+/// One item from each row of a table with `N` columns.
+pub fn rows<T: Element, U, const N: usize>(
+    table: &InPairs<'_, T>,
+    item: impl Fn(&[T; N]) -> U,
+) -> PyResult<Vec<U>> {
+    if table.shape()[1] != N || !table.is_c_contiguous() {
+        return Err(invalid(&format!("expected a C-ordered array with {N} columns")));
+    }
+    Ok(table.as_slice()?.as_chunks().0.iter().map(item).collect())
+}

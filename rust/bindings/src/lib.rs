@@ -1,17 +1,40 @@
 //! The private extension module of railgraph: arrays in, a core kernel, arrays out.
 
 mod arrays;
+mod circuits;
 mod cover;
+mod deadhead;
+mod fleet;
+#[cfg(target_os = "linux")]
+mod memory;
+mod pods;
+mod routes;
 mod run;
+mod service_network;
 mod text;
+mod time_space;
 mod timetable;
 
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
+    use crate::circuits::Circuits;
+    #[pymodule_export]
     use crate::cover::{maximum_matching, path_cover};
     #[pymodule_export]
+    use crate::deadhead::{deadhead_routes, deadhead_schedule};
+    #[pymodule_export]
+    use crate::fleet::{FleetMaster, fleet_clusters};
+    #[pymodule_export]
+    use crate::pods::Pods;
+    #[pymodule_export]
+    use crate::routes::routes;
+    #[pymodule_export]
+    use crate::service_network::{Compositions, ServiceNetwork};
+    #[pymodule_export]
     use crate::text::{hop_metres, read_columns};
+    #[pymodule_export]
+    use crate::time_space::{time_space_events, time_space_steps};
     #[pymodule_export]
     use crate::timetable::Timetable;
 }

@@ -1,11 +1,12 @@
 //! Runs a kernel without the GIL, on its own threads, while the caller watches for Ctrl-C.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Mutex, mpsc};
-use std::time::Duration;
+use std::sync::{Mutex, PoisonError, mpsc};
+use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
 use railgraph_core::{Error, Stop};
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 pyo3::import_exception!(railgraph.errors, InputError);
 pyo3::import_exception!(railgraph.errors, LimitError);
@@ -26,15 +27,31 @@ fn to_python(error: Error) -> PyErr {
     }
 }
 
-/// `threads` is 0 for all cores. The pool lives for one call, because rayon's global pool would
-/// hang in a forked child such as a worker of `ProcessPoolExecutor`.
+/// Thread pools at rest, each with the process that made it and the threads that were asked for.
+///
+/// Each call has a pool to itself. Rayon's global one would make calls from several Python threads
+/// queue, and would hang in a forked child such as a worker of `ProcessPoolExecutor`. The lock is
+/// taken only under the GIL, so no fork can happen while it is held.
+static RESTING: Mutex<Vec<(u32, usize, ThreadPool)>> = Mutex::new(Vec::new());
+
+fn take_pool(threads: usize) -> PyResult<ThreadPool> {
+    let mut resting = RESTING.lock().unwrap_or_else(PoisonError::into_inner);
+    match resting.iter().position(|pool| (pool.0, pool.1) == (std::process::id(), threads)) {
+        Some(at) => Ok(resting.swap_remove(at).2),
+        None => ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .map_err(|error| RailgraphError::new_err(error.to_string())),
+    }
+}
+
+/// `threads` is 0 for all cores.
 pub fn run<T: Send>(
     py: Python<'_>,
     threads: usize,
     kernel: impl FnOnce(&Stop) -> railgraph_core::Result<T> + Send,
 ) -> PyResult<T> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    let pool = pool.map_err(|error| RailgraphError::new_err(error.to_string()))?;
+    let pool = take_pool(threads)?;
     let (stop, result) = (Stop::default(), Mutex::new(None));
     let mut signal = Ok(());
     py.detach(|| {
@@ -56,9 +73,20 @@ pub fn run<T: Send>(
             }
         });
     });
+    if threads <= 2 {
+        RESTING.lock().unwrap_or_else(PoisonError::into_inner).push((
+            std::process::id(),
+            threads,
+            pool,
+        ));
+    }
     signal?;
     let outcome = result.into_inner().ok().flatten();
     outcome
         .ok_or_else(|| RailgraphError::new_err("a kernel failed; this is a bug in railgraph"))?
         .map_err(to_python)
+}
+
+pub fn deadline(seconds: f64) -> Instant {
+    Instant::now() + Duration::try_from_secs_f64(seconds.min(1e8)).unwrap_or_default()
 }

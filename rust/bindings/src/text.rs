@@ -21,7 +21,7 @@ pub fn read_columns<'py>(
     max_rows: u64,
 ) -> PyResult<(Out<'py, u32>, Vec<Coded<'py>>)> {
     let layout = delimited::Layout { delimiter, skip, width, keep: &keep, max_rows };
-    let (rows, columns) = run(py, 1, |stop| delimited::read_columns(text, &layout, stop))?;
+    let (rows, columns) = run(py, 2, |stop| delimited::read_columns(text, &layout, stop))?;
     let coded = |column: delimited::Column| {
         let values =
             column.values.iter().map(|value| PyString::new(py, &String::from_utf8_lossy(value)));

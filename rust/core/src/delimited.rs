@@ -19,15 +19,19 @@ pub struct Column<'a> {
 
 impl<'a> Column<'a> {
     #[inline]
+    fn code(&mut self, value: Cow<'a, [u8]>) -> u32 {
+        self.known.get(value.as_ref()).copied().unwrap_or_else(|| {
+            self.known.insert(value.clone(), self.values.len() as u32);
+            self.values.push(value);
+            self.values.len() as u32 - 1
+        })
+    }
+
+    #[inline]
     fn push(&mut self, value: Cow<'a, [u8]>) {
-        let code = match self.codes.last() {
-            Some(&last) if self.values[last as usize] == value => last,
-            _ => self.known.get(value.as_ref()).copied().unwrap_or_else(|| {
-                self.known.insert(value.clone(), self.values.len() as u32);
-                self.values.push(value);
-                self.values.len() as u32 - 1
-            }),
-        };
+        let repeated =
+            self.codes.last().copied().filter(|&last| self.values[last as usize] == value);
+        let code = repeated.unwrap_or_else(|| self.code(value));
         self.codes.push(code);
     }
 }
@@ -57,6 +61,42 @@ pub fn read_columns<'a>(
     layout: &Layout,
     stop: &Stop,
 ) -> Result<(Vec<u32>, Vec<Column<'a>>)> {
+    // Without quotes every line end is a row end, so a long text can be read in two halves.
+    let middle = memchr::memchr(b'\n', &text[text.len() / 2..]).map(|at| text.len() / 2 + at + 1);
+    let Some(middle) =
+        middle.filter(|_| text.len() > 1 << 20 && memchr::memchr(b'"', text).is_none())
+    else {
+        return read_part(text, layout, stop).map(|part| (part.rows, part.columns));
+    };
+    let rest = Layout { skip: 0, ..*layout };
+    let (first, second) = rayon::join(
+        || read_part(&text[..middle], layout, stop),
+        || read_part(&text[middle..], &rest, stop),
+    );
+    let mut whole = first?;
+    let second = second.map_err(|error| match error {
+        Error::Text { row, problem } => Error::Text { row: row + whole.count, problem },
+        other => other,
+    })?;
+    whole.rows.extend(second.rows.iter().map(|row| row + whole.count));
+    if whole.rows.len() as u64 > layout.max_rows {
+        return Err(Error::Limit { what: "rows", limit: layout.max_rows });
+    }
+    for (column, more) in whole.columns.iter_mut().zip(second.columns) {
+        let codes: Vec<u32> = more.values.into_iter().map(|value| column.code(value)).collect();
+        column.codes.extend(more.codes.iter().map(|&code| codes[code as usize]));
+    }
+    Ok((whole.rows, whole.columns))
+}
+
+struct Part<'a> {
+    rows: Vec<u32>,
+    columns: Vec<Column<'a>>,
+    /// All rows, also those left out.
+    count: u32,
+}
+
+fn read_part<'a>(text: &'a [u8], layout: &Layout, stop: &Stop) -> Result<Part<'a>> {
     let mut columns: Vec<Column> = layout.keep.iter().map(|_| Column::default()).collect();
     let (mut rows, mut fields) = (Vec::new(), Vec::new());
     let (mut rest, mut row) = (text, 0);
@@ -84,7 +124,7 @@ pub fn read_columns<'a>(
             column.push(fields.get_mut(at).map(std::mem::take).unwrap_or_default());
         }
     }
-    Ok((rows, columns))
+    Ok(Part { rows, columns, count: row })
 }
 
 /// Splits off one row's trimmed fields and returns what follows it, or `None` at a broken quote.
@@ -93,10 +133,8 @@ fn split_row<'a>(
     delimiter: u8,
     fields: &mut Vec<Cow<'a, [u8]>>,
 ) -> Option<&'a [u8]> {
-    let field_end = |text: &[u8]| {
-        let ends = |&byte: &u8| byte == delimiter || byte == b'\n' || byte == b'\r';
-        text.iter().position(ends).unwrap_or(text.len())
-    };
+    let field_end =
+        |text: &[u8]| memchr::memchr3(delimiter, b'\n', b'\r', text).unwrap_or(text.len());
     fields.clear();
     loop {
         let mut end = field_end(text);

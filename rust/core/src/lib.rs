@@ -5,13 +5,23 @@
 
 mod adjacency;
 mod bitset;
+pub mod circuits;
+pub mod compositions;
+pub mod deadhead;
 pub mod delimited;
 mod error;
+pub mod fleet;
 pub mod matching;
 pub mod path_cover;
 mod paths;
+pub mod pods;
+mod random;
+pub mod routes;
+pub mod service_network;
 pub mod shapes;
+mod shortest;
 mod simplex;
+pub mod time_space;
 pub mod timetable;
 mod union_find;
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.arrays import Floats, Ints
+from railgraph.arrays import Floats, Ints, sums
 from railgraph.errors import InputError, listing
 from railgraph.io.cells import clock
 from railgraph.io.frames import named
@@ -60,7 +60,7 @@ def read_day(feed: Source, date: str | dt.date | None, routes: Routes, stops: St
     departure = np.where(start < 0, first, start)
     stop = calls.table.lookup("stop_id", stops.ids[: len(stops.points)], "in stops.txt")
     station, hops = stops.station[stop], hop_metres(feed, trips, route, calls, stop, stops.points)
-    metres = np.bincount(np.repeat(np.arange(len(ids)), np.diff(calls.offsets)), hops, len(ids))
+    metres = sums(np.repeat(np.arange(len(ids)), np.diff(calls.offsets)), hops, len(ids))
     pool = Column.of(named(routes.pools, route[trip]))
     track, lengths = track_links(station, hops, calls.offsets, mode)
     links = [
@@ -77,7 +77,7 @@ def read_day(feed: Source, date: str | dt.date | None, routes: Routes, stops: St
         destination=station[calls.offsets[trip + 1] - 1],
         departure_s=departure,
         arrival_s=departure + last - first,
-        metres=metres[trip].astype(float),
+        metres=metres[trip],
         pool=pool,
         # All runs of a frequency-based trip share its block_id, which so names no one train.
         blocks=named(

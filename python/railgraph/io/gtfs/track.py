@@ -82,7 +82,8 @@ def track_links(station: Ints, metres: Floats, offsets: Ints, group: Ints) -> tu
     keys = (
         np.repeat(group.astype(np.int64), counts)[usable] * size + np.minimum(here, before)
     ) * size + np.maximum(here, before)
-    distinct = np.unique(keys)
+    ordered = np.sort(keys)
+    distinct = ordered[np.diff(ordered, prepend=-1) > 0]
     least = np.full(len(distinct), math.inf)
     np.minimum.at(least, np.searchsorted(distinct, keys), metres[usable])
     rows = np.column_stack([distinct // size**2, distinct // size % size, distinct % size])

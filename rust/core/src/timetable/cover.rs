@@ -1,7 +1,9 @@
-//! The minimum fleet: a greedy pass per place, then augmenting paths in phases.
+//! The minimum fleet: a greedy pass per place, then augmenting paths.
+
+use std::collections::VecDeque;
 
 use super::Timetable;
-use super::links::{Links, Step};
+use super::links::Links;
 use crate::bitset::BitSet;
 use crate::path_cover::PathCover;
 use crate::{NONE, Paths, Result, Stop};
@@ -18,6 +20,26 @@ pub(super) struct Matcher {
     unseen: BitSet,
     /// The departures missing from `unseen`. After `maximise`, the successors of the Hall set.
     pub seen: Vec<u32>,
+    queue: VecDeque<Run>,
+}
+
+/// An arrival whose departure the visit `parent` could take over, by an empty run of `metres`.
+#[derive(Clone, Copy)]
+struct Visit {
+    arrival: u32,
+    root: u32,
+    parent: u32,
+    metres: u32,
+}
+
+/// What is left of the departures that a visit can reach at one place.
+#[derive(Clone, Copy)]
+struct Run {
+    from: u32,
+    end: u32,
+    root: u32,
+    visit: u32,
+    metres: u32,
 }
 
 impl Matcher {
@@ -33,6 +55,7 @@ impl Matcher {
             free: BitSet::full(count),
             unseen: BitSet::full(count),
             seen: Vec::new(),
+            queue: VecDeque::new(),
         };
         for place in 0..links.timetable.arrivals.places() {
             links.pair_in_order(place, |arrival, departure| {
@@ -46,69 +69,121 @@ impl Matcher {
         matcher
     }
 
-    /// Augments until the matching is maximum, by depth-first searches with look-ahead that share
-    /// their marks within a phase (Pothen and Fan, 1990).
+    /// Augments until the matching is maximum. Whatever a fruitless search saw can never lead
+    /// anywhere, and stays marked.
+    ///
+    /// Searching from one arrival at a time is quickest while paths are short. Once that has cost
+    /// a pass over the timetable, the rest search together.
     pub fn maximise(&mut self, links: &Links, stop: &Stop) -> Result<()> {
+        self.forget(0);
         let mut roots = std::mem::take(&mut self.unmatched);
-        let mut stack = Vec::new();
-        // What fails before a phase's first success fails for good, and stays marked.
-        let mut dead = 0;
+        let mut trail = Vec::new();
+        let mut spent = 0;
         while !roots.is_empty() {
-            self.seen.drain(dead..).for_each(|departure| self.unseen.insert(departure as usize));
-            let (mut again, mut progress) = (Vec::new(), false);
-            for &root in &roots {
-                if self.augment(links, root, &mut stack, stop)? {
-                    progress = true;
-                } else if progress {
-                    again.push(root);
-                } else {
-                    self.unmatched.push(root);
-                    dead = self.seen.len();
-                }
+            let (dead, open) = (self.seen.len(), roots.len());
+            let mut batch = roots.split_off(if spent < self.next.len() { open - 1 } else { 0 });
+            self.search(links, &batch, &mut trail, stop)?;
+            let tried = batch.len();
+            batch.retain(|&root| self.next[root as usize] == NONE);
+            if batch.len() == tried {
+                self.unmatched.append(&mut batch);
+            } else {
+                spent += trail.len();
+                self.forget(dead);
+                roots.append(&mut batch);
             }
-            again.reverse();
-            roots = again;
         }
-        self.seen.drain(dead..).for_each(|departure| self.unseen.insert(departure as usize));
         Ok(())
     }
 
-    /// `stack` holds the path: each arrival, the step it has come to, and its departure.
-    fn augment(
+    fn forget(&mut self, keep: usize) {
+        self.seen.drain(keep..).for_each(|departure| self.unseen.insert(departure as usize));
+    }
+
+    /// Grows disjoint trees from the roots, each until it meets a free departure. The queue holds
+    /// runs of departures and deals from them in turn, so no tree swallows a long run whole.
+    fn search(
         &mut self,
         links: &Links,
-        root: u32,
-        stack: &mut Vec<[u32; 3]>,
+        roots: &[u32],
+        trail: &mut Vec<Visit>,
         stop: &Stop,
-    ) -> Result<bool> {
-        stack.clear();
-        stack.push([root, 0, NONE]);
-        while let Some(top) = stack.last_mut() {
+    ) -> Result<()> {
+        trail.clear();
+        self.queue.clear();
+        let mut growing = roots.len();
+        for &root in roots {
+            trail.push(Visit { arrival: root, root, parent: NONE, metres: 0 });
+            growing -= usize::from(self.expand(links, trail));
+        }
+        while growing > 0
+            && let Some(run) = self.queue.pop_front()
+        {
             stop.check()?;
-            let arrival = top[0] as usize;
-            if top[2] == NONE
-                && let Some((step, departure)) = links.first_in(&self.free, arrival, 0)
-            {
-                *top = [top[0], step, departure];
-                self.free.remove(departure as usize);
-                for &[arrival, step, departure] in stack.iter() {
-                    self.next[arrival as usize] = departure;
-                    self.previous[departure as usize] = arrival;
-                    self.metres[arrival as usize] =
-                        links.steps_after(arrival as usize)[step as usize].metres;
-                }
-                return Ok(true);
+            let departure = self.unseen.next(run.from as usize);
+            if departure >= run.end as usize || self.next[run.root as usize] != NONE {
+                continue;
             }
-            if let Some((step, departure)) = links.first_in(&self.unseen, arrival, top[1]) {
-                *top = [top[0], step, departure];
-                self.unseen.remove(departure as usize);
-                self.seen.push(departure);
-                stack.push([self.previous[departure as usize], 0, NONE]);
-            } else {
-                stack.pop();
+            self.unseen.remove(departure);
+            self.seen.push(departure as u32);
+            self.queue.push_back(Run { from: departure as u32, ..run });
+            trail.push(Visit {
+                arrival: self.previous[departure],
+                root: run.root,
+                parent: run.visit,
+                metres: run.metres,
+            });
+            growing -= usize::from(self.expand(links, trail));
+        }
+        Ok(())
+    }
+
+    /// Queues the runs of the last visit; or, if one holds a free departure, augments and says so.
+    #[inline]
+    fn expand(&mut self, links: &Links, trail: &[Visit]) -> bool {
+        let departures = &links.timetable.departures;
+        let (visit, Visit { arrival, root, .. }) = (trail.len() as u32 - 1, trail[trail.len() - 1]);
+        let too_late = links.too_late(arrival as usize);
+        for step in links
+            .steps_after(arrival as usize)
+            .iter()
+            .take_while(|step| step.min_wait <= links.max_wait)
+        {
+            let from = self
+                .unseen
+                .next(departures.first_from(step.to, links.earliest(arrival as usize, step)));
+            if from < departures.range(step.to).end && departures.key(from) < too_late {
+                let (free, end) = (self.free.next(from), departures.first_from(step.to, too_late));
+                if free < end {
+                    self.flip(trail, free as u32, step.metres);
+                    return true;
+                }
+                self.queue.push_back(Run {
+                    from: from as u32,
+                    end: end as u32,
+                    root,
+                    visit,
+                    metres: step.metres,
+                });
             }
         }
-        Ok(false)
+        false
+    }
+
+    /// Gives the last visit the free departure, and each visit's old departure to its parent.
+    fn flip(&mut self, trail: &[Visit], mut departure: u32, mut metres: u32) {
+        self.free.remove(departure as usize);
+        // Other trees must not pass through a departure that this one has just taken.
+        self.unseen.remove(departure as usize);
+        self.seen.push(departure);
+        let mut at = trail.len() as u32 - 1;
+        while at != NONE {
+            let visit = trail[at as usize];
+            self.previous[departure as usize] = visit.arrival;
+            self.metres[visit.arrival as usize] = metres;
+            departure = std::mem::replace(&mut self.next[visit.arrival as usize], departure);
+            (at, metres) = (visit.parent, visit.metres);
+        }
     }
 
     /// The arrivals that alternating paths reach from the unmatched ones.
@@ -159,22 +234,5 @@ impl Links<'_> {
                 waiting.start += 1;
             }
         }
-    }
-
-    /// The arrival's first successor in `set`, from step `from` on, as `(step, departure)`.
-    #[inline]
-    fn first_in(&self, set: &BitSet, arrival: usize, from: u32) -> Option<(u32, u32)> {
-        let departures = &self.timetable.departures;
-        let too_late = self.too_late(arrival);
-        let usable = |step: &&Step| step.min_wait <= self.max_wait;
-        for (at, step) in
-            (from..).zip(self.steps_after(arrival)[from as usize..].iter().take_while(usable))
-        {
-            let departure = set.next(departures.first_from(step.to, self.earliest(arrival, step)));
-            if departure < departures.range(step.to).end && departures.key(departure) < too_late {
-                return Some((at, departure as u32));
-            }
-        }
-        None
     }
 }

@@ -1,0 +1,77 @@
+"""Circuits, and the fleet planner beside the plain model."""
+
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+import rustworkx as rx
+
+from benches.harness import Case
+from railgraph import example, fleet
+from railgraph.graph import simple_cycles
+from railgraph.lines.expansion import Expansion
+
+
+def both_forms(arcs):
+    """The peers get their own graphs ready-made; only the listing is timed."""
+    import igraph
+
+    arcs, graph = np.array(arcs), rx.PyDiGraph()
+    graph.extend_from_edge_list([*map(tuple, arcs.tolist())])
+    return arcs, graph, igraph.Graph(edges=arcs.tolist(), directed=True)
+
+
+GRAPHS = {
+    "complete digraph on 10 nodes": lambda: rx.generators.directed_complete_graph(10),
+    "two-way 5×6 grid": lambda: rx.generators.directed_grid_graph(5, 6, bidirectional=True),
+    "random, 60 nodes and 155 arcs": lambda: rx.directed_gnm_random_graph(60, 155, seed=1),
+}
+
+
+def network():
+    return Expansion(fleet.read(example("dutch-16-lines")), fleet.Settings(), "all", False).graph
+
+
+def subset_loop(network):
+    """Algorithm 1 of the paper."""
+    graph, found = network.to_rustworkx(), set()
+    for node in graph.node_indices():
+        graph[node] = node
+    for lines in combinations(range(network.line.max() + 1), 3):
+        part = graph.subgraph(np.flatnonzero(np.isin(network.line, lines)).tolist())
+        names = part.nodes()
+        for cycle in rx.simple_cycles(part):
+            nodes = [names[at] for at in cycle]
+            first = nodes.index(min(nodes))
+            found.add((*nodes[first:], *nodes[:first]))
+    return len(found)
+
+
+def bounds_hold(one, other):
+    return one.bound <= other.objective + 1e-4 and other.bound <= one.objective + 1e-4
+
+
+CASES = [
+    Case(
+        f"circuits, {name}",
+        lambda make=make: both_forms(list(make().edge_list())),
+        lambda graph: len(simple_cycles(graph[0])),
+        {"rustworkx": lambda graph: len(list(rx.simple_cycles(graph[1]))), "igraph": lambda graph: len(graph[2].simple_cycles())},
+        "20×",
+    )
+    for name, make in GRAPHS.items()
+]
+CASES += [Case("circulations, 16 lines, 3 at most", network, lambda graph: len(graph.circulations(3)), {"subset loop on rustworkx": subset_loop}, "50×")]
+CASES += [
+    Case(
+        f"fleet, {lines} lines, to {gap:.1%}",
+        partial(fleet.read, example(f"dutch-{lines}-lines")),
+        partial(fleet.solve, gap=gap, time_limit_s=seconds),
+        {"plain model, stopped": partial(fleet.solve, gap=gap, time_limit_s=120, method="plain")} if gap == 0.01 else {},
+        target,
+        agree=bounds_hold,
+        remark=lambda plan: f" ({plan.objective:.1f}, gap {plan.gap:.2%})",
+        pair=(partial(fleet.read, example(f"dutch-{lines}-lines"), scenarios=5), None) if gap == 0.01 and lines == 5 else None,
+    )
+    for lines, gap, seconds, target in [(5, 0.01, 120, "120 s"), (5, 0.001, 60, "60 s"), (16, 0.01, 600, "600 s, 4 GB"), (16, 0.001, 60, "60 s")]
+]

@@ -1,0 +1,32 @@
+"""How much track and how many platforms on-demand rail needs, after Cats and Haverkamp."""
+
+from railgraph.capacity.check import check
+from railgraph.capacity.exchange import read_plan
+from railgraph.capacity.generators import grid_network, ring_radial_network, with_demand
+from railgraph.capacity.model import solve
+from railgraph.capacity.plan import Plan
+from railgraph.capacity.plot import plot
+from railgraph.capacity.problem import Problem, Settings
+from railgraph.capacity.reader import read
+from railgraph.capacity.studies import (
+    demand_pattern_study,
+    track_capacity_study,
+    vehicle_size_study,
+)
+
+__all__ = [
+    "Plan",
+    "Problem",
+    "Settings",
+    "check",
+    "demand_pattern_study",
+    "grid_network",
+    "plot",
+    "read",
+    "read_plan",
+    "ring_radial_network",
+    "solve",
+    "track_capacity_study",
+    "vehicle_size_study",
+    "with_demand",
+]

@@ -1,0 +1,114 @@
+"""Synthetic networks and patterns of demand."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Literal
+
+import numpy as np
+
+from railgraph.arrays import Floats, sums
+from railgraph.capacity.problem import Problem
+from railgraph.capacity.reader import read
+from railgraph.validate import choice, number, whole
+
+Pattern = Literal["gravity", "closeness", "uniform"]
+PATTERNS: tuple[Pattern, ...] = ("gravity", "closeness", "uniform")
+
+
+def grid_network(
+    stations: int = 17,
+    *,
+    spacing_km: float = 7,
+    trips: float = 34_000,
+    pattern: Pattern = "gravity",
+) -> Problem:
+    """The points of a square grid nearest its centre, joined to their neighbours."""
+    count = whole("stations", stations, least=2, most=2000)
+    span = range(-math.isqrt(count), math.isqrt(count) + 1)
+    # Among points equally far out, those a quarter turn apart come together.
+    points = sorted(
+        product(span, span),
+        key=lambda p: (p[0] ** 2 + p[1] ** 2, round(math.degrees(math.atan2(*p)), 6) % 90),
+    )[:count]
+    index = {point: at for at, point in enumerate(points)}
+    links = [
+        (at, index[near])
+        for (x, y), at in index.items()
+        for near in [(x + 1, y), (x, y + 1)]
+        if near in index
+    ]
+    return _network(
+        np.array(points) * number("spacing_km", spacing_km, positive=True), links, trips, pattern
+    )
+
+
+def ring_radial_network(
+    spokes: int = 8,
+    stops: int = 2,
+    rings: Sequence[int] = (1,),
+    *,
+    spacing_km: float = 7,
+    trips: float = 34_000,
+    pattern: Pattern = "gravity",
+) -> Problem:
+    """A centre with spokes of so many stops, and rings through the stops numbered in ``rings``."""
+    spokes, stops = (
+        whole("spokes", spokes, least=3, most=40),
+        whole("stops", stops, least=1, most=40),
+    )
+    turns = np.exp(2j * np.pi * np.arange(spokes) / spokes)
+    points = np.append(0, np.arange(1, stops + 1)[:, None] * turns) * number(
+        "spacing_km", spacing_km, positive=True
+    )
+    links = [(max(at - spokes, 0), at) for at in range(1, len(points))]
+    for ring in {whole("a ring", ring, least=1, most=stops) for ring in rings}:
+        links += [
+            ((ring - 1) * spokes + 1 + at, (ring - 1) * spokes + 1 + (at + 1) % spokes)
+            for at in range(spokes)
+        ]
+    return _network(np.column_stack([points.real, points.imag]).round(6), links, trips, pattern)
+
+
+def _network(
+    points: Floats, links: list[tuple[int, int]], trips: float, pattern: Pattern
+) -> Problem:
+    tables = {
+        "stations": [
+            {"station": at + 1, "x_km": x, "y_km": y} for at, (x, y) in enumerate(points.tolist())
+        ],
+        "links": [
+            {"from": a + 1, "to": b + 1, "km": round(math.dist(points[a], points[b]), 6)}
+            for a, b in links
+        ],
+        "demand": [{"origin": 1, "destination": 2, "passengers": 0}],
+    }
+    return with_demand(read(tables), pattern, trips)
+
+
+def with_demand(problem: Problem, pattern: Pattern, trips: float | None = None) -> Problem:
+    """The network with synthetic demand; by default as many trips as it has.
+
+    A pair's share falls with the square of the straight distance (``gravity``), grows with both
+    stations' closeness to all others on the network (``closeness``), or is the same (``uniform``).
+    """
+    km = problem._shortest_km()
+    pairs = np.argwhere(np.isfinite(km) & (km > 0))
+    origin, destination = pairs.T
+    straight = np.hypot(*(problem.position_km[origin] - problem.position_km[destination]).T)
+    closeness = np.bincount(origin, minlength=len(km)) / np.maximum(
+        sums(origin, km[origin, destination], len(km)), 1e-9
+    )
+    shares = {
+        "gravity": np.where(straight > 0, straight, km[origin, destination]) ** -2.0,
+        "closeness": closeness[origin] * closeness[destination],
+        "uniform": np.ones(len(pairs)),
+    }[choice("pattern", pattern, PATTERNS)]
+    total = problem.passengers.sum() if trips is None else number("trips", trips, most=1e7)
+    return replace(
+        problem,
+        pairs=pairs,
+        passengers=total * shares / shares.sum(),
+        today_min=np.full(len(pairs), np.nan),
+    )

@@ -1,0 +1,25 @@
+"""Coupled units on a real timetable, after Schrijver (1993).
+
+:mod:`railgraph.circulation.trips` is the trip-based benchmark for one line of a line plan.
+"""
+
+from railgraph.circulation import trips
+from railgraph.circulation.check import check
+from railgraph.circulation.exchange import read_plan
+from railgraph.circulation.model import solve
+from railgraph.circulation.plan import Plan
+from railgraph.circulation.plot import plot, plot_stock
+from railgraph.circulation.problem import Problem, Settings, read
+
+__all__ = [
+    "Plan",
+    "Problem",
+    "Settings",
+    "check",
+    "plot",
+    "plot_stock",
+    "read",
+    "read_plan",
+    "solve",
+    "trips",
+]

@@ -1,0 +1,57 @@
+"""``railgraph circulation``."""
+
+from typing import Any
+
+from railgraph.cli.lines import READING, RULES
+from railgraph.cli.options import OUTPUT, SOLVING, declare, duration, one_of, option, take
+from railgraph.cli.output import emit, emit_study
+from railgraph.cli.values import integer, seconds, series
+from railgraph.errors import InputError
+
+_FOR_LINES = (
+    option("--line", "NAME", str, "The line of a line plan to run on a regular timetable."),
+    duration(
+        "--offset", "How long after each outward trip one leaves the other end. Default 15min."
+    ),
+    duration("--shunting-time", "The least time to shunt a unit. Default 30min."),
+    *RULES,
+    one_of(
+        "--study", ("models",), "Set the flow and circulation models beside the trip-based one."
+    ),
+    option("--values", "LIST", series(seconds), "The study's turnarounds."),
+)
+
+
+@declare(
+    option(
+        "--max-carriages", "N", integer, "The longest train. Default 15, or 12 for a line plan."
+    ),
+    option(
+        "--max-units", "N", integer, "The most units in a train. Default any, or 3 for a line plan."
+    ),
+    duration(
+        "--turnaround",
+        "The time before a unit can leave on another train. Default 0, or 7min for a line plan.",
+    ),
+    *_FOR_LINES,
+    *SOLVING,
+    *READING,
+    *OUTPUT,
+)
+def command(**flags: Any) -> None:
+    """Plan coupled units on a timetable of legs, or on the regular timetable of one line of a line plan."""
+    from railgraph import circulation, compare_models
+    from railgraph.io.source import Source
+
+    reading, output = take(flags, *READING), take(flags, *OUTPUT)
+    tables = Source(reading["source"])
+    if "legs" in tables or "lines" not in tables:
+        if stray := [
+            each.opts[0] for each in (*_FOR_LINES, READING[1]) if each.name in flags | reading
+        ]:
+            raise InputError(f"{stray[0]} is for a line plan, not for a timetable of legs")
+        return emit(circulation.solve(circulation.read(**reading), **flags), **output)
+    problem, values = circulation.trips.read(**reading), flags.pop("values", None)
+    if study := flags.pop("study", None):
+        return emit_study(study, problem, compare_models(problem, values, **flags), **output)
+    return emit(circulation.trips.solve(problem, **flags), **output)

@@ -1,0 +1,18 @@
+"""The flags of the commands that read a line plan."""
+
+from railgraph.cli.options import ENCODING, amount, duration, option, path
+from railgraph.cli.values import integer, items
+
+READING = (
+    path(),
+    option("--scenarios", "N", integer, "Use only the first N scenarios."),
+    option("--units", "A,B", items, "Use only these unit types."),
+    ENCODING,
+)
+RULES = (
+    duration("--period", "The time between a line's trains. Default 30min."),
+    amount("--shunting-cost", "Per coupling or uncoupling. Default 6."),
+    amount("--seat-minute-cost", "Per seat and minute in use. Default 0.00017."),
+    amount("--shortage-cost", "Per seat and minute missing. Default 100."),
+    amount("--purchase-weight", "The weight of the purchase price. Default 1."),
+)

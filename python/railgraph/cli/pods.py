@@ -1,0 +1,61 @@
+"""``railgraph pods``."""
+
+from typing import Any
+
+from railgraph.cli.options import (
+    ENCODING,
+    OUTPUT,
+    SOLVING,
+    amount,
+    declare,
+    one_of,
+    option,
+    path,
+    take,
+)
+from railgraph.cli.output import emit, emit_study
+from railgraph.cli.values import integer, items, series
+
+_READING = (path(), ENCODING)
+
+
+@declare(
+    option("--load-steps", "N", integer, "The time to load. Default 1."),
+    option("--unload-steps", "N", integer, "The time to unload. Default 1."),
+    option(
+        "--pause-steps",
+        "N",
+        integer,
+        "The time from a delivery or an empty run to the next job. Default 1.",
+    ),
+    option(
+        "--platoon",
+        "N",
+        integer,
+        "How many carriers may leave or enter a station together. Default 1.",
+    ),
+    option("--max-late-steps", "N", integer, "How far a window may be overrun. Default 0."),
+    amount("--lateness-cost", "Per step late, in steps of empty running. Default 1."),
+    amount(
+        "--rejection-cost", "Minimise a weighted sum, with this cost per unit of priority rejected."
+    ),
+    one_of("--study", ("starts",), "Give a study's table instead of a plan."),
+    option("--values", "LIST", series(), "The study's fleet sizes."),
+    option("--stations", "A,B", items, "Where the study's carriers may start. Default anywhere."),
+    *SOLVING,
+    *_READING,
+    *OUTPUT,
+)
+def command(
+    study: str | None = None, values: Any = None, stations: list[str] | None = None, **flags: Any
+) -> None:
+    """Assign pod requests to carriers, and route them in time and space."""
+    from railgraph import pods
+
+    problem, output = pods.read(**take(flags, *_READING)), take(flags, *OUTPUT)
+    if study:
+        emit_study(
+            study, problem, pods.starts_study(problem, values, stations=stations, **flags), **output
+        )
+    else:
+        emit(pods.solve(problem, **flags), **output)

@@ -1,0 +1,103 @@
+"""Elementary circuits of a directed multigraph."""
+
+from collections.abc import Iterator
+from typing import Any, TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from railgraph import _native
+from railgraph.errors import InputError, LimitError
+from railgraph.graph.convert import Arcs, as_arcs, reals
+from railgraph.graph.paths import Paths
+from railgraph.validate import number, whole
+
+
+class _Bounds(TypedDict, total=False):
+    max_length: int | None
+    weights: ArrayLike | None
+    max_weight: float | None
+    labels: ArrayLike | None
+    max_labels: int | None
+
+
+def simple_cycles(
+    graph: Any, *, arcs: bool = False, max_cycles: int = 20_000_000, **bounds: Unpack[_Bounds]
+) -> Paths:
+    """List every closed path that visits no node twice, each once, from its least node.
+
+    Parallel arcs give separate circuits, and a self-loop is a circuit of length 1.
+
+    Parameters
+    ----------
+    graph
+        A rustworkx digraph, a sparse adjacency matrix or an ``(m, 2)`` array of arcs.
+    arcs
+        Give each circuit as arcs, not nodes: rows of the array, rustworkx's edge indices, or
+        positions among the matrix's non-zero entries.
+    max_cycles
+        Refuse to hold more circuits than this.
+    max_length
+        The most arcs on a circuit.
+    weights, max_weight
+        One weight per arc, by default the graph's own, and the most they may add up to.
+    labels, max_labels
+        One label per arc, such as its line, and the most distinct ones on a circuit.
+    """
+    given = as_arcs(graph)
+    search = _search(given, arcs, **bounds)
+    found = _take(search, whole("max_cycles", max_cycles), given, arcs)
+    if len(found) == max_cycles and search.count(1):
+        advice = "bound the search, raise max_cycles, or use cycle_batches or count_cycles"
+        raise LimitError(f"the graph has more than {max_cycles:,} circuits; {advice}")
+    return found
+
+
+def count_cycles(graph: Any, **bounds: Unpack[_Bounds]) -> int:
+    """Count what :func:`simple_cycles` would list, without storing it."""
+    return _search(as_arcs(graph), False, **bounds).count(2**64 - 1)
+
+
+def cycle_batches(
+    graph: Any, size: int = 1_000_000, *, arcs: bool = False, **bounds: Unpack[_Bounds]
+) -> Iterator[Paths]:
+    """Yield what :func:`simple_cycles` would list, ``size`` circuits at a time."""
+    given, size = as_arcs(graph), whole("size", size, least=1)
+    search = _search(given, arcs, **bounds)
+
+    def batches() -> Iterator[Paths]:
+        while len(batch := _take(search, size, given, arcs)):
+            yield batch
+
+    return batches()
+
+
+def _take(search: _native.Circuits, most: int, given: Arcs, arcs: bool) -> Paths:
+    found = Paths(*search.take(most))
+    return (
+        Paths(found.offsets, given.ids[found.values]) if arcs and given.ids is not None else found
+    )
+
+
+def _search(
+    given: Arcs,
+    arcs: bool,
+    max_length: int | None = None,
+    weights: ArrayLike | None = None,
+    max_weight: float | None = None,
+    labels: ArrayLike | None = None,
+    max_labels: int | None = None,
+) -> _native.Circuits:
+    length = None if max_length is None else min(whole("max_length", max_length), 2**31)
+    by_weight = by_label = None
+    if max_weight is not None:
+        if weights is None and given.data is None:
+            raise InputError("max_weight needs weights")
+        each = reals("weights", given.data if weights is None else weights, len(given.ends))
+        by_weight = each, number("max_weight", max_weight, most=1e300, endless=True)
+    if max_labels is not None:
+        if labels is None:
+            raise InputError("max_labels needs labels")
+        codes = np.unique(np.asarray(labels), return_inverse=True)[1].ravel().astype(np.uint32)
+        by_label = codes, min(whole("max_labels", max_labels), 2**31)
+    return _native.Circuits(given.ends, given.shape[0], bool(arcs), length, by_weight, by_label)

@@ -1,0 +1,74 @@
+"""Routes from depots to the origins of services, on one double-track line."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from railgraph import _native
+from railgraph.arrays import Floats, Ints
+from railgraph.errors import InputError
+from railgraph.graph.convert import advice
+from railgraph.validate import whole
+
+
+@dataclass(frozen=True, eq=False)
+class DeadheadRoutes:
+    """One entry per route, by service and then depot. A direct route has the switch -1."""
+
+    service: Ints
+    depot: Ints
+    switch: Ints
+    metres: Floats
+
+    def __len__(self) -> int:
+        return len(self.service)
+
+
+def deadhead_routes(
+    services: ArrayLike,
+    depots: ArrayLike,
+    switches: ArrayLike = (),
+    *,
+    max_routes: int = 50_000_000,
+) -> DeadheadRoutes:
+    """List every direct route, and every route that turns once, with its length.
+
+    Positions are metres in the up direction. A switch may be at the depot's or the origin's station.
+
+    Parameters
+    ----------
+    services
+        Rows of (position of the origin, 1 if it runs down else 0, carriages).
+    depots
+        Rows of (position, metres of the exit up, of the exit down, the longest train it holds).
+    switches
+        Rows of (position, metres to turn, 1 if it can send trains up, 1 if it can send them down).
+    """
+    tables = (
+        _rows("services", services, 3),
+        _rows("depots", depots, 4),
+        _rows("switches", switches, 4),
+    )
+    with advice("raise max_routes"):
+        (service, depot, switch), metres = _native.deadhead_routes(
+            *tables, whole("max_routes", max_routes)
+        )
+    return DeadheadRoutes(
+        service.view(np.int32), depot.view(np.int32), switch.view(np.int32), metres
+    )
+
+
+def _rows(name: str, values: ArrayLike, width: int) -> Floats:
+    try:
+        array = np.ascontiguousarray(values, np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be rows of {width} numbers") from None
+    if array.size and (array.ndim != 2 or array.shape[1] != width):
+        raise InputError(f"{name} must have shape (n, {width}), not {array.shape}")
+    array = array.reshape(-1, width)
+    if (bad := ~np.isfinite(array).all(axis=1) | (array[:, 1:] < 0).any(axis=1)).any():
+        raise InputError(
+            f"row {bad.argmax()} of {name} is {array[bad][0].tolist()}: not finite, or negative"
+        )
+    return array

@@ -1,0 +1,159 @@
+"""The service network of a line plan, and the compositions that run on it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from railgraph import _native
+from railgraph.arrays import Ints
+from railgraph.errors import InputError
+from railgraph.graph.circuits import simple_cycles
+from railgraph.graph.convert import advice, column, reals, to_digraph
+from railgraph.graph.paths import Paths
+from railgraph.validate import number, whole
+
+if TYPE_CHECKING:
+    import rustworkx as rx
+
+
+class Compositions(Paths):
+    """Every train that the unit types can form, as types from front to rear.
+
+    Composition 0 is the empty one. Only units of one family couple.
+
+    Attributes
+    ----------
+    counts
+        Units of each type, by composition.
+    reversed
+        Each composition after it has turned round.
+    splits
+        Rows of (whole, front, rear): each way to cut a composition in two, perhaps empty, parts.
+    """
+
+    def __init__(
+        self,
+        carriages: ArrayLike,
+        family: ArrayLike | None = None,
+        *,
+        max_carriages: int = 12,
+        max_units: int = 3,
+        max_compositions: int = 20_000,
+    ) -> None:
+        lengths = column("carriages", carriages, least=1).tolist()
+        families = np.unique(
+            np.zeros(len(lengths)) if family is None else np.asarray(family), return_inverse=True
+        )[1]
+        limits = {
+            "max_carriages": max_carriages,
+            "max_units": max_units,
+            "max_compositions": max_compositions,
+        }
+        self._arguments: Any = (
+            lengths,
+            families.tolist(),
+            *(whole(k, v, most=2**31) for k, v in limits.items()),
+        )
+        with advice("lower max_units or max_carriages"):
+            units, turned, splits = _native.Compositions(*self._arguments).arrays()
+        super().__init__(*units)
+        self.reversed: Ints = turned.view(np.int32)
+        self.splits: Ints = splits.view(np.int32).reshape(-1, 3)
+        self.counts: Ints = np.zeros((len(self), len(lengths)), np.int64)
+        np.add.at(self.counts, (self.owners, self.values), 1)
+
+
+class ServiceNetwork:
+    """A line plan as a graph of running, turnaround and shunting arcs.
+
+    Each line is a ring of nodes: its stops in order, then back. Arc ``v`` leaves node ``v`` along
+    that ring. The shunting arcs follow, from uncoupling nodes to their station's coupling nodes.
+
+    Parameters
+    ----------
+    lines
+        Each line's station numbers: its terminals, and the shunting stations between them.
+    minutes, couples_outward
+        For each of those stops, all lines end to end: the minutes from the stop before, and whether
+        trains couple there on the way out (and so uncouple on the way back).
+
+    Attributes
+    ----------
+    line, station, outward, role
+        By node. A role is ``terminal``, ``turnaround``, ``coupling`` or ``uncoupling``.
+    arcs, minutes, kind
+        By arc. A kind is ``running``, ``turnaround`` or ``shunting``.
+    """
+
+    def __init__(
+        self,
+        lines: Sequence[Sequence[int]],
+        minutes: ArrayLike,
+        couples_outward: ArrayLike,
+        *,
+        turnaround_min: float = 7,
+        shunting_min: float = 15,
+        shunting: Literal["all", "in-line", "none"] = "all",
+        max_arcs: int = 5_000_000,
+    ) -> None:
+        stations = Paths.from_lists([column("lines", line).tolist() for line in lines])
+        couples = reals("couples_outward", couples_outward, len(stations.values)) > 0
+        stops = list(
+            zip(reals("minutes", minutes, len(couples)).tolist(), couples.tolist(), strict=True)
+        )
+        times = number("turnaround_min", turnaround_min), number("shunting_min", shunting_min)
+        self._arguments = stations._native(), stops, times, shunting, whole("max_arcs", max_arcs)
+        with advice("raise max_arcs"):
+            nodes, arcs, self.minutes = _native.ServiceNetwork(*self._arguments).arrays()
+        self.line, self.station, outward, role = nodes.view(np.int32).reshape(-1, 4).T
+        self.outward = outward > 0
+        self.role = np.array(["terminal", "turnaround", "coupling", "uncoupling"])[role]
+        self.arcs: Ints = arcs.view(np.int32).reshape(-1, 2)
+        ring = np.where(self.role == "terminal", "turnaround", "running")
+        self.kind = np.append(ring, ["shunting"] * (len(self.arcs) - len(ring)))
+
+    def changes(
+        self,
+        compositions: Compositions,
+        *,
+        mirrored: ArrayLike | None = None,
+        allow_empty: bool = False,
+        max_changes: int = 5_000_000,
+    ) -> Ints:
+        """The allowed changes, as rows of (node, arriving, leaving, shunting arc or -1, shunted).
+
+        Units join at the front and leave from the rear, or the other way at the nodes marked in
+        ``mirrored``. Only with ``allow_empty`` may a ring's arc carry no train.
+        """
+        if not isinstance(compositions, Compositions):
+            raise InputError("compositions must be a railgraph.graph.Compositions")
+        flags = (
+            np.zeros(len(self.line))
+            if mirrored is None
+            else reals("mirrored", mirrored, len(self.line))
+        )
+        network, trains = (
+            _native.ServiceNetwork(*self._arguments),
+            _native.Compositions(*compositions._arguments),
+        )
+        with advice("allow fewer compositions or less shunting"):
+            rows = network.changes(
+                trains, flags > 0, bool(allow_empty), whole("max_changes", max_changes)
+            )
+        return rows.view(np.int32).reshape(-1, 5)
+
+    def circulations(self, max_lines: int, *, max_cycles: int = 2_000_000) -> Paths:
+        """The elementary circuits that keep to this many lines, as arcs."""
+        lines = self.line[self.arcs[:, 1]]
+        return simple_cycles(
+            self.arcs, arcs=True, labels=lines, max_labels=max_lines, max_cycles=max_cycles
+        )
+
+    def to_rustworkx(self) -> rx.PyDiGraph[tuple[int, int, bool], float]:
+        """The network with (line, station, outward) on each node and minutes on each edge."""
+        nodes = zip(self.line.tolist(), self.station.tolist(), self.outward.tolist(), strict=True)
+        return to_digraph(nodes, self.arcs, self.minutes.tolist())

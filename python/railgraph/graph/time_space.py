@@ -1,0 +1,165 @@
+"""Time-space graphs: a node per station and time, joined by waiting and by moving."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from railgraph import _native
+from railgraph.arrays import Ints
+from railgraph.errors import InputError
+from railgraph.graph.convert import advice, as_arcs, column, integers, pairs, reals, to_digraph
+from railgraph.graph.paths import Paths
+from railgraph.validate import whole
+
+if TYPE_CHECKING:
+    import rustworkx as rx
+    from scipy.sparse import csr_array
+
+_ADVICE = "shorten the horizon, narrow the windows or raise max_arcs"
+
+
+@dataclass(frozen=True, eq=False)
+class TimeSpace:
+    """A time-space graph; :meth:`on_steps` and :meth:`on_events` make one.
+
+    Both take ``windows``: rows of (origin, destination or -1 for anywhere, earliest, latest). The
+    graph then holds only what lies on a path that one of them allows.
+
+    Attributes
+    ----------
+    station, time
+        By node, sorted in that order.
+    arcs, link
+        By arc, its two nodes, and its link or trip; -1 is waiting, and those arcs come first.
+    window_arcs
+        With ``by_window``, the arcs that each window can use.
+    """
+
+    station: Ints
+    time: Ints
+    arcs: Ints
+    link: Ints
+    window_arcs: Paths
+
+    @classmethod
+    def on_steps(
+        cls,
+        graph: Any,
+        durations: ArrayLike | None = None,
+        *,
+        horizon: int,
+        windows: ArrayLike | None = None,
+        by_window: bool = False,
+        num_nodes: int | None = None,
+        max_arcs: int = 50_000_000,
+    ) -> Self:
+        """Expand a directed network over the steps 0 to ``horizon``.
+
+        ``graph`` is a rustworkx digraph, a sparse matrix or an ``(m, 2)`` array; ``durations`` are
+        whole steps per link, by default the graph's own weights.
+        """
+        links = as_arcs(graph, num_nodes)
+        steps = reals("durations", links.data if durations is None else durations, len(links.ends))
+        if (steps != steps.round()).any():
+            raise InputError(
+                f"durations must be whole steps, not {steps[steps != steps.round()][0]}"
+            )
+        size = links.shape[0], whole("horizon", horizon, most=2**31 - 2)
+        if windows is None and links.present is not None:
+            windows, by_window = [(node, -1, 0, horizon) for node in links.present], False
+        with advice(_ADVICE):
+            arrays = _native.time_space_steps(
+                links.ends,
+                column("durations", steps.astype(np.int64)),
+                size,
+                _windows(windows),
+                bool(by_window),
+                whole("max_arcs", max_arcs),
+            )
+        return cls._of(arrays, links.ids)
+
+    @classmethod
+    def on_events(
+        cls,
+        trips: ArrayLike,
+        departure: ArrayLike,
+        arrival: ArrayLike,
+        *,
+        period: int | None = None,
+        windows: ArrayLike | None = None,
+        by_window: bool = False,
+        max_arcs: int = 50_000_000,
+    ) -> Self:
+        """Put nodes only where ``trips``, rows of (from, to), leave and arrive.
+
+        With a ``period``, times are taken modulo that and each station's last node waits round to
+        its first; that form takes no windows.
+        """
+        ends, limits = pairs("trips", trips), _windows(windows)
+        times = [
+            column(name, each, -(2**31)).view(np.int32)
+            for name, each in [("departure", departure), ("arrival", arrival)]
+        ]
+        if not len(ends) == len(times[0]) == len(times[1]):
+            raise InputError("each trip needs one departure and one arrival")
+        stations = (
+            max(
+                int(ends.max(initial=0)), 0 if limits is None else int(limits[:, :2].max(initial=0))
+            )
+            + 1
+        )
+        size = (
+            whole("the highest station", stations, most=2e7),
+            None if period is None else whole("period", period, most=2**31 - 1),
+        )
+        with advice(_ADVICE):
+            return cls._of(
+                _native.time_space_events(
+                    ends,
+                    np.column_stack(times),
+                    size,
+                    limits,
+                    bool(by_window),
+                    whole("max_arcs", max_arcs),
+                )
+            )
+
+    @classmethod
+    def _of(cls, arrays: Any, ids: Ints | None = None) -> Self:
+        station, time, arcs, link = (array.view(np.int32) for array in arrays[:4])
+        return cls(
+            station,
+            time,
+            arcs.reshape(-1, 2),
+            link if ids is None else np.append(ids, -1)[link],
+            Paths(*arrays[4]),
+        )
+
+    def incidence(self) -> csr_array[np.float64]:
+        """Nodes by arcs, with 1 where an arc enters and -1 where it leaves."""
+        from scipy.sparse import csr_array
+
+        count = len(self.arcs)
+        entries = np.tile([-1.0, 1.0], count), (self.arcs.ravel(), np.repeat(np.arange(count), 2))
+        return csr_array(entries, shape=(len(self.station), count))
+
+    def to_rustworkx(self) -> rx.PyDiGraph[tuple[int, int], int]:
+        """The graph with (station, time) on each node and the link on each edge."""
+        return to_digraph(
+            zip(self.station.tolist(), self.time.tolist(), strict=True),
+            self.arcs,
+            self.link.tolist(),
+        )
+
+
+def _windows(windows: ArrayLike | None) -> NDArray[np.int32] | None:
+    if windows is None:
+        return None
+    rows = integers("windows", windows, -(2**31))
+    if rows.size and (rows.ndim != 2 or rows.shape[1] != 4):
+        raise InputError(f"windows must have shape (n, 4), not {rows.shape}")
+    return rows.reshape(-1, 4)

@@ -1,0 +1,1 @@
+"""Line plans, which the fleet planner and the trip-based benchmark share. Private."""

@@ -1,0 +1,78 @@
+"""The paper's study of fleet sizes and starting stations."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+from itertools import combinations_with_replacement
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from railgraph.errors import InputError, LimitError
+from railgraph.io.frames import from_dicts, named
+from railgraph.parallel import spread
+from railgraph.pods.model import solve
+from railgraph.pods.problem import Problem
+from railgraph.validate import choice, names, whole
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+def starts_study(
+    problem: Problem,
+    sizes: Sequence[int] | None = None,
+    *,
+    stations: Sequence[str] | None = None,
+    max_starts: int = 5000,
+    executor: Executor | None = None,
+    **options: Any,
+) -> pl.DataFrame:
+    """The best plan for each way to start so many carriers at these stations, by default any.
+
+    ``sizes`` defaults to the problem's own fleet. Other arguments go to every :func:`solve`.
+    """
+    counts = [
+        whole("a fleet size", size, least=1, most=1e4) for size in sizes or [len(problem.carriers)]
+    ]
+    places = sorted(
+        {
+            problem.stations.index(choice("a station", name, problem.stations))
+            for name in names(stations or problem.stations)
+        }
+    )
+    if sum(math.comb(len(places) + count - 1, count) for count in counts) > max_starts:
+        raise LimitError(
+            f"there are over {max_starts:,} ways to start; "
+            "name fewer stations or sizes, or raise max_starts"
+        )
+    every = (
+        np.array(start)
+        for count in counts
+        for start in combinations_with_replacement(places, count)
+    )
+    starts = [
+        start for start in every if (np.bincount(start)[start] <= problem.capacity[start]).all()
+    ]
+    if not starts:
+        raise InputError("those stations do not hold that many carriers")
+    return from_dicts(spread(partial(_row, problem, options), starts, executor))
+
+
+def _row(problem: Problem, options: dict[str, Any], start: Any) -> dict[str, Any]:
+    plan = solve(
+        replace(problem, carriers=tuple(f"c{n + 1}" for n in range(len(start))), start=start),
+        **options,
+    )
+    figures = {
+        key: getattr(plan, key) for key in ("handled", "empty_time", "status", "objective", "bound")
+    }
+    return {
+        "carriers": len(start),
+        "carriers_at": ",".join(named(problem.stations, start)),
+        **figures,
+    }

@@ -1,0 +1,45 @@
+"""A study's table as something to print and save."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from railgraph.result import Report
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class StudyReport(Report):
+    """What ``--study`` gives. The library's studies return the bare table."""
+
+    name: str
+    table: pl.DataFrame
+    _title = "Study"
+
+    def _figures(self) -> dict[str, str]:
+        return {"Study": self.name, "Rows": f"{len(self.table):,}"}
+
+    def tables(self) -> dict[str, pl.DataFrame]:
+        return {self.name: self.table}
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"study": self.name, "rows": self.table.to_dicts()}
+
+    def summary(self) -> str:
+        import polars as pl
+
+        with pl.Config(
+            tbl_rows=80,
+            tbl_cols=-1,
+            tbl_width_chars=1000,
+            fmt_str_lengths=60,
+            float_precision=3,
+            tbl_formatting="NOTHING",
+            tbl_cell_numeric_alignment="RIGHT",
+            tbl_hide_column_data_types=True,
+            tbl_hide_dataframe_shape=True,
+        ):
+            return f"Study: {self.name}\n{self.table}"

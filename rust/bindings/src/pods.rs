@@ -1,0 +1,76 @@
+//! The heuristics for pod carriers.
+
+use pyo3::prelude::*;
+use railgraph_core::pods::{self as core, Request};
+
+use crate::arrays::{In, InPairs, rows};
+use crate::run::{deadline, run};
+
+/// Action, times, stations and request.
+type Step = (u8, [i64; 2], [u32; 2], i32);
+
+#[pyclass(frozen, module = "railgraph._native")]
+pub struct Pods(core::Pods);
+
+#[pymethods]
+impl Pods {
+    /// `network` is links, durations, capacities, travel times and the carriers' stations; `steps`
+    /// is load, unload, pause, most lateness and horizon.
+    #[new]
+    #[allow(clippy::type_complexity)]
+    fn new<'py>(
+        py: Python<'py>,
+        network: (Vec<[u32; 2]>, Vec<u32>, Vec<u32>, In<'py, i64>, Vec<u32>),
+        requests: InPairs<'py, f64>,
+        steps: [i64; 5],
+        lateness_cost: f64,
+        platoon: u32,
+    ) -> PyResult<Self> {
+        let (
+            (links, durations, capacity, travel, carriers),
+            [load, unload, pause, max_late, horizon],
+        ) = (network, steps);
+        let requests = rows(&requests, |&[origin, destination, a, b, c, d, worth]| Request {
+            origin: origin as u32,
+            destination: destination as u32,
+            pickup: [a as i64, b as i64],
+            delivery: [c as i64, d as i64],
+            worth,
+        })?;
+        let travel = travel.as_slice()?.to_vec();
+        let pods = core::Pods {
+            links,
+            durations,
+            capacity,
+            travel,
+            carriers,
+            requests,
+            load,
+            unload,
+            pause,
+            max_late,
+            lateness_cost,
+            platoon,
+            horizon,
+        };
+        run(py, 1, |_| pods.check())?;
+        Ok(Self(pods))
+    }
+
+    fn assign(&self, py: Python<'_>, rounds: usize, seconds: f64) -> PyResult<Vec<Vec<u32>>> {
+        run(py, 1, |stop| self.0.assign(rounds, deadline(seconds), stop))
+    }
+
+    fn route(
+        &self,
+        py: Python<'_>,
+        jobs: Vec<Vec<u32>>,
+        rounds: usize,
+        seconds: f64,
+    ) -> PyResult<Vec<Vec<Step>>> {
+        let found = run(py, 1, |stop| self.0.route(jobs, rounds, deadline(seconds), stop))?;
+        let step =
+            |step: core::Step| (step.action as u8, step.times, step.stations, step.request as i32);
+        Ok(found.into_iter().map(|steps| steps.into_iter().map(step).collect()).collect())
+    }
+}

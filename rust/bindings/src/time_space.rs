@@ -1,0 +1,71 @@
+//! Time-space graphs.
+
+use numpy::IntoPyArray;
+use pyo3::prelude::*;
+use railgraph_core::time_space::{self as core, TimeSpace, Trips, Window};
+
+use crate::arrays::{In, InPairs, Out, OutPaths, pairs, paths_out, rows};
+use crate::run::run;
+
+/// Station, time, arcs, link, and each window's arcs.
+type Graph<'py> = (Out<'py, u32>, Out<'py, i32>, Out<'py, u32>, Out<'py, u32>, OutPaths<'py>);
+
+fn unpack(windows: Option<InPairs<'_, i32>>) -> PyResult<Option<Vec<Window>>> {
+    let window = |&[origin, destination, earliest, latest]: &[i32; 4]| Window {
+        origin: origin as u32,
+        destination: destination as u32,
+        earliest: earliest.into(),
+        latest: latest.into(),
+    };
+    windows.map(|table| rows(&table, window)).transpose()
+}
+
+fn pack(py: Python<'_>, graph: TimeSpace) -> Graph<'_> {
+    let TimeSpace { station, time, arcs, link, window_arcs } = graph;
+    (
+        station.into_pyarray(py),
+        time.into_pyarray(py),
+        arcs.into_flattened().into_pyarray(py),
+        link.into_pyarray(py),
+        paths_out(py, window_arcs),
+    )
+}
+
+#[pyfunction]
+pub fn time_space_steps<'py>(
+    py: Python<'py>,
+    links: InPairs<'py, u32>,
+    durations: In<'py, u32>,
+    size: (usize, i32),
+    windows: Option<InPairs<'py, i32>>,
+    by_window: bool,
+    limit: u64,
+) -> PyResult<Graph<'py>> {
+    let (links, durations, windows) = (pairs(&links)?, durations.as_slice()?, unpack(windows)?);
+    Ok(pack(
+        py,
+        run(py, 1, |stop| {
+            core::on_steps(links, durations, size, windows.as_deref(), by_window, limit, stop)
+        })?,
+    ))
+}
+
+#[pyfunction]
+pub fn time_space_events<'py>(
+    py: Python<'py>,
+    stations: InPairs<'py, u32>,
+    times: InPairs<'py, i32>,
+    size: (usize, Option<i32>),
+    windows: Option<InPairs<'py, i32>>,
+    by_window: bool,
+    limit: u64,
+) -> PyResult<Graph<'py>> {
+    let (trips, windows) =
+        (Trips { stations: pairs(&stations)?, times: pairs(&times)? }, unpack(windows)?);
+    Ok(pack(
+        py,
+        run(py, 1, |stop| {
+            core::on_events(&trips, size, windows.as_deref(), by_window, limit, stop)
+        })?,
+    ))
+}

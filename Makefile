@@ -3,7 +3,7 @@ BIN := .venv/bin
 SOURCES := pyproject.toml Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench install-test
 
 demo: .venv/built
 	rm -rf demo
@@ -12,7 +12,7 @@ demo: .venv/built
 
 test: lint
 	cargo test --quiet -p railgraph-core
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto
 
 lint: .venv/built .venv/test-tools
 	$(BIN)/ruff check .
@@ -24,6 +24,9 @@ lint: .venv/built .venv/test-tools
 
 bench: .venv/built .venv/bench-tools
 	$(BIN)/pytest -q benches --benchmark-quiet $(ARGS)
+
+install-test:
+	tools/install_test.sh
 
 .venv/created:
 	$(PYTHON) -m venv .venv

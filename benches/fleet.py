@@ -5,11 +5,11 @@ from itertools import combinations
 
 import numpy as np
 import rustworkx as rx
-
-from benches.harness import Case
 from railgraph import example, fleet
 from railgraph.graph import simple_cycles
 from railgraph.lines.expansion import Expansion
+
+from benches.harness import Case
 
 
 def both_forms(arcs):
@@ -56,22 +56,42 @@ CASES = [
         f"circuits, {name}",
         lambda make=make: both_forms(list(make().edge_list())),
         lambda graph: len(simple_cycles(graph[0])),
-        {"rustworkx": lambda graph: len(list(rx.simple_cycles(graph[1]))), "igraph": lambda graph: len(graph[2].simple_cycles())},
+        {
+            "rustworkx": lambda graph: len(list(rx.simple_cycles(graph[1]))),
+            "igraph": lambda graph: len(graph[2].simple_cycles()),
+        },
         "20×",
     )
     for name, make in GRAPHS.items()
 ]
-CASES += [Case("circulations, 16 lines, 3 at most", network, lambda graph: len(graph.circulations(3)), {"subset loop on rustworkx": subset_loop}, "50×")]
+CASES += [
+    Case(
+        "circulations, 16 lines, 3 at most",
+        network,
+        lambda graph: len(graph.circulations(3)),
+        {"subset loop on rustworkx": subset_loop},
+        "50×",
+    )
+]
 CASES += [
     Case(
         f"fleet, {lines} lines, to {gap:.1%}",
         partial(fleet.read, example(f"dutch-{lines}-lines")),
         partial(fleet.solve, gap=gap, time_limit_s=seconds),
-        {"plain model, stopped": partial(fleet.solve, gap=gap, time_limit_s=120, method="plain")} if gap == 0.01 else {},
+        {"plain model, stopped": partial(fleet.solve, gap=gap, time_limit_s=120, method="plain")}
+        if gap == 0.01
+        else {},
         target,
         agree=bounds_hold,
         remark=lambda plan: f" ({plan.objective:.1f}, gap {plan.gap:.2%})",
-        pair=(partial(fleet.read, example(f"dutch-{lines}-lines"), scenarios=5), None) if gap == 0.01 and lines == 5 else None,
+        pair=(partial(fleet.read, example(f"dutch-{lines}-lines"), scenarios=5), None)
+        if gap == 0.01 and lines == 5
+        else None,
     )
-    for lines, gap, seconds, target in [(5, 0.01, 120, "120 s"), (5, 0.001, 60, "60 s"), (16, 0.01, 600, "600 s, 4 GB"), (16, 0.001, 60, "60 s")]
+    for lines, gap, seconds, target in [
+        (5, 0.01, 120, "120 s"),
+        (5, 0.001, 60, "60 s"),
+        (16, 0.01, 600, "600 s, 4 GB"),
+        (16, 0.001, 60, "60 s"),
+    ]
 ]

@@ -39,9 +39,7 @@ def test_speed(name, benchmark, rows):
                 "peer_remark": case.remark(theirs),
             }
     if case.pair:
-        small, large = (
-            best_of(case.ours, make())[0] if make else once for make in case.pair
-        )
+        small, large = (best_of(case.ours, make())[0] if make else once for make in case.pair)
         row["growth"] = large / small
     row["peak_mb"] = peak_mb(name)
     benchmark.extra_info.update(row)

@@ -1,5 +1,6 @@
 """What every command and every planner have in common."""
 
+import csv
 import json
 import os
 import shutil
@@ -9,19 +10,60 @@ from pathlib import Path
 
 import polars as pl
 import pytest
-
 import railgraph
 from railgraph import InputError, example, examples
 
 # Planner, command, example, flags, the JSON keys that are promised, and a name to replace.
 CASES = [
-    ("rakes", "rakes", "suburban", ["--turnaround", "3min", "--max-deadhead-km", "9"], "services peak fleet deadhead_km rakes", "Central"),
-    ("fleet", "fleet", "line-3500", ["--model", "circulation", "--turnaround", "9min"], "units costs", "Eindhoven"),
-    ("circulation", "circulation", "intercity", ["--units", "short", "--max-carriages", "12"], "units", "Southsea"),
+    (
+        "rakes",
+        "rakes",
+        "suburban",
+        ["--turnaround", "3min", "--max-deadhead-km", "9"],
+        "services peak fleet deadhead_km rakes",
+        "Central",
+    ),
+    (
+        "fleet",
+        "fleet",
+        "line-3500",
+        ["--model", "circulation", "--turnaround", "9min"],
+        "units costs",
+        "Eindhoven",
+    ),
+    (
+        "circulation",
+        "circulation",
+        "intercity",
+        ["--units", "short", "--max-carriages", "12"],
+        "units",
+        "Southsea",
+    ),
     ("circulation.trips", "circulation", "line-3500", [], "units periodic_cost", "Eindhoven"),
-    ("deadhead", "deadhead", "chongqing-line-3", ["--period", "1h", "--open", "k2,k3"], "routes", "d1"),
-    ("pods", "pods", "pods-four-stations", ["--time-limit", "60", "--gap", "1%"], "handled empty_time", "c1"),
-    ("capacity", "capacity", "north-holland", ["--whole-tracks", "--solver", "highs"], "costs", "Hoorn"),
+    (
+        "deadhead",
+        "deadhead",
+        "chongqing-line-3",
+        ["--period", "1h", "--open", "k2,k3"],
+        "routes",
+        "d1",
+    ),
+    (
+        "pods",
+        "pods",
+        "pods-four-stations",
+        ["--time-limit", "60", "--gap", "1%"],
+        "handled empty_time",
+        "c1",
+    ),
+    (
+        "capacity",
+        "capacity",
+        "north-holland",
+        ["--whole-tracks", "--solver", "highs"],
+        "costs",
+        "Hoorn",
+    ),
 ]
 every_planner = pytest.mark.parametrize("case", CASES, ids=[case[0] for case in CASES])
 
@@ -47,15 +89,19 @@ def test_a_plan_is_printed_saved_loaded_and_checked_with_names_kept_as_text(cli,
     assert result.json.keys() >= {"objective", "bound", "gap", *keys.split()}
     assert before == {file: file.read_bytes() for file in folder.iterdir()}
 
-    tables = "".join(file.read_text("utf-8") for file in out.glob("*.csv"))
-    assert tables.count("'" + awkward) == tables.count(awkward) > 0
+    lines = [line for file in out.glob("*.csv") for line in file.read_text("utf-8").splitlines()]
+    cells = {cell for row in csv.reader(lines) for cell in row}
+    assert "'" + awkward in cells
+    assert not any(cell.startswith("=") for cell in cells)
     page = tags(out / "report.html")
     assert not {"b", "script", "link"} & {tag for tag, _ in page}
     assert {each["src"][:15] for tag, each in page if tag == "img"} == {"data:image/png;"}
 
     again = cli("check", out, "--json")
     assert (again.code, again.json["violations"], again.json["status"]) == (0, [], "optimal")
-    assert [again.json[key] for key in ("objective", "bound")] == pytest.approx([result.json[key] for key in ("objective", "bound")])
+    assert [again.json[key] for key in ("objective", "bound")] == pytest.approx(
+        [result.json[key] for key in ("objective", "bound")]
+    )
     assert "<b>" not in railgraph.load(out)._repr_html_()
 
 
@@ -64,7 +110,9 @@ def test_planners_have_the_same_verbs_and_take_tables_and_workbooks(tmp_path, ca
     import openpyxl
 
     planner = import_module(f"railgraph.{case[0]}")
-    assert {"Plan", "Problem", "Settings", "check", "plot", "read", "read_plan", "solve"} <= set(planner.__all__)
+    assert {"Plan", "Problem", "Settings", "check", "plot", "read", "read_plan", "solve"} <= set(
+        planner.__all__
+    )
     tables, book = planner.read(example(case[2])).tables(), openpyxl.Workbook()
     for name, table in tables.items():
         sheet = book.create_sheet(name.title())
@@ -83,18 +131,26 @@ def test_every_stored_format_still_loads(case):
     assert folders
     for folder in folders:
         plan, record = railgraph.load(folder), json.loads((folder / "plan.json").read_text())
-        assert (plan.status, plan.objective, plan.bound) == ("optimal", pytest.approx(record["objective"]), record["bound"])
+        assert (plan.status, plan.objective, plan.bound) == (
+            "optimal",
+            pytest.approx(record["objective"]),
+            record["bound"],
+        )
 
 
 @pytest.fixture
 def saved(tmp_path):
-    railgraph.rakes.solve(railgraph.rakes.read(example("suburban")), turnaround_s=180).save(tmp_path / "plan")
+    railgraph.rakes.solve(railgraph.rakes.read(example("suburban")), turnaround_s=180).save(
+        tmp_path / "plan"
+    )
     return tmp_path / "plan"
 
 
 def test_hand_edits_are_priced_and_checked_again(cli, saved):
     rows = pl.read_csv(saved / "assignments.csv", infer_schema=False)
-    rows.with_columns(rake=pl.Series(["spare", *rows["rake"][1:]])).write_csv(saved / "assignments.csv", separator=";")
+    rows.with_columns(rake=pl.Series(["spare", *rows["rake"][1:]])).write_csv(
+        saved / "assignments.csv", separator=";"
+    )
     plan = railgraph.load(saved)
     assert (plan.status, plan.objective) == ("feasible", plan.bound + 1)
     rows.with_columns(pl.col("rake").replace("2", "1")).write_csv(saved / "assignments.csv")
@@ -104,10 +160,17 @@ def test_hand_edits_are_priced_and_checked_again(cli, saved):
 
 @pytest.mark.parametrize(
     ("change", "message"),
-    [({"format_version": 99}, "upgrade"), ({"planner": "os"}, "not a planner"), ({"input": 1}, "damaged"), ({"settings": {"x": 1}}, "not a setting")],
+    [
+        ({"format_version": 99}, "upgrade"),
+        ({"planner": "os"}, "not a planner"),
+        ({"input": 1}, "damaged"),
+        ({"settings": {"x": 1}}, "not a setting"),
+    ],
 )
 def test_a_damaged_or_newer_plan_is_refused(saved, change, message):
-    (saved / "plan.json").write_text(json.dumps(json.loads((saved / "plan.json").read_text()) | change))
+    (saved / "plan.json").write_text(
+        json.dumps(json.loads((saved / "plan.json").read_text()) | change)
+    )
     with pytest.raises(InputError, match=message):
         railgraph.load(saved)
 
@@ -121,7 +184,10 @@ def test_a_bound_does_not_outlive_its_settings(saved):
 
 def test_writes_are_all_or_nothing_and_spare_other_files(cli, saved, tmp_path, monkeypatch):
     (saved / "notes.txt").write_text("mine")
-    before, plan = {file: file.read_bytes() for file in saved.iterdir()}, railgraph.pods.solve(railgraph.pods.read(example("pods-four-stations")))
+    before, plan = (
+        {file: file.read_bytes() for file in saved.iterdir()},
+        railgraph.pods.solve(railgraph.pods.read(example("pods-four-stations"))),
+    )
     calls, replace = iter(range(99)), os.replace
 
     def failing(*paths):
@@ -178,7 +244,10 @@ def test_exit_codes(cli, arguments, code, message):
         ("deadhead chongqing-line-3 --study switches --values k2,k2+k3", 2),
         ("deadhead chongqing-line-3 --study period --values 51min:57min:3min", 3),
         ("pods pods-four-stations --study starts --values 1 --stations 1,2", 2),
-        ("capacity north-holland --study vehicle-size --values 12,48 --seat-km-costs 0.08,0.015", 2),
+        (
+            "capacity north-holland --study vehicle-size --values 12,48 --seat-km-costs 0.08,0.015",
+            2,
+        ),
         ("capacity north-holland --study track-capacity --values 45", 1),
         ("capacity north-holland --study demand-pattern --values gravity", 1),
     ],
@@ -186,22 +255,56 @@ def test_exit_codes(cli, arguments, code, message):
 def test_studies_are_reachable_from_the_commands(cli, tmp_path, arguments, rows):
     command, name, *flags = arguments.split()
     result = cli(command, example(name), *flags, "--json", "--out", tmp_path)
-    assert len(result.json["rows"]) == len(pl.read_csv(tmp_path / f"{result.json['study']}.csv")) == rows
+    assert (
+        len(result.json["rows"])
+        == len(pl.read_csv(tmp_path / f"{result.json['study']}.csv"))
+        == rows
+    )
 
 
 def test_sweep_and_audit_commands(cli, saved, tmp_path):
-    grid = [example("suburban"), "--turnaround", "0,3min", "--max-wait", "20min:1h:20min,inf", "--max-deadhead-km", "0,10", "--json"]
-    result = cli("sweep", *grid, "--against", saved, "--tolerance", "5%", "--out", tmp_path / "sweep").json
-    assert (result["combinations"], len(result["comparison"]), len(result["front_minima"])) == (176, 31, result["fronts"])
+    grid = [
+        example("suburban"),
+        "--turnaround",
+        "0,3min",
+        "--max-wait",
+        "20min:1h:20min,inf",
+        "--max-deadhead-km",
+        "0,10",
+        "--json",
+    ]
+    result = cli(
+        "sweep", *grid, "--against", saved, "--tolerance", "5%", "--out", tmp_path / "sweep"
+    ).json
+    assert (result["combinations"], len(result["comparison"]), len(result["front_minima"])) == (
+        176,
+        31,
+        result["fronts"],
+    )
     fleet = pl.read_csv(tmp_path / "sweep" / "rows.csv")["fleet"][30]
     assert cli("sweep", *grid, "--row", 30, "--refine", "wait").json["fleet"] == fleet
-    verdict = cli("audit", example("suburban"), "--rakes", 200, "--shift", "A001=-5min", "--drop", "A003", "--json", "--out", tmp_path / "audit")
+    verdict = cli(
+        "audit",
+        example("suburban"),
+        "--rakes",
+        200,
+        "--shift",
+        "A001=-5min",
+        "--drop",
+        "A003",
+        "--json",
+        "--out",
+        tmp_path / "audit",
+    )
     assert (verdict.code, verdict.json["sufficient"], verdict.json["services"]) == (0, True, 896)
 
 
 @pytest.mark.parametrize("case", [CASES[1], CASES[4], CASES[5], CASES[6]], ids=lambda case: case[0])
 def test_a_second_solver_gives_the_same_optimum(case):
     planner = import_module(f"railgraph.{case[0]}")
-    problem, options = planner.read(example(case[2])), {"max_switches": 3} if case[0] == "deadhead" else {}
+    problem, options = (
+        planner.read(example(case[2])),
+        {"max_switches": 3} if case[0] == "deadhead" else {},
+    )
     plans = [planner.solve(problem, solver=solver, **options) for solver in ("HIGHS", "SCIPY")]
     assert (plans[1].status, plans[1].objective) == ("optimal", pytest.approx(plans[0].objective))

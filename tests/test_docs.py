@@ -21,14 +21,22 @@ def test_examples_run_and_print_what_they_show(page, cli, tmp_path, monkeypatch,
         if kind == "python":
             exec(block, names)
             printed = capsys.readouterr().out
-            assert all(shown in printed for shown in re.findall(r"print\(.*\)  # (.*)", block)), printed
+            assert all(shown in printed for shown in re.findall(r"print\(.*\)  # (.*)", block)), (
+                printed
+            )
             continue
         for command, shown in re.findall(r"\$ railgraph (.*)\n((?:[^$].*\n)*)", block):
             result = cli(*shlex.split(command))
             assert result.code == 0 or (result.code == 1 and shown), result.err
-            assert all(line.removesuffix("...") in result.out + result.err for line in shown.splitlines()), result.out + result.err
+            assert all(
+                line.removesuffix("...") in result.out + result.err for line in shown.splitlines()
+            ), result.out + result.err
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    assert [link for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()) if not (page.parent / link).exists()] == []
+    assert [
+        link
+        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+        if not (page.parent / link).exists()
+    ] == []

@@ -14,7 +14,11 @@ LISTED = Path(__file__).with_name("surface.txt")
 
 def arguments(function):
     for at, each in enumerate(inspect.signature(function).parameters.values()):
-        if each.name != "self" and not each.name.startswith("_") and each.kind is not each.VAR_KEYWORD:
+        if (
+            each.name != "self"
+            and not each.name.startswith("_")
+            and each.kind is not each.VAR_KEYWORD
+        ):
             yield each.name + f"@{at}" * (each.kind is each.POSITIONAL_OR_KEYWORD)
 
 
@@ -26,8 +30,17 @@ def members(name, thing):
     elif inspect.isfunction(thing) or inspect.ismethod(thing):
         yield from (f"{name}({argument})" for argument in arguments(thing))
     elif inspect.isclass(thing):
-        own = {key for base in thing.__mro__ if base.__module__.startswith("railgraph") for key in vars(base)}
-        own |= {field.name for field in dataclasses.fields(thing)} if dataclasses.is_dataclass(thing) else set()
+        own = {
+            key
+            for base in thing.__mro__
+            if base.__module__.startswith("railgraph")
+            for key in vars(base)
+        }
+        own |= (
+            {field.name for field in dataclasses.fields(thing)}
+            if dataclasses.is_dataclass(thing)
+            else set()
+        )
         for child in sorted(key for key in own if not key.startswith("_")):
             yield from members(f"{name}.{child}", getattr(thing, child, None))
         if "__init__" in vars(thing) and not dataclasses.is_dataclass(thing):
@@ -35,7 +48,12 @@ def members(name, thing):
 
 
 def surface():
-    flags = (f"$ {name} {flag}" for name, command in group.commands.items() for each in command.params for flag in each.opts)
+    flags = (
+        f"$ {name} {flag}"
+        for name, command in group.commands.items()
+        for each in command.params
+        for flag in each.opts
+    )
     return {*members("railgraph", railgraph), *flags}
 
 
@@ -46,5 +64,8 @@ def test_nothing_public_is_removed_and_nothing_is_public_by_accident():
 
 
 def test_importing_loads_nothing_heavy():
-    script = "import sys, railgraph.cli; print({'numpy', 'polars', 'scipy', 'cvxpy', 'matplotlib'} & set(sys.modules))"
+    script = (
+        "import sys, railgraph.cli; print({'numpy', 'polars', "
+        "'scipy', 'cvxpy', 'matplotlib'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

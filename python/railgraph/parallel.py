@@ -1,8 +1,9 @@
 """Runs independent pieces on the local cores, or on a caller's executor."""
 
 import os
+import pickle
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -42,7 +43,12 @@ def spread(
 ) -> list[_Result]:
     """The result of each piece, in order. ``progress`` hears how many are done, of how many."""
     with workers(executor) as pool:
-        futures = [pool.submit(work, piece) for piece in pieces]
+        local = isinstance(pool, ThreadPoolExecutor)
+        packed = None if local else _pack(work)
+        futures: list[Future[Any]] = [
+            pool.submit(work, piece) if local else pool.submit(_remotely, packed, _pack(piece))
+            for piece in pieces
+        ]
         try:
             for done, future in enumerate(as_completed(futures), 1):
                 future.result()
@@ -51,4 +57,13 @@ def spread(
         finally:
             for future in futures:
                 future.cancel()
-        return [future.result() for future in futures]
+        return [future.result() if local else pickle.loads(future.result()) for future in futures]
+
+
+def _pack(value: object) -> bytes:
+    """Protocol 4 copies arrays. Sent as raw buffers they can arrive misaligned, which Rust refuses."""
+    return pickle.dumps(value, protocol=4)
+
+
+def _remotely(work: Any, piece: bytes) -> bytes:
+    return _pack(pickle.loads(work)(pickle.loads(piece)))

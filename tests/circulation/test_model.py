@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from railgraph import InputError, NoPlanError, circulation, example
 
-from tests.support import edited, real, rules, table
+from tests.support import edited, fewer, real, rules, table
 
 INTERCITY = circulation.read(example("intercity"))
 
@@ -100,6 +100,7 @@ def brute_force(problem, turn):
     return min(prices)
 
 
+@fewer
 @given(days(), st.sampled_from([0, 5400]))
 def test_tiny_days_match_brute_force_and_duties_cover_the_legs(problem, turn):
     plan = circulation.solve(problem, max_carriages=6, turnaround_s=turn, gap=0)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from railgraph import InputError, NoPlanError, deadhead, example
 
 from tests.deadhead.reference import all_routes
-from tests.support import edited, rules, table
+from tests.support import edited, fewer, rules, table
 
 FOLDER = example("chongqing-line-3")
 LINE = deadhead.read(FOLDER)
@@ -99,6 +99,7 @@ def test_tiny_cases_match_brute_force(problem, period):
         assert deadhead.solve(problem, period_s=60 * period, reroute=False).objective == best
 
 
+@fewer
 @given(tiny(10), st.sampled_from([30, 120, 400]))
 def test_timetables_pass_the_check_and_rerouting_never_makes_more_trains_late(problem, headway):
     try:

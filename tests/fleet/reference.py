@@ -33,9 +33,7 @@ def line_plans(draw, lines=2, stations="MN", scenarios=2, types=3, symmetric=Fal
             )
             for n, at in enumerate(route)
         ]
-        for case, a, b in (
-            (case, a, b) for case in cases for a, b in pairwise(route)
-        ):
+        for case, a, b in ((case, a, b) for case in cases for a, b in pairwise(route)):
             there, back = (draw(st.sampled_from([60, 110, 160, 230, 300])) for _ in range(2))
             demand += [(case, line, a, b, there), (case, line, b, a, there if symmetric else back)]
     return fleet.read(

@@ -59,9 +59,13 @@ def test_bounded_circuits_are_those_of_brute_force(rows, length, weight, labels)
     assert simple_cycles(rows[:, :2], **bounds).tolist() == [rows[c, 0].tolist() for c in found]
 
 
-@given(st.sets(st.tuples(st.integers(0, 7), st.integers(0, 7)), min_size=12, max_size=30).map(sorted))
+@given(
+    st.sets(st.tuples(st.integers(0, 7), st.integers(0, 7)), min_size=12, max_size=30).map(sorted)
+)
 def test_graphs_without_parallel_arcs_match_brute_force_in_any_batches(arcs):
-    assert sorted(c for batch in cycle_batches(arcs, 2, arcs=True) for c in batch.tolist()) == brute_force(arcs)
+    assert sorted(
+        c for batch in cycle_batches(arcs, 2, arcs=True) for c in batch.tolist()
+    ) == brute_force(arcs)
 
 
 @pytest.mark.parametrize(("nodes", "arcs"), [(30, 75), (64, 130), (90, 170), (200, 280)])

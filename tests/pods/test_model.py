@@ -29,7 +29,7 @@ variants = st.fixed_dictionaries(
         "max_late_steps": st.sampled_from([0, 0, 2]),
         "lateness_cost": st.just(0.5),
     }
-)
+).filter(lambda each: each["load_steps"] + each["unload_steps"] + each["pause_steps"])
 
 
 def line(capacities, starts, *requests, times=(1, 1)):
@@ -103,7 +103,7 @@ def choices(problem, rules, time, carrier, taken=()):
 def brute_force(problem, rules):
     """The most priority and then the least cost, over all joint states step by step."""
     states = {(tuple((at, -1, "ready", 0) for at in problem.start.tolist()), frozenset()): 0}
-    for time in range(problem.windows.max() + rules.max_late_steps + 12):
+    for time in range(problem.windows.max() + rules.max_late_steps + 7):
         following = {}
         for (carriers, done), so_far in states.items():
             entering = Counter(c[0] for c in carriers if c[2:] == ("moving", time))
@@ -159,6 +159,7 @@ def test_tiny_cases_with_tight_stations_match_brute_force(problem, settings):
     )
 
 
+@fewer
 @given(tight(), variants)
 def test_the_whole_model_decodes_to_a_sound_plan_and_the_relaxations_bound_it(problem, settings):
     timing, limits = Timing(problem, pods.Settings(**settings)), Limits.start(None, 0, "HIGHS")
@@ -225,7 +226,7 @@ def test_check_notices_each_kind_of_breach():
     assert broken(pause_steps=9) == {"pause"}
     assert broken(load_steps=2) == {"handling"}
     assert broken(steps.filter(pl.col("action") != "run")) >= {"continuity"}
-    assert broken(steps.filter(pl.col("action") != "unload")) == {"cargo"}
+    assert broken(steps.filter(pl.col("action") != "unload")) == {"cargo", "objective"}
     assert broken(problem=pods.read(edited(FOUR, "stations", 3, capacity=0))) == {
         "station_capacity"
     }

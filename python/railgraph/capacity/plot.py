@@ -75,7 +75,15 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
             .any()
         ):
             text = f"{label(problem.stations[at])} ({plan._platforms[at]:g})"
-            ax.annotate(text, tuple(points[at]), (8, 2), textcoords="offset points", fontsize=7)
+            ax.annotate(
+                text,
+                tuple(points[at]),
+                (8, 2),
+                textcoords="offset points",
+                fontsize=7,
+                bbox={"fc": "white", "alpha": 0.75, "lw": 0, "pad": 0.8},
+                zorder=4,
+            )
             placed = np.vstack([placed, points[at]])
     ax.figure.colorbar(tracks, ax=ax, label="utilisation", shrink=0.7)
     ax.set_title(

@@ -38,17 +38,34 @@ def solve(
     limits, rules = Limits.start(time_limit_s, gap, solver), Settings(**settings)
     model = _Model(problem, rules)
     program, chosen = model.program()
-    found = program.solve(limits.part(0.9))
+    # With a handful of integers in the objective, branching beats HiGHS's sub-MIP heuristics.
+    skipped = ("mip_heuristic_run_rins", "mip_heuristic_run_rens", "mip_allow_restart")
+    found = program.solve(limits.part(0.9), highs=dict.fromkeys(skipped, False))
     if found.status == "infeasible":
         raise NoPlanError(model.imbalance(limits))
     if found.x is None:
         raise out_of_time()
     plan = composed(problem, rules, chosen.counts(found.x).reshape(-1, len(problem.units)))
-    program, chosen = model.program(np.array(plan._fleet))
-    lean = program.solve(limits.part(0.8, most_s=20, gap=0.01))
-    if lean.x is not None:
-        plan = composed(problem, rules, chosen.counts(lean.x).reshape(-1, len(problem.units)))
+    plan = _trimmed(model, plan, limits.part(0.8, most_s=20, gap=0.01))
     return checked(proven(plan, found.bound, limits.gap), check)
+
+
+def _trimmed(model: "_Model", plan: Plan, limits: Limits) -> Plan:
+    """Run fewer carriage-minutes with the same fleet, changing only where the relaxation differs."""
+    program, chosen = model.program(np.array(plan._fleet))
+    relaxed, counts = program.solve(limits, relax=True).x, plan._counts.ravel()
+    if relaxed is None:
+        return plan
+    same = np.flatnonzero(np.abs(chosen.of(relaxed) - counts) < 1e-6)
+    program.require(
+        {chosen: entries(np.arange(len(same)), same, (len(same), chosen.size))}, "==", counts[same]
+    )
+    x = program.solve(limits).x
+    return (
+        plan
+        if x is None
+        else composed(plan.problem, plan.settings, chosen.counts(x).reshape(plan._counts.shape))
+    )
 
 
 def _mixes(problem: Problem, settings: Settings) -> Ints:

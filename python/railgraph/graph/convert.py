@@ -35,7 +35,7 @@ def integers(
     if array.size and not least <= array.min() <= array.max() <= most:
         bad = array.min() if array.min() < least else array.max()
         raise InputError(f"{name} holds {bad}, outside {least:,} to {most:,}")
-    return np.ascontiguousarray(array, np.int32)
+    return np.require(array, np.int32, ["C", "A"])
 
 
 def column(name: str, values: ArrayLike, least: int = 0, most: int = 2**31 - 1) -> Indices:
@@ -125,7 +125,7 @@ def advice(text: str) -> Iterator[None]:
 def reals(name: str, values: ArrayLike, count: int) -> NDArray[np.float64]:
     """``count`` finite numbers, none negative."""
     try:
-        array = np.ascontiguousarray(values, np.float64)
+        array = np.require(values, np.float64, ["C", "A"])
     except (TypeError, ValueError):
         raise InputError(f"{name} must hold numbers") from None
     if array.shape != (count,):

@@ -61,7 +61,7 @@ def deadhead_routes(
 
 def _rows(name: str, values: ArrayLike, width: int) -> Floats:
     try:
-        array = np.ascontiguousarray(values, np.float64)
+        array = np.require(values, np.float64, ["C", "A"])
     except (TypeError, ValueError):
         raise InputError(f"{name} must be rows of {width} numbers") from None
     if array.size and (array.ndim != 2 or array.shape[1] != width):

@@ -70,7 +70,7 @@ def solve(
 
 class _Search:
     def __init__(self, timing: Timing, limits: Limits) -> None:
-        timing.refuse_too_large()
+        timing.refuse_unplannable()
         self.timing, self.limits, problem, settings = (
             timing,
             limits,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from railgraph.arrays import Floats, Ints, ranges
-from railgraph.errors import LimitError
+from railgraph.errors import InputError, LimitError
 from railgraph.pods.problem import NO_WAY, Problem, Settings
 
 MAX_SLOTS = 20_000_000
@@ -33,8 +33,11 @@ class Timing:
             + len(problem.carriers)
         )
 
-    def refuse_too_large(self) -> None:
-        """The searches keep a few numbers per station and step."""
+    def refuse_unplannable(self) -> None:
+        """A job must take some time, and the searches keep a few numbers per station and step."""
+        if (instant := self.handling + self.settings.pause_steps == 0).any():
+            name = self.problem.requests[instant.argmax()]
+            raise InputError(f"request {name} goes nowhere, and with these settings takes no time")
         if self.horizon * len(self.problem.stations) > MAX_SLOTS:
             size = f"{len(self.problem.stations):,} stations over {self.horizon:,} steps"
             raise LimitError(

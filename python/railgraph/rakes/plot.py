@@ -67,21 +67,28 @@ def plot_running(plan: Plan, ax: Axes | None = None) -> Axes:
 def plot_fronts(
     sweep: Sweep, ax: Axes | None = None, *, x: str = "fleet", y: str | None = None
 ) -> Axes:
-    """Each distinct outcome in two objectives, coloured by its front, the first ringed."""
+    """Each distinct outcome in two objectives, coloured by its front, the first on top."""
     ax = axes(ax)
     points, fronts, _ = sweep._distinct
     y = y or sweep.objectives[1]
     across, up = (
         points[:, sweep.objectives.index(choice("an axis", n, sweep.objectives))] for n in (x, y)
     )
-    dots = ax.scatter(across[::-1], up[::-1], c=fronts[::-1], s=12, cmap="viridis")
+    later = fronts[::-1] > 1
+    dots = ax.scatter(
+        across[::-1][later],
+        up[::-1][later],
+        c=fronts[::-1][later],
+        s=22,
+        cmap="viridis_r",
+        linewidths=0,
+    )
     ax.scatter(
         across[fronts == 1],
         up[fronts == 1],
-        s=26,
-        facecolors="none",
-        edgecolors="#d9541e",
-        linewidths=0.6,
+        s=4,
+        color="#c2185b",
+        linewidths=0,
         label="first front",
     )
     ax.figure.colorbar(dots, ax=ax, label="front")
@@ -92,7 +99,7 @@ def plot_fronts(
         if up.min(initial=1) > 0 and up.max(initial=1) > 20 * up.min(initial=1e9)
         else "linear",
     )
-    ax.legend(frameon=False)
+    ax.legend(frameon=False, markerscale=3)
     return ax
 
 
@@ -109,6 +116,10 @@ def plot_bound(sweep: Sweep, bound: str, ax: Axes | None = None) -> Axes:
     ticks = list(range(len(steps) - 1, -1, -(len(steps) // 14 + 1)))
     ax.set_xticks(ticks, [f"{steps[at]:g}" for at in ticks])
     ax.axhline(sweep.problem.peak, color="0.5", linestyle="--", label="peak")
-    ax.set(xlabel=bound, ylabel="fleet", ylim=(0, None))
+    ax.set(xlabel=bound, ylabel="fleet")
+    if levels.max() > 3 * levels.min():
+        ax.set_yscale("log")
+        ax.yaxis.set_major_formatter("{x:g}")
+        ax.yaxis.set_minor_formatter("{x:g}")
     side_legend(ax)
     return ax

@@ -60,9 +60,9 @@ impl<'a> Tables<'a> {
             toll[arc * types + unit] =
                 if circulations.is_empty() { 0.0 } else { lower(&mut reduced, payers) };
         }
-        for variable in 0..changes.len() + variables.links.len() {
+        for (variable, cost) in reduced[..changes.len() + variables.links.len()].iter_mut().enumerate() {
             let (arc, counts) = variables.load(variable as u32);
-            reduced[variable] += counts
+            *cost += counts
                 .iter()
                 .zip(&toll[arc * types..])
                 .map(|(&n, toll)| f64::from(n) * toll)

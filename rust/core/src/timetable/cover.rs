@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use super::Timetable;
+use super::events::Key;
 use super::links::Links;
 use crate::bitset::BitSet;
 use crate::path_cover::PathCover;
@@ -37,6 +38,7 @@ struct Visit {
 struct Run {
     from: u32,
     end: u32,
+    too_late: Key,
     root: u32,
     visit: u32,
     metres: u32,
@@ -121,7 +123,9 @@ impl Matcher {
         {
             stop.check()?;
             let departure = self.unseen.next(run.from as usize);
-            if departure >= run.end as usize || self.next[run.root as usize] != NONE {
+            let over = departure >= run.end as usize
+                || links.timetable.departures.key(departure) >= run.too_late;
+            if over || self.next[run.root as usize] != NONE {
                 continue;
             }
             self.unseen.remove(departure);
@@ -144,23 +148,20 @@ impl Matcher {
         let departures = &links.timetable.departures;
         let (visit, Visit { arrival, root, .. }) = (trail.len() as u32 - 1, trail[trail.len() - 1]);
         let too_late = links.too_late(arrival as usize);
-        for step in links
-            .steps_after(arrival as usize)
-            .iter()
-            .take_while(|step| step.min_wait <= links.max_wait)
-        {
-            let from = self
-                .unseen
-                .next(departures.first_from(step.to, links.earliest(arrival as usize, step)));
-            if from < departures.range(step.to).end && departures.key(from) < too_late {
-                let (free, end) = (self.free.next(from), departures.first_from(step.to, too_late));
-                if free < end {
+        for (step, first) in links.firsts(arrival as usize) {
+            let end = departures.range(step.to).end;
+            let inside = |departure: usize| departure < end && departures.key(departure) < too_late;
+            let from = self.unseen.next(first);
+            if inside(from) {
+                let free = self.free.next(from);
+                if inside(free) {
                     self.flip(trail, free as u32, step.metres);
                     return true;
                 }
                 self.queue.push_back(Run {
                     from: from as u32,
                     end: end as u32,
+                    too_late,
                     root,
                     visit,
                     metres: step.metres,

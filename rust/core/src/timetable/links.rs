@@ -47,6 +47,8 @@ pub struct Links<'a> {
     /// Per place, staying put and then the allowed empty runs; `min_wait` never falls.
     pub(super) steps: Adjacency<Step>,
     pub(super) max_wait: u32,
+    /// If remembered, by arrival and step the first departure that may follow.
+    firsts: Option<Adjacency>,
 }
 
 impl<'a> Links<'a> {
@@ -66,12 +68,39 @@ impl<'a> Links<'a> {
             }
             steps.start.push(steps.items.len() as u32);
         }
-        Self { timetable, steps, max_wait }
+        Self { timetable, steps, max_wait, firsts: None }
     }
 
     #[inline]
     pub(super) fn steps_after(&self, arrival: usize) -> &[Step] {
         self.steps.of(self.timetable.arrival_place[arrival])
+    }
+
+    /// Looks up every run's start once, for a series of searches, unless that takes much memory.
+    pub(super) fn remember_firsts(&mut self) {
+        let arrivals = 0..self.timetable.len();
+        if arrivals.clone().map(|arrival| self.steps_after(arrival).len()).sum::<usize>() < 1 << 23
+        {
+            let mut firsts = Adjacency { start: vec![0], items: Vec::new() };
+            for arrival in arrivals {
+                firsts.items.extend(self.firsts(arrival).map(|(_, first)| first as u32));
+                firsts.start.push(firsts.items.len() as u32);
+            }
+            self.firsts = Some(firsts);
+        }
+    }
+
+    /// Each step that the maximum wait allows, with the position of its first departure.
+    #[inline]
+    pub(super) fn firsts(&self, arrival: usize) -> impl Iterator<Item = (&Step, usize)> {
+        let known = self.firsts.as_ref().map_or(&[][..], |firsts| firsts.of(arrival as u32));
+        let steps =
+            self.steps_after(arrival).iter().take_while(|step| step.min_wait <= self.max_wait);
+        steps.enumerate().map(move |(at, step)| {
+            let search =
+                || self.timetable.departures.first_from(step.to, self.earliest(arrival, step));
+            (step, known.get(at).map_or_else(search, |&first| first as usize))
+        })
     }
 
     /// The least key of a departure that may follow this arrival by this step.

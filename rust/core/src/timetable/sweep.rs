@@ -83,6 +83,7 @@ impl Timetable {
         mut visit: impl FnMut(&Matcher),
     ) -> Result<Matcher> {
         let mut links = self.widest(bounds, waits)?;
+        links.remember_firsts();
         let mut loosest = Matcher::greedy(&links);
         loosest.maximise(&links, stop)?;
         links.max_wait = waits[0].min(ANY_WAIT);

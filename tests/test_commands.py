@@ -218,6 +218,7 @@ def test_writes_are_all_or_nothing_and_spare_other_files(cli, saved, tmp_path, m
         ("fleet line-3500 --solver nope", 2, "not an installed MILP solver"),
         ("fleet line-3500 --max-lines 0", 2, "max_lines"),
         ("circulation intercity --line 1", 2, "is for a line plan"),
+        ("pods pods-four-stations --values 1,2", 2, "needs --study"),
         ("circulation intercity --max-carriages 5", 1, "no composition"),
         ("deadhead chongqing-line-3 --period 51min", 1, "54 min"),
     ],

@@ -10,7 +10,24 @@ _F64: TypeAlias = NDArray[np.float64]
 _Paths: TypeAlias = tuple[NDArray[np.int64], _U32]
 _Bounds: TypeAlias = tuple[int, int, int, float, float]
 
-__all__: list[str]
+__all__ = [
+    "Circuits",
+    "Compositions",
+    "FleetMaster",
+    "Pods",
+    "ServiceNetwork",
+    "Timetable",
+    "deadhead_routes",
+    "deadhead_schedule",
+    "fleet_clusters",
+    "hop_metres",
+    "maximum_matching",
+    "path_cover",
+    "read_columns",
+    "routes",
+    "time_space_events",
+    "time_space_steps",
+]
 
 def maximum_matching(arcs: _U32, left: int, right: int) -> tuple[_U32, _U32]: ...
 def path_cover(arcs: _U32, nodes: int) -> tuple[_Paths, _U32]: ...

@@ -57,6 +57,31 @@ def test_a_legacy_code_page_is_assumed_aloud_or_named(saved):
     assert rows(saved(CLEAN.encode("cp850")), encoding="cp850") == ROWS
 
 
+@pytest.mark.parametrize(
+    ("name", "codec"),
+    [("Москва", "cp1251"), ("重庆北", "gbk"), ("ハカタ", "cp932"), ("서울역", "cp949")],
+)
+def test_other_scripts_need_their_encoding_named(saved, name, codec):
+    folder = saved(CLEAN.replace("Zürich", name).encode(codec))
+    with pytest.raises(InputError, match=r"row 2.*name its encoding"):
+        rows(folder)
+    assert rows(folder, encoding=codec)[0][1] == name
+
+
+def test_a_stray_byte_does_not_garble_the_rest(saved):
+    with pytest.raises(InputError, match=r"row 4.*stray byte"):
+        rows(saved(CLEAN.encode() + b"8,Li\xe8ge,NA,09:00,10:00,1\n"))
+
+
+def test_a_total_row_and_a_failed_export_are_refused(saved):
+    with pytest.raises(InputError, match='row 4: service "Total" looks like a footer'):
+        rows(saved(CLEAN + "Total,NA,NA,07:30,08:00,1262.5\n"))
+    folder = saved(CLEAN)
+    (folder / "links.csv").touch()
+    with pytest.raises(InputError, match=r"links\.csv.*empty"):
+        rows(folder)
+
+
 def test_a_workbook_with_time_cells(tmp_path):
     book = openpyxl.Workbook()
     book.active.title = "Services"

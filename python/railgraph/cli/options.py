@@ -58,9 +58,10 @@ def declare(*params: click.Parameter) -> Callable[[Callable[..., None]], click.C
     def decorate(function: Callable[..., None]) -> click.Command:
         @functools.wraps(function)
         def run(**flags: Any) -> None:
-            function(
-                **{k: v for k, v in flags.items() if v is not None and v is not False and v != ()}
-            )
+            given = {k: v for k, v in flags.items() if v is not None and v is not False and v != ()}
+            if "values" in given and "study" not in given:
+                raise InputError("--values needs --study")
+            function(**given)
 
         return click.Command(None, callback=run, params=list(params), help=function.__doc__)
 

@@ -73,12 +73,17 @@ class Source:
     def optional(
         self, name: str, required: Sequence[str], optional: Sequence[str] | None = ()
     ) -> Table:
-        """Read a table that may be absent or empty."""
+        """Read a table that may be absent or have no rows.
+
+        Feeds often ship files of no bytes, but such a CSV file is more likely a failed export.
+        """
         try:
             if name in self:
                 return self.table(name, required, optional, empty=True)
         except InputError as error:
-            if not error.message.startswith("it is empty"):
+            if not error.message.startswith("it is empty") or str(error.file).lower().endswith(
+                ".csv"
+            ):
                 raise
         return parse.from_frame([], name, parse.Wanted(required))
 

@@ -15,6 +15,7 @@ from railgraph.io import cells
 from railgraph.io.numbers import parse_numbers
 
 _LATEST_S = 2**28
+_FOOTERS = {"total", "totals", "grand total", "sum", "```"}
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,9 @@ class Table:
         """The column as names that each stand once."""
         texts = self.texts(name)
         self.distinct(name)
+        if texts and texts[-1].casefold().rstrip(":") in _FOOTERS:
+            advice = "remove it or, if that is a name, move the row up"
+            raise self.error(len(texts) - 1, f"looks like a footer; {advice}", name)
         return tuple(texts)
 
     def distinct(self, *names: str) -> None:
@@ -138,7 +142,7 @@ class Table:
     ) -> Floats:
         """The column as finite numbers within bounds; blanks need a ``default``."""
         column, filled = self[name], self.filled(name)
-        values, reasons = _floats(column.values, self.delimiter)
+        values, reasons = _floats(column.values, self.delimiter, small=most < 1000)
         result = values[column.codes]
         unread = ~np.isfinite(result) & (filled | (default is None))
         self.refuse(unread, name, lambda at: reasons.get(int(column.codes[at]), "is not a number"))
@@ -197,9 +201,11 @@ class Table:
         return begins, ends
 
 
-def _floats(texts: list[str], delimiter: str) -> tuple[Floats, dict[int, str]]:
+def _floats(texts: list[str], delimiter: str, *, small: bool) -> tuple[Floats, dict[int, str]]:
     if delimiter != ";" and "_" not in "".join(texts):
         with contextlib.suppress(ValueError):
             return np.array([float(text) if text else math.nan for text in texts], float), {}
+    if small:  # No thousands, so either mark is a decimal one.
+        texts, delimiter = [text.replace(",", ".") for text in texts], ","
     values, reasons = parse_numbers(texts, delimiter)
     return np.array(values, float), reasons

@@ -2,7 +2,9 @@
 
 import codecs
 import os
+import re
 import warnings
+from itertools import islice
 from pathlib import Path
 
 from railgraph.errors import InputError, InputWarning, LimitError
@@ -16,6 +18,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# Western words have accents one or two at a time; other scripts have runs, or Shift JIS kana.
+_OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{3,}|\x83.")
 
 
 def check_size(size: int, name: str, verb: str = "holds") -> None:
@@ -51,6 +55,8 @@ def to_utf8(data: bytes, name: str, encoding: str | None) -> bytes:
         row = data.count(b"\n", 0, error.start) + 1
         if marked:
             raise InputError(f"the text is not valid {marked}", name, row) from None
+    if not encoding:
+        _refuse_unless_western(data, name, row)
     try:
         text = data.decode(encoding or "cp1252")
     except LookupError:
@@ -63,3 +69,14 @@ def to_utf8(data: bytes, name: str, encoding: str | None) -> bytes:
         assumed = f'{name} is not UTF-8 and was read as Windows-1252 (row {row}: "{line}")'
         warnings.warn(f"{assumed}; if that looks wrong, name its encoding", InputWarning, 2)
     return text.encode()
+
+
+def _refuse_unless_western(data: bytes, name: str, row: int) -> None:
+    """Windows-1252 decodes almost anything, so it is assumed only for text that looks like it."""
+    sample = b"\n".join(islice((line for line in data.splitlines() if not line.isascii()), 1000))
+    high = sum(byte > 127 for byte in sample)
+    if 3 * sample.decode(errors="replace").count("\ufffd") <= high:
+        raise InputError("the text is UTF-8 but for a stray byte in this row", name, row)
+    if 2 * sum(map(len, _OTHER_SCRIPT.findall(sample))) > high:
+        advice = "name its encoding, such as cp1251, gbk or cp932"
+        raise InputError(f"the text is neither UTF-8 nor Western; {advice}", name, row)

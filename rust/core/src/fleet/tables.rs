@@ -60,7 +60,9 @@ impl<'a> Tables<'a> {
             toll[arc * types + unit] =
                 if circulations.is_empty() { 0.0 } else { lower(&mut reduced, payers) };
         }
-        for (variable, cost) in reduced[..changes.len() + variables.links.len()].iter_mut().enumerate() {
+        for (variable, cost) in
+            reduced[..changes.len() + variables.links.len()].iter_mut().enumerate()
+        {
             let (arc, counts) = variables.load(variable as u32);
             *cost += counts
                 .iter()

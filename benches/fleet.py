@@ -83,6 +83,7 @@ CASES += [
         else {},
         target,
         agree=bounds_hold,
+        slow=True,
         remark=lambda plan: f" ({plan.objective:.1f}, gap {plan.gap:.2%})",
         pair=(partial(fleet.read, example(f"dutch-{lines}-lines"), scenarios=5), None)
         if gap == 0.01 and lines == 5

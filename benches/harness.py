@@ -15,8 +15,8 @@ class Case:
     """``make`` builds the input; ``ours`` and each peer take it and return what must agree.
 
     ``pair`` builds two inputs, the second ten times the first, to measure growth on; ``None``
-    stands for ``make``. A peer that
-    does only part of the work, on a sample, has its time multiplied by ``peer_factor``.
+    stands for ``make``. A peer that does only a sample of the work has its time multiplied by
+    ``peer_factor``. A ``slow`` case is timed once.
     """
 
     name: str
@@ -27,6 +27,7 @@ class Case:
     agree: Callable = lambda ours, theirs: ours == theirs
     pair: tuple[Callable | None, Callable | None] | None = None
     peer_factor: float = 1
+    slow: bool = False
     remark: Callable = lambda result: ""
 
 

@@ -119,6 +119,7 @@ CASES = [
         partial(pods.solve, time_limit_s=60),
         target="60 s, one short",
         remark=handled,
+        slow=True,
     ),
     Case(
         "pods, 1,000 requests",
@@ -126,6 +127,7 @@ CASES = [
         partial(pods.solve, time_limit_s=60),
         target="its 60 s limit",
         remark=handled,
+        slow=True,
     ),
     Case(
         "circulation, Amsterdam to Vlissingen",

@@ -197,6 +197,7 @@ CASES += [
         partial(fleet, bounds),
         target="growth 15×, 1 GB",
         pair=(partial(synthetic, 100_000), None),
+        slow=bounds is MOVE,
     )
     for kind, bounds in [("no empty runs", STAY), ("empty runs to 10 km", MOVE)]
 ]

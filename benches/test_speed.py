@@ -24,10 +24,9 @@ def test_speed(name, benchmark, rows):
     # The first solve in a process imports cvxpy, and the targets are for after imports.
     import_module("cvxpy")
     data = case.make()
-    once, result = best_of(case.ours, data, 0)
-    if once < 10:
-        benchmark.pedantic(case.ours, (data,), rounds=max(2, min(30, int(2 / once))))
-        once = benchmark.stats.stats.min
+    rounds = 1 if case.slow else max(2, min(30, int(2 / best_of(case.ours, data, 0)[0])))
+    result = benchmark.pedantic(case.ours, (data,), rounds=rounds)
+    once = benchmark.stats.stats.min
     row = {"case": name, "ours": once, "target": case.target, "remark": case.remark(result)}
     for peer, run in case.peers.items():
         seconds, theirs = best_of(run, data)

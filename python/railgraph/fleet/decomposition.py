@@ -23,6 +23,8 @@ from railgraph.parallel import spread
 # Steps that one pass of the listing of clusters may take.
 _FIRST_BUDGET, _LAST_BUDGET = 100_000, 30_000_000
 _FEW = 6
+# Over the square of the number of lines, the least share by which the aim rises.
+_STEP = 0.768
 
 
 class Decomposition:
@@ -76,15 +78,15 @@ class Decomposition:
         """Each scenario's variables in the best plan found, if there is one, and the bound."""
         self._relax()
         patience = 4
+        # With many lines, ruling a fleet out by a little is far cheaper than by a lot, so the aim
+        # rises in steps. With few, each step would only repeat the work of the last.
+        step = _STEP / len(self.network.problem.lines) ** 2
         while not self._finished():
             best = self._best
             self.master.improve(self.lowest.tolist(), False, patience, self.limits.left)
             patience = 8 if self._best < best else max(patience // 2, 1)
-            # Ruling a fleet out by a little is far cheaper than by a lot, so the aim rises in steps.
-            gap = max(
-                self.limits.gap * 0.999,
-                min(0.7 * (1 - self.bound / self._best), 1 - 1.003 * self.bound / self._best),
-            )
+            ratio = self.bound / self._best
+            gap = max(self.limits.gap * 0.999, min(0.7 * (1 - ratio), 1 - (1 + step) * ratio))
             least, stuck = self.master.search(
                 gap if self._best < np.inf else 0, 2000, self.limits.left
             )

@@ -192,15 +192,15 @@ impl Master {
             return Ok((vec![region], Some(verdict)));
         }
         // No fleet of the box does better in a scenario than its largest, and a few scenarios
-        // decide most boxes.
+        // decide most boxes. With few lines, a wide search costs less than the splits it saves.
+        let width = WIDTHS[15usize.saturating_sub(self.variables.lines()).min(9) / 3];
         let mut exact = 0.0;
         for (count, scenario) in
             (1..=DECISIVE).zip(self.order.iter().map(|&at| &self.scenarios[at]))
         {
             let rest = self.linear_bound(&region.low, &region.high, count) + exact;
             let room = (cutoff - rest) / scenario.probability + 3.0 * EPSILON;
-            let least =
-                scenario.probability * scenario.evaluate(&region.high, room, 0.0, WIDTHS[0]).1;
+            let least = scenario.probability * scenario.evaluate(&region.high, room, 0.0, width).1;
             exact += least;
             if rest + least >= cutoff {
                 return Ok((vec![Region { bound: rest + least, ..region }], None));

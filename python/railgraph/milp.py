@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from railgraph.arrays import Bools, Floats, Ints
+from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.base.validate import number
 from railgraph.errors import InputError, NoPlanError, RailgraphError, listing
-from railgraph.validate import number
 
 TIME_LIMIT_S, GAP = 300.0, 1e-4
 # cvxpy numbers its objects from a global counter, so only the solving itself may run in parallel.

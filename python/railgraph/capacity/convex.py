@@ -6,7 +6,7 @@ all routes. On a large network, where sizes are many and rounding matters little
 
 import numpy as np
 
-from railgraph.arrays import Floats
+from railgraph.base.arrays import Floats
 from railgraph.capacity.curves import Curves
 from railgraph.capacity.elements import Links
 from railgraph.capacity.traffic import Flows, Traffic

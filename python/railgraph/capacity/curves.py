@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from railgraph.arrays import Floats, Ints, ranges
+from railgraph.base.arrays import Floats, Ints, ranges
 from railgraph.capacity.elements import Elements
 from railgraph.errors import LimitError
 from railgraph.milp import Block, Program, entries

@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 from scipy import optimize, special
 
-from railgraph.arrays import Bools, Floats, Ints
+from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.capacity.problem import Problem, Settings
 
 Which = Ints | slice

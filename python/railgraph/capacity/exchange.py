@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from railgraph.arrays import Ints
+from railgraph.base.arrays import Ints
 from railgraph.capacity.plan import Plan, sized
 from railgraph.capacity.problem import Problem, Settings
 from railgraph.capacity.traffic import Flows, Traffic

@@ -8,10 +8,10 @@ from typing import Literal
 
 import numpy as np
 
-from railgraph.arrays import Floats, sums
+from railgraph.base.arrays import Floats, sums
+from railgraph.base.validate import choice, number, whole
 from railgraph.capacity.problem import Problem
 from railgraph.capacity.reader import read
-from railgraph.validate import choice, number, whole
 
 Pattern = Literal["gravity", "closeness", "uniform"]
 PATTERNS: tuple[Pattern, ...] = ("gravity", "closeness", "uniform")

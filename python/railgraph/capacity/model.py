@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from railgraph.arrays import sums
+from railgraph.base.arrays import sums
 from railgraph.capacity.check import check
 from railgraph.capacity.convex import relax
 from railgraph.capacity.curves import Curves

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from railgraph.arrays import Floats, sums
+from railgraph.base.arrays import Floats, sums
 from railgraph.capacity.plot import plot
 from railgraph.capacity.problem import Problem, Settings
 from railgraph.capacity.traffic import Flows, Traffic

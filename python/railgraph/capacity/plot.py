@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from railgraph.arrays import Floats
+from railgraph.base.arrays import Floats
 from railgraph.capacity.problem import Problem
 from railgraph.io.axes import axes, label
 

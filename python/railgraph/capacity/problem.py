@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from railgraph.arrays import Bools, Floats, Ints, freeze
+from railgraph.base.arrays import Bools, Floats, Ints, freeze
+from railgraph.base.validate import number, store, whole
 from railgraph.io.frames import frame, named
-from railgraph.validate import number, store, whole
 
 if TYPE_CHECKING:
     import polars as pl

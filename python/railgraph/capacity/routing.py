@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from railgraph.arrays import Floats, sums
+from railgraph.base.arrays import Floats, sums
 from railgraph.capacity.traffic import Flows, Traffic
 from railgraph.graph import Paths
 from railgraph.milp import Block, Program, entries

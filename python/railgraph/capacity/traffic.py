@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from railgraph.arrays import Floats, Ints, sums
+from railgraph.base.arrays import Floats, Ints, sums
 from railgraph.capacity.elements import Links, Stations
 from railgraph.capacity.problem import Problem, Settings
 from railgraph.graph import Paths, Routes

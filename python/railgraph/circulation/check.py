@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from railgraph.arrays import Ints
+from railgraph.base.arrays import Ints
 from railgraph.circulation.problem import DAY_S, Problem, Settings
 from railgraph.result import Violation
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from railgraph.arrays import Ints
+from railgraph.base.arrays import Ints
 from railgraph.circulation.problem import DAY_S, Problem, Settings
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from railgraph.arrays import Ints
+from railgraph.base.arrays import Ints
 from railgraph.circulation.check import check
 from railgraph.circulation.day import Day
 from railgraph.circulation.plan import Plan, composed

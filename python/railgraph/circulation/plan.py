@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from railgraph.arrays import Ints
+from railgraph.base.arrays import Ints
 from railgraph.circulation.day import Day
 from railgraph.circulation.plot import plot, plot_stock
 from railgraph.circulation.problem import Problem, Settings

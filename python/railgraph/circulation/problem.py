@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from railgraph.arrays import Floats, Ints, freeze
+from railgraph.base.arrays import Floats, Ints, freeze
+from railgraph.base.validate import choice, names, number, store, whole
 from railgraph.errors import InputError
 from railgraph.io.cells import clock
 from railgraph.io.frames import clocks, frame, named
 from railgraph.io.source import Input, Source
 from railgraph.io.units import unit_names
-from railgraph.validate import choice, names, number, store, whole
 
 if TYPE_CHECKING:
     import polars as pl

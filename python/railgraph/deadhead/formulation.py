@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from railgraph.arrays import Floats, Ints
+from railgraph.base.arrays import Floats, Ints
 from railgraph.deadhead.limits import candidates, capacities
 from railgraph.deadhead.problem import Problem, Settings
 from railgraph.milp import Block, Program, entries

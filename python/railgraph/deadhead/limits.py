@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from railgraph.arrays import Floats, Ints
+from railgraph.base.arrays import Floats, Ints
 from railgraph.deadhead.problem import DIRECTIONS, Problem, Service
 from railgraph.graph import DeadheadRoutes, deadhead_routes
 from railgraph.milp import entries

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from railgraph.arrays import Floats, Ints
+from railgraph.base.arrays import Floats, Ints
 from railgraph.deadhead.check import check
 from railgraph.deadhead.limits import capacities
 from railgraph.deadhead.plot import plot

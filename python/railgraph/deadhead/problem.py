@@ -7,10 +7,10 @@ from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from railgraph.base.validate import choice, names, number, store, whole
 from railgraph.errors import InputError
 from railgraph.io.cells import clock
 from railgraph.io.frames import records
-from railgraph.validate import choice, names, number, store, whole
 
 if TYPE_CHECKING:
     import polars as pl

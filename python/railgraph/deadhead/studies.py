@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from railgraph.base.validate import names, number
 from railgraph.deadhead.check import check
 from railgraph.deadhead.diagnosis import explain
 from railgraph.deadhead.formulation import Formulation
@@ -22,7 +23,6 @@ from railgraph.io.frames import from_dicts
 from railgraph.milp import TIME_LIMIT_S, Limits, Program
 from railgraph.parallel import spread
 from railgraph.result import checked
-from railgraph.validate import names, number
 
 if TYPE_CHECKING:
     import polars as pl

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from railgraph.arrays import Ints
+from railgraph.base.arrays import Ints
 from railgraph.deadhead.limits import candidates, capacities
 from railgraph.deadhead.plan import Plan, Run, routed
 from railgraph.graph.private import deadhead_schedule

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from railgraph.validate import choice
+from railgraph.base.validate import choice
 
 _HERE = Path(__file__).parent
 

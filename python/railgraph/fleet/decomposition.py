@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 
-from railgraph.arrays import Floats, Ints
+from railgraph.base.arrays import Floats, Ints
 from railgraph.fleet.network import Network
 from railgraph.fleet.recourse import Study, study
 from railgraph.fleet.start import Start

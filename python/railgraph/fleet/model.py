@@ -6,7 +6,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from railgraph.arrays import Ints
+from railgraph.base.arrays import Ints
+from railgraph.base.validate import choice, whole
 from railgraph.errors import LimitError, NoPlanError
 from railgraph.fleet.check import check
 from railgraph.fleet.decomposition import Decomposition
@@ -17,7 +18,6 @@ from railgraph.fleet.start import Start, prepare
 from railgraph.milp import GAP, TIME_LIMIT_S, Limits, Program, out_of_time
 from railgraph.parallel import workers
 from railgraph.result import checked, proven
-from railgraph.validate import choice, whole
 
 MAX_LINES = 128
 

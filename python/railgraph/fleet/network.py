@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from railgraph.arrays import Bools, Floats, Ints
+from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.errors import LimitError
 from railgraph.fleet.problem import Problem, Settings
 from railgraph.graph import Paths

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from railgraph.base.validate import choice
 from railgraph.io.axes import axes, label, label_rows, side_legend
-from railgraph.validate import choice
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from railgraph.base.validate import choice, store, whole
 from railgraph.lines.plan import LinePlan, LineRules
 from railgraph.lines.reader import read
-from railgraph.validate import choice, store, whole
 
 __all__ = ["Problem", "Settings", "read"]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from railgraph.arrays import Bools, Floats
+from railgraph.base.arrays import Bools, Floats
 from railgraph.fleet.network import Network
 from railgraph.graph import Paths
 from railgraph.graph.private import fleet_clusters

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.arrays import Bools, Floats, Ints
+from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.fleet.network import Network
 
 

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from railgraph.base.validate import names, number, whole
 from railgraph.errors import InputError
 from railgraph.fleet.model import solve
 from railgraph.fleet.plan import Plan
 from railgraph.fleet.problem import Problem
 from railgraph.io.frames import from_dicts
-from railgraph.validate import names, number, whole
 
 if TYPE_CHECKING:
     import polars as pl

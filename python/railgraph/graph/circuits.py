@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railgraph import _native
+from railgraph.base.validate import number, whole
 from railgraph.errors import InputError, LimitError
 from railgraph.graph.convert import Arcs, as_arcs, reals
 from railgraph.graph.paths import Paths
-from railgraph.validate import number, whole
 
 
 class _Bounds(TypedDict, total=False):

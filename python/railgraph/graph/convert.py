@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from railgraph.arrays import Ints
+from railgraph.base.arrays import Ints
+from railgraph.base.validate import whole
 from railgraph.errors import InputError, LimitError
-from railgraph.validate import whole
 
 if TYPE_CHECKING:
     import rustworkx as rx

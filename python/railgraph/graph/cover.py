@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from railgraph import _native
-from railgraph.arrays import Ints
+from railgraph.base.arrays import Ints
 from railgraph.graph.convert import as_arcs
 from railgraph.graph.paths import Paths
 

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railgraph import _native
-from railgraph.arrays import Floats, Ints
+from railgraph.base.arrays import Floats, Ints
+from railgraph.base.validate import whole
 from railgraph.errors import InputError
 from railgraph.graph.convert import advice
-from railgraph.validate import whole
 
 
 @dataclass(frozen=True, eq=False)

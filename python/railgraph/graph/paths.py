@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Self, SupportsIndex, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from railgraph.arrays import Ints, ranges
+from railgraph.base.arrays import Ints, ranges
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

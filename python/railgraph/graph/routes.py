@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railgraph import _native
-from railgraph.arrays import Floats, Ints
+from railgraph.base.arrays import Floats, Ints
+from railgraph.base.validate import number, whole
 from railgraph.errors import InputError
 from railgraph.graph import convert
 from railgraph.graph.paths import Paths
-from railgraph.validate import number, whole
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

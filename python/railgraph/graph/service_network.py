@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railgraph import _native
-from railgraph.arrays import Ints
+from railgraph.base.arrays import Ints
+from railgraph.base.validate import number, whole
 from railgraph.errors import InputError
 from railgraph.graph.circuits import simple_cycles
 from railgraph.graph.convert import advice, column, reals, to_digraph
 from railgraph.graph.paths import Paths
-from railgraph.validate import number, whole
 
 if TYPE_CHECKING:
     import rustworkx as rx

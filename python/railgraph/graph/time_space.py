@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from railgraph import _native
-from railgraph.arrays import Ints
+from railgraph.base.arrays import Ints
+from railgraph.base.validate import whole
 from railgraph.errors import InputError
 from railgraph.graph.convert import advice, as_arcs, column, integers, pairs, reals, to_digraph
 from railgraph.graph.paths import Paths
-from railgraph.validate import whole
 
 if TYPE_CHECKING:
     import rustworkx as rx

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railgraph import _native
-from railgraph.arrays import Floats, Ints
+from railgraph.base.arrays import Floats, Ints
+from railgraph.base.validate import number, store, whole
 from railgraph.errors import InputError
 from railgraph.graph.convert import advice, column, pairs, to_digraph
 from railgraph.graph.cover import PathCover
 from railgraph.graph.paths import Paths
-from railgraph.validate import number, store, whole
 
 if TYPE_CHECKING:
     import rustworkx as rx

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from railgraph.arrays import Floats, Ints
+from railgraph.base.arrays import Floats, Ints
 from railgraph.io.cells import clock
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from railgraph.arrays import Ints
+from railgraph.base.arrays import Ints
 from railgraph.io.table import Table
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from railgraph.arrays import Floats
+from railgraph.base.arrays import Floats
 from railgraph.errors import InputError
 from railgraph.io.source import Source
 

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from railgraph.arrays import Bools, Floats, Ints
+from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.errors import InputError, listing
 from railgraph.io import cells
 from railgraph.io.numbers import parse_numbers

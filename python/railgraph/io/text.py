@@ -7,8 +7,8 @@ import warnings
 from itertools import islice
 from pathlib import Path
 
+from railgraph.base.validate import number
 from railgraph.errors import InputError, InputWarning, LimitError
-from railgraph.validate import number
 
 MAX_ROWS = 50_000_000
 _MARKS = (

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from railgraph.arrays import Floats, Ints
+from railgraph.base.arrays import Floats, Ints
 from railgraph.errors import InputError
 from railgraph.graph import Compositions, ServiceNetwork
 from railgraph.lines.plan import LinePlan, LineRules

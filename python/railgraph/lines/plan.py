@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from railgraph.arrays import Floats, Ints, freeze
+from railgraph.base.arrays import Floats, Ints, freeze
+from railgraph.base.validate import choice, number, store, whole
 from railgraph.errors import InputError
 from railgraph.io.frames import frame, records
-from railgraph.validate import choice, number, store, whole
 
 if TYPE_CHECKING:
     import polars as pl

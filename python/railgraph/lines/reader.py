@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from railgraph.arrays import Floats, Ints
+from railgraph.base.arrays import Floats, Ints
+from railgraph.base.validate import names, whole
 from railgraph.errors import InputError
 from railgraph.io.scenarios import read_probabilities
 from railgraph.io.source import Input, Source
 from railgraph.io.table import Table
 from railgraph.io.units import unit_names
 from railgraph.lines.plan import LinePlan, Stop, sections_of
-from railgraph.validate import names, whole
 
 Lines = dict[str, tuple[Stop, ...]]
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from railgraph.arrays import Floats, Ints, ranges
+from railgraph.base.arrays import Floats, Ints, ranges
 from railgraph.graph import TimeSpace
 from railgraph.milp import entries
 from railgraph.pods.flow import Flow

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from railgraph.arrays import Floats, Ints
+from railgraph.base.arrays import Floats, Ints
 from railgraph.milp import Limits, Program, Solution
 
 

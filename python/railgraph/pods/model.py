@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from railgraph.arrays import Floats
+from railgraph.base.arrays import Floats
 from railgraph.errors import LimitError
 from railgraph.graph.private import Pods
 from railgraph.milp import TIME_LIMIT_S, Limits

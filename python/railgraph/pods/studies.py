@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from railgraph.base.validate import choice, names, whole
 from railgraph.errors import InputError, LimitError
 from railgraph.io.frames import from_dicts, named
 from railgraph.parallel import spread
 from railgraph.pods.model import solve
 from railgraph.pods.problem import Problem
-from railgraph.validate import choice, names, whole
 
 if TYPE_CHECKING:
     import polars as pl

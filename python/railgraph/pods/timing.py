@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from railgraph.arrays import Floats, Ints, ranges
+from railgraph.base.arrays import Floats, Ints, ranges
 from railgraph.errors import InputError, LimitError
 from railgraph.pods.problem import NO_WAY, Problem, Settings
 

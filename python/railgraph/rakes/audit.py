@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from railgraph.base.validate import names, whole
 from railgraph.errors import InputError, listing
 from railgraph.graph import LinkBounds, Timetable
 from railgraph.io.cells import clock
@@ -19,7 +20,6 @@ from railgraph.rakes.plan import Plan
 from railgraph.rakes.problem import Problem
 from railgraph.rakes.reader import SERVICE_COLUMNS, read
 from railgraph.result import Pictures, Report
-from railgraph.validate import names, whole
 
 if TYPE_CHECKING:
     import polars as pl

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from railgraph.arrays import Floats, Ints
+from railgraph.base.arrays import Floats, Ints
 from railgraph.graph import LinkBounds
 from railgraph.rakes.problem import Problem
 from railgraph.result import Violation

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from railgraph.arrays import Ints
+from railgraph.base.arrays import Ints
 from railgraph.graph import LinkBounds, Paths
 from railgraph.graph.convert import to_digraph
 from railgraph.rakes.check import check

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from railgraph.arrays import Floats, Ints
+from railgraph.base.arrays import Floats, Ints
 from railgraph.graph import LinkBounds, Paths
 from railgraph.io.cells import clock
 from railgraph.io.frames import clocks, frame, named

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from railgraph.arrays import Floats, Ints, freeze
+from railgraph.base.arrays import Floats, Ints, freeze
 from railgraph.graph import Timetable
 from railgraph.io.frames import clocks, frame, named
 

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Literal
 
+from railgraph.base.validate import choice
 from railgraph.errors import InputError
 from railgraph.graph import LinkBounds, Paths
 from railgraph.rakes.check import check
 from railgraph.rakes.model import proven_plan
 from railgraph.rakes.plan import Plan
-from railgraph.validate import choice
 
 
 def refine(

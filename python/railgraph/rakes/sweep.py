@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from railgraph.base.validate import number, whole
 from railgraph.errors import InputError, LimitError
 from railgraph.graph import LinkBounds
 from railgraph.parallel import cores, spread
 from railgraph.rakes.plan import Plan
 from railgraph.rakes.problem import Problem
 from railgraph.rakes.tradeoffs import Sweep
-from railgraph.validate import number, whole
 
 Axis = float | Iterable[float]
 _SERIES_PER_CHUNK = 16

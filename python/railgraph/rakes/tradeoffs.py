@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from railgraph.arrays import Bools, Floats, Ints
+from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.base.validate import choice, names, number, whole
 from railgraph.graph import LinkBounds
 from railgraph.io.frames import frame, records
 from railgraph.rakes.model import proven_plan
@@ -18,7 +19,6 @@ from railgraph.rakes.plan import MEASURES, Plan
 from railgraph.rakes.plot import BOUNDS, plot_bound, plot_fronts
 from railgraph.rakes.problem import Problem
 from railgraph.result import Pictures, Report
-from railgraph.validate import choice, names, number, whole
 
 if TYPE_CHECKING:
     import polars as pl

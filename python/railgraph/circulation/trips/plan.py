@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from railgraph.arrays import Floats
+from railgraph.base.arrays import Floats
 from railgraph.circulation.trips.plot import plot
 from railgraph.circulation.trips.problem import Problem, Settings, Timetable
 from railgraph.io.cells import clock

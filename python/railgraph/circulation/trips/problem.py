@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from railgraph.base.validate import number, store
 from railgraph.errors import InputError, LimitError, listing
 from railgraph.lines.plan import LinePlan, LineRules
 from railgraph.lines.reader import read
-from railgraph.validate import number, store
 
 __all__ = ["Problem", "Settings", "Timetable", "read"]
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from railgraph.arrays import Bools, Ints
+from railgraph.base.arrays import Bools, Ints
 from railgraph.errors import InputError, listing
 from railgraph.io.source import Source
 from railgraph.io.table import Table

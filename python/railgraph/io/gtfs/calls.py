@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.arrays import Bools, Ints, ranges
+from railgraph.base.arrays import Bools, Ints, ranges
 from railgraph.errors import LimitError
 from railgraph.io.cells import clock
 from railgraph.io.source import Source

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.arrays import Floats, Ints, sums
+from railgraph.base.arrays import Floats, Ints, sums
 from railgraph.errors import InputError, listing
 from railgraph.io.cells import clock
 from railgraph.io.frames import named

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.arrays import Bools
+from railgraph.base.arrays import Bools
+from railgraph.base.validate import choice, names
 from railgraph.errors import InputError, listing
 from railgraph.io.source import Source
-from railgraph.validate import choice, names
 
 _MODES = {
     0: "tram",

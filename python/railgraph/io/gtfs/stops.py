@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.arrays import Floats, Ints
+from railgraph.base.arrays import Floats, Ints
+from railgraph.base.validate import names
 from railgraph.errors import InputError
 from railgraph.io.source import Source
-from railgraph.validate import names
 
 Merges = Sequence[Sequence[str]] | Mapping[str, str]
 

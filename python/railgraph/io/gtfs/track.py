@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from railgraph import _native
-from railgraph.arrays import Floats, Ints
+from railgraph.base.arrays import Floats, Ints
 from railgraph.io.gtfs.calls import Calls
 from railgraph.io.source import Source
 from railgraph.io.table import Table

@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from railgraph import InputError, LimitError, example, pods
-from railgraph.milp import Limits
 from railgraph.pods.expansion import Expansion
 from railgraph.pods.plan import followed
 from railgraph.pods.relaxation import Relaxation
 from railgraph.pods.timing import Timing
+from railgraph.solving.milp import Limits
 
 from tests.support import edited, fewer, rules, table
 

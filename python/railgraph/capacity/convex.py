@@ -10,8 +10,8 @@ from railgraph.base.arrays import Floats
 from railgraph.capacity.curves import Curves
 from railgraph.capacity.elements import Links
 from railgraph.capacity.traffic import Flows, Traffic
-from railgraph.milp import Limits
 from railgraph.result import relative_gap
+from railgraph.solving.milp import Limits
 
 _STEPS = 60
 

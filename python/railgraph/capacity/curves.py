@@ -7,7 +7,7 @@ import numpy as np
 from railgraph.base.arrays import Floats, Ints, ranges
 from railgraph.capacity.elements import Elements
 from railgraph.errors import LimitError
-from railgraph.milp import Block, Program, entries
+from railgraph.solving.milp import Block, Program, entries
 
 _MAX_OPTIONS = 500_000
 

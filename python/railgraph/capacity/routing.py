@@ -8,7 +8,7 @@ import numpy as np
 from railgraph.base.arrays import Floats, sums
 from railgraph.capacity.traffic import Flows, Traffic
 from railgraph.graph import Paths
-from railgraph.milp import Block, Program, entries
+from railgraph.solving.milp import Block, Program, entries
 
 
 class ByRoute:

@@ -11,7 +11,7 @@ from railgraph.capacity.model import solve
 from railgraph.capacity.problem import Problem
 from railgraph.errors import InputError, NoPlanError
 from railgraph.io.frames import from_dicts
-from railgraph.parallel import spread
+from railgraph.solving.parallel import spread
 
 if TYPE_CHECKING:
     import polars as pl

@@ -10,7 +10,7 @@ from railgraph.capacity.elements import Links, Stations
 from railgraph.capacity.problem import Problem, Settings
 from railgraph.graph import Paths, Routes
 from railgraph.graph.private import cheapest_routes
-from railgraph.milp import entries
+from railgraph.solving.milp import entries
 
 
 @dataclass(frozen=True, eq=False)

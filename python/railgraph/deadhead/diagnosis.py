@@ -9,7 +9,7 @@ from railgraph.deadhead.formulation import Formulation
 from railgraph.deadhead.limits import candidates
 from railgraph.deadhead.problem import DIRECTIONS, Problem, Service, Settings
 from railgraph.errors import NoPlanError, listing
-from railgraph.milp import Limits, Program
+from railgraph.solving.milp import Limits, Program
 
 
 def explain(model: Formulation, settings: Settings, limits: Limits) -> NoPlanError:

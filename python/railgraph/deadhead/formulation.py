@@ -9,7 +9,7 @@ from scipy import sparse
 from railgraph.base.arrays import Floats, Ints
 from railgraph.deadhead.limits import candidates, capacities
 from railgraph.deadhead.problem import Problem, Settings
-from railgraph.milp import Block, Program, entries
+from railgraph.solving.milp import Block, Program, entries
 
 
 class Formulation:

@@ -11,7 +11,7 @@ from scipy import sparse
 from railgraph.base.arrays import Floats, Ints
 from railgraph.deadhead.problem import DIRECTIONS, Problem, Service
 from railgraph.graph import DeadheadRoutes, deadhead_routes
-from railgraph.milp import entries
+from railgraph.solving.milp import entries
 
 
 def candidates(

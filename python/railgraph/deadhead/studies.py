@@ -20,9 +20,9 @@ from railgraph.deadhead.plan import Plan, routed
 from railgraph.deadhead.problem import Problem, Settings
 from railgraph.errors import InputError, NoPlanError
 from railgraph.io.frames import from_dicts
-from railgraph.milp import TIME_LIMIT_S, Limits, Program
-from railgraph.parallel import spread
 from railgraph.result import checked
+from railgraph.solving.milp import TIME_LIMIT_S, Limits, Program
+from railgraph.solving.parallel import spread
 
 if TYPE_CHECKING:
     import polars as pl

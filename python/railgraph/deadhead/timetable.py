@@ -11,7 +11,7 @@ from railgraph.base.arrays import Ints
 from railgraph.deadhead.limits import candidates, capacities
 from railgraph.deadhead.plan import Plan, Run, routed
 from railgraph.graph.private import deadhead_schedule
-from railgraph.milp import Limits
+from railgraph.solving.milp import Limits
 
 _EFFORT = 2_000_000
 _MOST_TRIALS = 400

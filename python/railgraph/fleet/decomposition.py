@@ -17,8 +17,8 @@ from railgraph.fleet.recourse import Study, study
 from railgraph.fleet.start import Start
 from railgraph.graph import Paths
 from railgraph.graph.private import FleetMaster
-from railgraph.milp import Limits, Program, entries
-from railgraph.parallel import spread
+from railgraph.solving.milp import Limits, Program, entries
+from railgraph.solving.parallel import spread
 
 # Steps that one pass of the listing of clusters may take.
 _FIRST_BUDGET, _LAST_BUDGET = 100_000, 30_000_000

@@ -15,9 +15,9 @@ from railgraph.fleet.network import Network
 from railgraph.fleet.plan import Circulation, Operation, Plan, Shunt, priced
 from railgraph.fleet.problem import Problem, Settings
 from railgraph.fleet.start import Start, prepare
-from railgraph.milp import GAP, TIME_LIMIT_S, Limits, Program, out_of_time
-from railgraph.parallel import workers
 from railgraph.result import checked, proven
+from railgraph.solving.milp import GAP, TIME_LIMIT_S, Limits, Program, out_of_time
+from railgraph.solving.parallel import workers
 
 MAX_LINES = 128
 

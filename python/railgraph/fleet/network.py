@@ -10,7 +10,7 @@ from railgraph.errors import LimitError
 from railgraph.fleet.problem import Problem, Settings
 from railgraph.graph import Paths
 from railgraph.lines.expansion import Expansion
-from railgraph.milp import Block, Program, entries
+from railgraph.solving.milp import Block, Program, entries
 
 MAX_CIRCULATIONS = 200_000
 

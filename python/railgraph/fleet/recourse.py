@@ -9,7 +9,7 @@ from railgraph.base.arrays import Bools, Floats
 from railgraph.fleet.network import Network
 from railgraph.graph import Paths
 from railgraph.graph.private import fleet_clusters
-from railgraph.milp import Limits, Program
+from railgraph.solving.milp import Limits, Program
 
 # Prices; a bound on cost plus units at those prices; one on plans with unlisted clusters; domain.
 Cut = tuple[list[float], float, float, list[float] | None]

@@ -6,10 +6,10 @@ import numpy as np
 
 from railgraph.base.arrays import Floats, Ints, ranges
 from railgraph.graph import TimeSpace
-from railgraph.milp import entries
 from railgraph.pods.flow import Flow
 from railgraph.pods.plan import Step
 from railgraph.pods.timing import Timing
+from railgraph.solving.milp import entries
 
 _READY, _EMPTY, _LOADED = 0, 1, 2
 

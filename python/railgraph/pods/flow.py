@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from railgraph.base.arrays import Floats, Ints
-from railgraph.milp import Limits, Program, Solution
+from railgraph.solving.milp import Limits, Program, Solution
 
 
 class Flow:

@@ -15,7 +15,6 @@ import numpy as np
 from railgraph.base.arrays import Floats
 from railgraph.errors import LimitError
 from railgraph.graph.private import Pods
-from railgraph.milp import TIME_LIMIT_S, Limits
 from railgraph.pods.check import check
 from railgraph.pods.expansion import Expansion
 from railgraph.pods.flow import Flow, round_up
@@ -24,6 +23,7 @@ from railgraph.pods.problem import Problem, Settings
 from railgraph.pods.relaxation import Relaxation
 from railgraph.pods.timing import Timing
 from railgraph.result import checked, proven, relative_gap
+from railgraph.solving.milp import TIME_LIMIT_S, Limits
 
 # The most arcs in each of the whole model's two graphs, and the most (pickup, station) pairs of the relaxation.
 _MAX_EXPANSION, _MAX_RELAXATION = 20_000, 3_000_000

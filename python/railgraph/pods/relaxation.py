@@ -6,9 +6,9 @@ import numpy as np
 
 from railgraph.base.arrays import Floats, Ints
 from railgraph.graph import TimeSpace
-from railgraph.milp import entries
 from railgraph.pods.flow import Flow
 from railgraph.pods.timing import Timing
+from railgraph.solving.milp import entries
 
 
 class Relaxation(Flow):

@@ -15,9 +15,9 @@ import numpy as np
 from railgraph.base.validate import choice, names, whole
 from railgraph.errors import InputError, LimitError
 from railgraph.io.frames import from_dicts, named
-from railgraph.parallel import spread
 from railgraph.pods.model import solve
 from railgraph.pods.problem import Problem
+from railgraph.solving.parallel import spread
 
 if TYPE_CHECKING:
     import polars as pl

@@ -12,10 +12,10 @@ import numpy as np
 from railgraph.base.validate import number, whole
 from railgraph.errors import InputError, LimitError
 from railgraph.graph import LinkBounds
-from railgraph.parallel import cores, spread
 from railgraph.rakes.plan import Plan
 from railgraph.rakes.problem import Problem
 from railgraph.rakes.tradeoffs import Sweep
+from railgraph.solving.parallel import cores, spread
 
 Axis = float | Iterable[float]
 _SERIES_PER_CHUNK = 16

@@ -1,0 +1,1 @@
+"""The model builder, the solvers, their limits, and executors. Private."""

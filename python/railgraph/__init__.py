@@ -17,8 +17,8 @@ from railgraph.errors import (
     RailgraphError,
 )
 from railgraph.examples import example
-from railgraph.result import Report, Result, Violation
-from railgraph.saved import load
+from railgraph.results.result import Report, Result, Violation
+from railgraph.results.saved import load
 
 if TYPE_CHECKING:
     from railgraph import capacity, circulation, deadhead, fleet, graph, pods, rakes

@@ -10,7 +10,7 @@ from railgraph.base.arrays import Floats
 from railgraph.capacity.curves import Curves
 from railgraph.capacity.elements import Links
 from railgraph.capacity.traffic import Flows, Traffic
-from railgraph.result import relative_gap
+from railgraph.results.result import relative_gap
 from railgraph.solving.milp import Limits
 
 _STEPS = 60

@@ -20,7 +20,7 @@ from railgraph.capacity.routing import ByOrigin, ByRoute
 from railgraph.capacity.traffic import Flows, Traffic
 from railgraph.errors import LimitError, NoPlanError, listing
 from railgraph.graph import simple_routes
-from railgraph.result import checked, proven, relative_gap
+from railgraph.results.result import checked, proven, relative_gap
 from railgraph.solving.milp import TIME_LIMIT_S, Limits, Program, entries, out_of_time
 
 # Up to so many routes are listed at once, and up to so many if the detour turns out to bind.

@@ -14,7 +14,7 @@ from railgraph.capacity.plot import plot
 from railgraph.capacity.problem import Problem, Settings
 from railgraph.capacity.traffic import Flows, Traffic
 from railgraph.io.frames import frame, named
-from railgraph.result import Pictures, Result
+from railgraph.results.result import Pictures, Result
 
 if TYPE_CHECKING:
     import polars as pl

@@ -8,7 +8,7 @@ import numpy as np
 
 from railgraph.base.arrays import Floats
 from railgraph.capacity.problem import Problem
-from railgraph.io.axes import axes, label
+from railgraph.results.axes import axes, label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

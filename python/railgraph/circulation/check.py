@@ -11,7 +11,7 @@ import numpy as np
 
 from railgraph.base.arrays import Ints
 from railgraph.circulation.problem import DAY_S, Problem, Settings
-from railgraph.result import Violation
+from railgraph.results.result import Violation
 
 if TYPE_CHECKING:
     from railgraph.circulation.plan import Plan

@@ -12,7 +12,7 @@ from railgraph.circulation.plan import Plan, composed
 from railgraph.circulation.problem import DAY_S, Problem, Settings
 from railgraph.errors import InputError, LimitError, NoPlanError, listing
 from railgraph.graph import TimeSpace
-from railgraph.result import checked, proven
+from railgraph.results.result import checked, proven
 from railgraph.solving.milp import GAP, TIME_LIMIT_S, Block, Limits, Program, entries, out_of_time
 
 _MAX_MIXES = 20_000

@@ -16,7 +16,7 @@ from railgraph.circulation.problem import Problem, Settings
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame, records
 from railgraph.io.units import fleet_text, train_text
-from railgraph.result import Pictures, Result
+from railgraph.results.result import Pictures, Result
 
 if TYPE_CHECKING:
     import polars as pl

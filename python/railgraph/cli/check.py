@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from railgraph.cli.options import OUTPUT, declare, path
-from railgraph.saved import load
+from railgraph.results.saved import load
 
 
 @declare(path("DIR"), *OUTPUT)

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from railgraph.errors import InputError
-from railgraph.result import Report, relative_gap
+from railgraph.results.result import Report, relative_gap
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -68,7 +68,7 @@ def cluster(address: str | None) -> Iterator[Executor | None]:
 
 def emit_study(name: str, problem: object, table: pl.DataFrame, **output: Any) -> None:
     """Print a study's table, and save it if asked."""
-    from railgraph.study import StudyReport
+    from railgraph.results.study import StudyReport
 
     emit(StudyReport(problem=problem, name=name, table=table), **output)
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from railgraph.deadhead.problem import DIRECTIONS, Depot, Problem, Service, Settings, Switch
 from railgraph.io.cells import clock
-from railgraph.result import Violation
+from railgraph.results.result import Violation
 
 if TYPE_CHECKING:
     from railgraph.deadhead.plan import Plan, Run

@@ -9,7 +9,7 @@ from railgraph.deadhead.formulation import Formulation
 from railgraph.deadhead.plan import Plan, routed
 from railgraph.deadhead.problem import Problem, Settings
 from railgraph.deadhead.timetable import rerouted, timed
-from railgraph.result import checked, proven
+from railgraph.results.result import checked, proven
 from railgraph.solving.milp import TIME_LIMIT_S, Limits, out_of_time
 
 

@@ -16,7 +16,7 @@ from railgraph.deadhead.problem import DIRECTIONS, Problem, Settings
 from railgraph.errors import InputError, listing
 from railgraph.io.cells import clock
 from railgraph.io.frames import from_dicts, records
-from railgraph.result import Pictures, Result
+from railgraph.results.result import Pictures, Result
 
 if TYPE_CHECKING:
     import polars as pl

@@ -20,7 +20,7 @@ from railgraph.deadhead.plan import Plan, routed
 from railgraph.deadhead.problem import Problem, Settings
 from railgraph.errors import InputError, NoPlanError
 from railgraph.io.frames import from_dicts
-from railgraph.result import checked
+from railgraph.results.result import checked
 from railgraph.solving.milp import TIME_LIMIT_S, Limits, Program
 from railgraph.solving.parallel import spread
 

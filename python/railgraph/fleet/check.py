@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from railgraph.fleet.problem import Problem, Settings
 from railgraph.io.units import Train, train_text
 from railgraph.lines.plan import Section
-from railgraph.result import Violation
+from railgraph.results.result import Violation
 
 if TYPE_CHECKING:
     from railgraph.fleet.plan import Circulation, Operation, Plan

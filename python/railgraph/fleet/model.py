@@ -15,7 +15,7 @@ from railgraph.fleet.network import Network
 from railgraph.fleet.plan import Circulation, Operation, Plan, Shunt, priced
 from railgraph.fleet.problem import Problem, Settings
 from railgraph.fleet.start import Start, prepare
-from railgraph.result import checked, proven
+from railgraph.results.result import checked, proven
 from railgraph.solving.milp import GAP, TIME_LIMIT_S, Limits, Program, out_of_time
 from railgraph.solving.parallel import workers
 

@@ -12,7 +12,7 @@ from railgraph.fleet.plot import plot, plot_line
 from railgraph.fleet.problem import Problem, Settings
 from railgraph.io.frames import frame, records
 from railgraph.io.units import Train, fleet_text, train_text
-from railgraph.result import Pictures, Result
+from railgraph.results.result import Pictures, Result
 
 if TYPE_CHECKING:
     import polars as pl

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from railgraph.base.validate import choice
-from railgraph.io.axes import axes, label, label_rows, side_legend
+from railgraph.results.axes import axes, label, label_rows, side_legend
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

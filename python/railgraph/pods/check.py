@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from railgraph.pods.problem import Problem, Settings
-from railgraph.result import Violation
+from railgraph.results.result import Violation
 
 if TYPE_CHECKING:
     from railgraph.pods.plan import Plan, Step

@@ -22,7 +22,7 @@ from railgraph.pods.plan import ACTIONS, Plan, Step, followed
 from railgraph.pods.problem import Problem, Settings
 from railgraph.pods.relaxation import Relaxation
 from railgraph.pods.timing import Timing
-from railgraph.result import checked, proven, relative_gap
+from railgraph.results.result import checked, proven, relative_gap
 from railgraph.solving.milp import TIME_LIMIT_S, Limits
 
 # The most arcs in each of the whole model's two graphs, and the most (pickup, station) pairs of the relaxation.

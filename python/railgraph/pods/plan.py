@@ -13,7 +13,7 @@ from railgraph.io.frames import records
 from railgraph.pods.plot import plot
 from railgraph.pods.problem import Problem, Settings
 from railgraph.pods.reasons import REASONS, reasons
-from railgraph.result import Pictures, Result
+from railgraph.results.result import Pictures, Result
 
 if TYPE_CHECKING:
     import polars as pl

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from railgraph.io.axes import axes, label, label_rows, side_legend
+from railgraph.results.axes import axes, label, label_rows, side_legend
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

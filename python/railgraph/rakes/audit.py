@@ -19,7 +19,7 @@ from railgraph.rakes.model import solve
 from railgraph.rakes.plan import Plan
 from railgraph.rakes.problem import Problem
 from railgraph.rakes.reader import SERVICE_COLUMNS, read
-from railgraph.result import Pictures, Report
+from railgraph.results.result import Pictures, Report
 
 if TYPE_CHECKING:
     import polars as pl

@@ -10,7 +10,7 @@ import numpy as np
 from railgraph.base.arrays import Floats, Ints
 from railgraph.graph import LinkBounds
 from railgraph.rakes.problem import Problem
-from railgraph.result import Violation
+from railgraph.results.result import Violation
 
 if TYPE_CHECKING:
     from railgraph.rakes.plan import Plan

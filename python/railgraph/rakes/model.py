@@ -13,7 +13,7 @@ from railgraph.graph.convert import to_digraph
 from railgraph.rakes.check import check
 from railgraph.rakes.plan import Plan
 from railgraph.rakes.problem import Problem
-from railgraph.result import checked
+from railgraph.results.result import checked
 
 if TYPE_CHECKING:
     import rustworkx as rx

@@ -17,7 +17,7 @@ from railgraph.io.frames import clocks, frame, named
 from railgraph.rakes.check import check
 from railgraph.rakes.plot import plot, plot_running
 from railgraph.rakes.problem import Problem, running
-from railgraph.result import Pictures, Result
+from railgraph.results.result import Pictures, Result
 
 if TYPE_CHECKING:
     import polars as pl

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from railgraph.base.validate import choice
-from railgraph.io.axes import axes, clock_axis, label_rows, side_legend
 from railgraph.rakes.problem import running
+from railgraph.results.axes import axes, clock_axis, label_rows, side_legend
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

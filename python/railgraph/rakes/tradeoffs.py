@@ -18,7 +18,7 @@ from railgraph.rakes.model import proven_plan
 from railgraph.rakes.plan import MEASURES, Plan
 from railgraph.rakes.plot import BOUNDS, plot_bound, plot_fronts
 from railgraph.rakes.problem import Problem
-from railgraph.result import Pictures, Report
+from railgraph.results.result import Pictures, Report
 
 if TYPE_CHECKING:
     import polars as pl

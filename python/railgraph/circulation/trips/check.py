@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from railgraph.circulation.trips.problem import Problem, Timetable
 from railgraph.io.units import Train
-from railgraph.result import Violation
+from railgraph.results.result import Violation
 
 if TYPE_CHECKING:
     from railgraph.circulation.trips.plan import Plan

@@ -9,7 +9,7 @@ from railgraph.circulation.trips.check import check
 from railgraph.circulation.trips.plan import Plan, priced
 from railgraph.circulation.trips.problem import Problem, Settings, Timetable
 from railgraph.lines.expansion import Expansion
-from railgraph.result import checked, proven
+from railgraph.results.result import checked, proven
 from railgraph.solving.milp import GAP, TIME_LIMIT_S, Limits, Program, entries, out_of_time
 
 

@@ -15,7 +15,7 @@ from railgraph.circulation.trips.problem import Problem, Settings, Timetable
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame, records
 from railgraph.io.units import Train, fleet_text, train_text
-from railgraph.result import Pictures, Result
+from railgraph.results.result import Pictures, Result
 
 if TYPE_CHECKING:
     import polars as pl

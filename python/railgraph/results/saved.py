@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from railgraph.errors import InputError
-from railgraph.result import FORMAT_VERSION, Result, relative_gap
+from railgraph.results.result import FORMAT_VERSION, Result, relative_gap
 
 PLANNERS = ("rakes", "fleet", "circulation", "circulation.trips", "deadhead", "pods", "capacity")
 _FIELDS: dict[str, Any] = {

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from railgraph.result import Report
+from railgraph.results.result import Report
 
 if TYPE_CHECKING:
     import polars as pl

@@ -54,7 +54,8 @@ class Report(ABC):
         return {}
 
     def _files(self) -> dict[str, bytes]:
-        from railgraph.io import page, write
+        from railgraph.io import write
+        from railgraph.results import page
 
         tables = self.tables()
         files = {f"{name}.csv": write.table_bytes(table) for name, table in tables.items()}
@@ -85,7 +86,7 @@ class Report(ABC):
         return self.summary()
 
     def _repr_html_(self) -> str:
-        from railgraph.io import page
+        from railgraph.results import page
 
         return page.fragment(self._title, self._figures(), self.tables())
 

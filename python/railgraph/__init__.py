@@ -7,7 +7,7 @@ keeps ``import railgraph`` quick.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from railgraph.comparison import compare_models
+from railgraph.across.comparison import compare_models
 from railgraph.errors import (
     CycleError,
     InputError,

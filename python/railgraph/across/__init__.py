@@ -1,0 +1,1 @@
+"""What stands above the planners, because it needs more than one of them. Private."""

@@ -9,10 +9,10 @@ from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.base.validate import choice
 from railgraph.capacity.problem import Problem
 from railgraph.errors import InputError, LimitError
-from railgraph.io.links import both_ways, station_names
 from railgraph.io.parse import key
 from railgraph.io.source import Input, Source
 from railgraph.io.table import Column, Table
+from railgraph.timetable.links import both_ways, station_names
 
 _MAX_STATIONS = 2000
 _LIST = ("origin", "destination", "passengers")

@@ -13,9 +13,9 @@ from railgraph.base.arrays import Floats, Ints, freeze
 from railgraph.base.validate import number, store, whole
 from railgraph.errors import LimitError
 from railgraph.io.frames import frame, named
-from railgraph.io.links import both_ways, station_names
 from railgraph.io.source import Input, Source
 from railgraph.io.table import Table
+from railgraph.timetable.links import both_ways, station_names
 
 if TYPE_CHECKING:
     import polars as pl

@@ -7,11 +7,11 @@ from railgraph.rakes.exchange import operator_plan, read_plan, write_gtfs
 from railgraph.rakes.model import link_graph, solve
 from railgraph.rakes.plan import Plan
 from railgraph.rakes.plot import plot, plot_bound, plot_fronts, plot_running
-from railgraph.rakes.problem import Problem
-from railgraph.rakes.reader import read
 from railgraph.rakes.refine import refine
 from railgraph.rakes.sweep import sweep
 from railgraph.rakes.tradeoffs import Sweep
+from railgraph.timetable.reader import read
+from railgraph.timetable.services import Problem
 
 __all__ = [
     "Audit",

@@ -17,9 +17,9 @@ from railgraph.io.frames import clocks, named, records
 from railgraph.io.source import Source
 from railgraph.rakes.model import solve
 from railgraph.rakes.plan import Plan
-from railgraph.rakes.problem import Problem
-from railgraph.rakes.reader import SERVICE_COLUMNS, read
 from railgraph.results.result import Pictures, Report
+from railgraph.timetable.reader import SERVICE_COLUMNS, read
+from railgraph.timetable.services import Problem
 
 if TYPE_CHECKING:
     import polars as pl

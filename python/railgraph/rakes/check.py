@@ -9,8 +9,8 @@ import numpy as np
 
 from railgraph.base.arrays import Floats, Ints
 from railgraph.graph import LinkBounds
-from railgraph.rakes.problem import Problem
 from railgraph.results.result import Violation
+from railgraph.timetable.services import Problem
 
 if TYPE_CHECKING:
     from railgraph.rakes.plan import Plan

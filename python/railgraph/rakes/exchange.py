@@ -10,7 +10,7 @@ from railgraph.errors import InputError
 from railgraph.graph import LinkBounds
 from railgraph.io.source import Source
 from railgraph.rakes.plan import Plan, from_labels
-from railgraph.rakes.problem import Problem
+from railgraph.timetable.services import Problem
 
 
 def read_plan(problem: Problem, source: Any, **settings: float) -> Plan:
@@ -40,8 +40,8 @@ def operator_plan(problem: Problem, **settings: float) -> Plan:
 
 def write_gtfs(plan: Plan, path: str | Path) -> None:
     """Copy the plan's feed to a zip or a folder, with each rake as a ``block_id`` on its date."""
-    from railgraph.io.gtfs.blocks import Run, write_blocks
     from railgraph.io.write import check_destination
+    from railgraph.timetable.blocks import Run, write_blocks
 
     problem = plan.problem
     if problem.date is None or problem.source is None:

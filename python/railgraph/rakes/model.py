@@ -12,8 +12,8 @@ from railgraph.graph import LinkBounds, Paths
 from railgraph.graph.convert import to_digraph
 from railgraph.rakes.check import check
 from railgraph.rakes.plan import Plan
-from railgraph.rakes.problem import Problem
 from railgraph.results.result import checked
+from railgraph.timetable.services import Problem
 
 if TYPE_CHECKING:
     import rustworkx as rx

@@ -16,8 +16,8 @@ from railgraph.io.cells import clock
 from railgraph.io.frames import clocks, frame, named
 from railgraph.rakes.check import check
 from railgraph.rakes.plot import plot, plot_running
-from railgraph.rakes.problem import Problem, running
 from railgraph.results.result import Pictures, Result
+from railgraph.timetable.services import Problem, running
 
 if TYPE_CHECKING:
     import polars as pl

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from railgraph.base.validate import choice
-from railgraph.rakes.problem import running
 from railgraph.results.axes import axes, clock_axis, label_rows, side_legend
+from railgraph.timetable.services import running
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

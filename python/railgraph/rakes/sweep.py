@@ -13,9 +13,9 @@ from railgraph.base.validate import number, whole
 from railgraph.errors import InputError, LimitError
 from railgraph.graph import LinkBounds
 from railgraph.rakes.plan import Plan
-from railgraph.rakes.problem import Problem
 from railgraph.rakes.tradeoffs import Sweep
 from railgraph.solving.parallel import cores, spread
+from railgraph.timetable.services import Problem
 
 Axis = float | Iterable[float]
 _SERIES_PER_CHUNK = 16

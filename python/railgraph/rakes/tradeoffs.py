@@ -17,8 +17,8 @@ from railgraph.io.frames import frame, records
 from railgraph.rakes.model import proven_plan
 from railgraph.rakes.plan import MEASURES, Plan
 from railgraph.rakes.plot import BOUNDS, plot_bound, plot_fronts
-from railgraph.rakes.problem import Problem
 from railgraph.results.result import Pictures, Report
+from railgraph.timetable.services import Problem
 
 if TYPE_CHECKING:
     import polars as pl

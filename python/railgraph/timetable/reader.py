@@ -12,11 +12,11 @@ import numpy as np
 
 from railgraph.errors import InputError
 from railgraph.io.frames import named
-from railgraph.io.gtfs.day import read_day
 from railgraph.io.gtfs.routes import PoolBy, read_routes
-from railgraph.io.gtfs.stops import Merges, merged, read_stops
 from railgraph.io.source import Source
-from railgraph.rakes.problem import Problem
+from railgraph.timetable.feed import read_day
+from railgraph.timetable.services import Problem
+from railgraph.timetable.stations import Merges, merged, read_stops
 
 SERVICE_COLUMNS = (
     ("service", "origin", "destination", "departure", "arrival"),

@@ -10,13 +10,13 @@ from railgraph.base.arrays import Floats, Ints, sums
 from railgraph.errors import InputError, listing
 from railgraph.io.cells import clock
 from railgraph.io.frames import named
-from railgraph.io.gtfs.calendar import Calendar
 from railgraph.io.gtfs.calls import read_calls, read_runs
+from railgraph.io.gtfs.distances import hop_metres, track_links
 from railgraph.io.gtfs.routes import Routes
-from railgraph.io.gtfs.stops import Stops
-from railgraph.io.gtfs.track import hop_metres, track_links
 from railgraph.io.source import Source
 from railgraph.io.table import Column
+from railgraph.timetable.calendar import Calendar
+from railgraph.timetable.stations import Stops
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,9 @@ import numpy as np
 
 from railgraph.errors import InputError
 from railgraph.io.cells import clock, parse_time
-from railgraph.io.gtfs.calendar import Calendar
 from railgraph.io.source import Source
 from railgraph.io.write import csv_bytes, write_file, write_folder
+from railgraph.timetable.calendar import Calendar
 
 Row = dict[str, str]
 

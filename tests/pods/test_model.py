@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from railgraph import InputError, LimitError, example, pods
-from railgraph.pods.expansion import Expansion
+from railgraph.pods.formulation import Expansion
 from railgraph.pods.plan import followed
 from railgraph.pods.relaxation import Relaxation
 from railgraph.pods.timing import Timing

@@ -8,7 +8,7 @@ from railgraph.circulation.plan import Plan, composed
 from railgraph.circulation.problem import Problem, Settings
 from railgraph.errors import InputError
 from railgraph.io.source import Source
-from railgraph.io.units import read_fleet, read_trains
+from railgraph.lines.units import read_fleet, read_trains
 
 
 def read_plan(problem: Problem, source: Any, **settings: Any) -> Plan:

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from railgraph.base.arrays import Ints
 from railgraph.circulation.check import check
-from railgraph.circulation.day import Day
+from railgraph.circulation.cycle import Day
 from railgraph.circulation.plan import Plan, composed
 from railgraph.circulation.problem import DAY_S, Problem, Settings
 from railgraph.errors import InputError, LimitError, NoPlanError, listing

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from railgraph.base.arrays import Ints
-from railgraph.circulation.day import Day
+from railgraph.circulation.cycle import Day
 from railgraph.circulation.plot import plot, plot_stock
 from railgraph.circulation.problem import Problem, Settings
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame, records
-from railgraph.io.units import fleet_text, train_text
+from railgraph.lines.units import fleet_text, train_text
 from railgraph.results.result import Pictures, Result
 
 if TYPE_CHECKING:

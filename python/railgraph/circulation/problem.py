@@ -15,7 +15,7 @@ from railgraph.errors import InputError
 from railgraph.io.cells import clock
 from railgraph.io.frames import clocks, frame, named
 from railgraph.io.source import Input, Source
-from railgraph.io.units import unit_names
+from railgraph.lines.units import unit_names
 
 if TYPE_CHECKING:
     import polars as pl

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from railgraph.deadhead.capacities import candidates
 from railgraph.deadhead.formulation import Formulation
-from railgraph.deadhead.limits import candidates
 from railgraph.deadhead.problem import DIRECTIONS, Problem, Service, Settings
 from railgraph.errors import NoPlanError, listing
 from railgraph.solving.milp import Limits, Program

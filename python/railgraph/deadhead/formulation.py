@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from railgraph.base.arrays import Floats, Ints
-from railgraph.deadhead.limits import candidates, capacities
+from railgraph.deadhead.capacities import candidates, capacities
 from railgraph.deadhead.problem import Problem, Settings
 from railgraph.solving.milp import Block, Program, entries
 

@@ -8,7 +8,7 @@ from railgraph.deadhead.diagnosis import explain
 from railgraph.deadhead.formulation import Formulation
 from railgraph.deadhead.plan import Plan, routed
 from railgraph.deadhead.problem import Problem, Settings
-from railgraph.deadhead.timetable import rerouted, timed
+from railgraph.deadhead.schedule import rerouted, timed
 from railgraph.results.result import checked, proven
 from railgraph.solving.milp import TIME_LIMIT_S, Limits, out_of_time
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from railgraph.base.arrays import Floats, Ints
+from railgraph.deadhead.capacities import capacities
 from railgraph.deadhead.check import check
-from railgraph.deadhead.limits import capacities
 from railgraph.deadhead.plot import plot
 from railgraph.deadhead.problem import DIRECTIONS, Problem, Settings
 from railgraph.errors import InputError, listing

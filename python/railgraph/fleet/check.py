@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from railgraph.fleet.problem import Problem, Settings
-from railgraph.io.units import Train, train_text
 from railgraph.lines.plan import Section
+from railgraph.lines.units import Train, train_text
 from railgraph.results.result import Violation
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from railgraph.errors import InputError
 from railgraph.fleet.plan import Circulation, Operation, Plan, Shunt, priced
 from railgraph.fleet.problem import Problem, Settings
 from railgraph.io.source import Input, Source
-from railgraph.io.units import read_fleet, read_trains
 from railgraph.lines.reader import find_sections
+from railgraph.lines.units import read_fleet, read_trains
 
 _SECTION = ("scenario", "line", "from", "to")
 

@@ -11,7 +11,7 @@ import numpy as np
 from railgraph.fleet.plot import plot, plot_line
 from railgraph.fleet.problem import Problem, Settings
 from railgraph.io.frames import frame, records
-from railgraph.io.units import Train, fleet_text, train_text
+from railgraph.lines.units import Train, fleet_text, train_text
 from railgraph.results.result import Pictures, Result
 
 if TYPE_CHECKING:

@@ -9,11 +9,11 @@ import numpy as np
 from railgraph.base.arrays import Floats, Ints
 from railgraph.base.validate import names, whole
 from railgraph.errors import InputError
-from railgraph.io.scenarios import read_probabilities
 from railgraph.io.source import Input, Source
 from railgraph.io.table import Table
-from railgraph.io.units import unit_names
 from railgraph.lines.plan import LinePlan, Stop, sections_of
+from railgraph.lines.scenarios import read_probabilities
+from railgraph.lines.units import unit_names
 
 Lines = dict[str, tuple[Stop, ...]]
 

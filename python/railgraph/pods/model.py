@@ -16,8 +16,8 @@ from railgraph.base.arrays import Floats
 from railgraph.errors import LimitError
 from railgraph.graph.private import Pods
 from railgraph.pods.check import check
-from railgraph.pods.expansion import Expansion
 from railgraph.pods.flow import Flow, round_up
+from railgraph.pods.formulation import Expansion
 from railgraph.pods.plan import ACTIONS, Plan, Step, followed
 from railgraph.pods.problem import Problem, Settings
 from railgraph.pods.relaxation import Relaxation

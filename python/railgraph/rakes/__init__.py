@@ -8,7 +8,7 @@ from railgraph.rakes.model import link_graph, solve
 from railgraph.rakes.plan import Plan
 from railgraph.rakes.plot import plot, plot_bound, plot_fronts, plot_running
 from railgraph.rakes.refine import refine
-from railgraph.rakes.sweep import sweep
+from railgraph.rakes.studies import sweep
 from railgraph.rakes.tradeoffs import Sweep
 from railgraph.timetable.reader import read
 from railgraph.timetable.services import Problem

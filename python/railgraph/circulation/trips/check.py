@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from railgraph.circulation.trips.problem import Problem, Timetable
-from railgraph.io.units import Train
+from railgraph.lines.units import Train
 from railgraph.results.result import Violation
 
 if TYPE_CHECKING:

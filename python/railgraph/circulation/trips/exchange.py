@@ -6,8 +6,8 @@ from railgraph.circulation.trips.plan import Plan, priced
 from railgraph.circulation.trips.problem import Problem, Settings, Timetable
 from railgraph.errors import InputError
 from railgraph.io.source import Input, Source
-from railgraph.io.units import read_fleet, read_trains
 from railgraph.lines.reader import find_sections
+from railgraph.lines.units import read_fleet, read_trains
 
 
 def read_plan(problem: Problem, source: Input, **settings: Any) -> Plan:

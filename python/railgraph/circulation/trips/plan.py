@@ -14,7 +14,7 @@ from railgraph.circulation.trips.plot import plot
 from railgraph.circulation.trips.problem import Problem, Settings, Timetable
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame, records
-from railgraph.io.units import Train, fleet_text, train_text
+from railgraph.lines.units import Train, fleet_text, train_text
 from railgraph.results.result import Pictures, Result
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from railgraph.base.validate import choice
-from railgraph.io.units import train_text
+from railgraph.lines.units import train_text
 from railgraph.results.axes import axes, clock_axis, label, label_rows, side_legend
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from railgraph.base.arrays import Ints
-from railgraph.deadhead.limits import candidates, capacities
+from railgraph.deadhead.capacities import candidates, capacities
 from railgraph.deadhead.plan import Plan, Run, routed
 from railgraph.graph.private import deadhead_schedule
 from railgraph.solving.milp import Limits

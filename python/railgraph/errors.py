@@ -12,7 +12,9 @@ class InputError(RailgraphError, ValueError):
 
     def __init__(self, message: str, file: str | None = None, row: int | None = None) -> None:
         super().__init__(message, file, row)
-        self.message, self.file, self.row = message, file, row
+        self.message = message
+        self.file = file
+        self.row = row
 
     def __str__(self) -> str:
         where = ", ".join(filter(None, [self.file, f"row {self.row}" if self.row else None]))

@@ -24,7 +24,8 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
         np.array_equal(problem.links, theirs.links) and np.array_equal(problem.pairs, theirs.pairs)
     ):
         return [Violation("coverage", "the plan is for other stations, links or pairs")]
-    flow, load = [0.0] * len(problem.km), [0.0] * len(problem.stations)
+    flow = [0.0] * len(problem.km)
+    load = [0.0] * len(problem.stations)
     costs: list[float] = []
     faults = [
         *_routes(problem, plan, flow, load),
@@ -39,18 +40,19 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
 
 
 def _routes(problem: Problem, plan: Plan, flow: list[float], load: list[float]) -> Faults:
-    settings, flows, names = plan.settings, plan._flows, problem.stations
-    ends, km, pairs, shortest = (
-        problem.links.tolist(),
-        problem.km.tolist(),
-        problem.pairs.tolist(),
-        problem._shortest_km(),
-    )
+    settings = plan.settings
+    flows = plan._flows
+    names = problem.stations
+    ends = problem.links.tolist()
+    km = problem.km.tolist()
+    pairs = problem.pairs.tolist()
+    shortest = problem._shortest_km()
     routed = [0.0] * len(pairs)
     for number, (links, pair, vehicles) in enumerate(
         zip(flows.links.tolist(), flows.pair.tolist(), flows.vehicles.tolist(), strict=True), 1
     ):
-        (origin, destination), heads = pairs[pair], [ends[link][1] for link in links]
+        (origin, destination) = pairs[pair]
+        heads = [ends[link][1] for link in links]
         stops = [origin, *heads]
         if (
             stops != [*(ends[link][0] for link in links), destination]
@@ -126,7 +128,8 @@ def _stations(problem: Problem, plan: Plan, load: list[float], costs: list[float
         if busy >= platforms or platforms % 1:
             yield "platforms", f"{name} has {platforms:g} platform(s) for a load of {busy:.2f}"
             continue
-        blocking, use = 1.0, busy / platforms
+        blocking = 1.0
+        use = busy / platforms
         for count in range(1, int(platforms) + 1):
             blocking = busy * blocking / (count + busy * blocking)
         queue = blocking / (1 - use * (1 - blocking)) * use / (1 - use)

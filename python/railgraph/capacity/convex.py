@@ -31,7 +31,8 @@ def relax(traffic: Traffic, most_flow: Floats, limits: Limits) -> tuple[Flows, f
     def prices(flow: Floats) -> tuple[Floats, float]:
         """The price of each link, and what the bound adds to the routes' prices."""
         piece = np.maximum((xs[:, :-1] <= traffic.station_load(flow)[:, None]).sum(axis=1) - 1, 0)
-        per_load, size = np.maximum(slopes[np.arange(len(xs)), piece], 0), links.best(flow)
+        per_load = np.maximum(slopes[np.arange(len(xs)), piece], 0)
+        size = links.best(flow)
         per_flow = links.slope(flow, size)
         rest = (
             (links.cost(flow, size) - per_flow * flow).sum()
@@ -40,7 +41,9 @@ def relax(traffic: Traffic, most_flow: Floats, limits: Limits) -> tuple[Flows, f
         )
         return per_flow + traffic.per_flow.T @ per_load, rest
 
-    parts, weights, bound = [traffic.cheapest(traffic.problem.km)], [1.0], 0.0
+    parts = [traffic.cheapest(traffic.problem.km)]
+    weights = [1.0]
+    bound = 0.0
     flow = traffic.link_flow(parts[0])
     best = traffic.cost(flow), weights
     for _ in range(_STEPS):
@@ -50,14 +53,16 @@ def relax(traffic: Traffic, most_flow: Floats, limits: Limits) -> tuple[Flows, f
         # Far into congestion, the two terms are too large for their difference to mean anything.
         if price @ flow < 1e6 * abs(price @ (flow + toward) + rest):
             bound = max(bound, float(price @ (flow + toward) + rest))
-        low, high = 0.0, 1.0
+        low = 0.0
+        high = 1.0
         for _ in range(30):
             middle = (low + high) / 2
             low, high = (
                 (middle, high) if prices(flow + middle * toward)[0] @ toward < 0 else (low, middle)
             )
         step = 1.0 if high == 1 else low
-        flow, weights = flow + step * toward, [*(weight * (1 - step) for weight in weights), step]
+        flow = flow + step * toward
+        weights = [*(weight * (1 - step) for weight in weights), step]
         best = min(best, (traffic.cost(flow), weights), key=lambda each: each[0])
         if (
             limits.left <= 0

@@ -20,8 +20,10 @@ class Curves:
     """
 
     def __init__(self, elements: Elements, low: Floats, high: Floats, tangents: int) -> None:
-        self.elements, self.count = elements, len(low)
-        first, last = elements.best(low), elements.best(high)
+        self.elements = elements
+        self.count = len(low)
+        first = elements.best(low)
+        last = elements.best(high)
         counts = (
             (last - first).round().astype(int) + 1 if elements.whole else np.ones(len(low), int)
         )
@@ -39,7 +41,8 @@ class Curves:
             self._turning_points(np.minimum(high[self.element], most)),
         )
         self.low = np.where(np.roll(largest, 1), low[self.element], np.roll(self.high, 1))
-        self._option, self._load = np.zeros(0, int), np.zeros(0)
+        self._option = np.zeros(0, int)
+        self._load = np.zeros(0)
         shares = np.linspace(0, 1, tangents) ** 0.7
         top = np.maximum(np.minimum(self.high, self.sane), self.low)
         self._add(
@@ -49,19 +52,22 @@ class Curves:
 
     def _turning_points(self, high: Floats) -> Floats:
         """The load from which one size more is cheaper."""
-        low, cost = np.zeros(len(high)), self.elements.cost
+        low = np.zeros(len(high))
+        cost = self.elements.cost
         for _ in range(50 if self.elements.whole else 0):
             middle = (low + high) / 2
             larger = cost(middle, self.size + 1, self.element) < cost(
                 middle, self.size, self.element
             )
-            low, high = np.where(larger, low, middle), np.where(larger, middle, high)
+            low = np.where(larger, low, middle)
+            high = np.where(larger, middle, high)
         return high
 
     def _add(self, option: Ints, load: Floats) -> None:
         most = self.elements.ceiling(self.size[option])[0]
         load = np.clip(np.minimum(load, most - 1e-4 * (most > 0)), 0, None)
-        self._option, self._load = np.append(self._option, option), np.append(self._load, load)
+        self._option = np.append(self._option, option)
+        self._load = np.append(self._load, load)
 
     def refine(self, loads: Floats) -> None:
         """Touch each element's curve at this load."""
@@ -72,35 +78,34 @@ class Curves:
     def corners(self) -> tuple[Ints, Floats, Floats]:
         """Every polygon's corners, as option, load and cost, in that order."""
         order = np.lexsort([self._load, self._option])
-        option, load, elements = self._option[order], self._load[order], self.elements
+        option = self._option[order]
+        load = self._load[order]
+        elements = self.elements
         element = self.element[option]
         size = self.size[option] if elements.whole else elements.best(load, element)
         slope = elements.slope(load, size, element)
         base = elements.cost(load, size, element) - slope * load
         # A tangent that is no steeper than the one before adds nothing.
         kept = np.append(True, (np.diff(option) > 0) | (np.diff(slope) > 1e-9 * slope[1:]))
-        option, slope, base = option[kept], slope[kept], base[kept]
+        option = option[kept]
+        slope = slope[kept]
+        base = base[kept]
         first = np.append(True, np.diff(option) > 0)
         meets = (np.roll(base, 1) - base) / np.where(first, 1, slope - np.roll(slope, 1))
-        starts, last = (
-            np.clip(np.where(first, -np.inf, meets), self.low[option], self.high[option]),
-            np.flatnonzero(np.roll(first, -1)),
-        )
-        tangent, at = (
-            np.append(np.arange(len(option)), last),
-            np.append(starts, self.high[option[last]]),
-        )
+        starts = np.clip(np.where(first, -np.inf, meets), self.low[option], self.high[option])
+        last = np.flatnonzero(np.roll(first, -1))
+        tangent = np.append(np.arange(len(option)), last)
+        at = np.append(starts, self.high[option[last]])
         order = np.lexsort([at, option[tangent]])
         return option[tangent][order], at[order], (base[tangent] + slope[tangent] * at)[order]
 
     def add_to(self, program: Program) -> tuple[Block, Block, Any]:
         """Add a choice of option per element and a point on its polygon; also the matrix of their loads."""
         option, load, cost = self.corners()
-        corner, options = np.arange(len(option)), np.arange(len(self.element))
-        weights, chosen = (
-            program.variables(cost, upper=1),
-            program.variables(0.0 * options, upper=1, integer=self.elements.whole),
-        )
+        corner = np.arange(len(option))
+        options = np.arange(len(self.element))
+        weights = program.variables(cost, upper=1)
+        chosen = program.variables(0.0 * options, upper=1, integer=self.elements.whole)
         program.require(
             {chosen: entries(self.element, options, (self.count, chosen.size))}, "==", 1
         )

@@ -44,13 +44,17 @@ class Links(Elements):
     """``utilisation`` is the best share of track capacity to use, where tracks come in fractions."""
 
     def __init__(self, problem: Problem, settings: Settings, whole: bool) -> None:
-        self.settings, self.km, self.paid, self.whole = settings, problem.km, problem.tracks, whole
+        self.settings = settings
+        self.km = problem.km
+        self.paid = problem.tracks
+        self.whole = whole
         self.least = np.where(
             problem.tracks_fixed | (not whole), problem.tracks, np.ceil(problem.tracks)
         )
         self.most = np.where(problem.tracks_fixed, problem.tracks, np.inf)
         self.per_km = settings.seat_hour_cost * settings.seats / settings.speed_kmh
-        scale, rent = settings.congestion_scale, settings.track_km_cost / settings.track_capacity
+        scale = settings.congestion_scale
+        rent = settings.track_km_cost / settings.track_capacity
         self.utilisation = np.exp(
             optimize.brentq(
                 lambda u: (
@@ -103,17 +107,13 @@ class Links(Elements):
         )
 
     def best(self, load: Floats, which: Which = ALL) -> Floats:
-        ideal, least, most = (
-            load / self.utilisation / self.settings.track_capacity,
-            self.least[which],
-            self.most[which],
-        )
+        ideal = load / self.utilisation / self.settings.track_capacity
+        least = self.least[which]
+        most = self.most[which]
         if not self.whole:
             return np.clip(ideal, least, most)
-        fewer, more = (
-            np.clip(np.maximum(np.floor(ideal), load > 0), least, most),
-            np.clip(np.ceil(ideal), least, most),
-        )
+        fewer = np.clip(np.maximum(np.floor(ideal), load > 0), least, most)
+        more = np.clip(np.ceil(ideal), least, most)
         return np.where(self.cost(load, fewer, which) <= self.cost(load, more, which), fewer, more)
 
     def ceiling(self, size: Floats) -> tuple[Floats, Floats]:
@@ -130,11 +130,9 @@ class Stations(Elements):
     whole = True
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
-        self.settings, self.paid, self.least = (
-            settings,
-            problem.platforms,
-            np.maximum(problem.platforms, 1.0),
-        )
+        self.settings = settings
+        self.paid = problem.platforms
+        self.least = np.maximum(problem.platforms, 1.0)
         self.most = np.where(problem.platforms_fixed, self.least, np.inf)
 
     @staticmethod
@@ -185,7 +183,8 @@ class Stations(Elements):
         while (low < high).any():
             middle = (low + high) // 2
             pays = (self.queue(load, middle) - self.queue(load, middle + 1) > worth) & (low < high)
-            low, high = np.where(pays, middle + 1, low), np.where(pays, high, middle)
+            low = np.where(pays, middle + 1, low)
+            high = np.where(pays, high, middle)
         return np.clip(low, self.least[which], self.most[which])
 
     def ceiling(self, size: Floats) -> tuple[Floats, Floats]:

@@ -18,7 +18,8 @@ def read_plan(problem: Problem, source: Input, **settings: Any) -> Plan:
 
     A link or a station without a row has what exists already.
     """
-    tables, stations = Source(source), problem.stations
+    tables = Source(source)
+    stations = problem.stations
 
     def find(table: Table, first: str, second: str, among: Ints, what: str) -> Ints:
         found = _rows(
@@ -30,11 +31,9 @@ def read_plan(problem: Problem, source: Input, **settings: Any) -> Plan:
         table.refuse(found < 0, second, f"has no {what}")
         return found
 
-    table, tracks, platforms = (
-        tables.table("tracks", ["from", "to", "tracks"]),
-        problem.tracks.copy(),
-        problem.platforms.astype(float),
-    )
+    table = tables.table("tracks", ["from", "to", "tracks"])
+    tracks = problem.tracks.copy()
+    platforms = problem.platforms.astype(float)
     table.distinct("from", "to")
     tracks[find(table, "from", "to", problem.links, "link from there")] = table.numbers(
         "tracks", most=1e7
@@ -50,14 +49,10 @@ def read_plan(problem: Problem, source: Input, **settings: Any) -> Plan:
     stops = stops.take(
         np.argsort(stops.lookup("route", routes.ids("route"), "a route"), kind="stable")
     )
-    route, station = (
-        stops.find("route", routes.ids("route")),
-        stops.lookup("station", stations, "a station"),
-    )
-    link, onward = (
-        _rows(problem.links, np.column_stack([np.roll(station, 1), station])),
-        np.diff(route, prepend=-1) == 0,
-    )
+    route = stops.find("route", routes.ids("route"))
+    station = stops.lookup("station", stations, "a station")
+    link = _rows(problem.links, np.column_stack([np.roll(station, 1), station]))
+    onward = np.diff(route, prepend=-1) == 0
     stops.refuse(onward & (link < 0), "station", "has no link from the stop before")
     links = Paths(np.searchsorted(route[onward], np.arange(len(routes) + 1)), link[onward])
     flows = Flows(

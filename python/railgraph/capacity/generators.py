@@ -54,10 +54,8 @@ def ring_radial_network(
     pattern: Pattern = "gravity",
 ) -> Problem:
     """A centre with spokes of so many stops, and rings through the stops numbered in ``rings``."""
-    spokes, stops = (
-        whole("spokes", spokes, least=3, most=40),
-        whole("stops", stops, least=1, most=40),
-    )
+    spokes = whole("spokes", spokes, least=3, most=40)
+    stops = whole("stops", stops, least=1, most=40)
     turns = np.exp(2j * np.pi * np.arange(spokes) / spokes)
     points = np.append(0, np.arange(1, stops + 1)[:, None] * turns) * number(
         "spacing_km", spacing_km, positive=True

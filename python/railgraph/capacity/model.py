@@ -24,8 +24,10 @@ from railgraph.results.result import checked, proven, relative_gap
 from railgraph.solving.milp import TIME_LIMIT_S, Limits, Program, entries, out_of_time
 
 # Up to so many routes are listed at once, and up to so many if the detour turns out to bind.
-_FEW_ROUTES, _MANY_ROUTES = 3000, 60_000
-_MAX_FLOWS, _MAX_SIZES = 40_000, 10_000
+_FEW_ROUTES = 3000
+_MANY_ROUTES = 60_000
+_MAX_FLOWS = 40_000
+_MAX_SIZES = 10_000
 
 
 def solve(
@@ -45,10 +47,8 @@ def solve(
     settings
         The fields of :class:`Settings`.
     """
-    limits, traffic = (
-        Limits.start(time_limit_s, gap, solver),
-        Traffic(problem, Settings(**settings)),
-    )
+    limits = Limits.start(time_limit_s, gap, solver)
+    traffic = Traffic(problem, Settings(**settings))
     for at in np.flatnonzero(traffic.calling >= traffic.stations.most)[:1]:
         needs = f"the vehicles that call there alone need more than {traffic.calling[at]:.2f}"
         raise NoPlanError(
@@ -71,9 +71,12 @@ def solve(
 
 class _Search:
     def __init__(self, traffic: Traffic, limits: Limits) -> None:
-        self.traffic, self.limits, self.most_flow = traffic, limits, traffic.most_flow()
+        self.traffic = traffic
+        self.limits = limits
+        self.most_flow = traffic.most_flow()
         self.flows, self.bound = relax(traffic, self.most_flow, limits.part(0.5))
-        self.cost, self.pool = traffic.cost(traffic.link_flow(self.flows)), [self.flows]
+        self.cost = traffic.cost(traffic.link_flow(self.flows))
+        self.pool = [self.flows]
         pairs = traffic.problem.pairs
         self.longest = (
             np.minimum(traffic.problem._shortest_km()[pairs[:, 0], pairs[:, 1]], 1e100)
@@ -102,7 +105,8 @@ class _Search:
             self._all_routes(_MANY_ROUTES)
 
     def _all_routes(self, most: int) -> bool:
-        traffic, problem = self.traffic, self.traffic.problem
+        traffic = self.traffic
+        problem = self.traffic.problem
         arguments = (
             problem.links[traffic.open],
             problem.pairs[traffic.served],
@@ -121,7 +125,8 @@ class _Search:
         return True
 
     def _refine(self, routing: ByRoute | ByOrigin, share: float) -> None:
-        traffic, limits = self.traffic, self.limits.part(share, gap=self.limits.gap / 2)
+        traffic = self.traffic
+        limits = self.limits.part(share, gap=self.limits.gap / 2)
         if (
             traffic.links.best(routing.high) - traffic.links.best(routing.low)
         ).sum() * traffic.links.whole > _MAX_SIZES:
@@ -133,11 +138,9 @@ class _Search:
             np.maximum(traffic.most_load(routing.high), traffic.station_load(routing.low)),
             6,
         )
-        flow, empty, before = (
-            traffic.link_flow(self.flows),
-            np.flatnonzero((links.size == 0) & links.elements.whole),
-            -math.inf,
-        )
+        flow = traffic.link_flow(self.flows)
+        empty = np.flatnonzero((links.size == 0) & links.elements.whole)
+        before = -math.inf
         while not self.done and len(stations.size) <= _MAX_SIZES:
             links.refine(
                 np.minimum(
@@ -149,10 +152,8 @@ class _Search:
             )
             stations.refine(traffic.station_load(flow))
             program = Program()
-            (weights, chosen, carried), (shares, _, loaded) = (
-                links.add_to(program),
-                stations.add_to(program),
-            )
+            (weights, chosen, carried) = links.add_to(program)
+            (shares, _, loaded) = stations.add_to(program)
             flows = routing.add_to(
                 program, chosen, entries(links.element[empty], empty, (links.count, chosen.size))
             )
@@ -193,4 +194,5 @@ class _Search:
                 flows, vehicles=flows.vehicles * traffic.vehicles[flows.pair] / routed[flows.pair]
             )
             if (cost := traffic.cost(traffic.link_flow(flows))) < self.cost:
-                self.cost, self.flows = cost, flows
+                self.cost = cost
+                self.flows = flows

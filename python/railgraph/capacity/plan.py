@@ -75,7 +75,8 @@ class Plan(Result):
     @property
     def costs(self) -> dict[str, float]:
         """An hour's ``passenger`` time, new ``link`` and ``station`` capacity, and ``operation``."""
-        problem, settings = self.problem, self.settings
+        problem = self.problem
+        settings = self.settings
         return {
             "passenger": float(
                 settings.seat_hour_cost
@@ -94,10 +95,8 @@ class Plan(Result):
     @property
     def indicators(self) -> dict[str, float]:
         """Vehicles an hour, the ``fleet`` that runs, queues or stands at platforms, seat-km, speed and demand."""
-        km, busy = (
-            float(self._flow @ self.problem.km),
-            float(self._flow @ self._hours + self._queue.sum() + self._load.sum()),
-        )
+        km = float(self._flow @ self.problem.km)
+        busy = float(self._flow @ self._hours + self._queue.sum() + self._load.sum())
         carried = float(self._carried.sum())
         return {
             "vehicles_per_hour": float(self._traffic.vehicles.sum()),
@@ -118,14 +117,10 @@ class Plan(Result):
     def _classes(self) -> tuple[Floats, Floats, Floats, Floats]:
         """By station: calling and through vehicles, and the hours that each of them waits."""
         traffic = self._traffic
-        calling, through = (
-            traffic.leaving + traffic.ending,
-            np.maximum(traffic.entering @ self._flow - traffic.ending, 0),
-        )
-        wait, use = (
-            _ratio(self._queue, calling + through, 0),
-            np.minimum(_ratio(self._load, self._platforms, 1), 1 - 1e-9),
-        )
+        calling = traffic.leaving + traffic.ending
+        through = np.maximum(traffic.entering @ self._flow - traffic.ending, 0)
+        wait = _ratio(self._queue, calling + through, 0)
+        use = np.minimum(_ratio(self._load, self._platforms, 1), 1 - 1e-9)
         # Priority moves delay from through vehicles to calling ones, and leaves the total as it is.
         overtakes = self.settings.overtaking & (self._platforms > 2)
         calling_wait = wait / (1 - overtakes * use * _ratio(through, calling + through, 0))
@@ -134,7 +129,9 @@ class Plan(Result):
     @cached_property
     def _minutes(self) -> tuple[Floats, Floats]:
         """Running and queueing, by route and on average by pair."""
-        flows, (*_, calling, through), problem = self._flows, self._classes, self.problem
+        flows = self._flows
+        (*_, calling, through) = self._classes
+        problem = self.problem
         origin, destination = problem.pairs[flows.pair].T
         links = flows.links.values
         hours = sums(
@@ -150,7 +147,9 @@ class Plan(Result):
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """``tracks`` by link, ``platforms`` by station, ``trips`` by pair, ``routes``, and their ``route_stops``."""
-        problem, flows, (calling, through, *waits) = self.problem, self._flows, self._classes
+        problem = self.problem
+        flows = self._flows
+        (calling, through, *waits) = self._classes
         tracks = {
             "km": problem.km,
             "tracks": self._tracks,
@@ -174,10 +173,8 @@ class Plan(Result):
             "today_min": problem.today_min,
             "saving_min": problem.today_min - self._minutes[1],
         }
-        km, number = (
-            sums(flows.links.owners, problem.km[flows.links.values], len(flows.pair)),
-            np.arange(len(flows.pair)) + 1,
-        )
+        km = sums(flows.links.owners, problem.km[flows.links.values], len(flows.pair))
+        number = np.arange(len(flows.pair)) + 1
         routes = {
             "route": number,
             **problem._ends(problem.pairs[flows.pair], "origin", "destination"),
@@ -229,7 +226,8 @@ class Plan(Result):
         }
 
     def _figures(self) -> dict[str, str]:
-        each, saving = self.indicators, self._saving_min()
+        each = self.indicators
+        saving = self._saving_min()
         figures = {
             "Cost an hour": f"{self.objective:,.2f}",
             "Status": self._proof(2),

@@ -33,8 +33,12 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     from matplotlib.collections import LineCollection
     from matplotlib.colors import Normalize
 
-    ax, problem, points = axes(ax), plan.problem, _layout(plan.problem)
-    ends, built, scale = points[problem.links], plan._tracks > 0, min(1, 6 / len(points) ** 0.5)
+    ax = axes(ax)
+    problem = plan.problem
+    points = _layout(plan.problem)
+    ends = points[problem.links]
+    built = plan._tracks > 0
+    scale = min(1, 6 / len(points) ** 0.5)
     along = ends[:, 1] - ends[:, 0]
     right = along[:, ::-1] * [1, -1] / np.maximum(np.hypot(*along.T), 1e-9)[:, None]
     widths = scale * (0.6 + 4.5 * plan._tracks / max(plan._tracks.max(), 1e-9))
@@ -63,7 +67,8 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
         zorder=3,
         **colours,
     )
-    placed, extent = np.zeros((0, 2)), np.ptp(points, axis=0).max()
+    placed = np.zeros((0, 2))
+    extent = np.ptp(points, axis=0).max()
     # Large stations are named first, and a name that would cover another is left out.
     for at in np.argsort(-plan._load)[:60]:
         if (

@@ -55,7 +55,8 @@ class Problem:
         """Between any two stations, or infinity."""
         from scipy.sparse import csgraph, csr_array
 
-        ends, size = self.links[self._open].astype(np.int32), len(self.stations)
+        ends = self.links[self._open].astype(np.int32)
+        size = len(self.stations)
         return csgraph.dijkstra(csr_array((self.km[self._open], tuple(ends.T)), shape=(size, size)))
 
     def _ends(self, pairs: Ints, first: str, second: str) -> dict[str, list[str]]:

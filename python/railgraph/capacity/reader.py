@@ -31,7 +31,8 @@ def read(source: Input, *, existing: str = "paid", encoding: str | None = None) 
     encoding
         The code page of files that are not Unicode.
     """
-    tables, existing = Source(source, encoding), choice("existing", existing, ("paid", "fixed"))
+    tables = Source(source, encoding)
+    existing = choice("existing", existing, ("paid", "fixed"))
     links = tables.table("links", ["from", "to", "km"], ["tracks", "existing"])
     places = tables.optional(
         "stations", ["station"], ["lat", "lon", "x_km", "y_km", "platforms", "existing"]
@@ -43,17 +44,17 @@ def read(source: Input, *, existing: str = "paid", encoding: str | None = None) 
         )
     if not len(places):
         places = Table("stations", np.arange(len(stations)), {})
-    (ends, row), demand = both_ways(links, stations), _as_list(tables, stations)
+    (ends, row) = both_ways(links, stations)
+    demand = _as_list(tables, stations)
     demand.distinct("origin", "destination")
     pairs = np.column_stack([demand.lookup(end, stations, "a station") for end in _LIST[:2]])
-    passengers, fixed = (
-        demand.numbers("passengers", most=1e7),
-        _fixed(places, "platforms", existing),
-    )
+    passengers = demand.numbers("passengers", most=1e7)
+    fixed = _fixed(places, "platforms", existing)
     demand.refuse(
         (pairs[:, 0] == pairs[:, 1]) & (passengers > 0), "destination", "is also the origin"
     )
-    platforms, wanted = places.integers("platforms", default=0, most=1e5), passengers > 0
+    platforms = places.integers("platforms", default=0, most=1e5)
+    wanted = passengers > 0
     places.refuse(fixed & (platforms == 0), "platforms", "is fixed, and a station has at least one")
     problem = Problem(
         stations=stations,

@@ -15,7 +15,9 @@ class ByRoute:
     """A variable per route. It bounds the whole problem only if the routes are ``complete``."""
 
     def __init__(self, traffic: Traffic, routes: Flows, complete: bool) -> None:
-        self.traffic, self.routes, self.complete = traffic, routes, complete
+        self.traffic = traffic
+        self.routes = routes
+        self.complete = complete
         self.per_link: Any = routes.links.incidence(len(traffic.problem.km)).T
         self.per_pair = entries(
             routes.pair, np.arange(len(routes.pair)), (len(traffic.vehicles), len(routes.pair))
@@ -30,11 +32,13 @@ class ByRoute:
 
     def add_to(self, program: Program, chosen: Block, unbuilt: Any) -> Block:
         """``unbuilt @ chosen`` is 1 for each link that gets no track."""
-        flows, vehicles = program.variables(np.zeros(len(self.routes.pair))), self.traffic.vehicles
+        flows = program.variables(np.zeros(len(self.routes.pair)))
+        vehicles = self.traffic.vehicles
         program.require({flows: self.per_pair}, "==", vehicles)
         # Stating this pair by pair, not only for a link's total, is what makes the relaxation tight.
         optional = ~self.forced & (unbuilt.sum(axis=1)[self.link] > 0)
-        pair, link = self.pair[optional], self.link[optional]
+        pair = self.pair[optional]
+        link = self.link[optional]
         program.require(
             {
                 flows: self.per_pair[pair] * self.per_link.tocsr()[link],
@@ -58,12 +62,10 @@ class ByOrigin:
     complete = True
 
     def __init__(self, traffic: Traffic, most_flow: Floats) -> None:
-        self.traffic, self.low, self.high, links = (
-            traffic,
-            0 * most_flow,
-            most_flow,
-            traffic.problem.links,
-        )
+        self.traffic = traffic
+        self.low = 0 * most_flow
+        self.high = most_flow
+        links = traffic.problem.links
         self.origin, self.link = np.nonzero(
             (traffic.leaving[:, None] > 0)
             & (most_flow > 0)
@@ -73,8 +75,11 @@ class ByOrigin:
 
     def add_to(self, program: Program, chosen: Block, unbuilt: Any) -> Block:
         """``unbuilt @ chosen`` is 1 for each link that gets no track."""
-        traffic, problem, size = self.traffic, self.traffic.problem, len(self.traffic.leaving)
-        flows, column = program.variables(np.zeros(len(self.link))), np.arange(len(self.link))
+        traffic = self.traffic
+        problem = self.traffic.problem
+        size = len(self.traffic.leaving)
+        flows = program.variables(np.zeros(len(self.link)))
+        column = np.arange(len(self.link))
         tails, heads = (
             entries(self.origin * size + end, column, (size * size, len(column)))
             for end in problem.links[self.link].T
@@ -98,19 +103,19 @@ class ByOrigin:
 
     def decode(self, values: Floats) -> Flows:
         """Split each origin's flow into routes: near destinations first, each by the shortest way left."""
-        traffic, problem, km = (
-            self.traffic,
-            self.traffic.problem,
-            self.traffic.problem._shortest_km(),
-        )
+        traffic = self.traffic
+        problem = self.traffic.problem
+        km = self.traffic.problem._shortest_km()
         into: dict[tuple[int, int], dict[int, float]] = defaultdict(dict)
         for at in np.flatnonzero(values > 1e-7):
             into[self.origin[at], problem.links[self.link[at], 1]][self.link[at]] = values[at]
         found = []
         for pair in sorted(traffic.served, key=lambda pair: km[tuple(problem.pairs[pair])]):
-            (origin, destination), left = problem.pairs[pair], traffic.vehicles[pair]
+            (origin, destination) = problem.pairs[pair]
+            left = traffic.vehicles[pair]
             while left > 1e-6:
-                route, seen = [], [destination]
+                route = []
+                seen = [destination]
                 while seen[-1] != origin and (
                     ways := [
                         a

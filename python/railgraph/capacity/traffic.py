@@ -42,25 +42,21 @@ class Traffic:
     """``served`` are the rows of the pairs with vehicles. A station's load is ``idle + per_flow @ flows``."""
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
-        self.problem, self.settings, self.vehicles = problem, settings, settings._vehicles(problem)
-        self.links, self.stations = (
-            Links(problem, settings, settings.whole_tracks),
-            Stations(problem, settings),
-        )
-        self.served, self.open, size = (
-            np.flatnonzero(self.vehicles),
-            np.flatnonzero(problem._open),
-            len(problem.stations),
-        )
+        self.problem = problem
+        self.settings = settings
+        self.vehicles = settings._vehicles(problem)
+        self.links = Links(problem, settings, settings.whole_tracks)
+        self.stations = Stations(problem, settings)
+        self.served = np.flatnonzero(self.vehicles)
+        self.open = np.flatnonzero(problem._open)
+        size = len(problem.stations)
         self.leaving, self.ending = (sums(end, self.vehicles, size) for end in problem.pairs.T)
         self.entering: Any = entries(
             problem.links[:, 1], np.arange(len(problem.km)), (size, len(problem.km))
         )
         self.calling = (self.leaving + self.ending) * settings.calling_s / 3600
-        self.idle, self.per_flow = (
-            self.calling - self.ending * settings.through_s / 3600,
-            self.entering * (settings.through_s / 3600),
-        )
+        self.idle = self.calling - self.ending * settings.through_s / 3600
+        self.per_flow = self.entering * (settings.through_s / 3600)
 
     def flows(self, routes: Routes) -> Flows:
         """Routes that a kernel found for the served pairs on the open links, each with all its pair's vehicles."""
@@ -71,8 +67,10 @@ class Traffic:
 
     def cheapest(self, prices: Floats) -> Flows:
         """Every vehicle on its cheapest allowed route at these prices per link."""
-        problem, prices = self.problem, np.clip(prices[self.open], 1e-12, 1e200)
-        arcs, pairs = problem.links[self.open], problem.pairs[self.served]
+        problem = self.problem
+        prices = np.clip(prices[self.open], 1e-12, 1e200)
+        arcs = problem.links[self.open]
+        pairs = problem.pairs[self.served]
         return self.flows(
             cheapest_routes(
                 arcs,
@@ -101,12 +99,11 @@ class Traffic:
 
     def most_flow(self) -> Floats:
         """By link, the vehicles of all pairs whose detour might allow it."""
-        problem, (origin, destination), vehicles = (
-            self.problem,
-            self.problem.pairs[self.served].T,
-            self.vehicles[self.served],
-        )
-        most, km = np.zeros(len(problem.km)), problem._shortest_km()
+        problem = self.problem
+        (origin, destination) = self.problem.pairs[self.served].T
+        vehicles = self.vehicles[self.served]
+        most = np.zeros(len(problem.km))
+        km = problem._shortest_km()
         if len(self.open) * len(vehicles) > 2e8:
             return problem._open * vehicles.sum()
         longest = np.minimum(km[origin, destination] * self.settings.detour * (1 + 1e-9), 1e300)

@@ -21,7 +21,9 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
     """Every rule that the plan breaks under its own settings; none if it is sound."""
     if (problem.trains, problem.units) != (plan.problem.trains, plan.problem.units):
         return [Violation("coverage", "the plan is for other legs or unit types")]
-    settings, counts, found = plan.settings, plan._counts, []
+    settings = plan.settings
+    counts = plan._counts
+    found = []
     for leg, units in enumerate(counts):
         where = problem._leg(leg)
         if len({family for family, count in zip(problem.family, units, strict=True) if count}) != 1:
@@ -69,10 +71,12 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
 
 def _units_needed(problem: Problem, settings: Settings, counts: Ints) -> Ints:
     """Start with no units, and buy one whenever a leg finds none, until the days repeat."""
-    turn, by_train = math.ceil(settings.turnaround_s), defaultdict(list)
+    turn = math.ceil(settings.turnaround_s)
+    by_train = defaultdict(list)
     for leg in np.argsort(problem.departure_s):
         by_train[problem.trains[leg]].append(leg)
-    taken, returned = counts.copy(), counts.copy()
+    taken = counts.copy()
+    returned = counts.copy()
     for first, second in (pair for legs in by_train.values() for pair in pairwise(legs)):
         if (
             problem.destination[first] == problem.origin[second]

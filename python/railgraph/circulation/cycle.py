@@ -16,14 +16,16 @@ class Day:
     """
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
-        self.start_s, turn = int(problem.departure_s.min()), math.ceil(settings.turnaround_s)
+        self.start_s = int(problem.departure_s.min())
+        turn = math.ceil(settings.turnaround_s)
         self.leaves = (problem.departure_s - self.start_s) % DAY_S
         self.nights, self.ready = np.divmod(
             self.leaves + problem.arrival_s - problem.departure_s + turn, DAY_S
         )
         train = np.unique(problem.trains, return_inverse=True)[1]
         order = np.lexsort([problem.departure_s, train])
-        first, second = order[:-1], order[1:]
+        first = order[:-1]
+        second = order[1:]
         stop = problem.departure_s[second] - problem.arrival_s[first]
         joined = (
             (train[first] == train[second])

@@ -35,7 +35,8 @@ def solve(
     settings
         The fields of :class:`Settings`.
     """
-    limits, rules = Limits.start(time_limit_s, gap, solver), Settings(**settings)
+    limits = Limits.start(time_limit_s, gap, solver)
+    rules = Settings(**settings)
     model = _Model(problem, rules)
     program, chosen = model.program()
     # With a handful of integers in the objective, branching beats HiGHS's sub-MIP heuristics.
@@ -53,7 +54,8 @@ def solve(
 def _trimmed(model: "_Model", plan: Plan, limits: Limits) -> Plan:
     """Run fewer carriage-minutes with the same fleet, changing only where the relaxation differs."""
     program, chosen = model.program(np.array(plan._fleet))
-    relaxed, counts = program.solve(limits, relax=True).x, plan._counts.ravel()
+    relaxed = program.solve(limits, relax=True).x
+    counts = plan._counts.ravel()
     if relaxed is None:
         return plan
     same = np.flatnonzero(np.abs(chosen.of(relaxed) - counts) < 1e-6)
@@ -70,7 +72,8 @@ def _trimmed(model: "_Model", plan: Plan, limits: Limits) -> Plan:
 
 def _mixes(problem: Problem, settings: Settings) -> Ints:
     """Every number of units by type that makes a train; their order does not matter here."""
-    types, found = len(problem.units), []
+    types = len(problem.units)
+    found = []
     for family in dict.fromkeys(problem.family):
         mixes = np.zeros((1, types), np.int64)
         for unit in np.flatnonzero(np.array(problem.family) == family):
@@ -98,7 +101,9 @@ def _mixes(problem: Problem, settings: Settings) -> Ints:
 
 class _Model:
     def __init__(self, problem: Problem, settings: Settings) -> None:
-        self.problem, self.day, mixes = problem, Day(problem, settings), _mixes(problem, settings)
+        self.problem = problem
+        self.day = Day(problem, settings)
+        mixes = _mixes(problem, settings)
         enough = np.asarray(((mixes @ problem.seats)[None] >= problem.demand[:, None]).all(axis=2))
         for leg in np.flatnonzero(~enough.any(axis=1))[:1].tolist():
             wanted = " and ".join(
@@ -111,7 +116,8 @@ class _Model:
                 f"{problem._leg(leg)} needs {wanted}; no composition of {within} has them"
             )
         self.leg, mix = np.nonzero(enough)
-        self.mix, types = mixes[mix], len(problem.units)
+        self.mix = mixes[mix]
+        types = len(problem.units)
         # Rows by (leg, type).
         self.units = entries(
             self.leg[:, None] * types + np.arange(types),
@@ -132,12 +138,12 @@ class _Model:
 
         Seats and length are linear, so within one family every whole point of it is a composition.
         """
-        legs, family = (
-            len(self.problem.trains),
-            np.unique(self.problem.family, return_inverse=True)[1],
-        )
-        units, shares = program.variables(cost, integer=True), program.variables(0.0 * self.leg)
-        column, families = np.arange(shares.size), family.max() + 1
+        legs = len(self.problem.trains)
+        family = np.unique(self.problem.family, return_inverse=True)[1]
+        units = program.variables(cost, integer=True)
+        shares = program.variables(0.0 * self.leg)
+        column = np.arange(shares.size)
+        families = family.max() + 1
         program.require({shares: entries(self.leg, column, (legs, shares.size))}, "==", 1)
         program.require({shares: self.units, units: -sparse.eye_array(units.size)}, "==", 0)
         if families > 1:
@@ -152,29 +158,25 @@ class _Model:
 
     def program(self, fleet: Ints | None = None) -> tuple[Program, Block]:
         """The least price; or with this fleet, the fewest carriage-minutes."""
-        problem, graph, day, each, program = (
-            self.problem,
-            self.graph,
-            self.day,
-            self._each_type,
-            Program(),
-        )
-        types, waiting, (first, second) = len(problem.units), graph.link < 0, day.through.T
+        problem = self.problem
+        graph = self.graph
+        day = self.day
+        each = self._each_type
+        program = Program()
+        types = len(problem.units)
+        waiting = graph.link < 0
+        (first, second) = day.through.T
         minutes = (problem.arrival_s - problem.departure_s) / 60
         chosen = self._choices(program, np.outer(minutes, problem.carriages) * (fleet is not None))
-        waits, stays = (
-            program.variables(np.zeros(waiting.sum() * types)),
-            program.variables(np.zeros(len(first) * types)),
-        )
+        waits = program.variables(np.zeros(waiting.sum() * types))
+        stays = program.variables(np.zeros(len(first) * types))
         bought = program.variables(
             problem.price * (fleet is None), upper=np.inf if fleet is None else fleet, integer=True
         )
         # A unit that stays on a train neither joins the station's stock nor leaves it.
-        ends, incidence, shape = (
-            graph.arcs[~waiting],
-            graph.incidence().tocsc(),
-            (len(graph.time), len(first)),
-        )
+        ends = graph.arcs[~waiting]
+        incidence = graph.incidence().tocsc()
+        shape = (len(graph.time), len(first))
         skipped = entries(ends[second, 0], np.arange(len(first)), shape) - entries(
             ends[first, 1], np.arange(len(first)), shape
         )
@@ -201,11 +203,11 @@ class _Model:
 
     def imbalance(self, limits: Limits) -> str:
         """The fewest empty runs that would be needed to bring every station back to its stock."""
-        problem, program, legs = self.problem, Program(), np.arange(len(self.problem.trains))
-        chosen, shape = (
-            self._choices(program, np.zeros(self.units.shape[0])),
-            (len(problem.stations), len(legs)),
-        )
+        problem = self.problem
+        program = Program()
+        legs = np.arange(len(self.problem.trains))
+        chosen = self._choices(program, np.zeros(self.units.shape[0]))
+        shape = (len(problem.stations), len(legs))
         gain = self._each_type(
             entries(problem.destination, legs, shape) - entries(problem.origin, legs, shape)
         )

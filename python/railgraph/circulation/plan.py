@@ -52,7 +52,9 @@ class Plan(Result):
     @cached_property
     def _moves(self) -> tuple[Ints, Ints, Ints]:
         """By leg, the units taken from the stock and those put back; and those under way at the day's start."""
-        day, taken, returned = self._day, self._counts.copy(), self._counts.copy()
+        day = self._day
+        taken = self._counts.copy()
+        returned = self._counts.copy()
         stays = self._counts[day.through].min(axis=1)
         returned[day.through[:, 0]] -= stays
         taken[day.through[:, 1]] -= stays
@@ -70,8 +72,10 @@ class Plan(Result):
     @cached_property
     def _changes(self) -> tuple[Ints, Ints]:
         """For each event, its station and that station's gain by type since the day began."""
-        problem, (taken, returned, _) = self.problem, self._moves
-        gain, rows = np.zeros((len(problem.stations), len(problem.units)), np.int64), []
+        problem = self.problem
+        (taken, returned, _) = self._moves
+        gain = np.zeros((len(problem.stations), len(problem.units)), np.int64)
+        rows = []
         for _, leaving, leg in self._events:
             station = problem.origin[leg] if leaving else problem.destination[leg]
             gain[station] += -taken[leg] if leaving else returned[leg]
@@ -88,7 +92,9 @@ class Plan(Result):
     @cached_property
     def _duties(self) -> list[tuple[int, list[int]]]:
         """Each unit's type and legs, first in and first out at every station."""
-        problem, day, (taken, returned, _) = self.problem, self._day, self._moves
+        problem = self.problem
+        day = self._day
+        (taken, returned, _) = self._moves
         duties: list[tuple[int, list[int]]] = []
         following = dict(
             zip(
@@ -116,10 +122,8 @@ class Plan(Result):
                     duties += [(unit, legs)] * (not legs)
                     legs.append(leg)
                 then, nights = following.get(leg, (leg, 1))
-                staying, aboard[leg] = (
-                    aboard[leg][returned[leg, unit] :],
-                    aboard[leg][: returned[leg, unit]],
-                )
+                staying = aboard[leg][returned[leg, unit] :]
+                aboard[leg] = aboard[leg][: returned[leg, unit]]
                 aboard[then] += [] if nights else staying
         return duties
 
@@ -127,7 +131,8 @@ class Plan(Result):
         """``fleet``, the ``compositions`` of the legs, each station's ``stock`` over the day, and ``duties``."""
         import polars as pl
 
-        problem, start = self.problem, self._day.start_s
+        problem = self.problem
+        start = self._day.start_s
         legs = problem.tables()["legs"]
         trains = [
             train_text(problem.units, np.repeat(np.arange(len(row)), row).tolist())

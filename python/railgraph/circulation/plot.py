@@ -16,18 +16,19 @@ if TYPE_CHECKING:
 
 def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     """Each unit's legs through the day, coloured by the station they leave."""
-    ax, problem, day = axes(ax), plan.problem, plan._day
+    ax = axes(ax)
+    problem = plan.problem
+    day = plan._day
     row, leg = (
         np.array([(number, leg) for number, (_, legs) in enumerate(plan._duties) for leg in legs])
         .reshape(-1, 2)
         .T
     )
-    start, lasts = day.start_s + day.leaves, problem.arrival_s - problem.departure_s
+    start = day.start_s + day.leaves
+    lasts = problem.arrival_s - problem.departure_s
     for station, name in enumerate(problem.stations):
-        own, text = (
-            problem.origin[leg] == station,
-            label(name) if len(problem.stations) <= 10 else None,
-        )
+        own = problem.origin[leg] == station
+        text = label(name) if len(problem.stations) <= 10 else None
         ax.barh(
             row[own], lasts[leg[own]], 0.65, start[leg[own]], color=f"C{station % 10}", label=text
         )
@@ -44,7 +45,8 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
 
 def plot_stock(plan: Plan, ax: Axes | None = None) -> Axes:
     """The units that stand ready at each station through the day, stacked."""
-    ax, problem = axes(ax), plan.problem
+    ax = axes(ax)
+    problem = plan.problem
     stations, gains = plan._changes
     levels = np.tile(plan._morning.sum(axis=1)[:, None], len(stations) + 1)
     for event, (station, gain) in enumerate(zip(stations, gains.sum(axis=1), strict=True), 1):

@@ -119,10 +119,8 @@ def read(
         The code page of files that are not Unicode.
     """
     tables = Source(source, encoding)
-    legs, stock = (
-        tables.table("legs", ["train", "from", "departure", "to", "arrival"], None),
-        tables.table("units", ["unit", "carriages", "price"], None),
-    )
+    legs = tables.table("legs", ["train", "from", "departure", "to", "arrival"], None)
+    stock = tables.table("units", ["unit", "carriages", "price"], None)
     classes = tuple(column for column in legs.columns if column.partition("_")[0] == "seats")
     if not classes:
         raise InputError("there is no column seats, or seats_NAME for each class", legs.name)
@@ -139,7 +137,8 @@ def read(
     legs.refuse(arrival == departure, "arrival", "must be after the departure")
     legs.distinct("train", "departure")
     stations = tuple(dict.fromkeys(legs.texts("from") + legs.texts("to")))
-    origin, destination = legs.find("from", stations), legs.find("to", stations)
+    origin = legs.find("from", stations)
+    destination = legs.find("to", stations)
     legs.refuse(
         ~np.isin(destination, origin),
         "to",

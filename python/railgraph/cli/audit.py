@@ -28,7 +28,8 @@ def command(**flags: Any) -> None:
     """Say whether a fleet suffices after edits to a timetable. If not, say why and exit 1."""
     from railgraph import rakes
 
-    problem, output = rakes.read(**take(flags, *READING)), take(flags, *OUTPUT)
+    problem = rakes.read(**take(flags, *READING))
+    output = take(flags, *OUTPUT)
     result = rakes.audit(problem, **flags)
     emit(result, **output)
     sys.exit(0 if result.sufficient else 1)

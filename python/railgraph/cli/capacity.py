@@ -64,7 +64,8 @@ def command(
     """Size the tracks and platforms of on-demand rail."""
     from railgraph import capacity
 
-    problem, output = capacity.read(**take(flags, *_READING)), take(flags, *OUTPUT)
+    problem = capacity.read(**take(flags, *_READING))
+    output = take(flags, *OUTPUT)
     if study != "vehicle-size" and (
         stray := [each.opts[0] for each in _BY_SIZE if each.name in flags]
     ):

@@ -43,7 +43,8 @@ def command(**flags: Any) -> None:
     from railgraph import circulation, compare_models
     from railgraph.io.source import Source
 
-    reading, output = take(flags, *READING), take(flags, *OUTPUT)
+    reading = take(flags, *READING)
+    output = take(flags, *OUTPUT)
     tables = Source(reading["source"])
     if "legs" in tables or "lines" not in tables:
         if stray := [
@@ -51,7 +52,8 @@ def command(**flags: Any) -> None:
         ]:
             raise InputError(f"{stray[0]} is for a line plan, not for a timetable of legs")
         return emit(circulation.solve(circulation.read(**reading), **flags), **output)
-    problem, values = circulation.trips.read(**reading), flags.pop("values", None)
+    problem = circulation.trips.read(**reading)
+    values = flags.pop("values", None)
     if study := flags.pop("study", None):
         return emit_study(study, problem, compare_models(problem, values, **flags), **output)
     return emit(circulation.trips.solve(problem, **flags), **output)

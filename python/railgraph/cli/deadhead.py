@@ -70,7 +70,8 @@ def command(
     from railgraph import deadhead
     from railgraph.io.source import Source
 
-    problem, output = deadhead.read(**take(flags, *_READING)), take(flags, *OUTPUT)
+    problem = deadhead.read(**take(flags, *_READING))
+    output = take(flags, *OUTPUT)
     steps: dict[str, Any] = {
         step: not flags.pop(f"no_{step}", False) for step in ("timetable", "reroute")
     }

@@ -70,7 +70,8 @@ def command(
     """Choose the units to buy for a line plan under uncertain demand."""
     from railgraph import fleet
 
-    problem, output = fleet.read(**take(flags, *READING)), take(flags, *OUTPUT)
+    problem = fleet.read(**take(flags, *READING))
+    output = take(flags, *OUTPUT)
     if flags.pop("no_shunting", False):
         flags["shunting"] = "none"
     if (study == "sample" and sample is None) or (

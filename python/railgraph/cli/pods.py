@@ -52,7 +52,8 @@ def command(
     """Assign pod requests to carriers, and route them in time and space."""
     from railgraph import pods
 
-    problem, output = pods.read(**take(flags, *_READING)), take(flags, *OUTPUT)
+    problem = pods.read(**take(flags, *_READING))
+    output = take(flags, *OUTPUT)
     if study:
         emit_study(
             study, problem, pods.starts_study(problem, values, stations=stations, **flags), **output

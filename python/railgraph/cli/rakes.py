@@ -22,7 +22,8 @@ def command(refine: str | None = None, write_gtfs: Path | None = None, **flags: 
     """Find the fewest trains that run a timetable."""
     from railgraph import rakes
 
-    problem, output = rakes.read(**take(flags, *READING)), take(flags, *OUTPUT)
+    problem = rakes.read(**take(flags, *READING))
+    output = take(flags, *OUTPUT)
     plan = refined(rakes.solve(problem, **flags), refine)
     if write_gtfs:
         rakes.write_gtfs(plan, write_gtfs)

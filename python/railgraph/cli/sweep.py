@@ -43,7 +43,8 @@ def command(
 
     if refine and row is None:
         raise InputError("--refine needs --row, to say which plan to refine")
-    problem, output = rakes.read(**take(flags, *READING)), take(flags, *OUTPUT)
+    problem = rakes.read(**take(flags, *READING))
+    output = take(flags, *OUTPUT)
     if against:
         flags["against"] = rakes.read_plan(problem, against)
     elif all(problem.blocks):

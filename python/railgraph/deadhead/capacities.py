@@ -67,7 +67,8 @@ def capacities(
 ) -> Capacities:
     """The limits of all depots and switches, over routes given by column."""
     direction, carriages = np.array([(s.direction, s.carriages) for s in services])[service].T
-    route, lengths = np.arange(len(service)), sorted({s.carriages for s in problem.services})
+    route = np.arange(len(service))
+    lengths = sorted({s.carriages for s in problem.services})
     rows: list[tuple[str, str, float, float]] = []
     blocks = []
 
@@ -76,10 +77,8 @@ def capacities(
         blocks.append(entries(owner[counted], route[counted], (len(limits), len(route)))[real])
         rows.extend(limit for limit, kept in zip(limits, real, strict=True) if kept)
 
-    depots, switches = (
-        [(f"depot {d.name}", d) for d in problem.depots],
-        [(f"switch {k.name}", k) for k in problem.switches],
-    )
+    depots = [(f"depot {d.name}", d) for d in problem.depots]
+    switches = [(f"switch {k.name}", k) for k in problem.switches]
     for way, word in enumerate(DIRECTIONS):
         add(
             depot,

@@ -61,7 +61,8 @@ def _path(service: Service, depot: Depot, switch: Switch | None) -> list[list[in
 
 
 def _routes(problem: Problem, plan: Plan, routes: list[Route]) -> Faults:
-    settings, total = plan.settings, 0.0
+    settings = plan.settings
+    total = 0.0
     for service, depot, switch in routes:
         sign = -1 if service.direction else 1
         home, origin = (
@@ -146,7 +147,8 @@ def _running(problem: Problem, settings: Settings, timed: list[tuple[Route, Run]
             )
         steps = [(calls[0][0], calls[0][2] - run.leaves_s, depot.exit_m[calls[0][1]] * per_metre)]
         for (start, way, leaves), (end, _, arrives) in pairwise(calls):
-            near, far = problem.stations[min(start, end)], problem.stations[max(start, end)]
+            near = problem.stations[min(start, end)]
+            far = problem.stations[max(start, end)]
             turning = switch.turn_m * per_metre + settings.turn_s if switch else 0
             needed = (
                 turning
@@ -204,7 +206,9 @@ def _line(problem: Problem, settings: Settings, timed: list[tuple[Route, Run]]) 
             )
     for (station, way), trains in platforms.items():
         where = f"at {problem.stations[station].name} going {DIRECTIONS[way]}"
-        previous, standing, onward = (-math.inf, ""), (-math.inf, ""), (-math.inf, "")
+        previous = (-math.inf, "")
+        standing = (-math.inf, "")
+        onward = (-math.inf, "")
         for time, until, next_time, name in sorted(trains, key=lambda train: train[0]):
             if time - previous[0] < settings.line_headway_s - _SLACK:
                 yield (

@@ -59,8 +59,10 @@ def _unreached(problem: Problem, service: Service) -> str:
 
 def _shortfalls(model: Formulation, settings: Settings, limits: Limits) -> list[str]:
     """The fewest extra trains that the limits would have to let through."""
-    program, rows = Program(), model.limits
-    counts, allowed = model.assign(program, 0), rows.at(settings.period_s)
+    program = Program()
+    rows = model.limits
+    counts = model.assign(program, 0)
+    allowed = rows.at(settings.period_s)
     extra = program.variables(np.ones(len(allowed)), integer=True)
     program.require({counts: rows.matrix, extra: -np.eye(extra.size)}, "<=", allowed)
     if settings.max_switches is not None:

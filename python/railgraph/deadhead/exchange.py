@@ -18,7 +18,8 @@ def read_plan(problem: Problem, source: Any, **settings: Any) -> Plan:
     In a folder or workbook that table is ``routes`` or ``dispatcher-plan``, and ``times`` may stand
     beside it. The settings are the fields of :class:`Settings`.
     """
-    tables, services = Source(source, main="routes"), [service.name for service in problem.services]
+    tables = Source(source, main="routes")
+    services = [service.name for service in problem.services]
     name = "dispatcher_plan" if "dispatcher_plan" in tables and "routes" not in tables else "routes"
     table = tables.table(name, ["service", "depot"], ["switch"])
     table.distinct("service")
@@ -38,7 +39,8 @@ def read_plan(problem: Problem, source: Any, **settings: Any) -> Plan:
 
 def _runs(problem: Problem, table: Table, services: list[str]) -> tuple[Run, ...]:
     in_depot = table.choices("at", ["station", "depot"]) == 1
-    exits, calls = table.take(in_depot), table.take(~in_depot)
+    exits = table.take(in_depot)
+    calls = table.take(~in_depot)
     exits.distinct("service")
     leaves = dict(
         zip(

@@ -19,7 +19,8 @@ class Formulation:
         groups = defaultdict(list)
         for at, service in enumerate(problem.services):
             groups[service.origin, service.direction, service.carriages].append(at)
-        self.problem, self.members = problem, list(groups.values())
+        self.problem = problem
+        self.members = list(groups.values())
         self.sizes = np.array([len(group) for group in self.members])
         classes = [problem.services[group[0]] for group in self.members]
         self.routes = routes = candidates(problem, classes, usable)
@@ -44,10 +45,8 @@ class Formulation:
 
     def choose_period(self, program: Program, counts: Block, cost: float, most_min: float) -> Block:
         """Capacities for a period of whole minutes that is itself a variable."""
-        minutes, headway = (
-            program.variables([cost], upper=most_min, integer=True),
-            self.limits.headway_min,
-        )
+        minutes = program.variables([cost], upper=most_min, integer=True)
+        headway = self.limits.headway_min
         timed = headway > 0
         used = sparse.diags_array(np.where(timed, headway, 1)) @ self.limits.matrix
         program.require(
@@ -61,7 +60,8 @@ class Formulation:
         self, program: Program, counts: Block, cost: Floats | float, settings: Settings
     ) -> Block:
         """A variable per switch that is 1 if any route uses it, within ``max_switches``."""
-        routes, count = self.routes, len(self.problem.switches)
+        routes = self.routes
+        count = len(self.problem.switches)
         forced = [switch.name in settings.open for switch in self.problem.switches]
         opened = program.variables(cost + np.zeros(count), lower=forced, upper=1, integer=True)
         turning = np.flatnonzero(routes.switch >= 0)

@@ -39,7 +39,8 @@ def solve(
     settings
         The fields of :class:`Settings`.
     """
-    limits, rules = Limits.start(time_limit_s, gap, solver), Settings(**settings)
+    limits = Limits.start(time_limit_s, gap, solver)
+    rules = Settings(**settings)
     model = Formulation(problem, rules._usable(problem))
     program, counts = model.fixed_period(rules, 1)
     # The relaxation is nearly a network flow: usually whole already, and far quicker.

@@ -52,12 +52,11 @@ class Plan(Result):
 
     @cached_property
     def _metres(self) -> Floats:
-        problem, lengths = self.problem, []
+        problem = self.problem
+        lengths = []
         for service, home, turn in zip(problem.services, self._depot, self._switch, strict=True):
-            depot, via = (
-                problem.depots[home],
-                problem.switches[turn : turn + 1] if turn >= 0 else (),
-            )
+            depot = problem.depots[home]
+            via = problem.switches[turn : turn + 1] if turn >= 0 else ()
             points = [
                 problem.stations[at].position_m
                 for at in (depot.station, *(k.station for k in via), service.origin)
@@ -165,13 +164,15 @@ class Plan(Result):
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """``routes`` and ``usage``; with a timetable, ``times`` and ``readiness``; against a plan, ``savings``."""
-        problem, late = self.problem, self.late
+        problem = self.problem
+        late = self.late
         tables = {
             "routes": from_dicts(self.routes),
             "usage": records(self._usage, "owner limit used capacity binding"),
         }
         if self._runs:
-            times, ready = [], []
+            times = []
+            ready = []
             for service, run, route in zip(problem.services, self._runs, self.routes, strict=True):
                 times.append(
                     (service.name, "depot", route["depot"], route["leaves"], clock(run.leaves_s))
@@ -198,7 +199,8 @@ class Plan(Result):
         return tables | ({"savings": self.compare(self._against)} if self._against else {})
 
     def _lateness(self) -> list[dict[str, Any]]:
-        late, pairs = self.late, zip(self.problem.services, self._runs, strict=False)
+        late = self.late
+        pairs = zip(self.problem.services, self._runs, strict=False)
         return [
             {"service": s.name, "late_s": late[s.name], "cause": run.cause}
             for s, run in pairs
@@ -249,7 +251,8 @@ class Plan(Result):
                     or "none"
                 )
         if theirs := self._against:
-            saving, broken = theirs.objective - self.objective, check(self.problem, theirs)
+            saving = theirs.objective - self.objective
+            broken = check(self.problem, theirs)
             figures["Saving"] = (
                 f"{saving:,.0f} m ({saving / max(theirs.objective, 1e-9):.1%}) "
                 f"on the given plan's {theirs.objective:,.0f} m"

@@ -20,14 +20,14 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     if not plan._runs:
         raise InputError("the plan has no timetable to draw")
     ax = axes(ax)
-    problem, late, end = plan.problem, plan.late, max(plan.ready_s.values()) + 120
+    problem = plan.problem
+    late = plan.late
+    end = max(plan.ready_s.values()) + 120
     km = np.array([station.position_m / 1000 for station in problem.stations])
     for service, home, run in zip(problem.services, plan._depot, plan._runs, strict=True):
-        colour, times, places = (
-            f"C{home % 10}",
-            [run.leaves_s, *run.calls[:, 2]],
-            km[[run.calls[0, 0], *run.calls[:, 0]]],
-        )
+        colour = f"C{home % 10}"
+        times = [run.leaves_s, *run.calls[:, 2]]
+        places = km[[run.calls[0, 0], *run.calls[:, 0]]]
         ax.plot(times, places, color=colour, lw=1.1)
         ax.plot(
             [times[-1], max(service.departure_s or end, times[-1])],

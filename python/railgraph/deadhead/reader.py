@@ -61,16 +61,15 @@ def _stations(table: Table) -> tuple[Station, ...]:
 def _depots(tables: Source, stations: list[str]) -> tuple[Depot, ...]:
     headways = ["same_direction_headway_min", "both_directions_headway_min"]
     table = tables.table("depots", ["depot", "station", *headways, "exit_m"], ["exit_down_m"])
-    names, up = table.ids("depot"), table.numbers("exit_m", most=1e6)
+    names = table.ids("depot")
+    up = table.numbers("exit_m", most=1e6)
     down = np.where(
         table.filled("exit_down_m"), table.numbers("exit_down_m", default=0, most=1e6), up
     )
     storage = tables.optional("storage", ["depot", "carriages", "places"], ["reserved"])
     storage.distinct("depot", "carriages")
-    owner, lengths = (
-        storage.lookup("depot", names, "a depot"),
-        storage.integers("carriages", least=1, most=1000),
-    )
+    owner = storage.lookup("depot", names, "a depot")
+    lengths = storage.integers("carriages", least=1, most=1000)
     left = storage.integers("places") - storage.integers("reserved", default=0)
     storage.refuse(left < 0, "reserved", "is more than the places")
     free = [
@@ -100,11 +99,10 @@ def _switches(tables: Source, stations: list[str]) -> tuple[Switch, ...]:
         ["switch", "station", "turns_to", "headway_min", "turn_m"],
         ["state", "joint_headway_min"],
     )
-    ways, states = (*DIRECTIONS, "both"), ("open", "closed", "barred")
-    turns, headway = (
-        table.choices("turns_to", ways),
-        table.numbers("headway_min", positive=True, most=1e4),
-    )
+    ways = (*DIRECTIONS, "both")
+    states = ("open", "closed", "barred")
+    turns = table.choices("turns_to", ways)
+    headway = table.numbers("headway_min", positive=True, most=1e4)
     joint = table.numbers("joint_headway_min", default=math.nan, positive=True, most=1e4)
     return tuple(
         map(

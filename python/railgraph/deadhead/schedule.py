@@ -30,8 +30,11 @@ def _seconds(value: float) -> int:
 
 def timed(plan: Plan, effort: int = _EFFORT) -> Plan:
     """The plan with a timetable."""
-    problem, settings, start = plan.problem, plan.settings, plan.settings._start(plan.problem)
-    per_metre, stations = 3.6 / settings.speed_kmh, problem.stations
+    problem = plan.problem
+    settings = plan.settings
+    start = plan.settings._start(plan.problem)
+    per_metre = 3.6 / settings.speed_kmh
+    stations = problem.stations
     runs = [
         [
             b.run_s[way] or max(_seconds((b.position_m - a.position_m) * per_metre), 1)
@@ -41,9 +44,11 @@ def timed(plan: Plan, effort: int = _EFFORT) -> Plan:
     ]
     # By direction and station, the time from the start of that direction.
     clock = [np.cumsum([0, *runs[0]]).tolist(), np.cumsum([0, *runs[1][::-1]])[::-1].tolist()]
-    legs, spans = [], []
+    legs = []
+    spans = []
     for at, service in enumerate(problem.services):
-        depot, turn = problem.depots[plan._depot[at]], int(plan._switch[at])
+        depot = problem.depots[plan._depot[at]]
+        turn = int(plan._switch[at])
         switch = problem.switches[turn] if turn >= 0 else None
         minutes = [depot.same_direction_headway_min, depot.both_directions_headway_min]
         minutes += [switch.headway_min, switch.joint_headway_min] if switch else [0, 0]
@@ -81,7 +86,8 @@ def timed(plan: Plan, effort: int = _EFFORT) -> Plan:
             )
             spans.append((at, way, np.arange(first, last + 1 - 2 * way, 1 - 2 * way)))
     placed = deadhead_schedule(np.array(legs, np.int64), _seconds(settings.line_headway_s), effort)
-    times, by_way = [], np.array(clock)
+    times = []
+    by_way = np.array(clock)
     for leg, (at, way, passed), (offset, cause, other) in zip(legs, spans, placed, strict=True):
         calls = np.column_stack(
             [passed, np.full(len(passed), way), start + offset + by_way[way, passed]]
@@ -112,7 +118,9 @@ def rerouted(plan: Plan, limits: Limits) -> Plan:
 
 def _alternatives(plan: Plan) -> Iterator[tuple[Ints, Ints]]:
     """A late train on another route; if that breaks a limit, with one other train moved too."""
-    problem, settings, late = plan.problem, plan.settings, plan.late
+    problem = plan.problem
+    settings = plan.settings
+    late = plan.late
     routes = candidates(problem, problem.services, settings._usable(problem))
     rows = capacities(problem, problem.services, routes.service, routes.depot, routes.switch)
     current = np.flatnonzero(
@@ -121,10 +129,8 @@ def _alternatives(plan: Plan) -> Iterator[tuple[Ints, Ints]]:
     )
     change = (rows.matrix - rows.matrix[:, current[routes.service]]).tocsr()
     spare = rows.at(settings.period_s) - rows.matrix[:, current].sum(axis=1)
-    extra, others = (
-        routes.metres - routes.metres[current[routes.service]],
-        np.isin(np.arange(len(routes)), current, invert=True),
-    )
+    extra = routes.metres - routes.metres[current[routes.service]]
+    others = np.isin(np.arange(len(routes)), current, invert=True)
     delayed = np.array([service.name in late for service in problem.services])[routes.service]
     moves = []
     for route in sorted(np.flatnonzero(delayed & others), key=extra.__getitem__)[:_MOST_TRIALS]:

@@ -36,12 +36,14 @@ def _front(
     **settings: Any,
 ) -> list[Plan]:
     """Minimise the metres under an ever lower budget, until no plan is left. Cheapest first."""
-    limits, rules = Limits.start(time_limit_s, gap, solver), Settings(**settings)
+    limits = Limits.start(time_limit_s, gap, solver)
+    rules = Settings(**settings)
     rules = replace(
         rules,
         max_switches=len(problem.switches) if rules.max_switches is None else rules.max_switches,
     )
-    model, longest = Formulation(problem, rules._usable(problem)), int(rules.period_s / 60 + 1e-9)
+    model = Formulation(problem, rules._usable(problem))
+    longest = int(rules.period_s / 60 + 1e-9)
     costs = np.unique(
         np.add.outer(
             rules.switch_cost * np.arange(len(problem.switches) + 1),
@@ -53,10 +55,8 @@ def _front(
     while budget >= 0:
         program = Program()
         counts = model.assign(program, 1)
-        minutes, opened = (
-            model.choose_period(program, counts, 0, longest),
-            model.choose_switches(program, counts, 0, rules),
-        )
+        minutes = model.choose_period(program, counts, 0, longest)
+        opened = model.choose_switches(program, counts, 0, rules)
         program.require(
             {minutes: [[rules.minute_cost]], opened: np.full((1, opened.size), rules.switch_cost)},
             "<=",
@@ -96,7 +96,8 @@ def front_study(problem: Problem, **options: Any) -> pl.DataFrame:
     the rows that some weighted sum would find.
     """
     plans = _front(problem, **options)
-    points, rows = _normalised(plans), []
+    points = _normalised(plans)
+    rows = []
     for at, plan in enumerate(plans):
         # Metres fall along the front, so a row is supported if no chord passes below it.
         slopes = (points[:, 1] - points[at, 1]) / np.where(

@@ -21,11 +21,13 @@ Faults = Iterator[tuple[str, str]]
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
     """Every rule that the plan breaks under its own settings; none if it is sound."""
-    theirs, sections = plan.problem, problem.sections
+    theirs = plan.problem
+    sections = problem.sections
     same = [[(s.line, s.start, s.end) for s in each] for each in (sections, theirs.sections)]
     if (problem.units, problem.scenarios, same[0]) != (theirs.units, theirs.scenarios, same[1]):
         return [Violation("coverage", "the plan is for other lines, unit types or scenarios")]
-    found, settings = [], plan.settings
+    found = []
+    settings = plan.settings
     total = settings.purchase_weight * sum(
         p * max(n - o, 0) for p, n, o in zip(problem.price, plan._fleet, problem.owned, strict=True)
     )
@@ -102,7 +104,8 @@ class _Scenario:
                     yield "shunting", f"line {key[0]} at {key[1]}: two moves serve one train"
                 moved[key] = shunt.train
         for at, section in enumerate(self.sections):
-            arriving, leaving = self.operation.trains[at], self.operation.trains[self.following[at]]
+            arriving = self.operation.trains[at]
+            leaving = self.operation.trains[self.following[at]]
             expected: Train | None = arriving[::-1]
             if not self._turns(at):
                 stop = next(
@@ -140,7 +143,8 @@ class _Scenario:
             yield from ((unit, self.settings.shunting_time_s / 60) for unit in shunt.train)
 
     def cost(self, demand: list[float]) -> float:
-        seats, settings = self.problem.seats, self.settings
+        seats = self.problem.seats
+        settings = self.settings
         total = 2 * len(self.operation.shunts) * settings.shunting_cost
         total += settings.seat_minute_cost * sum(
             seats[unit] * minutes for unit, minutes in self._unit_minutes()
@@ -188,9 +192,11 @@ class _Scenario:
     def _follow(
         self, circulation: Circulation, carried: Counter[tuple[object, int]]
     ) -> Iterator[str]:
-        route, seconds = circulation.sections, 0.0
+        route = circulation.sections
+        seconds = 0.0
         for at, then in zip(route, [*route[1:], route[0]], strict=True):
-            here, there = self.sections[at], self.sections[then]
+            here = self.sections[at]
+            there = self.sections[then]
             carried[at, circulation.unit] -= 1
             seconds += here.stop.minutes * 60
             if then == self.following[at]:

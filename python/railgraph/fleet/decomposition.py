@@ -21,7 +21,8 @@ from railgraph.solving.milp import Limits, Program, entries
 from railgraph.solving.parallel import spread
 
 # Steps that one pass of the listing of clusters may take.
-_FIRST_BUDGET, _LAST_BUDGET = 100_000, 30_000_000
+_FIRST_BUDGET = 100_000
+_LAST_BUDGET = 30_000_000
 _FEW = 6
 # Over the square of the number of lines, the least share by which the aim rises.
 _STEP = 0.768
@@ -38,14 +39,13 @@ class Decomposition:
         executor: Executor,
         progress: Callable[[float, float], object] | None,
     ) -> None:
-        self.network, self.start, self.limits, self.executor, self.progress = (
-            network,
-            start,
-            limits,
-            executor,
-            progress,
-        )
-        self.shares, self.bound = network.problem.probability, start.bound
+        self.network = network
+        self.start = start
+        self.limits = limits
+        self.executor = executor
+        self.progress = progress
+        self.shares = network.problem.probability
+        self.bound = start.bound
         scenarios = list(zip(self.shares.tolist(), start.costs, strict=True))
         self.master = FleetMaster(
             network.native(),
@@ -123,7 +123,8 @@ class Decomposition:
         squeeze: bool = False,
         exact: bool = False,
     ) -> Study:
-        start, hire = self.start, self.hire / self.shares[at]
+        start = self.start
+        hire = self.hire / self.shares[at]
         return Study(
             at, start.costs[at], start.allowed[at], fleet, hire, wanted, budget, squeeze, exact
         )
@@ -143,7 +144,9 @@ class Decomposition:
         return estimates
 
     def _cheapest_by_cuts(self) -> Floats | None:
-        start, program, count = self.start, Program(), len(self.cuts)
+        start = self.start
+        program = Program()
+        count = len(self.cuts)
         fleet = program.variables(
             start.prices,
             lower=np.where(start.prices > 0, start.owned, start.most),
@@ -170,7 +173,8 @@ class Decomposition:
         for _ in range(60):
             if fleet is None or self._finished():
                 return
-            before, full = self._estimates(fleet), len(asked) == len(everyone)
+            before = self._estimates(fleet)
+            full = len(asked) == len(everyone)
             budget = _FIRST_BUDGET if full else _FIRST_BUDGET // 10
             self._study([self._task(at, fleet, np.inf, budget) for at in asked.tolist()])
             surprise = self.shares * (self._estimates(fleet) - before)
@@ -181,11 +185,13 @@ class Decomposition:
                 few = np.union1d(few, np.argsort(-surprise, kind="stable")[:_FEW])
             if (calm and full) or not self.start.prices.any():
                 return
-            asked, fleet = everyone if calm else few, self._cheapest_by_cuts()
+            asked = everyone if calm else few
+            fleet = self._cheapest_by_cuts()
 
     def _settle(self, short: float, fleet: Floats, ranges: Floats) -> None:
         """Study what may lift this fleet's bound by ``short``, with more effort each time it fails."""
-        (low, high), short = ranges.T, min(short, 1e9)
+        (low, high) = ranges.T
+        short = min(short, 1e9)
         wanted = np.minimum(high, low + short / self.shares)
         doubt = self.shares * (wanted - low)
         order = np.argsort(-doubt, kind="stable")

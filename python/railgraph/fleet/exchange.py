@@ -15,7 +15,8 @@ _SECTION = ("scenario", "line", "from", "to")
 
 def read_plan(problem: Problem, source: Input, **settings: Any) -> Plan:
     """Read a plan to check, from the tables ``fleet``, ``compositions``, ``shunting`` and ``circulations``."""
-    tables, scenarios = Source(source), problem.scenarios
+    tables = Source(source)
+    scenarios = problem.scenarios
     table = tables.table("compositions", [*_SECTION, "composition"])
     table.distinct(*_SECTION)
     keys = zip(
@@ -25,10 +26,10 @@ def read_plan(problem: Problem, source: Input, **settings: Any) -> Plan:
     )
     trains = dict(zip(keys, read_trains(table, "composition", problem.units), strict=True))
 
-    table, shunts = (
-        tables.optional("shunting", ["scenario", "station", "from_line", "to_line", "composition"]),
-        defaultdict(list),
+    table = tables.optional(
+        "shunting", ["scenario", "station", "from_line", "to_line", "composition"]
     )
+    shunts = defaultdict(list)
     table.texts("composition")
     moves = map(
         Shunt,
@@ -57,7 +58,8 @@ def read_plan(problem: Problem, source: Input, **settings: Any) -> Plan:
     ):
         routes[scenario][key].append(section)
 
-    operations, sections = [], problem.sections
+    operations = []
+    sections = problem.sections
     for at, name in enumerate(scenarios):
         if absent := [each for number, each in enumerate(sections) if (at, number) not in trains]:
             raise InputError(

@@ -51,7 +51,8 @@ def solve(
     settings
         The fields of :class:`Settings`.
     """
-    limits, rules = Limits.start(time_limit_s, gap, solver), Settings(**settings)
+    limits = Limits.start(time_limit_s, gap, solver)
+    rules = Settings(**settings)
     # Decoding and checking the plan come out of the caller's time too.
     limits = limits.part(0.97)
     if (
@@ -95,7 +96,8 @@ def solve(
 
 
 def _plain(network: Network, start: Start, limits: Limits) -> tuple[list[Ints], float]:
-    program, blocks = Program(), []
+    program = Program()
+    blocks = []
     bought = program.variables(start.prices, upper=start.most - start.owned, integer=True)
     for share, costs, allowed in zip(
         network.problem.probability, start.costs, start.allowed, strict=True
@@ -105,7 +107,8 @@ def _plain(network: Network, start: Start, limits: Limits) -> tuple[list[Ints], 
             {blocks[-1]: network.usage[allowed].T, bought: -np.eye(bought.size)}, "<=", start.owned
         )
     found = program.solve(limits)
-    x, pairs = found.x, zip(blocks, start.allowed, strict=True)
+    x = found.x
+    pairs = zip(blocks, start.allowed, strict=True)
     plans = (
         []
         if x is None
@@ -115,8 +118,11 @@ def _plain(network: Network, start: Start, limits: Limits) -> tuple[list[Ints], 
 
 
 def _decode(network: Network, variables: Ints) -> Operation:
-    graph, lines, variables = network.graph, list(network.problem.lines), np.sort(variables)
-    nodes, carriers = len(graph.line), variables[variables < len(network.arc)]
+    graph = network.graph
+    lines = list(network.problem.lines)
+    variables = np.sort(variables)
+    nodes = len(graph.line)
+    carriers = variables[variables < len(network.arc)]
     trains = dict(
         zip(
             network.arc[carriers].tolist(),
@@ -135,7 +141,8 @@ def _decode(network: Network, variables: Ints) -> Operation:
         for tail, head in graph.arcs[[arc]]
         if arc >= nodes
     ]
-    section, circulations = {arc: at for at, arc in enumerate(network.running.tolist())}, []
+    section = {arc: at for at, arc in enumerate(network.running.tolist())}
+    circulations = []
     for variable in variables[len(carriers) :].tolist():
         circuit, unit = divmod(variable - len(network.arc), len(network.problem.units))
         route = tuple(

@@ -36,10 +36,8 @@ class Network(Expansion):
         # The arc and the composition of each change and link.
         self.arc, self.train = np.concatenate([self.changes[:, [0, 2]], self.links]).T
         unit_minutes = self.trains.counts[self.train] * self.graph.minutes[self.arc, None]
-        covered, per_minute = (
-            self.circulations.incidence(len(self.graph.arcs)),
-            60 / settings.period_s,
-        )
+        covered = self.circulations.incidence(len(self.graph.arcs))
+        per_minute = 60 / settings.period_s
         needed = np.ceil(np.asarray(covered @ self.graph.minutes) * per_minute - 1e-9)
         by_circulation = np.kron(needed[:, None], np.eye(len(problem.units)))
         self.usage = np.concatenate(
@@ -64,14 +62,16 @@ class Network(Expansion):
 
     def _matrix(self, covered: Any) -> Any:
         """One change per node; compositions agree along the ring and at links; units circulate."""
-        graph, size, width = self.graph, len(self.trains), len(self.usage)
-        nodes, types = len(graph.line), len(self.problem.units)
-        (node, arriving, leaving, moved), change = self.changes.T, np.arange(len(self.changes))
-        before, shunts, link = (
-            np.argsort(graph.arcs[:nodes, 1]),
-            moved > 0,
-            np.arange(len(change), len(self.arc)),
-        )
+        graph = self.graph
+        size = len(self.trains)
+        width = len(self.usage)
+        nodes = len(graph.line)
+        types = len(self.problem.units)
+        (node, arriving, leaving, moved) = self.changes.T
+        change = np.arange(len(self.changes))
+        before = np.argsort(graph.arcs[:nodes, 1])
+        shunts = moved > 0
+        link = np.arange(len(change), len(self.arc))
         shape = nodes * size, width
         blocks = [
             entries(node, change, (nodes, width)),
@@ -83,10 +83,8 @@ class Network(Expansion):
             ),
         ]
         if self.settings.model == "circulation":
-            rows, columns = (
-                self.arc[:, None] * types + np.arange(types),
-                np.arange(len(self.arc))[:, None],
-            )
+            rows = self.arc[:, None] * types + np.arange(types)
+            columns = np.arange(len(self.arc))[:, None]
             carried = entries(
                 rows,
                 columns,
@@ -111,7 +109,8 @@ class Network(Expansion):
     def viable(self, allowed: Bools) -> Bools:
         """Drop the variables that a row forces to zero, since nothing allowed can balance them."""
         balance = self.matrix.tocsr()[self.side == 0]
-        gives, takes = balance.maximum(0), (-balance).maximum(0)
+        gives = balance.maximum(0)
+        takes = (-balance).maximum(0)
         while True:
             lonely = (gives @ allowed == 0) | (takes @ allowed == 0)
             kept = allowed & ((gives + takes).T @ lonely == 0)
@@ -131,7 +130,9 @@ class Network(Expansion):
 
     def unshunted(self, costs: Floats, prices: Floats) -> list[Ints]:
         """For each line, the variables of its best unchanging composition with units at these prices."""
-        graph, trains, types = self.graph, self.trains, len(self.problem.units)
+        graph = self.graph
+        trains = self.trains
+        types = len(self.problem.units)
         values = costs + self.usage @ prices
         steady = np.full((len(graph.line), len(trains)), -1)
         plain = np.flatnonzero(self.changes[:, 3] == 0)
@@ -165,7 +166,8 @@ class Network(Expansion):
 
     def native(self) -> Any:
         """The variables as the Rust decomposition takes them."""
-        graph, settings = self.graph, self.settings
+        graph = self.graph
+        settings = self.settings
         order = np.argsort(
             -np.bincount(graph.line, graph.minutes[: len(graph.line)]), kind="stable"
         )

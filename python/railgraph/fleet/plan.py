@@ -112,7 +112,9 @@ class Plan(Result):
     @cached_property
     def _by_scenario(self) -> Any:
         """Shunting, operation and shortage costs, and missing seats."""
-        problem, settings, sections = self.problem, self.settings, self.problem.sections
+        problem = self.problem
+        settings = self.settings
+        sections = self.problem.sections
         minutes = np.array([section.stop.minutes for section in sections])
         turns = np.array(
             [
@@ -142,11 +144,10 @@ class Plan(Result):
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """``fleet``, ``outcomes`` by scenario, ``compositions``, ``shunting`` and ``circulations``."""
-        problem, sections = self.problem, self.problem.sections
-        text, cases = (
-            partial(train_text, problem.units),
-            list(zip(problem.scenarios, self._operations, strict=True)),
-        )
+        problem = self.problem
+        sections = self.problem.sections
+        text = partial(train_text, problem.units)
+        cases = list(zip(problem.scenarios, self._operations, strict=True))
         trains = [
             (name, s.line, s.start, s.end, text(train), seats, demand, max(demand - seats, 0))
             for (name, each), offered, wanted in zip(
@@ -201,7 +202,8 @@ class Plan(Result):
         }
 
     def _figures(self) -> dict[str, str]:
-        problem, settings = self.problem, self.settings
+        problem = self.problem
+        settings = self.settings
         kind = (
             f"circulations of up to {settings.max_lines} line(s)"
             if settings.model == "circulation"
@@ -222,7 +224,8 @@ class Plan(Result):
 
     def _pictures(self) -> Pictures:
         busiest = int(self.problem.demand.sum(axis=1).argmax())
-        scenario, shunts = self.problem.scenarios[busiest], self._operations[busiest].shunts
+        scenario = self.problem.scenarios[busiest]
+        shunts = self._operations[busiest].shunts
         line = shunts[0].from_line if shunts else next(iter(self.problem.lines))
         return {
             f"Service network in scenario {scenario}": partial(plot, self, scenario=scenario),

@@ -26,7 +26,8 @@ def _scenario(plan: Plan, name: str | None) -> int:
 def plot(plan: Plan, ax: Axes | None = None, *, scenario: str | None = None) -> Axes:
     """The service network: a ring per line, as wide as its trains, and the shunting moves used."""
     ax = axes(ax)
-    problem, operation = plan.problem, plan._operations[_scenario(plan, scenario)]
+    problem = plan.problem
+    operation = plan._operations[_scenario(plan, scenario)]
     column: dict[str, int] = {}
     for stops in sorted(problem.lines.values(), key=len, reverse=True):
         order = list(column)
@@ -43,7 +44,8 @@ def plot(plan: Plan, ax: Axes | None = None, *, scenario: str | None = None) -> 
                     stop.station,
                 )
         column = {name: at for at, name in enumerate(order)}
-    row, scale = {line: at for at, line in enumerate(problem.lines)}, min(1, 8 / len(problem.lines))
+    row = {line: at for at, line in enumerate(problem.lines)}
+    scale = min(1, 8 / len(problem.lines))
     for section, train in zip(problem.sections, operation.trains, strict=True):
         y = row[section.line] + (-0.15 if section.stop.station == section.end else 0.15)
         width = 0.5 + 0.55 * scale * sum(problem.carriages[unit] for unit in train)
@@ -76,10 +78,8 @@ def plot(plan: Plan, ax: Axes | None = None, *, scenario: str | None = None) -> 
             spots[:, 0], spots[:, 1], s=34 * scale, c=face, edgecolors="0.1", zorder=3, label=name
         )
     for shunt in operation.shunts:
-        start, end_at = (
-            points.get((shunt.from_line, shunt.station, False)),
-            points.get((shunt.to_line, shunt.station, True)),
-        )
+        start = points.get((shunt.from_line, shunt.station, False))
+        end_at = points.get((shunt.to_line, shunt.station, True))
         if start and end_at:
             ax.annotate(
                 "",
@@ -104,7 +104,8 @@ def plot_line(
 ) -> Axes:
     """The units on each section of a line, out and back, front at the bottom, under its demand."""
     ax = axes(ax)
-    problem, case = plan.problem, _scenario(plan, scenario)
+    problem = plan.problem
+    case = _scenario(plan, scenario)
     choice("line", line, problem.lines)
     sections = [
         (at, section) for at, section in enumerate(problem.sections) if section.line == line

@@ -52,7 +52,8 @@ def _exactly(network: Network, limits: Limits, task: Study) -> tuple[Cut, Paths]
     block = network.add_scenario(program, task.costs, task.allowed)[0]
     program.require({block: network.usage[task.allowed].T}, "<=", task.fleet)
     found = program.solve(limits.part(0.5, gap=limits.gap / 4))
-    bound, variables = min(max(found.bound, 0), 1e30), np.flatnonzero(task.allowed)
+    bound = min(max(found.bound, 0), 1e30)
+    variables = np.flatnonzero(task.allowed)
     plans = [] if found.x is None else [np.repeat(variables, block.counts(found.x)).tolist()]
     return ([0] * len(task.fleet), bound, bound, task.fleet.tolist()), Paths.from_lists(plans)
 
@@ -60,7 +61,8 @@ def _exactly(network: Network, limits: Limits, task: Study) -> tuple[Cut, Paths]
 def _relax(
     network: Network, limits: Limits, task: Study, fleet: Floats
 ) -> tuple[Cut, Paths] | None:
-    program, usage = Program(), network.usage[task.allowed]
+    program = Program()
+    usage = network.usage[task.allowed]
     block, matrix, side = network.add_scenario(program, task.costs, task.allowed)
     program.require(
         {block: usage.T, program.variables(task.hire): -np.eye(len(fleet))}, "<=", fleet

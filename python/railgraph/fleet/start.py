@@ -27,8 +27,11 @@ class Start:
 
 def prepare(network: Network, fixed: Floats | None) -> Start:
     """With a ``fixed`` fleet nothing can be bought, and the first plan may not fit."""
-    problem, settings, graph = network.problem, network.settings, network.graph
-    prices, owned = settings.purchase_weight * problem.price, problem.owned.astype(float)
+    problem = network.problem
+    settings = network.settings
+    graph = network.graph
+    prices = settings.purchase_weight * problem.price
+    owned = problem.owned.astype(float)
     costs = [network.costs(scenario) for scenario in range(len(problem.scenarios))]
     plans = [network.unshunted(each, prices) for each in costs]
     whole = [np.concatenate(lines) for lines in plans]

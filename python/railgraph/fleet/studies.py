@@ -26,7 +26,8 @@ def sample(problem: Problem, count: int, *, variation: float = 0.25, seed: int =
     Each section's demand moves independently, by up to ``variation`` either way. Each pattern keeps
     its probability. ``tables()["demand"]`` of the result is the sample as a table.
     """
-    rng, spread = np.random.default_rng(whole("seed", seed)), number("variation", variation, most=1)
+    rng = np.random.default_rng(whole("seed", seed))
+    spread = number("variation", variation, most=1)
     turn, pattern = np.divmod(
         np.arange(whole("count", count, least=1, most=100_000)), len(problem.scenarios)
     )
@@ -69,7 +70,9 @@ def sample_size_study(
     **options: Any,
 ) -> pl.DataFrame:
     """Choose fleets on random subsets of the scenarios, and judge each on all of them."""
-    total, rng, rows = len(problem.scenarios), np.random.default_rng(whole("seed", seed)), []
+    total = len(problem.scenarios)
+    rng = np.random.default_rng(whole("seed", seed))
+    rows = []
     judged: dict[tuple[int, ...], Plan] = {}
     for size in [
         whole("a size", size, least=1, most=total)

@@ -62,7 +62,8 @@ def cycle_batches(
     graph: Any, size: int = 1_000_000, *, arcs: bool = False, **bounds: Unpack[_Bounds]
 ) -> Iterator[Paths]:
     """Yield what :func:`simple_cycles` would list, ``size`` circuits at a time."""
-    given, size = as_arcs(graph), whole("size", size, least=1)
+    given = as_arcs(graph)
+    size = whole("size", size, least=1)
     search = _search(given, arcs, **bounds)
 
     def batches() -> Iterator[Paths]:

@@ -68,23 +68,28 @@ class Arcs:
 def as_arcs(graph: Any, num_nodes: int | None = None, *, square: bool = True) -> Arcs:
     """Read a rustworkx digraph, a SciPy sparse matrix or an ``(m, 2)`` array of arcs."""
     # A graph of either library can only exist once that library is loaded.
-    rustworkx, sparse = sys.modules.get("rustworkx"), sys.modules.get("scipy.sparse")
+    rustworkx = sys.modules.get("rustworkx")
+    sparse = sys.modules.get("scipy.sparse")
     present = ids = data = None
     if rustworkx and isinstance(graph, rustworkx.PyGraph):
         raise InputError("the graph must be directed; call to_directed() on it")
     if rustworkx and isinstance(graph, rustworkx.PyDiGraph):
         ends = pairs("arcs", np.asarray(graph.edge_list(), np.int64))
         present = np.asarray(graph.node_indices(), np.int64)
-        ids, data = np.asarray(graph.edge_indices(), np.int64), graph.edges()
+        ids = np.asarray(graph.edge_indices(), np.int64)
+        data = graph.edges()
         shape = (int(present.max(initial=-1)) + 1,) * 2
         present = None if len(present) == shape[0] else present
     elif sparse and sparse.issparse(graph):
-        entries, shape = graph.tocoo(), graph.shape
+        entries = graph.tocoo()
+        shape = graph.shape
         if len(shape) != 2 or (square and shape[0] != shape[1]):
             raise InputError(f"an adjacency matrix must be square, not of shape {shape}")
-        ends, data = pairs("arcs", np.column_stack([entries.row, entries.col])), entries.data
+        ends = pairs("arcs", np.column_stack([entries.row, entries.col]))
+        data = entries.data
         if not data.all():
-            ends, data = ends[data != 0], data[data != 0]
+            ends = ends[data != 0]
+            data = data[data != 0]
     else:
         ends = pairs("arcs", graph)
         if not ends.size:

@@ -52,7 +52,8 @@ class Routes:
     @cached_property
     def nodes(self) -> Paths:
         """Each route as nodes, both ends included."""
-        offsets, heads = self._arcs.offsets, self._graph.ends[self._arcs.values, 1]
+        offsets = self._arcs.offsets
+        heads = self._graph.ends[self._arcs.values, 1]
         return Paths(
             offsets + np.arange(len(offsets)),
             np.insert(heads, offsets[:-1], self._pairs[self.pair, 0]),
@@ -139,10 +140,8 @@ def _search(
 ) -> Routes:
     if lengths is None and graph.data is None:
         raise InputError("an array of arcs needs lengths")
-    each, ends = (
-        convert.reals("lengths", graph.data if lengths is None else lengths, len(graph.ends)),
-        convert.pairs("pairs", pairs),
-    )
+    each = convert.reals("lengths", graph.data if lengths is None else lengths, len(graph.ends))
+    ends = convert.pairs("pairs", pairs)
     if graph.present is not None and len(removed := np.setdiff1d(ends, graph.present)):
         raise InputError(f"a pair names node {removed[0]}, which the graph lacks")
     arcs, pair, length = _native.routes(

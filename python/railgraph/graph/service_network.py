@@ -136,10 +136,8 @@ class ServiceNetwork:
             if mirrored is None
             else reals("mirrored", mirrored, len(self.line))
         )
-        network, trains = (
-            _native.ServiceNetwork(*self._arguments),
-            _native.Compositions(*compositions._arguments),
-        )
+        network = _native.ServiceNetwork(*self._arguments)
+        trains = _native.Compositions(*compositions._arguments)
         with advice("allow fewer compositions or less shunting"):
             rows = network.changes(
                 trains, flags > 0, bool(allow_empty), whole("max_changes", max_changes)

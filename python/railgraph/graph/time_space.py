@@ -70,7 +70,8 @@ class TimeSpace:
             )
         size = links.shape[0], whole("horizon", horizon, most=2**31 - 2)
         if windows is None and links.present is not None:
-            windows, by_window = [(node, -1, 0, horizon) for node in links.present], False
+            windows = [(node, -1, 0, horizon) for node in links.present]
+            by_window = False
         with advice(_ADVICE):
             arrays = _native.time_space_steps(
                 links.ends,
@@ -99,7 +100,8 @@ class TimeSpace:
         With a ``period``, times are taken modulo that and each station's last node waits round to
         its first; that form takes no windows.
         """
-        ends, limits = pairs("trips", trips), _windows(windows)
+        ends = pairs("trips", trips)
+        limits = _windows(windows)
         times = [
             column(name, each, -(2**31)).view(np.int32)
             for name, each in [("departure", departure), ("arrival", arrival)]

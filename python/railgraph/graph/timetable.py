@@ -121,7 +121,8 @@ class Timetable:
 
     def _index(self, *bounds: LinkBounds) -> _native.Timetable:
         """Empty runs are searched only as far as some call has asked for."""
-        reach, indexed = max(_floor(each.max_deadhead_km * 1000) for each in bounds), self._indexed
+        reach = max(_floor(each.max_deadhead_km * 1000) for each in bounds)
+        indexed = self._indexed
         if indexed is None or indexed[0] < reach:
             with advice("lower max_deadhead_km or raise max_station_pairs"):
                 index = _native.Timetable(
@@ -175,7 +176,8 @@ class Timetable:
     def _sweep(
         self, series: Sequence[LinkBounds], waits_s: Sequence[float], metres: Ints, threads: int
     ) -> Floats:
-        rules, waits = [bounds._native() for bounds in series], [*map(_floor, waits_s)]
+        rules = [bounds._native() for bounds in series]
+        waits = [*map(_floor, waits_s)]
         outcomes = self._index(*series).sweep(rules, waits, column("metres", metres), threads)
         return outcomes.reshape(len(series), len(waits), -1)
 

@@ -26,10 +26,12 @@ def parse_numbers(texts: Sequence[str], delimiter: str) -> tuple[list[float], di
     }
     usual = "," if delimiter == ";" else "."
     mark = next(iter(marks)) if len(marks) == 1 else usual
-    values, reasons = [], {}
+    values = []
+    reasons = {}
     for at, text in enumerate(texts):
         if _EITHER.fullmatch(text) and mark not in text and len(marks) != 1:
-            whole, part = text[:-4], text[-3:]
+            whole = text[:-4]
+            part = text[-3:]
             reasons[at] = (
                 f"could be a fraction or thousands; write {whole}{mark}{part} or {whole}{part}"
             )

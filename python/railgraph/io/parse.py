@@ -89,7 +89,8 @@ def from_text(text: bytes, name: str, wanted: Wanted) -> Table:
         raise type(error)(error.message, name, error.row) from None
     columns = {}
     for column, (codes, values) in zip(at, coded, strict=True):
-        joined, plain = "".join(values), Column(codes.view(np.int32), values)
+        joined = "".join(values)
+        plain = Column(codes.view(np.int32), values)
         columns[column] = plain if joined.isascii() and "'" not in joined else plain.tidied()
     headings = {column: tidy(header[position]) for column, position in at.items()}
     return Table(name, rows, columns, delimiter, headings)

@@ -100,7 +100,8 @@ class Table:
         repeats = np.flatnonzero((keys[:, order[1:]] == keys[:, order[:-1]]).all(axis=0))
         if len(repeats):
             first = repeats[order[repeats + 1].argmin()]
-            at, earlier = order[first + 1], self.rows[order[first]]
+            at = order[first + 1]
+            earlier = self.rows[order[first]]
             said = ", ".join(f'{n} "{self[n].values[self[n].codes[at]]}"' for n in names)
             raise self.error(at, f"{said} is already in row {earlier}")
 
@@ -141,7 +142,8 @@ class Table:
         positive: bool = False,
     ) -> Floats:
         """The column as finite numbers within bounds; blanks need a ``default``."""
-        column, filled = self[name], self.filled(name)
+        column = self[name]
+        filled = self.filled(name)
         values, reasons = _floats(column.values, self.delimiter, small=most < 1000)
         result = values[column.codes]
         unread = ~np.isfinite(result) & (filled | (default is None))
@@ -206,6 +208,7 @@ def _floats(texts: list[str], delimiter: str, *, small: bool) -> tuple[Floats, d
         with contextlib.suppress(ValueError):
             return np.array([float(text) if text else math.nan for text in texts], float), {}
     if small:  # No thousands, so either mark is a decimal one.
-        texts, delimiter = [text.replace(",", ".") for text in texts], ","
+        texts = [text.replace(",", ".") for text in texts]
+        delimiter = ","
     values, reasons = parse_numbers(texts, delimiter)
     return np.array(values, float), reasons

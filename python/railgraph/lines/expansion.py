@@ -26,7 +26,8 @@ class Expansion:
         _refuse_long_units(problem, rules, allow_empty)
         stops = [stop for route in problem.lines.values() for stop in route]
         number = {name: at for at, name in enumerate(dict.fromkeys(stop.station for stop in stops))}
-        self.problem, self.stations = problem, list(number)
+        self.problem = problem
+        self.stations = list(number)
         self.graph = graph = ServiceNetwork(
             [[number[stop.station] for stop in route] for route in problem.lines.values()],
             [stop.minutes for stop in stops],
@@ -65,7 +66,8 @@ class Expansion:
 
     def missing_seat_minutes(self, scenario: int) -> Floats:
         """For each change, the shortage on the section that it leaves for."""
-        demand, (node, _, leaving, _) = np.zeros(len(self.graph.line)), self.changes.T
+        demand = np.zeros(len(self.graph.line))
+        (node, _, leaving, _) = self.changes.T
         demand[self.running] = self.problem.demand[scenario]
         return np.maximum(demand[node] - self.seats[leaving], 0) * self.graph.minutes[node]
 

@@ -70,16 +70,19 @@ def read(
 def _lines(table: Table) -> tuple[Lines, set[tuple[str, int]]]:
     """The lines, and the stops at which the direction of coupling is left open."""
     table.distinct("line", "station")
-    stations, toward = table.texts("station"), table.texts("couples_toward", blank=True)
+    stations = table.texts("station")
+    toward = table.texts("couples_toward", blank=True)
     minutes = table.numbers("minutes", default=0, most=1e5)
     rear = table.choices("couples_at", ["front", "rear"], "front") == 1
     limits = [table.integers(name, default=0, least=1) for name in ("max_carriages", "max_units")]
     rows: dict[str, list[int]] = {}
     for row, line in enumerate(table.texts("line")):
         rows.setdefault(line, []).append(row)
-    lines, undecided = {}, set()
+    lines = {}
+    undecided = set()
     for line, members in rows.items():
-        route, stops = [stations[row] for row in members], []
+        route = [stations[row] for row in members]
+        stops = []
         if len(route) < 2:
             raise table.error(members[0], "has only one station", "line")
         for at, row in enumerate(members):
@@ -114,7 +117,8 @@ def find_sections(table: Table, lines: Lines) -> Ints:
 
 
 def _demand(table: Table, lines: Lines) -> tuple[tuple[str, ...], Floats]:
-    section, sections = find_sections(table, lines), list(sections_of(lines))
+    section = find_sections(table, lines)
+    sections = list(sections_of(lines))
     table.distinct("scenario", "line", "from", "to")
     cases = (
         tuple(dict.fromkeys(table.texts("scenario"))) if table.filled("scenario").any() else ("",)

@@ -24,7 +24,8 @@ def train_text(units: Sequence[str], train: Sequence[int]) -> str:
 
 def read_trains(table: Table, column: str, units: Sequence[str]) -> list[Train]:
     """A column of compositions; a blank is the empty one."""
-    index, trains = {name: at for at, name in enumerate(units)}, []
+    index = {name: at for at, name in enumerate(units)}
+    trains = []
     for row, text in enumerate(table.texts(column, blank=True)):
         parts = [part.strip() for part in text.split("+")] if text else []
         if unknown := [part for part in parts if part not in index]:

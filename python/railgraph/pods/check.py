@@ -23,7 +23,8 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
         for kind in ("stations", "carriers", "requests")
     ):
         return [Violation("coverage", "the plan is for other stations, carriers or requests")]
-    settings, steps = plan.settings, [step for own in plan._steps for step in own]
+    settings = plan.settings
+    steps = [step for own in plan._steps for step in own]
     times = dict(zip(map(tuple, problem.links.tolist()), problem.link_time.tolist(), strict=True))
     found = [
         Violation(rule, f"carrier {name} {what}")
@@ -64,7 +65,9 @@ def _follow(
     station: int,
     steps: Sequence[Step],
 ) -> Faults:
-    time, aboard, last = 0, -1, ""
+    time = 0
+    aboard = -1
+    last = ""
     for step in steps:
         when = f"at step {step.start}"
         if step.start < time or step.origin != station:
@@ -86,7 +89,8 @@ def _follow(
                     f"{problem.stations[step.origin]} to {problem.stations[step.destination]}",
                 )
         else:
-            loading, name = step.action == "load", problem.requests[step.request]
+            loading = step.action == "load"
+            name = problem.requests[step.request]
             place, takes = (
                 (problem.origin, settings.load_steps)
                 if loading
@@ -113,7 +117,9 @@ def _follow(
                     f"{step.action}s request {name} outside its window, {opens} to {closes}",
                 )
             aboard = step.request if loading else -1
-        time, station, last = step.end, step.destination, step.action
+        time = step.end
+        station = step.destination
+        last = step.action
     if aboard >= 0:
         yield "cargo", f"never delivers request {problem.requests[aboard]}"
 
@@ -122,10 +128,8 @@ def _stations(
     problem: Problem, settings: Settings, itineraries: Sequence[Sequence[Step]]
 ) -> Faults:
     runs = [step for steps in itineraries for step in steps if step.action == "run"]
-    leaving, entering = (
-        Counter((run.origin, run.start) for run in runs),
-        Counter((run.destination, run.end) for run in runs),
-    )
+    leaving = Counter((run.origin, run.start) for run in runs)
+    entering = Counter((run.destination, run.end) for run in runs)
     for verb, counts in [("leave", leaving), ("enter", entering)]:
         for (station, time), count in counts.items():
             if count > settings.platoon:

@@ -20,7 +20,10 @@ class Flow:
         upper: Ints,
         rows: Sequence[tuple[Any, Literal["<=", "==", ">="], Any]],
     ) -> None:
-        self.priority, self.cost, self.upper, self.rows = priority, cost, upper, rows
+        self.priority = priority
+        self.cost = cost
+        self.upper = upper
+        self.rows = rows
 
     def solve(
         self, objective: Floats, least_priority: float, limits: Limits, *, relax: bool

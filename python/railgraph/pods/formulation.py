@@ -11,7 +11,9 @@ from railgraph.pods.plan import Step
 from railgraph.pods.timing import Timing
 from railgraph.solving.milp import entries
 
-_READY, _EMPTY, _LOADED = 0, 1, 2
+_READY = 0
+_EMPTY = 1
+_LOADED = 2
 
 
 class Expansion(Flow):
@@ -21,13 +23,12 @@ class Expansion(Flow):
     """
 
     def __init__(self, timing: Timing, max_arcs: int) -> None:
-        self.timing, problem, settings, horizon = (
-            timing,
-            timing.problem,
-            timing.settings,
-            timing.horizon,
-        )
-        size, pause = len(problem.stations), settings.pause_steps
+        self.timing = timing
+        problem = timing.problem
+        settings = timing.settings
+        horizon = timing.horizon
+        size = len(problem.stations)
+        pause = settings.pause_steps
         anywhere = [(station, -1, 0, horizon) for station in np.unique(problem.start)]
         own = np.column_stack(
             [
@@ -57,7 +58,8 @@ class Expansion(Flow):
         request, pickup = timing.pickups()
         earliest = timing.delivery(np.arange(len(own)), timing.first)
         counts = np.where(timing.possible, timing.due - earliest + 1, 0)
-        done, delivery = np.repeat(np.arange(len(own)), counts), ranges(earliest, counts)
+        done = np.repeat(np.arange(len(own)), counts)
+        delivery = ranges(earliest, counts)
         parts = [
             _rows(
                 _READY,
@@ -84,8 +86,10 @@ class Expansion(Flow):
             ],
         ]
         self.arcs = np.concatenate(parts)
-        (kind, start, leaves, _, end, arrives), count = self.arcs.T, len(self.arcs)
-        arc, moving = np.arange(count), start != end
+        (kind, start, leaves, _, end, arrives) = self.arcs.T
+        count = len(self.arcs)
+        arc = np.arange(count)
+        moving = start != end
         cost = (arrives - leaves) * (moving & (kind == _EMPTY)) * 1.0
         cost[: len(request) + len(done)] = np.append(
             timing.penalty(request, pickup, 1), timing.penalty(done, delivery, 3)
@@ -97,7 +101,8 @@ class Expansion(Flow):
         balance = entries(tail, arc, (len(nodes), count)) - entries(head, arc, (len(nodes), count))
         inner = (nodes[:, 0] != _READY) | (nodes[:, 2] < horizon)
         once = entries(request, arc[: len(request)], (len(own), count))
-        slots, stays = (size * (horizon + 1), count), (arrives - leaves) * ~moving
+        slots = (size * (horizon + 1), count)
+        stays = (arrives - leaves) * ~moving
         standing = entries(
             ranges(start * (horizon + 1) + leaves, stays), np.repeat(arc, stays), slots
         )
@@ -124,13 +129,16 @@ class Expansion(Flow):
 
     def itineraries(self, x: Floats) -> list[list[Step]]:
         """Follow each carrier through a solution."""
-        leaving, found = defaultdict(list), []
+        leaving = defaultdict(list)
+        found = []
         for row in np.repeat(self.arcs, x.round().astype(int), axis=0).tolist():
             leaving[tuple(row[:3])].append(tuple(row[3:]))
         for station in self.timing.problem.start.tolist():
-            node, steps = (_READY, station, 0), []
+            node = (_READY, station, 0)
+            steps = []
             while node[::2] != (_READY, self.timing.horizon):
-                (kind, start, leaves), node = node, leaving[node].pop()
+                (kind, start, leaves) = node
+                node = leaving[node].pop()
                 if start != node[1]:
                     steps.append(
                         Step("run", leaves, node[2], start, node[1], max(kind - _LOADED, -1))

@@ -26,7 +26,8 @@ from railgraph.results.result import checked, proven, relative_gap
 from railgraph.solving.milp import TIME_LIMIT_S, Limits
 
 # The most arcs in each of the whole model's two graphs, and the most (pickup, station) pairs of the relaxation.
-_MAX_EXPANSION, _MAX_RELAXATION = 20_000, 3_000_000
+_MAX_EXPANSION = 20_000
+_MAX_RELAXATION = 3_000_000
 
 
 def solve(
@@ -46,9 +47,11 @@ def solve(
     settings
         The fields of :class:`Settings`.
     """
-    limits, rules = Limits.start(time_limit_s, gap, solver), Settings(**settings)
+    limits = Limits.start(time_limit_s, gap, solver)
+    rules = Settings(**settings)
     search = _Search(Timing(problem, rules), limits.part(0.95))
-    total, possible = problem.priority.sum(), problem.priority[search.timing.possible].sum()
+    total = problem.priority.sum()
+    possible = problem.priority[search.timing.possible].sum()
     if rules.rejection_cost is not None:
         bound = search.close(rules.rejection_cost, 1, 0, -rules.rejection_cost * possible, 1)
         return checked(proven(search.best, bound + rules.rejection_cost * total, limits.gap), check)
@@ -71,12 +74,10 @@ def solve(
 class _Search:
     def __init__(self, timing: Timing, limits: Limits) -> None:
         timing.refuse_unplannable()
-        self.timing, self.limits, problem, settings = (
-            timing,
-            limits,
-            timing.problem,
-            timing.settings,
-        )
+        self.timing = timing
+        self.limits = limits
+        problem = timing.problem
+        settings = timing.settings
         first = 100 * timing.horizon * (1 + settings.lateness_cost) / problem.priority.min()
         worth = problem.priority * (
             first if settings.rejection_cost is None else settings.rejection_cost
@@ -145,7 +146,8 @@ class _Search:
         share: float,
     ) -> float:
         """Improve the plan for one objective within a share of the time left; returns a bound on it."""
-        limits, problem = self.limits.part(share), self.timing.problem
+        limits = self.limits.part(share)
+        problem = self.timing.problem
         coefficients = np.append(
             per_priority * problem.priority,
             [

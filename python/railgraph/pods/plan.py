@@ -62,13 +62,15 @@ class Plan(Result):
     @cached_property
     def _served(self) -> dict[int, tuple[int, int, int, int]]:
         """By request: carrier, pickup, delivery and lateness."""
-        served, windows = {}, self.problem.windows.tolist()
+        served = {}
+        windows = self.problem.windows.tolist()
         for carrier, steps in enumerate(self._steps):
             pickups = {step.request: step.start for step in steps if step.action == "load"}
             for step in (
                 step for step in steps if step.action == "unload" and step.request in pickups
             ):
-                pickup, (_, until, _, due) = pickups[step.request], windows[step.request]
+                pickup = pickups[step.request]
+                (_, until, _, due) = windows[step.request]
                 served[step.request] = (
                     carrier,
                     pickup,
@@ -115,20 +117,22 @@ class Plan(Result):
         return self.empty_time + self.settings.lateness_cost * self.late_steps
 
     def _with_waits(self, carrier: int) -> Iterator[Step]:
-        time, station, aboard = 0, int(self.problem.start[carrier]), -1
+        time = 0
+        station = int(self.problem.start[carrier])
+        aboard = -1
         for step in self._steps[carrier]:
             if step.start > time:
                 yield Step("wait", time, step.start, station, station, aboard)
             yield step
-            time, station, aboard = (
-                step.end,
-                step.destination,
-                -1 if step.action == "unload" else step.request,
-            )
+            time = step.end
+            station = step.destination
+            aboard = -1 if step.action == "unload" else step.request
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """``assignments`` by request, ``itineraries`` step by step, and ``relocations``."""
-        problem, at, ids = self.problem, self.problem.stations, [*self.problem.requests, ""]
+        problem = self.problem
+        at = self.problem.stations
+        ids = [*self.problem.requests, ""]
         assignments = [
             (name, problem.carriers[self._served[n][0]], *self._served[n][1:], "", "")
             if n in self._served
@@ -143,7 +147,8 @@ class Plan(Result):
             )
             for n, name in enumerate(problem.requests)
         ]
-        steps, relocations = [], []
+        steps = []
+        relocations = []
         for carrier, name in enumerate(problem.carriers):
             steps += [
                 (name, s.action, s.start, s.end, at[s.origin], at[s.destination], ids[s.request])
@@ -175,7 +180,8 @@ class Plan(Result):
         return super().to_dict() | {key: getattr(self, key) for key in keys} | more
 
     def _figures(self) -> dict[str, str]:
-        problem, weighted = self.problem, self.settings.rejection_cost is not None
+        problem = self.problem
+        weighted = self.settings.rejection_cost is not None
         figures = {
             "Handled": (
                 f"{self.handled:,} of {len(problem.requests):,} requests, "

@@ -19,8 +19,10 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     from matplotlib.collections import LineCollection
     from scipy.sparse import csgraph, csr_array
 
-    ax, problem = axes(ax), plan.problem
-    size, few = len(problem.stations), len(problem.carriers) <= 10
+    ax = axes(ax)
+    problem = plan.problem
+    size = len(problem.stations)
+    few = len(problem.carriers) <= 10
     # Depth first from a far end, so that neighbours on a line are neighbours on the axis.
     track = csr_array(
         (problem.link_time, tuple(problem.links.T.astype(np.int32))), shape=(size, size)
@@ -30,7 +32,8 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     )
     row = np.argsort([*reached, *np.setdiff1d(np.arange(size), reached)])
     for carrier, name in enumerate(problem.carriers):
-        shift, colour = 0.25 * ((carrier + 0.5) / len(problem.carriers) - 0.5), f"C{carrier % 10}"
+        shift = 0.25 * ((carrier + 0.5) / len(problem.carriers) - 0.5)
+        colour = f"C{carrier % 10}"
         steps = list(plan._with_waits(carrier))
         lines = [
             [(s.start, row[s.origin] + shift), (s.end, row[s.destination] + shift)] for s in steps

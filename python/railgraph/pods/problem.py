@@ -138,10 +138,8 @@ def read(source: Input, *, encoding: str | None = None) -> Problem:
     that are not Unicode.
     """
     tables = Source(source, encoding)
-    links, places = (
-        tables.table("links", ["from", "to", "time"]),
-        tables.optional("stations", ["station"], ["capacity"]),
-    )
+    links = tables.table("links", ["from", "to", "time"])
+    places = tables.optional("stations", ["station"], ["capacity"])
     carriers = tables.table("carriers", ["carrier", "station"])
     requests = tables.table(
         "requests", ["request", "origin", "destination", *WINDOWS], ["priority"]

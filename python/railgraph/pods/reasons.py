@@ -17,12 +17,10 @@ REASONS = {
 
 def reasons(problem: Problem, settings: Settings, jobs: Sequence[Sequence[int]]) -> dict[int, str]:
     """Try each rejected request in every gap of every carrier, as if stations had no limits."""
-    timing, travel, pause, gaps = (
-        Timing(problem, settings),
-        problem._travel,
-        settings.pause_steps,
-        [],
-    )
+    timing = Timing(problem, settings)
+    travel = problem._travel
+    pause = settings.pause_steps
+    gaps = []
     for start, own in zip(problem.start, jobs, strict=True):
         after = [(-1, NO_WAY)]
         for job in reversed(own):
@@ -32,7 +30,8 @@ def reasons(problem: Problem, settings: Settings, jobs: Sequence[Sequence[int]])
             after.append(
                 (problem.origin[job], min(timing.last[job], free_by - pause - timing.handling[job]))
             )
-        places, frees = [start, *problem.destination[list(own)]], [0]
+        places = [start, *problem.destination[list(own)]]
+        frees = [0]
         for station, job in zip(places, own, strict=False):
             pickup = max(
                 frees[-1] + timing.approach[station, problem.origin[job]], timing.first[job]
@@ -45,7 +44,8 @@ def reasons(problem: Problem, settings: Settings, jobs: Sequence[Sequence[int]])
     here, since, there, until = np.array(gaps).T
     found = {}
     for request in sorted(set(range(len(problem.requests))).difference(*jobs)):
-        origin, destination = problem.origin[request], problem.destination[request]
+        origin = problem.origin[request]
+        destination = problem.destination[request]
         pickup = np.maximum(since + timing.approach[here, origin], timing.first[request])
         back = (
             timing.delivery(np.array(request), pickup) + pause + timing.approach[destination, there]

@@ -19,15 +19,14 @@ class Relaxation(Flow):
     """
 
     def __init__(self, timing: Timing, coarse: bool = False) -> None:
-        problem, size = timing.problem, len(timing.problem.stations)
+        problem = timing.problem
+        size = len(timing.problem.stations)
         self.coarse = coarse
         if coarse:
             request: Ints = np.flatnonzero(timing.possible)
-            pickup, delivery, penalty = (
-                timing.last[request],
-                timing.delivery(request, timing.first[request]),
-                np.zeros(len(request)),
-            )
+            pickup = timing.last[request]
+            delivery = timing.delivery(request, timing.first[request])
+            penalty = np.zeros(len(request))
         else:
             request, pickup = timing.pickups()
             delivery = timing.delivery(request, pickup)
@@ -36,12 +35,10 @@ class Relaxation(Flow):
             kept = np.append((np.diff([request, delivery, penalty]) != 0).any(axis=0), True)[
                 : len(request)
             ]
-            request, pickup, delivery, penalty = (
-                request[kept],
-                pickup[kept],
-                delivery[kept],
-                penalty[kept],
-            )
+            request = request[kept]
+            pickup = pickup[kept]
+            delivery = delivery[kept]
+            penalty = penalty[kept]
         free = delivery + timing.settings.pause_steps
         freed = np.unique(
             [
@@ -77,7 +74,8 @@ class Relaxation(Flow):
             [[pickup, free + period], [leaves, arrives], 0 * np.array([problem.start] * 2)], axis=1
         )
         self.graph = graph = TimeSpace.on_events(trips.T, times[0], times[1], period=period)
-        trip, job = graph.link, (graph.link >= 0) & (graph.link < len(request))
+        trip = graph.link
+        job = (graph.link >= 0) & (graph.link < len(request))
         self.sources = trip >= len(request) + len(here)
         # Nothing waits round to the start of the period; a carrier ends wherever it is left.
         wraps = (trip < 0) & (graph.arcs[:, 1] <= graph.arcs[:, 0])
@@ -93,11 +91,9 @@ class Relaxation(Flow):
 
     def sequences(self, x: Floats) -> list[list[int]]:
         """Each carrier's requests in a solution, found by a search back from each job in turn."""
-        arcs, flow, into = (
-            self.graph.arcs.tolist(),
-            x.round().astype(int).tolist(),
-            defaultdict(list),
-        )
+        arcs = self.graph.arcs.tolist()
+        flow = x.round().astype(int).tolist()
+        into = defaultdict(list)
         for arc in np.flatnonzero(flow).tolist():
             into[arcs[arc][1]].append(arc)
         jobs: list[list[int]] = [[] for _ in range(self.carriers)]

@@ -13,7 +13,9 @@ class Timing:
     """By request: the least ``handling`` time, and the ``first`` and ``last`` possible pickups."""
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
-        self.problem, self.settings, travel = problem, settings, problem._travel
+        self.problem = problem
+        self.settings = settings
+        travel = problem._travel
         self.first, until, _, due = problem.windows.T
         self.handling = (
             settings.load_steps

@@ -235,18 +235,18 @@ def _explain(
     """Set each shortage against the earlier ones that share a service with it."""
     from scipy.cluster.hierarchy import DisjointSet
 
-    old, new = _parts(problem, bounds), _parts(edited, bounds)
-    groups, owner = DisjointSet(range(len(old) + len(new))), {}  # type: ignore[var-annotated]
+    old = _parts(problem, bounds)
+    new = _parts(edited, bounds)
+    groups = DisjointSet(range(len(old) + len(new)))
+    owner = {}
     for number, part in enumerate([*old, *new]):
         for key in ((side, service) for side in (0, 1) for service in part[side]):
             groups.merge(number, owner.setdefault(key, number))
     index = {service: at for at, service in enumerate(edited.services)}
     shortages = []
     for group in groups.subsets():
-        earlier, now = (
-            [old[n] for n in group if n < len(old)],
-            [new[n - len(old)] for n in group if n >= len(old)],
-        )
+        earlier = [old[n] for n in group if n < len(old)]
+        now = [new[n - len(old)] for n in group if n >= len(old)]
         leaving, feeding = (
             np.array([index[s] for part in now for s in part[side]], int) for side in (0, 1)
         )

@@ -20,7 +20,9 @@ _SLACK = 1e-6
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
     """Every rule that the plan breaks under its own settings; none if it is sound."""
-    order, rake, found = plan._paths.values, plan._paths.owners, []
+    order = plan._paths.values
+    rake = plan._paths.owners
+    found = []
     hall_set = plan._hall_set
     if problem is not plan.problem:
         index = {service: at for at, service in enumerate(problem.services)}
@@ -36,7 +38,8 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
         what = f"is run {uses[at]} times" if uses[at] else "has no rake"
         found.append(Violation("coverage", f"service {problem.services[at]} {what}"))
     linked = np.flatnonzero(rake[1:] == rake[:-1])
-    before, after = order[linked], order[linked + 1]
+    before = order[linked]
+    after = order[linked + 1]
     for rule, at, what in _broken_links(problem, plan.settings, before, after):
         link = f"{problem.services[before[at]]} to {problem.services[after[at]]}"
         found.append(Violation(rule, f"rake {plan.names[rake[linked[at]]]}, {link}: {what}"))
@@ -62,7 +65,8 @@ def _broken_links(
     problem: Problem, rules: LinkBounds, before: Ints, after: Ints
 ) -> Iterator[tuple[str, int, str]]:
     wait = problem.departure_s[after] - problem.arrival_s[before]
-    start, end = problem.destination[before], problem.origin[after]
+    start = problem.destination[before]
+    end = problem.origin[after]
     metres = problem._track_m(problem.pool[after], start, end)
     for at in np.flatnonzero(problem.pool[before] != problem.pool[after]).tolist():
         yield "pool", at, "the two are of different pools"
@@ -86,9 +90,11 @@ def _broken_links(
 
 def _count_successors(problem: Problem, rules: LinkBounds, services: Ints) -> int:
     """Count by marking, at each station within reach, a stretch of its sorted departures."""
-    count, size = len(problem.services), len(problem.stations)
+    count = len(problem.services)
+    size = len(problem.stations)
     by_time = np.lexsort([problem.arrival_s > problem.departure_s, problem.departure_s])
-    rank, times = np.argsort(by_time), problem.departure_s[by_time]
+    rank = np.argsort(by_time)
+    times = problem.departure_s[by_time]
     keys = np.sort((problem.pool.astype(np.int64) * size + problem.origin) * count + rank)
     marks = np.zeros(count + 1, np.int64)
     for members, station, least_wait in _options(problem, rules, services):
@@ -112,10 +118,12 @@ def _options(
         sources, row = np.unique(problem.destination[members], return_inverse=True)
         terminals = np.unique(problem.origin[problem.pool == pool])
         for first in range(0, len(sources), 256):
-            batch, now = sources[first : first + 256], (row >= first) & (row < first + 256)
+            batch = sources[first : first + 256]
+            now = (row >= first) & (row < first + 256)
             metres = problem._distances(pool, batch, reach)[:, terminals]
             metres[batch[:, None] == terminals] = np.inf
-            movers, rows = members[now], row[now] - first
+            movers = members[now]
+            rows = row[now] - first
             for column in np.flatnonzero(np.isfinite(metres).any(axis=0)):
                 near = np.isfinite(metres[rows, column])
                 wait = np.maximum(_run_s(rules, metres[rows[near], column]), rules.turnaround_s)

@@ -87,14 +87,16 @@ class Plan(Result):
     @property
     def objectives(self) -> dict[str, float]:
         """The measures that a sweep gives for each of its rows."""
-        (wait, empty), (waits, empties, metres) = self._links, self._by_rake
+        (wait, empty) = self._links
+        (waits, empties, metres) = self._by_rake
         values = [self.fleet, wait.max(), empty.max() / 1000, self._paths.lengths.std()]
         values += [metres.std() / 1000, waits.max(), empties.max() / 1000, self.deadhead_km]
         return dict(zip(MEASURES, map(float, values), strict=True))
 
     @cached_property
     def _spans(self) -> tuple[Ints, Ints]:
-        order, firsts = self._paths.values, self._paths.offsets[:-1]
+        order = self._paths.values
+        firsts = self._paths.offsets[:-1]
         return self.problem.departure_s[order[firsts]], np.maximum.reduceat(
             self.problem.arrival_s[order], firsts
         )
@@ -102,8 +104,10 @@ class Plan(Result):
     @cached_property
     def _links(self) -> tuple[Ints, Floats]:
         """The wait and the metres run empty before each service, in rake order."""
-        problem, after = self.problem, self._paths.values
-        before, first = np.roll(after, 1), np.diff(self._paths.owners, prepend=-1) > 0
+        problem = self.problem
+        after = self._paths.values
+        before = np.roll(after, 1)
+        first = np.diff(self._paths.owners, prepend=-1) > 0
         start = np.where(first, problem.origin[after], problem.destination[before])
         wait = np.where(first, 0, problem.departure_s[after] - problem.arrival_s[before])
         return wait, problem._track_m(problem.pool[after], start, problem.origin[after])
@@ -131,8 +135,11 @@ class Plan(Result):
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """``rakes``, ``assignments`` (by service), and the ``hall_set`` that proves the bound."""
-        problem, order, offsets = self.problem, self._paths.values, self._paths.offsets
-        (wait, empty), (waits, empties, _) = self._links, self._by_rake
+        problem = self.problem
+        order = self._paths.values
+        offsets = self._paths.offsets
+        (wait, empty) = self._links
+        (waits, empties, _) = self._by_rake
         rakes = {
             "rake": self.names,
             "pool": named(problem.pools, problem.pool[order[offsets[:-1]]]),
@@ -175,7 +182,9 @@ class Plan(Result):
         ]
 
     def _figures(self) -> dict[str, str]:
-        problem, rules, measures = self.problem, self.settings, self.objectives
+        problem = self.problem
+        rules = self.settings
+        measures = self.objectives
         day = f" on {problem.date}" if problem.date else ""
         spread = f"{measures['services_std']:,.2f} services, {measures['km_std']:,.1f} km"
         figures = {
@@ -233,7 +242,8 @@ def from_labels(
     names = tuple(filter(None, dict.fromkeys(labels)))
     number = {name: at for at, name in enumerate(names)}
     rake = np.array([number.get(label, -1) for label in labels])
-    services, rake = services[rake >= 0], rake[rake >= 0]
+    services = services[rake >= 0]
+    rake = rake[rake >= 0]
     order = np.lexsort([services, problem.arrival_s[services], problem.departure_s[services], rake])
     paths = Paths(np.searchsorted(rake[order], np.arange(len(names) + 1)), services[order])
     return Plan(problem=problem, settings=bounds, objective=len(names), names=names, _paths=paths)

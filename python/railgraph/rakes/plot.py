@@ -22,8 +22,11 @@ BOUNDS = ("turnaround_s", "max_wait_s", "max_deadhead_km", "deadhead_speed_kmh")
 def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     """A Gantt chart: one row per rake, with its services and empty runs."""
     ax = axes(ax)
-    problem, order, rake = plan.problem, plan._paths.values, plan._paths.owners
-    start, end = problem.departure_s[order], problem.arrival_s[order]
+    problem = plan.problem
+    order = plan._paths.values
+    rake = plan._paths.owners
+    start = problem.departure_s[order]
+    end = problem.arrival_s[order]
     width = float(np.clip(270 / plan.fleet, 0.3, 14))
     wait, metres = plan._links
     ax.hlines(
@@ -108,7 +111,8 @@ def plot_bound(sweep: Sweep, bound: str, ax: Axes | None = None) -> Axes:
     ax = axes(ax)
     column = BOUNDS.index(choice("bound", bound, BOUNDS))
     rows = sweep._real | (column == 3)
-    values, fleet = sweep._bounds[rows, column], sweep._outcomes[rows, 0]
+    values = sweep._bounds[rows, column]
+    fleet = sweep._outcomes[rows, 0]
     steps = np.unique(values)
     levels = np.array([np.percentile(fleet[values == step], [100, 50, 0]) for step in steps])
     for level, name in zip(levels.T, ("largest", "median", "least"), strict=True):

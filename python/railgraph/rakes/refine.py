@@ -29,7 +29,9 @@ def refine(
         lengthens the longest wait, the longest empty run or the total empty running.
     """
     choice("minimise", minimise, ("wait", "deadhead", None))
-    problem, bounds, timetable = plan.problem, plan.settings, plan.problem._timetable
+    problem = plan.problem
+    bounds = plan.settings
+    timetable = plan.problem._timetable
     proof = timetable.path_cover(bounds)
 
     def within(wait_s: float, metres: float) -> LinkBounds:
@@ -44,7 +46,8 @@ def refine(
     if minimise is None:
         if check(problem, plan) or plan.fleet > len(proof):
             raise InputError("only a sound plan with the minimum fleet can be balanced as it is")
-        wait, metres = plan._links[0].max(), plan._links[1].max()
+        wait = plan._links[0].max()
+        metres = plan._links[1].max()
     else:
         wait = min(bounds.max_wait_s, problem.departure_s.max() - problem.arrival_s.min())
         metres = min(bounds.max_deadhead_km * 1000, problem.link_m.sum())

@@ -54,11 +54,10 @@ def sweep(
     progress
         Called with the chunks done and their total.
     """
-    turnarounds, waits = _axis("turnaround_s", turnaround_s), _axis("max_wait_s", max_wait_s)
-    reaches, speeds = (
-        _axis("max_deadhead_km", max_deadhead_km),
-        _axis("deadhead_speed_kmh", deadhead_speed_kmh),
-    )
+    turnarounds = _axis("turnaround_s", turnaround_s)
+    waits = _axis("max_wait_s", max_wait_s)
+    reaches = _axis("max_deadhead_km", max_deadhead_km)
+    speeds = _axis("deadhead_speed_kmh", deadhead_speed_kmh)
     if not (usable := [time for time in turnarounds if time <= waits[-1] and time < math.inf]):
         raise InputError(
             f"the grid is contradictory: its longest maximum wait, {waits[-1]:g} s, "

@@ -167,7 +167,8 @@ class Sweep(Report):
 
         ``no_worse`` counts those that are also no worse in the other objectives.
         """
-        margins, table = self._margins(plan), []
+        margins = self._margins(plan)
+        table = []
         level = (margins >= 0).all(axis=1) & self._real
         for chosen in (list(each) for size in range(1, 6) for each in combinations(range(5), size)):
             better = (margins[:, chosen] > 0).all(axis=1)
@@ -194,7 +195,8 @@ class Sweep(Report):
 
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints. The objective is the least fleet at a finite speed."""
-        fleet, fronts = self._least_fleet(), self.fronts()
+        fleet = self._least_fleet()
+        fronts = self.fronts()
         return {
             "status": "optimal",
             "objective": fleet,

@@ -63,7 +63,8 @@ def _figures(figures: Mapping[str, str]) -> str:
 def _picture(caption: str, draw: Callable[[Axes], object]) -> str:
     from matplotlib.figure import Figure
 
-    figure, png = Figure(figsize=(10.5, 6), layout="constrained"), io.BytesIO()
+    figure = Figure(figsize=(10.5, 6), layout="constrained")
+    png = io.BytesIO()
     draw(figure.add_subplot())
     figure.savefig(png, format="png", dpi=110, metadata={"Software": None})
     source = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"

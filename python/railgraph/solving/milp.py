@@ -18,7 +18,8 @@ from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.base.validate import number
 from railgraph.errors import InputError, NoPlanError, RailgraphError, listing
 
-TIME_LIMIT_S, GAP = 300.0, 1e-4
+TIME_LIMIT_S = 300.0
+GAP = 1e-4
 # cvxpy numbers its objects from a global counter, so only the solving itself may run in parallel.
 _COMPILING = threading.Lock()
 
@@ -245,7 +246,8 @@ class Program:
 
 def _options(limits: Limits, integer: bool, highs: Mapping[str, Any]) -> dict[str, Any]:
     """The time limit and the gap, in each solver's words."""
-    seconds, gap = min(max(limits.left, 0.01), 1e6), limits.gap
+    seconds = min(max(limits.left, 0.01), 1e6)
+    gap = limits.gap
     options: dict[str, dict[str, Any]] = {
         "HIGHS": {"time_limit": seconds, "mip_rel_gap": gap, "highs_options": dict(highs)},
         "SCIPY": {

@@ -140,7 +140,8 @@ def _copy_trips(
     blocks: dict[str, str],
     date: str,
 ) -> None:
-    all_calls, calls = editor.rows("stop_times", "trip_id", "stop_sequence"), defaultdict(list)
+    all_calls = editor.rows("stop_times", "trip_id", "stop_sequence")
+    calls = defaultdict(list)
     for call in all_calls:
         calls[call["trip_id"]].append(call)
     copies = defaultdict(list)

@@ -49,8 +49,10 @@ class Calendar:
         self._count = len(services)
         self._weekly = weeks.find("service_id", services)
         self._on = np.array([weeks.integers(day, default=0, most=1) for day in WEEKDAYS], bool)
-        self._first, self._last = _days(weeks, "start_date"), _days(weeks, "end_date")
-        self._excepted, self._day = dates.find("service_id", services), _days(dates, "date")
+        self._first = _days(weeks, "start_date")
+        self._last = _days(weeks, "end_date")
+        self._excepted = dates.find("service_id", services)
+        self._day = _days(dates, "date")
         self._added = dates.integers("exception_type", least=1, most=2) == 1
 
     def running(self, day: int) -> Bools:

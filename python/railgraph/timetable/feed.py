@@ -40,7 +40,8 @@ class Day:
 def read_day(feed: Source, date: str | dt.date | None, routes: Routes, stops: Stops) -> Day:
     """The chosen routes' trips on the date, or on the busiest day."""
     trips = feed.table("trips", ["trip_id", "route_id", "service_id"], ["block_id", "shape_id"])
-    ids, route = trips.ids("trip_id"), trips.lookup("route_id", routes.ids, "in routes.txt")
+    ids = trips.ids("trip_id")
+    route = trips.lookup("route_id", routes.ids, "in routes.txt")
     mode = np.array(routes.modes)[route]
     # Track counts even if only another day's or another route's trips of this mode run on it.
     calls = read_calls(feed, ids, np.isin(mode, mode[routes.chosen[route]]))
@@ -59,7 +60,8 @@ def read_day(feed: Source, date: str | dt.date | None, routes: Routes, stops: St
     first, last = calls.times(trip)
     departure = np.where(start < 0, first, start)
     stop = calls.table.lookup("stop_id", stops.ids[: len(stops.points)], "in stops.txt")
-    station, hops = stops.station[stop], hop_metres(feed, trips, route, calls, stop, stops.points)
+    station = stops.station[stop]
+    hops = hop_metres(feed, trips, route, calls, stop, stops.points)
     metres = sums(np.repeat(np.arange(len(ids)), np.diff(calls.offsets)), hops, len(ids))
     pool = Column.of(named(routes.pools, route[trip]))
     track, lengths = track_links(station, hops, calls.offsets, mode)

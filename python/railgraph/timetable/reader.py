@@ -141,7 +141,8 @@ def _from_tables(tables: Source, merge: Merges) -> Problem:
         link_pool=track[:, 2],
         source=tables.path,
     )
-    km, blank = problem.km.copy(), np.isnan(problem.km) & (origin != destination)
+    km = problem.km.copy()
+    blank = np.isnan(problem.km) & (origin != destination)
     km[blank] = problem._track_m(problem.pool[blank], origin[blank], destination[blank]) / 1000
     return dataclasses.replace(problem, km=np.where(np.isfinite(km), km, math.nan))
 
@@ -156,10 +157,8 @@ def _chain_instants(problem: Problem) -> Problem:
         groups[problem.pool[service], problem.departure_s[service]].append(service)
     if not groups:
         return problem
-    order, ends = (
-        np.arange(len(problem.services)),
-        (problem.origin.tolist(), problem.destination.tolist()),
-    )
+    order = np.arange(len(problem.services))
+    ends = (problem.origin.tolist(), problem.destination.tolist())
     for group in groups.values():
         order[group] = _feeders_first(group, *ends)
     if (order[1:] > order[:-1]).all():

@@ -29,10 +29,12 @@ def read_stops(feed: Source, merge: Merges) -> Stops:
     table = feed.table(
         "stops", ["stop_id"], ["stop_name", "stop_lat", "stop_lon", "parent_station"]
     )
-    stops, parents = table.ids("stop_id"), table.texts("parent_station", blank=True)
+    stops = table.ids("stop_id")
+    parents = table.texts("parent_station", blank=True)
     # A parent that stops.txt forgets to list still joins its platforms.
     ids = list(dict.fromkeys([*stops, *filter(None, parents)]))
-    parent, station = table.find("parent_station", ids), np.arange(len(ids))
+    parent = table.find("parent_station", ids)
+    station = np.arange(len(ids))
     station[: len(stops)] = np.where(parent < 0, station[: len(stops)], parent)
     points = np.column_stack(
         [

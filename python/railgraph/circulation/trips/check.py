@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
     """Every rule that the plan breaks under its own settings; none if it is sound."""
-    line, rules = plan.settings._alone(problem), plan.settings
+    line = plan.settings._alone(problem)
+    rules = plan.settings
     if (line.units, line.scenarios, line.lines) != (
         plan._line.units,
         plan._line.scenarios,
@@ -26,13 +27,10 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
         return [
             Violation("coverage", "the plan is for another line, or other unit types or scenarios")
         ]
-    total, found = (
-        rules.purchase_weight
-        * sum(
-            p * max(n - o, 0) for p, n, o in zip(line.price, plan._fleet, line.owned, strict=True)
-        ),
-        [],
+    total = rules.purchase_weight * sum(
+        p * max(n - o, 0) for p, n, o in zip(line.price, plan._fleet, line.owned, strict=True)
     )
+    found = []
     for case, name in enumerate(line.scenarios):
         costs: list[float] = []
         found += [
@@ -50,20 +48,20 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
 def _scenario(
     line: Problem, plan: Plan, case: int, costs: list[float]
 ) -> Iterator[tuple[str, str]]:
-    rules, sections, trains = plan.settings, line.sections, plan._trains[case]
-    table, stops = (
-        Timetable(line, rules),
-        {stop.station: stop for stop in next(iter(line.lines.values()))},
-    )
+    rules = plan.settings
+    sections = line.sections
+    trains = plan._trains[case]
+    table = Timetable(line, rules)
+    stops = {stop.station: stop for stop in next(iter(line.lines.values()))}
     # What is handed to, and what is taken by, each (trip, section) from the other direction.
     handed: dict[tuple[int, int], Train] = {}
     taken: dict[tuple[int, int], Train] = {}
     for trip, at in ((trip, at) for trip in range(table.trips) for at in range(len(sections))):
-        section, train, stop = sections[at], trains[trip][at], stops[sections[at].end]
-        where, seats = (
-            f"trip {trip + 1} from {section.start} to {section.end}",
-            sum(line.seats[unit] for unit in train),
-        )
+        section = sections[at]
+        train = trains[trip][at]
+        stop = stops[sections[at].end]
+        where = f"trip {trip + 1} from {section.start} to {section.end}"
+        seats = sum(line.seats[unit] for unit in train)
         too_long = sum(line.carriages[unit] for unit in train) > min(
             rules.max_carriages, section.stop.max_carriages
         )
@@ -82,13 +80,12 @@ def _scenario(
         )
         if at % table.half == 0:
             taken[trip, at] = train
-        part, least = train[::-1], rules.turnaround_s
+        part = train[::-1]
+        least = rules.turnaround_s
         if at % table.half < table.half - 1:
-            couples, then, least = (
-                stop.couples_outward == (at < table.half),
-                trains[trip][at + 1],
-                rules.shunting_time_s,
-            )
+            couples = stop.couples_outward == (at < table.half)
+            then = trains[trip][at + 1]
+            least = rules.shunting_time_s
             long, short = (then, train) if couples else (train, then)
             cut = max(len(long) - len(short), 0)
             part, rest = (
@@ -102,7 +99,8 @@ def _scenario(
             if couples:
                 taken[trip, at + 1] = part
                 continue
-        back, arrives = len(sections) - 1 - at, table.arrives[at] + trip * table.period
+        back = len(sections) - 1 - at
+        arrives = table.arrives[at] + trip * table.period
         successor = math.ceil((arrives + least - table.leaves[back]) / table.period - 1e-9)
         if 0 <= successor < table.trips:
             handed[successor, back] = part

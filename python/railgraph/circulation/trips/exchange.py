@@ -12,12 +12,11 @@ from railgraph.lines.units import read_fleet, read_trains
 
 def read_plan(problem: Problem, source: Input, **settings: Any) -> Plan:
     """Read a plan to check, from the tables ``fleet`` and ``compositions``."""
-    tables, rules, keys = (
-        Source(source),
-        Settings(**settings),
-        ["scenario", "trip", "line", "from", "to"],
-    )
-    line, table = rules._alone(problem), tables.table("compositions", [*keys, "composition"])
+    tables = Source(source)
+    rules = Settings(**settings)
+    keys = ["scenario", "trip", "line", "from", "to"]
+    line = rules._alone(problem)
+    table = tables.table("compositions", [*keys, "composition"])
     shape = len(line.scenarios), Timetable(line, rules).trips, len(line.sections)
     table.distinct(*keys)
     columns = (

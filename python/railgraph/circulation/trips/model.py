@@ -30,11 +30,15 @@ def solve(
     settings
         The fields of :class:`Settings`.
     """
-    limits, rules = Limits.start(time_limit_s, gap, solver), Settings(**settings)
+    limits = Limits.start(time_limit_s, gap, solver)
+    rules = Settings(**settings)
     line = rules._alone(problem)
-    timetable, ring = Timetable(line, rules), Expansion(line, rules, "in-line", False)
+    timetable = Timetable(line, rules)
+    ring = Expansion(line, rules, "in-line", False)
     matrix, side, costs, starts, upper = _unroll(ring, timetable, rules)
-    program, blocks, trips = Program(), [], timetable.trips
+    program = Program()
+    blocks = []
+    trips = timetable.trips
     bought = program.variables(rules.purchase_weight * line.price, integer=True)
     for scenario, share in enumerate(line.probability):
         shortage = rules.shortage_cost * np.tile(ring.missing_seat_minutes(scenario), trips)
@@ -61,23 +65,28 @@ def solve(
 
 def _unroll(ring: Expansion, timetable: Timetable, rules: Settings) -> tuple[Any, ...]:
     """One scenario over (trip, change): rows and sides, costs, the units it starts with, and upper bounds."""
-    graph, trips, size = ring.graph, timetable.trips, len(ring.trains)
-    (node, arriving, leaving, moved), nodes = ring.changes.T, len(graph.line)
-    change, trip = np.arange(len(node)), np.arange(trips)[:, None]
+    graph = ring.graph
+    trips = timetable.trips
+    size = len(ring.trains)
+    (node, arriving, leaving, moved) = ring.changes.T
+    nodes = len(graph.line)
+    change = np.arange(len(node))
+    trip = np.arange(trips)[:, None]
     section = np.searchsorted(ring.running, np.arange(nodes))
     blocks = [sparse.kron(sparse.eye_array(trips), entries(node, change, (nodes, len(node))))]
     costs = np.tile(rules.shunting_cost * (moved > 0), (trips, 1)).astype(float)
-    fresh, upper = np.zeros(costs.shape), np.ones(costs.shape)
+    fresh = np.zeros(costs.shape)
+    upper = np.ones(costs.shape)
     for arc, (tail, head) in enumerate(graph.arcs):
-        later, seconds = 0, graph.minutes[arc] * 60
+        later = 0
+        seconds = graph.minutes[arc] * 60
         if graph.kind[arc] != "running":
             later, seconds = timetable.connection(section[tail] - 1, section[head], seconds)
         gives, takes = (leaving, arriving) if arc < nodes else (moved, moved)
-        sent, received = (node == tail) & (gives > 0), (node == head) & (takes > 0)
-        onward, fed = (
-            (trip + later >= 0) & (trip + later < trips),
-            (trip - later >= 0) & (trip - later < trips),
-        )
+        sent = (node == tail) & (gives > 0)
+        received = (node == head) & (takes > 0)
+        onward = (trip + later >= 0) & (trip + later < trips)
+        fed = (trip - later >= 0) & (trip - later < trips)
         paired = np.flatnonzero(onward)
         out, into = (
             entries(np.arange(len(paired)), at, (len(paired), trips))

@@ -85,13 +85,14 @@ class Plan(Result):
     @cached_property
     def _by_trip(self) -> Floats:
         """Expected shunting, operation and shortage costs of each pair of trips, out and back."""
-        rules, table, seats = self.settings, self._timetable, self._seats
-        running, trip, count = (
-            (table.arrives - table.leaves) / 60,
-            np.arange(table.trips),
-            seats.shape[2],
-        )
-        seat_minutes, shunts = seats @ running, np.zeros(seats.shape[:2])
+        rules = self.settings
+        table = self._timetable
+        seats = self._seats
+        running = (table.arrives - table.leaves) / 60
+        trip = np.arange(table.trips)
+        count = seats.shape[2]
+        seat_minutes = seats @ running
+        shunts = np.zeros(seats.shape[:2])
         for at in range(count):
             # The way on from this section for units that leave the trip: back from the same station.
             ends = at % table.half == table.half - 1
@@ -116,7 +117,8 @@ class Plan(Result):
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """``fleet``, and ``compositions`` by scenario, trip and section."""
-        table, sections = self._timetable, self._line.sections
+        table = self._timetable
+        sections = self._line.sections
         rows = [
             (
                 name,

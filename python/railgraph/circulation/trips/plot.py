@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 
 def plot(plan: Plan, ax: Axes | None = None, *, scenario: str | None = None) -> Axes:
     """Every trip in time and distance, coloured by composition; the representative ones are solid."""
-    ax, line, table = axes(ax), plan._line, plan._timetable
+    ax = axes(ax)
+    line = plan._line
+    table = plan._timetable
     case = plan._trains[
         line.scenarios.index(choice("scenario", scenario or line.scenarios[0], line.scenarios))
     ]
@@ -33,10 +35,8 @@ def plot(plan: Plan, ax: Axes | None = None, *, scenario: str | None = None) -> 
     kinds = sorted({train for trip in case for train in trip})
     for k, trip in enumerate(case):
         for at, (section, train) in enumerate(zip(line.sections, trip, strict=True)):
-            times, solid = (
-                np.array([table.leaves[at], table.arrives[at]]) + k * table.period,
-                k in range(table.trips)[table.window],
-            )
+            times = np.array([table.leaves[at], table.arrives[at]]) + k * table.period
+            solid = k in range(table.trips)[table.window]
             ax.plot(
                 times,
                 [height[section.start], height[section.end]],

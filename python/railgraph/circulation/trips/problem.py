@@ -57,10 +57,8 @@ class Timetable:
     """
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
-        self.period, seconds = (
-            settings.period_s,
-            np.array([section.stop.minutes * 60 for section in problem.sections]),
-        )
+        self.period = settings.period_s
+        seconds = np.array([section.stop.minutes * 60 for section in problem.sections])
         self.half = len(seconds) // 2
         self.arrives = (
             seconds.reshape(2, -1).cumsum(axis=1)
@@ -73,7 +71,8 @@ class Timetable:
             + math.ceil(max(settings.turnaround_s, settings.shunting_time_s) / self.period)
             + 1
         )
-        self.trips, self.window = periods + 2 * margin, slice(margin, margin + periods)
+        self.trips = periods + 2 * margin
+        self.window = slice(margin, margin + periods)
         if self.trips > _MAX_TRIPS:
             raise LimitError(
                 f"the timetable would have {self.trips:,} trips each way; the limit is {_MAX_TRIPS}"

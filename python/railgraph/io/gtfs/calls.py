@@ -54,18 +54,21 @@ def read_calls(feed: Source, trip_ids: Sequence[str], wanted: Bools) -> Calls:
     )
     trip = table.find("trip_id", trip_ids)
     if not (keep := np.append(wanted, False)[trip]).all():
-        table, trip = table.take(keep), trip[keep]
+        table = table.take(keep)
+        trip = trip[keep]
     key = trip.astype(np.int64) << 32 | table.integers("stop_sequence", most=2**32 - 1)
     if not (key[1:] > key[:-1]).all():
         order = np.argsort(key, kind="stable")
-        table, key = table.take(order), key[order]
+        table = table.take(order)
+        key = key[order]
         again = np.append(False, key[1:] == key[:-1])
         same = np.all(
             [column.codes == np.roll(column.codes, 1) for column in table.columns.values()], axis=0
         )
         table.refuse(again & ~same, "stop_sequence", "stands twice in this trip")
         if again.any():
-            table, key = table.take(~again), key[~again]
+            table = table.take(~again)
+            key = key[~again]
     return Calls(table, np.searchsorted(key, np.arange(len(trip_ids) + 1) << 32))
 
 
@@ -76,7 +79,8 @@ def read_runs(feed: Source, trip_ids: Sequence[str], wanted: Bools) -> tuple[Int
     """
     table = feed.optional("frequencies", ["trip_id", "start_time", "end_time", "headway_secs"])
     table = table.take(np.append(wanted, False)[table.find("trip_id", trip_ids)])
-    trip, (start, end) = table.find("trip_id", trip_ids), table.periods("start_time", "end_time")
+    trip = table.find("trip_id", trip_ids)
+    (start, end) = table.periods("start_time", "end_time")
     headway = table.integers("headway_secs", least=1)
     counts = -((start - end) // headway)
     if counts.sum() > MAX_RUNS:

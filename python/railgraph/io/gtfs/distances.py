@@ -75,10 +75,12 @@ def track_links(station: Ints, metres: Floats, offsets: Ints, group: Ints) -> tu
     Returns (group, lower station, higher station) rows, and their lengths. None is shorter than
     1 m, so that two stops at one spot do not count as one station.
     """
-    counts, size = np.diff(offsets), int(station.max(initial=0)) + 1
+    counts = np.diff(offsets)
+    size = int(station.max(initial=0)) + 1
     usable = (station != np.roll(station, 1)) & (metres >= 0)
     usable[offsets[:-1][counts > 0]] = False
-    here, before = station[usable], np.roll(station, 1)[usable]
+    here = station[usable]
+    before = np.roll(station, 1)[usable]
     keys = (
         np.repeat(group.astype(np.int64), counts)[usable] * size + np.minimum(here, before)
     ) * size + np.maximum(here, before)

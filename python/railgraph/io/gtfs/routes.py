@@ -56,7 +56,8 @@ def read_routes(
 ) -> Routes:
     """Routes and agencies go by id or by name. Only rail is taken, unless routes or types are named."""
     table = feed.table("routes", ["route_id", "route_type"], ["agency_id", "route_short_name"])
-    ids, short = table.ids("route_id"), table.texts("route_short_name", blank=True)
+    ids = table.ids("route_id")
+    short = table.texts("route_short_name", blank=True)
     types = table.integers("route_type").tolist()
     modes = [_EXTENDED.get(code, code) for code in types]
     owners = table.texts("agency_id", blank=True)
@@ -98,7 +99,8 @@ def _matching(
 ) -> Bools:
     found = np.zeros(len(ids), bool)
     for name in names(wanted):
-        by_id, by_alias = np.array(ids) == name, np.array(aliases) == name
+        by_id = np.array(ids) == name
+        by_alias = np.array(aliases) == name
         if not (by_id | by_alias).any():
             raise InputError(
                 f'the feed has no {what} "{name}"; it has {listing(sorted(set(ids)), 30)}'

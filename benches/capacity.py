@@ -22,7 +22,8 @@ def columns(name, kind):
 def network(name, step=1):
     import igraph
 
-    links, graph = columns(name, "links") - [1, 1, 0], rx.PyDiGraph()
+    links = columns(name, "links") - [1, 1, 0]
+    graph = rx.PyDiGraph()
     graph.extend_from_weighted_edge_list([*map(tuple, links.tolist())])
     pairs = columns(name, "demand")[::step, :2] - 1
     return (
@@ -37,10 +38,8 @@ def network(name, step=1):
 def within_three(data, paths_from):
     """The peers list all simple paths from an origin at once; those too long are then dropped."""
     arcs, pairs, lengths, graph, _ = data
-    km, wanted = (
-        dict(zip(map(tuple, arcs.tolist()), lengths.tolist(), strict=True)),
-        set(map(tuple, pairs.tolist())),
-    )
+    km = dict(zip(map(tuple, arcs.tolist()), lengths.tolist(), strict=True))
+    wanted = set(map(tuple, pairs.tolist()))
     shortest = rx.digraph_floyd_warshall_numpy(graph, float).tolist()
     paths = (
         path

@@ -31,7 +31,8 @@ def rows(count):
 def line(count):
     """120 stations, 10 depots and 50 switches, with a period that leaves the depots 15% to spare."""
     rng = np.random.default_rng(1)
-    headway, switches = 600 / count * 0.85, np.linspace(0, 119, 50).round().astype(int)
+    headway = 600 / count * 0.85
+    switches = np.linspace(0, 119, 50).round().astype(int)
     return deadhead.read(
         {
             "stations": table(

@@ -16,7 +16,8 @@ def both_forms(arcs):
     """The peers get their own graphs ready-made; only the listing is timed."""
     import igraph
 
-    arcs, graph = np.array(arcs), rx.PyDiGraph()
+    arcs = np.array(arcs)
+    graph = rx.PyDiGraph()
     graph.extend_from_edge_list([*map(tuple, arcs.tolist())])
     return arcs, graph, igraph.Graph(edges=arcs.tolist(), directed=True)
 
@@ -34,7 +35,8 @@ def network():
 
 def subset_loop(network):
     """Algorithm 1 of the paper."""
-    graph, found = network.to_rustworkx(), set()
+    graph = network.to_rustworkx()
+    found = set()
     for node in graph.node_indices():
         graph[node] = node
     for lines in combinations(range(network.line.max() + 1), 3):

@@ -15,10 +15,8 @@ from tests.support import real
 
 def windows(horizon):
     """A two-way 10×10 grid, with one request for every ten steps."""
-    rng, grid = (
-        np.random.default_rng(0),
-        rx.generators.directed_grid_graph(10, 10, bidirectional=True),
-    )
+    rng = np.random.default_rng(0)
+    grid = rx.generators.directed_grid_graph(10, 10, bidirectional=True)
     start = rng.integers(0, horizon - 100, horizon // 10)
     requests = np.column_stack(
         [rng.integers(0, 100, (len(start), 2)), start, start + rng.integers(40, 100, len(start))]
@@ -33,28 +31,24 @@ def with_rustworkx(data):
     network.extend_from_weighted_edge_list(
         [(a, b, d) for (a, b), d in zip(links.tolist(), durations.tolist(), strict=True)]
     )
-    far, stations = rx.digraph_floyd_warshall_numpy(network, float).astype(int), np.arange(100)
-    tail, head, steps = (
-        np.append(links[:, 0], stations),
-        np.append(links[:, 1], stations),
-        np.append(durations, [1] * 100),
-    )
-    nodes, arcs = np.zeros((100, horizon + 1), bool), np.zeros((len(tail), horizon + 1), bool)
+    far = rx.digraph_floyd_warshall_numpy(network, float).astype(int)
+    stations = np.arange(100)
+    tail = np.append(links[:, 0], stations)
+    head = np.append(links[:, 1], stations)
+    steps = np.append(durations, [1] * 100)
+    nodes = np.zeros((100, horizon + 1), bool)
+    arcs = np.zeros((len(tail), horizon + 1), bool)
     for origin, destination, earliest, latest in requests:
-        first, last, time = (
-            earliest + far[origin, :, None],
-            latest - far[:, [destination]],
-            np.arange(earliest, latest + 1),
-        )
+        first = earliest + far[origin, :, None]
+        last = latest - far[:, [destination]]
+        time = np.arange(earliest, latest + 1)
         nodes[:, earliest : latest + 1] |= (first <= time) & (time <= last)
         arcs[:, earliest : latest + 1] |= (first[tail] <= time) & (
             time + steps[:, None] <= last[head]
         )
-    number, (link, time), graph = (
-        nodes.cumsum().reshape(nodes.shape) - 1,
-        np.nonzero(arcs),
-        rx.PyDiGraph(),
-    )
+    number = nodes.cumsum().reshape(nodes.shape) - 1
+    (link, time) = np.nonzero(arcs)
+    graph = rx.PyDiGraph()
     graph.add_nodes_from(range(nodes.sum()))
     graph.add_edges_from_no_data(
         list(
@@ -79,7 +73,8 @@ def starts():
 
 def ten_days():
     """The North Holland requests ten times over, one after the other, with shuffled shifts."""
-    problem, rng = pods.read(example("pods-north-holland")), np.random.default_rng(0)
+    problem = pods.read(example("pods-north-holland"))
+    rng = np.random.default_rng(0)
     shift = np.repeat(np.arange(10) * 160, 100) + rng.integers(0, 40, 1000)
     columns = {
         name: np.tile(getattr(problem, name), 10) for name in ("origin", "destination", "priority")

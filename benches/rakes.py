@@ -47,12 +47,14 @@ def columns(problem):
 
 def synthetic(count, stations=None):
     """A tree of track; each line joins two near stations, with a tidal peak each way."""
-    rng, stations = np.random.default_rng(1), stations or max(count // 250, 7)
+    rng = np.random.default_rng(1)
+    stations = stations or max(count // 250, 7)
     child = np.arange(1, stations)
     links = np.column_stack([child, np.maximum(child - rng.integers(1, 4, len(child)), 0)])
     inner = rng.integers(0, stations - 6, 2 * stations)
     ends = np.column_stack([inner, inner + rng.integers(1, 7, len(inner))])
-    line, way = rng.integers(0, len(ends), count), rng.integers(0, 2, count)
+    line = rng.integers(0, len(ends), count)
+    way = rng.integers(0, 2, count)
     peak = rng.normal(np.where(way, 8, 17.5), 1.2)
     start = (3600 * np.where(rng.random(count) < 0.25, peak, rng.uniform(5, 24, count))).astype(int)
     return {
@@ -95,7 +97,8 @@ def least_empty(bounds, day):
 def same_optimum(ours, theirs):
     cover, day = ours
     linked = np.flatnonzero(np.diff(cover.owners) == 0)
-    tails, heads = cover.values[linked], cover.values[linked + 1]
+    tails = cover.values[linked]
+    heads = cover.values[linked + 1]
     return (
         len(cover),
         peers.distances(day)[0, day["destination"][tails], day["origin"][heads]].sum(),

@@ -7,7 +7,8 @@ from scipy.sparse import csgraph
 
 def distances(day):
     """Per pool, the metres between all stations."""
-    size, found = max(day["origin"].max(), day["destination"].max(), day["links"].max()) + 1, []
+    size = max(day["origin"].max(), day["destination"].max(), day["links"].max()) + 1
+    found = []
     for pool in range(day["pool"].max() + 1):
         own = np.isin(day["link_pool"], [pool, -1])
         track = sparse.csr_array((day["link_m"][own], day["links"][own].T), (size, size))
@@ -18,13 +19,16 @@ def distances(day):
 def arcs(day, bounds, far=None):
     """Every (service, successor, metres), by binary search in each place's sorted departures."""
     size = max(day["origin"].max(), day["destination"].max()) + 1
-    service, station = np.arange(len(day["origin"])), day["destination"]
-    metres, least = np.zeros(len(service), int), bounds.turnaround_s
+    service = np.arange(len(day["origin"]))
+    station = day["destination"]
+    metres = np.zeros(len(service), int)
+    least = bounds.turnaround_s
     if bounds.max_deadhead_km:
         terminals = np.unique(day["origin"])
         near = (distances(day) if far is None else far)[:, :, terminals][day["pool"], station]
         service, column = np.nonzero(np.isfinite(near) & (near <= bounds.max_deadhead_km * 1000))
-        station, metres = terminals[column], near[service, column]
+        station = terminals[column]
+        metres = near[service, column]
         least = np.maximum(np.ceil(metres * 3.6 / bounds.deadhead_speed_kmh - 1e-6), least)
     keys = (day["pool"] * size + day["origin"]).astype(np.int64) << 32 | day["departure_s"]
     order = np.argsort(keys)
@@ -82,7 +86,8 @@ def ortools_least_empty(day, bounds):
     from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
     tails, heads, metres = arcs(day, bounds)
-    count, flow = len(day["origin"]), SimpleMinCostFlow()
+    count = len(day["origin"])
+    flow = SimpleMinCostFlow()
     flow.add_arcs_with_capacity_and_unit_cost(tails, heads + count, np.ones_like(tails), metres)
     flow.set_nodes_supplies(np.arange(2 * count), np.repeat([1, -1], count))
     assert flow.solve_max_flow_with_min_cost() == flow.OPTIMAL

@@ -79,7 +79,9 @@ def tags(path):
 @every_planner
 def test_a_plan_is_printed_saved_loaded_and_checked_with_names_kept_as_text(cli, tmp_path, case):
     _, command, name, flags, keys, replaced = case
-    folder, out, awkward = tmp_path / "in", tmp_path / "out", "=1+1 <b>$x^$ é"
+    folder = tmp_path / "in"
+    out = tmp_path / "out"
+    awkward = "=1+1 <b>$x^$ é"
     assert cli("example", name, folder).code == 0
     for file in folder.glob("*.csv"):
         file.write_text(file.read_text().replace(replaced, awkward), "utf-8")
@@ -113,7 +115,8 @@ def test_planners_have_the_same_verbs_and_take_tables_and_workbooks(tmp_path, ca
     assert {"Plan", "Problem", "Settings", "check", "plot", "read", "read_plan", "solve"} <= set(
         planner.__all__
     )
-    tables, book = planner.read(example(case[2])).tables(), openpyxl.Workbook()
+    tables = planner.read(example(case[2])).tables()
+    book = openpyxl.Workbook()
     for name, table in tables.items():
         sheet = book.create_sheet(name.title())
         for row in [table.columns, *table.rows()]:
@@ -130,7 +133,8 @@ def test_every_stored_format_still_loads(case):
     folders = sorted((Path(__file__).parent / "formats").glob(f"*/{case[0]}"))
     assert folders
     for folder in folders:
-        plan, record = railgraph.load(folder), json.loads((folder / "plan.json").read_text())
+        plan = railgraph.load(folder)
+        record = json.loads((folder / "plan.json").read_text())
         assert (plan.status, plan.objective, plan.bound) == (
             "optimal",
             pytest.approx(record["objective"]),
@@ -184,11 +188,10 @@ def test_a_bound_does_not_outlive_its_settings(saved):
 
 def test_writes_are_all_or_nothing_and_spare_other_files(cli, saved, tmp_path, monkeypatch):
     (saved / "notes.txt").write_text("mine")
-    before, plan = (
-        {file: file.read_bytes() for file in saved.iterdir()},
-        railgraph.pods.solve(railgraph.pods.read(example("pods-four-stations"))),
-    )
-    calls, replace = iter(range(99)), os.replace
+    before = {file: file.read_bytes() for file in saved.iterdir()}
+    plan = railgraph.pods.solve(railgraph.pods.read(example("pods-four-stations")))
+    calls = iter(range(99))
+    replace = os.replace
 
     def failing(*paths):
         if next(calls) == 9:
@@ -303,9 +306,7 @@ def test_sweep_and_audit_commands(cli, saved, tmp_path):
 @pytest.mark.parametrize("case", [CASES[1], CASES[4], CASES[5], CASES[6]], ids=lambda case: case[0])
 def test_a_second_solver_gives_the_same_optimum(case):
     planner = import_module(f"railgraph.{case[0]}")
-    problem, options = (
-        planner.read(example(case[2])),
-        {"max_switches": 3} if case[0] == "deadhead" else {},
-    )
+    problem = planner.read(example(case[2]))
+    options = {"max_switches": 3} if case[0] == "deadhead" else {}
     plans = [planner.solve(problem, solver=solver, **options) for solver in ("HIGHS", "SCIPY")]
     assert (plans[1].status, plans[1].objective) == ("optimal", pytest.approx(plans[0].objective))

@@ -37,20 +37,16 @@ def assassin(client):
 
 
 def test_the_sweep_survives_a_killed_worker(client):
-    problem, grid = (
-        rakes.read(example("suburban")),
-        {"turnaround_s": [0, 180], "max_wait_s": range(600, 3600, 300)},
-    )
+    problem = rakes.read(example("suburban"))
+    grid = {"turnaround_s": [0, 180], "max_wait_s": range(600, 3600, 300)}
     progress, victims = assassin(client)
     remote = rakes.sweep(problem, executor=client.get_executor(), progress=progress, **grid)
     assert (victims, remote.rows().equals(rakes.sweep(problem, **grid).rows())) == ([], True)
 
 
 def test_the_fleet_scenarios_survive_a_killed_worker(client):
-    problem, (progress, victims) = (
-        fleet.read(example("dutch-5-lines"), scenarios=4),
-        assassin(client),
-    )
+    problem = fleet.read(example("dutch-5-lines"), scenarios=4)
+    (progress, victims) = assassin(client)
     remote = fleet.solve(problem, gap=0.05, executor=client, progress=progress)
     assert (victims, remote.to_dict()) == ([], fleet.solve(problem, gap=0.05).to_dict())
 

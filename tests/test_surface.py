@@ -58,7 +58,8 @@ def surface():
 
 
 def test_nothing_public_is_removed_and_nothing_is_public_by_accident():
-    listed, now = set(LISTED.read_text().splitlines()), surface()
+    listed = set(LISTED.read_text().splitlines())
+    now = surface()
     assert listed - now == set(), "programs depend on these"
     assert now - listed == set(), "make these private, or add them to surface.txt"
 

@@ -57,7 +57,8 @@ def distance(start: str, end: str, came_from: str = "") -> float:
 
 def services() -> list[tuple[str, str, str, str, str, float]]:
     """Peaks are tidal: longer towards the centre in the morning, and away from it in the evening."""
-    rng, rows = random.Random(1), []
+    rng = random.Random(1)
+    rows = []
     for line, (outer, inner, off_peak, peak) in zip("ABCDEFGHJKL", LINES, strict=True):
         km = round(distance(outer, inner), 1)
         directions = [
@@ -65,7 +66,8 @@ def services() -> list[tuple[str, str, str, str, str, float]]:
             (inner, outer, (450, 540), (975, 1170)),
         ]
         for first, (start, end, *peaks) in enumerate(directions, 1):
-            minute, number = 300 + 25 * first + rng.randrange(20), first
+            minute = 300 + 25 * first + rng.randrange(20)
+            number = first
             while minute < 1440:
                 busy = any(begin <= minute < finish for begin, finish in peaks)
                 if busy or off_peak:

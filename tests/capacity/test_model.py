@@ -13,7 +13,8 @@ from railgraph.capacity.elements import Links, Stations
 from tests.support import edited, fewer, rules, table
 
 HOLLAND = capacity.read(example("north-holland"))
-TRACK, PLATFORM = 50e6 / 262_800, 123.5e6 / 262_800
+TRACK = 50e6 / 262_800
+PLATFORM = 123.5e6 / 262_800
 
 
 def network(links, demand, **more):
@@ -67,9 +68,12 @@ def test_a_corridor_has_its_closed_form():
 
 def ring_optimum(km, vehicles, detour, steps):
     """Each pair of a ring splits its vehicles between the two ways, in so many steps."""
-    size, totals = len(km), []
+    size = len(km)
+    totals = []
     for shares in product(np.linspace(0, 1, steps + 1), repeat=len(vehicles)):
-        flow, load, allowed = np.zeros((2, size)), np.zeros(size), True
+        flow = np.zeros((2, size))
+        load = np.zeros(size)
+        allowed = True
         for ((a, b), count), share in zip(vehicles.items(), shares, strict=True):
             ways = [(a + np.arange((b - a) % size)) % size, (b + np.arange((a - b) % size)) % size]
             for way, (links, part) in enumerate(zip(ways, [share, 1 - share], strict=True)):
@@ -95,7 +99,8 @@ def ring(km, vehicles):
 
 
 def test_a_detour_saves_a_track_unless_it_is_too_long():
-    km, vehicles = np.array([4, 4, 5]), {(0, 1): 30, (1, 2): 30, (0, 2): 2}
+    km = np.array([4, 4, 5])
+    vehicles = {(0, 1): 30, (1, 2): 30, (0, 2): 2}
     for detour, tracks in [(3, 8), (1.5, 13)]:
         plan = capacity.solve(ring(km, vehicles), whole_tracks=True, detour=detour, gap=1e-6)
         assert (plan.objective, plan.indicators["track_km"]) == (
@@ -146,11 +151,9 @@ def test_the_papers_link_cost_ratios():
 
 @given(st.integers(1, 3000), st.floats(0.01, 0.99))
 def test_queues_and_their_slopes_are_stable_with_many_platforms(count, use):
-    stations, load, size = (
-        Stations(HOLLAND, capacity.Settings()),
-        np.array([use * count]),
-        np.array([float(count)]),
-    )
+    stations = Stations(HOLLAND, capacity.Settings())
+    load = np.array([use * count])
+    size = np.array([float(count)])
     blocking = 1.0
     for n in range(1, count + 1):
         blocking = load[0] * blocking / (n + load[0] * blocking)
@@ -190,7 +193,8 @@ def test_existing_capacity_is_free_and_fixed_capacity_diverts_traffic():
             )
         )
 
-    paid, fixed = plan("paid"), plan("fixed")
+    paid = plan("paid")
+    fixed = plan("fixed")
     assert paid.costs["link"] == pytest.approx(5 * TRACK * (300 / 180 / 0.6639 - 1), rel=1e-3)
     assert (fixed.status, len(paid.tables()["routes"]), len(fixed.tables()["routes"])) == (
         "optimal",

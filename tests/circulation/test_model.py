@@ -22,10 +22,8 @@ def days(draw):
         for number, ends in enumerate(
             draw(st.sampled_from([["AB", "BA"], ["BA", "AB"], ["BC", "CB"]]))
         ):
-            lasts, train = (
-                draw(st.sampled_from([1, 3, 14])),
-                f"{tour}{number * draw(st.booleans())}",
-            )
+            lasts = draw(st.sampled_from([1, 3, 14]))
+            train = f"{tour}{number * draw(st.booleans())}"
             legs.append(
                 (
                     train,
@@ -48,13 +46,11 @@ def days(draw):
 
 def least_fleet(problem, counts, turn):
     """Of one type: run it for a week, and add a unit whenever none is ready."""
-    units, legs = (
-        [],
-        sorted(
-            (problem.departure_s[leg] + 86400 * day, day, leg)
-            for day in range(7)
-            for leg in range(len(counts))
-        ),
+    units = []
+    legs = sorted(
+        (problem.departure_s[leg] + 86400 * day, day, leg)
+        for day in range(7)
+        for leg in range(len(counts))
     )
     for leaves, day, leg in legs:
         train = day, problem.trains[leg]

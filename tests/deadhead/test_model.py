@@ -11,12 +11,14 @@ from tests.support import edited, fewer, rules, table
 
 FOLDER = example("chongqing-line-3")
 LINE = deadhead.read(FOLDER)
-station, minutes = st.integers(0, 4), st.sampled_from([2, 5, 10])
+station = st.integers(0, 4)
+minutes = st.sampled_from([2, 5, 10])
 
 
 @st.composite
 def tiny(draw, most=4):
-    way, due = st.sampled_from(["up", "down"]), st.none() | st.integers(20_000, 22_000)
+    way = st.sampled_from(["up", "down"])
+    due = st.none() | st.integers(20_000, 22_000)
     rows = {
         "depots": draw(
             st.lists(
@@ -73,7 +75,8 @@ def brute_force(problem, period):
     ):
         used = Counter()
         for at, d, k, _ in choice:
-            depot, service = problem.depots[d], problem.services[at]
+            depot = problem.depots[d]
+            service = problem.services[at]
             used[
                 "way",
                 d,
@@ -141,7 +144,8 @@ def test_chongqing_to_the_metre(settings, metres):
 
 
 def test_the_dispatchers_plan_is_scored_service_by_service():
-    theirs, ours = deadhead.read_plan(LINE, FOLDER / "dispatcher-plan.csv"), deadhead.solve(LINE)
+    theirs = deadhead.read_plan(LINE, FOLDER / "dispatcher-plan.csv")
+    ours = deadhead.solve(LINE)
     assert (theirs.objective, deadhead.check(LINE, theirs)) == (473_379, [])
     assert ours.compare(theirs)["saving_m"].sum() == 473_379 - 444_697
     assert "depot d1: all departures" in ours.to_dict()["binding"]

@@ -19,7 +19,8 @@ UNITS = table(
 
 @st.composite
 def line_plans(draw, lines=2, stations="MN", scenarios=2, types=3, symmetric=False):
-    stops, demand = [], []
+    stops = []
+    demand = []
     cases = range(draw(st.integers(1, scenarios)))
     for line in range(draw(st.integers(min(lines, 2), lines))):
         route = ["S", *draw(st.lists(st.sampled_from(stations), min_size=1, unique=True)), "T"]
@@ -64,11 +65,9 @@ def _ways_to_run(problem, stops, most_units):
 
 def brute_force(problem, settings):
     """Lines that meet at M alone, and units of one family."""
-    lines, turn, shunt = (
-        list(problem.lines.values()),
-        settings.turnaround_s / 60,
-        settings.shunting_time_s / 60,
-    )
+    lines = list(problem.lines.values())
+    turn = settings.turnaround_s / 60
+    shunt = settings.shunting_time_s / 60
     options = []
     for demand in problem.demand:
         options.append([])
@@ -76,7 +75,9 @@ def brute_force(problem, settings):
             for partner in [(0, 1), (1, 0)]:
                 if any(ways[n][3] != ways[partner[n]][2] for n in (0, 1)):
                     continue
-                cost, used, loops = 0, np.zeros(len(problem.units)), []
+                cost = 0
+                used = np.zeros(len(problem.units))
+                loops = []
                 whole = math.ceil if settings.model == "circulation" else float
                 for n, (stops, (quiet, busy, joined, _)) in enumerate(
                     zip(lines, ways, strict=True)

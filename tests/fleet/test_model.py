@@ -135,7 +135,8 @@ def test_coupling_left_open_goes_toward_the_higher_demand():
 
 
 def test_a_time_limit_returns_a_checked_plan_and_progress_is_heard():
-    problem, heard = fleet.read(example("dutch-16-lines"), scenarios=8), []
+    problem = fleet.read(example("dutch-16-lines"), scenarios=8)
+    heard = []
     plan = fleet.solve(problem, time_limit_s=1, progress=lambda *state: heard.append(state))
     assert (plan.status, fleet.check(problem, plan)) == ("feasible", [])
     assert heard[0][1] <= plan.bound < plan.objective <= heard[0][0] + 1e-6

@@ -17,10 +17,12 @@ multigraphs = st.lists(
 
 
 def brute_force(arcs):
-    paths, found = [[at] for at in range(len(arcs))], []
+    paths = [[at] for at in range(len(arcs))]
+    found = []
     while paths:
         path = paths.pop()
-        start, here = arcs[path[0]][0], arcs[path[-1]][1]
+        start = arcs[path[0]][0]
+        here = arcs[path[-1]][1]
         if here == start:
             found.append(path)
         elif here > start and here not in (arcs[at][0] for at in path):
@@ -106,7 +108,8 @@ def test_a_chain_of_diamonds_without_a_result_ends(bounds):
 def test_diamonds_whose_way_back_is_taken_end_too():
     """From node 0 the chain's only short way back is through node 1, which is on the path."""
     chain = [(a + 1, b + 1) for a, b in diamonds(60)]
-    arcs, weights = [(0, 1), (1, 0), *chain, (181, 1), (181, 0)], [0, 0, *[0] * 240, 2, 9]
+    arcs = [(0, 1), (1, 0), *chain, (181, 1), (181, 0)]
+    weights = [0, 0, *[0] * 240, 2, 9]
     batch = next(cycle_batches(arcs, 2, weights=weights, max_weight=5))
     assert [circuit[0] for circuit in batch] == [0, 1]
 

@@ -6,7 +6,9 @@ from railgraph.graph import deadhead_routes
 
 from tests.deadhead.reference import all_routes
 
-position, flag, small = st.integers(-3, 6), st.integers(0, 1), st.integers(1, 3)
+position = st.integers(-3, 6)
+flag = st.integers(0, 1)
+small = st.integers(1, 3)
 
 
 @given(

@@ -33,7 +33,8 @@ def allowed(rows, pair, detour):
 def test_routes_are_those_of_networkx(rows, detour, k):
     found = simple_routes(rows[:, :2], PAIRS, rows[:, 2], detour=detour, k=k, num_nodes=6)
     for at, pair in enumerate(PAIRS):
-        expected, own = allowed(rows, pair, detour), found.arcs[found.pair == at].tolist()
+        expected = allowed(rows, pair, detour)
+        own = found.arcs[found.pair == at].tolist()
         assert (
             found.length[found.pair == at].tolist()
             == sorted(rows[route, 2].sum() for route in expected)[:k]
@@ -58,10 +59,8 @@ def test_the_cheapest_route_keeps_within_the_detour(rows, detour):
 
 
 def test_threads_change_nothing():
-    arcs, pairs = (
-        rx.generators.directed_grid_graph(4, 4, bidirectional=True),
-        list(product(range(16), repeat=2)),
-    )
+    arcs = rx.generators.directed_grid_graph(4, 4, bidirectional=True)
+    pairs = list(product(range(16), repeat=2))
     one, many = (
         simple_routes(arcs, pairs, [1] * 48, k=7, threads=count).nodes.tolist() for count in (1, 5)
     )

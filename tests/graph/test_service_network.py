@@ -48,7 +48,9 @@ def test_each_line_is_a_ring_and_shunting_joins_a_stations_nodes(lines, random):
     network = ServiceNetwork(lines, [10] * stops, [random.random() < 0.5 for _ in range(stops)])
     for number, line in enumerate(lines):
         assert network.station[network.line == number].tolist() == line + line[::-1]
-    role, station, nodes = network.role, network.station, range(2 * stops)
+    role = network.role
+    station = network.station
+    nodes = range(2 * stops)
     expected = [
         [a, b]
         for a, b in product(nodes, nodes)
@@ -63,10 +65,8 @@ def test_each_line_is_a_ring_and_shunting_joins_a_stations_nodes(lines, random):
     ("mirrored", "coupled", "kept"), [(False, [1, 0], [0]), (True, [0, 1], [1])]
 )
 def test_units_join_at_the_front_and_leave_from_the_rear(mirrored, coupled, kept):
-    network, trains = (
-        ServiceNetwork([[0, 1, 2]], [0, 5, 5], [0, 1, 0]),
-        Compositions([1, 1], max_units=2),
-    )
+    network = ServiceNetwork([[0, 1, 2]], [0, 5, 5], [0, 1, 0])
+    trains = Compositions([1, 1], max_units=2)
     changes = [
         (n, *trains[[a, b, m]].tolist())
         for n, a, b, _, m in network.changes(trains, mirrored=[mirrored] * 6)

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from railgraph import InputError, LimitError
 from railgraph.graph import TimeSpace
 
-station, time = st.integers(0, 3), st.integers(0, 9)
+station = st.integers(0, 3)
+time = st.integers(0, 9)
 windows = st.lists(st.tuples(station, st.integers(-1, 3), time, time), max_size=3)
 
 
@@ -26,10 +27,8 @@ def usable(moves, window):
         [move[:2] for move in moves] + [((s, t), (s, t + 1)) for s in range(4) for t in range(20)]
     )
     full.add_edges_from(((s, latest), "end") for s in range(4) if destination in (s, -1))
-    ahead, behind = (
-        nx.descendants(full, (origin, earliest)) | {(origin, earliest)},
-        nx.ancestors(full, "end"),
-    )
+    ahead = nx.descendants(full, (origin, earliest)) | {(origin, earliest)}
+    behind = nx.ancestors(full, "end")
     return sorted(move for move in moves if move[0] in ahead and move[1] in behind)
 
 

@@ -12,11 +12,13 @@ from tests.rakes import reference
 
 @given(reference.problems(), reference.bounds)
 def test_arcs_are_those_of_the_rules_and_the_cover_is_theirs(problem, bounds):
-    timetable, rules = problem._timetable, LinkBounds(**bounds)
+    timetable = problem._timetable
+    rules = LinkBounds(**bounds)
     expected = {arc: metres for arc, (_, metres) in reference.links(problem, **bounds).items()}
     arcs, metres = timetable.arcs(rules)
     assert dict(zip(map(tuple, arcs.tolist()), metres.tolist(), strict=True)) == expected
-    listed, unlisted = path_cover(timetable.to_rustworkx(rules)), timetable.path_cover(rules)
+    listed = path_cover(timetable.to_rustworkx(rules))
+    unlisted = timetable.path_cover(rules)
     assert len(listed) == len(unlisted)
     assert listed.hall_set.tolist() == unlisted.hall_set.tolist()
 
@@ -48,7 +50,8 @@ def test_bad_columns_are_refused(columns, message):
 def test_ctrl_c_reaches_a_running_kernel():
     """The timer thread can only fire if the GIL is free; uninterrupted, this runs for minutes."""
     rng = np.random.default_rng(0)
-    start, ring = rng.integers(0, 10**6, 600_000), np.arange(30)
+    start = rng.integers(0, 10**6, 600_000)
+    ring = np.arange(30)
     timetable = Timetable(
         start,
         start + 900,

@@ -7,7 +7,8 @@ from railgraph import InputError, LimitError, rakes
 
 from tests.support import real
 
-TUESDAY, SATURDAY = "2024-01-02", "2024-01-06"
+TUESDAY = "2024-01-02"
+SATURDAY = "2024-01-06"
 WEEK = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
 FEED = {
     "agency": "agency_id,agency_name\nm,Metro Co\nb,Bus Co",
@@ -172,7 +173,8 @@ def written(path, date, out):
 
 @pytest.mark.parametrize("frequencies", [None, FREQUENCIES])
 def test_writing_blocks_leaves_other_dates_and_buses_alone(feed, tmp_path, frequencies):
-    path, out = feed(frequencies=frequencies), tmp_path / "out.zip"
+    path = feed(frequencies=frequencies)
+    out = tmp_path / "out.zip"
     written(path, TUESDAY, out)
     for date in ("2024-01-03", SATURDAY):
         assert services(out, date).equals(services(path, date))

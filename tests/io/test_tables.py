@@ -93,7 +93,8 @@ def test_a_workbook_with_time_cells(tmp_path):
         [7, "NA", "Zürich", dt.time(23, 50), 24 / 24 + 10 / 1440, 1250],
     ):
         book.active.append(row)
-    book.active["A3"].number_format, book.active["E5"].number_format = "000", "h:mm"
+    book.active["A3"].number_format = "000"
+    book.active["E5"].number_format = "h:mm"
     book.create_sheet("Notes")
     book.save(tmp_path / "day.xlsx")
     assert rows(tmp_path / "day.xlsx") == ROWS

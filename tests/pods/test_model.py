@@ -45,7 +45,8 @@ def line(capacities, starts, *requests, times=(1, 1)):
 
 @st.composite
 def tight(draw):
-    station, small = st.integers(0, 2), st.integers(0, 2)
+    station = st.integers(0, 2)
+    small = st.integers(0, 2)
     starts = draw(st.tuples(station, station))
     rows = draw(
         st.lists(
@@ -84,7 +85,8 @@ def choices(problem, rules, time, carrier, taken=()):
         mode == "arrived" and cargo < 0
     )
     for r, (opens, closes, due_from, due) in enumerate(problem.windows.tolist()):
-        end, late = time + rules.unload_steps, rules.max_late_steps
+        end = time + rules.unload_steps
+        late = rules.max_late_steps
         if (
             (cargo, mode, station) == (-1, "ready", problem.origin[r])
             and opens <= time <= closes + late
@@ -118,10 +120,8 @@ def brute_force(problem, rules):
             ]
             for both in product(*(choices(problem, rules, time, carrier) for carrier in now)):
                 after, loads, costs, leaves = zip(*both, strict=True)
-                taken, standing = (
-                    [*done, *loads[0], *loads[1]],
-                    Counter(c[0] for c in after if c[2] != "moving"),
-                )
+                taken = [*done, *loads[0], *loads[1]]
+                standing = Counter(c[0] for c in after if c[2] != "moving")
                 crowd = max(
                     [
                         0,
@@ -162,7 +162,8 @@ def test_tiny_cases_with_tight_stations_match_brute_force(problem, settings):
 @fewer
 @given(tight(), variants)
 def test_the_whole_model_decodes_to_a_sound_plan_and_the_relaxations_bound_it(problem, settings):
-    timing, limits = Timing(problem, pods.Settings(**settings)), Limits.start(None, 0, "HIGHS")
+    timing = Timing(problem, pods.Settings(**settings))
+    limits = Limits.start(None, 0, "HIGHS")
     flows = Relaxation(timing, coarse=True), Relaxation(timing), Expansion(timing, 10**6)
     found = [flow.solve(flow.cost - 99 * flow.priority, 0, limits, relax=False) for flow in flows]
     plan = followed(problem, timing.settings, flows[2].itineraries(found[2].x))

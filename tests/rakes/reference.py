@@ -69,7 +69,8 @@ def larger(seed, count=400):
 
 def links(problem, **settings):
     """(wait, metres) for each pair of services that may be linked."""
-    rules, size = rakes.Settings(**settings), len(problem.stations)
+    rules = rakes.Settings(**settings)
+    size = len(problem.stations)
     far = np.where(np.eye(size), 0, math.inf)
     for (a, b), metres in zip(problem.links, problem.link_m, strict=True):
         far[a, b] = min(far[a, b], metres)
@@ -77,8 +78,10 @@ def links(problem, **settings):
         far = np.minimum(far, far[:, [via]] + far[via])
     found = {}
     for i, j in product(range(len(problem.services)), repeat=2):
-        here, there = problem.destination[i], problem.origin[j]
-        wait, metres = problem.departure_s[j] - problem.arrival_s[i], far[here, there]
+        here = problem.destination[i]
+        there = problem.origin[j]
+        wait = problem.departure_s[j] - problem.arrival_s[i]
+        metres = far[here, there]
         if (
             problem.pool[i] == problem.pool[j]
             and (problem.departure_s[i] < problem.arrival_s[j] or i < j)

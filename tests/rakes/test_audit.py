@@ -42,7 +42,8 @@ def test_dropping_adding_and_withdrawing():
 @given(reference.problems(), reference.bounds)
 def test_shortages_are_true_and_add_up_to_the_fleet(problem, bounds):
     result = rakes.audit(problem, rakes=0, **bounds)
-    ids, arcs = result.problem.services, reference.links(result.problem, **bounds)
+    ids = result.problem.services
+    arcs = reference.links(result.problem, **bounds)
     assert (
         sum(shortage.rakes for shortage in result.shortages)
         == result.needed

@@ -51,7 +51,8 @@ def test_link_graph_carries_ids_and_km():
 
 @given(reference.problems(8), reference.bounds)
 def test_check_passes_exactly_the_allowed_links(problem, bounds):
-    allowed, ids = reference.links(problem, **bounds), problem.services
+    allowed = reference.links(problem, **bounds)
+    ids = problem.services
     for other in range(1, len(ids)):
         plan = rakes.read_plan(problem, [[ids[0], ids[other]]], **bounds)
         broken = rules(rakes.check(problem, plan)) - {"coverage"}

@@ -8,7 +8,8 @@ from tests.rakes import reference
 
 @given(reference.problems(), reference.bounds, st.sampled_from([0, 1]))
 def test_the_longest_wait_or_empty_run_is_exactly_least(problem, bounds, kind):
-    plan, arcs = rakes.solve(problem, fast=True, **bounds), reference.links(problem, **bounds)
+    plan = rakes.solve(problem, fast=True, **bounds)
+    arcs = reference.links(problem, **bounds)
 
     def fleet(limit):
         return reference.optimum(

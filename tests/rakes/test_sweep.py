@@ -46,7 +46,8 @@ def test_each_rows_plan_passes_check_and_has_its_objectives(problem):
 @given(reference.problems())
 def test_loosening_a_bound_never_raises_the_fleet(problem):
     rows = rakes.sweep(problem, **GRID).rows()
-    looseness, fleet = rows.select(*GRID).to_numpy() * [-1, 1, 1, 1], rows["fleet"].to_numpy()
+    looseness = rows.select(*GRID).to_numpy() * [-1, 1, 1, 1]
+    fleet = rows["fleet"].to_numpy()
     looser = (looseness[:, None] >= looseness).all(axis=2)
     assert (fleet[:, None] <= fleet)[looser].all()
 
@@ -57,7 +58,8 @@ def test_the_default_grid_has_the_papers_size():
 
 
 def test_threads_and_executors_change_nothing():
-    problem, heard = reference.larger(2), []
+    problem = reference.larger(2)
+    heard = []
     grid = GRID | {"deadhead_speed_kmh": range(5, 40, 5)}
     alone = rakes.sweep(
         problem, threads=1, progress=lambda *done: heard.append(done), **grid
@@ -70,7 +72,8 @@ def test_threads_and_executors_change_nothing():
 
 def test_fronts_peel_off_the_undominated_rows(study):
     rows = study.rows().drop_nulls("front")
-    points, expected = rows.select(study.objectives).to_numpy(), np.zeros(len(rows), int)
+    points = rows.select(study.objectives).to_numpy()
+    expected = np.zeros(len(rows), int)
     dominates = (points[:, None] <= points).all(axis=2) & (points[:, None] < points).any(axis=2)
     while (rest := expected == 0).any():
         expected[rest & ~dominates[rest].any(axis=0)] = expected.max() + 1
@@ -88,7 +91,8 @@ def test_clusters_keep_within_their_tolerance(study):
         "services_std": 0.5,
         "km_std": 20,
     }
-    exact, loose = study.clusters(), study.clusters(widths)
+    exact = study.clusters()
+    loose = study.clusters(widths)
     assert len(loose) < len(exact) == study.rows().drop_nulls("front").n_unique(study.objectives)
     members = study.rows(widths).join(loose, on="cluster")
     for name, width in widths.items():
@@ -97,7 +101,8 @@ def test_clusters_keep_within_their_tolerance(study):
 
 def test_comparison_counts_the_rows_that_beat_a_plan(study, suburban):
     plan = rakes.solve(suburban, turnaround_s=900, max_deadhead_km=40, fast=True)
-    counts, rows = study.compare(plan), study.rows().drop_nulls("front")
+    counts = study.compare(plan)
+    rows = study.rows().drop_nulls("front")
     assert len(counts) == 31
     for names, count in counts.select("objectives", "rows").iter_rows():
         better = np.all(

@@ -1,6 +1,6 @@
 """Every error that railgraph raises on purpose."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 
 class RailgraphError(Exception):
@@ -17,8 +17,13 @@ class InputError(RailgraphError, ValueError):
         self.row = row
 
     def __str__(self) -> str:
-        where = ", ".join(filter(None, [self.file, f"row {self.row}" if self.row else None]))
+        row = f"row {self.row}" if self.row else None
+        where = ", ".join(filter(None, [self.file, row]))
         return f"{where}: {self.message}" if where else self.message
+
+
+class SettingError(InputError, TypeError):
+    """An unknown keyword. It is a ``TypeError`` too, like any other wrong call in Python."""
 
 
 class LimitError(InputError):
@@ -30,7 +35,10 @@ class CycleError(InputError):
 
     def __init__(self, cycle: Sequence[int]) -> None:
         self.cycle = list(cycle)
-        shown = [*map(str, cycle[:20]), *["..."] * (len(cycle) > 20), str(cycle[0])]
+        shown = [str(node) for node in cycle[:20]]
+        if len(cycle) > 20:
+            shown.append("...")
+        shown.append(str(cycle[0]))
         super().__init__(f"the graph has a cycle: {' -> '.join(shown)}")
         self.args = (self.cycle,)
 
@@ -45,10 +53,3 @@ class NoPlanError(RailgraphError):
 
 class InputWarning(UserWarning):
     """The input was read under an assumption that its owner should confirm."""
-
-
-def listing(items: Iterable[object], most: int = 8) -> str:
-    """Join items for a message, cut short after ``most``."""
-    names = [str(item) for item in items]
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest

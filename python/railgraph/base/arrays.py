@@ -1,4 +1,4 @@
-"""Names for the array types that railgraph passes around."""
+"""Names for the array types that railgraph passes around, and small operations on them."""
 
 from typing import Any
 
@@ -25,3 +25,21 @@ def ranges(starts: Ints, counts: Ints) -> Ints:
 def sums(index: Ints, weights: ArrayLike, size: int) -> Floats:
     """The total weight at each index below ``size``."""
     return np.bincount(index, np.asarray(weights, float), size).astype(float)
+
+
+def counted_off(counts: Ints) -> Ints:
+    """Each index, as many times as its count."""
+    return np.repeat(np.arange(len(counts)), counts)
+
+
+def starts_of_runs(*columns: ArrayLike) -> Bools:
+    """Which rows differ from the row before in some column; the first always does."""
+    table = np.array(columns)
+    starts = np.ones(table.shape[1], bool)
+    starts[1:] = (table[:, 1:] != table[:, :-1]).any(axis=0)
+    return starts
+
+
+def ends_of_runs(*columns: ArrayLike) -> Bools:
+    """Which rows differ from the row after in some column; the last always does."""
+    return np.roll(starts_of_runs(*columns), -1)

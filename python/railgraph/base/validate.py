@@ -2,11 +2,19 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any, TypeVar
+from typing import Any, TypedDict, TypeVar, Unpack
 
-from railgraph.errors import InputError, listing
+from railgraph.base.wording import listing
+from railgraph.errors import InputError
 
 _T = TypeVar("_T")
+
+
+class _Range(TypedDict, total=False):
+    least: float
+    most: float
+    positive: bool
+    endless: bool
 
 
 def number(
@@ -56,4 +64,17 @@ def names(value: Any) -> tuple[str, ...]:
 def store(settings: object, **values: object) -> None:
     """Put normalised values into a frozen dataclass from its ``__post_init__``."""
     for name, value in values.items():
+        object.__setattr__(settings, name, value)
+
+
+def as_numbers(settings: object, *fields: str, **bounds: Unpack[_Range]) -> None:
+    """Check these fields of a frozen dataclass with :func:`number`, and store them as floats."""
+    for name in fields:
+        object.__setattr__(settings, name, number(name, getattr(settings, name), **bounds))
+
+
+def as_whole(settings: object, *fields: str, least: int = 0, most: float = 1e15) -> None:
+    """Check these fields of a frozen dataclass with :func:`whole`, and store them as integers."""
+    for name in fields:
+        value = whole(name, getattr(settings, name), least=least, most=most)
         object.__setattr__(settings, name, value)

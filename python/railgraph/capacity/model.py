@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from railgraph.base.arrays import sums
+from railgraph.base.wording import listing
 from railgraph.capacity.check import check
 from railgraph.capacity.convex import relax
 from railgraph.capacity.curves import Curves
@@ -18,7 +19,7 @@ from railgraph.capacity.plan import Plan, sized
 from railgraph.capacity.problem import Problem, Settings
 from railgraph.capacity.routing import ByOrigin, ByRoute
 from railgraph.capacity.traffic import Flows, Traffic
-from railgraph.errors import LimitError, NoPlanError, listing
+from railgraph.errors import LimitError, NoPlanError
 from railgraph.graph import simple_routes
 from railgraph.results.result import checked, proven, relative_gap
 from railgraph.solving.milp import TIME_LIMIT_S, Limits, Program, entries, out_of_time

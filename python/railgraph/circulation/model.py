@@ -6,11 +6,12 @@ import numpy as np
 from scipy import sparse
 
 from railgraph.base.arrays import Ints
+from railgraph.base.wording import listing
 from railgraph.circulation.check import check
 from railgraph.circulation.cycle import Day
 from railgraph.circulation.plan import Plan, composed
 from railgraph.circulation.problem import DAY_S, Problem, Settings
-from railgraph.errors import InputError, LimitError, NoPlanError, listing
+from railgraph.errors import InputError, LimitError, NoPlanError
 from railgraph.graph import TimeSpace
 from railgraph.results.result import checked, proven
 from railgraph.solving.milp import GAP, TIME_LIMIT_S, Block, Limits, Program, entries, out_of_time

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from railgraph.base.wording import listing
 from railgraph.deadhead.capacities import candidates
 from railgraph.deadhead.formulation import Formulation
 from railgraph.deadhead.problem import DIRECTIONS, Problem, Service, Settings
-from railgraph.errors import NoPlanError, listing
+from railgraph.errors import NoPlanError
 from railgraph.solving.milp import Limits, Program
 
 

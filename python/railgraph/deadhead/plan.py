@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from railgraph.base.arrays import Floats, Ints
+from railgraph.base.wording import listing
 from railgraph.deadhead.capacities import capacities
 from railgraph.deadhead.check import check
 from railgraph.deadhead.plot import plot
 from railgraph.deadhead.problem import DIRECTIONS, Problem, Settings
-from railgraph.errors import InputError, listing
+from railgraph.errors import InputError
 from railgraph.io.cells import clock
 from railgraph.io.frames import from_dicts, records
 from railgraph.results.result import Pictures, Result

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from railgraph import _native
-from railgraph.errors import InputError, LimitError, listing
+from railgraph.base.wording import listing
+from railgraph.errors import InputError, LimitError
 from railgraph.io.cells import tidy, to_text
 from railgraph.io.table import Column, Table
 from railgraph.io.text import MAX_ROWS

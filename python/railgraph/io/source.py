@@ -9,7 +9,8 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from railgraph.errors import InputError, listing
+from railgraph.base.wording import listing
+from railgraph.errors import InputError
 from railgraph.io import parse
 from railgraph.io.table import Table
 from railgraph.io.text import check_size, read_file, to_utf8

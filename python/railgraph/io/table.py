@@ -10,7 +10,8 @@ from typing import Self
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints
-from railgraph.errors import InputError, listing
+from railgraph.base.wording import listing
+from railgraph.errors import InputError
 from railgraph.io import cells
 from railgraph.io.numbers import parse_numbers
 

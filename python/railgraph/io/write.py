@@ -14,7 +14,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from railgraph.errors import InputError, listing
+from railgraph.base.wording import listing
+from railgraph.errors import InputError
 from railgraph.io.cells import FORMULA_STARTS
 
 if TYPE_CHECKING:

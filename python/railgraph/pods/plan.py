@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from railgraph.errors import listing
+from railgraph.base.wording import listing
 from railgraph.io.frames import records
 from railgraph.pods.plot import plot
 from railgraph.pods.problem import Problem, Settings

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from railgraph.base.validate import names, whole
-from railgraph.errors import InputError, listing
+from railgraph.base.wording import listing
+from railgraph.errors import InputError
 from railgraph.graph import LinkBounds, Timetable
 from railgraph.io.cells import clock
 from railgraph.io.frames import clocks, named, records

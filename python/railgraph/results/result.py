@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
 
-from railgraph.errors import RailgraphError, listing
+from railgraph.base.wording import listing
+from railgraph.errors import RailgraphError
 
 if TYPE_CHECKING:
     import polars as pl

@@ -16,7 +16,8 @@ from scipy import sparse
 
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.base.validate import number
-from railgraph.errors import InputError, NoPlanError, RailgraphError, listing
+from railgraph.base.wording import listing
+from railgraph.errors import InputError, NoPlanError, RailgraphError
 
 TIME_LIMIT_S = 300.0
 GAP = 1e-4

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from railgraph.base.arrays import Bools, Ints
-from railgraph.errors import InputError, listing
+from railgraph.base.wording import listing
+from railgraph.errors import InputError
 from railgraph.io.source import Source
 from railgraph.io.table import Table
 

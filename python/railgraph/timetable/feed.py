@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from railgraph.base.arrays import Floats, Ints, sums
-from railgraph.errors import InputError, listing
+from railgraph.base.wording import listing
+from railgraph.errors import InputError
 from railgraph.io.cells import clock
 from railgraph.io.frames import named
 from railgraph.io.gtfs.calls import read_calls, read_runs

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from railgraph.base.validate import number, store
-from railgraph.errors import InputError, LimitError, listing
+from railgraph.base.wording import listing
+from railgraph.errors import InputError, LimitError
 from railgraph.lines.plan import LinePlan, LineRules
 from railgraph.lines.reader import read
 

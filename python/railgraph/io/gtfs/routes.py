@@ -7,7 +7,8 @@ import numpy as np
 
 from railgraph.base.arrays import Bools
 from railgraph.base.validate import choice, names
-from railgraph.errors import InputError, listing
+from railgraph.base.wording import listing
+from railgraph.errors import InputError
 from railgraph.io.source import Source
 
 _MODES = {

@@ -15,7 +15,9 @@ _Result = TypeVar("_Result")
 
 def cores() -> int:
     """How many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 @contextmanager
@@ -44,11 +46,12 @@ def spread(
     """The result of each piece, in order. ``progress`` hears how many are done, of how many."""
     with workers(executor) as pool:
         local = isinstance(pool, ThreadPoolExecutor)
-        packed = None if local else _pack(work)
-        futures: list[Future[Any]] = [
-            pool.submit(work, piece) if local else pool.submit(_remotely, packed, _pack(piece))
-            for piece in pieces
-        ]
+        futures: list[Future[Any]]
+        if local:
+            futures = [pool.submit(work, piece) for piece in pieces]
+        else:
+            packed = _pack(work)
+            futures = [pool.submit(_remotely, packed, _pack(piece)) for piece in pieces]
         try:
             for done, future in enumerate(as_completed(futures), 1):
                 future.result()
@@ -57,7 +60,8 @@ def spread(
         finally:
             for future in futures:
                 future.cancel()
-        return [future.result() if local else pickle.loads(future.result()) for future in futures]
+        results = [future.result() for future in futures]
+        return results if local else [pickle.loads(result) for result in results]
 
 
 def _pack(value: object) -> bytes:
@@ -65,5 +69,6 @@ def _pack(value: object) -> bytes:
     return pickle.dumps(value, protocol=4)
 
 
-def _remotely(work: Any, piece: bytes) -> bytes:
-    return _pack(pickle.loads(work)(pickle.loads(piece)))
+def _remotely(packed_work: bytes, packed_piece: bytes) -> bytes:
+    work = pickle.loads(packed_work)
+    return _pack(work(pickle.loads(packed_piece)))

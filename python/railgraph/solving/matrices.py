@@ -1,0 +1,37 @@
+"""The sparse matrices that constraints are written with."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from railgraph.base.arrays import Bools, Ints
+
+# A SciPy sparse array. Its stubs cannot follow the format through arithmetic.
+Matrix: TypeAlias = Any
+
+
+def entries(
+    rows: ArrayLike, columns: ArrayLike, shape: tuple[int, int], values: ArrayLike = 1.0
+) -> Matrix:
+    """A matrix with these entries; repeats add up."""
+    rows, columns, values = np.broadcast_arrays(rows, columns, values)
+    places = (rows.ravel().astype(int), columns.ravel().astype(int))
+    return sparse.csr_array((values.ravel().astype(float), places), shape=shape)
+
+
+def sum_by(group: Ints, groups: int, where: Bools | None = None) -> Matrix:
+    """The matrix that adds up a vector by each entry's group, counting only entries ``where``."""
+    counted = np.arange(len(group)) if where is None else np.flatnonzero(where)
+    return entries(group[counted], counted, (groups, len(group)))
+
+
+def pick(chosen: Ints, size: int) -> Matrix:
+    """The matrix that takes these entries from a vector of this size."""
+    return entries(np.arange(len(chosen)), chosen, (len(chosen), size))
+
+
+def for_each(matrix: Matrix, count: int) -> Matrix:
+    """The matrix applied apart to each of ``count`` kinds, where the kind is the inner index."""
+    return sparse.kron(matrix, sparse.eye_array(count), "csr")

@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from railgraph.across.comparison import compare_models
+from railgraph.across.planners import load
 from railgraph.errors import (
     CycleError,
     InputError,
@@ -17,8 +18,8 @@ from railgraph.errors import (
     RailgraphError,
 )
 from railgraph.examples import example
-from railgraph.results.result import Report, Result, Violation
-from railgraph.results.saved import load
+from railgraph.results.report import Report
+from railgraph.results.result import Result, Violation
 
 if TYPE_CHECKING:
     from railgraph import capacity, circulation, deadhead, fleet, graph, pods, rakes

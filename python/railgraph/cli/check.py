@@ -2,13 +2,12 @@
 
 import sys
 from dataclasses import asdict
-from importlib import import_module
 from pathlib import Path
 
 import click
 
+from railgraph.across import planners
 from railgraph.cli.options import OUTPUT, declare, path
-from railgraph.results.saved import load
 
 
 @declare(path("DIR"), *OUTPUT)
@@ -16,8 +15,8 @@ def command(source: Path, as_json: bool = False, out: Path | None = None) -> Non
     """Check a saved plan again, after any edits to its tables. Exit 1 if it breaks a rule."""
     from railgraph.io.write import json_text
 
-    plan = load(source)
-    violations = import_module(f"railgraph.{plan._planner}").check(plan.problem, plan)
+    plan = planners.load(source)
+    violations = planners.violations(plan)
     if as_json:
         click.echo(json_text(plan.to_dict() | {"violations": [*map(asdict, violations)]}))
     else:

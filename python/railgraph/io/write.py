@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import csv
-import hashlib
 import io
 import json
 import math
@@ -62,11 +61,6 @@ def _finite(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)
     return value
-
-
-def digest(value: Any) -> str:
-    """A fingerprint of the value's JSON, to notice edits by."""
-    return hashlib.sha256(json_text(value).encode()).hexdigest()
 
 
 def check_destination(path: Path, source: Path | None) -> None:

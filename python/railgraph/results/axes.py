@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
@@ -27,13 +28,20 @@ def axes(ax: Axes | None) -> Axes:
 
 def label(text: str) -> str:
     """A user's name, kept from being read as mathematics or as "leave out of the legend"."""
-    return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
+    shown = text.replace("$", r"\$")
+    return "\u200b" + shown if shown.startswith("_") else shown
+
+
+def colour(number: int) -> str:
+    """The colours of matplotlib's cycle in turn."""
+    return f"C{number % 10}"
 
 
 def label_rows(ax: Axes, positions: Iterable[float], names: Iterable[str], most: int = 45) -> None:
     """Name the ticks of the y axis, thinned to what fits."""
     ticks = list(zip(positions, names, strict=True))
-    ticks = ticks[:: -(-len(ticks) // most) or 1]
+    every = max(math.ceil(len(ticks) / most), 1)
+    ticks = ticks[::every]
     ax.set_yticks([at for at, _ in ticks], [label(name) for _, name in ticks], fontsize=8)
 
 
@@ -43,7 +51,9 @@ def clock_axis(ax: Axes) -> None:
 
     start, end = ax.get_xlim()
     steps = (60, 300, 600, 900, 1800, 3600, 7200, 10800, 21600)
-    step = next((s for s in steps if end - start <= 14 * s), 43200 * (1 + (end - start) // 604800))
+    span = end - start
+    half_days = 43200 * (1 + span // 604800)
+    step = next((step for step in steps if span <= 14 * step), half_days)
     ax.xaxis.set_major_locator(MultipleLocator(step))
     ax.xaxis.set_major_formatter(lambda seconds, _: clock(seconds)[:-3])
     ax.set_xlabel("time")

@@ -32,16 +32,18 @@ def document(
     tables: Mapping[str, pl.DataFrame],
 ) -> str:
     """One page that needs no other file, no script and no network."""
-    drawn = "".join(
-        _picture(caption, draw) for caption, draw in pictures.items() if find_spec("matplotlib")
-    )
-    if pictures and not drawn:
+    if find_spec("matplotlib"):
+        drawn = "".join(_picture(caption, draw) for caption, draw in pictures.items())
+    elif pictures:
         drawn = "<p>Install railgraph with its <code>plot</code> extra to get pictures here.</p>"
+    else:
+        drawn = ""
+    folded = "".join(_table(name, table, 1000) for name, table in tables.items())
     return (
         '<!doctype html><html lang="en"><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>{escape(title)}</title><style>{_STYLE}</style><h1>{escape(title)}</h1>"
-        f"{_figures(figures)}{drawn}{''.join(_table(*each, 1000) for each in tables.items())}</html>"
+        f"{_figures(figures)}{drawn}{folded}</html>"
     )
 
 
@@ -54,8 +56,8 @@ def fragment(title: str, figures: Mapping[str, str], tables: Mapping[str, pl.Dat
 def _figures(figures: Mapping[str, str]) -> str:
     style = 'style="text-align:left;white-space:pre-wrap"'
     rows = (
-        f"<tr><th {style}>{escape(k)}</th><td {style}>{escape(v)}</td></tr>"
-        for k, v in figures.items()
+        f"<tr><th {style}>{escape(label)}</th><td {style}>{escape(text)}</td></tr>"
+        for label, text in figures.items()
     )
     return f"<table>{''.join(rows)}</table>"
 
@@ -75,17 +77,17 @@ def _table(name: str, table: pl.DataFrame, most: int) -> str:
     sides = ["right" if kind.is_numeric() else "left" for kind in table.dtypes]
 
     def row(tag: str, cells: tuple[object, ...]) -> str:
-        each = zip(sides, map(_cell, cells), strict=True)
-        return (
-            "<tr>"
-            + "".join(f'<{tag} style="text-align:{s}">{c}</{tag}>' for s, c in each)
-            + "</tr>"
+        marked = (
+            f'<{tag} style="text-align:{side}">{_cell(cell)}</{tag}>'
+            for side, cell in zip(sides, cells, strict=True)
         )
+        return f"<tr>{''.join(marked)}</tr>"
 
     body = "".join(row("td", cells) for cells in table.head(most).iter_rows())
     size = f"first {most:,} of {len(table):,}" if len(table) > most else f"{len(table):,}"
+    noun = "row" if len(table) == 1 else "rows"
     return (
-        f"<details><summary>{escape(name)} ({size} row{'s' * (len(table) != 1)})</summary>"
+        f"<details><summary>{escape(name)} ({size} {noun})</summary>"
         '<div style="overflow:auto;max-height:32rem">'
         f"<table><thead>{row('th', tuple(table.columns))}</thead>{body}</table></div></details>"
     )

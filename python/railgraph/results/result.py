@@ -1,24 +1,19 @@
-"""What all results share: figures, tables, pictures, and saving them."""
+"""What every plan is: an objective, a proven bound, and a check that it has passed."""
 
 from __future__ import annotations
 
 import dataclasses
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
+from typing import Any, ClassVar, Literal, TypeVar
 
 from railgraph.base.wording import listing
 from railgraph.errors import RailgraphError
+from railgraph.results.report import Pictures as Pictures
+from railgraph.results.report import Report as Report
+from railgraph.solving.limits import relative_gap as relative_gap
 
-if TYPE_CHECKING:
-    import polars as pl
-    from matplotlib.axes import Axes
-
-FORMAT_VERSION = 1
 Status = Literal["optimal", "feasible", "unchecked", "invalid"]
-Pictures = dict[str, Callable[["Axes"], object]]
 
 
 @dataclass(frozen=True)
@@ -30,66 +25,6 @@ class Violation:
 
     def __str__(self) -> str:
         return f"{self.rule}: {self.message}"
-
-
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Report(ABC):
-    """Anything that a command prints and saves: a plan, a sweep or an audit."""
-
-    problem: Any
-    _title: ClassVar[str]
-
-    @abstractmethod
-    def _figures(self) -> dict[str, str]:
-        """The lines of the summary, by label."""
-
-    @abstractmethod
-    def tables(self) -> dict[str, pl.DataFrame]:
-        """The result's tables, by the names under which they are saved."""
-
-    @abstractmethod
-    def to_dict(self) -> dict[str, Any]:
-        """What ``--json`` prints."""
-
-    def _pictures(self) -> Pictures:
-        return {}
-
-    def _files(self) -> dict[str, bytes]:
-        from railgraph.io import write
-        from railgraph.results import page
-
-        tables = self.tables()
-        files = {f"{name}.csv": write.table_bytes(table) for name, table in tables.items()}
-        report = page.document(self._title, self._figures(), self._pictures(), tables)
-        return files | {"report.html": report.encode()}
-
-    def summary(self) -> str:
-        """The main figures, as text."""
-        figures = self._figures()
-        width = max(map(len, figures))
-        indent = "\n" + " " * (width + 4)
-        lines = [
-            f"  {key:<{width}}  " + text.replace("\n", indent) for key, text in figures.items()
-        ]
-        return "\n".join([self._title, *lines])
-
-    def save(self, folder: str | Path) -> None:
-        """Write the tables and ``report.html`` into a folder, all of them or none.
-
-        A plan also gets ``plan.json``, with which :func:`railgraph.load` reads it back.
-        """
-        from railgraph.io import write
-
-        write.check_destination(Path(folder), self.problem.source)
-        write.write_folder(Path(folder), self._files())
-
-    def __repr__(self) -> str:
-        return self.summary()
-
-    def _repr_html_(self) -> str:
-        from railgraph.results import page
-
-        return page.fragment(self._title, self._figures(), self.tables())
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -107,12 +42,16 @@ class Result(Report):
         The value of this plan.
     bound
         A value that no plan for the whole problem can beat.
+    added_constraints
+        The names of constraints that were added to a :class:`Model`. If there are any, the bound
+        and the status hold only for the model with them.
     """
 
     settings: Any
     objective: float
     bound: float = 0.0
     status: Status = "unchecked"
+    added_constraints: tuple[str, ...] = ()
     _planner: ClassVar[str]
 
     @property
@@ -122,37 +61,59 @@ class Result(Report):
 
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints."""
-        return {key: getattr(self, key) for key in ("status", "objective", "bound", "gap")}
+        content = quality(self)
+        if self.added_constraints:
+            content["bound_holds_for"] = "the changed model"
+            content["added_constraints"] = list(self.added_constraints)
+        return content
 
     @property
     def _secondary(self) -> float:
-        """What is minimised among plans of equal objective, where ``optimal`` covers that too."""
         return 0.0
 
     def _proof(self, decimals: int = 0, unit: str = "") -> str:
         if self.status in ("unchecked", "invalid"):
             return self.status
-        return f"{self.status}: bound {self.bound:,.{decimals}f}{unit}, gap {self.gap:.2%}"
+        proof = f"{self.status}: bound {self.bound:,.{decimals}f}{unit}, gap {self.gap:.2%}"
+        if self.added_constraints:
+            added = listing(self.added_constraints)
+            proof += f"\nthe bound holds for the changed model, with: {added}"
+        return proof
 
     def _files(self) -> dict[str, bytes]:
-        from railgraph.io import write
+        from railgraph.results.record import Record
 
-        inputs = self.problem.tables().items()
-        record = {
-            "format_version": FORMAT_VERSION,
-            "planner": self._planner,
-            **Result.to_dict(self),
-            "secondary": self._secondary,
-            "settings": dataclasses.asdict(self.settings),
-            "input": {name: table.to_dict(as_series=False) for name, table in inputs},
-        }
-        record["digest"] = write.digest([record["settings"], record["input"], self.bound])
-        return super()._files() | {"plan.json": write.json_text(record).encode()}
+        inputs = self.problem.tables()
+        record = Record(
+            planner=self._planner,
+            **quality(self),
+            secondary=self._secondary,
+            settings=dataclasses.asdict(self.settings),
+            input={name: table.to_dict(as_series=False) for name, table in inputs.items()},
+            added_constraints=list(self.added_constraints),
+        )
+        files = super()._files()
+        return files | {"plan.json": record.to_bytes(files)}
 
 
-def relative_gap(objective: float, bound: float) -> float:
-    """How far apart the two are, as a share of the larger."""
-    return abs(objective - bound) / max(abs(objective), abs(bound), 1e-12)
+def quality(plan: Result) -> dict[str, Any]:
+    """The plan's status, objective, bound and gap, by name."""
+    return {
+        "status": plan.status,
+        "objective": plan.objective,
+        "bound": plan.bound,
+        "gap": plan.gap,
+    }
+
+
+def planner_of(plan: Result) -> str:
+    """The name of the plan's planner, such as ``circulation.trips``."""
+    return plan._planner
+
+
+def secondary_of(plan: Result) -> float:
+    """What is minimised among plans of equal objective, where ``optimal`` covers that too."""
+    return plan._secondary
 
 
 _Plan = TypeVar("_Plan", bound=Result)

@@ -1,14 +1,20 @@
-"""A study's table as something to print and save."""
+"""What the studies share, and a study's table as something to print and save."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from railgraph.results.result import Report
+from railgraph.errors import NoPlanError
+from railgraph.results.report import Report
 
 if TYPE_CHECKING:
     import polars as pl
+
+
+def status_of(error: NoPlanError) -> str:
+    """The status of a row, or of a command, that has no plan."""
+    return "infeasible" if error.proven else "not_found"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -1,0 +1,32 @@
+"""The planners by name, for plans that may be of any of them."""
+
+from importlib import import_module
+from pathlib import Path
+
+from railgraph.errors import InputError
+from railgraph.results.result import Result, Violation, planner_of
+
+PLANNERS = ("rakes", "fleet", "circulation", "circulation.trips", "deadhead", "pods", "capacity")
+
+
+def load(folder: str | Path) -> Result:
+    """Load a plan that ``save`` or ``--out`` wrote, with any edits made to its tables since.
+
+    The plan is priced and checked again. Its status is ``invalid`` if it now breaks a rule; the
+    planner's ``check(plan.problem, plan)`` says which. The stored bound is kept only while the
+    stored input and settings are untouched.
+    """
+    from railgraph.results.record import Record
+    from railgraph.results.saved import restore
+
+    path = Path(folder) if Path(folder).is_file() else Path(folder) / "plan.json"
+    record = Record.read(path)
+    if record.planner not in PLANNERS:
+        raise InputError(f'"{record.planner}" is not a planner', str(path))
+    return restore(record, path, import_module(f"railgraph.{record.planner}"))
+
+
+def violations(plan: Result) -> list[Violation]:
+    """What the plan's own planner finds wrong with it."""
+    planner = import_module(f"railgraph.{planner_of(plan)}")
+    return planner.check(plan.problem, plan)

@@ -1,0 +1,93 @@
+"""``plan.json``: all of a saved plan but its decisions, which are in the tables beside it."""
+
+import dataclasses
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Self
+
+from railgraph.errors import InputError
+from railgraph.io.text import read_file, to_utf8
+from railgraph.io.write import json_text
+
+FORMAT_VERSION = 1
+_KINDS: dict[str, Any] = {
+    "planner": str,
+    "status": str,
+    "objective": int | float,
+    "bound": int | float,
+    "secondary": int | float,
+    "settings": dict,
+    "input": dict,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """The ``digest`` shows whether what the bound rests on has been edited.
+
+    Only the plan of a changed model has ``added_constraints``. Their names are all that is kept of
+    them, so no edit can be judged against them, and the digest covers the plan's ``tables`` too.
+    """
+
+    planner: str
+    status: str
+    objective: float
+    bound: float
+    gap: float = 0
+    secondary: float
+    settings: dict[str, Any]
+    input: dict[str, Any]
+    digest: object = None
+    added_constraints: list[str] = field(default_factory=list)
+    tables: dict[str, str] = field(default_factory=dict)
+
+    def to_bytes(self, files: Mapping[str, bytes]) -> bytes:
+        """The file's content, given the files that are saved with it."""
+        tables = {name: _fingerprint(data) for name, data in files.items() if name.endswith(".csv")}
+        record = dataclasses.replace(self, tables=tables)
+        content = {"format_version": FORMAT_VERSION, **vars(record), "digest": record._digest()}
+        if not self.added_constraints:
+            del content["added_constraints"], content["tables"]
+        return json_text(content).encode()
+
+    def bound_holds(self, folder: Path) -> bool:
+        """Whether all that the bound rests on is as it was saved."""
+        for name, fingerprint in self.tables.items():
+            file = folder / Path(name).name
+            if not file.is_file() or _fingerprint(read_file(file)) != fingerprint:
+                return False
+        return self.digest == self._digest()
+
+    def _digest(self) -> str:
+        premises = [self.settings, self.input, self.bound]
+        if self.added_constraints:
+            premises += [self.added_constraints, self.tables]
+        return _fingerprint(json_text(premises).encode())
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        """Read the file, in any format version up to this one."""
+        try:
+            content = json.loads(to_utf8(read_file(path), str(path), None))
+        except json.JSONDecodeError as error:
+            raise InputError(f"this is not JSON: {error.msg}", str(path), error.lineno) from None
+        version = content.get("format_version") if isinstance(content, dict) else None
+        if not isinstance(version, int) or version < 1:
+            raise InputError("this is not a saved plan: it has no format_version", str(path))
+        if version > FORMAT_VERSION:
+            known = f"this railgraph reads up to {FORMAT_VERSION}; upgrade it"
+            raise InputError(f"the plan has format version {version}, and {known}", str(path))
+        kinds = _KINDS
+        if "added_constraints" in content:
+            kinds = _KINDS | {"added_constraints": list, "tables": dict}
+        for name, kind in kinds.items():
+            if not isinstance(content.get(name), kind):
+                raise InputError(f'"{name}" is missing or damaged', str(path))
+        return cls(digest=content.get("digest"), **{name: content[name] for name in kinds})
+
+
+def _fingerprint(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()

@@ -1,0 +1,80 @@
+"""Anything that a command prints and saves: its figures, tables and pictures."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import singledispatch
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+if TYPE_CHECKING:
+    import polars as pl
+    from matplotlib.axes import Axes
+
+# By caption, a function that draws on the axes given.
+Pictures = dict[str, Callable[["Axes"], object]]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Report(ABC):
+    """Anything that a command prints and saves: a plan, a sweep or an audit."""
+
+    problem: Any
+    _title: ClassVar[str]
+
+    @abstractmethod
+    def _figures(self) -> dict[str, str]:
+        """The lines of the summary, by label."""
+
+    @abstractmethod
+    def tables(self) -> dict[str, pl.DataFrame]:
+        """The result's tables, by the names under which they are saved."""
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """What ``--json`` prints."""
+
+    def _files(self) -> dict[str, bytes]:
+        from railgraph.io import write
+        from railgraph.results import page
+
+        tables = self.tables()
+        files = {f"{name}.csv": write.table_bytes(table) for name, table in tables.items()}
+        report = page.document(self._title, self._figures(), pictures(self), tables)
+        return files | {"report.html": report.encode()}
+
+    def summary(self) -> str:
+        """The main figures, as text."""
+        figures = self._figures()
+        width = max(map(len, figures))
+        indent = "\n" + " " * (width + 4)
+        lines = [
+            f"  {key:<{width}}  " + text.replace("\n", indent) for key, text in figures.items()
+        ]
+        return "\n".join([self._title, *lines])
+
+    def save(self, folder: str | Path) -> None:
+        """Write the tables and ``report.html`` into a folder, all of them or none.
+
+        A plan also gets ``plan.json``, with which :func:`railgraph.load` reads it back.
+        """
+        from railgraph.io import write
+
+        write.check_destination(Path(folder), self.problem.source)
+        write.write_folder(Path(folder), self._files())
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        from railgraph.results import page
+
+        return page.fragment(self._title, self._figures(), self.tables())
+
+
+@singledispatch
+def pictures(report: Report) -> Pictures:
+    """The pictures on a report's page. Each planner's ``plot.py`` registers those of its results."""
+    return getattr(report, "_pictures", dict)()

@@ -32,19 +32,28 @@ def to_text(cell: object) -> str:
     if cell is None:
         return ""
     if isinstance(cell, float):
-        return "" if math.isnan(cell) else str(int(cell)) if cell.is_integer() else str(cell)
+        return _float_text(cell)
     if isinstance(cell, dt.datetime):
-        # Spreadsheets count from 1900-01-00, so 24:10 in a time cell reads as 1900-01-01 00:10.
-        if cell.year <= 1900:
-            return to_text(
-                cell - min(cell.replace(hour=0, minute=0, second=0), dt.datetime(1899, 12, 31))
-            )
-        return f"{cell.date()} {to_text(cell.time())}"
+        return _datetime_text(cell)
     if isinstance(cell, dt.time):
         return clock(cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6)
     if isinstance(cell, dt.timedelta):
         return clock(cell.total_seconds())
     return str(cell)
+
+
+def _float_text(cell: float) -> str:
+    if math.isnan(cell):
+        return ""
+    return str(int(cell)) if cell.is_integer() else str(cell)
+
+
+def _datetime_text(cell: dt.datetime) -> str:
+    if cell.year > 1900:
+        return f"{cell.date()} {to_text(cell.time())}"
+    # Spreadsheets count from 1900-01-00, so 24:10 in a time cell reads as 1900-01-01 00:10.
+    midnight = cell.replace(hour=0, minute=0, second=0)
+    return to_text(cell - min(midnight, dt.datetime(1899, 12, 31)))
 
 
 def parse_time(text: str) -> int | None:
@@ -62,9 +71,12 @@ def parse_time(text: str) -> int | None:
 
 def split_date(text: str) -> tuple[int | None, str]:
     """The day number, if the text begins with an ISO date, and the rest."""
+    match = _DATED.fullmatch(text) if "-" in text else None
+    if not match:
+        return None, text
+    date, rest = match.groups()
     try:
-        match = _DATED.fullmatch(text) if "-" in text else None
-        return (dt.date.fromisoformat(match[1]).toordinal(), match[2]) if match else (None, text)
+        return dt.date.fromisoformat(date).toordinal(), rest
     except ValueError:
         return None, text
 
@@ -74,11 +86,15 @@ def parse_duration(text: str) -> float | None:
     text = text.strip()
     if text.lower() in ("0", "inf"):
         return float(text)
-    match = _DURATION.fullmatch(text)
-    return round(float(match[1]) * _UNIT_S[match[2].lower()], 6) if match else None
+    if not (match := _DURATION.fullmatch(text)):
+        return None
+    amount, unit = match.groups()
+    return round(float(amount) * _UNIT_S[unit.lower()], 6)
 
 
 def clock(seconds: float) -> str:
     """``HH:MM:SS``, with hours past 24 for the days after."""
     minutes, second = divmod(abs(round(seconds)), 60)
-    return f"{'-' * (round(seconds) < 0)}{minutes // 60:02d}:{minutes % 60:02d}:{second:02d}"
+    hour, minute = divmod(minutes, 60)
+    sign = "-" if round(seconds) < 0 else ""
+    return f"{sign}{hour:02d}:{minute:02d}:{second:02d}"

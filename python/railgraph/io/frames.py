@@ -19,9 +19,8 @@ def frame(columns: Mapping[str, Any]) -> pl.DataFrame:
     import polars as pl
 
     table = pl.DataFrame(dict(columns), strict=False).fill_nan(None)
-    return table.with_columns(pl.col(pl.Null).cast(pl.String)).with_columns(
-        pl.col(pl.String).replace("", None)
-    )
+    typed = table.with_columns(pl.col(pl.Null).cast(pl.String))
+    return typed.with_columns(pl.col(pl.String).replace("", None))
 
 
 def records(rows: Sequence[Sequence[Any]], header: str) -> pl.DataFrame:
@@ -40,8 +39,10 @@ def clocks(seconds: Ints | Floats) -> list[str]:
     return named([clock(time) for time in distinct.tolist()], which)
 
 
-def from_dicts(rows: Sequence[Mapping[str, Any]]) -> pl.DataFrame:
-    """A frame from rows that need not all have every column."""
-    return frame(
-        {name: [row.get(name) for row in rows] for name in {key: 0 for row in rows for key in row}}
-    )
+def from_dicts(rows: Sequence[Mapping[str, Any]], header: str = "") -> pl.DataFrame:
+    """A frame from rows that need not all have every column.
+
+    A table that may have no rows names its columns in ``header``, with spaces between.
+    """
+    columns = header.split() or dict.fromkeys(name for row in rows for name in row)
+    return frame({name: [row.get(name) for row in rows] for name in columns})

@@ -19,11 +19,7 @@ def parse_numbers(texts: Sequence[str], delimiter: str) -> tuple[list[float], di
     none to go by, a semicolon file means a comma, any other a point, and the other spelling is
     refused. Also returns the reason for each refusal that has a particular one.
     """
-    marks = {
-        max(".,", key=text.rfind)
-        for text in texts
-        if not _EITHER.fullmatch(text) and 1 in (text.count("."), text.count(","))
-    }
+    marks = {max(".,", key=text.rfind) for text in texts if _shows_its_mark(text)}
     usual = "," if delimiter == ";" else "."
     mark = next(iter(marks)) if len(marks) == 1 else usual
     values = []
@@ -41,3 +37,8 @@ def parse_numbers(texts: Sequence[str], delimiter: str) -> tuple[list[float], di
         text = text.replace(",", ".").replace("\u2212", "-")
         values.append(float(text) if _PLAIN.fullmatch(text) else math.nan)
     return values, reasons
+
+
+def _shows_its_mark(text: str) -> bool:
+    """Whether the last point or comma in the text can only be a decimal mark."""
+    return 1 in (text.count("."), text.count(",")) and not _EITHER.fullmatch(text)

@@ -34,14 +34,23 @@ def key(heading: str) -> str:
     return re.sub(r"[\s_-]+", "_", tidy(heading).casefold())
 
 
-def _find_header(rows: Iterable[Sequence[str]], wanted: Wanted) -> tuple[int, int, Sequence[str]]:
-    """The first row with the most required headings: how many, its number, and the row."""
-    best: tuple[int, int, Sequence[str]] = (-1, 0, [])
+@dataclass(frozen=True)
+class _Header:
+    """A row of headings: how many of the wanted ones it has, its row number, and its cells."""
+
+    score: int
+    row: int
+    cells: Sequence[str]
+
+
+def _find_header(rows: Iterable[Sequence[str]], wanted: Wanted) -> _Header:
+    """The first row with the most required headings."""
+    best = _Header(-1, 0, [])
     for number, row in enumerate(islice(rows, _TITLE_ROWS), 1):
         score = len({*wanted.required, *wanted.hints} & set(map(key, row)))
-        if score > best[0] and any(row):
-            best = (score, number, row)
-        if best[0] == len(wanted.required) + len(wanted.hints):
+        if score > best.score and any(row):
+            best = _Header(score, number, row)
+        if best.score == len(wanted.required) + len(wanted.hints):
             break
     return best
 
@@ -49,67 +58,70 @@ def _find_header(rows: Iterable[Sequence[str]], wanted: Wanted) -> tuple[int, in
 def _positions(header: Sequence[str], wanted: Wanted, name: str, row: int | None) -> dict[str, int]:
     keys = [key(heading) for heading in header]
     if not any(keys):
-        raise InputError(
-            f"it is empty; it needs the columns {listing(wanted.required or wanted.hints[:3])}",
-            name,
-        )
+        needed = listing(wanted.required or wanted.hints[:3])
+        raise InputError(f"it is empty; it needs the columns {needed}", name)
     # The corner of a matrix is often blank.
-    keys[0] = keys[0] or "corner" * bool(wanted.hints)
+    if wanted.hints and not keys[0]:
+        keys[0] = "corner"
     if missing := [column for column in wanted.required if column not in keys]:
         found = listing([heading[:40] for heading in header if heading], 12)
         raise InputError(
             f"there is no column {listing(missing)}; the header has {found}", name, row
         )
-    columns = [
-        *wanted.required,
-        *(filter(None, keys) if wanted.optional is None else wanted.optional),
-    ]
+    optional = filter(None, keys) if wanted.optional is None else wanted.optional
+    columns = [*wanted.required, *optional]
     if twice := [column for column in columns if keys.count(column) > 1]:
         raise InputError(f"the column {twice[0]} stands twice", name, row)
     return {column: at for at, column in enumerate(keys) if column in columns}
 
 
+def _headings(header: Sequence[object], positions: Mapping[str, int]) -> dict[str, str]:
+    """Each column's heading as it was written."""
+    return {column: tidy(str(header[position])) for column, position in positions.items()}
+
+
+def _find_delimiter(text: bytes, wanted: Wanted) -> tuple[str, _Header]:
+    """The separator that shows the most wanted headings, and then the most columns."""
+    head = text[:100_000].decode(errors="replace").replace("\0", "")
+    headers = {}
+    for delimiter in ",;\t|":
+        rows = csv.reader(io.StringIO(head, newline=""), delimiter=delimiter, skipinitialspace=True)
+        headers[delimiter] = _find_header(rows, wanted)
+    best = max(headers, key=lambda each: (headers[each].score, len(headers[each].cells)))
+    return best, headers[best]
+
+
 def from_text(text: bytes, name: str, wanted: Wanted) -> Table:
     """Parse UTF-8 text, finding its separator and header by the columns wanted."""
-    head = text[:100_000].decode(errors="replace").replace("\0", "")
-
-    def attempt(delimiter: str) -> tuple[int, int, Sequence[str]]:
-        rows = csv.reader(io.StringIO(head, newline=""), delimiter=delimiter, skipinitialspace=True)
-        return _find_header(rows, wanted)
-
-    attempts = {delimiter: attempt(delimiter) for delimiter in ",;\t|"}
-    delimiter = max(attempts, key=lambda each: (attempts[each][0], len(attempts[each][2])))
-    _, skip, header = attempts[delimiter]
-    at = _positions(header, wanted, name, skip)
-    width = max(position for position, heading in enumerate(header, 1) if heading.strip())
+    delimiter, header = _find_delimiter(text, wanted)
+    positions = _positions(header.cells, wanted, name, header.row)
+    width = max(position for position, heading in enumerate(header.cells, 1) if heading.strip())
     try:
         rows, coded = _native.read_columns(
-            text, ord(delimiter), skip, width, [*at.values()], MAX_ROWS
+            text, ord(delimiter), header.row, width, [*positions.values()], MAX_ROWS
         )
     except InputError as error:
         raise type(error)(error.message, name, error.row) from None
     columns = {}
-    for column, (codes, values) in zip(at, coded, strict=True):
+    for column, (codes, values) in zip(positions, coded, strict=True):
+        as_read = Column(codes.view(np.int32), values)
         joined = "".join(values)
-        plain = Column(codes.view(np.int32), values)
-        columns[column] = plain if joined.isascii() and "'" not in joined else plain.tidied()
-    headings = {column: tidy(header[position]) for column, position in at.items()}
-    return Table(name, rows, columns, delimiter, headings)
+        already_tidy = joined.isascii() and "'" not in joined
+        columns[column] = as_read if already_tidy else as_read.tidied()
+    return Table(name, rows, columns, delimiter, _headings(header.cells, positions))
 
 
 def from_rows(rows: Sequence[Sequence[str]], name: str, wanted: Wanted) -> Table:
     """Take the rows of a sheet."""
-    _, skip, header = _find_header(rows, wanted)
-    at = _positions(header, wanted, name, skip)
-    kept = [number for number in range(skip, len(rows)) if any(map(str.strip, rows[number]))]
-    columns = {
-        column: Column.of(
-            rows[n][position] if position < len(rows[n]) else "" for n in kept
-        ).tidied()
-        for column, position in at.items()
-    }
-    headings = {column: tidy(header[position]) for column, position in at.items()}
-    return Table(name, np.array(kept, np.int64) + 1, columns, headings=headings)
+    header = _find_header(rows, wanted)
+    positions = _positions(header.cells, wanted, name, header.row)
+    kept = [at for at in range(header.row, len(rows)) if any(map(str.strip, rows[at]))]
+    columns = {}
+    for column, position in positions.items():
+        cells = (rows[at][position] if position < len(rows[at]) else "" for at in kept)
+        columns[column] = Column.of(cells).tidied()
+    numbers = np.array(kept, np.int64) + 1
+    return Table(name, numbers, columns, headings=_headings(header.cells, positions))
 
 
 def from_frame(frame: Any, name: str, wanted: Wanted) -> Table:
@@ -121,14 +133,14 @@ def from_frame(frame: Any, name: str, wanted: Wanted) -> Table:
         kinds = "a data frame, a dict of columns or a list of dicts"
         raise InputError(f"a table must be {kinds}, not {type(frame).__name__}", name)
     header = list(frame if isinstance(frame, Mapping) else frame.columns)
-    at = _positions([str(heading) for heading in header], wanted, name, None)
-    columns = {column: _column(frame[header[position]], name) for column, position in at.items()}
+    positions = _positions([str(heading) for heading in header], wanted, name, None)
+    columns = {column: _column(frame[header[at]], name) for column, at in positions.items()}
     lengths = {column: len(cells.codes) for column, cells in columns.items()}
     if len(set(lengths.values())) > 1:
         sizes = listing(f"{column} {length}" for column, length in lengths.items())
         raise InputError(f"the columns differ in length: {sizes}", name)
     rows = np.arange(max(lengths.values(), default=0)) + 1
-    return Table(name, rows, columns, headings={c: tidy(str(header[p])) for c, p in at.items()})
+    return Table(name, rows, columns, headings=_headings(header, positions))
 
 
 def _column(series: Any, name: str) -> Column:

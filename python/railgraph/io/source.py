@@ -3,6 +3,7 @@
 import os
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -34,7 +35,7 @@ class Source:
         if isinstance(source, str | os.PathLike):
             self.path = Path(source)
             self._open(self.path, main)
-        elif isinstance(source, Mapping) and (not main or main in map(parse.key, map(str, source))):
+        elif _holds_tables(source, main):
             for name, frame in source.items():
                 if frame is not None:
                     self._add(str(name), str(name), partial(parse.from_frame, frame, str(name)))
@@ -63,9 +64,10 @@ class Source:
             found = listing(sorted(label for each in self._tables.values() for label in each))
             wanted = f"{name}.csv" if self.files else name
             raise InputError(f"there is no table {wanted}; found {found or 'none'}", where)
-        (_, read), *others = self._tables[name].items()
-        if others:
-            raise InputError(f"{listing(self._tables[name])} are both {name}; keep one", where)
+        readers = self._tables[name]
+        if len(readers) > 1:
+            raise InputError(f"{listing(readers)} are both {name}; keep one", where)
+        (read,) = readers.values()
         table = read(parse.Wanted(required, optional, hints))
         if not len(table) and not empty:
             raise InputError("it has a header but no rows", table.name)
@@ -82,9 +84,8 @@ class Source:
             if name in self:
                 return self.table(name, required, optional, empty=True)
         except InputError as error:
-            if not error.message.startswith("it is empty") or str(error.file).lower().endswith(
-                ".csv"
-            ):
+            is_empty = error.message.startswith("it is empty")
+            if not is_empty or str(error.file).lower().endswith(".csv"):
                 raise
         return parse.from_frame([], name, parse.Wanted(required))
 
@@ -101,41 +102,32 @@ class Source:
     def _open(self, path: Path, main: str | None) -> None:
         if not path.exists():
             raise InputError("there is no such file or folder", str(path))
+        ending = path.suffix.lower()
         if path.is_dir():
             self._add_files(_folder(path))
-        elif path.suffix.lower() in _WORKBOOKS:
-            from railgraph.io.workbook import sheets
-
-            book = sheets(read_file(path), path.name)
-            for title, rows in book.items():
-                label = f"{path.name}, sheet {title}"
-                name = main if main and len(book) == 1 else title.lower().removesuffix(".csv")
-                self._add(name, label, partial(_from_sheet, rows, label))
-        elif path.suffix.lower() in _TEXT and main:
+        elif ending in _WORKBOOKS:
+            self._add_sheets(path, main)
+        elif ending in _TEXT and main:
             self.files[path.name] = partial(read_file, path)
             self._add(main, path.name, partial(self._parse, path.name))
-        elif path.suffix.lower() == ".zip" or (
-            path.suffix.lower() != ".ods" and zipfile.is_zipfile(path)
-        ):
+        elif ending == ".zip" or (ending != ".ods" and zipfile.is_zipfile(path)):
             self._add_files(_archive(path))
         else:
             raise InputError("give a folder of CSV tables, a zip or an .xlsx workbook", str(path))
 
+    def _add_sheets(self, path: Path, main: str | None) -> None:
+        from railgraph.io.workbook import sheets
+
+        book = sheets(read_file(path), path.name)
+        for title, rows in book.items():
+            label = f"{path.name}, sheet {title}"
+            name = main if main and len(book) == 1 else title.lower().removesuffix(".csv")
+            self._add(name, label, partial(_from_sheet, rows, label))
+
     def _add_files(self, files: Mapping[PurePosixPath, Callable[[], bytes]]) -> None:
-        """Take the shallowest folder that holds tables, without what a Mac or Excel leaves."""
-        kept = [f for f in files if not any(p.startswith((".", "~$", "__MACOSX")) for p in f.parts)]
+        kept = [file for file in files if not _is_litter(file)]
         tables = [file for file in kept if file.suffix.lower() in _TEXT + _WORKBOOKS]
-        counts = {
-            file.parent: sum(f.parent == file.parent for f in tables) for file in tables[:1000]
-        }
-        # A lone readme.txt beside the folder with the tables does not count as an instance.
-        folders = [folder for folder, count in counts.items() if count > 1] or list(counts)
-        if PurePosixPath() in counts and any(
-            len(f.parts) == 1 and f.suffix.lower() != ".txt" for f in tables
-        ):
-            folders = [PurePosixPath()]
-        depth = min((len(folder.parts) for folder in folders), default=0)
-        folders = sorted(folder for folder in folders if len(folder.parts) == depth)
+        folders = _instance_folders(tables)
         if len(folders) > 1:
             raise InputError(f"it holds several instances: {listing(folders)}", str(self.path))
         self.files = {file.name: files[file] for file in kept if file.parent in folders}
@@ -150,6 +142,35 @@ class Source:
 
             return _from_sheet(next(iter(sheets(read(), name).values())), name, wanted)
         return parse.from_text(to_utf8(read(), name, self._encoding), name, wanted)
+
+
+def opened(source: Any, encoding: str | None = None, main: str | None = None) -> Source:
+    """The source's tables. A caller that has looked at them already passes its :class:`Source`."""
+    return source if isinstance(source, Source) else Source(source, encoding, main)
+
+
+def _holds_tables(source: Any, main: str | None) -> bool:
+    """Whether it is a dict of tables, and not the main table as a dict of columns."""
+    if not isinstance(source, Mapping):
+        return False
+    return not main or any(parse.key(str(name)) == main for name in source)
+
+
+def _is_litter(file: PurePosixPath) -> bool:
+    """Whether it is hidden, or what a Mac or Excel leaves behind."""
+    return any(part.startswith((".", "~$", "__MACOSX")) for part in file.parts)
+
+
+def _instance_folders(tables: Sequence[PurePosixPath]) -> list[PurePosixPath]:
+    """The shallowest folders that hold tables."""
+    top = PurePosixPath()
+    if any(file.parent == top and file.suffix.lower() != ".txt" for file in tables):
+        return [top]
+    counts = Counter(file.parent for file in tables)
+    # A lone readme.txt beside the folder with the tables does not count as an instance.
+    folders = [folder for folder, count in counts.items() if count > 1] or list(counts)
+    depth = min((len(folder.parts) for folder in folders), default=0)
+    return sorted(folder for folder in folders if len(folder.parts) == depth)
 
 
 def _from_sheet(rows: Callable[[], list[list[str]]], name: str, wanted: parse.Wanted) -> Table:
@@ -178,4 +199,5 @@ def _archive(path: Path) -> dict[PurePosixPath, Callable[[], bytes]]:
     except (zipfile.BadZipFile, OSError):
         raise InputError("this is not a zip file, or it is cut short", str(path)) from None
     check_size(sum(member.file_size for member in members), str(path), "unpacks to")
-    return {PurePosixPath(m.filename.replace("\\", "/")): partial(read, m) for m in members}
+    names = [PurePosixPath(member.filename.replace("\\", "/")) for member in members]
+    return {name: partial(read, member) for name, member in zip(names, members, strict=True)}

@@ -1,7 +1,6 @@
 """A table of text, and its columns as checked values."""
 
 import contextlib
-import difflib
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints
-from railgraph.base.wording import listing
+from railgraph.base.wording import listing, suggestion
 from railgraph.errors import InputError
 from railgraph.io import cells
 from railgraph.io.numbers import parse_numbers
@@ -33,6 +32,10 @@ class Column:
         known: dict[str, int] = {}
         codes = np.fromiter((known.setdefault(text, len(known)) for text in texts), np.int32)
         return cls(codes, list(known), numeric)
+
+    def text(self, at: int) -> str:
+        """The value in the row at this position."""
+        return self.values[self.codes[at]]
 
     def tidied(self) -> "Column":
         """The column with one spelling for each value."""
@@ -58,13 +61,15 @@ class Table:
 
     def take(self, rows: Bools | Ints) -> Self:
         """Some of the rows."""
-        columns = {name: replace(c, codes=c.codes[rows]) for name, c in self.columns.items()}
+        columns = {
+            name: replace(column, codes=column.codes[rows]) for name, column in self.columns.items()
+        }
         return replace(self, rows=self.rows[rows], columns=columns)
 
     def error(self, at: int, message: str, column: str | None = None) -> InputError:
         """An error about the row at this position, quoting its value in ``column``."""
         if column:
-            text = self[column].values[self[column].codes[at]]
+            text = self[column].text(at)
             shown = text if len(text) <= 60 else text[:60] + "..."
             message = f'{column} "{shown}" {message}' if text else f"{column} is blank"
         return InputError(message, self.name, int(self.rows[at]))
@@ -103,24 +108,21 @@ class Table:
             first = repeats[order[repeats + 1].argmin()]
             at = order[first + 1]
             earlier = self.rows[order[first]]
-            said = ", ".join(f'{n} "{self[n].values[self[n].codes[at]]}"' for n in names)
+            said = ", ".join(f'{name} "{self[name].text(at)}"' for name in names)
             raise self.error(at, f"{said} is already in row {earlier}")
 
     def find(self, name: str, known: Sequence[str]) -> Ints:
         """Each row's position in ``known``, or -1."""
         index = {text: at for at, text in enumerate(known)}
-        return np.array([index.get(text, -1) for text in self[name].values], np.int32)[
-            self[name].codes
-        ]
+        by_value = np.array([index.get(text, -1) for text in self[name].values], np.int32)
+        return by_value[self[name].codes]
 
     def lookup(self, name: str, known: Sequence[str], what: str, *, blank: bool = False) -> Ints:
         """Each row's position in ``known``, whose description is ``what``; a blank is -1."""
         found = self.find(name, known)
 
         def message(at: int) -> str:
-            text = self[name].values[self[name].codes[at]]
-            close = difflib.get_close_matches(text[:100], known[:5000], 1, 0.75)
-            return f"is not {what}" + (f'; did you mean "{close[0]}"?' if close else "")
+            return f"is not {what}{suggestion(self[name].text(at), known)}"
 
         self.refuse((found < 0) & self.filled(name) if blank else found < 0, name, message)
         return found
@@ -169,27 +171,17 @@ class Table:
         Times with a date count from the earliest date among them. Numbers are taken as seconds
         only from a frame: in a file, 730 could as well mean 07:30.
         """
-        columns = [self[name] for name in names]
-        split = [
-            {
-                code: cells.split_date(column.values[code])
-                for code in np.flatnonzero(np.bincount(column.codes)).tolist()
-            }
-            for column in columns
-        ]
-        first = min((day for parts in split for day, _ in parts.values() if day), default=None)
+        dated = [_split_dates(self[name]) for name in names]
+        days = [day for values in dated for day, _ in values.values() if day]
+        first_day = min(days, default=None)
+        form = "a date and time like the others" if first_day else "a time; write 07:30"
         result = []
-        for name, column, parts in zip(names, columns, split, strict=True):
-            seconds = np.full(len(column.values), -1)
-            for code, (day, text) in parts.items():
-                time = int(text) if column.numeric and text.isdecimal() else cells.parse_time(text)
-                if time is not None and bool(day) == bool(first):
-                    seconds[code] = min(time + 86400 * ((day or 0) - (first or 0)), _LATEST_S)
-            result.append(seconds[self[name].codes])
-            unread = (result[-1] < 0) & (self.filled(name) | (not blank))
-            fix = "a date and time like the others" if first else "a time; write 07:30"
-            self.refuse(unread, name, f"is not {fix}")
-            self.refuse(result[-1] >= _LATEST_S, name, "is more than 8 years from the start")
+        for name, values in zip(names, dated, strict=True):
+            seconds = _seconds(self[name], values, first_day)
+            needed = self.filled(name) | (not blank)
+            self.refuse((seconds < 0) & needed, name, f"is not {form}")
+            self.refuse(seconds >= _LATEST_S, name, "is more than 8 years from the start")
+            result.append(seconds)
         return result
 
     def periods(self, start: str, end: str) -> tuple[Ints, Ints]:
@@ -202,6 +194,25 @@ class Table:
 
         self.refuse(ends < begins, end, message)
         return begins, ends
+
+
+def _split_dates(column: Column) -> dict[int, tuple[int | None, str]]:
+    """By code, the day and the time of day of each value that some row has."""
+    used = np.flatnonzero(np.bincount(column.codes)).tolist()
+    return {code: cells.split_date(column.values[code]) for code in used}
+
+
+def _seconds(
+    column: Column, values: Mapping[int, tuple[int | None, str]], first_day: int | None
+) -> Ints:
+    """By row, the seconds from the start of the first day, or -1."""
+    seconds = np.full(len(column.values), -1)
+    for code, (day, text) in values.items():
+        time = int(text) if column.numeric and text.isdecimal() else cells.parse_time(text)
+        if time is not None and bool(day) == bool(first_day):
+            days = (day or 0) - (first_day or 0)
+            seconds[code] = min(time + 86400 * days, _LATEST_S)
+    return seconds[column.codes]
 
 
 def _floats(texts: list[str], delimiter: str, *, small: bool) -> tuple[Floats, dict[int, str]]:

@@ -43,10 +43,7 @@ def to_utf8(data: bytes, name: str, encoding: str | None) -> bytes:
     """Decode by the byte-order mark, else as UTF-16 or UTF-8, else by ``encoding``."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("this is a workbook or an archive, not text; save it as CSV", name)
-    marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
-    head = data[:200]
-    if not marked and head.count(0) > len(head) / 4:
-        marked = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    marked = _marked_codec(data)
     if not marked and data.isascii():
         return data
     try:
@@ -55,6 +52,22 @@ def to_utf8(data: bytes, name: str, encoding: str | None) -> bytes:
         row = data.count(b"\n", 0, error.start) + 1
         if marked:
             raise InputError(f"the text is not valid {marked}", name, row) from None
+    return _from_code_page(data, name, row, encoding)
+
+
+def _marked_codec(data: bytes) -> str | None:
+    """The codec that a byte-order mark names, or that UTF-16's many zero bytes betray."""
+    for mark, codec in _MARKS:
+        if data.startswith(mark):
+            return codec
+    head = data[:200]
+    if head.count(0) <= len(head) / 4:
+        return None
+    return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+
+
+def _from_code_page(data: bytes, name: str, row: int, encoding: str | None) -> bytes:
+    """``row`` is the first that is not UTF-8."""
     if not encoding:
         _refuse_unless_western(data, name, row)
     try:

@@ -20,11 +20,12 @@ def sheets(data: bytes, name: str) -> dict[str, Callable[[], list[list[str]]]]:
     with _reading(name):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_size(sum(member.file_size for member in archive.infolist()), name, "unpacks to")
-        values, formulas = (
-            openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored)
-            for stored in (True, False)
-        )
-    return {s.title: partial(_rows, s, formulas[s.title], name) for s in values.worksheets}
+        values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=False)
+    return {
+        sheet.title: partial(_rows, sheet, formulas[sheet.title], name)
+        for sheet in values.worksheets
+    }
 
 
 @contextmanager

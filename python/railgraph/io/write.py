@@ -90,19 +90,14 @@ def write_folder(folder: Path, files: Mapping[str, bytes], *, results: bool = Tr
     """Write all files or none. Earlier ``results`` there are replaced, and nothing else ever."""
     if folder.exists() and not folder.is_dir():
         raise InputError("this is a file, not a folder", str(folder))
-    present = {path.name for path in folder.glob("*") if path.is_file()}
-    manifest = folder / _MANIFEST
-    ours = (
-        {_MANIFEST, *manifest.read_text().split()} & present
-        if results and manifest.is_file()
-        else set()
-    )
+    ours = _written_before(folder) if results else set()
     if taken := sorted(name for name in files.keys() - ours if (folder / name).exists()):
         raise InputError(f"it already holds {listing(taken)}; choose another folder", str(folder))
     if results:
         files = {**files, _MANIFEST: "\n".join(files).encode()}
     with _staging(folder if folder.exists() else folder.parent, folder) as stage:
-        (new := stage / "new").mkdir()
+        new = stage / "new"
+        new.mkdir()
         for name, data in files.items():
             (new / name).write_bytes(data)
         if not folder.exists():
@@ -110,12 +105,26 @@ def write_folder(folder: Path, files: Mapping[str, bytes], *, results: bool = Tr
             return
         moves = [(folder / name, stage / f"old-{name}") for name in sorted(ours)]
         moves += [(new / name, folder / name) for name in files]
-        done = 0
-        try:
-            for move in moves:
-                os.replace(*move)
-                done += 1
-        except BaseException:
-            for start, end in reversed(moves[:done]):
-                os.replace(end, start)
-            raise
+        _move_all(moves)
+
+
+def _written_before(folder: Path) -> set[str]:
+    """The files in the folder that its manifest lists."""
+    manifest = folder / _MANIFEST
+    if not manifest.is_file():
+        return set()
+    present = {path.name for path in folder.glob("*") if path.is_file()}
+    return {_MANIFEST, *manifest.read_text().split()} & present
+
+
+def _move_all(moves: Sequence[tuple[Path, Path]]) -> None:
+    """Make every move, or undo those that were made."""
+    done = 0
+    try:
+        for start, end in moves:
+            os.replace(start, end)
+            done += 1
+    except BaseException:
+        for start, end in reversed(moves[:done]):
+            os.replace(end, start)
+        raise

@@ -75,9 +75,9 @@ def cycle_batches(
 
 def _take(search: _native.Circuits, most: int, given: Arcs, arcs: bool) -> Paths:
     found = Paths(*search.take(most))
-    return (
-        Paths(found.offsets, given.ids[found.values]) if arcs and given.ids is not None else found
-    )
+    if arcs and given.ids is not None:
+        return Paths(found.offsets, given.ids[found.values])
+    return found
 
 
 def _search(
@@ -90,7 +90,8 @@ def _search(
     max_labels: int | None = None,
 ) -> _native.Circuits:
     length = None if max_length is None else min(whole("max_length", max_length), 2**31)
-    by_weight = by_label = None
+    by_weight = None
+    by_label = None
     if max_weight is not None:
         if weights is None and given.data is None:
             raise InputError("max_weight needs weights")
@@ -99,6 +100,6 @@ def _search(
     if max_labels is not None:
         if labels is None:
             raise InputError("max_labels needs labels")
-        codes = np.unique(np.asarray(labels), return_inverse=True)[1].ravel().astype(np.uint32)
-        by_label = codes, min(whole("max_labels", max_labels), 2**31)
+        codes = np.unique_inverse(np.asarray(labels)).inverse_indices
+        by_label = codes.ravel().astype(np.uint32), min(whole("max_labels", max_labels), 2**31)
     return _native.Circuits(given.ends, given.shape[0], bool(arcs), length, by_weight, by_label)

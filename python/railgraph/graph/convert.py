@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -70,42 +70,62 @@ def as_arcs(graph: Any, num_nodes: int | None = None, *, square: bool = True) ->
     # A graph of either library can only exist once that library is loaded.
     rustworkx = sys.modules.get("rustworkx")
     sparse = sys.modules.get("scipy.sparse")
-    present = ids = data = None
     if rustworkx and isinstance(graph, rustworkx.PyGraph):
         raise InputError("the graph must be directed; call to_directed() on it")
     if rustworkx and isinstance(graph, rustworkx.PyDiGraph):
-        ends = pairs("arcs", np.asarray(graph.edge_list(), np.int64))
-        present = np.asarray(graph.node_indices(), np.int64)
-        ids = np.asarray(graph.edge_indices(), np.int64)
-        data = graph.edges()
-        shape = (int(present.max(initial=-1)) + 1,) * 2
-        present = None if len(present) == shape[0] else present
+        arcs = _from_digraph(graph)
     elif sparse and sparse.issparse(graph):
-        entries = graph.tocoo()
-        shape = graph.shape
-        if len(shape) != 2 or (square and shape[0] != shape[1]):
-            raise InputError(f"an adjacency matrix must be square, not of shape {shape}")
-        ends = pairs("arcs", np.column_stack([entries.row, entries.col]))
-        data = entries.data
-        if not data.all():
-            ends = ends[data != 0]
-            data = data[data != 0]
+        arcs = _from_matrix(graph, square)
     else:
-        ends = pairs("arcs", graph)
-        if not ends.size:
-            shape = (0, 0)
-        elif square:
-            shape = (int(ends.max()) + 1,) * 2
-        else:
-            shape = (int(ends[:, 0].max()) + 1, int(ends[:, 1].max()) + 1)
+        arcs = _from_array(graph, square)
     if num_nodes is not None:
-        count = whole("num_nodes", num_nodes, least=max(shape), most=MAX_NODES)
-        if present is not None:
-            present = np.append(present, np.arange(shape[0], count))
-        shape = (count, count)
-    if max(shape) > MAX_NODES:
-        raise LimitError(f"the graph has {max(shape):,} nodes; the limit is {MAX_NODES:,}")
-    return Arcs(ends, (shape[0], shape[1]), present, ids, data)
+        arcs = _with_nodes(arcs, num_nodes)
+    if max(arcs.shape) > MAX_NODES:
+        raise LimitError(f"the graph has {max(arcs.shape):,} nodes; the limit is {MAX_NODES:,}")
+    return arcs
+
+
+def _from_digraph(graph: Any) -> Arcs:
+    present = np.asarray(graph.node_indices(), np.int64)
+    nodes = int(present.max(initial=-1)) + 1
+    return Arcs(
+        ends=pairs("arcs", np.asarray(graph.edge_list(), np.int64)),
+        shape=(nodes, nodes),
+        present=None if len(present) == nodes else present,
+        ids=np.asarray(graph.edge_indices(), np.int64),
+        data=graph.edges(),
+    )
+
+
+def _from_matrix(matrix: Any, square: bool) -> Arcs:
+    shape = matrix.shape
+    if len(shape) != 2 or (square and shape[0] != shape[1]):
+        raise InputError(f"an adjacency matrix must be square, not of shape {shape}")
+    entries = matrix.tocoo()
+    ends = pairs("arcs", np.column_stack([entries.row, entries.col]))
+    if entries.data.all():
+        return Arcs(ends, shape, data=entries.data)
+    stored = entries.data != 0
+    return Arcs(ends[stored], shape, data=entries.data[stored])
+
+
+def _from_array(array: ArrayLike, square: bool) -> Arcs:
+    ends = pairs("arcs", array)
+    if not ends.size:
+        return Arcs(ends, (0, 0))
+    if square:
+        nodes = int(ends.max()) + 1
+        return Arcs(ends, (nodes, nodes))
+    tails, heads = ends.T
+    return Arcs(ends, (int(tails.max()) + 1, int(heads.max()) + 1))
+
+
+def _with_nodes(arcs: Arcs, num_nodes: int) -> Arcs:
+    count = whole("num_nodes", num_nodes, least=max(arcs.shape), most=MAX_NODES)
+    present = arcs.present
+    if present is not None:
+        present = np.append(present, np.arange(arcs.shape[0], count))
+    return replace(arcs, shape=(count, count), present=present)
 
 
 def to_digraph(nodes: Iterable[Any], arcs: Ints, data: Iterable[Any]) -> rx.PyDiGraph[Any, Any]:
@@ -114,7 +134,8 @@ def to_digraph(nodes: Iterable[Any], arcs: Ints, data: Iterable[Any]) -> rx.PyDi
 
     graph: rx.PyDiGraph[Any, Any] = rx.PyDiGraph()
     graph.add_nodes_from(list(nodes))
-    graph.add_edges_from(list(zip(arcs[:, 0].tolist(), arcs[:, 1].tolist(), data, strict=True)))
+    tails, heads = arcs.T.tolist()
+    graph.add_edges_from(list(zip(tails, heads, data, strict=True)))
     return graph
 
 
@@ -135,7 +156,8 @@ def reals(name: str, values: ArrayLike, count: int) -> NDArray[np.float64]:
         raise InputError(f"{name} must hold numbers") from None
     if array.shape != (count,):
         raise InputError(f"{name} must have {count} entries, not shape {array.shape}")
-    if (bad := ~np.isfinite(array) | (array < 0)).any():
+    bad = ~np.isfinite(array) | (array < 0)
+    if bad.any():
         raise InputError(
             f"{name} must be finite and not negative; entry {bad.argmax()} is {array[bad][0]}"
         )

@@ -72,10 +72,12 @@ def path_cover(graph: Any, num_nodes: int | None = None) -> PathCover:
         If the graph has a cycle or a self-loop; the error shows one.
     """
     arcs = as_arcs(graph, num_nodes)
-    flat, hall_set = _native.path_cover(arcs.ends, arcs.shape[0])
-    paths = Paths(*flat)
+    cover, hall_set = _native.path_cover(arcs.ends, arcs.shape[0])
+    paths = Paths(*cover)
     if arcs.present is not None:
-        paths = paths[np.isin(paths.values[paths.offsets[:-1]], arcs.present)]
+        # A removed node is on no arc, so it is a path of its own.
+        firsts = paths.values[paths.offsets[:-1]]
+        paths = paths[np.isin(firsts, arcs.present)]
     return PathCover(paths.offsets, paths.values, _among(hall_set.view(np.int32), arcs.present))
 
 

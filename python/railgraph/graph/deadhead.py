@@ -67,7 +67,9 @@ def _rows(name: str, values: ArrayLike, width: int) -> Floats:
     if array.size and (array.ndim != 2 or array.shape[1] != width):
         raise InputError(f"{name} must have shape (n, {width}), not {array.shape}")
     array = array.reshape(-1, width)
-    if (bad := ~np.isfinite(array).all(axis=1) | (array[:, 1:] < 0).any(axis=1)).any():
+    # Only the first column, a position, may be negative.
+    bad = ~np.isfinite(array).all(axis=1) | (array[:, 1:] < 0).any(axis=1)
+    if bad.any():
         raise InputError(
             f"row {bad.argmax()} of {name} is {array[bad][0].tolist()}: not finite, or negative"
         )

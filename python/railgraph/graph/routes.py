@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +19,8 @@ from railgraph.graph.paths import Paths
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
+
+_ALL_CORES = 0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,18 +55,16 @@ class Routes:
     def nodes(self) -> Paths:
         """Each route as nodes, both ends included."""
         offsets = self._arcs.offsets
-        heads = self._graph.ends[self._arcs.values, 1]
-        return Paths(
-            offsets + np.arange(len(offsets)),
-            np.insert(heads, offsets[:-1], self._pairs[self.pair, 0]),
-        )
+        _, heads = self._graph.ends.T
+        origins, _ = self._pairs.T
+        nodes = np.insert(heads[self._arcs.values], offsets[:-1], origins[self.pair])
+        return Paths(offsets + np.arange(len(offsets)), nodes)
 
     def link_incidence(self) -> csr_array[np.float64]:
         """Routes by arcs."""
         ids = self._graph.ids
-        return self.arcs.incidence(
-            len(self._graph.ends) if ids is None else int(ids.max(initial=-1)) + 1
-        )
+        width = len(self._graph.ends) if ids is None else int(ids.max(initial=-1)) + 1
+        return self.arcs.incidence(width)
 
     def station_incidence(self) -> csr_array[np.float64]:
         """Routes by nodes, both ends included."""
@@ -103,40 +103,39 @@ def simple_routes(
     """
     if detour is None and k is None:
         raise InputError("give detour, k or both; detour=math.inf lists all routes")
-    factor = math.inf if detour is None else number("detour", detour, least=1, endless=True)
-    bounds = factor, None if k is None else whole("k", k, least=1), whole("max_routes", max_routes)
+    bounds = _Bounds(
+        detour=math.inf if detour is None else number("detour", detour, least=1, endless=True),
+        shortest=None if k is None else whole("k", k, least=1),
+        max_routes=whole("max_routes", max_routes),
+    )
+    workers = _ALL_CORES if threads is None else whole("threads", threads, least=1, most=1024)
     with convert.advice("lower detour or k, or raise max_routes"):
-        return _search(
-            convert.as_arcs(graph, num_nodes),
-            pairs,
-            lengths,
-            bounds,
-            None,
-            0 if threads is None else whole("threads", threads, least=1, most=1024),
-        )
+        return _search(convert.as_arcs(graph, num_nodes), pairs, lengths, bounds, threads=workers)
 
 
 def cheapest_routes(
     arcs: Ints, nodes: int, pairs: Ints, lengths: Floats, prices: Floats, detour: float
 ) -> Routes:
     """Each pair's cheapest route at these prices, among those within the detour. Private."""
-    return _search(
-        convert.as_arcs(arcs, nodes),
-        pairs,
-        lengths,
-        (detour, None, 0),
-        convert.reals("prices", prices, len(arcs)),
-        0,
-    )
+    graph = convert.as_arcs(arcs, nodes)
+    per_arc = convert.reals("prices", prices, len(arcs))
+    return _search(graph, pairs, lengths, _Bounds(detour), prices=per_arc)
+
+
+class _Bounds(NamedTuple):
+    detour: float
+    shortest: int | None = None
+    max_routes: int = 0
 
 
 def _search(
     graph: convert.Arcs,
     pairs: ArrayLike,
     lengths: ArrayLike | None,
-    bounds: tuple[float, int | None, int],
-    prices: Floats | None,
-    threads: int,
+    bounds: _Bounds,
+    *,
+    prices: Floats | None = None,
+    threads: int = _ALL_CORES,
 ) -> Routes:
     if lengths is None and graph.data is None:
         raise InputError("an array of arcs needs lengths")

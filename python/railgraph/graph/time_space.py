@@ -64,10 +64,9 @@ class TimeSpace:
         """
         links = as_arcs(graph, num_nodes)
         steps = reals("durations", links.data if durations is None else durations, len(links.ends))
-        if (steps != steps.round()).any():
-            raise InputError(
-                f"durations must be whole steps, not {steps[steps != steps.round()][0]}"
-            )
+        fractions = steps[steps != steps.round()]
+        if len(fractions):
+            raise InputError(f"durations must be whole steps, not {fractions[0]}")
         size = links.shape[0], whole("horizon", horizon, most=2**31 - 2)
         if windows is None and links.present is not None:
             windows = [(node, -1, 0, horizon) for node in links.present]
@@ -102,43 +101,39 @@ class TimeSpace:
         """
         ends = pairs("trips", trips)
         limits = _windows(windows)
-        times = [
-            column(name, each, -(2**31)).view(np.int32)
-            for name, each in [("departure", departure), ("arrival", arrival)]
-        ]
-        if not len(ends) == len(times[0]) == len(times[1]):
+        leaves = column("departure", departure, -(2**31)).view(np.int32)
+        arrives = column("arrival", arrival, -(2**31)).view(np.int32)
+        if not len(ends) == len(leaves) == len(arrives):
             raise InputError("each trip needs one departure and one arrival")
-        stations = (
-            max(
-                int(ends.max(initial=0)), 0 if limits is None else int(limits[:, :2].max(initial=0))
-            )
-            + 1
-        )
+        highest = int(ends.max(initial=0))
+        if limits is not None:
+            window_ends = limits[:, :2]
+            highest = max(highest, int(window_ends.max(initial=0)))
         size = (
-            whole("the highest station", stations, most=2e7),
+            whole("the highest station", highest + 1, most=2e7),
             None if period is None else whole("period", period, most=2**31 - 1),
         )
         with advice(_ADVICE):
-            return cls._of(
-                _native.time_space_events(
-                    ends,
-                    np.column_stack(times),
-                    size,
-                    limits,
-                    bool(by_window),
-                    whole("max_arcs", max_arcs),
-                )
+            arrays = _native.time_space_events(
+                ends,
+                np.column_stack([leaves, arrives]),
+                size,
+                limits,
+                bool(by_window),
+                whole("max_arcs", max_arcs),
             )
+        return cls._of(arrays)
 
     @classmethod
     def _of(cls, arrays: Any, ids: Ints | None = None) -> Self:
-        station, time, arcs, link = (array.view(np.int32) for array in arrays[:4])
+        station, time, arcs, link, window_arcs = arrays
+        link = link.view(np.int32)
         return cls(
-            station,
-            time,
-            arcs.reshape(-1, 2),
-            link if ids is None else np.append(ids, -1)[link],
-            Paths(*arrays[4]),
+            station=station.view(np.int32),
+            time=time,
+            arcs=arcs.view(np.int32).reshape(-1, 2),
+            link=link if ids is None else np.append(ids, -1)[link],
+            window_arcs=Paths(*window_arcs),
         )
 
     def incidence(self) -> csr_array[np.float64]:
@@ -146,16 +141,14 @@ class TimeSpace:
         from scipy.sparse import csr_array
 
         count = len(self.arcs)
-        entries = np.tile([-1.0, 1.0], count), (self.arcs.ravel(), np.repeat(np.arange(count), 2))
-        return csr_array(entries, shape=(len(self.station), count))
+        signs = np.tile([-1.0, 1.0], count)
+        places = (self.arcs.ravel(), np.repeat(np.arange(count), 2))
+        return csr_array((signs, places), shape=(len(self.station), count))
 
     def to_rustworkx(self) -> rx.PyDiGraph[tuple[int, int], int]:
         """The graph with (station, time) on each node and the link on each edge."""
-        return to_digraph(
-            zip(self.station.tolist(), self.time.tolist(), strict=True),
-            self.arcs,
-            self.link.tolist(),
-        )
+        nodes = zip(self.station.tolist(), self.time.tolist(), strict=True)
+        return to_digraph(nodes, self.arcs, self.link.tolist())
 
 
 def _windows(windows: ArrayLike | None) -> NDArray[np.int32] | None:

@@ -1,0 +1,64 @@
+"""Trains that run between stations at set times: what every planner's timetable has in common."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from railgraph.base.arrays import Ints, freeze
+from railgraph.io.frames import clocks, named
+
+DAY_S = 86_400
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Runs:
+    """A row per run. ``origin`` and ``destination`` index ``stations``, which are ids."""
+
+    stations: tuple[str, ...]
+    origin: Ints
+    destination: Ints
+    departure_s: Ints
+    arrival_s: Ints
+    source: Path | None = None
+    _station_names: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        freeze(self)
+
+
+def station_names(runs: Runs) -> Mapping[str, str]:
+    """By id, the names of the stations that have one."""
+    return runs._station_names
+
+
+def station_label(runs: Runs, station: int) -> str:
+    """A station as people know it: a feed's ids mean little without their names."""
+    station_id = runs.stations[station]
+    name = station_names(runs).get(station_id, station_id)
+    return station_id if name == station_id else f"{name} ({station_id})"
+
+
+def run_columns(runs: Runs) -> dict[str, list[str]]:
+    """``origin``, ``destination``, ``departure`` and ``arrival``, as a table shows them."""
+    return {
+        "origin": named(runs.stations, runs.origin),
+        "destination": named(runs.stations, runs.destination),
+        "departure": clocks(runs.departure_s),
+        "arrival": clocks(runs.arrival_s),
+    }
+
+
+def running(starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
+    """The times at which the number running changes, and that number from each on."""
+    times = np.union1d(starts, ends)
+    started = np.searchsorted(np.sort(starts), times, "right")
+    ended = np.searchsorted(np.sort(ends), times, "right")
+    return times, started - ended
+
+
+def most_at_once(starts: Ints, ends: Ints) -> int:
+    """The most that run at one time; one that ends as another starts does not overlap it."""
+    _, counts = running(starts, ends)
+    return int(counts.max(initial=0))

@@ -1,0 +1,95 @@
+"""Timetables from tables."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from railgraph.base.arrays import Ints
+from railgraph.io.source import Source
+from railgraph.io.table import Table
+from railgraph.timetable.links import Track, both_ways
+from railgraph.timetable.runs import Runs
+from railgraph.timetable.services import Services
+from railgraph.timetable.stations import Merges, merged
+
+_LONGEST_KM = 100_000
+
+
+def read_runs(table: Table, origin: str, destination: str, others: Sequence[str] = ()) -> Runs:
+    """Runs from the columns of these names, ``departure`` and ``arrival``.
+
+    Stations are numbered as they first appear, and then come the ``others``.
+    """
+    ids = [*table[origin].values, *table[destination].values, *others]
+    stations = tuple(dict.fromkeys(filter(None, ids)))
+    start = table.lookup(origin, stations, "a station")
+    end = table.lookup(destination, stations, "a station")
+    departure, arrival = table.periods("departure", "arrival")
+    return Runs(
+        stations=stations, origin=start, destination=end, departure_s=departure, arrival_s=arrival
+    )
+
+
+def services_table(tables: Source) -> Table:
+    """The table ``services``, as text."""
+    required = ["service", "origin", "destination", "departure", "arrival"]
+    return tables.table("services", required, ["km", "pool", "block"])
+
+
+def from_tables(tables: Source, merge: Merges) -> Services:
+    """Read ``services``, and ``links`` if they are there."""
+    services = services_table(tables)
+    links = tables.optional("links", ["from", "to", "km"], ["pool"])
+    runs = read_runs(services, "origin", "destination", links["from"].values + links["to"].values)
+    station = merged(runs.stations, np.arange(len(runs.stations)), merge)
+    origin = station[runs.origin]
+    destination = station[runs.destination]
+    pools = tuple(services["pool"].values)
+    pool = services["pool"].codes
+    track = _read_track(links, runs.stations, pools)
+    track = _joined(track, station)
+    ids = services.ids("service")
+
+    km = services.numbers("km", default=math.nan, most=_LONGEST_KM)
+    blank = np.isnan(km) & (origin != destination)
+    km[blank] = track.metres_between(pool[blank], origin[blank], destination[blank]) / 1000
+    return Services(
+        services=ids,
+        stations=runs.stations,
+        pools=pools,
+        origin=origin,
+        destination=destination,
+        departure_s=runs.departure_s,
+        arrival_s=runs.arrival_s,
+        km=np.where(np.isfinite(km), km, math.nan),
+        pool=pool,
+        blocks=tuple(services.texts("block", blank=True)),
+        links=track.links,
+        link_m=track.metres,
+        link_pool=track.pool,
+        source=tables.path,
+    )
+
+
+def _read_track(table: Table, stations: Sequence[str], pools: Sequence[str]) -> Track:
+    """The links as they are listed, in one direction."""
+    start = table.lookup("from", stations, "a station")
+    end = table.lookup("to", stations, "a station")
+    table.distinct("from", "to", "pool")
+    metres = (table.numbers("km", most=_LONGEST_KM) * 1000).round().astype(np.int64)
+    pool = table.lookup("pool", pools, "a pool of any service", blank=True)
+    pool = np.where(table.filled("pool"), pool, -1).astype(np.int64)
+    return Track(len(stations), np.column_stack([start, end]), metres, pool)
+
+
+def _joined(listed: Track, station: Ints) -> Track:
+    """The track both ways between the stations that the stops form."""
+    start, end = station[listed.links].T
+    links, row = both_ways(start, end, listed.pool)
+    apart = start[row] != end[row]
+    row = row[apart]
+    return dataclasses.replace(
+        listed, links=links[apart], metres=listed.metres[row], pool=listed.pool[row]
+    )

@@ -1,0 +1,76 @@
+"""A timetable with services added, dropped or shifted."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from railgraph.base.arrays import Ints
+from railgraph.base.validate import whole
+from railgraph.errors import InputError
+from railgraph.io.frames import clocks, named
+from railgraph.io.source import Source
+from railgraph.rakes.problem import Problem
+from railgraph.rakes.reader import read
+from railgraph.timetable.runs import station_names
+from railgraph.timetable.tables import services_table
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+def edited(problem: Problem, add: Any, drop: Sequence[str], shifts: Mapping[str, int]) -> Problem:
+    """The problem with a table of services added, some dropped, and others moved by seconds."""
+    import polars as pl
+
+    if unknown := sorted({*drop, *shifts} - set(problem.services)):
+        raise InputError(f'there is no service "{unknown[0]}" to drop or shift')
+    moved = _shifts_s(problem, shifts)
+    tables = problem.tables()
+    services = tables["services"].with_columns(
+        pl.Series("departure", clocks(problem.departure_s + moved)),
+        pl.Series("arrival", clocks(problem.arrival_s + moved)),
+    )
+    services = services.filter(~pl.col("service").is_in(list(drop)))
+    if add is not None:
+        added = _added(problem, add, services["service"].to_list())
+        services = pl.concat([services, added], how="vertical_relaxed")
+    if services.is_empty():
+        raise InputError("the edits leave no service")
+    pools_left = services["pool"].drop_nulls().to_list()
+    links = tables["links"].filter(pl.col("pool").is_null() | pl.col("pool").is_in(pools_left))
+    return replace(
+        read({"services": services, "links": links}),
+        notes=problem.notes,
+        source=problem.source,
+        _station_names=station_names(problem),
+    )
+
+
+def _shifts_s(problem: Problem, shifts: Mapping[str, int]) -> Ints:
+    moved = np.zeros(len(problem.services), np.int64)
+    for at, service in enumerate(problem.services):
+        if service in shifts:
+            moved[at] = whole(
+                f"the shift of {service}", shifts[service], least=-(10**8), most=10**8
+            )
+    early = problem.departure_s + moved < 0
+    if early.any():
+        raise InputError(f"the shift moves {problem.services[early.argmax()]} to before 00:00")
+    return moved
+
+
+def _added(problem: Problem, add: Any, present: Sequence[str]) -> pl.DataFrame:
+    import polars as pl
+
+    table = services_table(Source(add, main="services"))
+    table.refuse(table.find("service", present) >= 0, "service", "is already in the timetable")
+    for end in ("origin", "destination"):
+        table.lookup(end, problem.stations, "a station of the timetable")
+    one_pool = len(problem.pools) == 1
+    pool = table.lookup("pool", problem.pools, "a pool of the timetable", blank=one_pool)
+    pools = pl.Series("pool", named(problem.pools, np.maximum(pool, 0)))
+    return read(add).tables()["services"].with_columns(pools)

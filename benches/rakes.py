@@ -10,6 +10,8 @@ from pathlib import Path
 import numpy as np
 from railgraph import example, rakes
 from railgraph.graph import LinkBounds, Timetable, path_cover
+from railgraph.rakes.grid import BOUNDS
+from railgraph.rakes.tradeoffs import grid_of
 
 from benches import rakes_peers as peers
 from benches.harness import Case
@@ -124,9 +126,8 @@ def load(script, feed):
 
 def study(name):
     timetable = problem(name)
-    grid = rakes.sweep(timetable, threads=2)._bounds[SAMPLE]
-    names = ("turnaround_s", "max_wait_s", "max_deadhead_km", "deadhead_speed_kmh")
-    return timetable, [LinkBounds(**dict(zip(names, row, strict=True))) for row in grid]
+    rows = rakes.sweep(timetable, threads=2).rows().select(BOUNDS)[SAMPLE]
+    return timetable, [LinkBounds(**row) for row in rows.to_dicts()]
 
 
 def peer_sweep(data):
@@ -208,7 +209,7 @@ CASES += [
     Case(
         f"sweep of 44,352, {name}",
         partial(study, name),
-        lambda data: rakes.sweep(data[0])._outcomes[SAMPLE, 0].tolist(),
+        lambda data: grid_of(rakes.sweep(data[0])).measures["fleet"][SAMPLE].tolist(),
         {"NumPy + igraph": peer_sweep},
         "50×, 500 MB",
         peer_factor=44_352 / len(SAMPLE),

@@ -6,13 +6,14 @@ import pytest
 from hypothesis import given
 from railgraph import InputError, LimitError
 from railgraph.graph import LinkBounds, Timetable, path_cover
+from railgraph.timetable.services import kernels_of
 
 from tests.rakes import reference
 
 
 @given(reference.problems(), reference.bounds)
 def test_arcs_are_those_of_the_rules_and_the_cover_is_theirs(problem, bounds):
-    timetable = problem._timetable
+    timetable = kernels_of(problem)
     rules = LinkBounds(**bounds)
     expected = {arc: metres for arc, (_, metres) in reference.links(problem, **bounds).items()}
     arcs, metres = timetable.arcs(rules)

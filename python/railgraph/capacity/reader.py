@@ -8,11 +8,11 @@ import numpy as np
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.base.validate import choice
 from railgraph.capacity.problem import Problem
-from railgraph.errors import InputError, LimitError
+from railgraph.errors import InputError
 from railgraph.io.parse import key
 from railgraph.io.source import Input, Source
 from railgraph.io.table import Column, Table
-from railgraph.timetable.links import both_ways, station_names
+from railgraph.timetable.links import read_network
 
 _MAX_STATIONS = 2000
 _LIST = ("origin", "destination", "passengers")
@@ -37,14 +37,12 @@ def read(source: Input, *, existing: str = "paid", encoding: str | None = None) 
     places = tables.optional(
         "stations", ["station"], ["lat", "lon", "x_km", "y_km", "platforms", "existing"]
     )
-    stations = station_names(places, links)
-    if len(stations) > _MAX_STATIONS:
-        raise LimitError(
-            f"there are {len(stations):,} stations; the limit is {_MAX_STATIONS:,}", links.name
-        )
+    network = read_network(places, links, _MAX_STATIONS)
+    stations = network.stations
+    ends = network.links
+    row = network.row
     if not len(places):
         places = Table("stations", np.arange(len(stations)), {})
-    (ends, row) = both_ways(links, stations)
     demand = _as_list(tables, stations)
     demand.distinct("origin", "destination")
     pairs = np.column_stack([demand.lookup(end, stations, "a station") for end in _LIST[:2]])

@@ -15,7 +15,7 @@ from railgraph.base.arrays import Floats, Ints
 from railgraph.fleet.network import Network
 from railgraph.fleet.recourse import Study, study
 from railgraph.fleet.start import Start
-from railgraph.graph import Paths
+from railgraph.graph.paths import Paths, flat
 from railgraph.graph.private import FleetMaster
 from railgraph.solving.milp import Limits, Program, entries
 from railgraph.solving.parallel import spread
@@ -56,7 +56,7 @@ class Decomposition:
         )
         self.master.learn(
             [
-                (at, [], Paths.from_lists(map(list, lines))._native())
+                (at, [], flat(Paths.from_lists(map(list, lines))))
                 for at, lines in enumerate(start.plans)
             ]
         )

@@ -8,7 +8,7 @@ from scipy import sparse
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.errors import LimitError
 from railgraph.fleet.problem import Problem, Settings
-from railgraph.graph import Paths
+from railgraph.graph.paths import Paths, flat
 from railgraph.lines.expansion import Expansion
 from railgraph.solving.milp import Block, Program, entries
 
@@ -173,5 +173,5 @@ class Network(Expansion):
         )
         arrays = graph.line, graph.arcs, self.changes, self.links, self.trains.counts, order
         sizes = self.problem.seats * max(settings.seat_minute_cost * settings.period_s / 60, 1e-6)
-        flat = [array.astype(np.uint32).ravel() for array in arrays]
-        return flat, self.circulations._native(), sizes.tolist(), self.usage.ravel()
+        columns = [array.astype(np.uint32).ravel() for array in arrays]
+        return columns, flat(self.circulations), sizes.tolist(), self.usage.ravel()

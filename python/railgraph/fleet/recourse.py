@@ -7,7 +7,7 @@ import numpy as np
 
 from railgraph.base.arrays import Bools, Floats
 from railgraph.fleet.network import Network
-from railgraph.graph import Paths
+from railgraph.graph.paths import Paths, flat
 from railgraph.graph.private import fleet_clusters
 from railgraph.solving.milp import Limits, Program
 
@@ -43,7 +43,7 @@ def study(network: Network, limits: Limits, task: Study) -> tuple[int, list[Cut]
         found = [each for fleet in fleets if (each := _relax(network, limits, task, fleet))]
     lengths = np.concatenate([[0], *(clusters.lengths for _, clusters in found)])
     values = np.concatenate([np.zeros(0, int), *(clusters.values for _, clusters in found)])
-    return task.scenario, [cut for cut, _ in found], Paths(lengths.cumsum(), values)._native()
+    return task.scenario, [cut for cut, _ in found], flat(Paths(lengths.cumsum(), values))
 
 
 def _exactly(network: Network, limits: Limits, task: Study) -> tuple[Cut, Paths]:

@@ -78,5 +78,12 @@ class Paths:
         entries = np.ones(len(self.values)), (self.owners, self.values)
         return csr_array(entries, shape=(len(self), width))
 
-    def _native(self) -> tuple[NDArray[np.int64], NDArray[np.uint32]]:
-        return np.ascontiguousarray(self.offsets, np.int64), self.values.astype(np.uint32)
+
+def flat(paths: Paths) -> tuple[NDArray[np.int64], NDArray[np.uint32]]:
+    """The offsets and values as the kernels take them."""
+    return np.ascontiguousarray(paths.offsets, np.int64), paths.values.astype(np.uint32)
+
+
+def from_owners(owners: Ints, values: Ints, count: int) -> Paths:
+    """So many paths, from values that are sorted by the path they belong to."""
+    return Paths(np.searchsorted(owners, np.arange(count + 1)), values)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,7 @@ from railgraph.base.validate import number, whole
 from railgraph.errors import InputError
 from railgraph.graph.circuits import simple_cycles
 from railgraph.graph.convert import advice, column, reals, to_digraph
-from railgraph.graph.paths import Paths
+from railgraph.graph.paths import Paths, flat
 
 if TYPE_CHECKING:
     import rustworkx as rx
@@ -45,26 +45,26 @@ class Compositions(Paths):
         max_compositions: int = 20_000,
     ) -> None:
         lengths = column("carriages", carriages, least=1).tolist()
-        families = np.unique(
-            np.zeros(len(lengths)) if family is None else np.asarray(family), return_inverse=True
-        )[1]
-        limits = {
-            "max_carriages": max_carriages,
-            "max_units": max_units,
-            "max_compositions": max_compositions,
-        }
-        self._arguments: Any = (
+        families = np.zeros(len(lengths)) if family is None else np.asarray(family)
+        self._arguments = (
             lengths,
-            families.tolist(),
-            *(whole(k, v, most=2**31) for k, v in limits.items()),
+            np.unique_inverse(families).inverse_indices.tolist(),
+            whole("max_carriages", max_carriages, most=2**31),
+            whole("max_units", max_units, most=2**31),
+            whole("max_compositions", max_compositions, most=2**31),
         )
         with advice("lower max_units or max_carriages"):
-            units, turned, splits = _native.Compositions(*self._arguments).arrays()
+            units, turned, splits = _native_compositions(self).arrays()
         super().__init__(*units)
         self.reversed: Ints = turned.view(np.int32)
         self.splits: Ints = splits.view(np.int32).reshape(-1, 3)
         self.counts: Ints = np.zeros((len(self), len(lengths)), np.int64)
         np.add.at(self.counts, (self.owners, self.values), 1)
+
+
+def _native_compositions(compositions: Compositions) -> _native.Compositions:
+    """The kernel's object is made anew for each use, because it cannot be pickled."""
+    return _native.Compositions(*compositions._arguments)
 
 
 class ServiceNetwork:
@@ -102,11 +102,10 @@ class ServiceNetwork:
     ) -> None:
         stations = Paths.from_lists([column("lines", line).tolist() for line in lines])
         couples = reals("couples_outward", couples_outward, len(stations.values)) > 0
-        stops = list(
-            zip(reals("minutes", minutes, len(couples)).tolist(), couples.tolist(), strict=True)
-        )
+        running = reals("minutes", minutes, len(couples))
+        stops = list(zip(running.tolist(), couples.tolist(), strict=True))
         times = number("turnaround_min", turnaround_min), number("shunting_min", shunting_min)
-        self._arguments = stations._native(), stops, times, shunting, whole("max_arcs", max_arcs)
+        self._arguments = flat(stations), stops, times, shunting, whole("max_arcs", max_arcs)
         with advice("raise max_arcs"):
             nodes, arcs, self.minutes = _native.ServiceNetwork(*self._arguments).arrays()
         self.line, self.station, outward, role = nodes.view(np.int32).reshape(-1, 4).T
@@ -131,13 +130,10 @@ class ServiceNetwork:
         """
         if not isinstance(compositions, Compositions):
             raise InputError("compositions must be a railgraph.graph.Compositions")
-        flags = (
-            np.zeros(len(self.line))
-            if mirrored is None
-            else reals("mirrored", mirrored, len(self.line))
-        )
+        nodes = len(self.line)
+        flags = np.zeros(nodes) if mirrored is None else reals("mirrored", mirrored, nodes)
         network = _native.ServiceNetwork(*self._arguments)
-        trains = _native.Compositions(*compositions._arguments)
+        trains = _native_compositions(compositions)
         with advice("allow fewer compositions or less shunting"):
             rows = network.changes(
                 trains, flags > 0, bool(allow_empty), whole("max_changes", max_changes)
@@ -146,7 +142,8 @@ class ServiceNetwork:
 
     def circulations(self, max_lines: int, *, max_cycles: int = 2_000_000) -> Paths:
         """The elementary circuits that keep to this many lines, as arcs."""
-        lines = self.line[self.arcs[:, 1]]
+        _, heads = self.arcs.T
+        lines = self.line[heads]
         return simple_cycles(
             self.arcs, arcs=True, labels=lines, max_labels=max_lines, max_cycles=max_cycles
         )

@@ -5,18 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from railgraph import _native
 from railgraph.base.arrays import Floats, Ints
-from railgraph.base.validate import number, store, whole
+from railgraph.base.keywords import known_fields
+from railgraph.base.validate import as_numbers, store, whole
 from railgraph.errors import InputError
 from railgraph.graph.convert import advice, column, pairs, to_digraph
 from railgraph.graph.cover import PathCover
-from railgraph.graph.paths import Paths
+from railgraph.graph.paths import Paths, flat
 
 if TYPE_CHECKING:
     import rustworkx as rx
@@ -25,6 +26,7 @@ MAX_TIME_S = 2**28
 _ENDLESS = 2**32 - 2
 
 
+@known_fields
 @dataclass(frozen=True, kw_only=True)
 class LinkBounds:
     """When one train may run one service after another.
@@ -46,30 +48,45 @@ class LinkBounds:
     deadhead_allowance_s: float = 0
 
     def __post_init__(self) -> None:
-        longest = math.inf if self.max_wait_s is None else self.max_wait_s
-        speed = number("deadhead_speed_kmh", self.deadhead_speed_kmh, positive=True, endless=True)
-        store(
-            self,
-            turnaround_s=number("turnaround_s", self.turnaround_s),
-            max_wait_s=number("max_wait_s", longest, endless=True),
-            max_deadhead_km=number("max_deadhead_km", self.max_deadhead_km, endless=True),
-            deadhead_speed_kmh=speed,
-            deadhead_allowance_s=number("deadhead_allowance_s", self.deadhead_allowance_s),
-        )
+        if self.max_wait_s is None:
+            store(self, max_wait_s=math.inf)
+        as_numbers(self, "deadhead_speed_kmh", positive=True, endless=True)
+        as_numbers(self, "turnaround_s", "deadhead_allowance_s")
+        as_numbers(self, "max_wait_s", "max_deadhead_km", endless=True)
         if self.max_wait_s < self.turnaround_s:
             raise InputError(
                 f"the maximum wait, {self.max_wait_s:g} s, is shorter than the turnaround, "
                 f"{self.turnaround_s:g} s"
             )
 
-    def _native(self) -> tuple[int, int, int, float, float]:
-        turnaround = min(math.ceil(self.turnaround_s - 1e-6), _ENDLESS)
-        limits = _floor(self.max_wait_s), _floor(self.max_deadhead_km * 1000)
-        return turnaround, *limits, self.deadhead_speed_kmh, self.deadhead_allowance_s
+
+class LinkKeywords(TypedDict, total=False):
+    """The fields of :class:`LinkBounds`, as keyword arguments."""
+
+    turnaround_s: float
+    max_wait_s: float
+    max_deadhead_km: float
+    deadhead_speed_kmh: float
+    deadhead_allowance_s: float
+
+
+def _native_bounds(bounds: LinkBounds) -> tuple[int, int, int, float, float]:
+    return (
+        min(math.ceil(bounds.turnaround_s - 1e-6), _ENDLESS),
+        _floor(bounds.max_wait_s),
+        _floor(bounds.max_deadhead_km * 1000),
+        bounds.deadhead_speed_kmh,
+        bounds.deadhead_allowance_s,
+    )
 
 
 def _floor(value: float) -> int:
     return int(min(value + 1e-6, _ENDLESS))
+
+
+class _Index(NamedTuple):
+    reach_m: int
+    kernel: _native.Timetable
 
 
 class Timetable:
@@ -111,29 +128,31 @@ class Timetable:
         self._places = column("origin", origin), column("destination", destination), pools
         self._track = ends, column("link_m", link_m), owner
         self._limit = whole("max_station_pairs", max_station_pairs)
-        self._indexed: tuple[int, _native.Timetable] | None = None
+        self._indexed: _Index | None = None
 
     def __len__(self) -> int:
-        return len(self._times[0])
+        departure, _ = self._times
+        return len(departure)
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_indexed": None}
 
     def _index(self, *bounds: LinkBounds) -> _native.Timetable:
         """Empty runs are searched only as far as some call has asked for."""
-        reach = max(_floor(each.max_deadhead_km * 1000) for each in bounds)
+        reach_m = max(_floor(each.max_deadhead_km * 1000) for each in bounds)
         indexed = self._indexed
-        if indexed is None or indexed[0] < reach:
+        if indexed is None or indexed.reach_m < reach_m:
             with advice("lower max_deadhead_km or raise max_station_pairs"):
-                index = _native.Timetable(
-                    self._times, self._places, self._track, reach, self._limit
+                kernel = _native.Timetable(
+                    self._times, self._places, self._track, reach_m, self._limit
                 )
-            self._indexed = indexed = reach, index
-        return indexed[1]
+            indexed = _Index(reach_m, kernel)
+            self._indexed = indexed
+        return indexed.kernel
 
     def path_cover(self, bounds: LinkBounds) -> PathCover:
         """Chain the services into the fewest rakes, with the proof."""
-        paths, hall_set = self._index(bounds).cover(bounds._native())
+        paths, hall_set = self._index(bounds).cover(_native_bounds(bounds))
         return PathCover(*paths, hall_set.view(np.int32))
 
     def cheapest_cover(self, bounds: LinkBounds, *, max_arcs: int = 50_000_000) -> PathCover:
@@ -144,14 +163,16 @@ class Timetable:
         """
         with advice("lower max_deadhead_km, or take the plain cover"):
             paths = self._index(bounds).cheapest_cover(
-                bounds._native(), whole("max_arcs", max_arcs)
+                _native_bounds(bounds), whole("max_arcs", max_arcs)
             )
         return PathCover(*paths, self.path_cover(bounds).hall_set)
 
     def arcs(self, bounds: LinkBounds, *, max_arcs: int = 50_000_000) -> tuple[Ints, Ints]:
         """List the link graph: (service, successor) pairs, and the metres run empty on each."""
         with advice("tighten the bounds or raise max_arcs"):
-            ends, metres = self._index(bounds).arcs(bounds._native(), whole("max_arcs", max_arcs))
+            ends, metres = self._index(bounds).arcs(
+                _native_bounds(bounds), whole("max_arcs", max_arcs)
+            )
         return ends.view(np.int32).reshape(-1, 2), metres
 
     def to_rustworkx(
@@ -161,25 +182,35 @@ class Timetable:
         ends, metres = self.arcs(bounds, max_arcs=max_arcs)
         return to_digraph(range(len(self)), ends, metres.tolist())
 
-    def _shortages(self, bounds: LinkBounds) -> tuple[Ints, Ints]:
-        member, follower = self._index(bounds).shortages(bounds._native())
+
+class RakeKernels(Timetable):
+    """A timetable with the kernels that serve only the rake planner. Private."""
+
+    def shortages(self, bounds: LinkBounds) -> tuple[Ints, Ints]:
+        """By service, the part of the Hall set that it is in, and the part it follows; or -1."""
+        member, follower = self._index(bounds).shortages(_native_bounds(bounds))
         return member.view(np.int32), follower.view(np.int32)
 
-    def _balance(self, bounds: LinkBounds, rakes: Paths, metres: Ints) -> Paths:
+    def balance(self, bounds: LinkBounds, rakes: Paths, metres: Ints) -> Paths:
+        """Exchange tails between rakes while that evens out their services and ``metres``."""
         lengths = column("metres", metres)
-        return Paths(*self._index(bounds).balance(bounds._native(), rakes._native(), lengths))
+        return Paths(*self._index(bounds).balance(_native_bounds(bounds), flat(rakes), lengths))
 
-    def _equivalents(self, series: Sequence[LinkBounds], waits_s: Sequence[float]) -> Ints:
-        rules = [bounds._native() for bounds in series]
-        return self._index(*series).equivalents(rules, [*map(_floor, waits_s)])
+    def equivalents(self, series: Sequence[LinkBounds], waits_s: Sequence[float]) -> Ints:
+        """For each of the bounds, the first that allows the same links at each of these waits."""
+        rules = [_native_bounds(bounds) for bounds in series]
+        return self._index(*series).equivalents(rules, [_floor(wait) for wait in waits_s])
 
-    def _sweep(
+    def sweep(
         self, series: Sequence[LinkBounds], waits_s: Sequence[float], metres: Ints, threads: int
     ) -> Floats:
-        rules = [bounds._native() for bounds in series]
-        waits = [*map(_floor, waits_s)]
+        """The measures of a minimum cover, by bounds and by each of the rising maximum waits."""
+        rules = [_native_bounds(bounds) for bounds in series]
+        waits = [_floor(wait) for wait in waits_s]
         outcomes = self._index(*series).sweep(rules, waits, column("metres", metres), threads)
         return outcomes.reshape(len(series), len(waits), -1)
 
-    def _replay(self, bounds: LinkBounds, waits_s: Sequence[float]) -> Paths:
-        return Paths(*self._index(bounds).replay(bounds._native(), [*map(_floor, waits_s)]))
+    def replay(self, bounds: LinkBounds, waits_s: Sequence[float]) -> Paths:
+        """The cover that :meth:`sweep` measures at the last of these waits."""
+        waits = [_floor(wait) for wait in waits_s]
+        return Paths(*self._index(bounds).replay(_native_bounds(bounds), waits))

@@ -11,11 +11,10 @@ import numpy as np
 
 from railgraph.base.arrays import Floats, Ints, freeze
 from railgraph.base.validate import number, store, whole
-from railgraph.errors import LimitError
 from railgraph.io.frames import frame, named
 from railgraph.io.source import Input, Source
 from railgraph.io.table import Table
-from railgraph.timetable.links import both_ways, station_names
+from railgraph.timetable.links import read_network
 
 if TYPE_CHECKING:
     import polars as pl
@@ -144,12 +143,10 @@ def read(source: Input, *, encoding: str | None = None) -> Problem:
     requests = tables.table(
         "requests", ["request", "origin", "destination", *WINDOWS], ["priority"]
     )
-    stations = station_names(places, links)
-    if len(stations) > _MAX_STATIONS:
-        raise LimitError(
-            f"there are {len(stations):,} stations; the limit is {_MAX_STATIONS:,}", links.name
-        )
-    ends, row = both_ways(links, stations)
+    network = read_network(places, links, _MAX_STATIONS)
+    stations = network.stations
+    ends = network.links
+    row = network.row
     capacity = (
         places.integers("capacity", default=10**6, most=10**6)
         if len(places)

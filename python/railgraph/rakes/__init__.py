@@ -1,17 +1,17 @@
 """How many trains a timetable needs, after Dey (2025)."""
 
-from railgraph.graph import LinkBounds as Settings
-from railgraph.rakes.audit import Audit, Shortage, audit
+from railgraph.rakes.audit import Audit, audit
 from railgraph.rakes.check import check
 from railgraph.rakes.exchange import operator_plan, read_plan, write_gtfs
 from railgraph.rakes.model import link_graph, solve
 from railgraph.rakes.plan import Plan
 from railgraph.rakes.plot import plot, plot_bound, plot_fronts, plot_running
+from railgraph.rakes.problem import Problem, Settings
+from railgraph.rakes.reader import read
 from railgraph.rakes.refine import refine
+from railgraph.rakes.shortages import Shortage
 from railgraph.rakes.studies import sweep
 from railgraph.rakes.tradeoffs import Sweep
-from railgraph.timetable.reader import read
-from railgraph.timetable.services import Problem
 
 __all__ = [
     "Audit",

@@ -1,41 +1,45 @@
 """Plans that people made, in; plans as GTFS blocks, out."""
 
-import dataclasses
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
-import numpy as np
-
+from railgraph.base.keywords import forwards_to
 from railgraph.errors import InputError
-from railgraph.graph import LinkBounds
 from railgraph.io.source import Source
-from railgraph.rakes.plan import Plan, from_labels
-from railgraph.timetable.services import Problem
+from railgraph.rakes.chains import Chains, chained
+from railgraph.rakes.operator import blocks_plan, plan_of
+from railgraph.rakes.plan import Plan, chains_of
+from railgraph.rakes.problem import Problem, SettingKeywords, Settings
+from railgraph.timetable.services import feed_of
 
 
-def read_plan(problem: Problem, source: Any, **settings: float) -> Plan:
+@forwards_to(Settings)
+def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]) -> Plan:
     """Read a plan to check: a table of ``service`` and ``rake``, or lists of service ids.
 
     Each rake runs its services in order of time. The settings are those of :func:`solve`.
     """
     if isinstance(source, list | tuple) and all(isinstance(rake, list | tuple) for rake in source):
-        source = [{"rake": n, "service": s} for n, rake in enumerate(source, 1) for s in rake]
+        source = [
+            {"rake": number, "service": service}
+            for number, rake in enumerate(source, 1)
+            for service in rake
+        ]
     table = Source(source, main="assignments").table("assignments", ["service", "rake"])
     services = table.lookup("service", problem.services, "in the timetable")
-    return from_labels(problem, LinkBounds(**settings), services, tuple(table.texts("rake")))
+    names, paths = chained(problem, services, table.texts("rake"))
+    return plan_of(Chains(problem, paths), names, Settings(**settings))
 
 
-def operator_plan(problem: Problem, **settings: float) -> Plan:
+@forwards_to(Settings)
+def operator_plan(problem: Problem, **settings: Unpack[SettingKeywords]) -> Plan:
     """The input's own blocks as a plan, to check or to compare a sweep with.
 
     A block is not a train: one train may run several. ``out_at_once`` is the fewest they need.
     """
     if not any(problem.blocks):
         raise InputError("the timetable has no blocks")
-    plan = from_labels(
-        problem, LinkBounds(**settings), np.arange(len(problem.blocks)), problem.blocks
-    )
-    return dataclasses.replace(plan, _blocks=True)
+    return blocks_plan(problem, Settings(**settings))
 
 
 def write_gtfs(plan: Plan, path: str | Path) -> None:
@@ -44,17 +48,13 @@ def write_gtfs(plan: Plan, path: str | Path) -> None:
     from railgraph.timetable.blocks import Run, write_blocks
 
     problem = plan.problem
-    if problem.date is None or problem.source is None:
+    feed = feed_of(problem)
+    if feed is None or problem.date is None or problem.source is None:
         raise InputError("only a plan for a GTFS feed on disk can be written as one")
     check_destination(Path(path), problem.source)
-    runs = [
-        Run(
-            problem.services[at],
-            problem._trips[problem.services[at]],
-            int(problem.departure_s[at]),
-            name,
-        )
-        for name, rake in zip(plan.names, plan._paths, strict=True)
-        for at in rake
-    ]
-    write_blocks(Source(problem.source, problem._encoding), problem.date, runs, Path(path))
+    runs = []
+    for name, rake in zip(plan.names, chains_of(plan).paths, strict=True):
+        for at in rake:
+            service = problem.services[at]
+            runs.append(Run(service, feed.trips[service], int(problem.departure_s[at]), name))
+    write_blocks(Source(problem.source, feed.encoding), problem.date, runs, Path(path))

@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
 from railgraph.base.arrays import Ints
-from railgraph.graph import LinkBounds, Paths
+from railgraph.base.keywords import forwards_to, known_keywords
+from railgraph.graph import Paths
 from railgraph.graph.convert import to_digraph
+from railgraph.rakes.chains import Chains
 from railgraph.rakes.check import check
+from railgraph.rakes.operator import plan_of
 from railgraph.rakes.plan import Plan
+from railgraph.rakes.problem import Problem, SettingKeywords, Settings
 from railgraph.results.result import checked
-from railgraph.timetable.services import Problem
+from railgraph.timetable.services import kernels_of
 
 if TYPE_CHECKING:
     import rustworkx as rx
 
 
+@known_keywords
 def solve(
     problem: Problem,
     *,
@@ -38,37 +44,31 @@ def solve(
     fast
         Take any plan with the fewest rakes.
     """
-    bounds = LinkBounds(
+    bounds = Settings(
         turnaround_s=turnaround_s,
         max_wait_s=max_wait_s,
         max_deadhead_km=max_deadhead_km,
         deadhead_speed_kmh=deadhead_speed_kmh,
         deadhead_allowance_s=deadhead_allowance_s,
     )
-    timetable = problem._timetable
+    timetable = kernels_of(problem)
     cover = timetable.path_cover(bounds) if fast else timetable.cheapest_cover(bounds)
     return proven_plan(problem, bounds, cover, cover.hall_set)
 
 
-def proven_plan(problem: Problem, bounds: LinkBounds, rakes: Paths, hall_set: Ints) -> Plan:
+def proven_plan(problem: Problem, bounds: Settings, rakes: Paths, hall_set: Ints) -> Plan:
     """A minimum cover as a checked plan, its rakes numbered by first departure."""
     first = problem.departure_s[rakes.values[rakes.offsets[:-1]]]
-    plan = Plan(
-        problem=problem,
-        settings=bounds,
-        status="optimal",
-        objective=len(rakes),
-        bound=len(rakes),
-        names=tuple(str(number + 1) for number in range(len(rakes))),
-        _paths=rakes[np.argsort(first, kind="stable")],
-        _hall_set=hall_set,
-    )
-    return checked(plan, check)
+    chains = Chains(problem, rakes[np.argsort(first, kind="stable")], hall_set)
+    names = [str(number + 1) for number in range(len(rakes))]
+    plan = plan_of(chains, names, bounds)
+    return checked(replace(plan, status="optimal", bound=len(rakes)), check)
 
 
+@forwards_to(Settings)
 def link_graph(
-    problem: Problem, *, max_arcs: int = 20_000_000, **settings: float
+    problem: Problem, *, max_arcs: int = 20_000_000, **settings: Unpack[SettingKeywords]
 ) -> rx.PyDiGraph[str, float]:
     """The link graph under :func:`solve`'s settings: service ids, and the km run empty on each edge."""
-    arcs, metres = problem._timetable.arcs(LinkBounds(**settings), max_arcs=max_arcs)
+    arcs, metres = kernels_of(problem).arcs(Settings(**settings), max_arcs=max_arcs)
     return to_digraph(problem.services, arcs, (metres / 1000).tolist())

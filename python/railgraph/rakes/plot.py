@@ -2,43 +2,50 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from railgraph.base.validate import choice
+from railgraph.rakes.audit import Audit
+from railgraph.rakes.grid import BOUNDS
+from railgraph.rakes.plan import Plan, chains_of
+from railgraph.rakes.tradeoffs import Sweep, grid_of
 from railgraph.results.axes import axes, clock_axis, label_rows, side_legend
-from railgraph.timetable.services import running
+from railgraph.results.report import Pictures, pictures
+from railgraph.timetable.runs import running
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from railgraph.rakes.plan import Plan
-    from railgraph.rakes.tradeoffs import Sweep
-
-BOUNDS = ("turnaround_s", "max_wait_s", "max_deadhead_km", "deadhead_speed_kmh")
+_LIGHT = "#6aa6d6"
+_DARK = "#1f5f99"
+_ORANGE = "#d9541e"
 
 
 def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     """A Gantt chart: one row per rake, with its services and empty runs."""
     ax = axes(ax)
-    problem = plan.problem
-    order = plan._paths.values
-    rake = plan._paths.owners
-    start = problem.departure_s[order]
-    end = problem.arrival_s[order]
+    chains = chains_of(plan)
+    rows = np.arange(plan.fleet)
     width = float(np.clip(270 / plan.fleet, 0.3, 14))
-    wait, metres = plan._links
-    ax.hlines(
-        np.arange(plan.fleet), *plan._spans, color="0.8", linewidth=width / 4, label="waiting"
-    )
-    shades = np.where((np.arange(len(order)) - plan._paths.offsets[rake]) % 2, "#6aa6d6", "#1f5f99")
-    ax.hlines(rake, start, end, colors=shades.tolist(), linewidth=width, label="service")
-    if (empty := metres > 0).any():
-        begin = (start - wait)[empty]
-        took = np.fmin(metres[empty] * 3.6 / plan.settings.deadhead_speed_kmh, wait[empty])
+    ax.hlines(rows, chains.start_s, chains.end_s, color="0.8", linewidth=width / 4, label="waiting")
+
+    rake = chains.paths.owners
+    start = plan.problem.departure_s[chains.services]
+    end = plan.problem.arrival_s[chains.services]
+    number_in_rake = np.arange(len(rake)) - chains.paths.offsets[rake]
+    shades = np.where(number_in_rake % 2, _LIGHT, _DARK).tolist()
+    ax.hlines(rake, start, end, colors=shades, linewidth=width, label="service")
+
+    empty = chains.empty_m > 0
+    if empty.any():
+        wait = chains.wait_s[empty]
+        begin = start[empty] - wait
+        took = np.fmin(chains.empty_m[empty] * 3.6 / plan.settings.deadhead_speed_kmh, wait)
         ax.hlines(
-            rake[empty], begin, begin + took, color="#d9541e", linewidth=width, label="empty run"
+            rake[empty], begin, begin + took, color=_ORANGE, linewidth=width, label="empty run"
         )
     label_rows(ax, range(plan.fleet), plan.names, 30)
     ax.set(ylim=(plan.fleet, -1), ylabel="rake")
@@ -50,17 +57,13 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
 def plot_running(plan: Plan, ax: Axes | None = None) -> Axes:
     """The number of services running through the day, under the rakes out and the fleet."""
     ax = axes(ax)
+    chains = chains_of(plan)
     times, services = running(plan.problem.departure_s, plan.problem.arrival_s)
-    ax.fill_between(
-        times,
-        services,
-        step="post",
-        color="#6aa6d6",
-        linewidth=0,
-        label=f"services, peak {plan.peak}",
-    )
-    ax.step(*running(*plan._spans), where="post", color="#1f5f99", label="rakes out")
-    ax.axhline(plan.fleet, color="#d9541e", linestyle="--", label=f"fleet, {plan.fleet}")
+    caption = f"services, peak {plan.peak}"
+    ax.fill_between(times, services, step="post", color=_LIGHT, linewidth=0, label=caption)
+    times, rakes = running(chains.start_s, chains.end_s)
+    ax.step(times, rakes, where="post", color=_DARK, label="rakes out")
+    ax.axhline(plan.fleet, color=_ORANGE, linestyle="--", label=f"fleet, {plan.fleet}")
     ax.set(ylim=(0, plan.fleet * 1.08), ylabel="trains")
     clock_axis(ax)
     side_legend(ax)
@@ -72,36 +75,20 @@ def plot_fronts(
 ) -> Axes:
     """Each distinct outcome in two objectives, coloured by its front, the first on top."""
     ax = axes(ax)
-    points, fronts, _ = sweep._distinct
+    ranking = grid_of(sweep).ranking
     y = y or sweep.objectives[1]
-    across, up = (
-        points[:, sweep.objectives.index(choice("an axis", n, sweep.objectives))] for n in (x, y)
-    )
-    later = fronts[::-1] > 1
+    columns = dict(zip(sweep.objectives, ranking.points.T, strict=True))
+    across = columns[choice("an axis", x, columns)]
+    up = columns[choice("an axis", y, columns)]
+    later = np.flatnonzero(ranking.front > 1)[::-1]
     dots = ax.scatter(
-        across[::-1][later],
-        up[::-1][later],
-        c=fronts[::-1][later],
-        s=22,
-        cmap="viridis_r",
-        linewidths=0,
+        across[later], up[later], c=ranking.front[later], s=22, cmap="viridis_r", linewidths=0
     )
-    ax.scatter(
-        across[fronts == 1],
-        up[fronts == 1],
-        s=4,
-        color="#c2185b",
-        linewidths=0,
-        label="first front",
-    )
+    first = ranking.front == 1
+    ax.scatter(across[first], up[first], s=4, color="#c2185b", linewidths=0, label="first front")
     ax.figure.colorbar(dots, ax=ax, label="front")
-    ax.set(
-        xlabel=x,
-        ylabel=y,
-        yscale="log"
-        if up.min(initial=1) > 0 and up.max(initial=1) > 20 * up.min(initial=1e9)
-        else "linear",
-    )
+    wide = up.min(initial=1) > 0 and up.max(initial=1) > 20 * up.min(initial=1e9)
+    ax.set(xlabel=x, ylabel=y, yscale="log" if wide else "linear")
     ax.legend(frameon=False, markerscale=3)
     return ax
 
@@ -109,10 +96,10 @@ def plot_fronts(
 def plot_bound(sweep: Sweep, bound: str, ax: Axes | None = None) -> Axes:
     """The least, median and largest fleet at each value of one bound, over the other three."""
     ax = axes(ax)
-    column = BOUNDS.index(choice("bound", bound, BOUNDS))
-    rows = sweep._real | (column == 3)
-    values = sweep._bounds[rows, column]
-    fleet = sweep._outcomes[rows, 0]
+    grid = grid_of(sweep)
+    rows = grid.real | (choice("bound", bound, BOUNDS) == "deadhead_speed_kmh")
+    values = grid.bounds[bound][rows]
+    fleet = grid.measures["fleet"][rows]
     steps = np.unique(values)
     levels = np.array([np.percentile(fleet[values == step], [100, 50, 0]) for step in steps])
     for level, name in zip(levels.T, ("largest", "median", "least"), strict=True):
@@ -127,3 +114,24 @@ def plot_bound(sweep: Sweep, bound: str, ax: Axes | None = None) -> Axes:
         ax.yaxis.set_minor_formatter("{x:g}")
     side_legend(ax)
     return ax
+
+
+@pictures.register(Plan)
+def _of_plan(plan: Plan) -> Pictures:
+    return {
+        "Rakes through the day": partial(plot, plan),
+        "Services running": partial(plot_running, plan),
+    }
+
+
+@pictures.register(Audit)
+def _of_audit(audit: Audit) -> Pictures:
+    return pictures(audit.plan)
+
+
+@pictures.register(Sweep)
+def _of_sweep(sweep: Sweep) -> Pictures:
+    if not grid_of(sweep).real.any():
+        return {}
+    by_bound = {f"Fleet against {name}": partial(plot_bound, sweep, name) for name in BOUNDS}
+    return {"Pareto fronts": partial(plot_fronts, sweep), **by_bound}

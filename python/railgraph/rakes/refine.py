@@ -6,14 +6,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Literal
 
+from railgraph.base.keywords import known_keywords
 from railgraph.base.validate import choice
 from railgraph.errors import InputError
-from railgraph.graph import LinkBounds, Paths
 from railgraph.rakes.check import check
 from railgraph.rakes.model import proven_plan
-from railgraph.rakes.plan import Plan
+from railgraph.rakes.plan import Plan, chains_of
+from railgraph.rakes.problem import Settings
+from railgraph.timetable.services import kernels_of, service_metres
 
 
+@known_keywords
 def refine(
     plan: Plan, *, minimise: Literal["wait", "deadhead"] | None = "wait", balance: bool = True
 ) -> Plan:
@@ -31,10 +34,10 @@ def refine(
     choice("minimise", minimise, ("wait", "deadhead", None))
     problem = plan.problem
     bounds = plan.settings
-    timetable = plan.problem._timetable
+    timetable = kernels_of(problem)
     proof = timetable.path_cover(bounds)
 
-    def within(wait_s: float, metres: float) -> LinkBounds:
+    def within(wait_s: float, metres: float) -> Settings:
         return replace(
             bounds, max_wait_s=max(wait_s, bounds.turnaround_s), max_deadhead_km=metres / 1000
         )
@@ -42,12 +45,13 @@ def refine(
     def enough(wait_s: float, metres: float) -> bool:
         return len(timetable.path_cover(within(wait_s, metres))) == len(proof)
 
-    rakes: Paths = plan._paths
+    chains = chains_of(plan)
+    rakes = chains.paths
     if minimise is None:
         if check(problem, plan) or plan.fleet > len(proof):
             raise InputError("only a sound plan with the minimum fleet can be balanced as it is")
-        wait = plan._links[0].max()
-        metres = plan._links[1].max()
+        wait = chains.wait_s.max()
+        metres = chains.empty_m.max()
     else:
         wait = min(bounds.max_wait_s, problem.departure_s.max() - problem.arrival_s.min())
         metres = min(bounds.max_deadhead_km * 1000, problem.link_m.sum())
@@ -57,7 +61,7 @@ def refine(
         metres = _least(metres, lambda shorter: enough(wait, shorter))
         rakes = timetable.cheapest_cover(within(wait, metres))
     if balance:
-        rakes = timetable._balance(within(wait, metres), rakes, problem._metres)
+        rakes = timetable.balance(within(wait, metres), rakes, service_metres(problem))
     return proven_plan(problem, bounds, rakes, proof.hall_set)
 
 

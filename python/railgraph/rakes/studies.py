@@ -1,7 +1,7 @@
 """Solves a whole grid of bounds."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from itertools import product
@@ -9,18 +9,22 @@ from typing import Any
 
 import numpy as np
 
+from railgraph.base.arrays import Floats
+from railgraph.base.keywords import known_keywords
 from railgraph.base.validate import number, whole
 from railgraph.errors import InputError, LimitError
-from railgraph.graph import LinkBounds
+from railgraph.rakes.grid import BOUNDS, MEASURES, OBJECTIVES, PER_RAKE_OBJECTIVES, Grid
 from railgraph.rakes.plan import Plan
+from railgraph.rakes.problem import Problem, Settings
 from railgraph.rakes.tradeoffs import Sweep
 from railgraph.solving.parallel import cores, spread
-from railgraph.timetable.services import Problem
+from railgraph.timetable.services import kernels_of, service_metres
 
 Axis = float | Iterable[float]
 _SERIES_PER_CHUNK = 16
 
 
+@known_keywords
 def sweep(
     problem: Problem,
     *,
@@ -58,69 +62,95 @@ def sweep(
     waits = _axis("max_wait_s", max_wait_s)
     reaches = _axis("max_deadhead_km", max_deadhead_km)
     speeds = _axis("deadhead_speed_kmh", deadhead_speed_kmh)
-    if not (usable := [time for time in turnarounds if time <= waits[-1] and time < math.inf]):
-        raise InputError(
-            f"the grid is contradictory: its longest maximum wait, {waits[-1]:g} s, "
-            f"leaves no room for its shortest turnaround, {turnarounds[0]:g} s"
-        )
-    if (size := len(usable) * len(waits) * len(reaches) * len(speeds)) > max_combinations:
+    usable = _usable(turnarounds, waits)
+    size = len(usable) * len(waits) * len(reaches) * len(speeds)
+    if size > max_combinations:
         raise LimitError(
             f"the grid has {size:,} combinations; max_combinations is {max_combinations:,}"
         )
-    grid = list(product(usable, reaches, speeds))
     series = [
-        LinkBounds(
-            turnaround_s=t,
-            max_deadhead_km=d,
-            deadhead_speed_kmh=v,
+        Settings(
+            turnaround_s=turnaround,
+            max_deadhead_km=reach,
+            deadhead_speed_kmh=speed,
             deadhead_allowance_s=deadhead_allowance_s,
         )
-        for t, d, v in grid
+        for turnaround, reach, speed in product(usable, reaches, speeds)
     ]
-    distinct, same_as = np.unique(
-        problem._timetable._equivalents(series, waits), return_inverse=True
-    )
-    count = whole("threads", cores() if threads is None else threads, least=1, most=1024)
-    step = _SERIES_PER_CHUNK * (1 if executor else 2 * count)
-    chunks = [
-        [series[at] for at in distinct[start : start + step]]
-        for start in range(0, len(distinct), step)
-    ]
-    solve = partial(
-        problem._timetable._sweep,
-        waits_s=waits,
-        metres=problem._metres,
-        threads=1 if executor else count,
-    )
-    if executor:
-        solved = spread(solve, chunks, executor, progress)
-    else:
-        # On the calling thread, where Ctrl-C reaches the kernel.
-        solved = []
-        for chunk in chunks:
-            solved.append(solve(chunk))
-            if progress:
-                progress(len(solved), len(chunks))
-    outcomes = np.concatenate(solved)[same_as] / [1, 1, 1000, 1, 1000, 1, 1000, 1000]
-    bounds = np.insert(np.repeat(grid, len(waits), axis=0), 1, np.tile(waits, len(grid)), axis=1)
-    order = np.lexsort(bounds.T[::-1])
-    order = order[bounds[order, 0] <= bounds[order, 1]]
+    outcomes = _solve_series(problem, series, waits, executor, threads, progress)
     return Sweep(
         problem=problem,
-        _bounds=bounds[order],
-        _outcomes=outcomes.reshape(len(bounds), -1)[order],
+        _grid=_grid(series, waits, outcomes, PER_RAKE_OBJECTIVES if per_rake else OBJECTIVES),
         _waits=tuple(waits),
         _allowance_s=series[0].deadhead_allowance_s,
         _against=against,
-        _per_rake=per_rake,
         _tolerance=tolerance,
     )
 
 
 def _axis(name: str, values: Any) -> list[float]:
-    listed = (
-        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    )
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    listed = list(values) if several else [values]
     if not listed:
         raise InputError(f"the grid is empty: {name} has no values")
     return sorted({number(name, value, endless=True) for value in listed})
+
+
+def _usable(turnarounds: list[float], waits: list[float]) -> list[float]:
+    usable = [time for time in turnarounds if time <= waits[-1] and time < math.inf]
+    if not usable:
+        raise InputError(
+            f"the grid is contradictory: its longest maximum wait, {waits[-1]:g} s, "
+            f"leaves no room for its shortest turnaround, {turnarounds[0]:g} s"
+        )
+    return usable
+
+
+def _solve_series(
+    problem: Problem,
+    series: Sequence[Settings],
+    waits: Sequence[float],
+    executor: Executor | None,
+    threads: int | None,
+    progress: Callable[[int, int], object] | None,
+) -> Floats:
+    """The kernel's measures by series and by wait. Series that allow the same links run once."""
+    kernels = kernels_of(problem)
+    distinct, same_as = np.unique(kernels.equivalents(series, waits), return_inverse=True)
+    count = whole("threads", cores() if threads is None else threads, least=1, most=1024)
+    step = _SERIES_PER_CHUNK * (1 if executor else 2 * count)
+    needed = [series[at] for at in distinct]
+    chunks = [needed[start : start + step] for start in range(0, len(needed), step)]
+    solve = partial(kernels.sweep, waits_s=waits, metres=service_metres(problem))
+    if executor:
+        solved = spread(partial(solve, threads=1), chunks, executor, progress)
+    else:
+        # On the calling thread, where Ctrl-C reaches the kernel.
+        solved = []
+        for chunk in chunks:
+            solved.append(solve(chunk, threads=count))
+            if progress:
+                progress(len(solved), len(chunks))
+    return np.concatenate(solved)[same_as]
+
+
+def _grid(
+    series: Sequence[Settings],
+    waits: Sequence[float],
+    outcomes: Floats,
+    objectives: tuple[str, ...],
+) -> Grid:
+    """The rows in the order of their bounds, but for those whose wait is under their turnaround."""
+    bounds = {
+        name: np.repeat([getattr(each, name) for each in series], len(waits)) for name in BOUNDS
+    }
+    bounds["max_wait_s"] = np.tile(waits, len(series))
+    order = np.lexsort([bounds[name] for name in reversed(BOUNDS)])
+    possible = bounds["turnaround_s"] <= bounds["max_wait_s"]
+    order = order[possible[order]]
+    by_row = outcomes.reshape(-1, len(MEASURES))[order]
+    measures = {}
+    for name, column in zip(MEASURES, by_row.T, strict=True):
+        # The kernel measures distance in metres.
+        measures[name] = column / 1000 if "km" in name else column
+    return Grid({name: column[order] for name, column in bounds.items()}, measures, objectives)

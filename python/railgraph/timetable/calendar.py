@@ -44,25 +44,27 @@ class Calendar:
             raise InputError(
                 "the feed has no rows in calendar.txt or calendar_dates.txt", str(feed.path)
             )
-        weeks, dates = (
-            table.take(table.find("service_id", services) >= 0) for table in (weeks, dates)
-        )
+        weeks = weeks.take(weeks.find("service_id", services) >= 0)
+        dates = dates.take(dates.find("service_id", services) >= 0)
         self._count = len(services)
+        # By row of calendar.txt.
         self._weekly = weeks.find("service_id", services)
         self._on = np.array([weeks.integers(day, default=0, most=1) for day in WEEKDAYS], bool)
         self._first = _days(weeks, "start_date")
         self._last = _days(weeks, "end_date")
+        # By row of calendar_dates.txt.
         self._excepted = dates.find("service_id", services)
         self._day = _days(dates, "date")
         self._added = dates.integers("exception_type", least=1, most=2) == 1
 
     def running(self, day: int) -> Bools:
         """Which services run on the day with this ordinal."""
+        weekday = (day - 1) % 7
+        in_force = (self._first <= day) & (day <= self._last)
+        exceptions = self._day == day
         runs = np.zeros(self._count, bool)
-        runs[self._weekly[self._on[(day - 1) % 7] & (self._first <= day) & (day <= self._last)]] = (
-            True
-        )
-        runs[self._excepted[self._day == day]] = self._added[self._day == day]
+        runs[self._weekly[self._on[weekday] & in_force]] = True
+        runs[self._excepted[exceptions]] = self._added[exceptions]
         return runs
 
     def telling_days(self) -> list[int]:
@@ -76,10 +78,10 @@ class Calendar:
         asked = None if date is None else parse_date(date)
         if asked and trips[self.running(asked.toordinal())].any():
             return asked
-        nearby = [] if not asked else range(asked.toordinal() - 7, asked.toordinal() + 8)
-        load = {
-            day: trips[self.running(day)].sum() for day in sorted({*self.telling_days(), *nearby})
-        }
+        candidates = set(self.telling_days())
+        if asked:
+            candidates.update(range(asked.toordinal() - 7, asked.toordinal() + 8))
+        load = {day: trips[self.running(day)].sum() for day in sorted(candidates)}
         days = [dt.date.fromordinal(day) for day, count in load.items() if count]
         if not days:
             raise InputError("the chosen trips run on no date of the feed's calendar")

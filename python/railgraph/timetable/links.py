@@ -1,32 +1,126 @@
-"""A network's links, for the planners in which they run both ways."""
+"""The links between stations: how they are read, and the shortest ways along them."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.base.arrays import Ints
+from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.errors import LimitError
+from railgraph.io.frames import named
 from railgraph.io.table import Table
 
+# Distances are found from so many stations at a time, which bounds their memory.
+_BATCH = 256
 
-def station_names(stations: Table, links: Table) -> tuple[str, ...]:
-    """The stations that are listed, or without such a list those that the links name."""
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Stations, and directed ``links`` between them, each with the ``row`` that gave it."""
+
+    stations: tuple[str, ...]
+    links: Ints
+    row: Ints
+
+
+def read_network(stations: Table, links: Table, max_stations: int) -> Network:
+    """The stations that are listed, or else those that the links name, and the links both ways."""
     if len(stations):
-        return stations.ids("station")
-    return tuple(
-        dict.fromkeys(
-            name
-            for ends in zip(links.texts("from"), links.texts("to"), strict=True)
-            for name in ends
+        ids = stations.ids("station")
+    else:
+        pairs = zip(links.texts("from"), links.texts("to"), strict=True)
+        ids = tuple(dict.fromkeys(station for pair in pairs for station in pair))
+    if len(ids) > max_stations:
+        raise LimitError(
+            f"there are {len(ids):,} stations; the limit is {max_stations:,}", links.name
         )
-    )
-
-
-def both_ways(links: Table, stations: Sequence[str]) -> tuple[Ints, Ints]:
-    """Directed (from, to) pairs, and the row of each. A way back may have a row of its own."""
     links.distinct("from", "to")
-    ends = np.column_stack(
-        [links.lookup(end, stations, "a station") for end in ("from", "to")]
-    ).astype(np.int64)
-    links.refuse(ends[:, 0] == ends[:, 1], "to", "is also where the link starts")
-    unlisted = np.flatnonzero(~np.isin(ends @ [1, len(stations)], ends @ [len(stations), 1]))
+    start = links.lookup("from", ids, "a station")
+    end = links.lookup("to", ids, "a station")
+    links.refuse(start == end, "to", "is also where the link starts")
+    return Network(ids, *both_ways(start, end))
+
+
+def both_ways(start: Ints, end: Ints, pool: Ints | None = None) -> tuple[Ints, Ints]:
+    """Directed (from, to) pairs, and the row of each. A way back may have a row of its own."""
+    owners = [0] * len(start) if pool is None else pool.tolist()
+    there = set(zip(start.tolist(), end.tolist(), owners, strict=True))
+    back = zip(end.tolist(), start.tolist(), owners, strict=True)
+    unlisted = np.flatnonzero([link not in there for link in back])
+    ends = np.column_stack([start, end]).astype(np.int64)
     return np.concatenate([ends, ends[unlisted, ::-1]]), np.append(np.arange(len(ends)), unlisted)
+
+
+def link_ends(
+    stations: Sequence[str], links: Ints, first: str = "from", second: str = "to"
+) -> dict[str, list[str]]:
+    """Pairs of stations as two columns of a table."""
+    start, end = links.T
+    return {first: named(stations, start), second: named(stations, end)}
+
+
+def shortest_ways(
+    stations: int,
+    links: Ints,
+    lengths: Ints | Floats,
+    sources: Ints | None = None,
+    reach: float = math.inf,
+) -> Floats:
+    """From each source, by default each station, to every station; infinity beyond the reach.
+
+    No two links may have the same ends.
+    """
+    from scipy.sparse import csgraph, csr_array
+
+    start, end = links.T.astype(np.int32)
+    graph = csr_array((lengths.astype(float), (start, end)), shape=(stations, stations))
+    return csgraph.dijkstra(graph, indices=sources, limit=reach)
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Some ``members`` of a list of stations, and for each its ``row`` among distinct ``sources``."""
+
+    sources: Ints
+    members: Bools
+    row: Ints
+
+
+def batches(stations: Ints) -> Iterator[Batch]:
+    """Split a list of stations, with repeats, into batches of few distinct ones."""
+    sources, row = np.unique(stations, return_inverse=True)
+    for first in range(0, len(sources), _BATCH):
+        members = (row >= first) & (row < first + _BATCH)
+        yield Batch(sources[first : first + _BATCH], members, row[members] - first)
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Directed ``links`` among so many ``stations``. A link of ``pool`` -1 serves every pool."""
+
+    stations: int
+    links: Ints
+    metres: Ints
+    pool: Ints
+
+    def distances(self, pool: int, sources: Ints, reach_m: float = math.inf) -> Floats:
+        """Metres along the pool's track from each source to every station, or infinity."""
+        usable = np.flatnonzero((self.pool == pool) | (self.pool < 0))
+        by_length = usable[np.argsort(self.metres[usable], kind="stable")]
+        ends, shortest = np.unique(self.links[by_length], axis=0, return_index=True)
+        metres = self.metres[by_length[shortest]]
+        return shortest_ways(self.stations, ends, metres, sources, reach_m)
+
+    def metres_between(self, pool: Ints, start: Ints, end: Ints) -> Floats:
+        """Metres along the track for each (pool, start, end), or infinity."""
+        apart = start != end
+        metres = np.where(apart, np.inf, 0.0)
+        if not len(self.links):
+            return metres
+        for each in np.unique(pool[apart]).tolist():
+            asked = np.flatnonzero((pool == each) & apart)
+            for batch in batches(start[asked]):
+                now = asked[batch.members]
+                metres[now] = self.distances(each, batch.sources)[batch.row, end[now]]
+        return metres

@@ -16,10 +16,14 @@ Merges = Sequence[Sequence[str]] | Mapping[str, str]
 
 @dataclass(frozen=True)
 class Stops:
-    """Each stop's id, name, position and station, which is one of the stops."""
+    """``ids`` are the ``listed`` stops, which have ``points``, and then parents that are not.
+
+    Each stop's ``station`` is one of the stops.
+    """
 
     ids: Sequence[str]
-    titles: Sequence[str]
+    listed: Sequence[str]
+    names: Mapping[str, str]
     points: Floats
     station: Ints
 
@@ -29,22 +33,28 @@ def read_stops(feed: Source, merge: Merges) -> Stops:
     table = feed.table(
         "stops", ["stop_id"], ["stop_name", "stop_lat", "stop_lon", "parent_station"]
     )
-    stops = table.ids("stop_id")
-    parents = table.texts("parent_station", blank=True)
+    listed = table.ids("stop_id")
     # A parent that stops.txt forgets to list still joins its platforms.
-    ids = list(dict.fromkeys([*stops, *filter(None, parents)]))
+    parents = filter(None, table.texts("parent_station", blank=True))
+    ids = list(dict.fromkeys([*listed, *parents]))
     parent = table.find("parent_station", ids)
-    station = np.arange(len(ids))
-    station[: len(stops)] = np.where(parent < 0, station[: len(stops)], parent)
-    points = np.column_stack(
-        [
-            table.numbers(name, default=math.nan, least=-most, most=most)
-            for name, most in [("stop_lat", 90), ("stop_lon", 180)]
-        ]
-    )
+    above = np.arange(len(ids))
+    above[np.flatnonzero(parent >= 0)] = parent[parent >= 0]
+    # Twice, for a boarding area lies in a platform, and that in a station.
+    station = above[above]
+
+    latitude = table.numbers("stop_lat", default=math.nan, least=-90, most=90)
+    longitude = table.numbers("stop_lon", default=math.nan, least=-180, most=180)
+    points = np.column_stack([latitude, longitude])
     points[(points == 0).all(axis=1)] = math.nan
-    titles = table.texts("stop_name", blank=True) + [""] * (len(ids) - len(stops))
-    return Stops(ids, titles, points, merged(ids, station[station], merge))
+    titles = zip(listed, table.texts("stop_name", blank=True), strict=True)
+    return Stops(
+        ids=ids,
+        listed=listed,
+        names={stop: title for stop, title in titles if title},
+        points=points,
+        station=merged(ids, station, merge),
+    )
 
 
 def merged(ids: Sequence[str], station: Ints, merge: Merges) -> Ints:

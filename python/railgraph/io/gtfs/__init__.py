@@ -1,1 +1,1 @@
-"""GTFS feeds: one day's trips in, blocks out."""
+"""The files of a GTFS feed: routes, calls and distances in, edited copies out."""

@@ -22,17 +22,15 @@ _MODES = {
     12: "monorail",
 }
 # Extended route types, by the basic type they refine.
-_EXTENDED = {405: 12, 1701: 5} | {
-    code: basic
-    for first, last, basic in [
-        (100, 199, 2),
-        (300, 399, 2),
-        (400, 404, 1),
-        (500, 699, 1),
-        (900, 999, 0),
-        (1400, 1499, 7),
-    ]
-    for code in range(first, last + 1)
+_EXTENDED = {
+    **dict.fromkeys(range(100, 200), 2),
+    **dict.fromkeys(range(300, 400), 2),
+    **dict.fromkeys(range(400, 405), 1),
+    405: 12,
+    **dict.fromkeys(range(500, 700), 1),
+    **dict.fromkeys(range(900, 1000), 0),
+    **dict.fromkeys(range(1400, 1500), 7),
+    1701: 5,
 }
 _RAIL = (0, 1, 2, 5, 7, 12)
 PoolBy = str | Mapping[str, str]
@@ -62,28 +60,28 @@ def read_routes(
     types = table.integers("route_type").tolist()
     modes = [_EXTENDED.get(code, code) for code in types]
     owners = table.texts("agency_id", blank=True)
+    titles: dict[str, str] = {}
+    if agencies is not None or pool_by == "agency":
+        titles = _agency_titles(feed)
+    if len(titles) == 1:
+        owners = [owner or next(iter(titles)) for owner in owners]
+
     chosen = np.isin(modes, _RAIL) | (routes is not None or route_types is not None)
     if routes is not None:
         chosen &= _matching("route", routes, ids, short)
     if route_types is not None:
-        chosen &= _matching(
-            "route type", route_types, [*map(str, types)], [*map(str, modes)], either=True
-        )
-    if agencies is not None or pool_by == "agency":
-        listed = feed.optional("agency", ["agency_name"], ["agency_id"])
-        titles = dict(
-            zip(listed.texts("agency_id", blank=True), listed.texts("agency_name"), strict=True)
-        )
-        owners = [owner or (next(iter(titles)) if len(titles) == 1 else "") for owner in owners]
-        if agencies is not None:
-            chosen &= _matching(
-                "agency", agencies, owners, [titles.get(owner, "") for owner in owners]
-            )
+        codes = [str(code) for code in types]
+        basic_codes = [str(mode) for mode in modes]
+        chosen &= _matching("route type", route_types, codes, basic_codes, either=True)
+    if agencies is not None:
+        owner_titles = [titles.get(owner, "") for owner in owners]
+        chosen &= _matching("agency", agencies, owners, owner_titles)
     if not chosen.any():
         kinds = listing(sorted(set(types)))
         raise InputError(
             f"no route is left to plan; the feed's route types are {kinds}", table.name
         )
+
     by_type = [_MODES.get(code, f"type {code}") for code in types]
     if isinstance(pool_by, Mapping):
         pools = by_type
@@ -93,6 +91,12 @@ def read_routes(
         options = {"type": by_type, "route": list(ids), "agency": owners, "none": [""] * len(ids)}
         pools = options[choice("pool_by", pool_by, options)]
     return Routes(ids, modes, pools, chosen)
+
+
+def _agency_titles(feed: Source) -> dict[str, str]:
+    table = feed.optional("agency", ["agency_name"], ["agency_id"])
+    ids = table.texts("agency_id", blank=True)
+    return dict(zip(ids, table.texts("agency_name"), strict=True))
 
 
 def _matching(

@@ -59,14 +59,12 @@ class Linear:
 
     def coefficients(self, width: int) -> Matrix:
         """A row per expression, and a column for each of the program's ``width`` variables."""
-        parts = [sparse.coo_array(self._matrix(term)) for term in self.terms]
-        columns = [part.col + term.start for part, term in zip(parts, self.terms, strict=True)]
-        return entries(
-            np.concatenate([part.row for part in parts]),
-            np.concatenate(columns),
-            (self.size, width),
-            np.concatenate([part.data for part in parts]),
-        )
+        parts = []
+        for term in self.terms:
+            own = self._matrix(term).tocsr()
+            arrays = (own.data.astype(float), own.indices + term.start, own.indptr)
+            parts.append(sparse.csr_array(arrays, shape=(self.size, width)))
+        return sum(parts[1:], parts[0])
 
     def at(self, point: Floats) -> Floats:
         """The values where the program's variables are ``point``."""
@@ -80,7 +78,7 @@ class Linear:
         return total
 
     def _matrix(self, term: Term) -> Matrix:
-        return sparse.eye_array(self.size) if term.matrix is None else term.matrix
+        return sparse.eye_array(self.size, format="csr") if term.matrix is None else term.matrix
 
     def __rmatmul__(self, left: Matrix) -> Linear:
         matrix: Matrix = left if sparse.issparse(left) else sparse.csr_array(np.atleast_2d(left))

@@ -1,0 +1,80 @@
+"""Reads a day of legs, and the unit types on offer."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from railgraph.base.validate import choice, names
+from railgraph.circulation.problem import Problem
+from railgraph.errors import InputError
+from railgraph.io.source import Input, opened
+from railgraph.io.table import Table
+from railgraph.lines.units import read_unit_types, unit_names
+from railgraph.timetable.runs import Runs
+from railgraph.timetable.tables import read_runs
+
+
+def read(
+    source: Input, *, units: Sequence[str] | None = None, encoding: str | None = None
+) -> Problem:
+    """Read ``legs`` and ``units``, both with a column ``seats`` or one ``seats_NAME`` per class.
+
+    Parameters
+    ----------
+    source
+        A folder, a workbook or a dict of tables.
+    units
+        Keep only these unit types.
+    encoding
+        The code page of files that are not Unicode.
+    """
+    tables = opened(source, encoding)
+    legs = tables.table("legs", ["train", "from", "departure", "to", "arrival"], None)
+    stock = tables.table("units", ["unit", "carriages", "price"], None)
+    classes = _seat_classes(legs, stock)
+    offered = unit_names(stock)
+    if units is not None:
+        wanted = [choice("a unit type", name, offered) for name in names(units) or [""]]
+        stock = stock.take(np.isin(offered, wanted))
+    runs = _runs(legs)
+    types = read_unit_types(stock)
+    return Problem(
+        stations=runs.stations,
+        origin=runs.origin,
+        destination=runs.destination,
+        departure_s=runs.departure_s,
+        arrival_s=runs.arrival_s,
+        classes=classes,
+        trains=tuple(legs.texts("train")),
+        demand=np.column_stack([legs.numbers(name, most=1e6) for name in classes]),
+        units=types.names,
+        seats=np.column_stack([stock.numbers(name, most=1e6) for name in classes]),
+        carriages=types.carriages,
+        family=types.family,
+        price=types.price,
+        source=tables.path,
+        _file=legs.name,
+        _rows=tuple(legs.rows.tolist()),
+    )
+
+
+def _seat_classes(legs: Table, stock: Table) -> tuple[str, ...]:
+    classes = tuple(name for name in legs.columns if name == "seats" or name.startswith("seats_"))
+    if not classes:
+        raise InputError("there is no column seats, or seats_NAME for each class", legs.name)
+    if absent := [column for column in classes if column not in stock.columns]:
+        raise InputError(f"there is no column {absent[0]}, which the legs have", stock.name)
+    return classes
+
+
+def _runs(legs: Table) -> Runs:
+    runs = read_runs(legs, "from", "to")
+    legs.refuse(runs.arrival_s == runs.departure_s, "arrival", "must be after the departure")
+    legs.distinct("train", "departure")
+    never_left = ~np.isin(runs.destination, runs.origin)
+    legs.refuse(never_left, "to", "is a station that no leg leaves, so units could never come back")
+    never_reached = ~np.isin(runs.origin, runs.destination)
+    legs.refuse(
+        never_reached, "from", "is a station that no leg reaches, so it would run out of units"
+    )
+    return runs

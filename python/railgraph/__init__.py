@@ -7,7 +7,6 @@ keeps ``import railgraph`` quick.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from railgraph.across.comparison import compare_models
 from railgraph.across.planners import load
 from railgraph.errors import (
     CycleError,
@@ -23,12 +22,15 @@ from railgraph.results.result import Result, Violation
 
 if TYPE_CHECKING:
     from railgraph import capacity, circulation, deadhead, fleet, graph, pods, rakes
+    from railgraph.across.comparison import compare_models
+    from railgraph.results.model import Model
 
 __all__ = [
     "CycleError",
     "InputError",
     "InputWarning",
     "LimitError",
+    "Model",
     "NoPlanError",
     "RailgraphError",
     "Report",
@@ -46,10 +48,15 @@ __all__ = [
     "rakes",
 ]
 
+# These need NumPy, so they load on first use like the planners.
+_LOADED_LATE = {"Model": "railgraph.results.model", "compare_models": "railgraph.across.comparison"}
+
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("railgraph")
+    if name in _LOADED_LATE:
+        return getattr(import_module(_LOADED_LATE[name]), name)
     if name in __all__:
         return import_module(f"railgraph.{name}")
     raise AttributeError(f"module 'railgraph' has no attribute {name!r}")

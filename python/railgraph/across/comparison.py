@@ -3,16 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
+
+from railgraph import fleet
+from railgraph.base.keywords import forwards_to
+from railgraph.circulation import trips
+from railgraph.circulation.trips.model import SolveKeywords
+from railgraph.circulation.trips.problem import chosen_line
+from railgraph.io.frames import from_dicts
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from railgraph.fleet import Problem
+_ONLY_FOR_TRIPS = ("line", "offset_s", "turnaround_s")
 
 
+@forwards_to(trips.solve)
 def compare_models(
-    problem: Problem, turnarounds_s: Sequence[float] | None = None, **options: Any
+    problem: fleet.Problem,
+    turnarounds_s: Sequence[float] | None = None,
+    **options: Unpack[SolveKeywords],
 ) -> pl.DataFrame:
     """One line under the flow, circulation and trip-based models, as Table 5 of Li et al. (2026).
 
@@ -21,32 +31,26 @@ def compare_models(
     are those of :func:`railgraph.circulation.trips.solve`; what the strategic models share with it
     goes to them too.
     """
-    from railgraph import fleet
-    from railgraph.circulation import trips
-    from railgraph.io.frames import from_dicts
-
     benchmark = trips.solve(problem, **options)
-    shared = {
-        key: value
-        for key, value in options.items()
-        if key not in ("line", "offset_s", "turnaround_s")
+    line = chosen_line(problem, benchmark.settings)
+    shared: dict[str, Any] = {
+        key: value for key, value in options.items() if key not in _ONLY_FOR_TRIPS
     }
-    rows: list[tuple[str, float, Any]] = []
+
+    def row(model: str, plan: fleet.Plan | trips.Plan, cost: float) -> dict[str, Any]:
+        return {
+            "model": model,
+            "turnaround_s": plan.settings.turnaround_s,
+            "status": plan.status,
+            "periodic_cost": cost,
+            "below_trips": 1 - cost / max(benchmark.periodic_cost, 1e-12),
+            **plan.costs,
+        }
+
+    rows = []
     for turnaround in turnarounds_s or range(420, 1141, 120):
         for model in ("flow", "circulation"):
-            plan = fleet.solve(benchmark._line, model=model, turnaround_s=turnaround, **shared)
-            rows.append((model, plan.objective, plan))
-    total = max(benchmark.periodic_cost, 1e-12)
-    return from_dicts(
-        [
-            {
-                "model": model,
-                "turnaround_s": plan.settings.turnaround_s,
-                "status": plan.status,
-                "periodic_cost": cost,
-                "below_trips": 1 - cost / total,
-            }
-            | plan.costs
-            for model, cost, plan in [*rows, ("trips", benchmark.periodic_cost, benchmark)]
-        ]
-    )
+            plan = fleet.solve(line, model=model, turnaround_s=turnaround, **shared)
+            rows.append(row(model, plan, plan.objective))
+    rows.append(row("trips", benchmark, benchmark.periodic_cost))
+    return from_dicts(rows)

@@ -6,16 +6,18 @@
 from railgraph.circulation import trips
 from railgraph.circulation.check import check
 from railgraph.circulation.exchange import read_plan
-from railgraph.circulation.model import solve
+from railgraph.circulation.model import formulate, solve
 from railgraph.circulation.plan import Plan
 from railgraph.circulation.plot import plot, plot_stock
-from railgraph.circulation.problem import Problem, Settings, read
+from railgraph.circulation.problem import Problem, Settings
+from railgraph.circulation.reader import read
 
 __all__ = [
     "Plan",
     "Problem",
     "Settings",
     "check",
+    "formulate",
     "plot",
     "plot_stock",
     "read",

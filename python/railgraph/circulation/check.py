@@ -1,102 +1,98 @@
 """Judges compositions from the timetable alone, by running it for several days."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from railgraph.base.arrays import Ints
-from railgraph.circulation.problem import DAY_S, Problem, Settings
+from railgraph.circulation.plan import Plan, stock_of
+from railgraph.circulation.problem import Problem, Settings, leg_text
 from railgraph.results.result import Violation
-
-if TYPE_CHECKING:
-    from railgraph.circulation.plan import Plan
+from railgraph.timetable.runs import DAY_S
 
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
     """Every rule that the plan breaks under its own settings; none if it is sound."""
     if (problem.trains, problem.units) != (plan.problem.trains, plan.problem.units):
         return [Violation("coverage", "the plan is for other legs or unit types")]
-    settings = plan.settings
-    counts = plan._counts
-    found = []
+    counts = stock_of(plan).counts
+    fleet = list(plan.units.values())
+    found = list(_compositions(problem, plan.settings, counts))
+    # Where the stock drifts, no fleet is enough.
+    drift = list(_balance(problem, counts))
+    found += drift or _fleet(problem, plan.settings, counts, fleet)
+    price = problem.price @ fleet
+    if not math.isclose(price, plan.objective, abs_tol=1e-6):
+        found.append(Violation("objective", f"the fleet costs {price:g}, not {plan.objective:g}"))
+    return found
+
+
+def _compositions(problem: Problem, settings: Settings, counts: Ints) -> Iterator[Violation]:
     for leg, units in enumerate(counts):
-        where = problem._leg(leg)
-        if len({family for family, count in zip(problem.family, units, strict=True) if count}) != 1:
-            found.append(
-                Violation(
-                    "composition", f"{where} {'mixes families' if units.any() else 'has no unit'}"
-                )
-            )
-        if units @ problem.carriages > settings.max_carriages or units.sum() > (
-            settings.max_units or math.inf
-        ):
-            found.append(Violation("length", f"{where} is too long"))
-        for name, seats, wanted in zip(
-            problem.classes, units @ problem.seats, problem.demand[leg], strict=True
-        ):
+        where = leg_text(problem, leg)
+        families = {problem.family[unit] for unit in np.flatnonzero(units)}
+        if len(families) != 1:
+            fault = "mixes families" if families else "has no unit"
+            yield Violation("composition", f"{where} {fault}")
+        too_many = settings.max_units is not None and units.sum() > settings.max_units
+        if too_many or units @ problem.carriages > settings.max_carriages:
+            yield Violation("length", f"{where} is too long")
+        offered = units @ problem.seats
+        for name, seats, wanted in zip(problem.classes, offered, problem.demand[leg], strict=True):
             if seats < wanted:
-                found.append(Violation("seats", f"{where} has {seats:g} {name} for {wanted:g}"))
+                yield Violation("seats", f"{where} has {seats:g} {name} for {wanted:g}")
+
+
+def _balance(problem: Problem, counts: Ints) -> Iterator[Violation]:
     drift = np.zeros((len(problem.stations), len(problem.units)), np.int64)
     np.add.at(drift, problem.destination, counts)
     np.subtract.at(drift, problem.origin, counts)
     for station, unit in np.argwhere(drift):
-        found.append(
-            Violation(
-                "balance",
-                f"{problem.stations[station]} ends the day with "
-                f"{drift[station, unit]:+} {problem.units[unit]}",
-            )
-        )
-    for name, needed, have in zip(
-        problem.units, _units_needed(problem, settings, counts), plan._fleet, strict=True
-    ):
-        if needed > have and not drift.any():
-            found.append(
-                Violation("fleet", f"{needed} units {name} are needed, and the fleet has {have}")
-            )
-    if not math.isclose(problem.price @ plan._fleet, plan.objective, abs_tol=1e-6):
-        found.append(
-            Violation(
-                "objective",
-                f"the fleet costs {problem.price @ plan._fleet:g}, not {plan.objective:g}",
-            )
-        )
-    return found
+        units = f"{drift[station, unit]:+} {problem.units[unit]}"
+        yield Violation("balance", f"{problem.stations[station]} ends the day with {units}")
 
 
-def _units_needed(problem: Problem, settings: Settings, counts: Ints) -> Ints:
-    """Start with no units, and buy one whenever a leg finds none, until the days repeat."""
-    turn = math.ceil(settings.turnaround_s)
+def _fleet(
+    problem: Problem, settings: Settings, counts: Ints, fleet: list[int]
+) -> Iterator[Violation]:
+    needed = _units_needed(problem, math.ceil(settings.turnaround_s), counts)
+    for name, count, have in zip(problem.units, needed, fleet, strict=True):
+        if count > have:
+            yield Violation("fleet", f"{count} units {name} are needed, and the fleet has {have}")
+
+
+def _short_stops(problem: Problem, turnaround_s: int) -> Iterator[tuple[int, int]]:
+    """Consecutive legs of a train with too little time between them to turn round."""
     by_train = defaultdict(list)
-    for leg in np.argsort(problem.departure_s):
+    for leg in np.argsort(problem.departure_s).tolist():
         by_train[problem.trains[leg]].append(leg)
+    for legs in by_train.values():
+        for first, second in pairwise(legs):
+            stop_s = problem.departure_s[second] - problem.arrival_s[first]
+            if problem.destination[first] == problem.origin[second] and 0 <= stop_s < turnaround_s:
+                yield first, second
+
+
+def _units_needed(problem: Problem, turnaround_s: int, counts: Ints) -> Ints:
+    """Start with no units, and buy one whenever a leg finds none, until the days repeat."""
     taken = counts.copy()
     returned = counts.copy()
-    for first, second in (pair for legs in by_train.values() for pair in pairwise(legs)):
-        if (
-            problem.destination[first] == problem.origin[second]
-            and 0 <= problem.departure_s[second] - problem.arrival_s[first] < turn
-        ):
-            returned[first] -= np.minimum(counts[first], counts[second])
-            taken[second] -= np.minimum(counts[first], counts[second])
-    days = (
-        DAY_S
-        * np.arange(3 + (problem.arrival_s.max() + turn - problem.departure_s.min()) // DAY_S)[
-            :, None
-        ]
-    )
-    times = np.append(problem.arrival_s + turn + days, problem.departure_s + days)
-    stations = np.append(
-        np.tile(problem.destination, len(days)), np.tile(problem.origin, len(days))
-    )
-    changes = np.concatenate([np.tile(returned, (len(days), 1)), np.tile(-taken, (len(days), 1))])
+    for first, second in _short_stops(problem, turnaround_s):
+        stay_on = np.minimum(counts[first], counts[second])
+        returned[first] -= stay_on
+        taken[second] -= stay_on
+    ready_s = problem.arrival_s + turnaround_s
+    days = 3 + (ready_s.max() - problem.departure_s.min()) // DAY_S
+    midnights = DAY_S * np.arange(days)[:, None]
+    times = np.append(ready_s + midnights, problem.departure_s + midnights)
+    stations = np.append(np.tile(problem.destination, days), np.tile(problem.origin, days))
+    changes = np.concatenate([np.tile(returned, (days, 1)), np.tile(-taken, (days, 1))])
     order = np.argsort(times, kind="stable")
-    stocks = (
-        changes[order[stations[order] == at]].cumsum(axis=0) for at in range(len(problem.stations))
-    )
-    return -np.sum([stock.min(axis=0, initial=0) for stock in stocks], axis=0)
+    needed = np.zeros(len(problem.units), np.int64)
+    for station in range(len(problem.stations)):
+        stock = changes[order[stations[order] == station]].cumsum(axis=0)
+        needed -= stock.min(axis=0, initial=0)
+    return needed

@@ -2,42 +2,39 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from railgraph.results.axes import axes, clock_axis, label, label_rows, side_legend
+from railgraph.circulation.plan import Plan, stock_of
+from railgraph.results.axes import axes, clock_axis, colour, label, label_rows, side_legend
+from railgraph.results.report import Pictures, pictures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from railgraph.circulation.plan import Plan
+_MOST_IN_LEGEND = 10
+_MARGIN_S = 900
 
 
 def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     """Each unit's legs through the day, coloured by the station they leave."""
     ax = axes(ax)
     problem = plan.problem
-    day = plan._day
-    row, leg = (
-        np.array([(number, leg) for number, (_, legs) in enumerate(plan._duties) for leg in legs])
-        .reshape(-1, 2)
-        .T
-    )
-    start = day.start_s + day.leaves
-    lasts = problem.arrival_s - problem.departure_s
+    stock = stock_of(plan)
+    duties = stock.duties
+    row = np.array([number for number, duty in enumerate(duties) for _ in duty.legs], int)
+    leg = np.array([leg for duty in duties for leg in duty.legs], int)
+    start = stock.day.start_s + stock.day.leaves[leg]
+    lasts = problem.arrival_s[leg] - problem.departure_s[leg]
     for station, name in enumerate(problem.stations):
         own = problem.origin[leg] == station
-        text = label(name) if len(problem.stations) <= 10 else None
-        ax.barh(
-            row[own], lasts[leg[own]], 0.65, start[leg[own]], color=f"C{station % 10}", label=text
-        )
-    label_rows(
-        ax,
-        range(len(plan._duties)),
-        [f"{n} {problem.units[unit]}" for n, (unit, _) in enumerate(plan._duties, 1)],
-    )
-    ax.set(ylim=(len(plan._duties), -1), ylabel="duty")
+        text = label(name) if len(problem.stations) <= _MOST_IN_LEGEND else None
+        ax.barh(row[own], lasts[own], 0.65, left=start[own], color=colour(station), label=text)
+    names = [f"{number} {problem.units[duty.unit]}" for number, duty in enumerate(duties, 1)]
+    label_rows(ax, range(len(duties)), names)
+    ax.set(ylim=(len(duties), -1), ylabel="duty")
     clock_axis(ax)
     side_legend(ax, "leaving")
     return ax
@@ -45,22 +42,29 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
 
 def plot_stock(plan: Plan, ax: Axes | None = None) -> Axes:
     """The units that stand ready at each station through the day, stacked."""
+    from matplotlib.ticker import AutoLocator
+
     ax = axes(ax)
-    problem = plan.problem
-    stations, gains = plan._changes
-    levels = np.tile(plan._morning.sum(axis=1)[:, None], len(stations) + 1)
-    for event, (station, gain) in enumerate(zip(stations, gains.sum(axis=1), strict=True), 1):
-        levels[station, event:] = levels[station, 0] + gain
-    times = plan._day.start_s + np.array([-900, *(event[0] for event in plan._events)])
-    labels = [*map(label, problem.stations)] if len(problem.stations) <= 10 else []
-    ax.stackplot(
-        [*times, times[-1] + 900],
-        np.column_stack([levels, levels[:, -1]]),
-        labels=labels,
-        step="post",
-    )
+    stations = plan.problem.stations
+    stock = stock_of(plan)
+    morning = stock.morning.sum(axis=1)
+    # A column for the morning, one after each event, and one to end the last step.
+    levels = np.tile(morning[:, None], len(stock.events) + 2)
+    for at, (event, gain) in enumerate(zip(stock.events, stock.gains.sum(axis=1), strict=True), 1):
+        levels[event.station, at:] = morning[event.station] + gain
+    times = [event.time_s for event in stock.events]
+    times = [-_MARGIN_S, *times, times[-1] + _MARGIN_S]
+    labels = [label(name) for name in stations] if len(stations) <= _MOST_IN_LEGEND else []
+    ax.stackplot(stock.day.start_s + np.array(times), levels, labels=labels, step="post")
     ax.set_ylabel("units")
-    ax.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    whole_ticks = AutoLocator()
+    whole_ticks.set_params(integer=True)
+    ax.yaxis.set_major_locator(whole_ticks)
     clock_axis(ax)
     side_legend(ax)
     return ax
+
+
+@pictures.register(Plan)
+def _of_plan(plan: Plan) -> Pictures:
+    return {"Duties": partial(plot, plan), "Stock at the stations": partial(plot_stock, plan)}

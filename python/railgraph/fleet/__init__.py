@@ -2,10 +2,11 @@
 
 from railgraph.fleet.check import check
 from railgraph.fleet.exchange import read_plan
-from railgraph.fleet.model import solve
+from railgraph.fleet.model import formulate, solve
 from railgraph.fleet.plan import Plan
 from railgraph.fleet.plot import plot, plot_line
-from railgraph.fleet.problem import Problem, Settings, read
+from railgraph.fleet.problem import Problem, Settings
+from railgraph.fleet.reader import read
 from railgraph.fleet.studies import (
     evaluate,
     mean_demand_study,
@@ -22,6 +23,7 @@ __all__ = [
     "Settings",
     "check",
     "evaluate",
+    "formulate",
     "mean_demand_study",
     "plot",
     "plot_line",

@@ -1,68 +1,66 @@
 """Judges a fleet plan from the line plan alone, without the service network or any model."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
+from railgraph.fleet.plan import Circulation, Operation, Plan, operations_of
 from railgraph.fleet.problem import Problem, Settings
-from railgraph.lines.plan import Section
+from railgraph.lines.plan import Section, Stop, section_text
 from railgraph.lines.units import Train, train_text
 from railgraph.results.result import Violation
-
-if TYPE_CHECKING:
-    from railgraph.fleet.plan import Circulation, Operation, Plan
-
-Faults = Iterator[tuple[str, str]]
 
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
     """Every rule that the plan breaks under its own settings; none if it is sound."""
-    theirs = plan.problem
-    sections = problem.sections
-    same = [[(s.line, s.start, s.end) for s in each] for each in (sections, theirs.sections)]
-    if (problem.units, problem.scenarios, same[0]) != (theirs.units, theirs.scenarios, same[1]):
+    if _outline(problem) != _outline(plan.problem):
         return [Violation("coverage", "the plan is for other lines, unit types or scenarios")]
+    fleet = list(plan.units.values())
+    stock = zip(problem.price, fleet, problem.owned, strict=True)
+    price = sum(each * max(count - owned, 0) for each, count, owned in stock)
+    total = plan.settings.purchase_weight * price
     found = []
-    settings = plan.settings
-    total = settings.purchase_weight * sum(
-        p * max(n - o, 0) for p, n, o in zip(problem.price, plan._fleet, problem.owned, strict=True)
-    )
-    for at, operation in enumerate(plan._operations):
-        judge = _Scenario(problem, settings, sections, operation)
-        faults = [*judge.trains(), *judge.changes(), *judge.units(plan._fleet)]
-        found += [
-            Violation(rule, f"scenario {problem.scenarios[at]}, {what}") for rule, what in faults
-        ]
+    for at, operation in enumerate(operations_of(plan)):
+        judge = _Scenario(problem, plan.settings, operation)
+        for fault in [*judge.trains(), *judge.changes(), *judge.units(fleet)]:
+            message = f"scenario {problem.scenarios[at]}, {fault.message}"
+            found.append(Violation(fault.rule, message))
         total += problem.probability[at] * judge.cost(problem.demand[at].tolist())
     if not math.isclose(total, plan.objective, rel_tol=1e-7, abs_tol=1e-6):
-        found.append(
-            Violation("objective", f"the plan costs {total:.4f}, not {plan.objective:.4f}")
-        )
+        message = f"the plan costs {total:.4f}, not {plan.objective:.4f}"
+        found.append(Violation("objective", message))
     return found
 
 
-@dataclass
-class _Scenario:
-    problem: Problem
-    settings: Settings
-    sections: list[Section]
-    operation: Operation
-    following: dict[int, int] = field(default_factory=dict)
+def _outline(problem: Problem) -> object:
+    sections = [(each.line, each.start, each.end) for each in problem.sections]
+    return problem.units, problem.scenarios, sections
 
-    def __post_init__(self) -> None:
-        """A line's sections stand in the order in which a train runs them."""
-        firsts: dict[str, int] = {}
-        for at, section in enumerate(self.sections):
-            first = firsts.setdefault(section.line, at)
-            self.following[at] = (
-                at + 1
-                if self.sections[at + 1 : at + 2] and self.sections[at + 1].line == section.line
-                else first
-            )
+
+class _Halt(NamedTuple):
+    """Where a line's trains stop in one direction: that in which they couple, or the other."""
+
+    line: str
+    station: str
+    couples: bool
+
+
+# By (a section or a shunting move, unit type), the units on it that no circulation accounts for.
+_Carried = Counter[tuple[object, int]]
+
+
+class _Scenario:
+    def __init__(self, problem: Problem, settings: Settings, operation: Operation) -> None:
+        self.problem = problem
+        self.settings = settings
+        self.operation = operation
+        self.sections = problem.sections
+        # A line's sections stand in the order in which a train runs them.
+        self.following: dict[int, int] = {}
+        for line in problem.lines:
+            ring = [at for at, section in enumerate(self.sections) if section.line == line]
+            self.following.update(zip(ring, [*ring[1:], ring[0]], strict=True))
 
     def _turns(self, at: int) -> bool:
         return self.sections[self.following[at]].end == self.sections[at].start
@@ -70,128 +68,110 @@ class _Scenario:
     def _text(self, train: Train) -> str:
         return train_text(self.problem.units, train) or "no train"
 
-    def trains(self) -> Faults:
-        for section, train in zip(self.sections, self.operation.trains, strict=True):
-            where = (
-                f"line {section.line} from {section.start} to {section.end}: {self._text(train)}"
-            )
-            carriages = sum(self.problem.carriages[unit] for unit in train)
-            if not train and not self.settings.allow_empty:
-                yield "composition", where
-            if len({self.problem.family[unit] for unit in train}) > 1:
-                yield "composition", f"{where} mixes families"
-            if carriages > min(self.settings.max_carriages, section.stop.max_carriages) or len(
-                train
-            ) > min(self.settings.max_units, section.stop.max_units):
-                yield "length", f"{where} is too long"
+    def _stop(self, line: str, station: str) -> Stop:
+        return next(stop for stop in self.problem.lines[line] if stop.station == station)
 
-    def changes(self) -> Faults:
-        moved: dict[tuple[str, str, bool], Train] = {}
-        for shunt in self.operation.shunts:
-            if self.settings.shunting == "none" or (
-                self.settings.shunting == "in-line" and shunt.from_line != shunt.to_line
-            ):
-                yield (
-                    "shunting",
-                    f"{shunt.station}: shunting from line "
-                    f"{shunt.from_line} to {shunt.to_line} is not allowed",
-                )
-            for key in [
-                (shunt.from_line, shunt.station, False),
-                (shunt.to_line, shunt.station, True),
-            ]:
-                if key in moved:
-                    yield "shunting", f"line {key[0]} at {key[1]}: two moves serve one train"
-                moved[key] = shunt.train
+    def _couples(self, section: Section, station: str) -> bool:
+        """Whether trains that run this section are in the direction that couples at the station."""
+        outward = section.stop.station == section.end
+        return self._stop(section.line, station).couples_outward == outward
+
+    def trains(self) -> Iterator[Violation]:
+        for section, train in zip(self.sections, self.operation.trains, strict=True):
+            where = f"{section_text(section)}: {self._text(train)}"
+            if not train and not self.settings.allow_empty:
+                yield Violation("composition", where)
+            if len({self.problem.family[unit] for unit in train}) > 1:
+                yield Violation("composition", f"{where} mixes families")
+            carriages = sum(self.problem.carriages[unit] for unit in train)
+            most_carriages = min(self.settings.max_carriages, section.stop.max_carriages)
+            most_units = min(self.settings.max_units, section.stop.max_units)
+            if carriages > most_carriages or len(train) > most_units:
+                yield Violation("length", f"{where} is too long")
+
+    def changes(self) -> Iterator[Violation]:
+        moved: dict[_Halt, Train] = {}
+        yield from self._note_shunts(moved)
         for at, section in enumerate(self.sections):
             arriving = self.operation.trains[at]
             leaving = self.operation.trains[self.following[at]]
             expected: Train | None = arriving[::-1]
             if not self._turns(at):
-                stop = next(
-                    stop for stop in self.problem.lines[section.line] if stop.station == section.end
-                )
-                couples = stop.couples_outward == (section.stop is stop)
-                part = moved.pop((section.line, section.end, couples), ())
-                rest = len(arriving) - len(part)
-                if couples:
-                    expected = arriving + part if stop.couples_at_rear else part + arriving
-                elif stop.couples_at_rear:
-                    expected = arriving[len(part) :] if arriving[: len(part)] == part else None
-                else:
-                    expected = arriving[:rest] if rest >= 0 and arriving[rest:] == part else None
+                halt = _Halt(section.line, section.end, self._couples(section, section.end))
+                at_rear = self._stop(section.line, section.end).couples_at_rear
+                expected = _after(arriving, moved.pop(halt, ()), halt.couples, at_rear)
             if leaving != expected:
-                change = (
-                    f"{self._text(arriving)} from {section.start} "
-                    f"cannot leave as {self._text(leaving)}"
-                )
-                yield "change", f"line {section.line} at {section.end}: {change}"
-        for line, station, _ in moved:
-            yield "shunting", f"line {line} cannot shunt at {station}"
+                train = f"{self._text(arriving)} from {section.start}"
+                change = f"{train} cannot leave as {self._text(leaving)}"
+                yield Violation("change", f"line {section.line} at {section.end}: {change}")
+        for halt in moved:
+            yield Violation("shunting", f"line {halt.line} cannot shunt at {halt.station}")
+
+    def _note_shunts(self, moved: dict[_Halt, Train]) -> Iterator[Violation]:
+        """Fill in the units that are uncoupled or coupled at each halt."""
+        policy = self.settings.shunting
+        for shunt in self.operation.shunts:
+            if policy == "none" or (policy == "in-line" and shunt.from_line != shunt.to_line):
+                move = f"shunting from line {shunt.from_line} to {shunt.to_line}"
+                yield Violation("shunting", f"{shunt.station}: {move} is not allowed")
+            uncoupling = _Halt(shunt.from_line, shunt.station, couples=False)
+            coupling = _Halt(shunt.to_line, shunt.station, couples=True)
+            for halt in (uncoupling, coupling):
+                if halt in moved:
+                    where = f"line {halt.line} at {halt.station}"
+                    yield Violation("shunting", f"{where}: two moves serve one train")
+                moved[halt] = shunt.train
 
     def _unit_minutes(self) -> Iterator[tuple[int, float]]:
+        """Each unit's type and time on each section, turn included, and on each shunting move."""
         for at, train in enumerate(self.operation.trains):
-            yield from (
-                (
-                    unit,
-                    self.sections[at].stop.minutes
-                    + self._turns(at) * self.settings.turnaround_s / 60,
-                )
-                for unit in train
-            )
+            turning = self.settings.turnaround_s / 60 if self._turns(at) else 0
+            for unit in train:
+                yield unit, self.sections[at].stop.minutes + turning
         for shunt in self.operation.shunts:
-            yield from ((unit, self.settings.shunting_time_s / 60) for unit in shunt.train)
+            for unit in shunt.train:
+                yield unit, self.settings.shunting_time_s / 60
 
     def cost(self, demand: list[float]) -> float:
         seats = self.problem.seats
         settings = self.settings
+        seat_minutes = sum(seats[unit] * minutes for unit, minutes in self._unit_minutes())
         total = 2 * len(self.operation.shunts) * settings.shunting_cost
-        total += settings.seat_minute_cost * sum(
-            seats[unit] * minutes for unit, minutes in self._unit_minutes()
-        )
-        for section, train, wanted in zip(
-            self.sections, self.operation.trains, demand, strict=True
-        ):
-            total += (
-                settings.shortage_cost
-                * section.stop.minutes
-                * max(wanted - sum(seats[unit] for unit in train), 0)
-            )
+        total += settings.seat_minute_cost * seat_minutes
+        for at, train in enumerate(self.operation.trains):
+            missing = max(demand[at] - sum(seats[unit] for unit in train), 0)
+            total += settings.shortage_cost * self.sections[at].stop.minutes * missing
         return total
 
-    def units(self, fleet: tuple[int, ...]) -> Faults:
+    def units(self, fleet: Sequence[int]) -> Iterator[Violation]:
         needed = [0.0] * len(fleet)
         if self.settings.model == "flow":
             for unit, minutes in self._unit_minutes():
                 needed[unit] += minutes * 60 / self.settings.period_s
         else:
-            carried: Counter[tuple[object, int]] = Counter(
-                (at, u) for at, train in enumerate(self.operation.trains) for u in train
-            )
-            carried.update(
-                ((s.station, s.from_line, s.to_line), u)
-                for s in self.operation.shunts
-                for u in s.train
-            )
-            for number, circulation in enumerate(self.operation.circulations, 1):
-                yield from (
-                    ("circulation", f"circulation {number} {what}")
-                    for what in self._follow(circulation, carried)
-                )
+            yield from self._circulations()
+            for circulation in self.operation.circulations:
                 needed[circulation.unit] += circulation.units
-            for unit in sorted({unit for (_, unit), left in carried.items() if left}):
-                yield (
-                    "circulation",
-                    f"the circulations of {self.problem.units[unit]} "
-                    "do not add up to its compositions and shunting",
-                )
         for name, count, have in zip(self.problem.units, needed, fleet, strict=True):
             if count > have + 1e-6:
-                yield "fleet", f"{count:g} units {name} are in use, and the fleet has {have}"
+                message = f"{count:g} units {name} are in use, and the fleet has {have}"
+                yield Violation("fleet", message)
 
-    def _follow(
-        self, circulation: Circulation, carried: Counter[tuple[object, int]]
-    ) -> Iterator[str]:
+    def _circulations(self) -> Iterator[Violation]:
+        carried: _Carried = Counter()
+        for at, train in enumerate(self.operation.trains):
+            carried.update((at, unit) for unit in train)
+        for shunt in self.operation.shunts:
+            move = (shunt.station, shunt.from_line, shunt.to_line)
+            carried.update((move, unit) for unit in shunt.train)
+        for number, circulation in enumerate(self.operation.circulations, 1):
+            for fault in self._follow(circulation, carried):
+                yield Violation("circulation", f"circulation {number} {fault}")
+        for unit in sorted({unit for (_, unit), left in carried.items() if left}):
+            own = f"the circulations of {self.problem.units[unit]}"
+            yield Violation("circulation", f"{own} do not add up to its compositions and shunting")
+
+    def _follow(self, circulation: Circulation, carried: _Carried) -> Iterator[str]:
         route = circulation.sections
         seconds = 0.0
         for at, then in zip(route, [*route[1:], route[0]], strict=True):
@@ -200,27 +180,27 @@ class _Scenario:
             carried[at, circulation.unit] -= 1
             seconds += here.stop.minutes * 60
             if then == self.following[at]:
-                seconds += self._turns(at) * self.settings.turnaround_s
+                seconds += self.settings.turnaround_s if self._turns(at) else 0
                 continue
             seconds += self.settings.shunting_time_s
             carried[(here.end, here.line, there.line), circulation.unit] -= 1
-            ends = [
-                next(s for s in self.problem.lines[each.line] if s.station == name)
-                for each, name in [(here, here.end), (there, there.start)]
-            ]
-            uncouples = ends[0].couples_outward != (here.stop is ends[0])
-            if (
-                here.end != there.start
-                or not uncouples
-                or ends[1].couples_outward == (there.stop is ends[1])
-            ):
-                yield (
-                    f"cannot get from line {here.line} at {here.end} "
-                    f"to line {there.line} toward {there.end}"
-                )
+            uncouples = not self._couples(here, here.end)
+            if here.end != there.start or not uncouples or not self._couples(there, there.start):
+                start = f"line {here.line} at {here.end}"
+                yield f"cannot get from {start} to line {there.line} toward {there.end}"
         if len(set(route)) < len(route):
             yield "runs a section twice"
         if len({self.sections[at].line for at in route}) > self.settings.max_lines:
             yield f"uses more than {self.settings.max_lines} line(s)"
         if circulation.units * self.settings.period_s < seconds - 1e-5:
             yield f"takes {seconds / 60:g} minutes, too long for {circulation.units} unit(s)"
+
+
+def _after(arriving: Train, part: Train, couples: bool, couples_at_rear: bool) -> Train | None:
+    """The train with the part coupled or uncoupled, or ``None`` if it has no such end to lose."""
+    if couples:
+        return arriving + part if couples_at_rear else part + arriving
+    if couples_at_rear:
+        return arriving[len(part) :] if arriving[: len(part)] == part else None
+    rest = len(arriving) - len(part)
+    return arriving[:rest] if rest >= 0 and arriving[rest:] == part else None

@@ -1,80 +1,78 @@
 """Reads a fleet plan from its tables."""
 
 from collections import defaultdict
-from typing import Any
+from typing import Unpack
 
+from railgraph.base.keywords import forwards_to
 from railgraph.errors import InputError
 from railgraph.fleet.plan import Circulation, Operation, Plan, Shunt, priced
-from railgraph.fleet.problem import Problem, Settings
+from railgraph.fleet.problem import Problem, SettingKeywords, Settings
 from railgraph.io.source import Input, Source
+from railgraph.lines.plan import section_text
 from railgraph.lines.reader import find_sections
-from railgraph.lines.units import read_fleet, read_trains
+from railgraph.lines.units import Train, read_fleet, read_trains
 
 _SECTION = ("scenario", "line", "from", "to")
 
 
-def read_plan(problem: Problem, source: Input, **settings: Any) -> Plan:
+@forwards_to(Settings)
+def read_plan(problem: Problem, source: Input, **settings: Unpack[SettingKeywords]) -> Plan:
     """Read a plan to check, from the tables ``fleet``, ``compositions``, ``shunting`` and ``circulations``."""
     tables = Source(source)
-    scenarios = problem.scenarios
+    trains = _trains(problem, tables)
+    shunts = _shunts(problem, tables)
+    circulations = _circulations(problem, tables)
+    operations = tuple(
+        Operation(trains[at], tuple(shunts[at]), tuple(circulations[at]))
+        for at in range(len(problem.scenarios))
+    )
+    return priced(problem, Settings(**settings), read_fleet(tables, problem.units), operations)
+
+
+def _trains(problem: Problem, tables: Source) -> list[tuple[Train, ...]]:
+    """By scenario and section."""
     table = tables.table("compositions", [*_SECTION, "composition"])
     table.distinct(*_SECTION)
-    keys = zip(
-        table.lookup("scenario", scenarios, "a scenario"),
-        find_sections(table, problem.lines),
-        strict=True,
-    )
-    trains = dict(zip(keys, read_trains(table, "composition", problem.units), strict=True))
-
-    table = tables.optional(
-        "shunting", ["scenario", "station", "from_line", "to_line", "composition"]
-    )
-    shunts = defaultdict(list)
-    table.texts("composition")
-    moves = map(
-        Shunt,
-        *map(table.texts, ("station", "from_line", "to_line")),
-        read_trains(table, "composition", problem.units),
-    )
-    for scenario, move in zip(
-        table.lookup("scenario", scenarios, "a scenario"), moves, strict=True
-    ):
-        shunts[scenario].append(move)
-
-    table = tables.optional("circulations", [*_SECTION, "circulation", "unit", "units"])
-    routes: dict[int, dict[tuple[str, int, int], list[int]]] = defaultdict(
-        lambda: defaultdict(list)
-    )
-    columns = (
-        table.texts("circulation"),
-        table.lookup("unit", problem.units, "a unit type").tolist(),
-        table.integers("units").tolist(),
-    )
-    for scenario, section, key in zip(
-        table.lookup("scenario", scenarios, "a scenario").tolist(),
-        find_sections(table, problem.lines).tolist(),
-        zip(*columns, strict=True),
-        strict=True,
-    ):
-        routes[scenario][key].append(section)
-
-    operations = []
+    scenario = table.lookup("scenario", problem.scenarios, "a scenario")
+    places = zip(scenario, find_sections(table, problem.lines), strict=True)
+    given = dict(zip(places, read_trains(table, "composition", problem.units), strict=True))
     sections = problem.sections
-    for at, name in enumerate(scenarios):
-        if absent := [each for number, each in enumerate(sections) if (at, number) not in trains]:
-            raise InputError(
-                f'scenario "{name}" has no row for line {absent[0].line} '
-                f"from {absent[0].start} to {absent[0].end}",
-                "compositions",
-            )
-        circulations = tuple(
-            Circulation(unit, tuple(route), units) for (_, unit, units), route in routes[at].items()
-        )
-        operations.append(
-            Operation(
-                tuple(trains[at, n] for n in range(len(sections))), tuple(shunts[at]), circulations
-            )
-        )
-    return priced(
-        problem, Settings(**settings), read_fleet(tables, problem.units), tuple(operations)
-    )
+    trains = []
+    for case, name in enumerate(problem.scenarios):
+        for at, section in enumerate(sections):
+            if (case, at) not in given:
+                message = f'scenario "{name}" has no row for {section_text(section)}'
+                raise InputError(message, "compositions")
+        trains.append(tuple(given[case, at] for at in range(len(sections))))
+    return trains
+
+
+def _shunts(problem: Problem, tables: Source) -> dict[int, list[Shunt]]:
+    """By scenario."""
+    columns = ["scenario", "station", "from_line", "to_line", "composition"]
+    table = tables.optional("shunting", columns)
+    table.refuse(~table.filled("composition"), "composition", "is blank")
+    station = table.texts("station")
+    from_line = table.texts("from_line")
+    to_line = table.texts("to_line")
+    train = read_trains(table, "composition", problem.units)
+    shunts = defaultdict(list)
+    for row, case in enumerate(table.lookup("scenario", problem.scenarios, "a scenario").tolist()):
+        shunts[case].append(Shunt(station[row], from_line[row], to_line[row], train[row]))
+    return shunts
+
+
+def _circulations(problem: Problem, tables: Source) -> dict[int, list[Circulation]]:
+    """By scenario. A circulation's rows are its sections in order."""
+    table = tables.optional("circulations", [*_SECTION, "circulation", "unit", "units"])
+    name = table.texts("circulation")
+    unit = table.lookup("unit", problem.units, "a unit type").tolist()
+    units = table.integers("units").tolist()
+    scenario = table.lookup("scenario", problem.scenarios, "a scenario").tolist()
+    routes = defaultdict(list)
+    for row, section in enumerate(find_sections(table, problem.lines).tolist()):
+        routes[scenario[row], name[row], unit[row], units[row]].append(section)
+    circulations = defaultdict(list)
+    for (case, _, kind, count), sections in routes.items():
+        circulations[case].append(Circulation(kind, tuple(sections), count))
+    return circulations

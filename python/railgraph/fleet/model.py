@@ -2,26 +2,46 @@
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
-from typing import Any, Literal
+from typing import Literal, Unpack
 
 import numpy as np
 
-from railgraph.base.arrays import Ints
+from railgraph.base.arrays import Floats, Ints
+from railgraph.base.keywords import forwards_to
 from railgraph.base.validate import choice, whole
 from railgraph.errors import LimitError, NoPlanError
 from railgraph.fleet.check import check
-from railgraph.fleet.decomposition import Decomposition
+from railgraph.fleet.decomposition import NO_PLAN, Decomposition
+from railgraph.fleet.formulation import Formulation
 from railgraph.fleet.network import Network
 from railgraph.fleet.plan import Circulation, Operation, Plan, Shunt, priced
-from railgraph.fleet.problem import Problem, Settings
-from railgraph.fleet.start import Start, prepare
+from railgraph.fleet.problem import Problem, SettingKeywords, Settings
+from railgraph.fleet.recourse import Recourse
+from railgraph.fleet.start import Start, fleet_for, prepare
+from railgraph.results.model import Model
 from railgraph.results.result import checked, proven
-from railgraph.solving.milp import GAP, TIME_LIMIT_S, Limits, Program, out_of_time
+from railgraph.solving.limits import GAP, TIME_LIMIT_S, Limits, SolverKeywords, out_of_time
 from railgraph.solving.parallel import workers
+from railgraph.solving.program import Program, Solution
 
 MAX_LINES = 128
 
 
+class SearchKeywords(SettingKeywords, SolverKeywords, total=False):
+    """The keyword arguments of :func:`solve`, but for the fleet."""
+
+    method: Literal["decomposition", "plain"]
+    executor: Executor | None
+    progress: Callable[[float, float], object] | None
+
+
+class SolveKeywords(SearchKeywords, total=False):
+    """All keyword arguments of :func:`solve`."""
+
+    fleet: Mapping[str, int] | None
+
+
+@forwards_to(Settings)
 def solve(
     problem: Problem,
     *,
@@ -32,7 +52,7 @@ def solve(
     solver: str = "HIGHS",
     executor: Executor | None = None,
     progress: Callable[[float, float], object] | None = None,
-    **settings: Any,
+    **settings: Unpack[SettingKeywords],
 ) -> Plan:
     """Choose the units to buy, and how to run them in every scenario.
 
@@ -55,98 +75,100 @@ def solve(
     rules = Settings(**settings)
     # Decoding and checking the plan come out of the caller's time too.
     limits = limits.part(0.97)
-    if (
-        choice("method", method, ("decomposition", "plain")) != "plain"
-        and len(problem.lines) > MAX_LINES
-    ):
+    plain = choice("method", method, ("decomposition", "plain")) == "plain"
+    if not plain and len(problem.lines) > MAX_LINES:
         raise LimitError(
             f"the line plan has {len(problem.lines)} lines; the decomposition takes {MAX_LINES}"
         )
-    fixed = None
-    if fleet is not None:
-        counts = {
-            choice("a unit type", unit, problem.units): whole(f"the number of {unit}", n, most=1e6)
-            for unit, n in fleet.items()
-        }
-        fixed = np.array([counts.get(unit, 0) for unit in problem.units], float)
-    network = Network(problem, rules)
-    start = prepare(network, fixed)
-    if method == "plain":
-        plans, bound = _plain(network, start, limits)
+    fixed = None if fleet is None else _by_type(problem, fleet)
+    recourse = Recourse(Network(problem, rules))
+    start = prepare(recourse, fixed)
+    if plain:
+        plans, bound = _solve_plain(recourse.network, start, limits)
     else:
         with workers(executor) as pool:
-            found, bound = Decomposition(network, start, limits, pool, progress).run()
+            found, bound = Decomposition(recourse, start, limits, pool, progress).run()
         plans = list(found)
-    if not plans and bound > 1e25:
-        raise NoPlanError(
-            "the fleet is too small to put a train on every section; add units, or allow empty sections"
-        )
-    if not plans and fixed is not None:
-        raise out_of_time()
-    plans = plans or [np.concatenate(lines) for lines in start.plans]
-    used = np.ceil(
-        np.max([start.owned, *(network.usage[plan].sum(axis=0) for plan in plans)], axis=0) - 1e-9
-    )
-    plan = priced(
-        problem, rules, tuple(map(int, used)), tuple(_decode(network, plan) for plan in plans)
-    )
+    plans = plans or _first_plans(start, bound, usable=fixed is None)
+    plan = _decode(recourse.network, fleet_for(recourse.network, plans, start.owned), plans)
     if fixed is not None:
         bound += rules.purchase_weight * plan.costs["purchase"]
     return checked(proven(plan, bound, limits.gap), check)
 
 
-def _plain(network: Network, start: Start, limits: Limits) -> tuple[list[Ints], float]:
-    program = Program()
-    blocks = []
-    bought = program.variables(start.prices, upper=start.most - start.owned, integer=True)
-    for share, costs, allowed in zip(
-        network.problem.probability, start.costs, start.allowed, strict=True
-    ):
-        blocks.append(network.add_scenario(program, share * costs, allowed)[0])
-        program.require(
-            {blocks[-1]: network.usage[allowed].T, bought: -np.eye(bought.size)}, "<=", start.owned
+@forwards_to(Settings)
+def formulate(problem: Problem, **settings: Unpack[SettingKeywords]) -> Model[Plan]:
+    """The plain model of all scenarios together, to read, change, solve or write.
+
+    Its variables are ``bought``, and by scenario ``changes``, ``shunts`` and ``circulations``. It
+    is far slower than :func:`solve` on more than a few scenarios.
+    """
+    rules = Settings(**settings)
+    network = Network(problem, rules)
+    # Choices that are merely dear stay in: with an added constraint they may be the best.
+    possible = Recourse(network).viable(np.ones(len(network.usage), bool))
+    allowed = [possible] * len(problem.scenarios)
+    owned = problem.owned.astype(float)
+    model = Formulation(network, allowed, rules.purchase_weight * problem.price, owned)
+
+    def solved(program: Program, limits: Limits) -> tuple[Plan, Solution]:
+        solution = program.solve(limits.part(0.97))
+        plans = [choices.made(solution) for choices in model.scenarios]
+        plan = _decode(network, owned + solution.counts(model.bought), plans)
+        return checked(proven(plan, solution.bound, limits.gap), check), solution
+
+    return Model(model.program, solved, GAP)
+
+
+def _by_type(problem: Problem, fleet: Mapping[str, int]) -> Floats:
+    counts = np.zeros(len(problem.units))
+    for unit, count in fleet.items():
+        at = problem.units.index(choice("a unit type", unit, problem.units))
+        counts[at] = whole(f"the number of {unit}", count, most=1e6)
+    return counts
+
+
+def _solve_plain(network: Network, start: Start, limits: Limits) -> tuple[list[Ints], float]:
+    model = Formulation(network, start.allowed, start.prices, start.owned, start.most - start.owned)
+    solution = model.program.solve(limits)
+    plans = [choices.made(solution) for choices in model.scenarios] if solution.found else []
+    return plans, max(solution.bound, start.bound)
+
+
+def _first_plans(start: Start, bound: float, usable: bool) -> list[Ints]:
+    """What is left when the search has found nothing. They may not fit a fixed fleet."""
+    if bound > NO_PLAN:
+        raise NoPlanError(
+            "the fleet is too small to put a train on every section; add units, or allow empty sections"
         )
-    found = program.solve(limits)
-    x = found.x
-    pairs = zip(blocks, start.allowed, strict=True)
-    plans = (
-        []
-        if x is None
-        else [np.repeat(np.flatnonzero(allowed), block.counts(x)) for block, allowed in pairs]
-    )
-    return [*plans], max(found.bound, start.bound)
+    if not usable:
+        raise out_of_time()
+    return [np.concatenate(lines) for lines in start.plans]
 
 
-def _decode(network: Network, variables: Ints) -> Operation:
+def _decode(network: Network, fleet: Floats, plans: list[Ints]) -> Plan:
+    operations = tuple(_operation(network, np.sort(choices)) for choices in plans)
+    return priced(network.problem, network.settings, tuple(map(int, fleet)), operations)
+
+
+def _operation(network: Network, choices: Ints) -> Operation:
     graph = network.graph
     lines = list(network.problem.lines)
-    variables = np.sort(variables)
-    nodes = len(graph.line)
-    carriers = variables[variables < len(network.arc)]
-    trains = dict(
-        zip(
-            network.arc[carriers].tolist(),
-            map(tuple, network.trains[network.train[carriers]].tolist()),
-            strict=True,
-        )
-    )
-    shunts = [
-        Shunt(
-            network.stations[graph.station[tail]],
-            lines[graph.line[tail]],
-            lines[graph.line[head]],
-            train,
-        )
-        for arc, train in trains.items()
-        for tail, head in graph.arcs[[arc]]
-        if arc >= nodes
-    ]
-    section = {arc: at for at, arc in enumerate(network.running.tolist())}
+    carriers = choices[choices < network.carriers]
+    compositions = map(tuple, network.trains[network.train[carriers]].tolist())
+    train_on = dict(zip(network.arc[carriers].tolist(), compositions, strict=True))
+    shunts = []
+    for arc, train in train_on.items():
+        if arc >= network.nodes:
+            tail, head = graph.arcs[arc]
+            station = network.stations[graph.station[tail]]
+            shunts.append(Shunt(station, lines[graph.line[tail]], lines[graph.line[head]], train))
+    section_of = {arc: at for at, arc in enumerate(network.running.tolist())}
     circulations = []
-    for variable in variables[len(carriers) :].tolist():
-        circuit, unit = divmod(variable - len(network.arc), len(network.problem.units))
-        route = tuple(
-            section[arc] for arc in network.circulations[circuit].tolist() if arc in section
-        )
-        circulations.append(Circulation(unit, route, round(network.usage[variable, unit])))
-    return Operation(tuple(trains[arc] for arc in section), tuple(shunts), tuple(circulations))
+    for chosen in choices[len(carriers) :].tolist():
+        circuit, unit = divmod(chosen - network.carriers, len(network.problem.units))
+        arcs = network.circulations[circuit].tolist()
+        sections = tuple(section_of[arc] for arc in arcs if arc in section_of)
+        circulations.append(Circulation(unit, sections, round(network.usage[chosen, unit])))
+    trains = tuple(train_on[arc] for arc in section_of)
+    return Operation(trains, tuple(shunts), tuple(circulations))

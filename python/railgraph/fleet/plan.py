@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from railgraph.fleet.plot import plot, plot_line
+from railgraph.base.arrays import Floats
 from railgraph.fleet.problem import Problem, Settings
-from railgraph.io.frames import frame, records
+from railgraph.io.frames import frame, from_dicts
+from railgraph.lines.plan import Section, purchase_price, section_cells, weighted_total
 from railgraph.lines.units import Train, fleet_text, train_text
-from railgraph.results.result import Pictures, Result
+from railgraph.results.result import Result
 
 if TYPE_CHECKING:
     import polars as pl
@@ -53,9 +54,7 @@ def priced(
     plan = Plan(
         problem=problem, settings=settings, objective=0, _fleet=fleet, _operations=operations
     )
-    costs = plan.costs
-    total = sum(costs.values()) + (settings.purchase_weight - 1) * costs["purchase"]
-    return replace(plan, objective=total)
+    return replace(plan, objective=weighted_total(plan.costs, settings))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -77,157 +76,160 @@ class Plan(Result):
     @property
     def bought(self) -> dict[str, int]:
         """The units to buy, by type."""
-        extra = np.maximum(self._fleet - self.problem.owned, 0).tolist()
+        extra = np.maximum(np.array(self._fleet) - self.problem.owned, 0).tolist()
         return dict(zip(self.problem.units, extra, strict=True))
 
     @property
     def costs(self) -> dict[str, float]:
         """The ``purchase`` price, unweighted, and the expected ``shunting``, ``operation`` and ``shortage``."""
-        expected = (self.problem.probability @ self._by_scenario).tolist()
-        purchase = float(self.problem.price @ list(self.bought.values()))
-        return dict(
-            zip(
-                ("purchase", "shunting", "operation", "shortage"),
-                [purchase, *expected],
-                strict=False,
-            )
-        )
+        return {
+            "purchase": purchase_price(self.problem, self._fleet),
+            "shunting": self._expected["shunting"],
+            "operation": self._expected["operation"],
+            "shortage": self._expected["shortage"],
+        }
 
     @property
     def shortage_seats(self) -> float:
         """The expected missing seats, summed over sections."""
-        return float(self.problem.probability @ self._by_scenario[:, 3])
+        return float(self.problem.probability @ self._outcomes["shortage_seats"])
+
+    def _seats_of(self, train: Train) -> float:
+        return sum(self._unit_seats[unit] for unit in train)
 
     @cached_property
-    def _seats(self) -> Any:
+    def _unit_seats(self) -> list[float]:
+        return self.problem.seats.tolist()
+
+    @cached_property
+    def _seats(self) -> Floats:
         """By scenario and section."""
-        seats = self.problem.seats.tolist()
-        return np.array(
-            [
-                [sum(seats[unit] for unit in train) for train in each.trains]
-                for each in self._operations
-            ]
-        )
+        return np.array([list(map(self._seats_of, each.trains)) for each in self._operations])
 
     @cached_property
-    def _by_scenario(self) -> Any:
-        """Shunting, operation and shortage costs, and missing seats."""
+    def _outcomes(self) -> dict[str, Floats]:
+        """By scenario, the three running costs and the missing seats."""
         problem = self.problem
         settings = self.settings
-        sections = self.problem.sections
-        minutes = np.array([section.stop.minutes for section in sections])
-        turns = np.array(
-            [
-                section.end
-                in (problem.lines[section.line][0].station, problem.lines[section.line][-1].station)
-                for section in sections
-            ]
+        minutes = np.array([section.stop.minutes for section in problem.sections])
+        turns = np.array([_ends_at_terminal(problem, section) for section in problem.sections])
+        shunts = [operation.shunts for operation in self._operations]
+        moves = np.array([len(own) for own in shunts])
+        seats_moved = np.array(
+            [sum(self._seats_of(shunt.train) for shunt in own) for own in shunts]
         )
-        moves = np.array([len(each.shunts) for each in self._operations])
-        moved = np.array(
-            [
-                sum(problem.seats[list(shunt.train)].sum() for shunt in each.shunts)
-                for each in self._operations
-            ]
-        )
-        seat_minutes = (
-            self._seats @ (minutes + turns * settings.turnaround_s / 60)
-            + moved * settings.shunting_time_s / 60
-        )
+        running = self._seats @ (minutes + turns * settings.turnaround_s / 60)
+        seat_minutes = running + seats_moved * settings.shunting_time_s / 60
         missing = np.maximum(problem.demand - self._seats, 0)
-        costs = (
-            2 * moves * settings.shunting_cost,
-            seat_minutes * settings.seat_minute_cost,
-            missing @ minutes * settings.shortage_cost,
-        )
-        return np.column_stack([*costs, missing.sum(axis=1)])
+        return {
+            # A move is an uncoupling and a coupling.
+            "shunting": 2 * moves * settings.shunting_cost,
+            "operation": seat_minutes * settings.seat_minute_cost,
+            "shortage": missing @ minutes * settings.shortage_cost,
+            "shortage_seats": missing.sum(axis=1),
+        }
+
+    @cached_property
+    def _expected(self) -> dict[str, float]:
+        means = self.problem.probability @ np.column_stack(list(self._outcomes.values()))
+        return dict(zip(self._outcomes, means.tolist(), strict=True))
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """``fleet``, ``outcomes`` by scenario, ``compositions``, ``shunting`` and ``circulations``."""
         problem = self.problem
-        sections = self.problem.sections
-        text = partial(train_text, problem.units)
-        cases = list(zip(problem.scenarios, self._operations, strict=True))
-        trains = [
-            (name, s.line, s.start, s.end, text(train), seats, demand, max(demand - seats, 0))
-            for (name, each), offered, wanted in zip(
-                cases, self._seats.tolist(), problem.demand.tolist(), strict=True
-            )
-            for s, train, seats, demand in zip(sections, each.trains, offered, wanted, strict=True)
-        ]
-        shunts = [
-            (name, s.station, s.from_line, s.to_line, text(s.train))
-            for name, each in cases
-            for s in each.shunts
-        ]
-        circulations = [
-            (
-                name,
-                number,
-                problem.units[c.unit],
-                c.units,
-                sections[at].line,
-                sections[at].start,
-                sections[at].end,
-            )
-            for name, each in cases
-            for number, c in enumerate(each.circulations, 1)
-            for at in c.sections
-        ]
-        outcomes = dict(
-            zip(
-                ("shunting", "operation", "shortage", "shortage_seats"),
-                self._by_scenario.T,
-                strict=True,
-            )
-        )
+        fleet = {"unit": problem.units, "units": self._fleet, "bought": list(self.bought.values())}
+        scenarios = {"scenario": problem.scenarios, "probability": problem.probability}
         return {
-            "fleet": frame(
-                {"unit": problem.units, "units": self._fleet, "bought": list(self.bought.values())}
-            ),
-            "outcomes": frame(
-                {"scenario": problem.scenarios, "probability": problem.probability, **outcomes}
-            ),
-            "compositions": records(
-                trains, "scenario line from to composition seats demand shortage"
-            ),
-            "shunting": records(shunts, "scenario station from_line to_line composition"),
-            "circulations": records(circulations, "scenario circulation unit units line from to"),
+            "fleet": frame(fleet),
+            "outcomes": frame(scenarios | self._outcomes),
+            "compositions": self._compositions_table(),
+            "shunting": self._shunting_table(),
+            "circulations": self._circulations_table(),
         }
+
+    def _compositions_table(self) -> pl.DataFrame:
+        problem = self.problem
+        sections = problem.sections
+        rows = []
+        for case, name in enumerate(problem.scenarios):
+            wanted = problem.demand[case].tolist()
+            offered = self._seats[case].tolist()
+            for at, train in enumerate(self._operations[case].trains):
+                row = {
+                    "scenario": name,
+                    **section_cells(sections[at]),
+                    "composition": train_text(problem.units, train),
+                    "seats": offered[at],
+                    "demand": wanted[at],
+                    "shortage": max(wanted[at] - offered[at], 0),
+                }
+                rows.append(row)
+        return from_dicts(rows)
+
+    def _shunting_table(self) -> pl.DataFrame:
+        rows = [
+            {
+                "scenario": name,
+                "station": shunt.station,
+                "from_line": shunt.from_line,
+                "to_line": shunt.to_line,
+                "composition": train_text(self.problem.units, shunt.train),
+            }
+            for name, operation in zip(self.problem.scenarios, self._operations, strict=True)
+            for shunt in operation.shunts
+        ]
+        return from_dicts(rows, "scenario station from_line to_line composition")
+
+    def _circulations_table(self) -> pl.DataFrame:
+        sections = self.problem.sections
+        rows = []
+        for name, operation in zip(self.problem.scenarios, self._operations, strict=True):
+            for number, circulation in enumerate(operation.circulations, 1):
+                head = {
+                    "scenario": name,
+                    "circulation": number,
+                    "unit": self.problem.units[circulation.unit],
+                    "units": circulation.units,
+                }
+                rows += [head | section_cells(sections[at]) for at in circulation.sections]
+        return from_dicts(rows, "scenario circulation unit units line from to")
 
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints."""
         return super().to_dict() | {
-            key: getattr(self, key) for key in ("units", "bought", "costs", "shortage_seats")
+            "units": self.units,
+            "bought": self.bought,
+            "costs": self.costs,
+            "shortage_seats": self.shortage_seats,
         }
 
     def _figures(self) -> dict[str, str]:
         problem = self.problem
         settings = self.settings
-        kind = (
-            f"circulations of up to {settings.max_lines} line(s)"
-            if settings.model == "circulation"
-            else "flow"
-        )
-        fleets = {"Fleet": self.units, **({"To buy": self.bought} if problem.owned.any() else {})}
-        return {
-            **{label: fleet_text(units) for label, units in fleets.items()},
+        kind = "flow"
+        if settings.model == "circulation":
+            kind = f"circulations of up to {settings.max_lines} line(s)"
+        short_in = (self._outcomes["shortage_seats"] > 0).sum()
+        figures = {"Fleet": fleet_text(self.units)}
+        if problem.owned.any():
+            figures["To buy"] = fleet_text(self.bought)
+        return figures | {
             "Cost": f"{self.objective:,.2f}",
             "Status": self._proof(2),
             "Components": ", ".join(f"{name} {cost:,.2f}" for name, cost in self.costs.items()),
             "Seats missing": (
                 f"{self.shortage_seats:,.1f} expected; "
-                f"in {(self._by_scenario[:, 3] > 0).sum()} of {len(problem.scenarios)} scenario(s)"
+                f"in {short_in} of {len(problem.scenarios)} scenario(s)"
             ),
             "Model": f"{len(problem.lines)} line(s), {kind}, shunting: {settings.shunting}",
         }
 
-    def _pictures(self) -> Pictures:
-        busiest = int(self.problem.demand.sum(axis=1).argmax())
-        scenario = self.problem.scenarios[busiest]
-        shunts = self._operations[busiest].shunts
-        line = shunts[0].from_line if shunts else next(iter(self.problem.lines))
-        return {
-            f"Service network in scenario {scenario}": partial(plot, self, scenario=scenario),
-            f"Compositions along line {line}": partial(plot_line, self, line, scenario=scenario),
-        }
+
+def operations_of(plan: Plan) -> tuple[Operation, ...]:
+    """The plan's decisions in each scenario."""
+    return plan._operations
+
+
+def _ends_at_terminal(problem: Problem, section: Section) -> bool:
+    stops = problem.lines[section.line]
+    return section.end in (stops[0].station, stops[-1].station)

@@ -3,15 +3,14 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from railgraph.base.validate import choice, store, whole
-from railgraph.lines.plan import LinePlan, LineRules
-from railgraph.lines.reader import read
-
-__all__ = ["Problem", "Settings", "read"]
+from railgraph.base.keywords import known_fields
+from railgraph.base.validate import as_whole, choice, store
+from railgraph.lines.plan import LineKeywords, LinePlan, LineRules
 
 Problem = LinePlan
 
 
+@known_fields
 @dataclass(frozen=True, kw_only=True)
 class Settings(LineRules):
     """The rules and prices of a fleet plan; those of its base class, and these.
@@ -36,8 +35,14 @@ class Settings(LineRules):
         super().__post_init__()
         choice("model", self.model, ("circulation", "flow"))
         choice("shunting", self.shunting, ("all", "in-line", "none"))
-        store(
-            self,
-            max_lines=whole("max_lines", self.max_lines, least=1, most=1e6),
-            allow_empty=bool(self.allow_empty),
-        )
+        as_whole(self, "max_lines", least=1, most=1e6)
+        store(self, allow_empty=bool(self.allow_empty))
+
+
+class SettingKeywords(LineKeywords, total=False):
+    """The fields of :class:`Settings`, as keyword arguments."""
+
+    model: Literal["circulation", "flow"]
+    max_lines: int
+    shunting: Literal["all", "in-line", "none"]
+    allow_empty: bool

@@ -1,18 +1,39 @@
 """Studies one scenario at one fleet. This is the piece that runs on an executor."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats
+from railgraph.fleet.formulation import add_scenario
 from railgraph.fleet.network import Network
 from railgraph.graph.paths import Paths, flat
 from railgraph.graph.private import fleet_clusters
-from railgraph.solving.milp import Limits, Program
+from railgraph.solving.limits import Limits
+from railgraph.solving.matrices import Matrix
+from railgraph.solving.program import Program
 
-# Prices; a bound on cost plus units at those prices; one on plans with unlisted clusters; domain.
-Cut = tuple[list[float], float, float, list[float] | None]
+
+class Cut(NamedTuple):
+    """Lower bounds on a scenario's cost plus its units at ``prices``.
+
+    ``bound`` holds for all plans, and ``unlisted_bound`` for those with a cluster that was not
+    listed. A cut with a ``domain`` holds only for fleets no larger than that.
+    """
+
+    prices: list[float]
+    bound: float
+    unlisted_bound: float
+    domain: list[float] | None
+
+
+class Lesson(NamedTuple):
+    """Cuts on a scenario's cost, and clusters of choices to make its plans from."""
+
+    scenario: int
+    cuts: list[Cut]
+    clusters: Any
 
 
 @dataclass(frozen=True)
@@ -30,54 +51,94 @@ class Study:
     hire: Floats
     wanted: float
     budget: int
-    squeeze: bool
-    exact: bool
+    squeeze: bool = False
+    exact: bool = False
 
 
-def study(network: Network, limits: Limits, task: Study) -> tuple[int, list[Cut], Any]:
-    """Cuts on the scenario's cost, and clusters to make plans from."""
-    if task.exact:
-        found = [_exactly(network, limits, task)]
-    else:
-        fleets = [task.fleet, task.fleet * 0.95][: 1 + task.squeeze]
-        found = [each for fleet in fleets if (each := _relax(network, limits, task, fleet))]
-    lengths = np.concatenate([[0], *(clusters.lengths for _, clusters in found)])
-    values = np.concatenate([np.zeros(0, int), *(clusters.values for _, clusters in found)])
-    return task.scenario, [cut for cut, _ in found], flat(Paths(lengths.cumsum(), values))
+class Recourse:
+    """The formulation's rules for one scenario as ``matrix @ choices == side``, built only once."""
 
+    def __init__(self, network: Network) -> None:
+        program = Program()
+        add_scenario(program, network, np.ones(len(network.usage), bool))
+        form = program.standard_form()
+        self.network = network
+        self.matrix = form.matrix.tocsc()
+        self.side = form.side
 
-def _exactly(network: Network, limits: Limits, task: Study) -> tuple[Cut, Paths]:
-    """The last resort. Cost never rises with more units, so the bound holds for any smaller fleet."""
-    program = Program()
-    block = network.add_scenario(program, task.costs, task.allowed)[0]
-    program.require({block: network.usage[task.allowed].T}, "<=", task.fleet)
-    found = program.solve(limits.part(0.5, gap=limits.gap / 4))
-    bound = min(max(found.bound, 0), 1e30)
-    variables = np.flatnonzero(task.allowed)
-    plans = [] if found.x is None else [np.repeat(variables, block.counts(found.x)).tolist()]
-    return ([0] * len(task.fleet), bound, bound, task.fleet.tolist()), Paths.from_lists(plans)
+    def viable(self, allowed: Bools) -> Bools:
+        """Drop the choices that a row forces to zero, since nothing allowed can balance them."""
+        balance = self.matrix.tocsr()[self.side == 0]
+        gives = balance.maximum(0)
+        takes = (-balance).maximum(0)
+        while True:
+            lonely = (gives @ allowed == 0) | (takes @ allowed == 0)
+            kept = allowed & ((gives + takes).T @ lonely == 0)
+            if (kept == allowed).all():
+                return kept
+            allowed = kept
 
+    def study(self, limits: Limits, task: Study) -> Lesson:
+        """Bound the scenario's cost at the task's fleet."""
+        if task.exact:
+            found = [self._exactly(limits, task)]
+        else:
+            fleets = [task.fleet, task.fleet * 0.95] if task.squeeze else [task.fleet]
+            relaxed = (self._relax(limits, task, fleet) for fleet in fleets)
+            found = [each for each in relaxed if each]
+        lengths = np.concatenate([[0], *(clusters.lengths for _, clusters in found)])
+        values = np.concatenate([np.zeros(0, int), *(clusters.values for _, clusters in found)])
+        cuts = [cut for cut, _ in found]
+        return Lesson(task.scenario, cuts, flat(Paths(lengths.cumsum(), values)))
 
-def _relax(
-    network: Network, limits: Limits, task: Study, fleet: Floats
-) -> tuple[Cut, Paths] | None:
-    program = Program()
-    usage = network.usage[task.allowed]
-    block, matrix, side = network.add_scenario(program, task.costs, task.allowed)
-    program.require(
-        {block: usage.T, program.variables(task.hire): -np.eye(len(fleet))}, "<=", fleet
-    )
-    found = program.solve(limits, relax=True)
-    if found.status != "optimal":
-        return None
-    # The bound is rebuilt from the duals, so it holds however well the solver converged.
-    prices = np.maximum(-found.duals[1], 0)
-    margins = task.costs[task.allowed] + usage @ prices - matrix.T @ found.duals[0]
-    bound = side @ found.duals[0] + network.settings.max_units * np.minimum(margins, 0).sum()
-    reduced = np.full(len(task.costs), np.inf)
-    reduced[task.allowed] = np.maximum(margins, 0)
-    wanted = 1.5 * max(min(task.wanted + prices @ task.fleet - bound, bound), 1e-3)
-    listed, floor, reach = fleet_clusters(
-        network.native(), task.costs, reduced, wanted, task.budget
-    )
-    return (prices.tolist(), bound + floor, bound + floor + reach, None), Paths(*listed)
+    def _rules(self, allowed: Bools) -> tuple[Matrix, Floats]:
+        """The columns of the allowed choices, and the rows that still say something."""
+        matrix = self.matrix[:, allowed].tocsr()
+        used = (np.diff(matrix.indptr) > 0) | (self.side > 0)
+        return matrix[used], self.side[used]
+
+    def _exactly(self, limits: Limits, task: Study) -> tuple[Cut, Paths]:
+        """The last resort. Cost never rises with more units, so the bound holds for smaller fleets."""
+        matrix, side = self._rules(task.allowed)
+        program = Program()
+        choices = program.integers("choices", matrix.shape[1])
+        program.require("the scenario's rules", matrix @ choices == side)
+        in_use = self.network.usage[task.allowed].T @ choices
+        program.require("the fleet suffices", in_use <= task.fleet)
+        program.minimise(task.costs[task.allowed] @ choices)
+        solution = program.solve(limits.part(0.5, gap=limits.gap / 4))
+        plans = []
+        if solution.found:
+            plans.append(np.repeat(np.flatnonzero(task.allowed), solution.counts(choices)).tolist())
+        bound = min(max(solution.bound, 0), 1e30)
+        return Cut([0] * len(task.fleet), bound, bound, task.fleet.tolist()), Paths.from_lists(
+            plans
+        )
+
+    def _relax(self, limits: Limits, task: Study, fleet: Floats) -> tuple[Cut, Paths] | None:
+        matrix, side = self._rules(task.allowed)
+        usage = self.network.usage[task.allowed]
+        costs = task.costs[task.allowed]
+        program = Program()
+        choices = program.variables("choices", len(costs))
+        hired = program.variables("hired", len(fleet))
+        program.require("the scenario's rules", matrix @ choices == side)
+        program.require("the fleet suffices", usage.T @ choices <= hired + fleet)
+        program.minimise(costs @ choices + task.hire @ hired)
+        solution = program.solve(limits)
+        if solution.status != "optimal":
+            return None
+
+        # The bound is rebuilt from the duals, so it holds however well the solver converged.
+        duals = solution.duals("the scenario's rules")
+        prices = np.maximum(-solution.duals("the fleet suffices"), 0)
+        margins = costs + usage @ prices - matrix.T @ duals
+        bound = side @ duals + self.network.settings.max_units * np.minimum(margins, 0).sum()
+        reduced = np.full(len(task.costs), np.inf)
+        reduced[task.allowed] = np.maximum(margins, 0)
+        short = task.wanted + prices @ task.fleet - bound
+        wanted = 1.5 * max(min(short, bound), 1e-3)
+        listed, floor, reach = fleet_clusters(
+            self.network.native(), task.costs, reduced, wanted, task.budget
+        )
+        return Cut(prices.tolist(), bound + floor, bound + floor + reach, None), Paths(*listed)

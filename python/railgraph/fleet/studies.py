@@ -5,21 +5,25 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
+from railgraph.base.keywords import forwards_to, known_keywords
 from railgraph.base.validate import names, number, whole
 from railgraph.errors import InputError
-from railgraph.fleet.model import solve
+from railgraph.fleet.model import SearchKeywords, SolveKeywords, solve
 from railgraph.fleet.plan import Plan
 from railgraph.fleet.problem import Problem
 from railgraph.io.frames import from_dicts
+from railgraph.lines.plan import with_scenarios, with_units
+from railgraph.results.result import quality
 
 if TYPE_CHECKING:
     import polars as pl
 
 
+@known_keywords
 def sample(problem: Problem, count: int, *, variation: float = 0.25, seed: int = 0) -> Problem:
     """Draw scenarios, taking the problem's own in turn as base patterns.
 
@@ -28,20 +32,21 @@ def sample(problem: Problem, count: int, *, variation: float = 0.25, seed: int =
     """
     rng = np.random.default_rng(whole("seed", seed))
     spread = number("variation", variation, most=1)
-    turn, pattern = np.divmod(
-        np.arange(whole("count", count, least=1, most=100_000)), len(problem.scenarios)
-    )
-    demand = problem.demand[pattern] * rng.uniform(
-        1 - spread, 1 + spread, problem.demand[pattern].shape
-    )
+    draws = np.arange(whole("count", count, least=1, most=100_000))
+    turn, pattern = np.divmod(draws, len(problem.scenarios))
+    base = problem.demand[pattern]
+    demand = base * rng.uniform(1 - spread, 1 + spread, base.shape)
     shares = problem.probability[pattern] / np.bincount(pattern)[pattern]
-    labels = tuple(f"{problem.scenarios[at]}/{n + 1}" for at, n in zip(pattern, turn, strict=True))
+    labels = tuple(f"{problem.scenarios[pattern[draw]]}/{turn[draw] + 1}" for draw in draws)
     return replace(
         problem, scenarios=labels, demand=demand.round(), probability=shares / shares.sum()
     )
 
 
-def evaluate(problem: Problem, fleet: dict[str, int], **options: Any) -> pl.DataFrame:
+@forwards_to(solve)
+def evaluate(
+    problem: Problem, fleet: dict[str, int], **options: Unpack[SearchKeywords]
+) -> pl.DataFrame:
     """Each scenario's costs and missing seats with a given fleet, chosen perhaps on other scenarios."""
     import polars as pl
 
@@ -49,51 +54,51 @@ def evaluate(problem: Problem, fleet: dict[str, int], **options: Any) -> pl.Data
     return plan.tables()["outcomes"].with_columns(status=pl.lit(plan.status), gap=plan.gap)
 
 
-def _row(plan: Plan, **labels: Any) -> dict[str, Any]:
-    figures = {
-        key: getattr(plan, key) for key in ("status", "objective", "bound", "gap", "shortage_seats")
+def _row(plan: Plan, **labels: object) -> dict[str, Any]:
+    return {
+        **labels,
+        **quality(plan),
+        "shortage_seats": plan.shortage_seats,
+        **plan.costs,
+        **{f"units_{unit}": count for unit, count in plan.units.items()},
     }
-    return (
-        labels
-        | figures
-        | plan.costs
-        | {f"units_{unit}": count for unit, count in plan.units.items()}
-    )
 
 
+@forwards_to(solve, without=["fleet"])
 def sample_size_study(
     problem: Problem,
     sizes: Sequence[int] | None = None,
     *,
     repeats: int = 6,
     seed: int = 0,
-    **options: Any,
+    **options: Unpack[SearchKeywords],
 ) -> pl.DataFrame:
     """Choose fleets on random subsets of the scenarios, and judge each on all of them."""
     total = len(problem.scenarios)
     rng = np.random.default_rng(whole("seed", seed))
+    sizes = sizes or [*range(10, total, 10), total]
+    sizes = [whole("a size", size, least=1, most=total) for size in sizes]
     rows = []
     judged: dict[tuple[int, ...], Plan] = {}
-    for size in [
-        whole("a size", size, least=1, most=total)
-        for size in sizes or [*range(10, total, 10), total]
-    ]:
-        for repeat in range(whole("repeats", repeats, least=1) if size < total else 1):
-            chosen = solve(
-                problem._with_scenarios(np.sort(rng.choice(total, size, replace=False))), **options
-            )
-            if chosen._fleet not in judged:
-                judged[chosen._fleet] = solve(problem, fleet=chosen.units, **options)
+    for size in sizes:
+        samples = whole("repeats", repeats, least=1) if size < total else 1
+        for repeat in range(samples):
+            subset = np.sort(rng.choice(total, size, replace=False))
+            chosen = solve(with_scenarios(problem, subset), **options)
+            fleet = tuple(chosen.units.values())
+            if fleet not in judged:
+                judged[fleet] = solve(problem, fleet=chosen.units, **options)
             rows.append(
-                _row(
-                    judged[chosen._fleet], size=size, repeat=repeat + 1, in_sample=chosen.objective
-                )
+                _row(judged[fleet], size=size, repeat=repeat + 1, in_sample=chosen.objective)
             )
     return from_dicts(rows)
 
 
+@forwards_to(solve, without=["fleet"])
 def mean_demand_study(
-    problem: Problem, shortage_costs: Sequence[float] | None = None, **options: Any
+    problem: Problem,
+    shortage_costs: Sequence[float] | None = None,
+    **options: Unpack[SearchKeywords],
 ) -> pl.DataFrame:
     """The stochastic fleet beside the one for mean demand, both judged on all scenarios."""
     mean = replace(
@@ -104,75 +109,64 @@ def mean_demand_study(
     )
     rows = []
     for each in _penalties(shortage_costs, options):
-        plans = {
-            "stochastic": solve(problem, **each),
-            "mean": solve(problem, fleet=solve(mean, **each).units, **each),
-        }
-        rows += [
-            _row(plan, shortage_cost=plan.settings.shortage_cost, planned_for=name)
-            for name, plan in plans.items()
-        ]
+        stochastic = solve(problem, **each)
+        for_mean = solve(problem, fleet=solve(mean, **each).units, **each)
+        cost = stochastic.settings.shortage_cost
+        rows.append(_row(stochastic, shortage_cost=cost, planned_for="stochastic"))
+        rows.append(_row(for_mean, shortage_cost=cost, planned_for="mean"))
     return from_dicts(rows)
 
 
+@forwards_to(solve)
 def shunting_study(
-    problem: Problem, shortage_costs: Sequence[float] | None = None, **options: Any
+    problem: Problem,
+    shortage_costs: Sequence[float] | None = None,
+    **options: Unpack[SolveKeywords],
 ) -> pl.DataFrame:
     """The best plans with all shunting, with in-line shunting only, and with none."""
-    plans = (
-        solve(problem, **{**each, "shunting": kind})
-        for each in _penalties(shortage_costs, options)
-        for kind in ("all", "in-line", "none")
-    )
-    return from_dicts(
-        [
-            _row(plan, shortage_cost=plan.settings.shortage_cost, policy=plan.settings.shunting)
-            for plan in plans
-        ]
-    )
+    rows = []
+    for each in _penalties(shortage_costs, options):
+        for policy in ("all", "in-line", "none"):
+            each["shunting"] = policy
+            plan = solve(problem, **each)
+            rows.append(_row(plan, shortage_cost=plan.settings.shortage_cost, policy=policy))
+    return from_dicts(rows)
 
 
-def _penalties(costs: Sequence[float] | None, options: dict[str, Any]) -> list[dict[str, Any]]:
-    return [options | {"shortage_cost": cost} for cost in costs] if costs else [options]
+def _penalties(costs: Sequence[float] | None, options: SearchKeywords) -> list[dict[str, Any]]:
+    return [{**options, "shortage_cost": cost} for cost in costs] if costs else [dict(options)]
 
 
+@forwards_to(solve)
 def unit_types_study(
-    problem: Problem, subsets: Sequence[Sequence[str]] | None = None, **options: Any
+    problem: Problem,
+    subsets: Sequence[Sequence[str]] | None = None,
+    **options: Unpack[SolveKeywords],
 ) -> pl.DataFrame:
     """The best plan with each subset of the unit types; by default, with every subset."""
-    if subsets is None and len(problem.units) > 6:
-        raise InputError(
-            f"{len(problem.units)} unit types have too many subsets; name the ones to try"
-        )
-    every = (
-        each for size in range(len(problem.units)) for each in combinations(problem.units, size + 1)
-    )
-    parts = [problem._with_units(names(subset)) for subset in subsets or every]
+    types = len(problem.units)
+    if subsets is None and types > 6:
+        raise InputError(f"{types} unit types have too many subsets; name the ones to try")
+    every = (each for size in range(types) for each in combinations(problem.units, size + 1))
+    parts = [with_units(problem, names(subset)) for subset in subsets or every]
     return from_dicts([_row(solve(part, **options), types="+".join(part.units)) for part in parts])
 
 
+@forwards_to(solve)
 def purchase_weight_study(
-    problem: Problem, weights: Sequence[float] | None = None, **options: Any
+    problem: Problem, weights: Sequence[float] | None = None, **options: Unpack[SolveKeywords]
 ) -> pl.DataFrame:
     """The frontier of purchase price against expected running costs, as lambda varies."""
-    plans = [
-        solve(problem, **{**options, "purchase_weight": weight})
-        for weight in weights or (0.001, 0.01, 0.03, 0.1, 0.3, 1)
-    ]
-    points = np.round(
-        [
-            [plan.costs["purchase"], sum(plan.costs.values()) - plan.costs["purchase"]]
-            for plan in plans
-        ],
-        6,
-    )
-    beaten = [
-        bool(((points <= point).all(axis=1) & (points < point).any(axis=1)).any())
-        for point in points
-    ]
-    return from_dicts(
-        [
-            _row(plan, purchase_weight=plan.settings.purchase_weight, dominated=b)
-            for plan, b in zip(plans, beaten, strict=True)
-        ]
-    )
+    plans = []
+    for weight in weights or (0.001, 0.01, 0.03, 0.1, 0.3, 1):
+        options["purchase_weight"] = weight
+        plans.append(solve(problem, **options))
+    purchase = np.array([plan.costs["purchase"] for plan in plans])
+    total = np.array([sum(plan.costs.values()) for plan in plans])
+    points = np.column_stack([purchase, total - purchase]).round(6)
+    rows = []
+    for plan, point in zip(plans, points, strict=True):
+        better = (points <= point).all(axis=1) & (points < point).any(axis=1)
+        weight = plan.settings.purchase_weight
+        rows.append(_row(plan, purchase_weight=weight, dominated=bool(better.any())))
+    return from_dicts(rows)

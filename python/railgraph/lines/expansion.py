@@ -1,5 +1,6 @@
 """A line plan's service network, compositions and allowed changes."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -7,14 +8,41 @@ import numpy as np
 from railgraph.base.arrays import Floats, Ints
 from railgraph.errors import InputError
 from railgraph.graph import Compositions, ServiceNetwork
-from railgraph.lines.plan import LinePlan, LineRules
+from railgraph.io.frames import named
+from railgraph.lines.plan import LinePlan, LineRules, section_text
+from railgraph.lines.units import train_text
+from railgraph.solving.labels import Columns, rows_of
+
+
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """What can happen at a ``node``: the compositions that arrive, leave and are shunted.
+
+    Composition 0 is the empty one.
+    """
+
+    node: Ints
+    arriving: Ints
+    leaving: Ints
+    shunted: Ints
+
+    def __len__(self) -> int:
+        return len(self.node)
+
+
+@dataclass(frozen=True, eq=False)
+class Shunts:
+    """The compositions that each shunting arc can carry."""
+
+    arc: Ints
+    train: Ints
+
+    def __len__(self) -> int:
+        return len(self.arc)
 
 
 class Expansion:
-    """A change is (node, arriving, leaving, shunted), and a link is (shunting arc, composition).
-
-    ``running`` is the arc of each of the line plan's sections.
-    """
+    """``running`` is the arc of each of the line plan's sections; ``seats`` is by composition."""
 
     def __init__(
         self,
@@ -25,10 +53,10 @@ class Expansion:
     ) -> None:
         _refuse_long_units(problem, rules, allow_empty)
         stops = [stop for route in problem.lines.values() for stop in route]
-        number = {name: at for at, name in enumerate(dict.fromkeys(stop.station for stop in stops))}
         self.problem = problem
-        self.stations = list(number)
-        self.graph = graph = ServiceNetwork(
+        self.stations = list(dict.fromkeys(stop.station for stop in stops))
+        number = {name: at for at, name in enumerate(self.stations)}
+        self.graph = ServiceNetwork(
             [[number[stop.station] for stop in route] for route in problem.lines.values()],
             [stop.minutes for stop in stops],
             [stop.couples_outward for stop in stops],
@@ -36,53 +64,84 @@ class Expansion:
             shunting_min=rules.shunting_time_s / 60,
             shunting=shunting,
         )
-        self.trains = trains = Compositions(
+        self.nodes = len(self.graph.line)
+        self.trains = Compositions(
             problem.carriages,
             problem.family,
             max_carriages=rules.max_carriages,
             max_units=rules.max_units,
         )
-        self.seats: Floats = trains.counts @ problem.seats
-        self.running = np.flatnonzero(graph.kind == "running")
+        self.seats: Floats = self.trains.counts @ problem.seats
+        self.running = np.flatnonzero(self.graph.kind == "running")
+        self.changes, self.shunts = self._allowed(allow_empty)
+
+    def _allowed(self, allow_empty: bool) -> tuple[Changes, Shunts]:
+        problem = self.problem
         rear = {
-            (at, number[s.station])
-            for at, route in enumerate(problem.lines.values())
-            for s in route
-            if s.couples_at_rear
+            (line, stop.station)
+            for line, route in problem.lines.items()
+            for stop in route
+            if stop.couples_at_rear
         }
-        rows = graph.changes(
-            trains,
-            mirrored=[key in rear for key in zip(graph.line, graph.station, strict=True)],
-            allow_empty=allow_empty,
-        )
-        most = np.full((len(graph.line), 2), np.inf)
-        most[self.running] = [
-            (each.stop.max_carriages, each.stop.max_units) for each in problem.sections
-        ]
-        sizes = np.column_stack([trains.counts @ problem.carriages, trains.lengths])
-        rows = rows[(sizes[rows[:, 2]] <= most[rows[:, 0]]).all(axis=1)]
-        self.changes: Ints = np.unique(rows[:, [0, 1, 2, 4]], axis=0)
-        self.links: Ints = np.unique(rows[rows[:, 3] >= 0, 3:], axis=0)
+        nodes = self.node_labels()
+        mirrored = [place in rear for place in zip(nodes["line"], nodes["station"], strict=True)]
+        rows = self.graph.changes(self.trains, mirrored=mirrored, allow_empty=allow_empty)
+        node, arriving, leaving, arc, shunted = rows.T
+
+        sections = problem.sections
+        most_carriages = np.full(self.nodes, np.inf)
+        most_carriages[self.running] = [section.stop.max_carriages for section in sections]
+        most_units = np.full(self.nodes, np.inf)
+        most_units[self.running] = [section.stop.max_units for section in sections]
+        carriages = self.trains.counts @ problem.carriages
+        fits = carriages[leaving] <= most_carriages[node]
+        fits &= self.trains.lengths[leaving] <= most_units[node]
+
+        changes = np.column_stack([node, arriving, leaving, shunted])[fits]
+        shunts = np.column_stack([arc, shunted])[fits & (arc >= 0)]
+        return Changes(*np.unique(changes, axis=0).T), Shunts(*np.unique(shunts, axis=0).T)
 
     def missing_seat_minutes(self, scenario: int) -> Floats:
         """For each change, the shortage on the section that it leaves for."""
-        demand = np.zeros(len(self.graph.line))
-        (node, _, leaving, _) = self.changes.T
+        demand = np.zeros(self.nodes)
         demand[self.running] = self.problem.demand[scenario]
-        return np.maximum(demand[node] - self.seats[leaving], 0) * self.graph.minutes[node]
+        node = self.changes.node
+        missing = np.maximum(demand[node] - self.seats[self.changes.leaving], 0)
+        return missing * self.graph.minutes[node]
+
+    def node_labels(self) -> Columns:
+        """Each node's line, station and direction."""
+        return {
+            "line": named(list(self.problem.lines), self.graph.line),
+            "station": named(self.stations, self.graph.station),
+            "direction": np.where(self.graph.outward, "outward", "back").tolist(),
+        }
+
+    def train_labels(self) -> list[str]:
+        """Each composition as text."""
+        return [train_text(self.problem.units, train) for train in self.trains.tolist()]
+
+    def change_labels(self) -> Columns:
+        """Each change's node and compositions."""
+        trains = self.train_labels()
+        return {
+            **rows_of(self.node_labels(), self.changes.node),
+            "arriving": named(trains, self.changes.arriving),
+            "leaving": named(trains, self.changes.leaving),
+            "shunted": named(trains, self.changes.shunted),
+        }
 
 
-def _refuse_long_units(problem: LinePlan, settings: LineRules, allow_empty: bool) -> None:
-    limits = {
-        each: min(each.stop.max_carriages, settings.max_carriages) for each in problem.sections
-    }
+def _refuse_long_units(problem: LinePlan, rules: LineRules, allow_empty: bool) -> None:
+    limits = {each: min(each.stop.max_carriages, rules.max_carriages) for each in problem.sections}
+    longest = max(limits.values())
     for unit, carriages in zip(problem.units, problem.carriages, strict=True):
-        if carriages > max(limits.values()):
+        if carriages > longest:
             raise InputError(
-                f"unit {unit} has {carriages} carriages, "
-                f"and no section allows more than {max(limits.values()):g}"
+                f"unit {unit} has {carriages} carriages, and no section allows more than {longest:g}"
             )
     for section, most in limits.items():
         if most < problem.carriages.min() and not allow_empty:
-            where = f"line {section.line} from {section.start} to {section.end}"
-            raise InputError(f"{where} allows {most:g} carriages, and every unit is longer")
+            raise InputError(
+                f"{section_text(section)} allows {most:g} carriages, and every unit is longer"
+            )

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 
 from railgraph.base.arrays import Floats, Ints, freeze
-from railgraph.base.validate import choice, number, store, whole
+from railgraph.base.validate import as_numbers, as_whole, choice
 from railgraph.errors import InputError
-from railgraph.io.frames import frame, records
+from railgraph.io.frames import frame, from_dicts
 
 if TYPE_CHECKING:
     import polars as pl
@@ -70,67 +70,111 @@ class LinePlan:
         """Line by line, the way out and then the way back."""
         return list(sections_of(self.lines))
 
-    def _with_scenarios(self, chosen: Sequence[int] | Ints) -> LinePlan:
-        shares = self.probability[chosen]
-        names = tuple(self.scenarios[at] for at in chosen)
-        return replace(
-            self, scenarios=names, probability=shares / shares.sum(), demand=self.demand[chosen]
-        )
-
-    def _with_line(self, line: str) -> LinePlan:
-        lines = {line: self.lines[choice("the line", line, self.lines)]}
-        return replace(
-            self, lines=lines, demand=self.demand[:, [each.line == line for each in self.sections]]
-        )
-
-    def _with_units(self, names: Sequence[str]) -> LinePlan:
-        kept = sorted({self.units.index(choice("a unit type", name, self.units)) for name in names})
-        if not kept:
-            raise InputError("at least one unit type is needed")
-        columns = {
-            name: getattr(self, name)[kept] for name in ("seats", "carriages", "price", "owned")
-        }
-        return replace(
-            self,
-            units=tuple(self.units[k] for k in kept),
-            family=tuple(self.family[k] for k in kept),
-            **columns,
-        )
-
     def tables(self) -> dict[str, pl.DataFrame]:
         """The input as tables that :func:`read` takes."""
         stops = [
-            (
-                line,
-                stop.station,
-                stop.minutes if at else None,
-                route[at + (1 if stop.couples_outward else -1)].station
-                if 0 < at < len(route) - 1
-                else "",
-                "rear" if stop.couples_at_rear else "",
-                *(
-                    int(most) if np.isfinite(most) else None
-                    for most in (stop.max_carriages, stop.max_units)
-                ),
-            )
+            _stop_row(line, route, at)
             for line, route in self.lines.items()
-            for at, stop in enumerate(route)
+            for at in range(len(route))
         ]
+        units = {
+            "unit": self.units,
+            "seats": self.seats,
+            "carriages": self.carriages,
+            "family": self.family,
+            "price": self.price,
+            "owned": self.owned,
+        }
         sections = self.sections
         demand = [
-            (scenario, section.line, section.start, section.end, seats)
-            for scenario, row in zip(self.scenarios, self.demand.tolist(), strict=True)
-            for section, seats in zip(sections, row, strict=True)
+            {"scenario": scenario, **section_cells(section), "seats": seats}
+            for scenario, wanted in zip(self.scenarios, self.demand.tolist(), strict=True)
+            for section, seats in zip(sections, wanted, strict=True)
         ]
-        columns = ("seats", "carriages", "family", "price", "owned")
         return {
-            "lines": records(
-                stops, "line station minutes couples_toward couples_at max_carriages max_units"
-            ),
-            "units": frame({"unit": self.units} | {name: getattr(self, name) for name in columns}),
-            "demand": records(demand, "scenario line from to seats"),
+            "lines": from_dicts(stops),
+            "units": frame(units),
+            "demand": from_dicts(demand),
             "scenarios": frame({"scenario": self.scenarios, "probability": self.probability}),
         }
+
+
+def _stop_row(line: str, route: Sequence[Stop], at: int) -> dict[str, object]:
+    stop = route[at]
+    toward = ""
+    if 0 < at < len(route) - 1:
+        toward = route[at + 1 if stop.couples_outward else at - 1].station
+    return {
+        "line": line,
+        "station": stop.station,
+        "minutes": stop.minutes if at else None,
+        "couples_toward": toward,
+        "couples_at": "rear" if stop.couples_at_rear else "",
+        "max_carriages": int(stop.max_carriages) if np.isfinite(stop.max_carriages) else None,
+        "max_units": int(stop.max_units) if np.isfinite(stop.max_units) else None,
+    }
+
+
+def section_cells(section: Section) -> dict[str, str]:
+    """The columns that name a section in a table."""
+    return {"line": section.line, "from": section.start, "to": section.end}
+
+
+def section_text(section: Section) -> str:
+    """A section as messages name it."""
+    return f"line {section.line} from {section.start} to {section.end}"
+
+
+def scenario_number(problem: LinePlan, name: str | None) -> int:
+    """The position of the scenario of this name, by default the first."""
+    if not name:
+        return 0
+    return problem.scenarios.index(choice("scenario", name, problem.scenarios))
+
+
+def with_scenarios(problem: LinePlan, chosen: Sequence[int] | Ints) -> LinePlan:
+    """The line plan with only these scenarios."""
+    shares = problem.probability[chosen]
+    return replace(
+        problem,
+        scenarios=tuple(problem.scenarios[at] for at in chosen),
+        probability=shares / shares.sum(),
+        demand=problem.demand[chosen],
+    )
+
+
+def with_line(problem: LinePlan, line: str) -> LinePlan:
+    """The line plan of one line alone."""
+    route = problem.lines[choice("the line", line, problem.lines)]
+    own = [section.line == line for section in problem.sections]
+    return replace(problem, lines={line: route}, demand=problem.demand[:, own])
+
+
+def with_units(problem: LinePlan, names: Sequence[str]) -> LinePlan:
+    """The line plan with only these unit types."""
+    wanted = {choice("a unit type", name, problem.units) for name in names}
+    kept = [at for at, name in enumerate(problem.units) if name in wanted]
+    if not kept:
+        raise InputError("at least one unit type is needed")
+    return replace(
+        problem,
+        units=tuple(problem.units[at] for at in kept),
+        family=tuple(problem.family[at] for at in kept),
+        seats=problem.seats[kept],
+        carriages=problem.carriages[kept],
+        price=problem.price[kept],
+        owned=problem.owned[kept],
+    )
+
+
+def purchase_price(problem: LinePlan, fleet: Sequence[int]) -> float:
+    """What the units of this fleet cost that are not owned yet."""
+    return float(problem.price @ np.maximum(np.array(fleet) - problem.owned, 0))
+
+
+def weighted_total(costs: Mapping[str, float], rules: LineRules) -> float:
+    """The sum of the costs, with ``purchase`` at its weight."""
+    return sum(costs.values()) + (rules.purchase_weight - 1) * costs["purchase"]
 
 
 def sections_of(lines: dict[str, tuple[Stop, ...]]) -> Iterator[Section]:
@@ -171,20 +215,22 @@ class LineRules:
     purchase_weight: float = 1
 
     def __post_init__(self) -> None:
-        amounts = (
-            "turnaround_s",
-            "shunting_time_s",
-            "shunting_cost",
-            "seat_minute_cost",
-            "shortage_cost",
-            "purchase_weight",
-        )
-        store(self, **{name: number(name, getattr(self, name), most=1e7) for name in amounts})
-        store(
-            self,
-            **{
-                name: whole(name, getattr(self, name), least=1, most=1000)
-                for name in ("max_carriages", "max_units")
-            },
-        )
-        store(self, period_s=number("period_s", self.period_s, least=1))
+        as_numbers(self, "turnaround_s", "shunting_time_s", most=1e7)
+        as_numbers(self, "shunting_cost", "seat_minute_cost", "shortage_cost", most=1e7)
+        as_numbers(self, "purchase_weight", most=1e7)
+        as_whole(self, "max_carriages", "max_units", least=1, most=1000)
+        as_numbers(self, "period_s", least=1)
+
+
+class LineKeywords(TypedDict, total=False):
+    """The fields of :class:`LineRules`, as keyword arguments."""
+
+    period_s: float
+    turnaround_s: float
+    shunting_time_s: float
+    max_carriages: int
+    max_units: int
+    shunting_cost: float
+    seat_minute_cost: float
+    shortage_cost: float
+    purchase_weight: float

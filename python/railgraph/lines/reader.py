@@ -1,6 +1,7 @@
 """Reads a line plan."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,11 +10,18 @@ import numpy as np
 from railgraph.base.arrays import Floats, Ints
 from railgraph.base.validate import names, whole
 from railgraph.errors import InputError
-from railgraph.io.source import Input, Source
+from railgraph.io.source import Input, opened
 from railgraph.io.table import Table
-from railgraph.lines.plan import LinePlan, Stop, sections_of
+from railgraph.lines.plan import (
+    LinePlan,
+    Stop,
+    section_text,
+    sections_of,
+    with_scenarios,
+    with_units,
+)
 from railgraph.lines.scenarios import read_probabilities
-from railgraph.lines.units import unit_names
+from railgraph.lines.units import read_unit_types
 
 Lines = dict[str, tuple[Stop, ...]]
 
@@ -36,7 +44,7 @@ def read(
     encoding
         The code page of files that are not Unicode.
     """
-    tables = Source(source, encoding)
+    tables = opened(source, encoding)
     stops = tables.table(
         "lines",
         ["line", "station", "minutes"],
@@ -47,13 +55,14 @@ def read(
     lines, undecided = _lines(stops)
     cases, demand = _demand(seats, lines)
     probability = read_probabilities(tables, cases)
+    types = read_unit_types(stock)
     problem = LinePlan(
         lines=_toward_demand(lines, undecided, probability @ demand),
-        units=unit_names(stock),
+        units=types.names,
         seats=stock.numbers("seats", positive=True, most=1e5),
-        carriages=stock.integers("carriages", least=1, most=1000),
-        family=tuple(stock.texts("family", blank=True)),
-        price=stock.numbers("price"),
+        carriages=types.carriages,
+        family=types.family,
+        price=types.price,
         owned=stock.integers("owned", default=0, most=1e5),
         scenarios=cases,
         probability=probability,
@@ -61,10 +70,9 @@ def read(
         source=tables.path,
     )
     if scenarios is not None:
-        problem = problem._with_scenarios(
-            np.arange(min(whole("scenarios", scenarios, least=1), len(cases)))
-        )
-    return problem if units is None else problem._with_units(names(units))
+        count = min(whole("scenarios", scenarios, least=1), len(cases))
+        problem = with_scenarios(problem, np.arange(count))
+    return problem if units is None else with_units(problem, names(units))
 
 
 def _lines(table: Table) -> tuple[Lines, set[tuple[str, int]]]:
@@ -74,45 +82,57 @@ def _lines(table: Table) -> tuple[Lines, set[tuple[str, int]]]:
     toward = table.texts("couples_toward", blank=True)
     minutes = table.numbers("minutes", default=0, most=1e5)
     rear = table.choices("couples_at", ["front", "rear"], "front") == 1
-    limits = [table.integers(name, default=0, least=1) for name in ("max_carriages", "max_units")]
-    rows: dict[str, list[int]] = {}
+    max_carriages = table.integers("max_carriages", default=0, least=1)
+    max_units = table.integers("max_units", default=0, least=1)
+    rows = defaultdict(list)
     for row, line in enumerate(table.texts("line")):
-        rows.setdefault(line, []).append(row)
+        rows[line].append(row)
     lines = {}
     undecided = set()
     for line, members in rows.items():
         route = [stations[row] for row in members]
-        stops = []
         if len(route) < 2:
             raise table.error(members[0], "has only one station", "line")
+        stops = []
         for at, row in enumerate(members):
-            if (minutes[row] > 0) != (at > 0):
-                problem = (
-                    "must be above 0"
-                    if at
-                    else "is at the line's first station; minutes count from the row before"
-                )
-                raise table.error(row, problem, "minutes")
+            _refuse_minutes(table, row, minutes[row], first=at == 0)
             if toward[row] and (toward[row] not in route or toward[row] == route[at]):
                 raise table.error(row, f"is not another station of line {line}", "couples_toward")
             if not toward[row] and 0 < at < len(route) - 1:
                 undecided.add((line, at))
-            outward = bool(toward[row]) and route.index(toward[row]) > at
-            most = [float(limit[row]) or math.inf for limit in limits]
-            stops.append(Stop(route[at], float(minutes[row]), outward, bool(rear[row]), *most))
+            stop = Stop(
+                station=route[at],
+                minutes=float(minutes[row]),
+                couples_outward=toward[row] in route[at + 1 :],
+                couples_at_rear=bool(rear[row]),
+                max_carriages=float(max_carriages[row]) or math.inf,
+                max_units=float(max_units[row]) or math.inf,
+            )
+            stops.append(stop)
         lines[line] = tuple(stops)
     return lines, undecided
+
+
+def _refuse_minutes(table: Table, row: int, minutes: float, first: bool) -> None:
+    if first and minutes > 0:
+        fault = "is at the line's first station; minutes count from the row before"
+        raise table.error(row, fault, "minutes")
+    if not first and minutes == 0:
+        raise table.error(row, "must be above 0", "minutes")
 
 
 def find_sections(table: Table, lines: Lines) -> Ints:
     """The section that each row's ``line``, ``from`` and ``to`` name."""
     table.lookup("line", list(lines), "a line of the line plan")
     index = {(each.line, each.start, each.end): at for at, each in enumerate(sections_of(lines))}
-    keys = list(zip(*map(table.texts, ("line", "from", "to")), strict=True))
+    keys = list(zip(table.texts("line"), table.texts("from"), table.texts("to"), strict=True))
     section = np.array([index.get(key, -1) for key in keys], int)
-    table.refuse(
-        section < 0, None, lambda at: "line {} has no section from {} to {}".format(*keys[at])
-    )
+
+    def message(at: int) -> str:
+        line, start, end = keys[at]
+        return f"line {line} has no section from {start} to {end}"
+
+    table.refuse(section < 0, None, message)
     return section
 
 
@@ -120,34 +140,27 @@ def _demand(table: Table, lines: Lines) -> tuple[tuple[str, ...], Floats]:
     section = find_sections(table, lines)
     sections = list(sections_of(lines))
     table.distinct("scenario", "line", "from", "to")
-    cases = (
-        tuple(dict.fromkeys(table.texts("scenario"))) if table.filled("scenario").any() else ("",)
-    )
+    has_scenarios = table.filled("scenario").any()
+    cases = tuple(dict.fromkeys(table.texts("scenario"))) if has_scenarios else ("",)
     demand = np.full((len(cases), len(sections)), math.nan)
     demand[table.find("scenario", cases), section] = table.numbers("seats", most=1e6)
     cases = tuple(case or "base" for case in cases)
-    for case, at in np.argwhere(np.isnan(demand))[:1]:
-        missing = f"line {sections[at].line} from {sections[at].start} to {sections[at].end}"
+    if np.isnan(demand).any():
+        case, at = np.argwhere(np.isnan(demand))[0]
+        missing = section_text(sections[at])
         raise InputError(f'scenario "{cases[case]}" has no demand for {missing}', table.name)
     return cases, demand
 
 
 def _toward_demand(lines: Lines, undecided: set[tuple[str, int]], mean: Floats) -> Lines:
     """Left open, trains couple toward the neighbour whose section has the higher mean demand."""
-    load: dict[tuple[str, str], float] = {}
+    # By line and station, the demand both ways on the section before it.
+    load: dict[tuple[str, str], float] = defaultdict(float)
     for section, seats in zip(sections_of(lines), mean, strict=True):
-        load[section.line, section.stop.station] = (
-            load.get((section.line, section.stop.station), 0) + seats
-        )
-    return {
-        line: tuple(
-            replace(
-                stop,
-                couples_outward=bool(load[line, stops[at + 1].station] >= load[line, stop.station]),
-            )
-            if (line, at) in undecided
-            else stop
-            for at, stop in enumerate(stops)
-        )
-        for line, stops in lines.items()
-    }
+        load[section.line, section.stop.station] += seats
+    decided = {line: list(stops) for line, stops in lines.items()}
+    for line, at in undecided:
+        stop = lines[line][at]
+        busier_outward = load[line, lines[line][at + 1].station] >= load[line, stop.station]
+        decided[line][at] = replace(stop, couples_outward=bool(busier_outward))
+    return {line: tuple(stops) for line, stops in decided.items()}

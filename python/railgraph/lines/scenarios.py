@@ -16,13 +16,11 @@ def read_probabilities(tables: Source, scenarios: Sequence[str]) -> Floats:
         return np.full(len(scenarios), 1 / len(scenarios))
     table.distinct("scenario")
     shares = np.zeros(len(scenarios))
-    shares[table.lookup("scenario", scenarios, "a scenario with demand")] = table.numbers(
-        "probability", positive=True, most=1
-    )
+    scenario = table.lookup("scenario", scenarios, "a scenario with demand")
+    shares[scenario] = table.numbers("probability", positive=True, most=1)
     if not shares.all():
-        raise InputError(
-            f'scenario "{scenarios[int(shares.argmin())]}" has no probability', table.name
-        )
+        unlisted = scenarios[int(shares.argmin())]
+        raise InputError(f'scenario "{unlisted}" has no probability', table.name)
     if abs(shares.sum() - 1) > 0.011:
         raise InputError(f"the probabilities add up to {shares.sum():g}, not 1", table.name)
     return shares / shares.sum()

@@ -1,11 +1,24 @@
 """Unit types, and compositions written as text, for the planners that couple units."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
+from railgraph.base.arrays import Floats, Ints
 from railgraph.io.source import Source
 from railgraph.io.table import Table
 
+# The types of a train's units, from front to rear.
 Train = tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class UnitTypes:
+    """What every table of units has. Only units of one family couple."""
+
+    names: tuple[str, ...]
+    carriages: Ints
+    family: tuple[str, ...]
+    price: Floats
 
 
 def unit_names(table: Table) -> tuple[str, ...]:
@@ -15,6 +28,16 @@ def unit_names(table: Table) -> tuple[str, ...]:
         if "+" in name:
             raise table.error(at, 'holds "+", which joins the units of a composition', "unit")
     return names
+
+
+def read_unit_types(table: Table) -> UnitTypes:
+    """Read the columns ``unit``, ``carriages``, ``family`` and ``price``."""
+    return UnitTypes(
+        names=unit_names(table),
+        carriages=table.integers("carriages", least=1, most=1000),
+        family=tuple(table.texts("family", blank=True)),
+        price=table.numbers("price"),
+    )
 
 
 def train_text(units: Sequence[str], train: Sequence[int]) -> str:
@@ -38,13 +61,8 @@ def read_fleet(tables: Source, units: Sequence[str]) -> tuple[int, ...]:
     """The number of each unit type in a plan's table ``fleet``."""
     table = tables.table("fleet", ["unit", "units"])
     table.distinct("unit")
-    counts = dict(
-        zip(
-            table.lookup("unit", units, "a unit type").tolist(),
-            table.integers("units").tolist(),
-            strict=True,
-        )
-    )
+    unit = table.lookup("unit", units, "a unit type").tolist()
+    counts = dict(zip(unit, table.integers("units").tolist(), strict=True))
     return tuple(counts.get(at, 0) for at in range(len(units)))
 
 

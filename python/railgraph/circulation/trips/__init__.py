@@ -2,9 +2,20 @@
 
 from railgraph.circulation.trips.check import check
 from railgraph.circulation.trips.exchange import read_plan
-from railgraph.circulation.trips.model import solve
+from railgraph.circulation.trips.model import formulate, solve
 from railgraph.circulation.trips.plan import Plan
 from railgraph.circulation.trips.plot import plot
-from railgraph.circulation.trips.problem import Problem, Settings, read
+from railgraph.circulation.trips.problem import Problem, Settings
+from railgraph.circulation.trips.reader import read
 
-__all__ = ["Plan", "Problem", "Settings", "check", "plot", "read", "read_plan", "solve"]
+__all__ = [
+    "Plan",
+    "Problem",
+    "Settings",
+    "check",
+    "formulate",
+    "plot",
+    "read",
+    "read_plan",
+    "solve",
+]

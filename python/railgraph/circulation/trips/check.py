@@ -1,128 +1,138 @@
 """Judges a trip-based plan by following its trips through the timetable, without any model."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from itertools import product
 
-from railgraph.circulation.trips.problem import Problem, Timetable
+from railgraph.circulation.trips.plan import Plan, trains_of
+from railgraph.circulation.trips.problem import Problem, Settings, chosen_line
+from railgraph.circulation.trips.regular import Regular
 from railgraph.lines.units import Train
 from railgraph.results.result import Violation
-
-if TYPE_CHECKING:
-    from railgraph.circulation.trips.plan import Plan
 
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
     """Every rule that the plan breaks under its own settings; none if it is sound."""
-    line = plan.settings._alone(problem)
-    rules = plan.settings
-    if (line.units, line.scenarios, line.lines) != (
-        plan._line.units,
-        plan._line.scenarios,
-        plan._line.lines,
-    ):
-        return [
-            Violation("coverage", "the plan is for another line, or other unit types or scenarios")
-        ]
-    total = rules.purchase_weight * sum(
-        p * max(n - o, 0) for p, n, o in zip(line.price, plan._fleet, line.owned, strict=True)
-    )
+    line = chosen_line(problem, plan.settings)
+    theirs = chosen_line(plan.problem, plan.settings)
+    if (line.units, line.scenarios, line.lines) != (theirs.units, theirs.scenarios, theirs.lines):
+        message = "the plan is for another line, or other unit types or scenarios"
+        return [Violation("coverage", message)]
+    fleet = list(plan.units.values())
+    stock = zip(line.price, fleet, line.owned, strict=True)
+    price = sum(each * max(count - owned, 0) for each, count, owned in stock)
+    total = plan.settings.purchase_weight * price
     found = []
     for case, name in enumerate(line.scenarios):
-        costs: list[float] = []
-        found += [
-            Violation(rule, f"scenario {name}, {what}")
-            for rule, what in _scenario(line, plan, case, costs)
-        ]
-        total += line.probability[case] * sum(costs)
+        judge = _Scenario(line, plan.settings, trains_of(plan)[case], line.demand[case].tolist())
+        for fault in [*judge.trips(), *judge.connections(fleet)]:
+            found.append(Violation(fault.rule, f"scenario {name}, {fault.message}"))
+        total += line.probability[case] * judge.cost
     if not found and not math.isclose(total, plan.objective, rel_tol=1e-7, abs_tol=1e-6):
-        found.append(
-            Violation("objective", f"the plan costs {total:.4f}, not {plan.objective:.4f}")
-        )
+        message = f"the plan costs {total:.4f}, not {plan.objective:.4f}"
+        found.append(Violation("objective", message))
     return found
 
 
-def _scenario(
-    line: Problem, plan: Plan, case: int, costs: list[float]
-) -> Iterator[tuple[str, str]]:
-    rules = plan.settings
-    sections = line.sections
-    trains = plan._trains[case]
-    table = Timetable(line, rules)
-    stops = {stop.station: stop for stop in next(iter(line.lines.values()))}
-    # What is handed to, and what is taken by, each (trip, section) from the other direction.
-    handed: dict[tuple[int, int], Train] = {}
-    taken: dict[tuple[int, int], Train] = {}
-    for trip, at in ((trip, at) for trip in range(table.trips) for at in range(len(sections))):
-        section = sections[at]
-        train = trains[trip][at]
-        stop = stops[sections[at].end]
-        where = f"trip {trip + 1} from {section.start} to {section.end}"
-        seats = sum(line.seats[unit] for unit in train)
-        too_long = sum(line.carriages[unit] for unit in train) > min(
-            rules.max_carriages, section.stop.max_carriages
+class _Scenario:
+    """Following the :meth:`trips` adds up the ``cost``, and notes what they hand to each other."""
+
+    def __init__(
+        self, line: Problem, rules: Settings, trains: Sequence[Sequence[Train]], demand: list[float]
+    ) -> None:
+        (stops,) = line.lines.values()
+        self.line = line
+        self.rules = rules
+        self.trains = trains
+        self.demand = demand
+        self.sections = line.sections
+        self.stops = {stop.station: stop for stop in stops}
+        self.timetable = Regular(line, rules)
+        self.cost = 0.0
+        # What is handed to, and what is taken by, each (trip, section) from the other direction.
+        self.handed: dict[tuple[int, int], Train] = {}
+        self.taken: dict[tuple[int, int], Train] = {}
+
+    def _seats(self, train: Train) -> float:
+        return sum(self.line.seats[unit] for unit in train)
+
+    def trips(self) -> Iterator[Violation]:
+        rules = self.rules
+        for trip, at in product(range(self.timetable.trips), range(len(self.sections))):
+            section = self.sections[at]
+            train = self.trains[trip][at]
+            where = f"trip {trip + 1} from {section.start} to {section.end}"
+            if not self._may_run(train, at):
+                fault = "the train is empty, too long or of mixed families"
+                yield Violation("composition", f"{where}: {fault}")
+            seats = self._seats(train)
+            missing = max(self.demand[at] - seats, 0)
+            per_minute = rules.seat_minute_cost * seats + rules.shortage_cost * missing
+            self.cost += section.stop.minutes * per_minute
+            if self.timetable.starts_at_terminal(at):
+                self.taken[trip, at] = train
+            if self.timetable.ends_at_terminal(at):
+                self._hand_back(trip, at, train[::-1], rules.turnaround_s)
+            elif not self._shunt(trip, at):
+                fault = f"the composition cannot change like this at {section.end}"
+                yield Violation("change", f"{where}: {fault}")
+
+    def _may_run(self, train: Train, at: int) -> bool:
+        stop = self.sections[at].stop
+        carriages = sum(self.line.carriages[unit] for unit in train)
+        return (
+            carriages <= min(self.rules.max_carriages, stop.max_carriages)
+            and len(train) <= min(self.rules.max_units, stop.max_units)
+            and len({self.line.family[unit] for unit in train}) == 1
         )
-        if (
-            too_long
-            or len(train) > min(rules.max_units, section.stop.max_units)
-            or len({line.family[unit] for unit in train}) != 1
-        ):
-            yield "composition", f"{where}: the train is empty, too long or of mixed families"
-        costs.append(
-            section.stop.minutes
-            * (
-                rules.seat_minute_cost * seats
-                + rules.shortage_cost * max(line.demand[case, at] - seats, 0)
-            )
-        )
-        if at % table.half == 0:
-            taken[trip, at] = train
-        part = train[::-1]
-        least = rules.turnaround_s
-        if at % table.half < table.half - 1:
-            couples = stop.couples_outward == (at < table.half)
-            then = trains[trip][at + 1]
-            least = rules.shunting_time_s
-            long, short = (then, train) if couples else (train, then)
+
+    def _shunt(self, trip: int, at: int) -> bool:
+        """Couple or uncouple at the section's end; say whether that gives the train that leaves."""
+        stop = self.stops[self.sections[at].end]
+        couples = stop.couples_outward == (at < self.timetable.half)
+        arriving = self.trains[trip][at]
+        leaving = self.trains[trip][at + 1]
+        long = leaving if couples else arriving
+        short = arriving if couples else leaving
+        if couples != stop.couples_at_rear:
             cut = max(len(long) - len(short), 0)
-            part, rest = (
-                (long[:cut], long[cut:])
-                if couples != stop.couples_at_rear
-                else (long[len(short) :], long[: len(short)])
-            )
-            if rest != short:
-                yield "change", f"{where}: the composition cannot change like this at {section.end}"
-            costs.append(rules.shunting_cost * bool(part))
-            if couples:
-                taken[trip, at + 1] = part
-                continue
-        back = len(sections) - 1 - at
-        arrives = table.arrives[at] + trip * table.period
-        successor = math.ceil((arrives + least - table.leaves[back]) / table.period - 1e-9)
-        if 0 <= successor < table.trips:
-            handed[successor, back] = part
-            costs.append(
-                rules.seat_minute_cost
-                * sum(line.seats[unit] for unit in part)
-                * (table.leaves[back] + successor * table.period - arrives)
-                / 60
-            )
-    stock: Counter[int] = Counter()
-    for (trip, at), part in taken.items():
-        if at % table.half == 0 and (trip, at) not in handed:
-            stock.update(part)
-        elif part != handed.get((trip, at), ()):
-            yield (
-                "connection",
-                f"trip {trip + 1} from {sections[at].start} "
-                "does not take the units that are left for it",
-            )
-    for unit, needed in stock.items():
-        if needed > plan._fleet[unit]:
-            yield (
-                "fleet",
-                f"{needed} units {line.units[unit]} are needed, and the fleet has {plan._fleet[unit]}",
-            )
+            part = long[:cut]
+            rest = long[cut:]
+        else:
+            part = long[len(short) :]
+            rest = long[: len(short)]
+        if part:
+            self.cost += self.rules.shunting_cost
+        if couples:
+            self.taken[trip, at + 1] = part
+        else:
+            self._hand_back(trip, at, part, self.rules.shunting_time_s)
+        return rest == short
+
+    def _hand_back(self, trip: int, at: int, part: Train, least_s: float) -> None:
+        """Leave units at the section's end for the first trip the other way that they can catch."""
+        timetable = self.timetable
+        back = timetable.opposite(at)
+        arrives = timetable.arrives[at] + trip * timetable.period
+        periods = (arrives + least_s - timetable.leaves[back]) / timetable.period
+        successor = math.ceil(periods - 1e-9)
+        if 0 <= successor < timetable.trips:
+            self.handed[successor, back] = part
+            wait_s = timetable.leaves[back] + successor * timetable.period - arrives
+            self.cost += self.rules.seat_minute_cost * self._seats(part) * wait_s / 60
+
+    def connections(self, fleet: Sequence[int]) -> Iterator[Violation]:
+        from_stock: Counter[int] = Counter()
+        for (trip, at), part in self.taken.items():
+            if self.timetable.starts_at_terminal(at) and (trip, at) not in self.handed:
+                from_stock.update(part)
+            elif part != self.handed.get((trip, at), ()):
+                which = f"trip {trip + 1} from {self.sections[at].start}"
+                yield Violation(
+                    "connection", f"{which} does not take the units that are left for it"
+                )
+        for unit, needed in from_stock.items():
+            if needed > fleet[unit]:
+                units = f"{needed} units {self.line.units[unit]}"
+                yield Violation("fleet", f"{units} are needed, and the fleet has {fleet[unit]}")

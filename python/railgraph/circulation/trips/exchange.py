@@ -1,38 +1,43 @@
 """Reads a trip-based plan from its tables."""
 
-from typing import Any
+from typing import Unpack
 
+from railgraph.base.keywords import forwards_to
 from railgraph.circulation.trips.plan import Plan, priced
-from railgraph.circulation.trips.problem import Problem, Settings, Timetable
+from railgraph.circulation.trips.problem import Problem, SettingKeywords, Settings, chosen_line
+from railgraph.circulation.trips.regular import Regular
 from railgraph.errors import InputError
 from railgraph.io.source import Input, Source
 from railgraph.lines.reader import find_sections
 from railgraph.lines.units import read_fleet, read_trains
 
+_KEYS = ("scenario", "trip", "line", "from", "to")
 
-def read_plan(problem: Problem, source: Input, **settings: Any) -> Plan:
+
+@forwards_to(Settings)
+def read_plan(problem: Problem, source: Input, **settings: Unpack[SettingKeywords]) -> Plan:
     """Read a plan to check, from the tables ``fleet`` and ``compositions``."""
     tables = Source(source)
     rules = Settings(**settings)
-    keys = ["scenario", "trip", "line", "from", "to"]
-    line = rules._alone(problem)
-    table = tables.table("compositions", [*keys, "composition"])
-    shape = len(line.scenarios), Timetable(line, rules).trips, len(line.sections)
-    table.distinct(*keys)
-    columns = (
+    line = chosen_line(problem, rules)
+    table = tables.table("compositions", [*_KEYS, "composition"])
+    scenarios = len(line.scenarios)
+    trips = Regular(line, rules).trips
+    sections = len(line.sections)
+    table.distinct(*_KEYS)
+    places = zip(
         table.lookup("scenario", line.scenarios, "a scenario"),
-        table.integers("trip", least=1, most=shape[1]) - 1,
+        table.integers("trip", least=1, most=trips) - 1,
         find_sections(table, line.lines),
+        strict=True,
     )
-    rows = dict(
-        zip(zip(*columns, strict=True), read_trains(table, "composition", line.units), strict=True)
-    )
-    if len(rows) < shape[0] * shape[1] * shape[2]:
+    given = dict(zip(places, read_trains(table, "composition", line.units), strict=True))
+    if len(given) < scenarios * trips * sections:
         raise InputError(
-            f"each scenario needs a row for every section of trips 1 to {shape[1]}", table.name
+            f"each scenario needs a row for every section of trips 1 to {trips}", table.name
         )
     trains = [
-        [[rows[case, trip, at] for at in range(shape[2])] for trip in range(shape[1])]
-        for case in range(shape[0])
+        [[given[case, trip, at] for at in range(sections)] for trip in range(trips)]
+        for case in range(scenarios)
     ]
     return priced(problem, rules, read_fleet(tables, line.units), trains)

@@ -2,57 +2,52 @@
 
 from __future__ import annotations
 
+from functools import partial
+from itertools import accumulate
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from railgraph.base.validate import choice
+from railgraph.circulation.trips.plan import Plan, trains_of
+from railgraph.circulation.trips.problem import chosen_line
+from railgraph.circulation.trips.regular import Regular
+from railgraph.lines.plan import scenario_number
 from railgraph.lines.units import train_text
-from railgraph.results.axes import axes, clock_axis, label, label_rows, side_legend
+from railgraph.results.axes import axes, clock_axis, colour, label, label_rows, side_legend
+from railgraph.results.report import Pictures, pictures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from railgraph.circulation.trips.plan import Plan
 
 
 def plot(plan: Plan, ax: Axes | None = None, *, scenario: str | None = None) -> Axes:
     """Every trip in time and distance, coloured by composition; the representative ones are solid."""
     ax = axes(ax)
-    line = plan._line
-    table = plan._timetable
-    case = plan._trains[
-        line.scenarios.index(choice("scenario", scenario or line.scenarios[0], line.scenarios))
-    ]
-    stops = next(iter(line.lines.values()))
-    height = dict(
-        zip(
-            [stop.station for stop in stops],
-            np.cumsum([stop.minutes for stop in stops]),
-            strict=True,
-        )
-    )
-    kinds = sorted({train for trip in case for train in trip})
-    for k, trip in enumerate(case):
-        for at, (section, train) in enumerate(zip(line.sections, trip, strict=True)):
-            times = np.array([table.leaves[at], table.arrives[at]]) + k * table.period
-            solid = k in range(table.trips)[table.window]
+    line = chosen_line(plan.problem, plan.settings)
+    timetable = Regular(line, plan.settings)
+    trips = trains_of(plan)[scenario_number(line, scenario)]
+    (stops,) = line.lines.values()
+    minutes = accumulate(stop.minutes for stop in stops)
+    height = {stop.station: since for stop, since in zip(stops, minutes, strict=True)}
+    kinds = sorted({train for trains in trips for train in trains})
+    for trip, trains in enumerate(trips):
+        for at, (section, train) in enumerate(zip(line.sections, trains, strict=True)):
             ax.plot(
-                times,
+                np.array([timetable.leaves[at], timetable.arrives[at]]) + trip * timetable.period,
                 [height[section.start], height[section.end]],
-                color=f"C{kinds.index(train) % 10}",
+                color=colour(kinds.index(train)),
                 lw=1.2 * len(train),
-                alpha=1 if solid else 0.25,
+                alpha=1 if trip in timetable.window else 0.25,
             )
     for at, train in enumerate(kinds):
-        ax.plot(
-            [],
-            [],
-            color=f"C{at % 10}",
-            lw=1.2 * len(train),
-            label=label(train_text(line.units, train)),
-        )
+        name = label(train_text(line.units, train))
+        ax.plot([], [], color=colour(at), lw=1.2 * len(train), label=name)
     label_rows(ax, height.values(), height)
     clock_axis(ax)
     side_legend(ax)
     return ax
+
+
+@pictures.register(Plan)
+def _of_plan(plan: Plan) -> Pictures:
+    return {f"Trips in scenario {plan.problem.scenarios[0]}": partial(plot, plan)}

@@ -2,7 +2,7 @@
 
 from railgraph.deadhead.check import check
 from railgraph.deadhead.exchange import read_plan
-from railgraph.deadhead.model import solve
+from railgraph.deadhead.model import formulate, solve
 from railgraph.deadhead.plan import Plan
 from railgraph.deadhead.plot import plot
 from railgraph.deadhead.problem import Problem, Settings
@@ -15,6 +15,7 @@ __all__ = [
     "Settings",
     "check",
     "compromise",
+    "formulate",
     "front_study",
     "period_study",
     "plot",

@@ -3,117 +3,149 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from railgraph.base.arrays import Floats, Ints
-from railgraph.deadhead.problem import DIRECTIONS, Problem, Service
+from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.deadhead.problem import DIRECTIONS, Depot, Problem, Service, Switch
 from railgraph.graph import DeadheadRoutes, deadhead_routes
-from railgraph.solving.milp import entries
+from railgraph.solving.matrices import Matrix, sum_by
 
 
 def candidates(
     problem: Problem, services: Sequence[Service], usable: Sequence[int]
 ) -> DeadheadRoutes:
     """The routes of these services over these switches."""
-    at = [station.position_m for station in problem.stations]
-    longest = [
-        1000 if d.free is None else max((length for length, count in d.free if count), default=0)
-        for d in problem.depots
+    position = [station.position_m for station in problem.stations]
+    origins = [(position[each.origin], each.direction, each.carriages) for each in services]
+    depots = [
+        (position[depot.station], *depot.exit_m, _longest_train(depot)) for depot in problem.depots
     ]
-    return deadhead_routes(
-        [(at[s.origin], s.direction, s.carriages) for s in services],
-        [(at[d.station], *d.exit_m, most) for d, most in zip(problem.depots, longest, strict=True)],
-        [
-            (
-                at[k.station],
-                k.turn_m,
-                *(n in usable and k.turns_to in (way, "both") for way in DIRECTIONS),
-            )
-            for n, k in enumerate(problem.switches)
-        ],
-        max_routes=5_000_000,
-    )
+    switches = []
+    for at, switch in enumerate(problem.switches):
+        sends = [at in usable and _turns_to(switch, way) for way in DIRECTIONS]
+        switches.append((position[switch.station], switch.turn_m, *sends))
+    return deadhead_routes(origins, depots, switches, max_routes=5_000_000)
+
+
+def _longest_train(depot: Depot) -> int:
+    if depot.free is None:
+        return 1000
+    return max((length for length, count in depot.free if count), default=0)
+
+
+def _turns_to(switch: Switch, way: str) -> bool:
+    return switch.turns_to in (way, "both")
 
 
 @dataclass(frozen=True)
-class Capacities:
-    """A row per limit, with a column per route. A limit has a headway, or else a number of places."""
+class Limit:
+    """What a depot or a switch allows: a train each ``headway_min``, or else so many ``places``."""
 
-    owners: list[str]
-    labels: list[str]
-    headway_min: Floats
-    places: Floats
-    matrix: Any
+    owner: str
+    label: str
+    headway_min: float = 0
+    places: float = math.inf
 
-    def at(self, period_s: float) -> Floats:
-        """The trains that each limit allows."""
-        timed = self.headway_min > 0
-        return np.where(
-            timed,
-            np.floor(period_s / 60 / np.where(timed, self.headway_min, 1) + 1e-9) + 1,
-            self.places,
-        )
+    def trains(self, period_s: float) -> float:
+        """How many it allows in this period."""
+        if not self.headway_min:
+            return self.places
+        return math.floor(period_s / 60 / self.headway_min + 1e-9) + 1
+
+
+@dataclass(frozen=True, eq=False)
+class LimitSet:
+    """Some ``limits``, and a ``matrix`` with a row for each that marks the routes it counts."""
+
+    limits: list[Limit]
+    matrix: Matrix
+
+    @property
+    def headway_min(self) -> Floats:
+        """By limit; 0 for one of places."""
+        return np.array([limit.headway_min for limit in self.limits], float)
+
+    def trains(self, period_s: float) -> Floats:
+        """How many each limit allows in this period."""
+        return np.array([limit.trains(period_s) for limit in self.limits], float)
 
     def least_minutes(self, used: Floats) -> int:
         """The shortest period, in whole minutes, that lets this many trains through."""
         return math.ceil(((used - 1) * self.headway_min).max(initial=0) - 1e-9)
 
 
-def capacities(
-    problem: Problem, services: Sequence[Service], service: Ints, depot: Ints, switch: Ints
-) -> Capacities:
-    """The limits of all depots and switches, over routes given by column."""
-    direction, carriages = np.array([(s.direction, s.carriages) for s in services])[service].T
-    route = np.arange(len(service))
-    lengths = sorted({s.carriages for s in problem.services})
-    rows: list[tuple[str, str, float, float]] = []
-    blocks = []
+class Capacities:
+    """The limits of all depots and switches, over routes given by service, depot and switch.
 
-    def add(owner: Ints, counted: Any, limits: list[tuple[str, str, float, float]]) -> None:
-        real = np.array([headway > 0 or places < math.inf for *_, headway, places in limits], bool)
-        blocks.append(entries(owner[counted], route[counted], (len(limits), len(route)))[real])
-        rows.extend(limit for limit, kept in zip(limits, real, strict=True) if kept)
+    ``departures`` and ``turns`` are by direction, and ``storage`` by the length of trains.
+    """
 
-    depots = [(f"depot {d.name}", d) for d in problem.depots]
-    switches = [(f"switch {k.name}", k) for k in problem.switches]
-    for way, word in enumerate(DIRECTIONS):
-        add(
-            depot,
-            direction ^ (switch >= 0) == way,
-            [(n, f"departures {word}", d.same_direction_headway_min, 0) for n, d in depots],
-        )
-        turning = [
-            (n, f"turns to {word}", k.headway_min * (k.turns_to in (word, "both")), math.inf)
-            for n, k in switches
+    def __init__(
+        self,
+        problem: Problem,
+        services: Sequence[Service],
+        service: Ints,
+        depot: Ints,
+        switch: Ints,
+    ) -> None:
+        direction = np.array([each.direction for each in services])[service]
+        carriages = np.array([each.carriages for each in services])[service]
+        turning = switch >= 0
+        leaves = direction ^ turning
+        self.departures = []
+        self.turns = []
+        for way, word in enumerate(DIRECTIONS):
+            limits = [
+                Limit(f"depot {each.name}", f"departures {word}", each.same_direction_headway_min)
+                for each in problem.depots
+            ]
+            self.departures.append(_counting(limits, depot, leaves == way))
+            limits = [_turn_limit(each, word) for each in problem.switches]
+            self.turns.append(_counting(limits, switch, turning & (direction == way)))
+        limits = [
+            Limit(f"depot {each.name}", "all departures", each.both_directions_headway_min)
+            for each in problem.depots
         ]
-        add(switch, (switch >= 0) & (direction == way), turning)
-    add(
-        depot,
-        route >= 0,
-        [(n, "all departures", d.both_directions_headway_min, 0) for n, d in depots],
-    )
-    add(
-        switch,
-        switch >= 0,
-        [
-            (n, "all turns", k.joint_headway_min * (k.turns_to == "both"), math.inf)
-            for n, k in switches
-        ],
-    )
-    for length in lengths:
-        add(
-            depot,
-            carriages >= length,
-            [(n, f"places for {length} or more carriages", 0, d.places(length)) for n, d in depots],
+        self.all_departures = _counting(limits, depot, None)
+        self.all_turns = _counting(
+            [_joint_limit(each) for each in problem.switches], switch, turning
         )
-    owners, labels, headways, places = zip(*rows, strict=True)
-    return Capacities(
-        list(owners),
-        list(labels),
-        np.array(headways, float),
-        np.array(places, float),
-        sparse.vstack(blocks, "csr"),
-    )
+        self.storage = []
+        for length in sorted({each.carriages for each in problem.services}):
+            label = f"places for {length} or more carriages"
+            limits = [
+                Limit(f"depot {each.name}", label, places=each.places(length))
+                for each in problem.depots
+            ]
+            self.storage.append(_counting(limits, depot, carriages >= length))
+
+    @cached_property
+    def together(self) -> LimitSet:
+        """All limits as one set."""
+        by_direction = zip(self.departures, self.turns, strict=True)
+        sets = [each for pair in by_direction for each in pair]
+        sets += [self.all_departures, self.all_turns, *self.storage]
+        limits = [limit for each in sets for limit in each.limits]
+        return LimitSet(limits, sparse.vstack([each.matrix for each in sets], "csr"))
+
+
+def _turn_limit(switch: Switch, way: str) -> Limit:
+    headway = switch.headway_min if _turns_to(switch, way) else 0
+    return Limit(f"switch {switch.name}", f"turns to {way}", headway)
+
+
+def _joint_limit(switch: Switch) -> Limit:
+    headway = switch.joint_headway_min if switch.turns_to == "both" else 0
+    return Limit(f"switch {switch.name}", "all turns", headway)
+
+
+def _counting(limits: list[Limit], owner: Ints, counted: Bools | None) -> LimitSet:
+    """One limit per depot or switch, over its ``counted`` routes; those that limit nothing go."""
+    real = [at for at, each in enumerate(limits) if each.headway_min or each.places < math.inf]
+    matrix = sum_by(owner, len(limits), where=counted)
+    if len(real) < len(limits):
+        matrix = matrix[np.array(real, int)]
+    return LimitSet([limits[at] for at in real], matrix)

@@ -1,126 +1,117 @@
 """Judges routes and their timetable from the input alone, without the kernels or the model."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
-from railgraph.deadhead.problem import DIRECTIONS, Depot, Problem, Service, Settings, Switch
+from railgraph.deadhead.plan import Plan, dispatch_of
+from railgraph.deadhead.problem import DIRECTIONS, Problem, Settings, opening_s
+from railgraph.deadhead.runs import Call, Route, Run
 from railgraph.io.cells import clock
 from railgraph.results.result import Violation
 
-if TYPE_CHECKING:
-    from railgraph.deadhead.plan import Plan, Run
-
-Route = tuple[Service, Depot, Switch | None]
-Faults = Iterator[tuple[str, str]]
+_Timed = Sequence[tuple[Route, Run]]
 _SLACK = 1e-6
 
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
     """Every rule that the plan breaks under its own settings. Lateness is reported, not a breach."""
     for kind in ("services", "depots", "switches", "stations"):
-        if [each.name for each in getattr(problem, kind)] != [
-            each.name for each in getattr(plan.problem, kind)
-        ]:
+        if _names(problem, kind) != _names(plan.problem, kind):
             return [Violation("coverage", f"the plan is for other {kind}")]
-    routes = [
-        (service, problem.depots[home], problem.switches[turn] if turn >= 0 else None)
-        for service, home, turn in zip(problem.services, plan._depot, plan._switch, strict=True)
-    ]
-    faults = [*_routes(problem, plan, routes), *_capacities(plan.settings, routes)]
-    if plan._runs:
-        timed = list(zip(routes, plan._runs, strict=True))
-        strays = [
-            route[0].name for route, run in timed if run.calls[:, :2].tolist() != _path(*route)
-        ]
-        faults += [
-            ("timetable", f"the times of service {name} are not those of its route's stations")
-            for name in strays
-        ]
-        if not strays:
-            faults += [
-                *_running(problem, plan.settings, timed),
-                *_headways(timed),
-                *_line(problem, plan.settings, timed),
-            ]
-    return [Violation(*fault) for fault in faults]
-
-
-def _path(service: Service, depot: Depot, switch: Switch | None) -> list[list[int]]:
-    legs = [(depot.station, switch.station, 1 - service.direction)] if switch else []
-    legs.append(((switch or depot).station, service.origin, service.direction))
-    return [
-        [at, way]
-        for start, end, way in legs
-        for at in (range(start, end - 1, -1) if way else range(start, end + 1))
-    ]
-
-
-def _routes(problem: Problem, plan: Plan, routes: list[Route]) -> Faults:
     settings = plan.settings
-    total = 0.0
-    for service, depot, switch in routes:
-        sign = -1 if service.direction else 1
-        home, origin = (
-            sign * problem.stations[at].position_m for at in (depot.station, service.origin)
-        )
-        turn = sign * problem.stations[switch.station].position_m if switch else home
-        total += (
-            abs(home - turn)
-            + abs(origin - turn)
-            + depot.exit_m[service.direction ^ bool(switch)]
-            + (switch.turn_m if switch else 0)
-        )
-        if turn > min(home, origin) or (
-            switch and switch.turns_to not in (DIRECTIONS[service.direction], "both")
-        ):
+    dispatch = replace(dispatch_of(plan), problem=problem)
+    routes = dispatch.routes
+    found = [*_reach(problem, routes), *_switches(settings, routes)]
+    total = sum(_metres(problem, route) for route in routes)
+    if not math.isclose(total, plan.objective, abs_tol=1e-3):
+        message = f"the routes add up to {total:,.0f} m, not {plan.objective:,.0f} m"
+        found.append(Violation("objective", message))
+    found += [*_capacities(settings, routes), *_storage(routes)]
+    if not dispatch.runs:
+        return found
+    timed = list(zip(routes, dispatch.runs, strict=True))
+    if strays := list(_strays(timed)):
+        return found + strays
+    found += _running(problem, settings, timed)
+    found += _headways(timed)
+    found += _line(problem, settings, timed)
+    return found
+
+
+def _names(problem: Problem, kind: str) -> list[str]:
+    return [each.name for each in getattr(problem, kind)]
+
+
+def _positions(problem: Problem, route: Route) -> list[float]:
+    """Of the depot, the turning point and the origin, in the service's direction."""
+    sign = -1 if route.service.direction else 1
+    turning_point = route.switch or route.depot
+    stations = (route.depot.station, turning_point.station, route.service.origin)
+    return [sign * problem.stations[at].position_m for at in stations]
+
+
+def _metres(problem: Problem, route: Route) -> float:
+    depot, turn, origin = _positions(problem, route)
+    turning_m = route.switch.turn_m if route.switch else 0
+    return abs(depot - turn) + abs(origin - turn) + route.depot.exit_m[route.leaves] + turning_m
+
+
+def _reach(problem: Problem, routes: list[Route]) -> Iterator[Violation]:
+    for route in routes:
+        service, depot, switch = route
+        start, turn, origin = _positions(problem, route)
+        turns_right = not switch or switch.turns_to in (DIRECTIONS[service.direction], "both")
+        if turn > min(start, origin) or not turns_right:
             how = f"by way of switch {switch.name}" if switch else "directly"
-            yield "route", f"service {service.name} cannot be reached from depot {depot.name} {how}"
-    used = {switch.name: switch.state for _, _, switch in routes if switch}
+            message = f"service {service.name} cannot be reached from depot {depot.name} {how}"
+            yield Violation("route", message)
+
+
+def _switches(settings: Settings, routes: list[Route]) -> Iterator[Violation]:
+    used = {route.switch.name: route.switch.state for route in routes if route.switch}
     for name, state in used.items():
         opened = state == "open" or name in settings.open or settings.max_switches is not None
         if state == "barred" or name in settings.close or not opened:
-            yield "switch", f"switch {name} is not open"
+            yield Violation("switch", f"switch {name} is not open")
     if settings.max_switches is not None and len({*used, *settings.open}) > settings.max_switches:
-        yield "max_switches", f"more than {settings.max_switches} switches are open"
-    if not math.isclose(total, plan.objective, abs_tol=1e-3):
-        yield "objective", f"the routes add up to {total:,.0f} m, not {plan.objective:,.0f} m"
+        yield Violation("max_switches", f"more than {settings.max_switches} switches are open")
 
 
-def _resources(
-    service: Service, depot: Depot, switch: Switch | None
-) -> Iterator[tuple[str, str, float]]:
-    """The depot's and the switch's limits that a route counts against, with their headways."""
-    yield (
-        "depot",
-        f"depot {depot.name}, {DIRECTIONS[service.direction ^ bool(switch)]}",
-        depot.same_direction_headway_min * 60,
-    )
-    yield "depot", f"depot {depot.name}", depot.both_directions_headway_min * 60
+class _Resource(NamedTuple):
+    """A limit of a depot or a switch. Trains also leave an ``ordered`` one a headway apart."""
+
+    kind: str
+    name: str
+    headway_s: float
+    ordered: bool = False
+
+
+def _resources(route: Route) -> Iterator[_Resource]:
+    service, depot, switch = route
+    one_way = f"depot {depot.name}, {DIRECTIONS[route.leaves]}"
+    yield _Resource("depot", one_way, depot.same_direction_headway_min * 60)
+    yield _Resource("depot", f"depot {depot.name}", depot.both_directions_headway_min * 60)
     if switch:
-        yield (
-            "switch",
-            f"switch {switch.name}, to {DIRECTIONS[service.direction]}",
-            switch.headway_min * 60,
-        )
+        one_way = f"switch {switch.name}, to {DIRECTIONS[service.direction]}"
+        yield _Resource("switch", one_way, switch.headway_min * 60, ordered=True)
     if switch and switch.turns_to == "both":
-        yield "switch", f"switch {switch.name}", switch.joint_headway_min * 60
+        yield _Resource("switch", f"switch {switch.name}", switch.joint_headway_min * 60)
 
 
-def _capacities(settings: Settings, routes: list[Route]) -> Faults:
-    for (kind, name, headway), trains in Counter(
-        each for route in routes for each in _resources(*route)
-    ).items():
-        if (trains - 1) * headway > settings.period_s + _SLACK:
-            yield (
-                f"{kind}_capacity",
-                f"{name}: {trains} trains do not fit into {settings.period_s / 60:g} min",
-            )
-    stabled = Counter((depot, service.carriages) for service, depot, _ in routes)
+def _capacities(settings: Settings, routes: list[Route]) -> Iterator[Violation]:
+    uses = Counter(resource for route in routes for resource in _resources(route))
+    for resource, trains in uses.items():
+        if (trains - 1) * resource.headway_s > settings.period_s + _SLACK:
+            fault = f"{trains} trains do not fit into {settings.period_s / 60:g} min"
+            yield Violation(f"{resource.kind}_capacity", f"{resource.name}: {fault}")
+
+
+def _storage(routes: list[Route]) -> Iterator[Violation]:
+    stabled = Counter((route.depot, route.service.carriages) for route in routes)
     for depot, length in stabled:
         trains = sum(
             count
@@ -128,108 +119,137 @@ def _capacities(settings: Settings, routes: list[Route]) -> Faults:
             if home == depot and carriages >= length
         )
         if trains > depot.places(length):
-            yield (
-                "storage",
-                f"depot {depot.name} has {depot.places(length):g} places "
-                f"for {trains} trains of {length} or more carriages",
-            )
+            has = f"depot {depot.name} has {depot.places(length):g} places"
+            yield Violation("storage", f"{has} for {trains} trains of {length} or more carriages")
 
 
-def _running(problem: Problem, settings: Settings, timed: list[tuple[Route, Run]]) -> Faults:
-    per_metre = 3.6 / settings.speed_kmh
-    opening = settings._start(problem)
-    for (service, depot, switch), run in timed:
-        calls = run.calls.tolist()
-        if run.leaves_s < opening:
-            yield (
-                "running_time",
-                f"service {service.name} leaves before the depot opens at {clock(opening)}",
-            )
-        steps = [(calls[0][0], calls[0][2] - run.leaves_s, depot.exit_m[calls[0][1]] * per_metre)]
-        for (start, way, leaves), (end, _, arrives) in pairwise(calls):
-            near = problem.stations[min(start, end)]
-            far = problem.stations[max(start, end)]
-            turning = switch.turn_m * per_metre + settings.turn_s if switch else 0
-            needed = (
-                turning
-                if start == end
-                else far.run_s[way] or (far.position_m - near.position_m) * per_metre
-            )
-            steps.append((end, arrives - leaves, needed))
-        for station, taken, needed in steps:
+def _strays(timed: _Timed) -> Iterator[Violation]:
+    for route, run in timed:
+        service, depot, switch = route
+        path = _stretch(depot.station, switch.station, route.leaves) if switch else []
+        path += _stretch((switch or depot).station, service.origin, service.direction)
+        if [(call.station, call.direction) for call in run.calls] != path:
+            message = f"the times of service {service.name} are not those of its route's stations"
+            yield Violation("timetable", message)
+
+
+def _stretch(start: int, end: int, direction: int) -> list[tuple[int, int]]:
+    stations = range(start, end - 1, -1) if direction else range(start, end + 1)
+    return [(station, direction) for station in stations]
+
+
+def _running(problem: Problem, settings: Settings, timed: _Timed) -> Iterator[Violation]:
+    opens_s = opening_s(problem, settings)
+    for route, run in timed:
+        who = f"service {route.service.name}"
+        if run.leaves_s < opens_s:
+            message = f"{who} leaves before the depot opens at {clock(opens_s)}"
+            yield Violation("running_time", message)
+        before_s = run.leaves_s
+        for call, needed in zip(run.calls, _needed_s(problem, settings, route, run), strict=True):
+            taken = call.time_s - before_s
             if taken < needed - _SLACK:
-                yield (
-                    "running_time",
-                    f"service {service.name} has {taken} s to reach "
-                    f"{problem.stations[station].name} and needs {needed:.0f} s",
-                )
+                station = problem.stations[call.station].name
+                message = f"{who} has {taken} s to reach {station} and needs {needed:.0f} s"
+                yield Violation("running_time", message)
+            before_s = call.time_s
 
 
-def _headways(timed: list[tuple[Route, Run]]) -> Faults:
+def _needed_s(problem: Problem, settings: Settings, route: Route, run: Run) -> Iterator[float]:
+    """The least time to each call, from the depot or from the call before."""
+    per_metre = 3.6 / settings.speed_kmh
+    yield route.depot.exit_m[run.calls[0].direction] * per_metre
+    for start, end in pairwise(run.calls):
+        if start.station == end.station:
+            yield route.switch.turn_m * per_metre + settings.turn_s if route.switch else 0
+            continue
+        near = problem.stations[min(start.station, end.station)]
+        far = problem.stations[max(start.station, end.station)]
+        yield far.run_s[start.direction] or (far.position_m - near.position_m) * per_metre
+
+
+class _Use(NamedTuple):
+    enters_s: int
+    leaves_s: int
+    service: str
+
+
+def _headways(timed: _Timed) -> Iterator[Violation]:
     uses = defaultdict(list)
     for route, run in timed:
-        turn = int((run.calls[:, 1] == run.calls[0, 1]).sum())
-        for kind, name, headway in _resources(*route):
-            # Trains also leave a switch a headway apart, and in order, but only within one direction.
-            enters = run.leaves_s if kind == "depot" else run.calls[turn - 1, 2]
-            uses[kind, name, headway].append(
-                (
-                    enters,
-                    run.calls[turn, 2] if ", to " in name and kind == "switch" else enters,
-                    route[0].name,
-                )
+        before_turn = sum(call.direction == run.calls[0].direction for call in run.calls)
+        for resource in _resources(route):
+            enters_s = (
+                run.leaves_s if resource.kind == "depot" else run.calls[before_turn - 1].time_s
             )
-    for (kind, name, headway), trains in uses.items():
+            leaves_s = run.calls[before_turn].time_s if resource.ordered else enters_s
+            uses[resource].append(_Use(enters_s, leaves_s, route.service.name))
+    for resource, trains in uses.items():
         for first, second in pairwise(sorted(trains)):
-            if min(second[0] - first[0], second[1] - first[1]) < headway - _SLACK:
-                yield (
-                    f"{kind}_headway",
-                    f"{name}: services {first[2]} and {second[2]} "
-                    f"are under {headway:g} s apart, or swap places",
-                )
+            apart_s = min(second.enters_s - first.enters_s, second.leaves_s - first.leaves_s)
+            if apart_s < resource.headway_s - _SLACK:
+                both = f"services {first.service} and {second.service}"
+                fault = f"{both} are under {resource.headway_s:g} s apart, or swap places"
+                yield Violation(f"{resource.kind}_headway", f"{resource.name}: {fault}")
 
 
-def _line(problem: Problem, settings: Settings, timed: list[tuple[Route, Run]]) -> Faults:
-    """A train stands at its origin until it departs. Only one with the same origin may close up."""
+class _Visit(NamedTuple):
+    """A train at a platform. At its origin it ``stands_until``; running on, it has a ``next_s``."""
+
+    time_s: int
+    service: str
+    stands_until: float | None
+    next_s: int | None
+
+
+class _Mark(NamedTuple):
+    """The latest of some kind of time so far, and whose it is."""
+
+    time_s: float = -math.inf
+    service: str = ""
+
+
+def _line(problem: Problem, settings: Settings, timed: _Timed) -> Iterator[Violation]:
     platforms = defaultdict(list)
-    for (service, _, _), run in timed:
-        calls = run.calls.tolist()
-        for (station, way, time), then in zip(calls, [*calls[1:], None], strict=True):
-            due = math.inf if service.departure_s is None else service.departure_s
-            platforms[station, way].append(
-                (
-                    time,
-                    None if then else due,
-                    then[2] if then and then[1] == way else None,
-                    service.name,
-                )
+    for route, run in timed:
+        departure = math.inf if route.service.departure_s is None else route.service.departure_s
+        following: list[Call | None] = [*run.calls[1:], None]
+        for call, then in zip(run.calls, following, strict=True):
+            visit = _Visit(
+                time_s=call.time_s,
+                service=route.service.name,
+                stands_until=None if then else departure,
+                next_s=then.time_s if then and then.direction == call.direction else None,
             )
-    for (station, way), trains in platforms.items():
-        where = f"at {problem.stations[station].name} going {DIRECTIONS[way]}"
-        previous = (-math.inf, "")
-        standing = (-math.inf, "")
-        onward = (-math.inf, "")
-        for time, until, next_time, name in sorted(trains, key=lambda train: train[0]):
-            if time - previous[0] < settings.line_headway_s - _SLACK:
-                yield (
-                    "line_headway",
-                    f"services {previous[1]} and {name} are {time - previous[0]} s apart {where}",
-                )
-            if (
-                time < standing[0] + settings.line_headway_s - _SLACK
-                if until is None
-                else until < standing[0]
-            ):
-                yield (
-                    "overtaking",
-                    f"service {name} would have to pass service {standing[1]}, which waits {where}",
-                )
-            if next_time is not None and next_time < onward[0]:
-                yield (
-                    "overtaking",
-                    f"service {name} passes service {onward[1]} "
-                    f"after leaving {problem.stations[station].name}",
-                )
-            previous = time, name
-            standing = standing if until is None else max(standing, (until, name))
-            onward = onward if next_time is None else max(onward, (next_time, name))
+            platforms[call.station, call.direction].append(visit)
+    for (station, direction), visits in platforms.items():
+        name = problem.stations[station].name
+        yield from _platform(name, DIRECTIONS[direction], visits, settings.line_headway_s)
+
+
+def _platform(
+    station: str, direction: str, visits: list[_Visit], headway_s: float
+) -> Iterator[Violation]:
+    """A train stands at its origin until it departs. Only one with the same origin may close up."""
+    where = f"at {station} going {direction}"
+    previous = standing = onward = _Mark()
+    for time_s, service, stands_until, next_s in sorted(visits, key=lambda visit: visit.time_s):
+        apart_s = time_s - previous.time_s
+        if apart_s < headway_s - _SLACK:
+            both = f"services {previous.service} and {service}"
+            yield Violation("line_headway", f"{both} are {apart_s} s apart {where}")
+        if stands_until is None:
+            blocked = time_s < standing.time_s + headway_s - _SLACK
+        else:
+            blocked = stands_until < standing.time_s
+        if blocked:
+            passing = f"service {service} would have to pass service {standing.service}"
+            yield Violation("overtaking", f"{passing}, which waits {where}")
+        if next_s is not None and next_s < onward.time_s:
+            passing = f"service {service} passes service {onward.service}"
+            yield Violation("overtaking", f"{passing} after leaving {station}")
+        previous = _Mark(time_s, service)
+        if stands_until is not None:
+            standing = max(standing, _Mark(stands_until, service))
+        if next_s is not None:
+            onward = max(onward, _Mark(next_s, service))

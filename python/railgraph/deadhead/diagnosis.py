@@ -5,111 +5,104 @@ from dataclasses import replace
 
 import numpy as np
 
-from railgraph.base.wording import listing
+from railgraph.base.wording import first_few, listing
 from railgraph.deadhead.capacities import candidates
-from railgraph.deadhead.formulation import Formulation
-from railgraph.deadhead.problem import DIRECTIONS, Problem, Service, Settings
+from railgraph.deadhead.formulation import (
+    Formulation,
+    Routing,
+    choose_period,
+    choose_switches,
+    keep_capacities,
+)
+from railgraph.deadhead.problem import DIRECTIONS, Problem, Service, Settings, usable_switches
 from railgraph.errors import NoPlanError
-from railgraph.solving.milp import Limits, Program
+from railgraph.io.frames import named
+from railgraph.solving.limits import Limits
 
 
-def explain(model: Formulation, settings: Settings, limits: Limits) -> NoPlanError:
+def explain(routing: Routing, settings: Settings, limits: Limits) -> NoPlanError:
     """The error for settings under which the model is infeasible."""
-    problem = model.problem
-    unreached = np.setdiff1d(np.arange(len(model.sizes)), model.routes.service)
-    causes = [
-        _unreached(problem, problem.services[at])
-        for group in unreached
-        for at in model.members[group]
-    ]
-    causes = causes or _shortfalls(model, settings, limits)
-    remedies = [
-        *_longer_period(model, settings, limits),
-        *_more_switches(problem, settings, limits),
-    ]
-    rest = [f"and {len(causes) - 5} more"] * (len(causes) > 5)
-    advice = (
-        f"It would be enough to {', or to '.join(remedies)}."
-        if remedies
-        else "Neither a longer period nor more switches alone would help."
-    )
-    return NoPlanError(f"{'; '.join([*causes[:5], *rest])}. {advice}")
+    problem = routing.problem
+    without_route = np.setdiff1d(np.arange(len(routing.sizes)), routing.routes.service)
+    unreached = [problem.services[at] for group in without_route for at in routing.members[group]]
+    causes = [_unreached(problem, service) for service in unreached]
+    causes = causes or _shortfalls(routing, settings, limits)
+    remedies = _longer_period(routing, settings, limits) + _more_switches(problem, settings, limits)
+    if remedies:
+        advice = f"It would be enough to {', or to '.join(remedies)}."
+    else:
+        advice = "Neither a longer period nor more switches alone would help."
+    return NoPlanError(f"{'; '.join(first_few(causes, 5))}. {advice}")
 
 
 def _unreached(problem: Problem, service: Service) -> str:
-    what = (
-        f"no route reaches service {service.name} ({DIRECTIONS[service.direction]} "
-        f"from {problem.stations[service.origin].name})"
-    )
+    direction = DIRECTIONS[service.direction]
+    origin = problem.stations[service.origin].name
+    what = f"no route reaches service {service.name} ({direction} from {origin})"
     if not any(depot.places(service.carriages) for depot in problem.depots):
         return f"{what}: no depot has a free place for {service.carriages} carriages"
-    switches = [
-        problem.switches[at]
-        for at in np.unique(candidates(problem, [service], range(len(problem.switches))).switch)
-    ]
+    over_any = candidates(problem, [service], range(len(problem.switches)))
+    switches = [problem.switches[at] for at in np.unique(over_any.switch)]
     if switches:
-        return (
-            f"{what}: it needs one of the switches "
-            f"{listing(k.name + ' (barred)' * (k.state == 'barred') for k in switches)}"
-        )
+        names = [
+            f"{each.name} (barred)" if each.state == "barred" else each.name for each in switches
+        ]
+        return f"{what}: it needs one of the switches {listing(names)}"
     return (
-        f"{what}: it needs a depot, or a switch that turns to "
-        f"{DIRECTIONS[service.direction]}, at or behind its origin"
+        f"{what}: it needs a depot, or a switch that turns to {direction}, at or behind its origin"
     )
 
 
-def _shortfalls(model: Formulation, settings: Settings, limits: Limits) -> list[str]:
+def _shortfalls(routing: Routing, settings: Settings, limits: Limits) -> list[str]:
     """The fewest extra trains that the limits would have to let through."""
-    program = Program()
-    rows = model.limits
-    counts = model.assign(program, 0)
-    allowed = rows.at(settings.period_s)
-    extra = program.variables(np.ones(len(allowed)), integer=True)
-    program.require({counts: rows.matrix, extra: -np.eye(extra.size)}, "<=", allowed)
+    model = Formulation(routing)
+    capacities = routing.capacities.together
+    allowed = capacities.trains(settings.period_s)
+    extra = model.program.integers("extra", len(allowed))
+    model.program.require("limits give way", capacities.matrix @ model.trains <= extra + allowed)
     if settings.max_switches is not None:
-        model.choose_switches(program, counts, 0, settings)
-    found = program.solve(limits.part(0.3))
-    if found.x is None:
-        few = found.status == "infeasible"
-        return [
-            f"{settings.max_switches} switch(es) cannot reach all services"
-            if few
-            else "the capacities are too small"
-        ]
+        choose_switches(model, settings)
+    model.program.minimise(extra.sum())
+    solution = model.program.solve(limits.part(0.3))
+    if solution.status == "infeasible":
+        return [f"{settings.max_switches} switch(es) cannot reach all services"]
+    if not solution.found:
+        return ["the capacities are too small"]
     return [
-        f"{rows.owners[at]} is short by {short} on {rows.labels[at]} (it has {allowed[at]:g})"
-        for at, short in enumerate(extra.counts(found.x))
+        f"{limit.owner} is short by {short} on {limit.label} (it has {has:g})"
+        for limit, has, short in zip(
+            capacities.limits, allowed, solution.counts(extra), strict=True
+        )
         if short
     ]
 
 
-def _longer_period(model: Formulation, settings: Settings, limits: Limits) -> list[str]:
-    program = Program()
-    counts = model.assign(program, 0)
-    minutes = model.choose_period(program, counts, 1, math.inf)
+def _longer_period(routing: Routing, settings: Settings, limits: Limits) -> list[str]:
+    model = Formulation(routing)
+    minutes = choose_period(model, math.inf)
     if settings.max_switches is not None:
-        model.choose_switches(program, counts, 0, settings)
-    found = program.solve(limits.part(0.5))
-    return [] if found.x is None else [f"lengthen the period to {minutes.counts(found.x)[0]} min"]
+        choose_switches(model, settings)
+    model.program.minimise(minutes)
+    solution = model.program.solve(limits.part(0.5))
+    if not solution.found:
+        return []
+    return [f"lengthen the period to {solution.counts(minutes).item()} min"]
 
 
 def _more_switches(problem: Problem, settings: Settings, limits: Limits) -> list[str]:
-    free = replace(settings, max_switches=None, close=())
-    model = Formulation(
-        problem, [at for at, switch in enumerate(problem.switches) if switch.state != "barred"]
-    )
-    program, counts = model.fixed_period(free, 0)
-    shut = ~np.isin(np.arange(len(problem.switches)), settings._usable(problem))
-    opened = model.choose_switches(
-        program, counts, shut.astype(float) if settings.max_switches is None else 1, free
-    )
-    found = program.solve(limits.part(0.8))
-    if found.x is None:
+    unbarred = [at for at, switch in enumerate(problem.switches) if switch.state != "barred"]
+    model = Formulation(Routing(problem, unbarred))
+    keep_capacities(model, settings.period_s)
+    opened = choose_switches(model, replace(settings, max_switches=None, close=()))
+    counted = np.ones(len(problem.switches), bool)
+    if settings.max_switches is None:
+        counted[usable_switches(problem, settings)] = False
+    model.program.minimise(counted @ opened)
+    solution = model.program.solve(limits.part(0.8))
+    if not solution.found:
         return []
-    chosen = opened.counts(found.x) > 0
-    if settings.max_switches is not None:
-        return [
-            f"allow {chosen.sum()} switches "
-            f"({listing(problem.switches[at].name for at in np.flatnonzero(chosen))})"
-        ]
-    return [f"open {listing(problem.switches[at].name for at in np.flatnonzero(chosen & shut))}"]
+    chosen = np.flatnonzero(counted & (solution.counts(opened) > 0))
+    names = listing(named([switch.name for switch in problem.switches], chosen))
+    if settings.max_switches is None:
+        return [f"open {names}"]
+    return [f"allow {len(chosen)} switches ({names})"]

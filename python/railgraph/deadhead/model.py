@@ -1,18 +1,35 @@
 """From a line and its depots to routes and their timetable."""
 
-from dataclasses import replace
-from typing import Any
+from typing import Unpack
 
+from railgraph.base.keywords import forwards_to
 from railgraph.deadhead.check import check
 from railgraph.deadhead.diagnosis import explain
-from railgraph.deadhead.formulation import Formulation
-from railgraph.deadhead.plan import Plan, routed
-from railgraph.deadhead.problem import Problem, Settings
-from railgraph.deadhead.schedule import rerouted, timed
+from railgraph.deadhead.formulation import Routing, under_settings
+from railgraph.deadhead.plan import Plan, Rival, dispatched
+from railgraph.deadhead.problem import Problem, SettingKeywords, Settings, usable_switches
+from railgraph.deadhead.reroute import rerouted
+from railgraph.deadhead.runs import Dispatch
+from railgraph.deadhead.schedule import timed
+from railgraph.results.model import Model
 from railgraph.results.result import checked, proven
-from railgraph.solving.milp import TIME_LIMIT_S, Limits, out_of_time
+from railgraph.solving.limits import TIME_LIMIT_S, Limits, SolverKeywords
+from railgraph.solving.program import Program, Solution
 
 
+class RouteKeywords(SettingKeywords, SolverKeywords, total=False):
+    """The keyword arguments of :func:`solve` that bear on the shortest routes."""
+
+
+class SolveKeywords(RouteKeywords, total=False):
+    """All keyword arguments of :func:`solve`."""
+
+    timetable: bool
+    reroute: bool
+    against: Plan | None
+
+
+@forwards_to(Settings)
 def solve(
     problem: Problem,
     *,
@@ -22,7 +39,7 @@ def solve(
     time_limit_s: float | None = TIME_LIMIT_S,
     gap: float = 0,
     solver: str = "HIGHS",
-    **settings: Any,
+    **settings: Unpack[SettingKeywords],
 ) -> Plan:
     """Route a train to every first service with the fewest metres run empty, and time the runs.
 
@@ -41,19 +58,41 @@ def solve(
     """
     limits = Limits.start(time_limit_s, gap, solver)
     rules = Settings(**settings)
-    model = Formulation(problem, rules._usable(problem))
-    program, counts = model.fixed_period(rules, 1)
+    routing = Routing(problem, usable_switches(problem, rules))
+    model = under_settings(routing, rules)
     # The relaxation is nearly a network flow: usually whole already, and far quicker.
-    found = program.solve(limits.part(0.5), relax=True, highs={"presolve": "off"})
-    if found.status != "infeasible" and (
-        found.status != "optimal" or found.x is None or abs(found.x - found.x.round()).max() > 1e-7
-    ):
-        found = program.solve(limits.part(0.9))
-    if found.status == "infeasible":
-        raise explain(model, rules, limits)
-    if found.x is None:
-        raise out_of_time()
-    plan = routed(problem, rules, *model.decode(counts.counts(found.x)))
+    solution = model.program.solve(limits.part(0.5), relax=True, highs={"presolve": "off"})
+    whole_optimum = solution.status == "optimal" and solution.is_whole(1e-7)
+    if solution.status != "infeasible" and not whole_optimum:
+        solution = model.program.solve(limits.part(0.9))
+    if solution.status == "infeasible":
+        raise explain(routing, rules, limits)
+    dispatch = Dispatch(problem, *routing.decode(solution.counts(model.trains)))
     if timetable:
-        plan = rerouted(timed(plan), limits.part(0.9)) if reroute else timed(plan)
-    return checked(proven(replace(plan, _against=against), found.bound, limits.gap), check)
+        dispatch = timed(dispatch, rules)
+    if timetable and reroute:
+        dispatch = rerouted(dispatch, rules, limits.part(0.9))
+    rival = Rival(against, check(problem, against)) if against else None
+    return checked(proven(dispatched(dispatch, rules, rival), solution.bound, limits.gap), check)
+
+
+@forwards_to(Settings)
+def formulate(
+    problem: Problem, *, timetable: bool = True, **settings: Unpack[SettingKeywords]
+) -> Model[Plan]:
+    """The plain model, to read, change, solve or write.
+
+    Its variable ``trains`` is 1 for each service's route; with ``max_switches`` there is also
+    ``opened``. Its plans get a ``timetable``, but keep their routes even where a train is late.
+    """
+    rules = Settings(**settings)
+    routing = Routing(problem, usable_switches(problem, rules), apart=True)
+    model = under_settings(routing, rules)
+
+    def solved(program: Program, limits: Limits) -> tuple[Plan, Solution]:
+        solution = program.solve(limits.part(0.9))
+        dispatch = Dispatch(problem, *routing.decode(solution.counts(model.trains)))
+        plan = dispatched(timed(dispatch, rules) if timetable else dispatch, rules)
+        return checked(proven(plan, solution.bound, limits.gap), check), solution
+
+    return Model(model.program, solved, 0)

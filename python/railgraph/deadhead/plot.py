@@ -2,58 +2,46 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
-import numpy as np
-
+from railgraph.deadhead.plan import Plan, dispatch_of
 from railgraph.errors import InputError
-from railgraph.results.axes import axes, clock_axis, label, label_rows, side_legend
+from railgraph.results.axes import axes, clock_axis, colour, label, label_rows, side_legend
+from railgraph.results.report import Pictures, pictures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from railgraph.deadhead.plan import Plan
+_MOST_NAMED = 60
 
 
 def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     """Each train from its depot to its origin, and its wait there, coloured by depot."""
-    if not plan._runs:
+    dispatch = dispatch_of(plan)
+    if not dispatch.runs:
         raise InputError("the plan has no timetable to draw")
     ax = axes(ax)
     problem = plan.problem
     late = plan.late
-    end = max(plan.ready_s.values()) + 120
-    km = np.array([station.position_m / 1000 for station in problem.stations])
-    for service, home, run in zip(problem.services, plan._depot, plan._runs, strict=True):
-        colour = f"C{home % 10}"
-        times = [run.leaves_s, *run.calls[:, 2]]
-        places = km[[run.calls[0, 0], *run.calls[:, 0]]]
-        ax.plot(times, places, color=colour, lw=1.1)
-        ax.plot(
-            [times[-1], max(service.departure_s or end, times[-1])],
-            [places[-1]] * 2,
-            color=colour,
-            lw=0.8,
-            ls=":",
-        )
-        ax.plot(
-            times[-1],
-            places[-1],
-            "v" if service.direction else "^",
-            color="red" if service.name in late else colour,
-            ms=5,
-        )
-        if len(problem.services) <= 60:
+    end_s = max(plan.ready_s.values()) + 120
+    km = [station.position_m / 1000 for station in problem.stations]
+    for service, depot, run in zip(problem.services, dispatch.depot, dispatch.runs, strict=True):
+        times = [run.leaves_s, *(call.time_s for call in run.calls)]
+        places = [km[call.station] for call in [run.calls[0], *run.calls]]
+        ax.plot(times, places, color=colour(depot), lw=1.1)
+        origin = places[-1]
+        waits_until = max(service.departure_s or end_s, run.ready_s)
+        ax.plot([run.ready_s, waits_until], [origin, origin], color=colour(depot), lw=0.8, ls=":")
+        marker = "v" if service.direction else "^"
+        shade = "red" if service.name in late else colour(depot)
+        ax.plot(run.ready_s, origin, marker, color=shade, ms=5)
+        if len(problem.services) <= _MOST_NAMED:
             offset = (3, -8 if service.direction else 2)
-            ax.annotate(
-                label(service.name),
-                (times[-1], places[-1]),
-                offset,
-                textcoords="offset points",
-                fontsize=7,
-            )
-    for at, depot in enumerate(problem.depots):
-        ax.plot([], [], color=f"C{at % 10}", label=f"from {label(depot.name)}")
+            point = (run.ready_s, origin)
+            ax.annotate(label(service.name), point, offset, textcoords="offset points", fontsize=7)
+    for at, home in enumerate(problem.depots):
+        ax.plot([], [], color=colour(at), label=f"from {label(home.name)}")
     ax.plot([], [], "k:", lw=0.8, label="waiting at origin")
     if late:
         ax.plot([], [], "^", color="red", label="late")
@@ -62,3 +50,8 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     clock_axis(ax)
     side_legend(ax)
     return ax
+
+
+@pictures.register(Plan)
+def _of_plan(plan: Plan) -> Pictures:
+    return {"Time and distance": partial(plot, plan)} if dispatch_of(plan).runs else {}

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
-from dataclasses import astuple, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypedDict
 
-from railgraph.base.validate import choice, names, number, store, whole
+from railgraph.base.keywords import known_fields
+from railgraph.base.validate import as_numbers, as_whole, choice, names, store
 from railgraph.errors import InputError
 from railgraph.io.cells import clock
-from railgraph.io.frames import records
+from railgraph.io.frames import from_dicts
 
 if TYPE_CHECKING:
     import polars as pl
 
 DIRECTIONS = ("up", "down")
+_HALF_PAST_FIVE = 19_800
 
 
 @dataclass(frozen=True)
@@ -40,11 +43,9 @@ class Depot:
 
     def places(self, carriages: int) -> float:
         """The free places that take a train this long."""
-        return (
-            math.inf
-            if self.free is None
-            else sum(count for length, count in self.free if length >= carriages)
-        )
+        if self.free is None:
+            return math.inf
+        return sum(count for length, count in self.free if length >= carriages)
 
 
 @dataclass(frozen=True)
@@ -89,40 +90,60 @@ class Problem:
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """The input as tables that :func:`read` takes."""
-        at = [station.name for station in self.stations]
-        depots = [(d.name, at[d.station], *astuple(d)[2:4], *d.exit_m) for d in self.depots]
-        switches = [(k.name, at[k.station], *astuple(k)[2:]) for k in self.switches]
-        services = [
-            (
-                s.name,
-                at[s.origin],
-                DIRECTIONS[s.direction],
-                s.carriages,
-                "" if s.departure_s is None else clock(s.departure_s),
-            )
-            for s in self.services
+        stations = [station.name for station in self.stations]
+        storage = [
+            {"depot": depot.name, "carriages": carriages, "places": places}
+            for depot in self.depots
+            for carriages, places in depot.free or ()
         ]
+        switches = [_switch_row(switch, stations) for switch in self.switches]
+        switch_columns = "switch station turns_to headway_min joint_headway_min turn_m state"
         return {
-            "stations": records(
-                [(s.name, s.position_m, *s.run_s) for s in self.stations],
-                "station position_m run_s run_down_s",
-            ),
-            "depots": records(
-                depots,
-                "depot station same_direction_headway_min "
-                "both_directions_headway_min exit_m exit_down_m",
-            ),
-            "storage": records(
-                [(d.name, *row) for d in self.depots for row in d.free or ()],
-                "depot carriages places",
-            ),
-            "switches": records(
-                switches, "switch station turns_to headway_min joint_headway_min turn_m state"
-            ),
-            "services": records(services, "service origin direction carriages departure"),
+            "stations": from_dicts([_station_row(station) for station in self.stations]),
+            "depots": from_dicts([_depot_row(depot, stations) for depot in self.depots]),
+            "storage": from_dicts(storage, "depot carriages places"),
+            "switches": from_dicts(switches, switch_columns),
+            "services": from_dicts([_service_row(service, stations) for service in self.services]),
         }
 
 
+def _station_row(station: Station) -> dict[str, object]:
+    up_s, down_s = station.run_s
+    return {
+        "station": station.name,
+        "position_m": station.position_m,
+        "run_s": up_s,
+        "run_down_s": down_s,
+    }
+
+
+def _depot_row(depot: Depot, stations: list[str]) -> dict[str, object]:
+    up_m, down_m = depot.exit_m
+    return {
+        "depot": depot.name,
+        "station": stations[depot.station],
+        "same_direction_headway_min": depot.same_direction_headway_min,
+        "both_directions_headway_min": depot.both_directions_headway_min,
+        "exit_m": up_m,
+        "exit_down_m": down_m,
+    }
+
+
+def _switch_row(switch: Switch, stations: list[str]) -> dict[str, object]:
+    return {**vars(switch), "switch": switch.name, "station": stations[switch.station]}
+
+
+def _service_row(service: Service, stations: list[str]) -> dict[str, object]:
+    return {
+        "service": service.name,
+        "origin": stations[service.origin],
+        "direction": DIRECTIONS[service.direction],
+        "carriages": service.carriages,
+        "departure": "" if service.departure_s is None else clock(service.departure_s),
+    }
+
+
+@known_fields
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """The rules and prices of a deadhead plan.
@@ -145,8 +166,8 @@ class Settings:
     """
 
     period_s: float = 3600
-    open: tuple[str, ...] = ()
-    close: tuple[str, ...] = ()
+    open: Sequence[str] = ()
+    close: Sequence[str] = ()
     max_switches: int | None = None
     switch_cost: float = 2000
     minute_cost: float = 50
@@ -156,30 +177,13 @@ class Settings:
     start_s: int | None = None
 
     def __post_init__(self) -> None:
-        store(
-            self,
-            **{
-                name: number(name, getattr(self, name), most=1e7)
-                for name in ("period_s", "switch_cost", "minute_cost", "turn_s")
-            },
-        )
-        store(
-            self,
-            open=names(self.open),
-            close=names(self.close),
-            speed_kmh=number("speed_kmh", self.speed_kmh, least=1, most=1000),
-        )
-        store(
-            self, line_headway_s=number("line_headway_s", self.line_headway_s, least=1, most=86400)
-        )
-        store(
-            self,
-            **{
-                name: whole(name, value, most=1e7)
-                for name in ("max_switches", "start_s")
-                if (value := getattr(self, name)) is not None
-            },
-        )
+        as_numbers(self, "period_s", "switch_cost", "minute_cost", "turn_s", most=1e7)
+        as_numbers(self, "speed_kmh", least=1, most=1000)
+        as_numbers(self, "line_headway_s", least=1, most=86400)
+        store(self, open=names(self.open), close=names(self.close))
+        for name in ("max_switches", "start_s"):
+            if getattr(self, name) is not None:
+                as_whole(self, name, most=1e7)
         if both := set(self.open) & set(self.close):
             raise InputError(f"switch {min(both)} cannot be both opened and closed")
         if self.max_switches is not None and len(set(self.open)) > self.max_switches:
@@ -188,23 +192,46 @@ class Settings:
                 f"but max_switches is {self.max_switches}"
             )
 
-    def _usable(self, problem: Problem) -> list[int]:
-        """The switches that a plan may use."""
-        states = {switch.name: switch.state for switch in problem.switches}
-        for name in (*self.open, *self.close):
-            if states[choice("a switch", name, states)] == "barred" and name in self.open:
-                raise InputError(f"switch {name} is barred and cannot be opened")
-        allowed = ("open",) if self.max_switches is None else ("open", "closed")
-        return [
-            at
-            for at, name in enumerate(states)
-            if name in self.open or (states[name] in allowed and name not in self.close)
-        ]
 
-    def _start(self, problem: Problem) -> int:
-        first = min(
-            (s.departure_s for s in problem.services if s.departure_s is not None), default=None
-        )
-        if self.start_s is not None:
-            return self.start_s
-        return 19_800 if first is None else max(first - math.ceil(self.period_s), 0)
+class SettingKeywords(TypedDict, total=False):
+    """The fields of :class:`Settings`, as keyword arguments."""
+
+    period_s: float
+    open: Sequence[str]
+    close: Sequence[str]
+    max_switches: int | None
+    switch_cost: float
+    minute_cost: float
+    speed_kmh: float
+    line_headway_s: float
+    turn_s: float
+    start_s: int | None
+
+
+def settings_among(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the keyword arguments that are fields of :class:`Settings`."""
+    return {field.name: options[field.name] for field in fields(Settings) if field.name in options}
+
+
+def usable_switches(problem: Problem, settings: Settings) -> list[int]:
+    """The switches that a plan may use."""
+    states = {switch.name: switch.state for switch in problem.switches}
+    for name in (*settings.open, *settings.close):
+        if states[choice("a switch", name, states)] == "barred" and name in settings.open:
+            raise InputError(f"switch {name} is barred and cannot be opened")
+    allowed = ("open",) if settings.max_switches is None else ("open", "closed")
+    return [
+        at
+        for at, (name, state) in enumerate(states.items())
+        if name in settings.open or (state in allowed and name not in settings.close)
+    ]
+
+
+def opening_s(problem: Problem, settings: Settings) -> int:
+    """When the depots open."""
+    if settings.start_s is not None:
+        return settings.start_s
+    departures = [each.departure_s for each in problem.services if each.departure_s is not None]
+    if not departures:
+        return _HALF_PAST_FIVE
+    return max(min(departures) - math.ceil(settings.period_s), 0)

@@ -1,20 +1,18 @@
-"""Times for given routes, and changes of route where times alone leave a train late."""
+"""Times for given routes."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import accumulate, pairwise, repeat
+from typing import NamedTuple
 
 import numpy as np
 
-from railgraph.base.arrays import Ints
-from railgraph.deadhead.capacities import candidates, capacities
-from railgraph.deadhead.plan import Plan, Run, routed
+from railgraph.deadhead.problem import Problem, Settings, opening_s
+from railgraph.deadhead.runs import Call, Dispatch, Run
 from railgraph.graph.private import deadhead_schedule
-from railgraph.solving.milp import Limits
 
-_EFFORT = 2_000_000
-_MOST_TRIALS = 400
+EFFORT = 2_000_000
+# By the kernel's number for it.
 _CAUSES = (
     "its route takes longer than there is from the opening of the depot",
     "it leaves the depot a headway after service {}",
@@ -24,136 +22,109 @@ _CAUSES = (
 )
 
 
+class _Leg(NamedTuple):
+    """A run in one direction, from the depot or else from the switch, as the kernel takes it.
+
+    Its ends are running times from the start of that direction. ``lead_s`` comes before them.
+    """
+
+    direction: int
+    from_s: int
+    to_s: int
+    depot: int
+    switch: int
+    lead_s: int
+    depot_headway_s: int
+    depot_joint_headway_s: int
+    switch_headway_s: int
+    switch_joint_headway_s: int
+    has_departure: bool
+    departure_s: int
+
+
+class _Stretch(NamedTuple):
+    """Whose a leg is, and the stations it passes."""
+
+    leg: _Leg
+    service: int
+    stations: range
+
+
 def _seconds(value: float) -> int:
     return math.ceil(value - 1e-9)
 
 
-def timed(plan: Plan, effort: int = _EFFORT) -> Plan:
-    """The plan with a timetable."""
-    problem = plan.problem
-    settings = plan.settings
-    start = plan.settings._start(plan.problem)
-    per_metre = 3.6 / settings.speed_kmh
-    stations = problem.stations
-    runs = [
-        [
-            b.run_s[way] or max(_seconds((b.position_m - a.position_m) * per_metre), 1)
-            for a, b in pairwise(stations)
-        ]
-        for way in (0, 1)
+def timed(dispatch: Dispatch, settings: Settings, effort: int = EFFORT) -> Dispatch:
+    """The routes with a timetable."""
+    problem = dispatch.problem
+    opens_s = opening_s(problem, settings)
+    along = _running_times(problem, settings)
+    stretches = [
+        stretch
+        for service in range(len(problem.services))
+        for stretch in _stretches(dispatch, service, settings, along, opens_s)
     ]
-    # By direction and station, the time from the start of that direction.
-    clock = [np.cumsum([0, *runs[0]]).tolist(), np.cumsum([0, *runs[1][::-1]])[::-1].tolist()]
-    legs = []
-    spans = []
-    for at, service in enumerate(problem.services):
-        depot = problem.depots[plan._depot[at]]
-        turn = int(plan._switch[at])
-        switch = problem.switches[turn] if turn >= 0 else None
-        minutes = [depot.same_direction_headway_min, depot.both_directions_headway_min]
-        minutes += [switch.headway_min, switch.joint_headway_min] if switch else [0, 0]
-        rest = [
-            *(_seconds(60 * each) for each in minutes),
-            service.departure_s is not None,
-            (service.departure_s or 0) - start,
-        ]
-        way = service.direction ^ bool(switch)
-        parts = [
-            (
-                way,
-                depot.station,
-                switch.station if switch else service.origin,
-                plan._depot[at],
-                depot.exit_m[way] * per_metre,
-            )
-        ]
-        parts += (
-            [
-                (
-                    service.direction,
-                    switch.station,
-                    service.origin,
-                    -1,
-                    switch.turn_m * per_metre + settings.turn_s,
-                )
-            ]
-            if switch
-            else []
-        )
-        for way, first, last, source, lead in parts:
-            legs.append(
-                [way, clock[way][first], clock[way][last], source, turn, _seconds(lead), *rest]
-            )
-            spans.append((at, way, np.arange(first, last + 1 - 2 * way, 1 - 2 * way)))
-    placed = deadhead_schedule(np.array(legs, np.int64), _seconds(settings.line_headway_s), effort)
-    times = []
-    by_way = np.array(clock)
-    for leg, (at, way, passed), (offset, cause, other) in zip(legs, spans, placed, strict=True):
-        calls = np.column_stack(
-            [passed, np.full(len(passed), way), start + offset + by_way[way, passed]]
-        )
-        why = _CAUSES[cause].format(problem.services[spans[other][0]].name if cause else "")
-        if leg[3] >= 0:
-            times.append(Run(start + offset + leg[1] - leg[5], calls, why))
+    legs = np.array([stretch.leg for stretch in stretches], np.int64)
+    placed = deadhead_schedule(legs, _seconds(settings.line_headway_s), effort)
+    runs: list[Run] = []
+    for (leg, service, stations), (offset_s, cause, other) in zip(stretches, placed, strict=True):
+        zero_s = opens_s + offset_s
+        times = [zero_s + along[leg.direction][station] for station in stations]
+        calls = list(map(Call, stations, repeat(leg.direction), times))
+        ahead = problem.services[stretches[other].service].name if cause else ""
+        why = _CAUSES[cause].format(ahead)
+        if leg.depot >= 0:
+            runs.append(Run(zero_s + leg.from_s - leg.lead_s, calls, why))
         else:
-            times[at] = Run(times[at].leaves_s, np.concatenate([times[at].calls, calls]), why)
-    return replace(plan, _runs=tuple(times))
+            runs[service] = Run(runs[service].leaves_s, runs[service].calls + calls, why)
+    return replace(dispatch, runs=tuple(runs))
 
 
-def rerouted(plan: Plan, limits: Limits) -> Plan:
-    """Change routes, the cheapest changes first, for as long as that makes fewer trains late."""
-    trials = _MOST_TRIALS
-    while plan.late:
-        for depot, switch in _alternatives(plan):
-            if (trials := trials - 1) < 0 or limits.left <= 0:
-                return plan
-            trial = timed(routed(plan.problem, plan.settings, depot, switch), _EFFORT // 4)
-            if len(trial.late) < len(plan.late):
-                plan = trial
-                break
-        else:
-            break
-    return plan
+def _running_times(problem: Problem, settings: Settings) -> list[list[int]]:
+    """By direction and station, the time from the start of that direction."""
+    per_metre = 3.6 / settings.speed_kmh
+    up = []
+    down = []
+    for near, far in pairwise(problem.stations):
+        by_speed = max(_seconds((far.position_m - near.position_m) * per_metre), 1)
+        given_up, given_down = far.run_s
+        up.append(given_up or by_speed)
+        down.append(given_down or by_speed)
+    from_far_end = list(accumulate(reversed(down), initial=0))
+    return [list(accumulate(up, initial=0)), from_far_end[::-1]]
 
 
-def _alternatives(plan: Plan) -> Iterator[tuple[Ints, Ints]]:
-    """A late train on another route; if that breaks a limit, with one other train moved too."""
-    problem = plan.problem
-    settings = plan.settings
-    late = plan.late
-    routes = candidates(problem, problem.services, settings._usable(problem))
-    rows = capacities(problem, problem.services, routes.service, routes.depot, routes.switch)
-    current = np.flatnonzero(
-        (routes.depot == plan._depot[routes.service])
-        & (routes.switch == plan._switch[routes.service])
-    )
-    change = (rows.matrix - rows.matrix[:, current[routes.service]]).tocsr()
-    spare = rows.at(settings.period_s) - rows.matrix[:, current].sum(axis=1)
-    extra = routes.metres - routes.metres[current[routes.service]]
-    others = np.isin(np.arange(len(routes)), current, invert=True)
-    delayed = np.array([service.name in late for service in problem.services])[routes.service]
-    moves = []
-    for route in sorted(np.flatnonzero(delayed & others), key=extra.__getitem__)[:_MOST_TRIALS]:
-        left = spare - change[:, [route]].toarray().ravel()
-        tight = np.flatnonzero(left < 1)
-        fits = (
-            (change[tight].toarray() <= left[tight, None]).all(axis=0)
-            & others
-            & (routes.service != routes.service[route])
+def _stretches(
+    dispatch: Dispatch, at: int, settings: Settings, along: list[list[int]], opens_s: int
+) -> list[_Stretch]:
+    """The one leg of a direct route, or the two of one that turns."""
+    route = dispatch.routes[at]
+    service, depot, switch = route
+    per_metre = 3.6 / settings.speed_kmh
+
+    def stretch(direction: int, first: int, last: int, source: int, lead_s: float) -> _Stretch:
+        leg = _Leg(
+            direction=direction,
+            from_s=along[direction][first],
+            to_s=along[direction][last],
+            depot=source,
+            switch=dispatch.switch[at],
+            lead_s=_seconds(lead_s),
+            depot_headway_s=_seconds(60 * depot.same_direction_headway_min),
+            depot_joint_headway_s=_seconds(60 * depot.both_directions_headway_min),
+            switch_headway_s=_seconds(60 * switch.headway_min) if switch else 0,
+            switch_joint_headway_s=_seconds(60 * switch.joint_headway_min) if switch else 0,
+            has_departure=service.departure_s is not None,
+            departure_s=(service.departure_s or 0) - opens_s,
         )
-        partners = (
-            [route]
-            if (left >= 0).all()
-            else sorted(np.flatnonzero(fits), key=extra.__getitem__)[:3]
-        )
-        moves += [
-            (extra[route] + extra[other] * (other != route), route, other) for other in partners
-        ]
-    for _, *pair in sorted(moves):
-        chosen = current.copy()
-        chosen[routes.service[pair]] = pair
-        used = {problem.switches[at].name for at in routes.switch[chosen] if at >= 0} | set(
-            settings.open
-        )
-        if settings.max_switches is None or len(used) <= settings.max_switches:
-            yield routes.depot[chosen], routes.switch[chosen]
+        step = -1 if direction else 1
+        return _Stretch(leg, at, range(first, last + step, step))
+
+    exit_s = depot.exit_m[route.leaves] * per_metre
+    if not switch:
+        return [stretch(route.leaves, depot.station, service.origin, dispatch.depot[at], exit_s)]
+    turning_s = switch.turn_m * per_metre + settings.turn_s
+    return [
+        stretch(route.leaves, depot.station, switch.station, dispatch.depot[at], exit_s),
+        stretch(service.direction, switch.station, service.origin, -1, turning_s),
+    ]

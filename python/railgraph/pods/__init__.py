@@ -2,10 +2,11 @@
 
 from railgraph.pods.check import check
 from railgraph.pods.exchange import read_plan
-from railgraph.pods.model import solve
+from railgraph.pods.model import formulate, solve
 from railgraph.pods.plan import Plan
 from railgraph.pods.plot import plot
-from railgraph.pods.problem import Problem, Settings, read
+from railgraph.pods.problem import Problem, Settings
+from railgraph.pods.reader import read
 from railgraph.pods.studies import starts_study
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "Problem",
     "Settings",
     "check",
+    "formulate",
     "plot",
     "read",
     "read_plan",

@@ -1,147 +1,127 @@
 """Judges itineraries step by step from the input alone, without the kernels or any model."""
 
-from __future__ import annotations
-
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 
-from railgraph.pods.problem import Problem, Settings
+from railgraph.pods.itineraries import Step
+from railgraph.pods.plan import Plan, itineraries_of
+from railgraph.pods.problem import Problem, Settings, windows_of
 from railgraph.results.result import Violation
-
-if TYPE_CHECKING:
-    from railgraph.pods.plan import Plan, Step
-
-Faults = Iterator[tuple[str, str]]
 
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
     """Every rule that the plan breaks under its own settings; none if it is sound."""
-    if any(
-        getattr(problem, kind) != getattr(plan.problem, kind)
-        for kind in ("stations", "carriers", "requests")
-    ):
-        return [Violation("coverage", "the plan is for other stations, carriers or requests")]
+    for kind in ("stations", "carriers", "requests"):
+        if getattr(problem, kind) != getattr(plan.problem, kind):
+            return [Violation("coverage", "the plan is for other stations, carriers or requests")]
     settings = plan.settings
-    steps = [step for own in plan._steps for step in own]
-    times = dict(zip(map(tuple, problem.links.tolist()), problem.link_time.tolist(), strict=True))
-    found = [
-        Violation(rule, f"carrier {name} {what}")
-        for name, start, own in zip(
-            problem.carriers, problem.start.tolist(), plan._steps, strict=True
-        )
-        for rule, what in _follow(problem, settings, times, start, own)
-    ]
+    itineraries = itineraries_of(plan).steps
+    ends = map(tuple, problem.links.tolist())
+    link_time = dict(zip(ends, problem.link_time.tolist(), strict=True))
+    found = []
+    for name, start, own in zip(problem.carriers, problem.start.tolist(), itineraries, strict=True):
+        for fault in _follow(problem, settings, link_time, start, own):
+            found.append(Violation(fault.rule, f"carrier {name} {fault.message}"))
+    steps = [step for own in itineraries for step in own]
     loads = Counter(step.request for step in steps if step.action == "load")
-    found += [
-        Violation("coverage", f"request {problem.requests[at]} is handled {count} times")
-        for at, count in loads.items()
-        if count > 1
-    ]
-    found += [Violation(*fault) for fault in _stations(problem, settings, plan._steps)]
-    value = sum(problem.priority[request] for request in loads)
-    if settings.rejection_cost is not None:
-        late = [
-            s.start - problem.windows[s.request, 1]
-            if s.action == "load"
-            else s.end - problem.windows[s.request, 3]
-            for s in steps
-            if s.action != "run"
-        ]
-        value = settings.rejection_cost * (
-            problem.priority.sum() - value
-        ) + settings.lateness_cost * sum(max(each, 0) for each in late)
-        value += sum(step.end - step.start for step in steps if step.request < 0)
+    for request, count in loads.items():
+        if count > 1:
+            message = f"request {problem.requests[request]} is handled {count} times"
+            found.append(Violation("coverage", message))
+    found += _stations(problem, settings, steps)
+    value = _value(problem, settings, steps)
     if not math.isclose(value, plan.objective, abs_tol=1e-6):
         found.append(Violation("objective", f"the plan is worth {value:g}, not {plan.objective:g}"))
     return found
 
 
+def _value(problem: Problem, settings: Settings, steps: Sequence[Step]) -> float:
+    loaded = {step.request for step in steps if step.action == "load"}
+    handled = sum(problem.priority[request] for request in loaded)
+    if settings.rejection_cost is None:
+        return handled
+    windows = windows_of(problem)
+    late = 0
+    for step in steps:
+        if step.action == "load":
+            late += max(step.start - windows.pickup_until[step.request], 0)
+        elif step.action == "unload":
+            late += max(step.end - windows.delivery_until[step.request], 0)
+    empty = sum(step.end - step.start for step in steps if step.request < 0)
+    rejected = problem.priority.sum() - handled
+    return settings.rejection_cost * rejected + settings.lateness_cost * late + empty
+
+
 def _follow(
     problem: Problem,
     settings: Settings,
-    times: dict[tuple[int, ...], int],
+    link_time: Mapping[tuple[int, ...], int],
     station: int,
     steps: Sequence[Step],
-) -> Faults:
+) -> Iterator[Violation]:
     time = 0
     aboard = -1
     last = ""
     for step in steps:
         when = f"at step {step.start}"
+        new_job = last == "unload" or (last == "run" and step.action == "load")
         if step.start < time or step.origin != station:
-            yield "continuity", f"is not free at {problem.stations[step.origin]} {when}"
-        elif (
-            last == "unload" or (last == "run" and step.action == "load")
-        ) and step.start < time + settings.pause_steps:
-            yield (
-                "pause",
-                f"starts a job {when}, under {settings.pause_steps} step(s) after the one before",
-            )
+            yield Violation("continuity", f"is not free at {problem.stations[step.origin]} {when}")
+        elif new_job and step.start < time + settings.pause_steps:
+            too_soon = f"under {settings.pause_steps} step(s) after the one before"
+            yield Violation("pause", f"starts a job {when}, {too_soon}")
         if aboard != (-1 if step.action == "load" else step.request):
-            yield "cargo", f"does not carry what its {step.action} {when} says"
-        if step.action == "run":
-            if times.get((step.origin, step.destination)) != step.end - step.start:
-                yield (
-                    "link",
-                    f"has no link of {step.end - step.start} step(s) from "
-                    f"{problem.stations[step.origin]} to {problem.stations[step.destination]}",
-                )
-        else:
-            loading = step.action == "load"
-            name = problem.requests[step.request]
-            place, takes = (
-                (problem.origin, settings.load_steps)
-                if loading
-                else (problem.destination, settings.unload_steps)
-            )
-            opens, closes = (
-                problem.windows[step.request, :2] if loading else problem.windows[step.request, 2:]
-            )
-            if {step.origin, step.destination} != {
-                place[step.request]
-            } or step.end - step.start != takes:
-                yield (
-                    "handling",
-                    f"must {step.action} request {name} at "
-                    f"{problem.stations[place[step.request]]} in {takes} step(s)",
-                )
-            if (
-                not opens
-                <= (step.start if loading else step.end)
-                <= closes + settings.max_late_steps
-            ):
-                yield (
-                    "window",
-                    f"{step.action}s request {name} outside its window, {opens} to {closes}",
-                )
-            aboard = step.request if loading else -1
+            yield Violation("cargo", f"does not carry what its {step.action} {when} says")
+        if step.action != "run":
+            yield from _handling(problem, settings, step)
+            aboard = step.request if step.action == "load" else -1
+        elif link_time.get((step.origin, step.destination)) != step.end - step.start:
+            ends = f"from {problem.stations[step.origin]} to {problem.stations[step.destination]}"
+            yield Violation("link", f"has no link of {step.end - step.start} step(s) {ends}")
         time = step.end
         station = step.destination
         last = step.action
     if aboard >= 0:
-        yield "cargo", f"never delivers request {problem.requests[aboard]}"
+        yield Violation("cargo", f"never delivers request {problem.requests[aboard]}")
 
 
-def _stations(
-    problem: Problem, settings: Settings, itineraries: Sequence[Sequence[Step]]
-) -> Faults:
-    runs = [step for steps in itineraries for step in steps if step.action == "run"]
+def _handling(problem: Problem, settings: Settings, step: Step) -> Iterator[Violation]:
+    windows = windows_of(problem)
+    request = step.request
+    if step.action == "load":
+        station = problem.origin[request]
+        takes = settings.load_steps
+        time = step.start
+        opens = windows.pickup_from[request]
+        closes = windows.pickup_until[request]
+    else:
+        station = problem.destination[request]
+        takes = settings.unload_steps
+        time = step.end
+        opens = windows.delivery_from[request]
+        closes = windows.delivery_until[request]
+    name = f"request {problem.requests[request]}"
+    if {step.origin, step.destination} != {station} or step.end - step.start != takes:
+        where = f"at {problem.stations[station]} in {takes} step(s)"
+        yield Violation("handling", f"must {step.action} {name} {where}")
+    if not opens <= time <= closes + settings.max_late_steps:
+        yield Violation("window", f"{step.action}s {name} outside its window, {opens} to {closes}")
+
+
+def _stations(problem: Problem, settings: Settings, steps: Sequence[Step]) -> Iterator[Violation]:
+    runs = [step for step in steps if step.action == "run"]
     leaving = Counter((run.origin, run.start) for run in runs)
     entering = Counter((run.destination, run.end) for run in runs)
     for verb, counts in [("leave", leaving), ("enter", entering)]:
         for (station, time), count in counts.items():
             if count > settings.platoon:
-                yield (
-                    "line_capacity",
-                    f"{count} carriers {verb} {problem.stations[station]} at step {time}",
-                )
-    standing = defaultdict(int, Counter(problem.start.tolist()))
-    for station, time in sorted({*leaving, *entering, *((station, 0) for station in standing)}):
+                message = f"{count} carriers {verb} {problem.stations[station]} at step {time}"
+                yield Violation("line_capacity", message)
+    standing = Counter(problem.start.tolist())
+    at_start = [(station, 0) for station in standing]
+    for station, time in sorted({*leaving, *entering, *at_start}):
         standing[station] += entering[station, time] - leaving[station, time]
         if standing[station] > problem.capacity[station]:
-            yield (
-                "station_capacity",
-                f"{standing[station]} carriers stand at {problem.stations[station]} from step {time}",
-            )
+            where = f"at {problem.stations[station]} from step {time}"
+            yield Violation("station_capacity", f"{standing[station]} carriers stand {where}")

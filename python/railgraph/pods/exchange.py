@@ -1,33 +1,36 @@
 """Reads a pod plan that a person made."""
 
-from typing import Any
+from typing import Any, Unpack
 
+from railgraph.base.keywords import forwards_to
 from railgraph.io.source import Source
-from railgraph.pods.plan import ACTIONS, Plan, Step, followed
-from railgraph.pods.problem import Problem, Settings
+from railgraph.pods.itineraries import ACTIONS, Itineraries, Step
+from railgraph.pods.plan import Plan, followed
+from railgraph.pods.problem import Problem, SettingKeywords, Settings
 
 
-def read_plan(problem: Problem, source: Any, **settings: Any) -> Plan:
+@forwards_to(Settings)
+def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]) -> Plan:
     """Read a plan to check from its table ``itineraries``; rows that wait may be left out."""
     columns = ["carrier", "action", "start", "end", "from", "to", "request"]
     table = Source(source, main="itineraries").table("itineraries", columns, empty=True)
     table = table.take(table.choices("action", ACTIONS) != ACTIONS.index("wait"))
-    actions = table.choices("action", ACTIONS)
-    table.refuse((actions != ACTIONS.index("run")) & ~table.filled("request"), "request", "")
+    action = table.choices("action", ACTIONS)
+    handles = action != ACTIONS.index("run")
+    table.refuse(handles & ~table.filled("request"), "request", "is blank")
     steps = map(
         Step,
-        [ACTIONS[action] for action in actions],
-        *(table.integers(name).tolist() for name in ("start", "end")),
-        *(table.lookup(name, problem.stations, "a station").tolist() for name in ("from", "to")),
+        [ACTIONS[each] for each in action],
+        table.integers("start").tolist(),
+        table.integers("end").tolist(),
+        table.lookup("from", problem.stations, "a station").tolist(),
+        table.lookup("to", problem.stations, "a station").tolist(),
         table.lookup("request", problem.requests, "a request", blank=True).tolist(),
     )
-    itineraries: list[list[Step]] = [[] for _ in problem.carriers]
-    for carrier, step in zip(
-        table.lookup("carrier", problem.carriers, "a carrier"), steps, strict=True
-    ):
-        itineraries[carrier].append(step)
-    return followed(
-        problem,
-        Settings(**settings),
-        [sorted(own, key=lambda step: step[1:3]) for own in itineraries],
-    )
+    carriers = table.lookup("carrier", problem.carriers, "a carrier")
+    by_carrier: list[list[Step]] = [[] for _ in problem.carriers]
+    for carrier, step in zip(carriers, steps, strict=True):
+        by_carrier[carrier].append(step)
+    for own in by_carrier:
+        own.sort(key=lambda step: (step.start, step.end))
+    return followed(Itineraries(problem, Settings(**settings), by_carrier))

@@ -1,53 +1,71 @@
-"""A flow of carriers, solved for priority first and cost second, or for their weighted sum."""
+"""What the whole model and its relaxation share: a flow of carriers, and the two aims."""
 
 import math
-from collections.abc import Sequence
-from typing import Any, Literal
+from dataclasses import dataclass
 
 import numpy as np
 
 from railgraph.base.arrays import Floats, Ints
-from railgraph.solving.milp import Limits, Program, Solution
+from railgraph.pods.problem import Problem, Settings
+from railgraph.solving.limits import Limits
+from railgraph.solving.linear import Linear
+from railgraph.solving.matrices import sum_by
+from railgraph.solving.program import Program, Solution
+
+
+@dataclass(frozen=True)
+class Aim:
+    """Minimise ``per_cost × cost − per_priority × priority``, handling at least ``least_priority``.
+
+    The cost is the empty running and the lateness. With both weights it is equation (1), less a
+    constant.
+    """
+
+    per_priority: float = 0
+    per_cost: float = 0
+    least_priority: float = 0
+
+    def round_up(self, bound: float, problem: Problem, settings: Settings) -> float:
+        """The bound, raised to the next value that a plan can have."""
+        per_late_step = settings.lateness_cost if settings.max_late_steps else 0
+        prices = [self.per_cost, self.per_cost * per_late_step]
+        thousandths = np.append(self.per_priority * problem.priority, prices) * 1000
+        exact = np.abs(thousandths - thousandths.round()).max() <= 1e-6
+        if not (math.isfinite(bound) and exact and thousandths.any()):
+            return bound
+        grain = np.gcd.reduce(thousandths.round().astype(np.int64)) / 1000
+        return math.ceil(bound / grain - 1e-4) * grain
 
 
 class Flow:
-    """By arc, the ``priority`` it handles and its ``cost``; and the rows that flows must satisfy."""
+    """By arc: the variable ``flow``, the ``request`` that it loads or -1, its ``priority`` and ``cost``."""
 
     def __init__(
-        self,
-        priority: Floats,
-        cost: Floats,
-        upper: Ints,
-        rows: Sequence[tuple[Any, Literal["<=", "==", ">="], Any]],
+        self, problem: Problem, program: Program, flow: Linear, request: Ints, cost: Floats
     ) -> None:
-        self.priority = priority
+        self.problem = problem
+        self.program = program
+        self.flow = flow
+        self.request = request
+        self.priority = np.where(request >= 0, problem.priority[request], 0)
         self.cost = cost
-        self.upper = upper
-        self.rows = rows
 
     def solve(
-        self, objective: Floats, least_priority: float, limits: Limits, *, relax: bool
+        self, aim: Aim, limits: Limits, *, relax: bool, rules: Program | None = None
     ) -> Solution:
-        """Minimise over the flows that handle at least this much priority."""
-        program = Program()
-        flow = program.variables(objective, upper=self.upper, integer=True)
-        for matrix, sense, side in self.rows:
-            program.require({flow: matrix}, sense, side)
-        if least_priority > 0:
-            program.require({flow: self.priority[None]}, ">=", least_priority - 1e-6)
-        return program.solve(
-            limits, relax=relax, highs={"solver": "ipm"} if relax and flow.size > 5000 else {}
-        )
+        """Solve for one aim, under the flow's own program or ``rules`` that extend it."""
+        program = (rules or self.program).copy()
+        if aim.least_priority > 0:
+            handled = self.priority @ self.flow
+            program.require("the priority is kept", handled >= aim.least_priority - 1e-6)
+        program.minimise((aim.per_cost * self.cost - aim.per_priority * self.priority) @ self.flow)
+        large = relax and self.flow.size > 5000
+        return program.solve(limits, relax=relax, highs={"solver": "ipm"} if large else {})
 
 
-def round_up(bound: float, coefficients: Floats) -> float:
-    """A bound on a whole combination of these coefficients, raised to the next value it can take."""
-    scaled = np.abs(coefficients) * 1000
-    if (
-        not math.isfinite(bound)
-        or np.abs(scaled - scaled.round()).max(initial=0) > 1e-6
-        or not scaled.any()
-    ):
-        return bound
-    grain = np.gcd.reduce(scaled.round().astype(np.int64)) / 1000
-    return math.ceil(bound / grain - 1e-4) * grain
+def requests_are_served_once(model: Flow) -> None:
+    """Σ flow over the arcs that load request r, which is y[r], ≤ 1. Equation (2)."""
+    requests = model.problem.requests
+    served = sum_by(model.request, len(requests), where=model.request >= 0) @ model.flow
+    name = "a request is served at most once"
+    model.program.require(name, served <= 1, lambda: {"request": requests})

@@ -1,164 +1,89 @@
-"""The whole problem as a flow through layers of the time-space graph."""
+"""The model of Versluis and Saeednia (2025), as a flow of carriers through time and space.
 
-from collections import defaultdict
+Its one variable, ``flow``, counts the carriers on each arc of the graph in ``layers.py``. The graph
+holds only what the windows, equations (3) to (6), and the running and handling times, (23) to (26),
+allow. A path through it orders its jobs, which the paper needs (7) to (18), (27) and (28) for.
+"""
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints, ranges
-from railgraph.graph import TimeSpace
-from railgraph.pods.flow import Flow
-from railgraph.pods.plan import Step
-from railgraph.pods.timing import Timing
-from railgraph.solving.milp import entries
-
-_READY = 0
-_EMPTY = 1
-_LOADED = 2
+from railgraph.base.arrays import Ints, counted_off, ranges
+from railgraph.pods.flow import Flow, requests_are_served_once
+from railgraph.pods.layers import READY, Layers
+from railgraph.solving.labels import Columns, crossed, rows_of
+from railgraph.solving.matrices import entries, sum_by
+from railgraph.solving.program import Program
 
 
-class Expansion(Flow):
-    """Layer 0 holds ready carriers, layer 1 those on an empty run, and layer 2 + r request r.
+class Formulation(Flow):
+    """The whole problem. :class:`Flow` has its objectives, equation (1)."""
 
-    ``arcs`` has rows of (layer, station, time) for the tail and then for the head.
+    def __init__(self, layers: Layers) -> None:
+        problem = layers.timing.problem
+        self.layers = layers
+        self.times = layers.timing.horizon + 1
+        self.slots = len(problem.stations) * self.times
+        program = Program()
+        flow = program.integers("flow", len(layers), layers.labels, most=len(problem.carriers))
+        request = np.full(len(layers), -1)
+        request[: len(layers.loaded)] = layers.loaded
+        super().__init__(problem, program, flow, request, layers.cost)
+        carriers_are_conserved(self)
+        requests_are_served_once(self)
+        stations_hold_their_carriers(self)
+        carriers_leave_in_turn(self)
+        carriers_enter_in_turn(self)
+
+    def slot(self, station: Ints, time: Ints) -> Ints:
+        """The number of each (station, step)."""
+        return station * self.times + time
+
+    def slot_labels(self) -> Columns:
+        """Each station at each step."""
+        return crossed({"station": self.problem.stations}, {"time": np.arange(self.times)})
+
+
+def carriers_are_conserved(model: Formulation) -> None:
+    """Carriers out − carriers in = those that start there, at each node before the horizon.
+
+    Equations (19) to (22) and (29).
     """
-
-    def __init__(self, timing: Timing, max_arcs: int) -> None:
-        self.timing = timing
-        problem = timing.problem
-        settings = timing.settings
-        horizon = timing.horizon
-        size = len(problem.stations)
-        pause = settings.pause_steps
-        anywhere = [(station, -1, 0, horizon) for station in np.unique(problem.start)]
-        own = np.column_stack(
-            [
-                problem.origin,
-                problem.destination,
-                timing.first + settings.load_steps,
-                timing.due - settings.unload_steps,
-            ]
-        )
-        free, loaded = (
-            TimeSpace.on_steps(
-                problem.links,
-                problem.link_time,
-                horizon=horizon,
-                windows=w,
-                by_window=w is own,
-                num_nodes=size,
-                max_arcs=max_arcs,
-            )
-            for w in (anywhere, own)
-        )
-
-        def layer(graph: TimeSpace, arcs: Ints, number: Ints | int) -> Ints:
-            ends = [(number, graph.station[node], graph.time[node]) for node in graph.arcs[arcs].T]
-            return _rows(*ends[0], *ends[1])
-
-        request, pickup = timing.pickups()
-        earliest = timing.delivery(np.arange(len(own)), timing.first)
-        counts = np.where(timing.possible, timing.due - earliest + 1, 0)
-        done = np.repeat(np.arange(len(own)), counts)
-        delivery = ranges(earliest, counts)
-        parts = [
-            _rows(
-                _READY,
-                problem.origin[request],
-                pickup,
-                _LOADED + request,
-                problem.origin[request],
-                pickup + settings.load_steps,
-            ),
-            _rows(
-                _LOADED + done,
-                problem.destination[done],
-                delivery - settings.unload_steps,
-                _READY,
-                problem.destination[done],
-                delivery + pause,
-            ),
-            layer(loaded, loaded.window_arcs.values, _LOADED + loaded.window_arcs.owners),
-            layer(free, np.flatnonzero(free.link < 0), _READY),
-            layer(free, np.flatnonzero((free.link >= 0) | (pause > 1)), _EMPTY),
-            _rows(_READY, free.station, free.time, _EMPTY, free.station, free.time),
-            _rows(_EMPTY, free.station, free.time, _READY, free.station, free.time + pause)[
-                free.time + pause <= horizon
-            ],
-        ]
-        self.arcs = np.concatenate(parts)
-        (kind, start, leaves, _, end, arrives) = self.arcs.T
-        count = len(self.arcs)
-        arc = np.arange(count)
-        moving = start != end
-        cost = (arrives - leaves) * (moving & (kind == _EMPTY)) * 1.0
-        cost[: len(request) + len(done)] = np.append(
-            timing.penalty(request, pickup, 1), timing.penalty(done, delivery, 3)
-        )
-
-        keys = np.concatenate([self.arcs[:, :3], self.arcs[:, 3:], _rows(_READY, problem.start, 0)])
-        nodes, node = np.unique(keys, axis=0, return_inverse=True)
-        tail, head, source = np.split(node.ravel(), [count, 2 * count])
-        balance = entries(tail, arc, (len(nodes), count)) - entries(head, arc, (len(nodes), count))
-        inner = (nodes[:, 0] != _READY) | (nodes[:, 2] < horizon)
-        once = entries(request, arc[: len(request)], (len(own), count))
-        slots = (size * (horizon + 1), count)
-        stays = (arrives - leaves) * ~moving
-        standing = entries(
-            ranges(start * (horizon + 1) + leaves, stays), np.repeat(arc, stays), slots
-        )
-        super().__init__(
-            problem.priority @ once,
-            cost,
-            np.full(count, len(problem.carriers)),
-            [
-                (balance[inner], "==", np.bincount(source, minlength=len(nodes))[inner]),
-                (once, "<=", 1),
-                (standing, "<=", np.repeat(problem.capacity, horizon + 1)),
-                (
-                    entries((start * (horizon + 1) + leaves)[moving], arc[moving], slots),
-                    "<=",
-                    settings.platoon,
-                ),
-                (
-                    entries((end * (horizon + 1) + arrives)[moving], arc[moving], slots),
-                    "<=",
-                    settings.platoon,
-                ),
-            ],
-        )
-
-    def itineraries(self, x: Floats) -> list[list[Step]]:
-        """Follow each carrier through a solution."""
-        leaving = defaultdict(list)
-        found = []
-        for row in np.repeat(self.arcs, x.round().astype(int), axis=0).tolist():
-            leaving[tuple(row[:3])].append(tuple(row[3:]))
-        for station in self.timing.problem.start.tolist():
-            node = (_READY, station, 0)
-            steps = []
-            while node[::2] != (_READY, self.timing.horizon):
-                (kind, start, leaves) = node
-                node = leaving[node].pop()
-                if start != node[1]:
-                    steps.append(
-                        Step("run", leaves, node[2], start, node[1], max(kind - _LOADED, -1))
-                    )
-                elif kind < _LOADED <= node[0]:
-                    steps.append(Step("load", leaves, node[2], start, start, node[0] - _LOADED))
-                elif node[0] < _LOADED <= kind:
-                    steps.append(
-                        Step(
-                            "unload",
-                            leaves,
-                            leaves + self.timing.settings.unload_steps,
-                            start,
-                            start,
-                            kind - _LOADED,
-                        )
-                    )
-            found.append(steps)
-        return found
+    nodes, tail, head, start = model.layers.numbering
+    count = len(nodes.time)
+    inner = np.flatnonzero((nodes.layer != READY) | (nodes.time < model.layers.timing.horizon))
+    balance = sum_by(tail, count) - sum_by(head, count)
+    supply = np.bincount(start, minlength=count)
+    model.program.require(
+        "carriers are conserved",
+        balance[inner] @ model.flow == supply[inner],
+        lambda: rows_of(model.layers.node_labels(nodes), inner),
+    )
 
 
-def _rows(*columns: Ints | int) -> Ints:
-    return np.column_stack(np.broadcast_arrays(*columns)).astype(np.int64)
+def stations_hold_their_carriers(model: Formulation) -> None:
+    """Carriers that stand at station s from step t to the next ≤ n[s]. Equation (32)."""
+    layers = model.layers
+    stays = np.where(layers.moving, 0, layers.steps)
+    slots = ranges(model.slot(layers.tail.station, layers.tail.time), stays)
+    standing = entries(slots, counted_off(stays), (model.slots, len(layers))) @ model.flow
+    room = np.repeat(model.problem.capacity, model.times)
+    name = "stations hold no more than their capacity"
+    model.program.require(name, standing <= room, model.slot_labels)
+
+
+def carriers_leave_in_turn(model: Formulation) -> None:
+    """Carriers that leave station s at step t ≤ 1, or the platoon. Equation (30)."""
+    layers = model.layers
+    slot = model.slot(layers.tail.station, layers.tail.time)
+    leaving = sum_by(slot, model.slots, where=layers.moving) @ model.flow
+    platoon = layers.timing.settings.platoon
+    model.program.require("carriers leave in turn", leaving <= platoon, model.slot_labels)
+
+
+def carriers_enter_in_turn(model: Formulation) -> None:
+    """Carriers that enter station s at step t ≤ 1, or the platoon. Equation (31)."""
+    layers = model.layers
+    slot = model.slot(layers.head.station, layers.head.time)
+    entering = sum_by(slot, model.slots, where=layers.moving) @ model.flow
+    platoon = layers.timing.settings.platoon
+    model.program.require("carriers enter in turn", entering <= platoon, model.slot_labels)

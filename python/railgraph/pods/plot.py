@@ -2,72 +2,81 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from railgraph.results.axes import axes, label, label_rows, side_legend
+from railgraph.base.arrays import Ints
+from railgraph.pods.plan import Plan, itineraries_of
+from railgraph.pods.problem import Problem, travel_times
+from railgraph.results.axes import axes, colour, label, label_rows, side_legend
+from railgraph.results.report import Pictures, pictures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from railgraph.pods.plan import Plan
+_FEW_CARRIERS = 10
+_FEW_REQUESTS = 40
 
 
 def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     """Each carrier's path: heavy with a pod on board, dashed on an empty run."""
-    from matplotlib.collections import LineCollection
-    from scipy.sparse import csgraph, csr_array
-
     ax = axes(ax)
     problem = plan.problem
-    size = len(problem.stations)
-    few = len(problem.carriers) <= 10
-    # Depth first from a far end, so that neighbours on a line are neighbours on the axis.
-    track = csr_array(
-        (problem.link_time, tuple(problem.links.T.astype(np.int32))), shape=(size, size)
-    )
-    reached = csgraph.depth_first_order(
-        track, int(problem._travel.sum(axis=1).argmax()), return_predecessors=False
-    )
-    row = np.argsort([*reached, *np.setdiff1d(np.arange(size), reached)])
-    for carrier, name in enumerate(problem.carriers):
-        shift = 0.25 * ((carrier + 0.5) / len(problem.carriers) - 0.5)
-        colour = f"C{carrier % 10}"
-        steps = list(plan._with_waits(carrier))
-        lines = [
-            [(s.start, row[s.origin] + shift), (s.end, row[s.destination] + shift)] for s in steps
-        ]
-        widths = [(2.4 if few else 1.4) if step.request >= 0 else 0.7 for step in steps]
-        styles = ["--" if step.request < 0 and step.action == "run" else "-" for step in steps]
-        ax.add_collection(
-            LineCollection(lines, colors=colour, linewidths=widths or 1, linestyles=styles or "-")
-        )
-        ax.plot(
-            0,
-            row[problem.start[carrier]] + shift,
-            "o",
-            color=colour,
-            ms=4,
-            label=label(name) if few else None,
-        )
-        for step in (step for step in steps if step.action == "load" and plan.handled <= 40):
-            ax.annotate(
-                label(problem.requests[step.request]),
-                (step.start, row[step.origin] + shift),
-                (0, 4),
-                textcoords="offset points",
-                fontsize=8,
-            )
-    for width, style, name in [
-        (2.4, "-", "with a pod"),
-        (0.7, "--", "empty run"),
-        (0.7, "-", "waiting"),
-    ]:
-        ax.plot([], [], color="k", lw=width, ls=style, label=name)
+    order = _station_order(problem)
+    row = np.argsort(order)
+    for carrier in range(len(problem.carriers)):
+        _draw_carrier(ax, plan, carrier, row)
+    ax.plot([], [], color="k", lw=2.4, ls="-", label="with a pod")
+    ax.plot([], [], color="k", lw=0.7, ls="--", label="empty run")
+    ax.plot([], [], color="k", lw=0.7, ls="-", label="waiting")
     ax.autoscale()
-    label_rows(ax, np.sort(row), [problem.stations[at] for at in np.argsort(row)])
+    label_rows(ax, range(len(order)), [problem.stations[at] for at in order])
     ax.grid(axis="y", color="0.93")
     ax.set(xlabel="step", axisbelow=True)
     side_legend(ax)
     return ax
+
+
+def _station_order(problem: Problem) -> Ints:
+    """Depth first from a far end, so that neighbours on a line are neighbours on the axis."""
+    from scipy.sparse import csgraph, csr_array
+
+    size = len(problem.stations)
+    start, end = problem.links.T.astype(np.int32)
+    track = csr_array((problem.link_time, (start, end)), shape=(size, size))
+    far_end = int(travel_times(problem).sum(axis=1).argmax())
+    reached = csgraph.depth_first_order(track, far_end, return_predecessors=False)
+    return np.append(reached, np.setdiff1d(np.arange(size), reached))
+
+
+def _draw_carrier(ax: Axes, plan: Plan, carrier: int, row: Ints) -> None:
+    from matplotlib.collections import LineCollection
+
+    problem = plan.problem
+    few = len(problem.carriers) <= _FEW_CARRIERS
+    # Each carrier runs a little above or below the station's row, so that none hides another.
+    height = row + 0.25 * ((carrier + 0.5) / len(problem.carriers) - 0.5)
+    steps = list(itineraries_of(plan).with_waits(carrier))
+    heavy = 2.4 if few else 1.4
+    lines = [
+        [(step.start, height[step.origin]), (step.end, height[step.destination])] for step in steps
+    ]
+    widths = [heavy if step.request >= 0 else 0.7 for step in steps]
+    styles = ["--" if step.request < 0 and step.action == "run" else "-" for step in steps]
+    shade = colour(carrier)
+    path = LineCollection(lines, colors=shade, linewidths=widths or 1, linestyles=styles or "-")
+    ax.add_collection(path)
+    name = label(problem.carriers[carrier]) if few else None
+    ax.plot(0, height[problem.start[carrier]], "o", color=shade, ms=4, label=name)
+    for step in steps:
+        if step.action == "load" and plan.handled <= _FEW_REQUESTS:
+            request = label(problem.requests[step.request])
+            point = (step.start, height[step.origin])
+            ax.annotate(request, point, (0, 4), textcoords="offset points", fontsize=8)
+
+
+@pictures.register(Plan)
+def _of_plan(plan: Plan) -> Pictures:
+    return {"Carriers in time and space": partial(plot, plan)}

@@ -5,23 +5,29 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple, TypedDict
 
 import numpy as np
 
 from railgraph.base.arrays import Floats, Ints, freeze
-from railgraph.base.validate import number, store, whole
+from railgraph.base.keywords import known_fields
+from railgraph.base.validate import as_numbers, as_whole
 from railgraph.io.frames import frame, named
-from railgraph.io.source import Input, Source
-from railgraph.io.table import Table
-from railgraph.timetable.links import read_network
+from railgraph.timetable.links import link_ends, shortest_ways
 
 if TYPE_CHECKING:
     import polars as pl
 
-WINDOWS = ("pickup_from", "pickup_until", "delivery_from", "delivery_until")
 NO_WAY = 10**12
-_MAX_STATIONS = 5000
+
+
+class Windows(NamedTuple):
+    """The columns of a problem's ``windows``."""
+
+    pickup_from: Ints
+    pickup_until: Ints
+    delivery_from: Ints
+    delivery_until: Ints
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -56,40 +62,38 @@ class Problem:
 
     @cached_property
     def _travel(self) -> Ints:
-        """The least time between any two stations, or ``NO_WAY``."""
-        from scipy.sparse import csgraph, csr_array
-
-        size = len(self.stations)
-        times = csgraph.dijkstra(
-            csr_array((self.link_time, tuple(self.links.T.astype(np.int32))), shape=(size, size))
-        )
+        times = shortest_ways(len(self.stations), self.links, self.link_time)
         return np.minimum(times, NO_WAY).astype(np.int64)
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """The input as tables that :func:`read` takes."""
-        at = self.stations
-        ends = {"origin": named(at, self.origin), "destination": named(at, self.destination)}
+        stations = self.stations
+        requests = {
+            "request": self.requests,
+            "origin": named(stations, self.origin),
+            "destination": named(stations, self.destination),
+            **windows_of(self)._asdict(),
+            "priority": self.priority,
+        }
         return {
-            "stations": frame({"station": at, "capacity": self.capacity}),
-            "links": frame(
-                {
-                    "from": named(at, self.links[:, 0]),
-                    "to": named(at, self.links[:, 1]),
-                    "time": self.link_time,
-                }
-            ),
-            "carriers": frame({"carrier": self.carriers, "station": named(at, self.start)}),
-            "requests": frame(
-                {
-                    "request": self.requests,
-                    **ends,
-                    **dict(zip(WINDOWS, self.windows.T, strict=True)),
-                    "priority": self.priority,
-                }
-            ),
+            "stations": frame({"station": stations, "capacity": self.capacity}),
+            "links": frame({**link_ends(stations, self.links), "time": self.link_time}),
+            "carriers": frame({"carrier": self.carriers, "station": named(stations, self.start)}),
+            "requests": frame(requests),
         }
 
 
+def windows_of(problem: Problem) -> Windows:
+    """The requests' windows, by name."""
+    return Windows(*problem.windows.T)
+
+
+def travel_times(problem: Problem) -> Ints:
+    """The least time between any two stations, or ``NO_WAY``."""
+    return problem._travel
+
+
+@known_fields
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """The rules and prices of a pod plan.
@@ -119,67 +123,20 @@ class Settings:
     rejection_cost: float | None = None
 
     def __post_init__(self) -> None:
-        steps = ("load_steps", "unload_steps", "pause_steps", "max_late_steps")
-        store(self, **{name: whole(name, getattr(self, name), most=1e6) for name in steps})
-        store(
-            self,
-            platoon=whole("platoon", self.platoon, least=1, most=1e6),
-            lateness_cost=number("lateness_cost", self.lateness_cost, most=1e6),
-        )
+        as_whole(self, "load_steps", "unload_steps", "pause_steps", "max_late_steps", most=1e6)
+        as_whole(self, "platoon", least=1, most=1e6)
+        as_numbers(self, "lateness_cost", most=1e6)
         if self.rejection_cost is not None:
-            store(self, rejection_cost=number("rejection_cost", self.rejection_cost, most=1e9))
+            as_numbers(self, "rejection_cost", most=1e9)
 
 
-def read(source: Input, *, encoding: str | None = None) -> Problem:
-    """Read ``links``, ``carriers`` and ``requests``, and optionally ``stations`` with capacities.
+class SettingKeywords(TypedDict, total=False):
+    """The fields of :class:`Settings`, as keyword arguments."""
 
-    ``source`` is a folder, a workbook or a dict of tables; ``encoding`` is the code page of files
-    that are not Unicode.
-    """
-    tables = Source(source, encoding)
-    links = tables.table("links", ["from", "to", "time"])
-    places = tables.optional("stations", ["station"], ["capacity"])
-    carriers = tables.table("carriers", ["carrier", "station"])
-    requests = tables.table(
-        "requests", ["request", "origin", "destination", *WINDOWS], ["priority"]
-    )
-    network = read_network(places, links, _MAX_STATIONS)
-    stations = network.stations
-    ends = network.links
-    row = network.row
-    capacity = (
-        places.integers("capacity", default=10**6, most=10**6)
-        if len(places)
-        else np.full(len(stations), 10**6)
-    )
-    start = carriers.lookup("station", stations, "a station")
-    order = np.argsort(start, kind="stable")
-    earlier = (np.arange(len(start)) - np.searchsorted(start[order], start[order]))[
-        np.argsort(order)
-    ]
-    carriers.refuse(
-        earlier >= capacity[start],
-        "station",
-        lambda at: f"holds only {capacity[start[at]]} carrier(s), and this is one more",
-    )
-    return Problem(
-        stations=stations,
-        capacity=capacity,
-        links=ends,
-        link_time=links.integers("time", least=1, most=1e6)[row],
-        carriers=carriers.ids("carrier"),
-        start=start,
-        requests=requests.ids("request"),
-        origin=requests.lookup("origin", stations, "a station"),
-        destination=requests.lookup("destination", stations, "a station"),
-        windows=_windows(requests),
-        priority=requests.numbers("priority", default=1, positive=True, most=1e6),
-        source=tables.path,
-    )
-
-
-def _windows(table: Table) -> Ints:
-    times = [table.integers(name, most=1e8) for name in WINDOWS]
-    for first, last in [(0, 1), (2, 3), (0, 3)]:
-        table.refuse(times[last] < times[first], WINDOWS[last], f"is before {WINDOWS[first]}")
-    return np.column_stack(times)
+    load_steps: int
+    unload_steps: int
+    pause_steps: int
+    platoon: int
+    max_late_steps: int
+    lateness_cost: float
+    rejection_cost: float | None

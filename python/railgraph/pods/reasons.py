@@ -1,9 +1,11 @@
 """What rules a request out, given the jobs that the carriers have."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from railgraph.base.arrays import Ints
 from railgraph.pods.problem import NO_WAY, Problem, Settings
 from railgraph.pods.timing import Timing
 
@@ -15,56 +17,63 @@ REASONS = {
 }
 
 
+class _Gaps(NamedTuple):
+    """Carriers that are free ``here`` from ``since``, and must be ``there`` by ``until``.
+
+    After a carrier's last job, ``there`` is -1.
+    """
+
+    here: Ints
+    since: Ints
+    there: Ints
+    until: Ints
+
+
 def reasons(problem: Problem, settings: Settings, jobs: Sequence[Sequence[int]]) -> dict[int, str]:
     """Try each rejected request in every gap of every carrier, as if stations had no limits."""
     timing = Timing(problem, settings)
-    travel = problem._travel
-    pause = settings.pause_steps
-    gaps = []
-    for start, own in zip(problem.start, jobs, strict=True):
-        after = [(-1, NO_WAY)]
-        for job in reversed(own):
-            free_by = after[-1][1] - (
-                timing.approach[problem.destination[job], after[-1][0]] if after[-1][0] >= 0 else 0
-            )
-            after.append(
-                (problem.origin[job], min(timing.last[job], free_by - pause - timing.handling[job]))
-            )
-        places = [start, *problem.destination[list(own)]]
-        frees = [0]
-        for station, job in zip(places, own, strict=False):
-            pickup = max(
-                frees[-1] + timing.approach[station, problem.origin[job]], timing.first[job]
-            )
-            frees.append(int(timing.delivery(np.array(job), pickup)) + pause)
-        gaps += [
-            (station, free, *following)
-            for station, free, following in zip(places, frees, reversed(after), strict=True)
-        ]
-    here, since, there, until = np.array(gaps).T
-    found = {}
-    for request in sorted(set(range(len(problem.requests))).difference(*jobs)):
-        origin = problem.origin[request]
-        destination = problem.destination[request]
-        pickup = np.maximum(since + timing.approach[here, origin], timing.first[request])
-        back = (
-            timing.delivery(np.array(request), pickup) + pause + timing.approach[destination, there]
-        )
-        fits = (pickup <= timing.last[request]) & ((there < 0) | (back <= until))
-        added = travel[here, origin] + (there >= 0) * (
-            travel[destination, there] - travel[here, there]
-        )
-        dear = (
-            settings.rejection_cost is not None
-            and (added[fits] >= settings.rejection_cost * problem.priority[request]).all()
-        )
-        found[request] = (
-            "windows"
-            if not timing.possible[request]
-            else "carrier"
-            if not fits.any()
-            else "cost"
-            if dear
-            else "slot"
-        )
-    return found
+    by_carrier = [_gaps(timing, start, own) for start, own in zip(problem.start, jobs, strict=True)]
+    gaps = _Gaps(*np.concatenate(by_carrier, axis=1))
+    rejected = sorted(set(range(len(problem.requests))).difference(*jobs))
+    return {request: _reason(timing, gaps, request) for request in rejected}
+
+
+def _gaps(timing: Timing, start: int, jobs: Sequence[int]) -> _Gaps:
+    """Before each job and after the last, with earlier jobs as early and later ones as late as can be."""
+    problem = timing.problem
+    pause = timing.settings.pause_steps
+    here = [start, *problem.destination[list(jobs)]]
+    there = [*problem.origin[list(jobs)], -1]
+    since = [0]
+    for station, job in zip(here, jobs, strict=False):
+        pickup = max(since[-1] + timing.approach[station, problem.origin[job]], timing.first[job])
+        since.append(int(timing.delivery(np.array(job), pickup)) + pause)
+    until = [NO_WAY] * len(there)
+    for at, job in reversed(list(enumerate(jobs))):
+        free_by = until[at + 1]
+        if there[at + 1] >= 0:
+            free_by -= timing.approach[problem.destination[job], there[at + 1]]
+        until[at] = min(timing.last[job], free_by - pause - timing.handling[job])
+    return _Gaps(np.array(here), np.array(since), np.array(there), np.array(until))
+
+
+def _reason(timing: Timing, gaps: _Gaps, request: int) -> str:
+    if not timing.possible[request]:
+        return "windows"
+    problem = timing.problem
+    settings = timing.settings
+    origin = problem.origin[request]
+    destination = problem.destination[request]
+    pickup = np.maximum(gaps.since + timing.approach[gaps.here, origin], timing.first[request])
+    free = timing.delivery(np.array(request), pickup) + settings.pause_steps
+    goes_on = gaps.there >= 0
+    back_in_time = free + timing.approach[destination, gaps.there] <= gaps.until
+    fits = (pickup <= timing.last[request]) & (back_in_time | ~goes_on)
+    if not fits.any():
+        return "carrier"
+    if settings.rejection_cost is None:
+        return "slot"
+    onward = timing.travel[destination, gaps.there] - timing.travel[gaps.here, gaps.there]
+    added = timing.travel[gaps.here, origin] + goes_on * onward
+    too_dear = added[fits] >= settings.rejection_cost * problem.priority[request]
+    return "cost" if too_dear.all() else "slot"

@@ -1,14 +1,33 @@
 """The problem without station limits: a small flow over (request, pickup time)."""
 
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints
+from railgraph.base.arrays import Floats, Ints, ends_of_runs
 from railgraph.graph import TimeSpace
-from railgraph.pods.flow import Flow
+from railgraph.pods.flow import Flow, requests_are_served_once
 from railgraph.pods.timing import Timing
-from railgraph.solving.milp import entries
+from railgraph.solving.program import Program
+
+
+class _Jobs(NamedTuple):
+    """Ways to handle a request: when it starts, when its carrier is ``free`` again, and its cost."""
+
+    request: Ints
+    pickup: Ints
+    free: Ints
+    cost: Floats
+
+
+class _Moves(NamedTuple):
+    """From where and when a carrier is free, to where and when a job starts."""
+
+    here: Ints
+    leaves: Ints
+    there: Ints
+    arrives: Ints
 
 
 class Relaxation(Flow):
@@ -20,92 +39,107 @@ class Relaxation(Flow):
 
     def __init__(self, timing: Timing, coarse: bool = False) -> None:
         problem = timing.problem
-        size = len(timing.problem.stations)
+        carriers = len(problem.carriers)
+        jobs = _coarse_jobs(timing) if coarse else _jobs(timing)
+        moves = _moves(timing, jobs)
         self.coarse = coarse
-        if coarse:
-            request: Ints = np.flatnonzero(timing.possible)
-            pickup = timing.last[request]
-            delivery = timing.delivery(request, timing.first[request])
-            penalty = np.zeros(len(request))
-        else:
-            request, pickup = timing.pickups()
-            delivery = timing.delivery(request, pickup)
-            penalty = timing.penalty(request, pickup, 1) + timing.penalty(request, delivery, 3)
-            # Of pickups that lead to the same delivery at the same cost, the last serves for all.
-            kept = np.append((np.diff([request, delivery, penalty]) != 0).any(axis=0), True)[
-                : len(request)
-            ]
-            request = request[kept]
-            pickup = pickup[kept]
-            delivery = delivery[kept]
-            penalty = penalty[kept]
-        free = delivery + timing.settings.pause_steps
-        freed = np.unique(
-            [
-                np.append(problem.destination[request], problem.start),
-                np.append(free, 0 * problem.start),
-            ],
-            axis=1,
-        )
-        moves = []
-        for origin in np.unique(problem.origin[request]):
-            starts = np.unique(pickup[problem.origin[request] == origin])
-            caught = np.searchsorted(starts, freed[1] + timing.approach[freed[0], origin])
-            # Only the last carrier to become free in time for a start needs an arc to it.
-            useful = (caught < len(starts)) & np.append(
-                (np.diff([freed[0], caught]) != 0).any(axis=0), True
-            )
-            moves.append(
-                np.array([*freed[:, useful], np.full(useful.sum(), origin), starts[caught[useful]]])
-            )
-        here, leaves, there, arrives = np.concatenate([np.zeros((4, 0), int), *moves], axis=1)
-        # Stations 0..size are the lines where carriers are free; the rest are where jobs start.
-        # Jobs end a period later, which is the same node: a coarse one may end before it starts.
-        period = timing.horizon + 1
-        trips = np.concatenate(
-            [
-                [problem.origin[request] + size, problem.destination[request]],
-                [here, there + size],
-                [problem.start + 2 * size, problem.start],
-            ],
-            axis=1,
-        )
-        times = np.concatenate(
-            [[pickup, free + period], [leaves, arrives], 0 * np.array([problem.start] * 2)], axis=1
-        )
-        self.graph = graph = TimeSpace.on_events(trips.T, times[0], times[1], period=period)
-        trip = graph.link
-        job = (graph.link >= 0) & (graph.link < len(request))
-        self.sources = trip >= len(request) + len(here)
-        # Nothing waits round to the start of the period; a carrier ends wherever it is left.
-        wraps = (trip < 0) & (graph.arcs[:, 1] <= graph.arcs[:, 0])
-        self.request = np.where(job, np.append(request, -1)[np.where(job, trip, -1)], -1)
-        cost = np.concatenate([penalty, problem._travel[here, there], 0 * problem.start, [0]])[trip]
-        balance = graph.incidence()[graph.station < 2 * size]
-        once = entries(self.request[job], np.flatnonzero(job), (len(problem.requests), len(trip)))
-        self.carriers = len(problem.carriers)
-        upper = np.where(wraps, 0, np.where(job | self.sources, 1, self.carriers))
-        super().__init__(
-            problem.priority @ once, cost, upper, [(balance, ">=", 0), (once, "<=", 1)]
-        )
+        self.graph = _graph(timing, jobs, moves)
 
-    def sequences(self, x: Floats) -> list[list[int]]:
+        # The graph's trips are the jobs, the moves and the carriers' starts. A wait is -1, the last.
+        trip = self.graph.link
+        others = np.full(len(moves.here) + carriers + 1, -1)
+        request = np.append(jobs.request, others)[trip]
+        empty_steps = timing.travel[moves.here, moves.there]
+        cost = np.concatenate([jobs.cost, empty_steps, np.zeros(carriers + 1)], dtype=float)[trip]
+        self.is_start = trip >= len(jobs.request) + len(moves.here)
+        most = np.where((request >= 0) | self.is_start, 1, carriers)
+        # Nothing waits round to the start of the period; a carrier ends wherever it is left.
+        tail, head = self.graph.arcs.T
+        most[(trip < 0) & (head <= tail)] = 0
+
+        program = Program()
+        flow = program.integers("flow", len(trip), most=most)
+        super().__init__(problem, program, flow, request, cost)
+        at_a_station = self.graph.station < 2 * len(problem.stations)
+        gain = self.graph.incidence()[at_a_station] @ flow
+        program.require("no more carriers leave than arrive", gain >= 0)
+        requests_are_served_once(self)
+
+    def sequences(self, flow: Ints) -> list[list[int]]:
         """Each carrier's requests in a solution, found by a search back from each job in turn."""
-        arcs = self.graph.arcs.tolist()
-        flow = x.round().astype(int).tolist()
+        tails, heads = self.graph.arcs.T
+        left = flow.tolist()
         into = defaultdict(list)
         for arc in np.flatnonzero(flow).tolist():
-            into[arcs[arc][1]].append(arc)
-        jobs: list[list[int]] = [[] for _ in range(self.carriers)]
-        ended = {arc: carrier for carrier, arc in enumerate(np.flatnonzero(self.sources).tolist())}
-        chosen = np.flatnonzero((self.request >= 0) & (x > 0.5))
-        for job in chosen[
-            np.argsort(self.graph.time[self.graph.arcs[chosen, 0]], kind="stable")
-        ].tolist():
-            arc = job
-            while arc == job or not (self.sources[arc] or self.request[arc] >= 0):
-                arc = next(each for each in into[arcs[arc][0]] if flow[each] > 0)
-                flow[arc] -= 1
-            ended[job] = ended[arc]
-            jobs[ended[job]].append(int(self.request[job]))
+            into[heads[arc]].append(arc)
+
+        def step_back(arc: int) -> int:
+            before = next(each for each in into[tails[arc]] if left[each] > 0)
+            left[before] -= 1
+            return before
+
+        starts = np.flatnonzero(self.is_start).tolist()
+        carrier_of = {arc: carrier for carrier, arc in enumerate(starts)}
+        jobs: list[list[int]] = [[] for _ in starts]
+        chosen = np.flatnonzero((self.request >= 0) & (flow > 0))
+        by_time = np.argsort(self.graph.time[tails[chosen]], kind="stable")
+        for job in chosen[by_time].tolist():
+            arc = step_back(job)
+            while not self.is_start[arc] and self.request[arc] < 0:
+                arc = step_back(arc)
+            carrier_of[job] = carrier_of[arc]
+            jobs[carrier_of[job]].append(int(self.request[job]))
         return jobs
+
+
+def _coarse_jobs(timing: Timing) -> _Jobs:
+    request = np.flatnonzero(timing.possible)
+    free = timing.delivery(request, timing.first[request]) + timing.settings.pause_steps
+    return _Jobs(request, timing.last[request], free, np.zeros(len(request)))
+
+
+def _jobs(timing: Timing) -> _Jobs:
+    request, pickup = timing.pickups()
+    delivery = timing.delivery(request, pickup)
+    cost = timing.late_pickup_cost(request, pickup) + timing.late_delivery_cost(request, delivery)
+    # Of pickups that lead to the same delivery at the same cost, the last serves for all.
+    kept = ends_of_runs(request, delivery, cost)
+    free = delivery[kept] + timing.settings.pause_steps
+    return _Jobs(request[kept], pickup[kept], free, cost[kept])
+
+
+def _moves(timing: Timing, jobs: _Jobs) -> _Moves:
+    problem = timing.problem
+    places = np.append(problem.destination[jobs.request], problem.start)
+    times = np.append(jobs.free, np.zeros_like(problem.start))
+    here, leaves = np.unique([places, times], axis=1)
+    origins = problem.origin[jobs.request]
+    parts = [np.zeros((len(_Moves._fields), 0), int)]
+    for there in np.unique(origins):
+        starts = np.unique(jobs.pickup[origins == there])
+        caught = np.searchsorted(starts, leaves + timing.approach[here, there])
+        # Only the last carrier to become free in time for a start needs an arc to it.
+        useful = (caught < len(starts)) & ends_of_runs(here, caught)
+        arrives = starts[caught[useful]]
+        parts.append(
+            np.array([here[useful], leaves[useful], np.full(len(arrives), there), arrives])
+        )
+    return _Moves(*np.concatenate(parts, axis=1))
+
+
+def _graph(timing: Timing, jobs: _Jobs, moves: _Moves) -> TimeSpace:
+    """Its stations are the lines where carriers are free, those where jobs start, and the sources."""
+    problem = timing.problem
+    job_lines = len(problem.stations)
+    sources = 2 * len(problem.stations)
+    zero = np.zeros_like(problem.start)
+    # Jobs end a period later, which is the same node: a coarse one may end before it starts.
+    period = timing.horizon + 1
+    tail = [job_lines + problem.origin[jobs.request], moves.here, sources + problem.start]
+    head = [problem.destination[jobs.request], job_lines + moves.there, problem.start]
+    return TimeSpace.on_events(
+        np.column_stack([np.concatenate(tail), np.concatenate(head)]),
+        departure=np.concatenate([jobs.pickup, moves.leaves, zero]),
+        arrival=np.concatenate([jobs.free + period, moves.arrives, zero]),
+        period=period,
+    )

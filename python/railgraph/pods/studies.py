@@ -8,14 +8,16 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 from itertools import combinations_with_replacement
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
+from railgraph.base.arrays import Ints
+from railgraph.base.keywords import forwards_to
 from railgraph.base.validate import choice, names, whole
 from railgraph.errors import InputError, LimitError
 from railgraph.io.frames import from_dicts, named
-from railgraph.pods.model import solve
+from railgraph.pods.model import SolveKeywords, solve
 from railgraph.pods.problem import Problem
 from railgraph.solving.parallel import spread
 
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 
+@forwards_to(solve)
 def starts_study(
     problem: Problem,
     sizes: Sequence[int] | None = None,
@@ -30,21 +33,18 @@ def starts_study(
     stations: Sequence[str] | None = None,
     max_starts: int = 5000,
     executor: Executor | None = None,
-    **options: Any,
+    **options: Unpack[SolveKeywords],
 ) -> pl.DataFrame:
     """The best plan for each way to start so many carriers at these stations, by default any.
 
     ``sizes`` defaults to the problem's own fleet. Other arguments go to every :func:`solve`.
     """
-    counts = [
-        whole("a fleet size", size, least=1, most=1e4) for size in sizes or [len(problem.carriers)]
-    ]
-    places = sorted(
-        {
-            problem.stations.index(choice("a station", name, problem.stations))
-            for name in names(stations or problem.stations)
-        }
-    )
+    sizes = sizes or [len(problem.carriers)]
+    counts = [whole("a fleet size", size, least=1, most=1e4) for size in sizes]
+    wanted = {
+        choice("a station", name, problem.stations) for name in names(stations or problem.stations)
+    }
+    places = [at for at, name in enumerate(problem.stations) if name in wanted]
     if sum(math.comb(len(places) + count - 1, count) for count in counts) > max_starts:
         raise LimitError(
             f"there are over {max_starts:,} ways to start; "
@@ -63,16 +63,15 @@ def starts_study(
     return from_dicts(spread(partial(_row, problem, options), starts, executor))
 
 
-def _row(problem: Problem, options: dict[str, Any], start: Any) -> dict[str, Any]:
-    plan = solve(
-        replace(problem, carriers=tuple(f"c{n + 1}" for n in range(len(start))), start=start),
-        **options,
-    )
-    figures = {
-        key: getattr(plan, key) for key in ("handled", "empty_time", "status", "objective", "bound")
-    }
+def _row(problem: Problem, options: SolveKeywords, start: Ints) -> dict[str, Any]:
+    carriers = tuple(f"c{number + 1}" for number in range(len(start)))
+    plan = solve(replace(problem, carriers=carriers, start=start), **options)
     return {
         "carriers": len(start),
         "carriers_at": ",".join(named(problem.stations, start)),
-        **figures,
+        "handled": plan.handled,
+        "empty_time": plan.empty_time,
+        "status": plan.status,
+        "objective": plan.objective,
+        "bound": plan.bound,
     }

@@ -3,7 +3,7 @@
 from railgraph.capacity.check import check
 from railgraph.capacity.exchange import read_plan
 from railgraph.capacity.generators import grid_network, ring_radial_network, with_demand
-from railgraph.capacity.model import solve
+from railgraph.capacity.model import formulate, solve
 from railgraph.capacity.plan import Plan
 from railgraph.capacity.plot import plot
 from railgraph.capacity.problem import Problem, Settings
@@ -20,6 +20,7 @@ __all__ = [
     "Settings",
     "check",
     "demand_pattern_study",
+    "formulate",
     "grid_network",
     "plot",
     "read",

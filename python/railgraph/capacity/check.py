@@ -1,139 +1,138 @@
 """Judges a capacity plan from the input alone, with formulas of its own."""
 
-from __future__ import annotations
-
 import math
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from railgraph.capacity.problem import Problem
+from railgraph.capacity.plan import Plan, design_of
+from railgraph.capacity.problem import Problem, Settings, shortest_km
+from railgraph.capacity.traffic import Flows
 from railgraph.results.result import Violation
-
-if TYPE_CHECKING:
-    from railgraph.capacity.plan import Plan
-
-Faults = Iterator[tuple[str, str]]
 
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
     """Every rule that the plan breaks under its own settings; none if it is sound."""
     theirs = plan.problem
-    if problem.stations != theirs.stations or not (
-        np.array_equal(problem.links, theirs.links) and np.array_equal(problem.pairs, theirs.pairs)
-    ):
+    same_links = np.array_equal(problem.links, theirs.links)
+    same_pairs = np.array_equal(problem.pairs, theirs.pairs)
+    if problem.stations != theirs.stations or not same_links or not same_pairs:
         return [Violation("coverage", "the plan is for other stations, links or pairs")]
-    flow = [0.0] * len(problem.km)
-    load = [0.0] * len(problem.stations)
-    costs: list[float] = []
-    faults = [
-        *_routes(problem, plan, flow, load),
-        *_links(problem, plan, flow, costs),
-        *_stations(problem, plan, load, costs),
+    design = design_of(plan)
+    judge = _Judge(problem, plan.settings)
+    found = [
+        *judge.routes(design.flows),
+        *judge.demand(),
+        *judge.links(design.tracks.tolist()),
+        *judge.stations(design.platforms.tolist()),
     ]
-    if not faults and not math.isclose(math.fsum(costs), plan.objective, rel_tol=1e-6):
-        faults.append(
-            ("objective", f"the plan costs {math.fsum(costs):,.2f}, not {plan.objective:,.2f}")
-        )
-    return [Violation(*fault) for fault in faults]
+    total = math.fsum(judge.costs)
+    if not found and not math.isclose(total, plan.objective, rel_tol=1e-6):
+        message = f"the plan costs {total:,.2f}, not {plan.objective:,.2f}"
+        found.append(Violation("objective", message))
+    return found
 
 
-def _routes(problem: Problem, plan: Plan, flow: list[float], load: list[float]) -> Faults:
-    settings = plan.settings
-    flows = plan._flows
-    names = problem.stations
-    ends = problem.links.tolist()
-    km = problem.km.tolist()
-    pairs = problem.pairs.tolist()
-    shortest = problem._shortest_km()
-    routed = [0.0] * len(pairs)
-    for number, (links, pair, vehicles) in enumerate(
-        zip(flows.links.tolist(), flows.pair.tolist(), flows.vehicles.tolist(), strict=True), 1
-    ):
-        (origin, destination) = pairs[pair]
-        heads = [ends[link][1] for link in links]
-        stops = [origin, *heads]
-        if (
-            stops != [*(ends[link][0] for link in links), destination]
-            or len(set(stops)) < len(stops)
-            or vehicles < 0
-        ):
-            yield (
-                "route",
-                f"route {number} is not a simple way from {names[origin]} to {names[destination]}",
-            )
-        if sum(km[link] for link in links) > settings.detour * shortest[origin, destination] * (
-            1 + 1e-8
-        ):
-            yield (
-                "detour",
-                f"route {number} is over {settings.detour:g} times as long as the shortest",
-            )
-        routed[pair] += vehicles
-        for link in links:
-            flow[link] += vehicles
-        for station in stops:
-            load[station] += (
-                vehicles
-                * (settings.calling_s if station in (origin, destination) else settings.through_s)
-                / 3600
-            )
-    for (origin, destination), passengers, vehicles in zip(
-        pairs, problem.passengers.tolist(), routed, strict=True
-    ):
-        wanted = math.ceil(round(passengers / settings.seats, 9))
-        wanted -= passengers < settings.min_load_factor * settings.seats * wanted - 1e-7
-        if abs(vehicles - wanted * (wanted >= settings.min_frequency)) > 1e-6 * max(wanted, 1):
-            yield (
-                "demand",
-                f"{names[origin]} to {names[destination]} has "
-                f"{vehicles:g} vehicles for {passengers:g} passengers",
+class _Judge:
+    """Following the :meth:`routes` adds up the loads; the links and stations then add ``costs``."""
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self.problem = problem
+        self.settings = settings
+        self.names = problem.stations
+        self.tails, self.heads = problem.links.T.tolist()
+        self.km = problem.km.tolist()
+        self.pairs = problem.pairs.tolist()
+        self.routed = [0.0] * len(self.pairs)
+        self.flow = [0.0] * len(self.km)
+        self.load = [0.0] * len(self.names)
+        self.costs: list[float] = []
+
+    def routes(self, flows: Flows) -> Iterator[Violation]:
+        settings = self.settings
+        shortest = shortest_km(self.problem)
+        rows = zip(flows.links.tolist(), flows.pair.tolist(), flows.vehicles.tolist(), strict=True)
+        for number, (links, pair, vehicles) in enumerate(rows, 1):
+            origin, destination = self.pairs[pair]
+            stops = [origin, *(self.heads[link] for link in links)]
+            joined = stops == [*(self.tails[link] for link in links), destination]
+            if not joined or len(set(stops)) < len(stops) or vehicles < 0:
+                ends = f"from {self.names[origin]} to {self.names[destination]}"
+                yield Violation("route", f"route {number} is not a simple way {ends}")
+            longest = settings.detour * shortest[origin, destination] * (1 + 1e-8)
+            if sum(self.km[link] for link in links) > longest:
+                fault = f"is over {settings.detour:g} times as long as the shortest"
+                yield Violation("detour", f"route {number} {fault}")
+            self.routed[pair] += vehicles
+            for link in links:
+                self.flow[link] += vehicles
+            for station in stops:
+                calls = station in (origin, destination)
+                seconds = settings.calling_s if calls else settings.through_s
+                self.load[station] += vehicles * seconds / 3600
+
+    def demand(self) -> Iterator[Violation]:
+        settings = self.settings
+        for pair, passengers in enumerate(self.problem.passengers.tolist()):
+            wanted = math.ceil(round(passengers / settings.seats, 9))
+            if passengers < settings.min_load_factor * settings.seats * wanted - 1e-7:
+                wanted -= 1
+            due = wanted if wanted >= settings.min_frequency else 0
+            if abs(self.routed[pair] - due) > 1e-6 * max(wanted, 1):
+                origin, destination = self.pairs[pair]
+                ends = f"{self.names[origin]} to {self.names[destination]}"
+                has = f"{self.routed[pair]:g} vehicles for {passengers:g} passengers"
+                yield Violation("demand", f"{ends} has {has}")
+
+    def links(self, built: Sequence[float]) -> Iterator[Violation]:
+        settings = self.settings
+        for link, tracks in enumerate(built):
+            where = f"from {self.names[self.tails[link]]} to {self.names[self.heads[link]]}"
+            existing = self.problem.tracks[link]
+            fixed = self.problem.tracks_fixed[link]
+            if tracks < existing or (fixed and tracks != existing):
+                fault = f"has {existing:g} track(s), not {tracks:g}"
+                yield Violation("existing", f"the link {where} {fault}")
+            elif settings.whole_tracks and tracks % 1 and not fixed:
+                yield Violation("whole_tracks", f"the link {where} has {tracks:g} tracks")
+            self.costs.append(settings.track_km_cost * self.km[link] * (tracks - existing))
+            vehicles = self.flow[link]
+            if vehicles and not tracks:
+                yield Violation("track", f"{vehicles:g} vehicles run {where} without a track")
+            elif vehicles:
+                self.costs.append(_running_cost(settings, self.km[link], vehicles, tracks))
+
+    def stations(self, built: Sequence[float]) -> Iterator[Violation]:
+        settings = self.settings
+        for at, platforms in enumerate(built):
+            name = self.names[at]
+            load = self.load[at]
+            existing = self.problem.platforms[at]
+            if platforms < existing or (self.problem.platforms_fixed[at] and platforms != existing):
+                yield Violation("existing", f"{name} has {existing} platform(s), not {platforms:g}")
+            if load >= platforms or platforms % 1:
+                fault = f"has {platforms:g} platform(s) for a load of {load:.2f}"
+                yield Violation("platforms", f"{name} {fault}")
+                continue
+            self.costs.append(settings.platform_cost * (platforms - existing))
+            self.costs.append(
+                settings.seat_hour_cost * settings.seats * _queue(load, int(platforms))
             )
 
 
-def _links(problem: Problem, plan: Plan, flow: list[float], costs: list[float]) -> Faults:
-    settings = plan.settings
-    for at, (vehicles, tracks, km, existing) in enumerate(
-        zip(flow, plan._tracks.tolist(), problem.km.tolist(), problem.tracks.tolist(), strict=True)
-    ):
-        where = "from {} to {}".format(*(problem.stations[end] for end in problem.links[at]))
-        if tracks < existing or (problem.tracks_fixed[at] and tracks != existing):
-            yield "existing", f"the link {where} has {existing:g} track(s), not {tracks:g}"
-        elif settings.whole_tracks and tracks % 1 and not problem.tracks_fixed[at]:
-            yield "whole_tracks", f"the link {where} has {tracks:g} tracks"
-        costs.append(settings.track_km_cost * km * (tracks - existing))
-        if vehicles and not tracks:
-            yield "track", f"{vehicles:g} vehicles run {where} without a track"
-        elif vehicles:
-            exponent = settings.congestion_scale * (
-                vehicles / (settings.track_capacity * tracks) - settings.congestion_shift
-            )
-            hours = km / settings.speed_kmh * (1 + math.exp(min(exponent, 500)))
-            costs.append(
-                vehicles
-                * settings.seats
-                * (settings.seat_hour_cost * hours + settings.seat_km_cost * km)
-            )
+def _running_cost(settings: Settings, km: float, vehicles: float, tracks: float) -> float:
+    use = vehicles / (settings.track_capacity * tracks)
+    exponent = settings.congestion_scale * (use - settings.congestion_shift)
+    hours = km / settings.speed_kmh * (1 + math.exp(min(exponent, 500)))
+    per_seat = settings.seat_hour_cost * hours + settings.seat_km_cost * km
+    return vehicles * settings.seats * per_seat
 
 
-def _stations(problem: Problem, plan: Plan, load: list[float], costs: list[float]) -> Faults:
-    settings = plan.settings
-    for at, (name, busy, platforms) in enumerate(
-        zip(problem.stations, load, plan._platforms.tolist(), strict=True)
-    ):
-        existing = problem.platforms[at]
-        if platforms < existing or (problem.platforms_fixed[at] and platforms != existing):
-            yield "existing", f"{name} has {existing} platform(s), not {platforms:g}"
-        if busy >= platforms or platforms % 1:
-            yield "platforms", f"{name} has {platforms:g} platform(s) for a load of {busy:.2f}"
-            continue
-        blocking = 1.0
-        use = busy / platforms
-        for count in range(1, int(platforms) + 1):
-            blocking = busy * blocking / (count + busy * blocking)
-        queue = blocking / (1 - use * (1 - blocking)) * use / (1 - use)
-        costs.append(
-            settings.platform_cost * (platforms - existing)
-            + settings.seat_hour_cost * settings.seats * queue
-        )
+def _queue(load: float, platforms: int) -> float:
+    """The mean length of an M/M/c queue, by Erlang's recursion."""
+    blocking = 1.0
+    for count in range(1, platforms + 1):
+        blocking = load * blocking / (count + load * blocking)
+    use = load / platforms
+    waiting = blocking / (1 - use * (1 - blocking))
+    return waiting * use / (1 - use)

@@ -1,15 +1,48 @@
 """Polygons that lie under the elements' cost curves: one per element and size worth having."""
 
-from typing import Any
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints, ranges
+from railgraph.base.arrays import Floats, Ints, counted_off, ends_of_runs, ranges, starts_of_runs
 from railgraph.capacity.elements import Elements
 from railgraph.errors import LimitError
-from railgraph.solving.milp import Block, Program, entries
+from railgraph.solving.linear import Linear
+from railgraph.solving.matrices import entries, sum_by
+from railgraph.solving.program import Program
 
 _MAX_OPTIONS = 500_000
+
+
+class _Point(NamedTuple):
+    load: float
+    cost: float
+
+
+class Hull(NamedTuple):
+    """The corners of a convex polygon, from left to right."""
+
+    load: Floats
+    cost: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class _Corners:
+    """The corners of all polygons, by option and then by load."""
+
+    option: Ints
+    load: Floats
+    cost: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Sizing:
+    """Elements in a program: 1 for each ``chosen`` option, each element's ``load``, and their ``cost``."""
+
+    chosen: Linear
+    load: Linear
+    cost: Linear
 
 
 class Curves:
@@ -22,52 +55,44 @@ class Curves:
     def __init__(self, elements: Elements, low: Floats, high: Floats, tangents: int) -> None:
         self.elements = elements
         self.count = len(low)
-        first = elements.best(low)
-        last = elements.best(high)
-        counts = (
-            (last - first).round().astype(int) + 1 if elements.whole else np.ones(len(low), int)
-        )
-        if counts.sum() > _MAX_OPTIONS:
+        largest_size = elements.best(high)
+        options = np.ones(self.count, int)
+        if elements.whole:
+            options += (largest_size - elements.best(low)).round().astype(int)
+        if options.sum() > _MAX_OPTIONS:
             raise LimitError(
                 f"the demand allows over {_MAX_OPTIONS:,} sizes of stations and links; is it per hour?"
             )
-        self.element = np.repeat(np.arange(len(low)), counts)
-        self.size = np.repeat(last - counts + 1, counts) + ranges(0 * counts, counts)
-        largest = np.append(np.diff(self.element) > 0, True)
-        most, self.sane = elements.ceiling(self.size)
-        self.high = np.where(
-            largest,
-            np.minimum(high[self.element], most),
-            self._turning_points(np.minimum(high[self.element], most)),
-        )
-        self.low = np.where(np.roll(largest, 1), low[self.element], np.roll(self.high, 1))
+        self.element = counted_off(options)
+        self.size = (largest_size - options + 1)[self.element] + ranges(0 * options, options)
+        reachable = np.minimum(high[self.element], elements.most_load(self.size))
+        self.high = np.where(ends_of_runs(self.element), reachable, self._turning_points(reachable))
+        self.low = np.where(starts_of_runs(self.element), low[self.element], np.roll(self.high, 1))
+        # Where each tangent touches.
         self._option = np.zeros(0, int)
         self._load = np.zeros(0)
         shares = np.linspace(0, 1, tangents) ** 0.7
-        top = np.maximum(np.minimum(self.high, self.sane), self.low)
-        self._add(
-            np.repeat(np.arange(len(top)), tangents),
-            (self.low[:, None] + shares * (top - self.low)[:, None]).ravel(),
-        )
+        top = np.maximum(np.minimum(self.high, elements.sane_load(self.size)), self.low)
+        loads = self.low[:, None] + shares * (top - self.low)[:, None]
+        self._add(np.repeat(np.arange(len(top)), tangents), loads.ravel())
 
     def _turning_points(self, high: Floats) -> Floats:
         """The load from which one size more is cheaper."""
+        if not self.elements.whole:
+            return high
         low = np.zeros(len(high))
-        cost = self.elements.cost
-        for _ in range(50 if self.elements.whole else 0):
+        for _ in range(50):
             middle = (low + high) / 2
-            larger = cost(middle, self.size + 1, self.element) < cost(
-                middle, self.size, self.element
-            )
-            low = np.where(larger, low, middle)
-            high = np.where(larger, middle, high)
+            as_is = self.elements.cost(middle, self.size, self.element)
+            larger_pays = self.elements.cost(middle, self.size + 1, self.element) < as_is
+            low = np.where(larger_pays, low, middle)
+            high = np.where(larger_pays, middle, high)
         return high
 
     def _add(self, option: Ints, load: Floats) -> None:
-        most = self.elements.ceiling(self.size[option])[0]
-        load = np.clip(np.minimum(load, most - 1e-4 * (most > 0)), 0, None)
+        just_under = np.maximum(self.elements.most_load(self.size[option]) - 1e-4, 0)
         self._option = np.append(self._option, option)
-        self._load = np.append(self._load, load)
+        self._load = np.append(self._load, np.clip(load, 0, just_under))
 
     def refine(self, loads: Floats) -> None:
         """Touch each element's curve at this load."""
@@ -75,72 +100,70 @@ class Curves:
         option = np.flatnonzero((self.low - 1e-6 <= load) & (load <= self.high + 1e-6))
         self._add(option, load[option])
 
-    def corners(self) -> tuple[Ints, Floats, Floats]:
-        """Every polygon's corners, as option, load and cost, in that order."""
+    def _tangents(self) -> tuple[Ints, Floats, Floats]:
+        """Each tangent's option, its cost at no load, and its slope, by rising slope."""
+        elements = self.elements
         order = np.lexsort([self._load, self._option])
         option = self._option[order]
         load = self._load[order]
-        elements = self.elements
         element = self.element[option]
         size = self.size[option] if elements.whole else elements.best(load, element)
         slope = elements.slope(load, size, element)
         base = elements.cost(load, size, element) - slope * load
         # A tangent that is no steeper than the one before adds nothing.
-        kept = np.append(True, (np.diff(option) > 0) | (np.diff(slope) > 1e-9 * slope[1:]))
-        option = option[kept]
-        slope = slope[kept]
-        base = base[kept]
-        first = np.append(True, np.diff(option) > 0)
+        steeper = np.append(True, np.diff(slope) > 1e-9 * slope[1:])
+        kept = starts_of_runs(option) | steeper
+        return option[kept], base[kept], slope[kept]
+
+    def _corners(self) -> _Corners:
+        option, base, slope = self._tangents()
+        first = starts_of_runs(option)
+        last = np.flatnonzero(ends_of_runs(option))
         meets = (np.roll(base, 1) - base) / np.where(first, 1, slope - np.roll(slope, 1))
-        starts = np.clip(np.where(first, -np.inf, meets), self.low[option], self.high[option])
-        last = np.flatnonzero(np.roll(first, -1))
+        begins = np.clip(np.where(first, -np.inf, meets), self.low[option], self.high[option])
+        # A corner where each tangent takes over, and one where each polygon ends.
         tangent = np.append(np.arange(len(option)), last)
-        at = np.append(starts, self.high[option[last]])
-        order = np.lexsort([at, option[tangent]])
-        return option[tangent][order], at[order], (base[tangent] + slope[tangent] * at)[order]
+        load = np.append(begins, self.high[option[last]])
+        cost = base[tangent] + slope[tangent] * load
+        order = np.lexsort([load, option[tangent]])
+        return _Corners(option[tangent][order], load[order], cost[order])
 
-    def add_to(self, program: Program) -> tuple[Block, Block, Any]:
-        """Add a choice of option per element and a point on its polygon; also the matrix of their loads."""
-        option, load, cost = self.corners()
-        corner = np.arange(len(option))
-        options = np.arange(len(self.element))
-        weights = program.variables(cost, upper=1)
-        chosen = program.variables(0.0 * options, upper=1, integer=self.elements.whole)
-        program.require(
-            {chosen: entries(self.element, options, (self.count, chosen.size))}, "==", 1
-        )
-        program.require(
-            {
-                weights: entries(option, corner, (chosen.size, len(corner))),
-                chosen: -entries(options, options, (chosen.size,) * 2),
-            },
-            "==",
-            0,
-        )
-        return (
-            weights,
-            chosen,
-            entries(self.element[option], corner, (self.count, len(corner)), load),
-        )
+    def add_to(self, program: Program, kind: str) -> Sizing:
+        """Add a choice of option per element, and a point on its polygon."""
+        corners = self._corners()
+        options = len(self.element)
+        weights = program.variables(f"{kind} corners", len(corners.option), most=1)
+        chosen = program.variables(f"{kind} sizes", options, most=1, whole=self.elements.whole)
+        program.require(f"a {kind} has one size", sum_by(self.element, self.count) @ chosen == 1)
+        on_polygon = sum_by(corners.option, options) @ weights
+        program.require(f"a {kind} is on its size's polygon", on_polygon == chosen)
+        owner = self.element[corners.option]
+        loads = entries(owner, np.arange(weights.size), (self.count, weights.size), corners.load)
+        return Sizing(chosen, loads @ weights, corners.cost @ weights)
 
-    def hulls(self) -> list[tuple[Floats, Floats]]:
-        """For each element, the loads and costs of the convex hull under all its polygons."""
-        option, load, cost = self.corners()
-        hulls: list[list[tuple[float, float]]] = [[] for _ in range(self.count)]
-        order = np.lexsort([cost, load, self.element[option]])
-        for element, x, y in zip(
-            self.element[option][order].tolist(),
-            load[order].tolist(),
-            cost[order].tolist(),
-            strict=True,
-        ):
-            hull = hulls[element]
-            if hull and x <= hull[-1][0] + 1e-9:
-                hull[-1] = hull[-1][0], min(hull[-1][1], y)
-                continue
-            while len(hull) > 1 and (hull[-1][1] - hull[-2][1]) * (x - hull[-2][0]) >= (
-                y - hull[-2][1]
-            ) * (hull[-1][0] - hull[-2][0]):
-                hull.pop()
-            hull.append((x, y))
-        return [(np.array(hull)[:, 0], np.array(hull)[:, 1]) for hull in hulls]
+    def hulls(self) -> list[Hull]:
+        """For each element, the convex hull under all its polygons."""
+        corners = self._corners()
+        element = self.element[corners.option]
+        order = np.lexsort([corners.cost, corners.load, element])
+        points = map(_Point, corners.load[order].tolist(), corners.cost[order].tolist())
+        hulls: list[list[_Point]] = [[] for _ in range(self.count)]
+        for owner, point in zip(element[order].tolist(), points, strict=True):
+            _extend(hulls[owner], point)
+        return [Hull(*np.array(hull).T) for hull in hulls]
+
+
+def _extend(hull: list[_Point], point: _Point) -> None:
+    """Add a point on the right of a lower hull."""
+    if hull and point.load <= hull[-1].load + 1e-9:
+        hull[-1] = _Point(hull[-1].load, min(hull[-1].cost, point.cost))
+        return
+    while len(hull) > 1 and not _bends_up(hull[-2], hull[-1], point):
+        hull.pop()
+    hull.append(point)
+
+
+def _bends_up(left: _Point, middle: _Point, right: _Point) -> bool:
+    to_middle = (middle.cost - left.cost) * (right.load - left.load)
+    to_right = (right.cost - left.cost) * (middle.load - left.load)
+    return to_middle < to_right

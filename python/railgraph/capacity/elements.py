@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 from scipy import optimize, special
 
-from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.base.arrays import Floats, Ints
 from railgraph.capacity.problem import Problem, Settings
 
 Which = Ints | slice
@@ -36,8 +36,12 @@ class Elements(ABC):
         """The cheapest size for the load."""
 
     @abstractmethod
-    def ceiling(self, size: Floats) -> tuple[Floats, Floats]:
-        """The most load that the size can take, and the most at which its cost is of a sane order."""
+    def most_load(self, size: Floats) -> Floats:
+        """The most load that the size can take."""
+
+    @abstractmethod
+    def sane_load(self, size: Floats) -> Floats:
+        """The most load at which its cost is of a sane order."""
 
 
 class Links(Elements):
@@ -48,63 +52,51 @@ class Links(Elements):
         self.km = problem.km
         self.paid = problem.tracks
         self.whole = whole
-        self.least = np.where(
-            problem.tracks_fixed | (not whole), problem.tracks, np.ceil(problem.tracks)
-        )
+        rounded = np.ceil(problem.tracks) if whole else problem.tracks
+        self.least = np.where(problem.tracks_fixed, problem.tracks, rounded)
         self.most = np.where(problem.tracks_fixed, problem.tracks, np.inf)
-        self.per_km = settings.seat_hour_cost * settings.seats / settings.speed_kmh
-        scale = settings.congestion_scale
-        rent = settings.track_km_cost / settings.track_capacity
-        self.utilisation = np.exp(
-            optimize.brentq(
-                lambda u: (
-                    2 * u
-                    + scale * (np.exp(u) - settings.congestion_shift)
-                    - np.log(rent / self.per_km / scale)
-                ),
-                -60,
-                10,
-            )
-        )
+        # What a vehicle-km costs in time on a free track, and in running.
+        self.time_per_km = settings.seat_hour_cost * settings.seats / settings.speed_kmh
+        self.running_per_km = settings.seat_km_cost * settings.seats
+        self.utilisation = self._best_utilisation()
+        heavy = settings.congestion_shift + 5 / settings.congestion_scale
+        self.sane_utilisation = max(heavy, 2 * self.utilisation)
+
+    def _best_utilisation(self) -> float:
+        """Where a little more track saves as much delay as it costs, found in logarithms."""
+        scale = self.settings.congestion_scale
+        shift = self.settings.congestion_shift
+        rent = self.settings.track_km_cost / self.settings.track_capacity
+        break_even = np.log(rent / self.time_per_km / scale)
+
+        def saving(log_use: float) -> float:
+            return 2 * log_use + scale * (np.exp(log_use) - shift) - break_even
+
+        return np.exp(optimize.brentq(saving, -60, 10))
 
     def _use(self, load: Floats, size: Floats) -> Floats:
+        without_track = np.where(load > 0, np.inf, self.utilisation)
         return np.divide(
-            load,
-            self.settings.track_capacity * size,
-            out=np.where(load > 0, np.inf, self.utilisation * np.ones_like(load)),
-            where=size > 0,
+            load, self.settings.track_capacity * size, out=without_track, where=size > 0
         )
 
     def _congestion(self, load: Floats, size: Floats) -> Floats:
-        return np.exp(
-            np.minimum(
-                self.settings.congestion_scale
-                * (self._use(load, size) - self.settings.congestion_shift),
-                500,
-            )
-        )
+        excess = self._use(load, size) - self.settings.congestion_shift
+        return np.exp(np.minimum(self.settings.congestion_scale * excess, 500))
 
     def hours(self, load: Floats, size: Floats) -> Floats:
-        """The time to run each link."""
+        """The time to run each link: the paper's equation (1)."""
         return self.km / self.settings.speed_kmh * (1 + self._congestion(load, size))
 
     def cost(self, load: Floats, size: Floats, which: Which = ALL) -> Floats:
-        per_vehicle = (
-            self.per_km * (1 + self._congestion(load, size))
-            + self.settings.seat_km_cost * self.settings.seats
-        )
-        return self.km[which] * (
-            load * per_vehicle
-            + self.settings.track_km_cost * np.maximum(size - self.paid[which], 0)
-        )
+        per_vehicle = self.time_per_km * (1 + self._congestion(load, size)) + self.running_per_km
+        building = self.settings.track_km_cost * np.maximum(size - self.paid[which], 0)
+        return self.km[which] * (load * per_vehicle + building)
 
     def slope(self, load: Floats, size: Floats, which: Which = ALL) -> Floats:
-        growth = self._congestion(load, size) * (
-            1 + self.settings.congestion_scale * self._use(load, size)
-        )
-        return self.km[which] * (
-            self.per_km * (1 + growth) + self.settings.seat_km_cost * self.settings.seats
-        )
+        steepening = 1 + self.settings.congestion_scale * self._use(load, size)
+        growth = self._congestion(load, size) * steepening
+        return self.km[which] * (self.time_per_km * (1 + growth) + self.running_per_km)
 
     def best(self, load: Floats, which: Which = ALL) -> Floats:
         ideal = load / self.utilisation / self.settings.track_capacity
@@ -116,16 +108,15 @@ class Links(Elements):
         more = np.clip(np.ceil(ideal), least, most)
         return np.where(self.cost(load, fewer, which) <= self.cost(load, more, which), fewer, more)
 
-    def ceiling(self, size: Floats) -> tuple[Floats, Floats]:
-        sane = max(
-            self.settings.congestion_shift + 5 / self.settings.congestion_scale,
-            2 * self.utilisation,
-        )
-        return np.where(size > 0, np.inf, 0), sane * self.settings.track_capacity * size
+    def most_load(self, size: Floats) -> Floats:
+        return np.where(size > 0, np.inf, 0)
+
+    def sane_load(self, size: Floats) -> Floats:
+        return self.sane_utilisation * self.settings.track_capacity * size
 
 
 class Stations(Elements):
-    """Each is an M/M/c queue."""
+    """Each is an M/M/c queue. ``per_vehicle`` is what an hour of one vehicle's waiting costs."""
 
     whole = True
 
@@ -134,58 +125,57 @@ class Stations(Elements):
         self.paid = problem.platforms
         self.least = np.maximum(problem.platforms, 1.0)
         self.most = np.where(problem.platforms_fixed, self.least, np.inf)
-
-    @staticmethod
-    def _blocking(load: Floats, size: Floats) -> tuple[Floats, Floats, Bools]:
-        """Erlang's B, in logarithms so that hundreds of platforms do not overflow; the load; whether it is stable."""
-        stable = load < size
-        load = np.where(stable, np.maximum(load, 1e-150), size / 2)
-        return (
-            np.exp(size * np.log(load) - load - special.gammaln(size + 1))
-            / special.gammaincc(size + 1, load),
-            load,
-            stable,
-        )
+        self.per_vehicle = settings.seat_hour_cost * settings.seats
 
     def queue(self, load: Floats, size: Floats) -> Floats:
-        """The mean number of vehicles that wait; infinite where the load is too high."""
-        blocking, load, stable = self._blocking(load, size)
-        return np.where(
-            stable,
-            size * load * blocking / ((size - load + load * blocking) * (size - load)),
-            np.inf,
-        )
+        """The mean number of vehicles that wait, by equation (2); infinite where the load is too high."""
+        stable = load < size
+        load = _workable(load, size)
+        blocking = _erlang_b(load, size)
+        spare = size - load
+        waiting = size * load * blocking / ((spare + load * blocking) * spare)
+        return np.where(stable, waiting, np.inf)
 
     def cost(self, load: Floats, size: Floats, which: Which = ALL) -> Floats:
-        settings = self.settings
-        return settings.seat_hour_cost * settings.seats * self.queue(
-            load, size
-        ) + settings.platform_cost * np.maximum(size - self.paid[which], 0)
+        building = self.settings.platform_cost * np.maximum(size - self.paid[which], 0)
+        return self.per_vehicle * self.queue(load, size) + building
 
     def slope(self, load: Floats, size: Floats, which: Which = ALL) -> Floats:
-        blocking, load, _ = self._blocking(load, size)
-        growth = size / load - 1 + blocking
-        relative = (
-            1 / load
-            + growth
-            + 1 / (size - load)
-            - (blocking * (1 + load * growth) - 1) / (size - load + load * blocking)
-        )
-        return (
-            self.settings.seat_hour_cost * self.settings.seats * self.queue(load, size) * relative
-        )
+        load = _workable(load, size)
+        blocking = _erlang_b(load, size)
+        spare = size - load
+        # The derivatives of the logarithms of the factors in `queue`.
+        of_blocking = size / load - 1 + blocking
+        of_divisor = (blocking * (1 + load * of_blocking) - 1) / (spare + load * blocking)
+        relative = 1 / load + of_blocking + 1 / spare - of_divisor
+        return self.per_vehicle * self.queue(load, size) * relative
 
     def best(self, load: Floats, which: Which = ALL) -> Floats:
         low = np.floor(load) + 1
         high = low + np.ceil(12 * np.sqrt(load) + 40)
-        worth = self.settings.platform_cost / (self.settings.seat_hour_cost * self.settings.seats)
+        worth = self.settings.platform_cost / self.per_vehicle
         # The queue is convex in the platforms too, so the first that does not pay ends the search.
         while (low < high).any():
             middle = (low + high) // 2
-            pays = (self.queue(load, middle) - self.queue(load, middle + 1) > worth) & (low < high)
+            saved = self.queue(load, middle) - self.queue(load, middle + 1)
+            pays = (saved > worth) & (low < high)
             low = np.where(pays, middle + 1, low)
             high = np.where(pays, high, middle)
         return np.clip(low, self.least[which], self.most[which])
 
-    def ceiling(self, size: Floats) -> tuple[Floats, Floats]:
-        return size, size - 0.02
+    def most_load(self, size: Floats) -> Floats:
+        return size
+
+    def sane_load(self, size: Floats) -> Floats:
+        return size - 0.02
+
+
+def _workable(load: Floats, size: Floats) -> Floats:
+    """A load that the formulas can take: above 0, and a stand-in where it is too high."""
+    return np.where(load < size, np.maximum(load, 1e-150), size / 2)
+
+
+def _erlang_b(load: Floats, size: Floats) -> Floats:
+    """In logarithms, so that hundreds of platforms do not overflow."""
+    all_busy = np.exp(size * np.log(load) - load - special.gammaln(size + 1))
+    return all_busy / special.gammaincc(size + 1, load)

@@ -1,68 +1,77 @@
 """Reads a capacity plan from its tables."""
 
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
-from railgraph.base.arrays import Ints
-from railgraph.capacity.plan import Plan, sized
-from railgraph.capacity.problem import Problem, Settings
+from railgraph.base.arrays import Floats, Ints, starts_of_runs
+from railgraph.base.keywords import forwards_to
+from railgraph.capacity.design import Design
+from railgraph.capacity.plan import Plan, designed
+from railgraph.capacity.problem import Problem, SettingKeywords, Settings
 from railgraph.capacity.traffic import Flows, Traffic
-from railgraph.graph import Paths
+from railgraph.graph.paths import from_owners
 from railgraph.io.source import Input, Source
 from railgraph.io.table import Table
 
 
-def read_plan(problem: Problem, source: Input, **settings: Any) -> Plan:
+@forwards_to(Settings)
+def read_plan(problem: Problem, source: Input, **settings: Unpack[SettingKeywords]) -> Plan:
     """Read a plan to check, from the tables ``tracks``, ``platforms``, ``routes`` and ``route_stops``.
 
     A link or a station without a row has what exists already.
     """
     tables = Source(source)
-    stations = problem.stations
+    tracks = _tracks(problem, tables)
+    platforms = _platforms(problem, tables)
+    flows = _flows(problem, tables)
+    return designed(Design(Traffic(problem, Settings(**settings)), flows, tracks, platforms))
 
-    def find(table: Table, first: str, second: str, among: Ints, what: str) -> Ints:
-        found = _rows(
-            among,
-            np.column_stack(
-                [table.lookup(name, stations, "a station") for name in (first, second)]
-            ),
-        )
-        table.refuse(found < 0, second, f"has no {what}")
-        return found
 
+def _tracks(problem: Problem, tables: Source) -> Floats:
     table = tables.table("tracks", ["from", "to", "tracks"])
-    tracks = problem.tracks.copy()
-    platforms = problem.platforms.astype(float)
     table.distinct("from", "to")
-    tracks[find(table, "from", "to", problem.links, "link from there")] = table.numbers(
-        "tracks", most=1e7
-    )
+    given = table.numbers("tracks", most=1e7)
+    link = _rows(problem.links, _stations(problem, table, "from"), _stations(problem, table, "to"))
+    table.refuse(link < 0, "to", "has no link from there")
+    tracks = problem.tracks.copy()
+    tracks[link] = given
+    return tracks
+
+
+def _platforms(problem: Problem, tables: Source) -> Floats:
     table = tables.table("platforms", ["station", "platforms"])
     table.distinct("station")
-    platforms[table.lookup("station", stations, "a station")] = table.integers(
-        "platforms", most=1e6
-    )
+    platforms = problem.platforms.astype(float)
+    platforms[_stations(problem, table, "station")] = table.integers("platforms", most=1e6)
+    return platforms
 
+
+def _flows(problem: Problem, tables: Source) -> Flows:
     routes = tables.table("routes", ["route", "origin", "destination", "vehicles"], empty=True)
     stops = tables.table("route_stops", ["route", "station"], empty=True)
-    stops = stops.take(
-        np.argsort(stops.lookup("route", routes.ids("route"), "a route"), kind="stable")
-    )
-    route = stops.find("route", routes.ids("route"))
-    station = stops.lookup("station", stations, "a station")
-    link = _rows(problem.links, np.column_stack([np.roll(station, 1), station]))
-    onward = np.diff(route, prepend=-1) == 0
+    route = stops.lookup("route", routes.ids("route"), "a route")
+    order = np.argsort(route, kind="stable")
+    stops = stops.take(order)
+    route = route[order]
+    station = _stations(problem, stops, "station")
+    link = _rows(problem.links, np.roll(station, 1), station)
+    onward = ~starts_of_runs(route)
     stops.refuse(onward & (link < 0), "station", "has no link from the stop before")
-    links = Paths(np.searchsorted(route[onward], np.arange(len(routes) + 1)), link[onward])
-    flows = Flows(
-        links,
-        find(routes, "origin", "destination", problem.pairs, "demand from there"),
-        routes.numbers("vehicles"),
-    )
-    return sized(Traffic(problem, Settings(**settings)), flows, tracks, platforms)
+
+    origin = _stations(problem, routes, "origin")
+    pair = _rows(problem.pairs, origin, _stations(problem, routes, "destination"))
+    routes.refuse(pair < 0, "destination", "has no demand from there")
+    links = from_owners(route[onward], link[onward], len(routes))
+    return Flows(links, pair, routes.numbers("vehicles"))
 
 
-def _rows(among: Ints, wanted: Ints) -> Ints:
-    index = {pair: at for at, pair in enumerate(map(tuple, among.tolist()))}
-    return np.array([index.get(pair, -1) for pair in map(tuple, wanted.tolist())], int)
+def _stations(problem: Problem, table: Table, column: str) -> Ints:
+    return table.lookup(column, problem.stations, "a station")
+
+
+def _rows(among: Ints, first: Ints, second: Ints) -> Ints:
+    """Where each pair of stations stands among these, or -1."""
+    index = {tuple(pair): at for at, pair in enumerate(among.tolist())}
+    wanted = zip(first.tolist(), second.tolist(), strict=True)
+    return np.array([index.get(pair, -1) for pair in wanted], int)

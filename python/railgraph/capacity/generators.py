@@ -10,7 +10,7 @@ import numpy as np
 
 from railgraph.base.arrays import Floats, sums
 from railgraph.base.validate import choice, number, whole
-from railgraph.capacity.problem import Problem
+from railgraph.capacity.problem import Problem, shortest_km
 from railgraph.capacity.reader import read
 
 Pattern = Literal["gravity", "closeness", "uniform"]
@@ -27,11 +27,7 @@ def grid_network(
     """The points of a square grid nearest its centre, joined to their neighbours."""
     count = whole("stations", stations, least=2, most=2000)
     span = range(-math.isqrt(count), math.isqrt(count) + 1)
-    # Among points equally far out, those a quarter turn apart come together.
-    points = sorted(
-        product(span, span),
-        key=lambda p: (p[0] ** 2 + p[1] ** 2, round(math.degrees(math.atan2(*p)), 6) % 90),
-    )[:count]
+    points = sorted(product(span, span), key=_outward)[:count]
     index = {point: at for at, point in enumerate(points)}
     links = [
         (at, index[near])
@@ -39,9 +35,14 @@ def grid_network(
         for near in [(x + 1, y), (x, y + 1)]
         if near in index
     ]
-    return _network(
-        np.array(points) * number("spacing_km", spacing_km, positive=True), links, trips, pattern
-    )
+    spacing = number("spacing_km", spacing_km, positive=True)
+    return _network(np.array(points) * spacing, links, trips, pattern)
+
+
+def _outward(point: tuple[int, int]) -> tuple[int, float]:
+    """Among points equally far out, those a quarter turn apart come together."""
+    x, y = point
+    return x**2 + y**2, round(math.degrees(math.atan2(x, y)), 6) % 90
 
 
 def ring_radial_network(
@@ -57,15 +58,12 @@ def ring_radial_network(
     spokes = whole("spokes", spokes, least=3, most=40)
     stops = whole("stops", stops, least=1, most=40)
     turns = np.exp(2j * np.pi * np.arange(spokes) / spokes)
-    points = np.append(0, np.arange(1, stops + 1)[:, None] * turns) * number(
-        "spacing_km", spacing_km, positive=True
-    )
+    spacing = number("spacing_km", spacing_km, positive=True)
+    points = np.append(0, np.arange(1, stops + 1)[:, None] * turns) * spacing
     links = [(max(at - spokes, 0), at) for at in range(1, len(points))]
     for ring in {whole("a ring", ring, least=1, most=stops) for ring in rings}:
-        links += [
-            ((ring - 1) * spokes + 1 + at, (ring - 1) * spokes + 1 + (at + 1) % spokes)
-            for at in range(spokes)
-        ]
+        first = (ring - 1) * spokes + 1
+        links += [(first + at, first + (at + 1) % spokes) for at in range(spokes)]
     return _network(np.column_stack([points.real, points.imag]).round(6), links, trips, pattern)
 
 
@@ -91,13 +89,13 @@ def with_demand(problem: Problem, pattern: Pattern, trips: float | None = None) 
     A pair's share falls with the square of the straight distance (``gravity``), grows with both
     stations' closeness to all others on the network (``closeness``), or is the same (``uniform``).
     """
-    km = problem._shortest_km()
+    km = shortest_km(problem)
     pairs = np.argwhere(np.isfinite(km) & (km > 0))
     origin, destination = pairs.T
     straight = np.hypot(*(problem.position_km[origin] - problem.position_km[destination]).T)
-    closeness = np.bincount(origin, minlength=len(km)) / np.maximum(
-        sums(origin, km[origin, destination], len(km)), 1e-9
-    )
+    reached = np.bincount(origin, minlength=len(km))
+    total_km = sums(origin, km[origin, destination], len(km))
+    closeness = reached / np.maximum(total_km, 1e-9)
     shares = {
         "gravity": np.where(straight > 0, straight, km[origin, destination]) ** -2.0,
         "closeness": closeness[origin] * closeness[destination],

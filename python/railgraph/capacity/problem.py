@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
-
-import numpy as np
+from typing import TYPE_CHECKING, TypedDict
 
 from railgraph.base.arrays import Bools, Floats, Ints, freeze
-from railgraph.base.validate import number, store, whole
+from railgraph.base.keywords import known_fields
+from railgraph.base.validate import as_numbers, as_whole, store
 from railgraph.io.frames import frame, named
+from railgraph.timetable.links import link_ends, shortest_ways
 
 if TYPE_CHECKING:
     import polars as pl
+
+EXISTING = ("paid", "fixed")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -46,49 +48,42 @@ class Problem:
             f"{len(self.links):,} directed links, {self.passengers.sum():,.0f} trips>"
         )
 
-    @property
-    def _open(self) -> Bools:
-        """The links that have track or may get it."""
-        return (self.tracks > 0) | ~self.tracks_fixed
-
-    def _shortest_km(self) -> Floats:
-        """Between any two stations, or infinity."""
-        from scipy.sparse import csgraph, csr_array
-
-        ends = self.links[self._open].astype(np.int32)
-        size = len(self.stations)
-        return csgraph.dijkstra(csr_array((self.km[self._open], tuple(ends.T)), shape=(size, size)))
-
-    def _ends(self, pairs: Ints, first: str, second: str) -> dict[str, list[str]]:
-        return {first: named(self.stations, pairs[:, 0]), second: named(self.stations, pairs[:, 1])}
-
     def tables(self) -> dict[str, pl.DataFrame]:
         """The input as tables that :func:`read` takes."""
-        platforms, tracks = (
-            named(["paid", "fixed"], fixed.astype(int))
-            for fixed in (self.platforms_fixed, self.tracks_fixed)
-        )
-        position = dict(zip(("x_km", "y_km"), self.position_km.T, strict=True))
-        return {
-            "stations": frame(
-                {
-                    "station": self.stations,
-                    **position,
-                    "platforms": self.platforms,
-                    "existing": platforms,
-                }
-            ),
-            "links": frame(
-                self._ends(self.links, "from", "to")
-                | {"km": self.km, "tracks": self.tracks, "existing": tracks}
-            ),
-            "demand": frame(
-                self._ends(self.pairs, "origin", "destination")
-                | {"passengers": self.passengers, "today_min": self.today_min}
-            ),
+        east, north = self.position_km.T
+        stations = {
+            "station": self.stations,
+            "x_km": east,
+            "y_km": north,
+            "platforms": self.platforms,
+            "existing": named(EXISTING, self.platforms_fixed.astype(int)),
         }
+        links = {
+            **link_ends(self.stations, self.links),
+            "km": self.km,
+            "tracks": self.tracks,
+            "existing": named(EXISTING, self.tracks_fixed.astype(int)),
+        }
+        demand = {
+            **link_ends(self.stations, self.pairs, "origin", "destination"),
+            "passengers": self.passengers,
+            "today_min": self.today_min,
+        }
+        return {"stations": frame(stations), "links": frame(links), "demand": frame(demand)}
 
 
+def open_links(problem: Problem) -> Bools:
+    """The links that have track or may get it."""
+    return (problem.tracks > 0) | ~problem.tracks_fixed
+
+
+def shortest_km(problem: Problem) -> Floats:
+    """Between any two stations, or infinity."""
+    usable = open_links(problem)
+    return shortest_ways(len(problem.stations), problem.links[usable], problem.km[usable])
+
+
+@known_fields
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """The technology and the hourly prices of a capacity plan.
@@ -131,42 +126,35 @@ class Settings:
     seat_km_cost: float = 0.02
 
     def __post_init__(self) -> None:
-        positive = (
-            "track_capacity",
-            "speed_kmh",
-            "calling_s",
-            "seat_hour_cost",
-            "track_km_cost",
-            "platform_cost",
+        as_numbers(self, "track_capacity", "speed_kmh", "calling_s", positive=True, most=1e7)
+        as_numbers(
+            self, "seat_hour_cost", "track_km_cost", "platform_cost", positive=True, most=1e7
         )
-        store(
-            self,
-            **{
-                name: number(name, getattr(self, name), positive=True, most=1e7)
-                for name in positive
-            },
-        )
-        store(
-            self,
-            **{
-                name: number(name, getattr(self, name), most=1e7)
-                for name in ("min_frequency", "through_s", "seat_km_cost")
-            },
-        )
-        store(
-            self,
-            whole_tracks=bool(self.whole_tracks),
-            overtaking=bool(self.overtaking),
-            seats=whole("seats", self.seats, least=1, most=1e5),
-            min_load_factor=number("min_load_factor", self.min_load_factor, most=1),
-            congestion_scale=number("congestion_scale", self.congestion_scale, least=0.1, most=100),
-            congestion_shift=number("congestion_shift", self.congestion_shift, most=2),
-            detour=number("detour", self.detour, least=1, endless=True),
-        )
+        as_numbers(self, "min_frequency", "through_s", "seat_km_cost", most=1e7)
+        as_whole(self, "seats", least=1, most=1e5)
+        as_numbers(self, "min_load_factor", most=1)
+        as_numbers(self, "congestion_scale", least=0.1, most=100)
+        as_numbers(self, "congestion_shift", most=2)
+        as_numbers(self, "detour", least=1, endless=True)
+        store(self, whole_tracks=bool(self.whole_tracks), overtaking=bool(self.overtaking))
 
-    def _vehicles(self, problem: Problem) -> Floats:
-        """By pair, an hour."""
-        exact = problem.passengers / self.seats
-        up = np.ceil(exact - 1e-9)
-        vehicles = np.where(exact >= self.min_load_factor * up - 1e-9, up, np.floor(exact + 1e-9))
-        return np.where(vehicles >= self.min_frequency, vehicles, 0)
+
+class SettingKeywords(TypedDict, total=False):
+    """The fields of :class:`Settings`, as keyword arguments."""
+
+    whole_tracks: bool
+    seats: int
+    min_load_factor: float
+    min_frequency: float
+    track_capacity: float
+    speed_kmh: float
+    congestion_scale: float
+    congestion_shift: float
+    calling_s: float
+    through_s: float
+    overtaking: bool
+    detour: float
+    seat_hour_cost: float
+    track_km_cost: float
+    platform_cost: float
+    seat_km_cost: float

@@ -1,59 +1,66 @@
-"""Two ways to put vehicle flows into the MILP."""
+"""Two ways to put vehicle flows into the search's MILP. Both state equations (5) to (7).
+
+Each has a matrix ``per_link`` from its variables to the links, and the ``low`` and ``high`` flow
+that it allows on each link.
+"""
 
 from collections import defaultdict
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, sums
+from railgraph.base.arrays import Bools, Floats, sums
+from railgraph.capacity.problem import shortest_km
 from railgraph.capacity.traffic import Flows, Traffic
 from railgraph.graph import Paths
-from railgraph.solving.milp import Block, Program, entries
+from railgraph.solving.linear import Linear
+from railgraph.solving.matrices import Matrix, sum_by
+from railgraph.solving.program import Program
+
+
+@dataclass(frozen=True, eq=False)
+class Unbuilt:
+    """By link: whether it may go without track, and what is 1 if it does."""
+
+    possible: Bools
+    chosen: Linear
 
 
 class ByRoute:
     """A variable per route. It bounds the whole problem only if the routes are ``complete``."""
 
     def __init__(self, traffic: Traffic, routes: Flows, complete: bool) -> None:
+        links = len(traffic.problem.km)
         self.traffic = traffic
         self.routes = routes
         self.complete = complete
-        self.per_link: Any = routes.links.incidence(len(traffic.problem.km)).T
-        self.per_pair = entries(
-            routes.pair, np.arange(len(routes.pair)), (len(traffic.vehicles), len(routes.pair))
-        )
+        self.per_link: Matrix = routes.links.incidence(links).T
+        self.per_pair = sum_by(routes.pair, len(traffic.vehicles))
+        # Each pair with each link on any of its routes; it is forced if it is on all of them.
         shared = (self.per_pair @ self.per_link.T).tocoo()
         self.pair, self.link = shared.coords
         self.forced = shared.data == np.bincount(routes.pair, minlength=1)[self.pair]
-        each = traffic.vehicles[self.pair]
-        self.low, self.high = (
-            sums(self.link, each * counted, len(traffic.problem.km)) for counted in (self.forced, 1)
-        )
+        vehicles = traffic.vehicles[self.pair]
+        self.low = sums(self.link, vehicles * self.forced, links)
+        self.high = sums(self.link, vehicles, links)
 
-    def add_to(self, program: Program, chosen: Block, unbuilt: Any) -> Block:
-        """``unbuilt @ chosen`` is 1 for each link that gets no track."""
-        flows = program.variables(np.zeros(len(self.routes.pair)))
-        vehicles = self.traffic.vehicles
-        program.require({flows: self.per_pair}, "==", vehicles)
+    def add_to(self, program: Program, unbuilt: Unbuilt) -> Linear:
+        """Add the flows and their rules."""
+        wanted = self.traffic.vehicles
+        flows = program.variables("vehicles", len(self.routes.pair))
+        program.require("demand is routed", self.per_pair @ flows == wanted)
         # Stating this pair by pair, not only for a link's total, is what makes the relaxation tight.
-        optional = ~self.forced & (unbuilt.sum(axis=1)[self.link] > 0)
+        optional = ~self.forced & unbuilt.possible[self.link]
         pair = self.pair[optional]
         link = self.link[optional]
-        program.require(
-            {
-                flows: self.per_pair[pair] * self.per_link.tocsr()[link],
-                chosen: unbuilt[link] * vehicles[pair, None],
-            },
-            "<=",
-            vehicles[pair],
-        )
+        on_link = (self.per_pair[pair] * self.per_link.tocsr()[link]) @ flows
+        built = 1 - unbuilt.chosen.take(link)
+        program.require("vehicles need track", on_link <= wanted[pair] * built)
         return flows
 
     def decode(self, values: Floats) -> Flows:
         """The routes that carry vehicles."""
-        return Flows(
-            self.routes.links[values > 1e-6], self.routes.pair[values > 1e-6], values[values > 1e-6]
-        )
+        return Flows(self.routes.links, self.routes.pair, values).take(values > 1e-6)
 
 
 class ByOrigin:
@@ -65,80 +72,68 @@ class ByOrigin:
         self.traffic = traffic
         self.low = 0 * most_flow
         self.high = most_flow
-        links = traffic.problem.links
-        self.origin, self.link = np.nonzero(
-            (traffic.leaving[:, None] > 0)
-            & (most_flow > 0)
-            & (links[:, 1] != np.arange(len(traffic.leaving))[:, None])
-        )
-        self.per_link = entries(self.link, np.arange(len(self.link)), (len(links), len(self.link)))
+        self.tails, self.heads = traffic.problem.links.T
+        origins = np.arange(len(traffic.leaving))[:, None]
+        useful = (traffic.leaving[origins] > 0) & (most_flow > 0) & (self.heads != origins)
+        self.origin, self.link = np.nonzero(useful)
+        self.per_link = sum_by(self.link, len(most_flow))
 
-    def add_to(self, program: Program, chosen: Block, unbuilt: Any) -> Block:
-        """``unbuilt @ chosen`` is 1 for each link that gets no track."""
+    def add_to(self, program: Program, unbuilt: Unbuilt) -> Linear:
+        """Add the flows and their rules."""
         traffic = self.traffic
-        problem = self.traffic.problem
-        size = len(self.traffic.leaving)
-        flows = program.variables(np.zeros(len(self.link)))
-        column = np.arange(len(self.link))
-        tails, heads = (
-            entries(self.origin * size + end, column, (size * size, len(column)))
-            for end in problem.links[self.link].T
-        )
-        arriving = (
-            sums(problem.pairs[:, 0] * size + problem.pairs[:, 1], traffic.vehicles, size * size)
-            - np.diag(traffic.leaving).ravel()
-        )
-        program.require({flows: heads - tails}, "==", arriving)
-        optional = np.flatnonzero(unbuilt.sum(axis=1)[self.link] > 0)
+        size = len(traffic.leaving)
+        flows = program.variables("vehicles", len(self.link))
+        # Rows are by origin and station.
+        entering = sum_by(self.origin * size + self.heads[self.link], size * size)
+        leaving = sum_by(self.origin * size + self.tails[self.link], size * size)
+        origin, destination = traffic.problem.pairs.T
+        ending = sums(origin * size + destination, traffic.vehicles, size * size)
+        starting = np.diag(traffic.leaving).ravel()
+        program.require("demand is routed", (entering - leaving) @ flows == ending - starting)
+        optional = np.flatnonzero(unbuilt.possible[self.link])
         most = np.minimum(traffic.leaving[self.origin], self.high[self.link])[optional]
-        program.require(
-            {
-                flows: entries(np.arange(len(most)), optional, (len(most), len(column))),
-                chosen: unbuilt[self.link[optional]] * most[:, None],
-            },
-            "<=",
-            most,
-        )
+        built = 1 - unbuilt.chosen.take(self.link[optional])
+        program.require("vehicles need track", flows.take(optional) <= most * built)
         return flows
 
     def decode(self, values: Floats) -> Flows:
         """Split each origin's flow into routes: near destinations first, each by the shortest way left."""
         traffic = self.traffic
-        problem = self.traffic.problem
-        km = self.traffic.problem._shortest_km()
-        into: dict[tuple[int, int], dict[int, float]] = defaultdict(dict)
+        km = shortest_km(traffic.problem)
+        # By origin and station, the flow left on each link into it.
+        into: dict[int, dict[int, dict[int, float]]] = defaultdict(lambda: defaultdict(dict))
         for at in np.flatnonzero(values > 1e-7):
-            into[self.origin[at], problem.links[self.link[at], 1]][self.link[at]] = values[at]
-        found = []
-        for pair in sorted(traffic.served, key=lambda pair: km[tuple(problem.pairs[pair])]):
-            (origin, destination) = problem.pairs[pair]
+            link = self.link[at]
+            into[self.origin[at]][self.heads[link]][link] = values[at]
+        routes = []
+        pairs = []
+        flows = []
+        for pair in sorted(traffic.served, key=lambda pair: km[*traffic.problem.pairs[pair]]):
+            origin, destination = traffic.problem.pairs[pair]
+            own = into[origin]
             left = traffic.vehicles[pair]
-            while left > 1e-6:
-                route = []
-                seen = [destination]
-                while seen[-1] != origin and (
-                    ways := [
-                        a
-                        for a, flow in into[origin, seen[-1]].items()
-                        if flow > 1e-7 and problem.links[a, 0] not in seen
-                    ]
-                ):
-                    route.append(
-                        min(
-                            ways,
-                            key=lambda link: km[origin, problem.links[link, 0]] + problem.km[link],
-                        )
-                    )
-                    seen.append(problem.links[route[-1], 0])
-                if seen[-1] != origin:
-                    break
-                vehicles = min(
-                    left,
-                    *(into[origin, head][link] for head, link in zip(seen, route, strict=False)),
-                )
-                for head, link in zip(seen, route, strict=False):
-                    into[origin, head][link] -= vehicles
+            while left > 1e-6 and (route := self._way(own, origin, destination, km[origin])):
+                vehicles = min(left, *(own[self.heads[link]][link] for link in route))
+                for link in route:
+                    own[self.heads[link]][link] -= vehicles
                 left -= vehicles
-                found.append((route[::-1], pair, vehicles))
-        routes, pairs, flows = zip(*found, strict=True)
+                routes.append(route)
+                pairs.append(pair)
+                flows.append(vehicles)
         return Flows(Paths.from_lists(routes), np.array(pairs), np.array(flows))
+
+    def _way(
+        self, into: dict[int, dict[int, float]], origin: int, destination: int, km_to: Floats
+    ) -> list[int]:
+        """Links that have flow left, found back from the destination; none if that is a dead end."""
+        km = self.traffic.problem.km
+        route = []
+        seen = [destination]
+        while seen[-1] != origin:
+            with_flow = [link for link, flow in into[seen[-1]].items() if flow > 1e-7]
+            ways = [link for link in with_flow if self.tails[link] not in seen]
+            if not ways:
+                return []
+            route.append(min(ways, key=lambda link: km_to[self.tails[link]] + km[link]))
+            seen.append(self.tails[route[-1]])
+        return route[::-1]

@@ -4,41 +4,49 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
+from railgraph.base.keywords import forwards_to
 from railgraph.capacity.generators import PATTERNS, Pattern, with_demand
-from railgraph.capacity.model import solve
+from railgraph.capacity.model import SolveKeywords, solve
 from railgraph.capacity.problem import Problem
 from railgraph.errors import InputError, NoPlanError
 from railgraph.io.frames import from_dicts
+from railgraph.results.result import quality
+from railgraph.results.study import status_of
 from railgraph.solving.parallel import spread
 
 if TYPE_CHECKING:
     import polars as pl
 
 
-def _row(point: tuple[Problem, dict[str, Any]]) -> dict[str, Any]:
+class _Point(NamedTuple):
+    """One row of a study: what sets it apart, and what to solve."""
+
+    labels: dict[str, Any]
+    problem: Problem
+    options: dict[str, Any]
+
+
+def _row(point: _Point) -> dict[str, Any]:
     try:
-        plan = solve(point[0], **point[1])
+        plan = solve(point.problem, **point.options)
     except NoPlanError as error:
-        return {"status": "infeasible" if error.proven else "not_found", "cause": str(error)}
-    return (
-        {key: getattr(plan, key) for key in ("status", "objective", "bound", "gap")}
-        | plan.costs
-        | plan.indicators
-    )
+        return point.labels | {"status": status_of(error), "cause": str(error)}
+    return point.labels | quality(plan) | plan.costs | plan.indicators
 
 
 def _vary(
     problem: Problem,
     changes: list[dict[str, Any]],
     executor: Executor | None,
-    options: dict[str, Any],
+    options: SolveKeywords,
 ) -> pl.DataFrame:
-    rows = spread(_row, [(problem, options | change) for change in changes], executor)
-    return from_dicts([change | row for change, row in zip(changes, rows, strict=True)])
+    points = [_Point(change, problem, {**options, **change}) for change in changes]
+    return from_dicts(spread(_row, points, executor))
 
 
+@forwards_to(solve)
 def vehicle_size_study(
     problem: Problem,
     sizes: Sequence[int] | None = None,
@@ -47,7 +55,7 @@ def vehicle_size_study(
     platform_costs: Sequence[float] | None = None,
     min_frequencies: Sequence[float] | None = None,
     executor: Executor | None = None,
-    **options: Any,
+    **options: Unpack[SolveKeywords],
 ) -> pl.DataFrame:
     """The best plan for each number of seats, by default 12, 24, 48 and 96.
 
@@ -60,48 +68,38 @@ def vehicle_size_study(
         "platform_cost": platform_costs,
         "min_frequency": min_frequencies,
     }
-    for name, values in lists.items():
-        if values and len(values) != len(sizes):
+    given = {name: values for name, values in lists.items() if values}
+    for name, values in given.items():
+        if len(values) != len(sizes):
             raise InputError(f"there are {len(values)} values of {name} for {len(sizes)} sizes")
-    return _vary(
-        problem,
-        [
-            {name: values[at] for name, values in lists.items() if values}
-            for at in range(len(sizes))
-        ],
-        executor,
-        options,
-    )
+    changes = [{name: values[at] for name, values in given.items()} for at in range(len(sizes))]
+    return _vary(problem, changes, executor, options)
 
 
+@forwards_to(solve)
 def track_capacity_study(
     problem: Problem,
     capacities: Sequence[float] | None = None,
     *,
     executor: Executor | None = None,
-    **options: Any,
+    **options: Unpack[SolveKeywords],
 ) -> pl.DataFrame:
     """The best plan for each number of vehicles an hour per track, by default 30, 45, 120 and 180."""
-    return _vary(
-        problem,
-        [{"track_capacity": each} for each in capacities or (30, 45, 120, 180)],
-        executor,
-        options,
-    )
+    changes = [{"track_capacity": each} for each in capacities or (30, 45, 120, 180)]
+    return _vary(problem, changes, executor, options)
 
 
+@forwards_to(solve)
 def demand_pattern_study(
     problem: Problem,
     patterns: Sequence[Pattern] | None = None,
     *,
     executor: Executor | None = None,
-    **options: Any,
+    **options: Unpack[SolveKeywords],
 ) -> pl.DataFrame:
     """The best plan with the problem's trips spread by each pattern of :func:`with_demand`."""
-    patterns = patterns or PATTERNS
-    rows = spread(
-        _row, [(with_demand(problem, pattern), options) for pattern in patterns], executor
-    )
-    return from_dicts(
-        [{"pattern": pattern} | row for pattern, row in zip(patterns, rows, strict=True)]
-    )
+    points = [
+        _Point({"pattern": pattern}, with_demand(problem, pattern), dict(options))
+        for pattern in patterns or PATTERNS
+    ]
+    return from_dicts(spread(_row, points, executor))

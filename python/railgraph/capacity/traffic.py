@@ -1,16 +1,17 @@
 """The pairs that get vehicles, and the loads that their routes put on links and stations."""
 
-from dataclasses import dataclass
-from typing import Any, Self
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints, sums
+from railgraph.base.arrays import Bools, Floats, Ints, sums
 from railgraph.capacity.elements import Links, Stations
-from railgraph.capacity.problem import Problem, Settings
-from railgraph.graph import Paths, Routes
+from railgraph.capacity.problem import Problem, Settings, open_links, shortest_km
+from railgraph.graph import Paths, Routes, simple_routes
 from railgraph.graph.private import cheapest_routes
-from railgraph.solving.milp import entries
+from railgraph.solving.matrices import sum_by
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,63 +25,108 @@ class Flows:
     @classmethod
     def joined(cls, parts: list[Self], weights: list[float]) -> Self:
         """The weighted sum, with each route once."""
-        total: dict[tuple[int, ...], float] = {}
+        total: dict[tuple[int, tuple[int, ...]], float] = defaultdict(float)
         for part, weight in zip(parts, weights, strict=True):
-            for pair, links, vehicles in zip(
-                part.pair.tolist(), part.links.tolist(), part.vehicles.tolist(), strict=True
-            ):
-                total[pair, *links] = total.get((pair, *links), 0) + weight * vehicles
-        keys = sorted(total)
+            rows = zip(part.pair.tolist(), part.links.tolist(), part.vehicles.tolist(), strict=True)
+            for pair, links, vehicles in rows:
+                total[pair, tuple(links)] += weight * vehicles
+        routes = sorted(total)
         return cls(
-            Paths.from_lists(key[1:] for key in keys),
-            np.array([key[0] for key in keys], int),
-            np.array([total[key] for key in keys]),
+            Paths.from_lists(links for _, links in routes),
+            np.array([pair for pair, _ in routes], int),
+            np.array([total[route] for route in routes]),
         )
+
+    def take(self, kept: Bools) -> "Flows":
+        """Some of the routes."""
+        return Flows(self.links[kept], self.pair[kept], self.vehicles[kept])
+
+
+def route_km(problem: Problem, flows: Flows) -> Floats:
+    """The length of each route."""
+    return sums(flows.links.owners, problem.km[flows.links.values], len(flows.pair))
+
+
+def route_stops(problem: Problem, flows: Flows) -> Paths:
+    """Each route as stations, both ends included."""
+    _, heads = problem.links.T
+    origins, _ = problem.pairs.T
+    offsets = flows.links.offsets
+    stations = np.insert(heads[flows.links.values], offsets[:-1], origins[flows.pair])
+    return Paths(offsets + np.arange(len(offsets)), stations)
+
+
+def _vehicles(problem: Problem, settings: Settings) -> Floats:
+    """By pair, an hour."""
+    exact = problem.passengers / settings.seats
+    up = np.ceil(exact - 1e-9)
+    full_enough = exact >= settings.min_load_factor * up - 1e-9
+    vehicles = np.where(full_enough, up, np.floor(exact + 1e-9))
+    return np.where(vehicles >= settings.min_frequency, vehicles, 0)
 
 
 class Traffic:
-    """``served`` are the rows of the pairs with vehicles. A station's load is ``idle + per_flow @ flows``."""
+    """``served`` are the rows of the pairs with vehicles, and ``open`` the links that they may use.
+
+    ``leaving`` and ``ending`` are vehicles by station, and ``calling`` the load that they make. A
+    station's whole load is ``idle + per_flow @ link_flow``.
+    """
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem = problem
         self.settings = settings
-        self.vehicles = settings._vehicles(problem)
+        self.vehicles = _vehicles(problem, settings)
         self.links = Links(problem, settings, settings.whole_tracks)
         self.stations = Stations(problem, settings)
         self.served = np.flatnonzero(self.vehicles)
-        self.open = np.flatnonzero(problem._open)
+        self.open = np.flatnonzero(open_links(problem))
         size = len(problem.stations)
-        self.leaving, self.ending = (sums(end, self.vehicles, size) for end in problem.pairs.T)
-        self.entering: Any = entries(
-            problem.links[:, 1], np.arange(len(problem.km)), (size, len(problem.km))
-        )
+        origin, destination = problem.pairs.T
+        self.leaving = sums(origin, self.vehicles, size)
+        self.ending = sums(destination, self.vehicles, size)
+        _, heads = problem.links.T
+        self.entering = sum_by(heads, size)
         self.calling = (self.leaving + self.ending) * settings.calling_s / 3600
         self.idle = self.calling - self.ending * settings.through_s / 3600
         self.per_flow = self.entering * (settings.through_s / 3600)
 
-    def flows(self, routes: Routes) -> Flows:
+    def _flows(self, routes: Routes) -> Flows:
         """Routes that a kernel found for the served pairs on the open links, each with all its pair's vehicles."""
         pair = self.served[routes.pair]
-        return Flows(
-            Paths(routes.arcs.offsets, self.open[routes.arcs.values]), pair, self.vehicles[pair]
-        )
+        links = Paths(routes.arcs.offsets, self.open[routes.arcs.values])
+        return Flows(links, pair, self.vehicles[pair])
 
     def cheapest(self, prices: Floats) -> Flows:
         """Every vehicle on its cheapest allowed route at these prices per link."""
         problem = self.problem
-        prices = np.clip(prices[self.open], 1e-12, 1e200)
-        arcs = problem.links[self.open]
-        pairs = problem.pairs[self.served]
-        return self.flows(
-            cheapest_routes(
-                arcs,
-                len(problem.stations),
-                pairs,
-                problem.km[self.open],
-                prices,
-                self.settings.detour,
-            )
+        routes = cheapest_routes(
+            arcs=problem.links[self.open],
+            nodes=len(problem.stations),
+            pairs=problem.pairs[self.served],
+            lengths=problem.km[self.open],
+            prices=np.clip(prices[self.open], 1e-12, 1e200),
+            detour=self.settings.detour,
         )
+        return self._flows(routes)
+
+    def all_routes(self, most: int) -> Flows:
+        """Every route within the detour. Raises :class:`LimitError` if there are more than ``most``."""
+        problem = self.problem
+        routes = simple_routes(
+            problem.links[self.open],
+            problem.pairs[self.served],
+            problem.km[self.open],
+            detour=self.settings.detour,
+            num_nodes=len(problem.stations),
+            max_routes=most,
+        )
+        return self._flows(routes)
+
+    def scaled_to_demand(self, flows: Flows) -> Flows:
+        """Take out a solver's tolerance, and spread what was on routes that have been dropped."""
+        routed = sums(flows.pair, flows.vehicles, len(self.vehicles))
+        vehicles = flows.vehicles * self.vehicles[flows.pair] / routed[flows.pair]
+        return replace(flows, vehicles=vehicles)
 
     def link_flow(self, flows: Flows) -> Floats:
         """Vehicles an hour by link."""
@@ -92,21 +138,21 @@ class Traffic:
 
     def cost(self, link_flow: Floats) -> float:
         """The exact cost with every element at its best size."""
-        loads = [(self.links, link_flow), (self.stations, self.station_load(link_flow))]
-        return float(
-            sum(elements.cost(load, elements.best(load)).sum() for elements, load in loads)
-        )
+        load = self.station_load(link_flow)
+        of_links = self.links.cost(link_flow, self.links.best(link_flow))
+        of_stations = self.stations.cost(load, self.stations.best(load))
+        return float(of_links.sum() + of_stations.sum())
 
     def most_flow(self) -> Floats:
         """By link, the vehicles of all pairs whose detour might allow it."""
         problem = self.problem
-        (origin, destination) = self.problem.pairs[self.served].T
         vehicles = self.vehicles[self.served]
-        most = np.zeros(len(problem.km))
-        km = problem._shortest_km()
         if len(self.open) * len(vehicles) > 2e8:
-            return problem._open * vehicles.sum()
+            return open_links(problem) * vehicles.sum()
+        origin, destination = problem.pairs[self.served].T
+        km = shortest_km(problem)
         longest = np.minimum(km[origin, destination] * self.settings.detour * (1 + 1e-9), 1e300)
+        most = np.zeros(len(problem.km))
         for link, (tail, head) in zip(self.open, problem.links[self.open], strict=True):
             near = km[origin, tail] + problem.km[link] + km[head, destination] <= longest
             most[link] = vehicles[near & (origin != head) & (destination != tail)].sum()

@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from railgraph.errors import InputError
-from railgraph.results.result import Report, relative_gap
+from railgraph.results.report import Report
+from railgraph.solving.limits import relative_gap
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -23,11 +23,6 @@ def frame(columns: Mapping[str, Any]) -> pl.DataFrame:
     return typed.with_columns(pl.col(pl.String).replace("", None))
 
 
-def records(rows: Sequence[Sequence[Any]], header: str) -> pl.DataFrame:
-    """A frame from rows; ``header`` names the columns, with spaces between."""
-    return frame({name: [row[at] for row in rows] for at, name in enumerate(header.split())})
-
-
 def named(names: Sequence[str], indices: Ints) -> list[str]:
     """The name at each index; -1 gives empty text."""
     return np.array([*names, ""], object)[indices].tolist()

@@ -77,4 +77,4 @@ class Report(ABC):
 @singledispatch
 def pictures(report: Report) -> Pictures:
     """The pictures on a report's page. Each planner's ``plot.py`` registers those of its results."""
-    return getattr(report, "_pictures", dict)()
+    return {}

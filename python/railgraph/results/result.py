@@ -9,9 +9,8 @@ from typing import Any, ClassVar, Literal, TypeVar
 
 from railgraph.base.wording import listing
 from railgraph.errors import RailgraphError
-from railgraph.results.report import Pictures as Pictures
-from railgraph.results.report import Report as Report
-from railgraph.solving.limits import relative_gap as relative_gap
+from railgraph.results.report import Report
+from railgraph.solving.limits import relative_gap
 
 Status = Literal["optimal", "feasible", "unchecked", "invalid"]
 

@@ -17,7 +17,9 @@ from railgraph.cli import (
     rakes,
     sweep,
 )
+from railgraph.cli.output import echo_json
 from railgraph.errors import InputError, InputWarning, NoPlanError, RailgraphError
+from railgraph.results.study import status_of
 
 _COMMANDS = (rakes, sweep, audit, fleet, circulation, deadhead, pods, capacity, check, example)
 
@@ -42,15 +44,15 @@ def main(arguments: list[str] | None = None) -> None:
         try:
             group(arguments, prog_name="railgraph")
         except RailgraphError as error:
-            if isinstance(error, NoPlanError) and "--json" in arguments:
-                from railgraph.io.write import json_text
-
-                status = {
-                    "status": "infeasible" if error.proven else "not_found",
-                    "message": str(error),
-                }
-                click.echo(json_text(status | dict.fromkeys(["objective", "bound", "gap"])))
-            click.echo(
-                f"{'no plan' if isinstance(error, NoPlanError) else 'error'}: {error}", err=True
-            )
+            _report(error, as_json="--json" in arguments)
             sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _report(error: RailgraphError, as_json: bool) -> None:
+    if not isinstance(error, NoPlanError):
+        click.echo(f"error: {error}", err=True)
+        return
+    if as_json:
+        content = {"status": status_of(error), "message": str(error)}
+        echo_json(content | {"objective": None, "bound": None, "gap": None})
+    click.echo(f"no plan: {error}", err=True)

@@ -6,6 +6,8 @@ from railgraph.cli.options import (
     ENCODING,
     OUTPUT,
     SOLVING,
+    STUDY_VALUES,
+    Needs,
     amount,
     declare,
     duration,
@@ -17,7 +19,6 @@ from railgraph.cli.options import (
 )
 from railgraph.cli.output import emit, emit_study
 from railgraph.cli.values import integer, items, series
-from railgraph.errors import InputError
 
 _READING = (
     path(),
@@ -53,27 +54,26 @@ _BY_SIZE = tuple(
         "Give a study's table instead of a plan.",
     ),
     option("--values", "LIST", str, "The study's sizes, capacities or patterns."),
+    STUDY_VALUES,
     *_BY_SIZE,
+    *(Needs(each.opts[0], "--study vehicle-size") for each in _BY_SIZE),
     *SOLVING,
     *_READING,
     *OUTPUT,
 )
-def command(
-    study: str | None = None, values: str = "", no_overtaking: bool = False, **flags: Any
-) -> None:
+def command(study: str | None = None, values: str = "", **flags: Any) -> None:
     """Size the tracks and platforms of on-demand rail."""
     from railgraph import capacity
 
     problem = capacity.read(**take(flags, *_READING))
     output = take(flags, *OUTPUT)
-    if study != "vehicle-size" and (
-        stray := [each.opts[0] for each in _BY_SIZE if each.name in flags]
-    ):
-        raise InputError(f"{stray[0]} needs --study vehicle-size")
     if study is None:
-        return emit(capacity.solve(problem, overtaking=not no_overtaking, **flags), **output)
+        emit(capacity.solve(problem, **flags), **output)
+        return
+    studies: dict[str, Any] = {
+        "vehicle-size": capacity.vehicle_size_study,
+        "track-capacity": capacity.track_capacity_study,
+        "demand-pattern": capacity.demand_pattern_study,
+    }
     points = items(values) if study == "demand-pattern" else series()(values)
-    table = getattr(capacity, f"{study.replace('-', '_')}_study")(
-        problem, points, overtaking=not no_overtaking, **flags
-    )
-    return emit_study(study, problem, table, **output)
+    emit_study(study, problem, studies[study](problem, points, **flags), **output)

@@ -2,8 +2,17 @@
 
 from typing import Any
 
-from railgraph.cli.lines import READING, RULES
-from railgraph.cli.options import OUTPUT, SOLVING, declare, duration, one_of, option, take
+from railgraph.cli.lines import READING, RULES, SCENARIOS
+from railgraph.cli.options import (
+    OUTPUT,
+    SOLVING,
+    STUDY_VALUES,
+    declare,
+    duration,
+    one_of,
+    option,
+    take,
+)
 from railgraph.cli.output import emit, emit_study
 from railgraph.cli.values import integer, seconds, series
 from railgraph.errors import InputError
@@ -34,26 +43,37 @@ _FOR_LINES = (
         "The time before a unit can leave on another train. Default 0, or 7min for a line plan.",
     ),
     *_FOR_LINES,
+    STUDY_VALUES,
     *SOLVING,
     *READING,
     *OUTPUT,
 )
 def command(**flags: Any) -> None:
     """Plan coupled units on a timetable of legs, or on the regular timetable of one line of a line plan."""
-    from railgraph import circulation, compare_models
+    from railgraph import circulation
     from railgraph.io.source import Source
 
-    reading = take(flags, *READING)
+    tables = flags["source"] = Source(flags["source"], flags.get("encoding"))
+    if "lines" in tables and "legs" not in tables:
+        _plan_line(flags)
+        return
+    for each in (*_FOR_LINES, SCENARIOS):
+        if each.name in flags:
+            raise InputError(f"{each.opts[0]} is for a line plan, not for a timetable of legs")
+    problem = circulation.read(**take(flags, *READING))
     output = take(flags, *OUTPUT)
-    tables = Source(reading["source"])
-    if "legs" in tables or "lines" not in tables:
-        if stray := [
-            each.opts[0] for each in (*_FOR_LINES, READING[1]) if each.name in flags | reading
-        ]:
-            raise InputError(f"{stray[0]} is for a line plan, not for a timetable of legs")
-        return emit(circulation.solve(circulation.read(**reading), **flags), **output)
-    problem = circulation.trips.read(**reading)
-    values = flags.pop("values", None)
+    emit(circulation.solve(problem, **flags), **output)
+
+
+def _plan_line(flags: dict[str, Any]) -> None:
+    from railgraph.circulation import trips
+
+    problem = trips.read(**take(flags, *READING))
+    output = take(flags, *OUTPUT)
     if study := flags.pop("study", None):
-        return emit_study(study, problem, compare_models(problem, values, **flags), **output)
-    return emit(circulation.trips.solve(problem, **flags), **output)
+        from railgraph.across.comparison import compare_models
+
+        turnarounds_s = flags.pop("values", None)
+        emit_study(study, problem, compare_models(problem, turnarounds_s, **flags), **output)
+    else:
+        emit(trips.solve(problem, **flags), **output)

@@ -1,13 +1,15 @@
 """``railgraph deadhead``."""
 
-from dataclasses import fields
+from __future__ import annotations
+
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from railgraph.cli.options import (
     ENCODING,
     OUTPUT,
     SOLVING,
+    STUDY_VALUES,
     amount,
     declare,
     duration,
@@ -20,7 +22,15 @@ from railgraph.cli.options import (
 from railgraph.cli.output import emit, emit_study
 from railgraph.cli.values import integer, items, seconds, series, subsets, time_of_day
 
-_READING = (path(), ENCODING)
+if TYPE_CHECKING:
+    import polars as pl
+
+    from railgraph.deadhead import Problem
+
+_TIMING = (
+    switch("--no-timetable", "Find routes only."),
+    switch("--no-reroute", "Keep the shortest routes even where a train is late."),
+)
 
 
 @declare(
@@ -49,8 +59,7 @@ _READING = (path(), ENCODING)
         "When depots open. Default a period before the first departure, or 05:30.",
         "start_s",
     ),
-    switch("--no-timetable", "Find routes only."),
-    switch("--no-reroute", "Keep the shortest routes even where a train is late."),
+    *_TIMING,
     option(
         "--against",
         "FILE",
@@ -59,49 +68,46 @@ _READING = (path(), ENCODING)
     ),
     one_of("--study", ("front", "switches", "period"), "Give a study's table instead of a plan."),
     option("--values", "LIST", str, "The study's periods, or sets of switches as A+B,C."),
+    STUDY_VALUES,
     *SOLVING,
-    *_READING,
+    path(),
+    ENCODING,
     *OUTPUT,
 )
 def command(
-    study: str | None = None, values: str | None = None, against: Path | None = None, **flags: Any
+    source: Path,
+    encoding: str | None = None,
+    study: str | None = None,
+    values: str = "",
+    against: Path | None = None,
+    mileage_weight: float | None = None,
+    **flags: Any,
 ) -> None:
     """Route and time the empty runs from depots to the first services."""
     from railgraph import deadhead
+    from railgraph.deadhead.problem import settings_among
     from railgraph.io.source import Source
 
-    problem = deadhead.read(**take(flags, *_READING))
+    tables: Any = Source(source, encoding)
+    problem = deadhead.read(tables)
     output = take(flags, *OUTPUT)
-    steps: dict[str, Any] = {
-        step: not flags.pop(f"no_{step}", False) for step in ("timetable", "reroute")
-    }
-    weight = flags.pop("mileage_weight", None)
-    if study == "front":
-        return emit_study(study, problem, deadhead.front_study(problem, **flags), **output)
-    if against or "dispatcher_plan" in Source(problem.source):
-        settings = {
-            field.name: flags[field.name]
-            for field in fields(deadhead.Settings)
-            if field.name in flags
-        }
-        flags["against"] = deadhead.read_plan(problem, against or problem.source, **settings)
-    if study == "switches":
-        return emit_study(
-            study,
-            problem,
-            deadhead.switches_study(problem, subsets(values or "") or None, **flags),
-            **output,
-        )
-    if study == "period":
-        return emit_study(
-            study,
-            problem,
-            deadhead.period_study(problem, series(seconds)(values or ""), **flags),
-            **output,
-        )
-    plan = (
-        deadhead.solve(problem, **steps, **flags)
-        if weight is None
-        else deadhead.compromise(problem, weight, **steps, **flags)
-    )
-    return emit(plan, **output)
+    if study != "front" and (against or "dispatcher_plan" in tables):
+        flags["against"] = deadhead.read_plan(problem, against or tables, **settings_among(flags))
+    if study:
+        emit_study(study, problem, _study(study, problem, values, flags), **output)
+    elif mileage_weight is None:
+        emit(deadhead.solve(problem, **flags), **output)
+    else:
+        emit(deadhead.compromise(problem, mileage_weight, **flags), **output)
+
+
+def _study(name: str, problem: Problem, values: str, flags: dict[str, Any]) -> pl.DataFrame:
+    from railgraph import deadhead
+
+    # No study has a timetable, so the flags about it say nothing.
+    take(flags, *_TIMING)
+    if name == "front":
+        return deadhead.front_study(problem, **flags)
+    if name == "switches":
+        return deadhead.switches_study(problem, subsets(values) or None, **flags)
+    return deadhead.period_study(problem, series(seconds)(values), **flags)

@@ -1,12 +1,16 @@
 """``railgraph fleet``."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 from railgraph.cli.lines import READING, RULES
 from railgraph.cli.options import (
     OUTPUT,
     SCHEDULER,
     SOLVING,
+    STUDY_VALUES,
+    Needs,
     declare,
     duration,
     one_of,
@@ -16,7 +20,11 @@ from railgraph.cli.options import (
 )
 from railgraph.cli.output import cluster, emit, emit_study, gap_display
 from railgraph.cli.values import assignments, integer, series, share, subsets
-from railgraph.errors import InputError
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from railgraph.fleet import Problem
 
 _STUDIES = (
     "sample",
@@ -35,7 +43,7 @@ _STUDIES = (
     duration("--turnaround", "The time to turn a train round. Default 7min."),
     duration("--shunting-time", "The time to shunt a unit. Default 15min."),
     one_of("--shunting", ("all", "in-line", "none"), "Which shunting is allowed. Default all."),
-    switch("--no-shunting", "The same as --shunting none."),
+    switch("--no-shunting", "The same as --shunting none.", "any_shunting"),
     option("--max-carriages", "N", integer, "The longest train. Default 12."),
     option("--max-units", "N", integer, "The most units in a train. Default 3."),
     switch("--allow-empty", "Let a section go without a train."),
@@ -52,6 +60,10 @@ _STUDIES = (
     ),
     option("--repeats", "N", integer, "Samples of each size in the sample-size study. Default 6."),
     one_of("--method", ("decomposition", "plain"), "Default decomposition."),
+    STUDY_VALUES,
+    Needs("--study sample", "--sample"),
+    Needs("--study evaluate", "--fleet"),
+    Needs("--fleet", "--study evaluate", "no --study"),
     *SOLVING,
     SCHEDULER,
     *READING,
@@ -59,11 +71,12 @@ _STUDIES = (
 )
 def command(
     study: str | None = None,
-    values: str | None = None,
+    values: str = "",
     sample: int | None = None,
     variation: float = 0.25,
     seed: int = 0,
     repeats: int = 6,
+    any_shunting: bool = True,
     scheduler: str | None = None,
     **flags: Any,
 ) -> None:
@@ -72,28 +85,35 @@ def command(
 
     problem = fleet.read(**take(flags, *READING))
     output = take(flags, *OUTPUT)
-    if flags.pop("no_shunting", False):
+    if not any_shunting:
         flags["shunting"] = "none"
-    if (study == "sample" and sample is None) or (
-        study and (study == "evaluate") != ("fleet" in flags)
-    ):
-        raise InputError(
-            "--study sample needs --sample; --study evaluate, and no other, needs --fleet"
-        )
     if sample is not None:
         problem = fleet.sample(problem, sample, variation=variation, seed=seed)
-    with cluster(scheduler) as flags["executor"]:
-        if study is None:
-            with gap_display() as progress:
-                plan = fleet.solve(problem, progress=progress, **flags)
-            return emit(plan, **output)
-        points: Any = values and (subsets(values) if study == "unit-types" else series()(values))
-        if study == "sample":
-            table = problem.tables()["demand"]
-        elif study == "evaluate":
-            table = fleet.evaluate(problem, **flags)
-        elif study == "sample-size":
-            table = fleet.sample_size_study(problem, points, repeats=repeats, seed=seed, **flags)
-        else:
-            table = getattr(fleet, f"{study.replace('-', '_')}_study")(problem, points, **flags)
-    return emit_study(study, problem, table, **output)
+    if study == "sample-size":
+        flags |= {"repeats": repeats, "seed": seed}
+    with cluster(scheduler) as executor:
+        flags["executor"] = executor
+        if study:
+            emit_study(study, problem, _study(study, problem, values, flags), **output)
+            return
+        with gap_display() as progress:
+            plan = fleet.solve(problem, progress=progress, **flags)
+        emit(plan, **output)
+
+
+def _study(name: str, problem: Problem, values: str, flags: dict[str, Any]) -> pl.DataFrame:
+    from railgraph import fleet
+
+    if name == "sample":
+        return problem.tables()["demand"]
+    if name == "evaluate":
+        return fleet.evaluate(problem, **flags)
+    if name == "unit-types":
+        return fleet.unit_types_study(problem, subsets(values) or None, **flags)
+    over_numbers: dict[str, Any] = {
+        "sample-size": fleet.sample_size_study,
+        "mean-demand": fleet.mean_demand_study,
+        "purchase-weight": fleet.purchase_weight_study,
+        "shunting": fleet.shunting_study,
+    }
+    return over_numbers[name](problem, series()(values), **flags)

@@ -3,9 +3,10 @@
 from railgraph.cli.options import ENCODING, amount, duration, option, path
 from railgraph.cli.values import integer, items
 
+SCENARIOS = option("--scenarios", "N", integer, "Use only the first N scenarios.")
 READING = (
     path(),
-    option("--scenarios", "N", integer, "Use only the first N scenarios."),
+    SCENARIOS,
     option("--units", "A,B", items, "Use only these unit types."),
     ENCODING,
 )

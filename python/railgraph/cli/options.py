@@ -1,7 +1,7 @@
 """Declares commands whose flags arrive under the library's own argument names."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +22,8 @@ def option(
         except InputError as error:
             raise click.BadParameter(str(error)) from None
 
-    return click.Option(
-        [flag, *filter(None, [name])], type=convert, metavar=metavar, help=help, **more
-    )
+    spellings = [flag, name] if name else [flag]
+    return click.Option(spellings, type=convert, metavar=metavar, help=help, **more)
 
 
 def duration(flag: str, help: str) -> click.Option:
@@ -43,8 +42,14 @@ def one_of(flag: str, choices: Sequence[str], help: str) -> click.Option:
 
 
 def switch(flag: str, help: str, name: str = "") -> click.Option:
-    """A flag without a value."""
-    return click.Option([flag, *filter(None, [name])], is_flag=True, help=help)
+    """A flag without a value. ``--x`` makes the argument ``x`` true, and ``--no-x`` false."""
+    turns_off = flag.startswith("--no-")
+    name = name or flag.removeprefix("--no").lstrip("-").replace("-", "_")
+
+    def value(_context: click.Context, _option: click.Parameter, given: bool) -> bool | None:
+        return not turns_off if given else None
+
+    return click.Option([flag, name], is_flag=True, callback=value, help=help)
 
 
 def path(metavar: str = "FOLDER") -> click.Argument:
@@ -52,27 +57,62 @@ def path(metavar: str = "FOLDER") -> click.Argument:
     return click.Argument(["source"], metavar=metavar, type=click.Path(path_type=Path))
 
 
-def declare(*params: click.Parameter) -> Callable[[Callable[..., None]], click.Command]:
+class Needs:
+    """One flag makes sense only with one of some others.
+
+    Each is written as ``--flag``, as ``--flag value``, or as ``no --flag``.
+    """
+
+    def __init__(self, flag: str, *others: str) -> None:
+        self._flag = flag
+        self._others = others
+
+    def check(self, given: Mapping[str, object]) -> None:
+        """Refuse the values given, by flag, if they break the rule."""
+        if _holds(self._flag, given) and not any(_holds(other, given) for other in self._others):
+            raise InputError(f"{self._flag} needs {' or '.join(self._others)}")
+
+
+def _holds(condition: str, given: Mapping[str, object]) -> bool:
+    match condition.split():
+        case ["no", flag]:
+            return flag not in given
+        case [flag, value]:
+            return given.get(flag) == value
+        case _:
+            return condition in given
+
+
+def declare(*parts: click.Parameter | Needs) -> Callable[[Callable[..., None]], click.Command]:
     """Make a command. Only the flags given reach it, so the library's defaults hold for the rest."""
+    params = [part for part in parts if isinstance(part, click.Parameter)]
+    rules = [part for part in parts if isinstance(part, Needs)]
+    flag_of = {param.name: param.opts[0] for param in params}
 
     def decorate(function: Callable[..., None]) -> click.Command:
         @functools.wraps(function)
         def run(**flags: Any) -> None:
-            given = {k: v for k, v in flags.items() if v is not None and v is not False and v != ()}
-            if "values" in given and "study" not in given:
-                raise InputError("--values needs --study")
+            given = {name: value for name, value in flags.items() if value not in (None, ())}
+            for rule in rules:
+                rule.check({flag_of[name]: value for name, value in given.items()})
             function(**given)
 
-        return click.Command(None, callback=run, params=list(params), help=function.__doc__)
+        return click.Command(None, callback=run, params=params, help=function.__doc__)
 
     return decorate
 
 
 def take(flags: dict[str, Any], *params: click.Parameter) -> dict[str, Any]:
     """Remove these parameters' values from the flags, and return them."""
-    return {name: flags.pop(name) for param in params if (name := str(param.name)) in flags}
+    names = [str(param.name) for param in params]
+    return {name: flags.pop(name) for name in names if name in flags}
 
 
+def _time_limit(text: str) -> float:
+    return seconds(text + "s" if text[-1:].isdigit() else text)
+
+
+STUDY_VALUES = Needs("--values", "--study")
 ENCODING = option("--encoding", "NAME", str, "The code page of files that are not Unicode.")
 SCHEDULER = option("--scheduler", "ADDRESS", str, "Run on the Dask cluster at this address.")
 OUTPUT = (
@@ -83,7 +123,7 @@ SOLVING = (
     option(
         "--time-limit",
         "DURATION",
-        lambda text: seconds(text + "s" * text[-1:].isdigit()),
+        _time_limit,
         "Return the best plan found by then; a bare number is seconds. Default 5min.",
         "time_limit_s",
     ),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +14,7 @@ import click
 
 from railgraph.errors import InputError
 from railgraph.results.report import Report
+from railgraph.results.study import StudyReport
 from railgraph.solving.limits import relative_gap
 
 if TYPE_CHECKING:
@@ -22,12 +23,17 @@ if TYPE_CHECKING:
     import polars as pl
 
 
+def echo_json(content: Mapping[str, Any]) -> None:
+    """Print strict JSON."""
+    from railgraph.io.write import json_text
+
+    click.echo(json_text(content))
+
+
 def emit(report: Report, as_json: bool = False, out: Path | None = None) -> None:
     """Print the result, and save it if asked. Printing comes first, so a failed save loses nothing."""
     if as_json:
-        from railgraph.io.write import json_text
-
-        click.echo(json_text(report.to_dict()))
+        echo_json(report.to_dict())
     else:
         click.echo(report.summary())
     if out is not None:
@@ -69,8 +75,6 @@ def cluster(address: str | None) -> Iterator[Executor | None]:
 
 def emit_study(name: str, problem: object, table: pl.DataFrame, **output: Any) -> None:
     """Print a study's table, and save it if asked."""
-    from railgraph.results.study import StudyReport
-
     emit(StudyReport(problem=problem, name=name, table=table), **output)
 
 
@@ -91,4 +95,5 @@ def gap_display() -> Iterator[Callable[[float, float], None]]:
     try:
         yield show
     finally:
-        click.echo("\r\x1b[K" * terminal, nl=False, err=True)
+        if terminal:
+            click.echo("\r\x1b[K", nl=False, err=True)

@@ -6,6 +6,7 @@ from railgraph.cli.options import (
     ENCODING,
     OUTPUT,
     SOLVING,
+    STUDY_VALUES,
     amount,
     declare,
     one_of,
@@ -42,6 +43,7 @@ _READING = (path(), ENCODING)
     one_of("--study", ("starts",), "Give a study's table instead of a plan."),
     option("--values", "LIST", series(), "The study's fleet sizes."),
     option("--stations", "A,B", items, "Where the study's carriers may start. Default anywhere."),
+    STUDY_VALUES,
     *SOLVING,
     *_READING,
     *OUTPUT,
@@ -55,8 +57,7 @@ def command(
     problem = pods.read(**take(flags, *_READING))
     output = take(flags, *OUTPUT)
     if study:
-        emit_study(
-            study, problem, pods.starts_study(problem, values, stations=stations, **flags), **output
-        )
+        table = pods.starts_study(problem, values, stations=stations, **flags)
+        emit_study(study, problem, table, **output)
     else:
         emit(pods.solve(problem, **flags), **output)

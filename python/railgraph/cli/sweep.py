@@ -3,11 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from railgraph.cli.options import OUTPUT, SCHEDULER, declare, option, switch, take
+from railgraph.cli.options import OUTPUT, SCHEDULER, Needs, declare, option, switch, take
 from railgraph.cli.output import cluster, emit, progress_bar
 from railgraph.cli.timetable import ALLOWANCE, READING, REFINE, refined
 from railgraph.cli.values import integer, seconds, series, share
-from railgraph.errors import InputError
 
 
 @declare(
@@ -26,6 +25,7 @@ from railgraph.errors import InputError
     option("--tolerance", "SHARE", share, "Cluster outcomes within this share of each range."),
     option("--row", "N", integer, "Give the plan of this row instead."),
     REFINE,
+    Needs("--refine", "--row"),
     option("--threads", "N", integer, "Default all cores."),
     SCHEDULER,
     *READING,
@@ -41,8 +41,6 @@ def command(
     """Solve a grid of rake bounds and rank the outcomes. A LIST has values and FIRST:LAST:STEP ranges."""
     from railgraph import rakes
 
-    if refine and row is None:
-        raise InputError("--refine needs --row, to say which plan to refine")
     problem = rakes.read(**take(flags, *READING))
     output = take(flags, *OUTPUT)
     if against:

@@ -45,6 +45,8 @@ def refined(plan: Plan, how: str | None) -> Plan:
     """The plan as ``--refine`` asks for it."""
     from railgraph.rakes import refine
 
-    if how in ("wait", "deadhead"):
-        return refine(plan, minimise="wait" if how == "wait" else "deadhead")
-    return refine(plan, minimise=None) if how else plan
+    if how == "wait":
+        return refine(plan, minimise="wait")
+    if how == "deadhead":
+        return refine(plan, minimise="deadhead")
+    return refine(plan, minimise=None) if how == "balance" else plan

@@ -46,15 +46,13 @@ def series(parse: Callable[[str], float] = decimal) -> Callable[[str], list[floa
         parts = [parse(part) for part in item.split(":")]
         if len(parts) == 1:
             return parts
-        if (
-            len(parts) != 3
-            or not parts[2] > 0
-            or not 0 <= (steps := (parts[1] - parts[0]) / parts[2]) < 1e6
-        ):
-            raise InputError(
-                f'"{item}" is not a range; write FIRST:LAST:STEP, rising, in under a million steps'
-            )
-        return [round(parts[0] + step * parts[2], 9) for step in range(int(steps + 1e-9) + 1)]
+        if len(parts) == 3:
+            first, last, step = parts
+            steps = (last - first) / step if step > 0 else -1
+            if 0 <= steps < 1e6:
+                return [round(first + at * step, 9) for at in range(int(steps + 1e-9) + 1)]
+        form = "FIRST:LAST:STEP, rising, in under a million steps"
+        raise InputError(f'"{item}" is not a range; write {form}')
 
     return lambda text: [value for item in items(text) for value in expand(item)]
 
@@ -63,10 +61,13 @@ def assignments(parse: Callable[[str], object] = str) -> Callable[[str], dict[st
     """A list of NAME=VALUE pairs."""
 
     def read(text: str) -> dict[str, object]:
-        pairs = [item.rpartition("=") for item in items(text)]
-        if bad := [value for name, _, value in pairs if not name]:
-            raise InputError(f'"{bad[0]}" is not of the form NAME=VALUE')
-        return {name.strip(): parse(value.strip()) for name, _, value in pairs}
+        pairs = {}
+        for item in items(text):
+            name, _, value = item.rpartition("=")
+            if not name:
+                raise InputError(f'"{value}" is not of the form NAME=VALUE')
+            pairs[name.strip()] = parse(value.strip())
+        return pairs
 
     return read
 

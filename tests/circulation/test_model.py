@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from railgraph import InputError, NoPlanError, circulation, example
+from railgraph.circulation.plan import stock_of
 
 from tests.support import edited, fewer, real, rules, table
 
@@ -101,15 +102,15 @@ def brute_force(problem, turn):
 def test_tiny_days_match_brute_force_and_duties_cover_the_legs(problem, turn):
     plan = circulation.solve(problem, max_carriages=6, turnaround_s=turn, gap=0)
     assert plan.objective == pytest.approx(brute_force(problem, turn))
-    assert Counter((leg, unit) for unit, legs in plan._duties for leg in legs) == Counter(
-        dict(np.ndenumerate(plan._counts))
+    assert Counter((leg, unit) for unit, legs in stock_of(plan).duties for leg in legs) == Counter(
+        dict(np.ndenumerate(stock_of(plan).counts))
     )
     assert all(
         problem.destination[a] == problem.origin[b]
-        for _, legs in plan._duties
+        for _, legs in stock_of(plan).duties
         for a, b in pairwise(legs)
     )
-    assert len(plan._duties) <= sum(plan.units.values())
+    assert len(stock_of(plan).duties) <= sum(plan.units.values())
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from railgraph import InputError, compare_models, example
 from railgraph.circulation import trips
 from railgraph.circulation.trips.plan import priced
+from railgraph.circulation.trips.regular import Regular
 
 from tests.fleet.reference import line_plans
 from tests.support import fewer, rules
@@ -30,13 +31,13 @@ def test_plans_pass_the_check_and_beat_every_fixed_composition(problem, offset):
     settings = {"shunting_cost": 0.2, "offset_s": offset, "max_units": 2, "period_s": 7200}
     plan = trips.solve(problem, gap=0, **settings)
     assert (plan.status, trips.check(problem, plan)) == ("optimal", [])
-    table = plan._timetable
+    table = Regular(problem, plan.settings)
     for train in [*product([0, 1]), *product([0, 1], repeat=2)]:
         fixed = [[[train] * table.half + [train[::-1]] * table.half] * table.trips] * len(
             problem.scenarios
         )
         sets = sum(
-            table.connection(end, 2 * table.half - 1 - end, 420)[0]
+            table.connection(end, table.opposite(end), 420).later
             for end in (table.half - 1, 2 * table.half - 1)
         )
         rival = priced(

@@ -8,11 +8,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from railgraph import InputError, LimitError, example, pods
-from railgraph.pods.formulation import Expansion
-from railgraph.pods.plan import followed
+from railgraph.pods.flow import Aim
+from railgraph.pods.formulation import Formulation
+from railgraph.pods.itineraries import Itineraries
+from railgraph.pods.layers import Layers
+from railgraph.pods.plan import followed, itineraries_of
 from railgraph.pods.relaxation import Relaxation
 from railgraph.pods.timing import Timing
-from railgraph.solving.milp import Limits
+from railgraph.solving.limits import Limits
 
 from tests.support import edited, fewer, rules, table
 
@@ -150,7 +153,7 @@ def brute_force(problem, rules):
 def test_tiny_cases_with_tight_stations_match_brute_force(problem, settings):
     best, ends = brute_force(problem, pods.Settings(**settings))
     plan = pods.solve(problem, **settings)
-    assert (plan.status, plan.objective, plan._secondary) == ("optimal", *best)
+    assert (plan.status, plan.objective, itineraries_of(plan).cost) == ("optimal", *best)
     weighted = pods.solve(problem, rejection_cost=1.5, **settings)
     assert (
         weighted.objective
@@ -164,15 +167,19 @@ def test_tiny_cases_with_tight_stations_match_brute_force(problem, settings):
 def test_the_whole_model_decodes_to_a_sound_plan_and_the_relaxations_bound_it(problem, settings):
     timing = Timing(problem, pods.Settings(**settings))
     limits = Limits.start(None, 0, "HIGHS")
-    flows = Relaxation(timing, coarse=True), Relaxation(timing), Expansion(timing, 10**6)
-    found = [flow.solve(flow.cost - 99 * flow.priority, 0, limits, relax=False) for flow in flows]
-    plan = followed(problem, timing.settings, flows[2].itineraries(found[2].x))
-    assert pods.check(problem, plan) == []
-    assert found[0].objective - 1e-6 <= found[1].objective <= found[2].objective + 1e-6
-    assert found[2].objective == pytest.approx(plan._secondary - 99 * plan.objective)
-    assert sum(map(len, flows[1].sequences(found[1].x))) == round(
-        found[1].x[flows[1].request >= 0].sum()
-    )
+    fine = Relaxation(timing)
+    whole = Formulation(Layers(timing, 10**6))
+    aim = Aim(per_priority=99, per_cost=1)
+    coarsest = Relaxation(timing, coarse=True).solve(aim, limits, relax=False)
+    relaxed = fine.solve(aim, limits, relax=False)
+    exact = whole.solve(aim, limits, relax=False)
+    steps = whole.layers.itineraries(exact.counts(whole.flow))
+    itineraries = Itineraries(problem, timing.settings, steps)
+    assert pods.check(problem, followed(itineraries)) == []
+    assert coarsest.objective - 1e-6 <= relaxed.objective <= exact.objective + 1e-6
+    assert exact.objective == pytest.approx(itineraries.cost - 99 * itineraries.priority)
+    flow = relaxed.counts(fine.flow)
+    assert sum(map(len, fine.sequences(flow))) == flow[fine.request >= 0].sum()
 
 
 def test_the_study_of_starts_meets_all_30_rows():

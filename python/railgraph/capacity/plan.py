@@ -147,4 +147,4 @@ class Plan(Result):
 
 def design_of(plan: Plan) -> Design:
     """The plan's decisions."""
-    return plan._design
+    return plan._design  # noqa: SLF001

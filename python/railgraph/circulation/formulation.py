@@ -137,7 +137,7 @@ def units_form_the_composition(model: Compositions) -> None:
 
 
 def one_family_on_each_leg(model: Compositions) -> None:
-    """Σ share[l, p] over the compositions p of family f is 0 or 1, for each leg l; part of (C.1h)."""
+    """Σ share[l, p] over the compositions p of family f = family[l, f], which is whole. Part of (C.1h)."""
     families, family_of_type = np.unique(model.problem.family, return_inverse=True)
     family = family_of_type[model.options.units.argmax(axis=1)]
 

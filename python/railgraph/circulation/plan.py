@@ -121,4 +121,4 @@ class Plan(Result):
 
 def stock_of(plan: Plan) -> Stock:
     """The plan's units on each leg, and what follows from them."""
-    return plan._stock
+    return plan._stock  # noqa: SLF001

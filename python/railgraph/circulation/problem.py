@@ -68,7 +68,7 @@ def leg_text(problem: Problem, leg: int) -> str:
 
 def leg_source(problem: Problem, leg: int) -> str:
     """The file and row that a leg is from."""
-    return f"{problem._file}, row {problem._rows[leg]}"
+    return f"{problem._file}, row {problem._rows[leg]}"  # noqa: SLF001
 
 
 def composition_text(problem: Problem, counts: Ints) -> str:

@@ -236,4 +236,4 @@ class Plan(Result):
 
 def dispatch_of(plan: Plan) -> Dispatch:
     """The plan's decisions."""
-    return plan._dispatch
+    return plan._dispatch  # noqa: SLF001

@@ -227,7 +227,7 @@ class Plan(Result):
 
 def operations_of(plan: Plan) -> tuple[Operation, ...]:
     """The plan's decisions in each scenario."""
-    return plan._operations
+    return plan._operations  # noqa: SLF001
 
 
 def _ends_at_terminal(problem: Problem, section: Section) -> bool:

@@ -64,7 +64,7 @@ class Compositions(Paths):
 
 def _native_compositions(compositions: Compositions) -> _native.Compositions:
     """The kernel's object is made anew for each use, because it cannot be pickled."""
-    return _native.Compositions(*compositions._arguments)
+    return _native.Compositions(*compositions._arguments)  # noqa: SLF001
 
 
 class ServiceNetwork:

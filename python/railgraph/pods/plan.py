@@ -171,4 +171,4 @@ class Plan(Result):
 
 def itineraries_of(plan: Plan) -> Itineraries:
     """The plan's decisions."""
-    return plan._itineraries
+    return plan._itineraries  # noqa: SLF001

@@ -90,7 +90,7 @@ def windows_of(problem: Problem) -> Windows:
 
 def travel_times(problem: Problem) -> Ints:
     """The least time between any two stations, or ``NO_WAY``."""
-    return problem._travel
+    return problem._travel  # noqa: SLF001
 
 
 @known_fields

@@ -188,7 +188,7 @@ class Plan(Result):
 
 def chains_of(plan: Plan) -> Chains:
     """The plan's decisions."""
-    return plan._chains
+    return plan._chains  # noqa: SLF001
 
 
 def _in_words(rules: Settings) -> str:

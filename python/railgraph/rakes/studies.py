@@ -58,16 +58,11 @@ def sweep(
     progress
         Called with the chunks done and their total.
     """
-    turnarounds = _axis("turnaround_s", turnaround_s)
     waits = _axis("max_wait_s", max_wait_s)
     reaches = _axis("max_deadhead_km", max_deadhead_km)
     speeds = _axis("deadhead_speed_kmh", deadhead_speed_kmh)
-    usable = _usable(turnarounds, waits)
-    size = len(usable) * len(waits) * len(reaches) * len(speeds)
-    if size > max_combinations:
-        raise LimitError(
-            f"the grid has {size:,} combinations; max_combinations is {max_combinations:,}"
-        )
+    usable = _usable(_axis("turnaround_s", turnaround_s), waits)
+    _refuse_large(len(usable) * len(waits) * len(reaches) * len(speeds), max_combinations)
     series = [
         Settings(
             turnaround_s=turnaround,
@@ -104,6 +99,11 @@ def _usable(turnarounds: list[float], waits: list[float]) -> list[float]:
             f"leaves no room for its shortest turnaround, {turnarounds[0]:g} s"
         )
     return usable
+
+
+def _refuse_large(size: int, most: int) -> None:
+    if size > most:
+        raise LimitError(f"the grid has {size:,} combinations; max_combinations is {most:,}")
 
 
 def _solve_series(

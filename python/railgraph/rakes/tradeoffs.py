@@ -215,4 +215,4 @@ class Sweep(Report):
 
 def grid_of(sweep: Sweep) -> Grid:
     """The sweep's rows, as arrays."""
-    return sweep._grid
+    return sweep._grid  # noqa: SLF001

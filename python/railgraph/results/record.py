@@ -1,6 +1,5 @@
 """``plan.json``: all of a saved plan but its decisions, which are in the tables beside it."""
 
-import dataclasses
 import hashlib
 import json
 from collections.abc import Mapping
@@ -47,8 +46,8 @@ class Record:
     def to_bytes(self, files: Mapping[str, bytes]) -> bytes:
         """The file's content, given the files that are saved with it."""
         tables = {name: _fingerprint(data) for name, data in files.items() if name.endswith(".csv")}
-        record = dataclasses.replace(self, tables=tables)
-        content = {"format_version": FORMAT_VERSION, **vars(record), "digest": record._digest()}
+        content = {"format_version": FORMAT_VERSION, **vars(self), "tables": tables}
+        content["digest"] = self._digest(tables)
         if not self.added_constraints:
             del content["added_constraints"], content["tables"]
         return json_text(content).encode()
@@ -59,12 +58,12 @@ class Record:
             file = folder / Path(name).name
             if not file.is_file() or _fingerprint(read_file(file)) != fingerprint:
                 return False
-        return self.digest == self._digest()
+        return self.digest == self._digest(self.tables)
 
-    def _digest(self) -> str:
+    def _digest(self, tables: Mapping[str, str]) -> str:
         premises = [self.settings, self.input, self.bound]
         if self.added_constraints:
-            premises += [self.added_constraints, self.tables]
+            premises += [self.added_constraints, tables]
         return _fingerprint(json_text(premises).encode())
 
     @classmethod

@@ -107,12 +107,12 @@ def quality(plan: Result) -> dict[str, Any]:
 
 def planner_of(plan: Result) -> str:
     """The name of the plan's planner, such as ``circulation.trips``."""
-    return plan._planner
+    return plan._planner  # noqa: SLF001
 
 
 def secondary_of(plan: Result) -> float:
     """What is minimised among plans of equal objective, where ``optimal`` covers that too."""
-    return plan._secondary
+    return plan._secondary  # noqa: SLF001
 
 
 _Plan = TypeVar("_Plan", bound=Result)

@@ -89,8 +89,14 @@ def minimise(form: StandardForm, limits: Limits, highs: Mapping[str, Any]) -> An
         return _INFEASIBLE
     if result.status == cp.SOLVER_ERROR and limits.left > 1:
         raise RailgraphError(f"{limits.solver} failed on the model")
+    return _answer(form, result, x, families, limits.gap)
 
-    solved = result.status == cp.OPTIMAL
+
+def _answer(
+    form: StandardForm, result: Any, x: Any, families: list[tuple[Bools, Any]], gap: float
+) -> Answer:
+    """What cvxpy's result for a feasible model holds."""
+    solved = result.status == "optimal"
     point = result.primal_vars.get(x.id)
     # At a time limit without an incumbent, solvers hand back zeros as if they were a solution.
     if point is not None and not solved and not form.admits(point):
@@ -98,7 +104,7 @@ def minimise(form: StandardForm, limits: Limits, highs: Mapping[str, Any]) -> An
     objective = math.inf if point is None else float(form.cost @ point)
     if form.whole.any():
         stats = result.attr.get("solver_specific_stats")
-        bound = _integer_bound(stats, solved, objective, limits.gap)
+        bound = _integer_bound(stats, solved, objective, gap)
         return Answer("optimal" if solved else "stopped", point, objective, bound)
     if not solved:
         return Answer("stopped", point, objective)

@@ -30,7 +30,7 @@ class Runs:
 
 def station_names(runs: Runs) -> Mapping[str, str]:
     """By id, the names of the stations that have one."""
-    return runs._station_names
+    return runs._station_names  # noqa: SLF001
 
 
 def station_label(runs: Runs, station: int) -> str:

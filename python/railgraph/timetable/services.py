@@ -95,12 +95,12 @@ def as_kind(kind: type[_Services], timetable: Services, **more: Any) -> _Service
 
 def kernels_of(timetable: Services) -> RakeKernels:
     """The timetable's index in Rust, which is built once."""
-    return timetable._kernels
+    return timetable._kernels  # noqa: SLF001
 
 
 def feed_of(timetable: Services) -> FeedOrigin | None:
     """Where in a feed the timetable is from, if it is."""
-    return timetable._feed
+    return timetable._feed  # noqa: SLF001
 
 
 def track_of(timetable: Services) -> Track:

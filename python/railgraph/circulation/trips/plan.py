@@ -100,4 +100,4 @@ class Plan(Result):
 
 def trains_of(plan: Plan) -> Trains:
     """The plan's compositions."""
-    return plan._trains
+    return plan._trains  # noqa: SLF001

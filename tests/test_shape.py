@@ -70,7 +70,7 @@ def test_solve_shows_every_setting_with_its_default(name):
         for field in dataclasses.fields(planner.Settings):
             assert shown[field.name].default == field.default
     for call in (planner.Settings, lambda **wrong: planner.solve(None, **wrong)):
-        with pytest.raises(InputError, match='"zzz" is not a setting of .*; it takes'):
+        with pytest.raises(InputError, match=r'"zzz" is not a setting of .*; it takes'):
             call(zzz=1)
 
 

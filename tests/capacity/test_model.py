@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from railgraph import InputError, NoPlanError, capacity, example
-from railgraph.capacity import model
+from railgraph.capacity import search
 from railgraph.capacity.elements import Links, Stations
 
 from tests.support import edited, fewer, rules, table
@@ -121,7 +121,7 @@ pairs = st.tuples(st.integers(0, 3), st.integers(0, 3)).filter(lambda pair: pair
 )
 def test_no_split_on_a_ring_beats_the_plan_or_its_bound(few_routes, km, vehicles, detour):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(model, "_FEW_ROUTES", few_routes)
+        patch.setattr(search, "_FEW_ROUTES", few_routes)
         plan = capacity.solve(ring(km, vehicles), whole_tracks=True, detour=detour, gap=1e-4)
     best = ring_optimum(np.array(km), vehicles, detour, 4)
     assert plan.status == "optimal"

@@ -60,6 +60,7 @@ def test_ctrl_c_reaches_a_running_kernel():
         links=np.column_stack([ring, np.roll(ring, 1)]),
         link_m=rng.integers(1, 999, 30),
     )
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts without
     threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         timetable.cheapest_cover(LinkBounds(max_deadhead_km=50))

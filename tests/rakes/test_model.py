@@ -63,9 +63,8 @@ def test_check_notices_lost_services_and_false_proofs():
     problem = rakes.read(example("suburban"))
     plan = rakes.solve(problem, turnaround_s=180, max_deadhead_km=10)
     assert rules(rakes.check(problem, dataclasses.replace(plan, bound=plan.bound + 1))) == {"proof"}
-    assert rules(rakes.check(problem, dataclasses.replace(plan, _hall_set=np.arange(3)))) == {
-        "proof"
-    }
+    chains = dataclasses.replace(plan._chains, hall_set=np.arange(3))
+    assert rules(rakes.check(problem, dataclasses.replace(plan, _chains=chains))) == {"proof"}
     for lists in (plan.rakes[1:], [*plan.rakes, plan.rakes[0]]):
         theirs = rakes.read_plan(problem, lists, turnaround_s=180, max_deadhead_km=10)
         assert rules(rakes.check(problem, theirs)) == {"coverage"}

@@ -26,6 +26,21 @@ impl<T: Copy + Default> Adjacency<T> {
         Self { start, items }
     }
 
+    /// No nodes yet. Push each node's items in turn, and [`Self::close`] it.
+    pub fn empty() -> Self {
+        Self { start: vec![0], items: Vec::new() }
+    }
+
+    /// Ends the node that the last items belong to.
+    pub fn close(&mut self) {
+        self.start.push(self.items.len() as u32);
+    }
+
+    /// The number of items of each node.
+    pub fn degrees(&self) -> Vec<u32> {
+        self.start.windows(2).map(|ends| ends[1] - ends[0]).collect()
+    }
+
     pub fn nodes(&self) -> usize {
         self.start.len() - 1
     }
@@ -41,10 +56,48 @@ impl<T: Copy + Default> Adjacency<T> {
     }
 }
 
+impl Adjacency {
+    /// By tail, the heads of its arcs.
+    pub fn successors(arcs: &[[u32; 2]], tails: usize) -> Self {
+        Self::new(tails, arcs.iter().map(|&[tail, head]| (tail, head)))
+    }
+
+    /// By head, the tails of its arcs.
+    pub fn predecessors(arcs: &[[u32; 2]], heads: usize) -> Self {
+        Self::new(heads, arcs.iter().map(|&[tail, head]| (head, tail)))
+    }
+}
+
+/// An arc, as one of its ends sees it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Hop {
+    /// The other end.
+    pub node: u32,
+    pub arc: u32,
+}
+
+impl Adjacency<Hop> {
+    /// By tail, the arcs that leave it.
+    pub fn leaving(arcs: &[[u32; 2]], nodes: usize) -> Self {
+        Self::new(
+            nodes,
+            (0..).zip(arcs).map(|(arc, &[tail, head])| (tail, Hop { node: head, arc })),
+        )
+    }
+
+    /// By head, the arcs that enter it.
+    pub fn entering(arcs: &[[u32; 2]], nodes: usize) -> Self {
+        Self::new(
+            nodes,
+            (0..).zip(arcs).map(|(arc, &[tail, head])| (head, Hop { node: tail, arc })),
+        )
+    }
+}
+
 /// Refuses arcs whose tail or head is out of range.
 pub(crate) fn check_arcs(arcs: &[[u32; 2]], tails: usize, heads: usize) -> Result<()> {
     require!(arcs.len().max(tails).max(heads) < 1 << 31, "a graph holds under 2^31 nodes and arcs");
-    let outside = |arc: &[u32; 2]| arc[0] as usize >= tails || arc[1] as usize >= heads;
+    let outside = |&[tail, head]: &[u32; 2]| tail as usize >= tails || head as usize >= heads;
     let at = arcs.iter().position(outside).unwrap_or(arcs.len());
     require!(at == arcs.len(), "arc {at}, {:?}, names a node that the graph lacks", arcs[at]);
     Ok(())

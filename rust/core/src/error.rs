@@ -13,10 +13,20 @@ pub enum Error {
     Cycle(Vec<u32>),
     /// The result would be larger than the caller allows.
     #[error("more than {limit} {what}")]
-    Limit { what: &'static str, limit: u64 },
+    Limit {
+        /// What there would be too many of.
+        what: &'static str,
+        /// The most that are allowed.
+        limit: u64,
+    },
     /// Delimited text is broken at this row, counted from 1.
     #[error("row {row}: {problem}")]
-    Text { row: u32, problem: String },
+    Text {
+        /// The row.
+        row: u32,
+        /// What is wrong with it.
+        problem: String,
+    },
     /// The [`Stop`] flag was raised.
     #[error("interrupted")]
     Interrupted,

@@ -12,6 +12,7 @@ pub mod delimited;
 mod error;
 pub mod fleet;
 pub mod matching;
+mod ordered;
 pub mod path_cover;
 mod paths;
 pub mod pods;

@@ -3,10 +3,28 @@
 use crate::NONE;
 
 /// Sequence `k` is `values[offsets[k]..offsets[k + 1]]`.
+///
+/// ```
+/// let paths = railgraph_core::Paths::from_iter([vec![4, 2], vec![], vec![7]]);
+/// assert_eq!(paths.offsets, [0, 2, 2, 3]);
+/// assert_eq!(paths.get(2), [7]);
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Paths {
+    /// Rising from 0, with one more entry than there are sequences.
     pub offsets: Vec<i64>,
+    /// All sequences, end to end.
     pub values: Vec<u32>,
+}
+
+impl<T: AsRef<[u32]>> FromIterator<T> for Paths {
+    fn from_iter<I: IntoIterator<Item = T>>(sequences: I) -> Self {
+        let mut paths = Self::default();
+        for sequence in sequences {
+            paths.push(sequence.as_ref());
+        }
+        paths
+    }
 }
 
 impl Default for Paths {
@@ -16,22 +34,32 @@ impl Default for Paths {
 }
 
 impl Paths {
+    /// The number of sequences.
     pub fn len(&self) -> usize {
         self.offsets.len() - 1
     }
 
+    /// Whether there is no sequence.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
-    pub fn get(&self, k: usize) -> &[u32] {
-        &self.values[self.offsets[k] as usize..self.offsets[k + 1] as usize]
+    /// Where sequence `k` stands in `values`.
+    pub fn range(&self, k: usize) -> std::ops::Range<usize> {
+        self.offsets[k] as usize..self.offsets[k + 1] as usize
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
+    /// Sequence `k`.
+    pub fn get(&self, k: usize) -> &[u32] {
+        &self.values[self.range(k)]
+    }
+
+    /// The sequences in order.
+    pub fn iter(&self) -> impl Iterator<Item = &[u32]> + Clone {
         (0..self.len()).map(|k| self.get(k))
     }
 
+    /// Adds a sequence.
     pub fn push(&mut self, path: &[u32]) {
         self.values.extend_from_slice(path);
         self.close();

@@ -21,15 +21,14 @@ impl Circuits {
         weights: Option<(In<'py, f64>, f64)>,
         labels: Option<(In<'py, u32>, u32)>,
     ) -> PyResult<Self> {
-        let weights = weights
-            .as_ref()
-            .map(|(all, most)| all.as_slice().map(|all| (all, *most)))
-            .transpose()?;
-        let labels = labels
-            .as_ref()
-            .map(|(all, most)| all.as_slice().map(|all| (all, *most)))
-            .transpose()?;
-        let (arcs, bounds) = (pairs(&arcs)?, core::Bounds { max_length, weights, labels });
+        let arcs = pairs(&arcs)?;
+        let mut bounds = core::Bounds { max_length, ..Default::default() };
+        if let Some((each, most)) = &weights {
+            bounds.weights = Some((each.as_slice()?, *most));
+        }
+        if let Some((each, most)) = &labels {
+            bounds.labels = Some((each.as_slice()?, *most));
+        }
         run(py, 1, |_| core::Circuits::new(arcs, nodes, &bounds, as_arcs)).map(Self)
     }
 

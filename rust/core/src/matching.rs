@@ -20,8 +20,9 @@ pub struct Matching {
 ///
 /// ```
 /// use railgraph_core::{Stop, matching::maximum_matching};
-/// let found = maximum_matching(&[[0, 0], [0, 1], [1, 0]], 2, 2, &Stop::default()).unwrap();
+/// let found = maximum_matching(&[[0, 0], [0, 1], [1, 0]], 2, 2, &Stop::default())?;
 /// assert_eq!(found.partner, [1, 0]);
+/// # Ok::<(), railgraph_core::Error>(())
 /// ```
 pub fn maximum_matching(
     arcs: &[[u32; 2]],
@@ -35,14 +36,12 @@ pub fn maximum_matching(
 }
 
 pub(crate) fn both_ways(arcs: &[[u32; 2]], left: usize, right: usize) -> (Adjacency, Adjacency) {
-    rayon::join(
-        || Adjacency::new(left, arcs.iter().map(|arc| (arc[0], arc[1]))),
-        || Adjacency::new(right, arcs.iter().map(|arc| (arc[1], arc[0]))),
-    )
+    rayon::join(|| Adjacency::successors(arcs, left), || Adjacency::predecessors(arcs, right))
 }
 
 pub(crate) fn match_adjacent(out: &Adjacency, into: &Adjacency, stop: &Stop) -> Result<Matching> {
-    let (mut partner, mut owner) = (vec![NONE; out.nodes()], vec![NONE; into.nodes()]);
+    let mut partner = vec![NONE; out.nodes()];
+    let mut owner = vec![NONE; into.nodes()];
     let mut active = match_greedily(out, into, &mut partner, &mut owner);
     // A right node's label never exceeds the number of swaps that would free it.
     let mut label = vec![0; into.nodes()];
@@ -55,12 +54,15 @@ pub(crate) fn match_adjacent(out: &Adjacency, into: &Adjacency, stop: &Stop) -> 
             relabel(into, &partner, &owner, &mut label);
             work = 0;
         }
-        let (mut best, mut lowest, mut second) = (NONE, unreachable, unreachable);
+        let mut best = NONE;
+        let mut lowest = unreachable;
+        let mut second = unreachable;
         for &head in out.of(node) {
             let value = label[head as usize];
             second = second.min(value.max(lowest));
             if value < lowest {
-                (best, lowest) = (head, value);
+                best = head;
+                lowest = value;
             }
         }
         work += out.of(node).len() + 4;
@@ -86,14 +88,17 @@ fn match_greedily(
     owner: &mut [u32],
 ) -> VecDeque<u32> {
     let degrees = (0..out.nodes() as u32).map(|node| (out.of(node).len().min(1023) as u32, node));
-    let mut demand: Vec<u32> = into.start.windows(2).map(|ends| ends[1] - ends[0]).collect();
+    // The number of arcs into each free right node, and `NONE` for one that is taken.
+    let mut demand = into.degrees();
     let mut left_over = VecDeque::new();
     for &node in &Adjacency::new(1024, degrees).items {
+        // The demand in the high half, and the node in the low.
         let key = |&head: &u32| u64::from(demand[head as usize]) << 32 | u64::from(head);
         match out.of(node).iter().map(key).min() {
             Some(best) if (best >> 32) as u32 != NONE => {
                 let head = best as u32;
-                (partner[node as usize], owner[head as usize]) = (head, node);
+                partner[node as usize] = head;
+                owner[head as usize] = node;
                 demand[head as usize] = NONE;
             }
             Some(_) => left_over.push_back(node),

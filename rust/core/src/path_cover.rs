@@ -7,6 +7,7 @@ use crate::{Error, NONE, Paths, Result, Stop};
 /// The fewest node-disjoint paths through all nodes, and the proof that fewer cannot do.
 #[derive(Debug)]
 pub struct PathCover {
+    /// The paths, in the order of their first nodes.
     pub paths: Paths,
     /// Nodes that outnumber their successors by the number of paths.
     pub hall_set: Vec<u32>,
@@ -17,16 +18,18 @@ pub struct PathCover {
 /// ```
 /// use railgraph_core::{Error, Stop, path_cover::path_cover};
 /// let stop = Stop::default();
-/// assert_eq!(path_cover(&[[0, 2], [1, 2], [2, 3]], 4, &stop).unwrap().paths.len(), 2);
+/// assert_eq!(path_cover(&[[0, 2], [1, 2], [2, 3]], 4, &stop)?.paths.len(), 2);
 /// assert_eq!(path_cover(&[[0, 1], [1, 0]], 2, &stop).unwrap_err(), Error::Cycle(vec![0, 1]));
+/// # Ok::<(), railgraph_core::Error>(())
 /// ```
 pub fn path_cover(arcs: &[[u32; 2]], nodes: usize, stop: &Stop) -> Result<PathCover> {
     check_arcs(arcs, nodes, nodes)?;
     let (out, into) = both_ways(arcs, nodes, nodes);
-    let (matching, cycle) = rayon::join(
-        || match_adjacent(&out, &into, stop),
-        || if arcs.iter().all(|arc| arc[0] < arc[1]) { None } else { find_cycle(&out, &into) },
-    );
+    let cycle_search = || {
+        let all_forward = arcs.iter().all(|&[tail, head]| tail < head);
+        if all_forward { None } else { find_cycle(&out, &into) }
+    };
+    let (matching, cycle) = rayon::join(|| match_adjacent(&out, &into, stop), cycle_search);
     if let Some(cycle) = cycle {
         return Err(Error::Cycle(cycle));
     }
@@ -36,9 +39,9 @@ pub fn path_cover(arcs: &[[u32; 2]], nodes: usize, stop: &Stop) -> Result<PathCo
 
 /// Peels off nodes without predecessors; walking backwards among the rest must close a cycle.
 fn find_cycle(out: &Adjacency, into: &Adjacency) -> Option<Vec<u32>> {
-    let mut degree: Vec<u32> = into.start.windows(2).map(|ends| ends[1] - ends[0]).collect();
+    let mut degree = into.degrees();
     let mut ready: Vec<u32> =
-        (0..degree.len() as u32).filter(|&v| degree[v as usize] == 0).collect();
+        (0..degree.len() as u32).filter(|&node| degree[node as usize] == 0).collect();
     let mut at = 0;
     while let Some(&node) = ready.get(at) {
         at += 1;
@@ -50,7 +53,8 @@ fn find_cycle(out: &Adjacency, into: &Adjacency) -> Option<Vec<u32>> {
         }
     }
     let mut node = degree.iter().position(|&left| left > 0)? as u32;
-    let (mut walk, mut seen_at) = (Vec::new(), vec![NONE; degree.len()]);
+    let mut walk = Vec::new();
+    let mut seen_at = vec![NONE; degree.len()];
     while seen_at[node as usize] == NONE {
         seen_at[node as usize] = walk.len() as u32;
         walk.push(node);

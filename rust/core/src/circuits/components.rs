@@ -5,10 +5,11 @@ use crate::adjacency::Adjacency;
 
 /// For each node, one node that names its component.
 pub(super) fn strong(arcs: &[[u32; 2]], nodes: usize) -> Vec<u32> {
-    let out = Adjacency::new(nodes, arcs.iter().map(|arc| (arc[0], arc[1])));
-    let into = Adjacency::new(nodes, arcs.iter().map(|arc| (arc[1], arc[0])));
-    let (mut seen, mut finished, mut stack) =
-        (vec![false; nodes], Vec::with_capacity(nodes), Vec::new());
+    let out = Adjacency::successors(arcs, nodes);
+    let into = Adjacency::predecessors(arcs, nodes);
+    let mut seen = vec![false; nodes];
+    let mut finished = Vec::with_capacity(nodes);
+    let mut stack = Vec::new();
     for root in 0..nodes as u32 {
         if !std::mem::replace(&mut seen[root as usize], true) {
             stack.push((root, out.of(root).iter()));
@@ -23,7 +24,8 @@ pub(super) fn strong(arcs: &[[u32; 2]], nodes: usize) -> Vec<u32> {
             }
         }
     }
-    let (mut component, mut stack) = (vec![NONE; nodes], Vec::new());
+    let mut component = vec![NONE; nodes];
+    let mut stack = Vec::new();
     for &root in finished.iter().rev() {
         stack.push(root);
         while let Some(node) = stack.pop() {

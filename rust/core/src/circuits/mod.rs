@@ -8,26 +8,21 @@
 //! use railgraph_core::Stop;
 //! use railgraph_core::circuits::{Bounds, Circuits};
 //! let arcs = [[0, 1], [1, 0], [1, 2], [2, 0]];
-//! let mut circuits = Circuits::new(&arcs, 3, &Bounds::default(), false).unwrap();
-//! let found = circuits.take(10, &Stop::default()).unwrap();
+//! let mut circuits = Circuits::new(&arcs, 3, &Bounds::default(), false)?;
+//! let found = circuits.take(10, &Stop::default())?;
 //! assert_eq!(found.iter().collect::<Vec<_>>(), [&[0, 1][..], &[0, 1, 2]]);
+//! # Ok::<(), railgraph_core::Error>(())
 //! ```
 
 mod budget;
 mod components;
 mod small;
 
-use crate::adjacency::{Adjacency, check_arcs};
+use crate::adjacency::{Adjacency, Hop, check_arcs};
 use crate::{NONE, Paths, Result, Stop};
 pub use budget::Bounds;
 use budget::Budget;
 use small::Small;
-
-#[derive(Clone, Copy, Default)]
-struct Hop {
-    node: u32,
-    arc: u32,
-}
 
 /// A node on the path, with the hops from it that are still to try.
 #[derive(Clone, Copy, Default)]
@@ -72,15 +67,15 @@ impl Circuits {
     pub fn new(arcs: &[[u32; 2]], nodes: usize, bounds: &Bounds, as_arcs: bool) -> Result<Self> {
         check_arcs(arcs, nodes, nodes)?;
         let component = components::strong(arcs, nodes);
+        // Only arcs within a component are on any circuit.
         let inner = (0..)
             .zip(arcs)
-            .filter(|(_, ends)| component[ends[0] as usize] == component[ends[1] as usize]);
-        let hops = |from: usize| {
-            inner.clone().map(move |(arc, ends)| (ends[from], Hop { node: ends[1 - from], arc }))
-        };
+            .filter(|&(_, &[tail, head])| component[tail as usize] == component[head as usize]);
+        let leaving = inner.clone().map(|(arc, &[tail, head])| (tail, Hop { node: head, arc }));
+        let entering = inner.map(|(arc, &[tail, head])| (head, Hop { node: tail, arc }));
         Ok(Self {
-            out: Adjacency::new(nodes, hops(0)),
-            into: Adjacency::new(nodes, hops(1)),
+            out: Adjacency::new(nodes, leaving),
+            into: Adjacency::new(nodes, entering),
             budget: Budget::new(bounds, arcs.len(), nodes)?,
             small: None,
             as_arcs,
@@ -149,7 +144,10 @@ impl Circuits {
         // Setting the quicker form up does not pay for a handful of nodes.
         let suits = self.budget.is_none() && self.reached.len() > 4;
         self.small = suits.then(|| Small::new(&self.reached, &self.out, self.as_arcs)).flatten();
-        (self.start, self.blocked, self.depth, self.frames[0]) = (start, 0, 1, self.frame(start));
+        self.start = start;
+        self.blocked = 0;
+        self.depth = 1;
+        self.frames[0] = self.frame(start);
         Ok(true)
     }
 
@@ -166,7 +164,8 @@ impl Circuits {
         stop: &Stop,
         report: &mut impl FnMut(&[u32]),
     ) -> Result<()> {
-        let (start, mut depth) = (self.start, self.depth - 1);
+        let start = self.start;
+        let mut depth = self.depth - 1;
         let mut top = self.frames[depth];
         loop {
             while top.next < top.end {
@@ -176,16 +175,9 @@ impl Circuits {
                 if !closes && self.state[hop.node as usize] != State::Free {
                     continue;
                 }
-                if BOUNDED && let Some(budget) = &mut self.budget {
-                    if !budget.allows(hop) {
-                        top.open = true;
-                        continue;
-                    } else if closes {
-                        budget.found();
-                    } else if !budget.enter(hop, start, &self.out, &self.state) {
-                        top.open = true;
-                        continue;
-                    }
+                if BOUNDED && !self.afford(hop, closes) {
+                    top.open = true;
+                    continue;
                 }
                 self.path[depth] = if self.as_arcs { hop.arc } else { top.node };
                 if closes {
@@ -193,13 +185,15 @@ impl Circuits {
                     top.open = true;
                     *left -= 1;
                     if *left == 0 {
-                        (self.frames[depth], self.depth) = (top, depth + 1);
+                        self.frames[depth] = top;
+                        self.depth = depth + 1;
                         return Ok(());
                     }
                 } else {
                     self.frames[depth] = top;
                     self.state[hop.node as usize] = State::OnPath;
-                    (top, depth) = (self.frame(hop.node), depth + 1);
+                    top = self.frame(hop.node);
+                    depth += 1;
                 }
             }
             if depth == 0 {
@@ -211,22 +205,43 @@ impl Circuits {
                 budget.leave();
             }
             let open = top.open;
-            if open {
-                self.state[top.node as usize] = State::Free;
-                if self.blocked > 0 {
-                    self.unblock_before(top.node);
-                }
-            } else {
-                self.state[top.node as usize] = State::Blocked;
-                self.blocked += 1;
-            }
+            self.retreat(top.node, open);
             depth -= 1;
             top = self.frames[depth];
             top.open |= open;
         }
     }
 
-    /// A blocked node waits on all its successors, so Johnson's lists are just the arcs into `node`.
+    /// Whether the bounds allow the hop. If it does not close the circuit, it is paid for.
+    #[inline(always)]
+    fn afford(&mut self, hop: Hop, closes: bool) -> bool {
+        let Some(budget) = &mut self.budget else { return true };
+        if !budget.allows(hop) {
+            return false;
+        }
+        if closes {
+            budget.found();
+            return true;
+        }
+        budget.enter(hop, self.start, &self.out, &self.state)
+    }
+
+    /// Takes a node off the path. Unless a way back from it is `open`, it stays blocked.
+    #[inline(always)]
+    fn retreat(&mut self, node: u32, open: bool) {
+        if open {
+            self.state[node as usize] = State::Free;
+            if self.blocked > 0 {
+                self.unblock_before(node);
+            }
+        } else {
+            self.state[node as usize] = State::Blocked;
+            self.blocked += 1;
+        }
+    }
+
+    /// A blocked node waits on all its successors, so Johnson's lists are just the arcs into
+    /// `node`.
     #[inline]
     fn unblock_before(&mut self, mut node: u32) {
         loop {

@@ -2,7 +2,7 @@
 
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
-use railgraph_core::deadhead::{self as core, Depot, Leg, Service, Switch};
+use railgraph_core::deadhead::{self as core, Depot, Headways, Leg, Service, Switch};
 
 use crate::arrays::{InPairs, Out, rows};
 use crate::run::run;
@@ -31,10 +31,8 @@ pub fn deadhead_routes<'py>(
         turns_to: [up > 0.0, down > 0.0],
     })?;
     let found = run(py, 1, |stop| core::routes(&services, &depots, &switches, limit, stop))?;
-    Ok((
-        [found.service, found.depot, found.switch].map(|column| column.into_pyarray(py)),
-        found.metres.into_pyarray(py),
-    ))
+    let indices = [found.service, found.depot, found.switch].map(|column| column.into_pyarray(py));
+    Ok((indices, found.metres.into_pyarray(py)))
 }
 
 /// Each row is a leg's fields in order, with whether the departure is known before the departure.
@@ -45,25 +43,24 @@ pub fn deadhead_schedule<'py>(
     headway: i64,
     effort: usize,
 ) -> PyResult<Vec<(i64, u8, u32)>> {
-    let legs =
-        rows(&legs, |&[down, from, to, depot, switch, lead, d0, d1, s0, s1, known, departure]| {
-            Leg {
-                down: down > 0,
-                from,
-                to,
-                depot: depot as u32,
-                switch: switch as u32,
-                lead,
-                depot_headways: [d0, d1],
-                switch_headways: [s0, s1],
-                departure: (known > 0).then_some(departure),
-            }
-        })?;
+    let legs = rows(&legs, leg)?;
     let found = run(py, 1, |stop| core::schedule(&legs, headway, effort, stop))?;
-    Ok(found
-        .offsets
-        .into_iter()
-        .zip(found.causes)
-        .map(|(offset, (cause, other))| (offset, cause as u8, other))
-        .collect())
+    let by_leg = found.offsets.into_iter().zip(found.delays);
+    Ok(by_leg.map(|(offset, delay)| (offset, delay.cause as u8, delay.other)).collect())
+}
+
+fn leg(row: &[i64; 12]) -> Leg {
+    let [down, from, to, depot, switch, lead, ..] = *row;
+    let [.., depot_same, depot_any, switch_same, switch_any, has_departure, departure] = *row;
+    Leg {
+        down: down > 0,
+        from,
+        to,
+        depot: depot as u32,
+        switch: switch as u32,
+        lead,
+        depot_headways: Headways { same_way: depot_same, any_way: depot_any },
+        switch_headways: Headways { same_way: switch_same, any_way: switch_any },
+        departure: (has_departure > 0).then_some(departure),
+    }
 }

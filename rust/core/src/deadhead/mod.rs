@@ -1,7 +1,11 @@
 //! Empty runs from depots to the first services of the day, on one double-track line.
+//!
+//! [`routes`] lists the candidates for a model to choose from, and [`schedule`] times the chosen
+//! ones.
 
+mod placer;
 mod routes;
 mod schedule;
 
 pub use routes::{Depot, Routes, Service, Switch, routes};
-pub use schedule::{Cause, Leg, Schedule, schedule};
+pub use schedule::{Cause, Delay, Headways, Leg, Schedule, schedule};

@@ -1,13 +1,25 @@
 //! The heuristics for pod carriers.
 
 use pyo3::prelude::*;
-use railgraph_core::pods::{self as core, Request};
+use railgraph_core::pods::{self as core, Request, Window};
 
 use crate::arrays::{In, InPairs, rows};
 use crate::run::{deadline, run};
 
 /// Action, times, stations and request.
 type Step = (u8, [i64; 2], [u32; 2], i32);
+
+fn request(row: &[f64; 7]) -> Request {
+    let [origin, destination, pickup_from, pickup_until, delivery_from, delivery_until, worth] =
+        *row;
+    Request {
+        origin: origin as u32,
+        destination: destination as u32,
+        pickup: Window { from: pickup_from as i64, until: pickup_until as i64 },
+        delivery: Window { from: delivery_from as i64, until: delivery_until as i64 },
+        worth,
+    }
+}
 
 #[pyclass(frozen, module = "railgraph._native")]
 pub struct Pods(core::Pods);
@@ -26,17 +38,9 @@ impl Pods {
         lateness_cost: f64,
         platoon: u32,
     ) -> PyResult<Self> {
-        let (
-            (links, durations, capacity, travel, carriers),
-            [load, unload, pause, max_late, horizon],
-        ) = (network, steps);
-        let requests = rows(&requests, |&[origin, destination, a, b, c, d, worth]| Request {
-            origin: origin as u32,
-            destination: destination as u32,
-            pickup: [a as i64, b as i64],
-            delivery: [c as i64, d as i64],
-            worth,
-        })?;
+        let (links, durations, capacity, travel, carriers) = network;
+        let [load, unload, pause, max_late, horizon] = steps;
+        let requests = rows(&requests, request)?;
         let travel = travel.as_slice()?.to_vec();
         let pods = core::Pods {
             links,

@@ -11,16 +11,23 @@ use crate::run::{deadline, run};
 type Variables<'py> = ([In<'py, u32>; 6], InPaths<'py>, Vec<f64>, In<'py, f64>);
 /// Prices, the bound on all plans, that on unlisted ones, and the domain.
 type Cut = (Vec<f64>, f64, f64, Option<Vec<f64>>);
-type Stuck = Vec<(f64, Vec<f64>, Vec<[f64; 2]>)>;
+/// A bound, a fleet, and each scenario's bound and best cost.
+type Stuck = (f64, Vec<f64>, Vec<[f64; 2]>);
 
-fn unpack(
-    ([line, arcs, changes, links, counts, order], circulations, sizes, usage): Variables<'_>,
-) -> PyResult<core::Variables> {
+fn unpack((tables, circulations, sizes, usage): Variables<'_>) -> PyResult<core::Variables> {
+    let [line, arcs, changes, links, counts, order] = tables;
+    let change = |&[node, arriving, leaving, shunted]: &[u32; 4]| core::Change {
+        node,
+        arriving,
+        leaving,
+        shunted,
+    };
+    let link = |&[arc, train]: &[u32; 2]| core::Link { arc, train };
     Ok(core::Variables {
         line: line.to_vec()?,
         arcs: arcs.as_slice()?.as_chunks().0.to_vec(),
-        changes: changes.as_slice()?.as_chunks().0.to_vec(),
-        links: links.as_slice()?.as_chunks().0.to_vec(),
+        changes: changes.as_slice()?.as_chunks().0.iter().map(change).collect(),
+        links: links.as_slice()?.as_chunks().0.iter().map(link).collect(),
         circulations: paths_in(&circulations)?,
         types: sizes.len(),
         sizes,
@@ -39,7 +46,9 @@ pub fn fleet_clusters<'py>(
     wanted: f64,
     budget: i64,
 ) -> PyResult<(OutPaths<'py>, f64, f64)> {
-    let (variables, costs, reduced) = (unpack(variables)?, costs.as_slice()?, reduced.as_slice()?);
+    let variables = unpack(variables)?;
+    let costs = costs.as_slice()?;
+    let reduced = reduced.as_slice()?;
     let listing =
         run(py, 1, |stop| core::clusters(&variables, costs, reduced, wanted, budget, stop))?;
     Ok((paths_out(py, listing.clusters), listing.floor, listing.reach))
@@ -59,12 +68,13 @@ impl FleetMaster {
         owned: Vec<f64>,
         most: Vec<f64>,
     ) -> PyResult<Self> {
-        let scenarios = scenarios
-            .iter()
-            .map(|(share, costs)| Ok((*share, costs.to_vec()?)))
-            .collect::<PyResult<_>>()?;
+        let mut forecasts = Vec::new();
+        for (probability, costs) in scenarios {
+            forecasts.push(core::Forecast { probability, costs: costs.to_vec()? });
+        }
         let variables = unpack(variables)?;
-        run(py, 1, |_| core::Master::new(variables, scenarios, prices, owned, most)).map(Self)
+        let market = core::Market { prices, owned, most };
+        run(py, 1, |_| core::Master::new(variables, forecasts, market)).map(Self)
     }
 
     fn learn(
@@ -73,11 +83,12 @@ impl FleetMaster {
         lessons: Vec<(usize, Vec<Cut>, InPaths<'_>)>,
     ) -> PyResult<()> {
         let cut = |(prices, all, unlisted, domain)| core::Cut { prices, all, unlisted, domain };
-        let lesson = |(at, cuts, clusters): (_, Vec<Cut>, _)| {
-            Ok((at, cuts.into_iter().map(cut).collect(), paths_in(&clusters)?))
-        };
-        let lessons: Vec<_> = lessons.into_iter().map(lesson).collect::<PyResult<_>>()?;
-        run(py, 0, |stop| self.0.learn(&lessons, stop))
+        let mut unpacked = Vec::new();
+        for (scenario, cuts, clusters) in lessons {
+            let cuts = cuts.into_iter().map(cut).collect();
+            unpacked.push(core::Lesson { scenario, cuts, clusters: paths_in(&clusters)? });
+        }
+        run(py, 0, |stop| self.0.learn(&unpacked, stop))
     }
 
     fn search(
@@ -86,9 +97,12 @@ impl FleetMaster {
         gap: f64,
         steps: usize,
         seconds: f64,
-    ) -> PyResult<(f64, Stuck)> {
+    ) -> PyResult<(f64, Vec<Stuck>)> {
         let progress = run(py, 0, |stop| self.0.search(gap, steps, deadline(seconds), stop))?;
-        Ok((progress.bound, progress.stuck))
+        let stuck = |core::Stuck { bound, fleet, known }| {
+            (bound, fleet, known.iter().map(|each| [each.bound, each.best]).collect())
+        };
+        Ok((progress.bound, progress.stuck.into_iter().map(stuck).collect()))
     }
 
     fn improve(
@@ -103,7 +117,7 @@ impl FleetMaster {
     }
 
     fn best<'py>(&self, py: Python<'py>) -> (f64, Vec<f64>, OutPaths<'py>) {
-        let (cost, fleet, plans) = self.0.best.clone();
-        (cost, fleet, paths_out(py, plans))
+        let best = self.0.best().clone();
+        (best.cost, best.fleet, paths_out(py, best.variables))
     }
 }

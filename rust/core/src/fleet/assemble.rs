@@ -7,142 +7,175 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use super::catalogue::{Catalogue, Cluster};
-use super::{EPSILON, dot};
+use super::catalogue::{Catalogue, Step};
+use super::variables::Cluster;
+use super::{EPSILON, add_to, dot, quantised};
 use crate::NONE;
+use crate::ordered::Ordered;
 
-/// A cluster added to an earlier partial plan. The derived order is by bound: floats that are not
-/// negative sort as their bits do.
+/// The cheapest plan that was found, if any, and a bound on all.
+pub(super) struct Assembled {
+    pub plan: Option<Cluster>,
+    pub bound: f64,
+}
+
+/// A cluster added to an earlier partial plan. The derived order is by bound.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Partial {
-    bound: u64,
+    bound: Ordered,
     state: u32,
     parent: u32,
     group: u32,
     cluster: u32,
 }
 
+/// The partial plans that wait to be extended, by their first uncovered line.
+struct Beam<'a> {
+    catalogue: &'a Catalogue,
+    width: usize,
+    /// How many of the measures hold cost; the others count the units of one type.
+    costed: usize,
+    /// The last level has the whole plans.
+    levels: Vec<BinaryHeap<Partial>>,
+    /// What a partial plan must stay under at each level.
+    limits: Vec<f64>,
+}
+
 impl Catalogue {
-    /// The cheapest plan found that fits the fleet and costs under `cutoff`, and a bound on all
-    /// plans of the catalogue. Widens the search up to `width` while the two are over `slack` apart.
+    /// Searches the plans that fit the fleet and cost under `cutoff`. Widens the search up to
+    /// `width` while plan and bound are over `slack` apart.
     pub(super) fn assemble(
         &self,
         fleet: &[f64],
         mut cutoff: f64,
         slack: f64,
         width: usize,
-    ) -> (Option<Cluster>, f64) {
-        let (mut best, mut bound, mut tried) =
-            (None, 0.0f64, if self.steps.is_empty() { width } else { 0 });
+    ) -> Assembled {
+        let mut plan = None;
+        let mut bound = 0.0f64;
+        let mut tried = if self.steps.is_empty() { width } else { 0 };
         while tried < width
             && bound < cutoff - EPSILON
-            && (best.is_none() || bound < cutoff - slack)
+            && (plan.is_none() || bound < cutoff - slack)
         {
             tried = (tried * 6).max(6).min(width);
-            let (plan, missed) = self.pass(fleet, cutoff, tried);
-            if let Some(plan) = plan {
-                (cutoff, best) = (plan.cost, Some(plan));
+            let found = self.pass(fleet, cutoff, tried);
+            if let Some(better) = found.plan {
+                cutoff = better.cost;
+                plan = Some(better);
             }
-            bound = bound.max(missed);
+            bound = bound.max(found.bound);
         }
-        (best, bound.min(cutoff))
+        Assembled { plan, bound: bound.min(cutoff) }
     }
 
-    fn pass(&self, fleet: &[f64], cutoff: f64, width: usize) -> (Option<Cluster>, f64) {
-        let (measures, start) = (self.measures.len(), self.steps.len() - 1);
-        let (costed, lines) = (
-            measures - fleet.len(),
-            self.first.iter().skip(1).max().map_or(0, |&last| last as usize + 1),
-        );
-        let level_of = |state: u32| (self.first[state as usize] as usize).min(lines);
-        let mut levels = vec![BinaryHeap::new(); lines + 1];
-        levels[0].push(Partial {
-            bound: 0,
-            state: start as u32,
-            parent: NONE,
-            group: 0,
-            cluster: 0,
-        });
-        // What a partial plan must stay under at each level.
-        let mut limits = vec![cutoff - EPSILON; lines + 1];
+    fn pass(&self, fleet: &[f64], cutoff: f64, width: usize) -> Assembled {
+        let measures = self.measures.len();
+        let mut beam = Beam::new(self, fleet.len(), cutoff, width);
+        let lines = beam.levels.len() - 1;
         // The partial plans that were extended, and each one's measures less those of the fleet.
-        let (mut kept, mut sums, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
+        let mut kept = Vec::new();
+        let mut sums = Vec::new();
+        let mut seen = FxHashSet::default();
         for level in 0..lines {
-            for partial in std::mem::take(&mut levels[level]).into_sorted_vec() {
+            for partial in std::mem::take(&mut beam.levels[level]).into_sorted_vec() {
                 let own = sums.len();
                 if partial.parent == NONE {
-                    sums.extend(self.measures.iter().map(|measure| -dot(&measure[1..], fleet)));
+                    sums.extend(self.measures.iter().map(|measure| -dot(&measure.per_unit, fleet)));
                 } else {
-                    sums.extend_from_within(
-                        partial.parent as usize * measures
-                            ..(partial.parent as usize + 1) * measures,
-                    );
-                    let values = &self.groups[partial.group as usize].values
-                        [partial.cluster as usize * measures..];
-                    sums[own..].iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+                    let parent = partial.parent as usize * measures;
+                    sums.extend_from_within(parent..parent + measures);
+                    let values = &self.groups[partial.group as usize].values;
+                    add_to(&mut sums[own..], &values[partial.cluster as usize * measures..]);
                 }
-                let so_far: &[f64] = &sums[own..];
-                // With the same lines left and the same units taken, the lower bound is the cheaper.
-                let units = so_far[costed..].iter().map(|units| (units / EPSILON).round() as i64);
-                if !seen.insert(units.chain([partial.state.into()]).collect::<Vec<_>>()) {
+                // With the same lines left and the same units taken, the lower bound is the
+                // cheaper.
+                let units: Vec<i64> = sums[own + beam.costed..].iter().map(quantised).collect();
+                if seen.insert((partial.state, units)) {
+                    beam.extend(partial.state, kept.len() as u32, &sums[own..]);
+                    kept.push(partial);
+                } else {
                     sums.truncate(own);
-                    continue;
                 }
-                let ahead =
-                    |k: &usize| so_far[*k] + self.rest[partial.state as usize * measures + k];
-                let lead = (0..costed).max_by(|a, b| ahead(a).total_cmp(&ahead(b))).unwrap_or(0);
-                for &(group, state) in &self.steps[partial.state as usize] {
-                    let (known, to) = (&self.groups[group as usize], level_of(state));
-                    let rest = &self.rest[state as usize * measures..][..measures];
-                    for &cluster in
-                        &known.order[lead * known.clusters.len()..][..known.clusters.len()]
-                    {
-                        let values = &known.values[cluster as usize * measures..][..measures];
-                        let total = |k: usize| so_far[k] + values[k] + rest[k];
-                        if total(lead) >= limits[to] {
-                            break;
-                        }
-                        if (costed..measures).any(|k| total(k) > 1e-9)
-                            || (0..costed).any(|k| total(k) >= limits[to])
-                        {
-                            continue;
-                        }
-                        let bound = (0..costed).map(total).fold(0.0, f64::max);
-                        levels[to].push(Partial {
-                            bound: bound.to_bits(),
-                            state,
-                            parent: kept.len() as u32,
-                            group,
-                            cluster,
-                        });
-                        if to == lines {
-                            limits.iter_mut().for_each(|limit| *limit = limit.min(bound - EPSILON));
-                        } else if levels[to].len() > width {
-                            limits[to] = levels[to]
-                                .pop()
-                                .map_or(0.0, |worst| f64::from_bits(worst.bound))
-                                .min(limits[to]);
-                        }
-                    }
-                }
-                kept.push(partial);
             }
         }
-        let plan = levels[lines].iter().min().map(|&last| {
-            let mut plan =
-                Cluster { cost: 0.0, usage: vec![0.0; fleet.len()], variables: Vec::new() };
-            let path = std::iter::successors(Some(last), |partial| {
-                kept.get(partial.parent as usize).copied()
-            });
-            for partial in path.filter(|partial| partial.parent != NONE) {
-                let cluster =
-                    &self.groups[partial.group as usize].clusters[partial.cluster as usize];
-                plan.cost += cluster.cost;
-                plan.usage.iter_mut().zip(&cluster.usage).for_each(|(sum, units)| *sum += units);
-                plan.variables.extend(&cluster.variables);
+        Assembled {
+            plan: beam.levels[lines]
+                .iter()
+                .min()
+                .map(|&last| self.joined(last, &kept, fleet.len())),
+            bound: beam.limits.into_iter().fold(f64::INFINITY, f64::min) + EPSILON,
+        }
+    }
+
+    /// The clusters of a whole plan as one.
+    fn joined(&self, mut partial: Partial, kept: &[Partial], types: usize) -> Cluster {
+        let mut plan =
+            Cluster { lines: 0, cost: 0.0, usage: vec![0.0; types], variables: Vec::new() };
+        while partial.parent != NONE {
+            let cluster = &self.groups[partial.group as usize].clusters[partial.cluster as usize];
+            plan.lines |= cluster.lines;
+            plan.cost += cluster.cost;
+            add_to(&mut plan.usage, &cluster.usage);
+            plan.variables.extend(&cluster.variables);
+            partial = kept[partial.parent as usize];
+        }
+        plan
+    }
+}
+
+impl<'a> Beam<'a> {
+    fn new(catalogue: &'a Catalogue, types: usize, cutoff: f64, width: usize) -> Self {
+        let last_first_line = catalogue.first.iter().skip(1).max();
+        let lines = last_first_line.map_or(0, |&line| line as usize + 1);
+        let state = catalogue.steps.len() as u32 - 1;
+        let mut levels = vec![BinaryHeap::new(); lines + 1];
+        levels[0].push(Partial { bound: Ordered::ZERO, state, parent: NONE, group: 0, cluster: 0 });
+        let costed = catalogue.measures.len() - types;
+        Self { catalogue, width, costed, levels, limits: vec![cutoff - EPSILON; lines + 1] }
+    }
+
+    /// Offers each cluster that can follow the partial plan `parent`, whose measures are `so_far`.
+    fn extend(&mut self, from: u32, parent: u32, so_far: &[f64]) {
+        let catalogue = self.catalogue;
+        let measures = so_far.len();
+        let costed = self.costed;
+        // Clusters are tried in the order of the measure that is tightest here.
+        let ahead =
+            |&measure: &usize| so_far[measure] + catalogue.rest[from as usize * measures + measure];
+        let lead = (0..costed).max_by(|a, b| ahead(a).total_cmp(&ahead(b))).unwrap_or(0);
+        for &Step { group, state } in &catalogue.steps[from as usize] {
+            let known = &catalogue.groups[group as usize];
+            let count = known.clusters.len();
+            let level = (catalogue.first[state as usize] as usize).min(self.levels.len() - 1);
+            let rest = &catalogue.rest[state as usize * measures..][..measures];
+            for &cluster in &known.order[lead * count..][..count] {
+                let values = &known.values[cluster as usize * measures..][..measures];
+                let total = |measure: usize| so_far[measure] + values[measure] + rest[measure];
+                let limit = self.limits[level];
+                if total(lead) >= limit {
+                    break;
+                }
+                let too_many_units = (costed..measures).any(|measure| total(measure) > 1e-9);
+                if too_many_units || (0..costed).any(|measure| total(measure) >= limit) {
+                    continue;
+                }
+                let bound = Ordered::new((0..costed).map(total).fold(0.0, f64::max));
+                self.offer(level, Partial { bound, state, parent, group, cluster });
             }
-            plan
-        });
-        (plan, limits.into_iter().fold(f64::INFINITY, f64::min) + EPSILON)
+        }
+    }
+
+    #[inline]
+    fn offer(&mut self, level: usize, partial: Partial) {
+        self.levels[level].push(partial);
+        if level == self.levels.len() - 1 {
+            let to_beat = partial.bound.get() - EPSILON;
+            self.limits.iter_mut().for_each(|limit| *limit = limit.min(to_beat));
+        } else if self.levels[level].len() > self.width
+            && let Some(worst) = self.levels[level].pop()
+        {
+            self.limits[level] = worst.bound.get().min(self.limits[level]);
+        }
     }
 }

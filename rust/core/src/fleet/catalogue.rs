@@ -4,19 +4,25 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::variables::Cluster;
 use super::{Lines, dot};
 
 /// More sets of lines left to cover than this are not tabulated.
 const MAX_STATES: usize = 1 << 16;
 
-pub(super) struct Cluster {
-    pub cost: f64,
-    pub usage: Vec<f64>,
-    pub variables: Vec<u32>,
+/// A weighted sum of a cluster's cost and units.
+pub(super) struct Measure {
+    per_cost: f64,
+    pub per_unit: Vec<f64>,
+}
+
+impl Measure {
+    fn of(&self, cluster: &Cluster) -> f64 {
+        self.per_cost * cluster.cost + dot(&self.per_unit, &cluster.usage)
+    }
 }
 
 /// The clusters on one set of lines. None costs more than another and also takes more units.
-#[derive(Default)]
 pub(super) struct Group {
     lines: Lines,
     pub clusters: Vec<Cluster>,
@@ -26,15 +32,56 @@ pub(super) struct Group {
     pub order: Vec<u32>,
 }
 
-/// A measure is cost times its first entry plus units times the rest. For every set of lines still
-/// to cover, the catalogue knows the least of each measure, which bounds a search.
+impl Group {
+    fn new(lines: Lines, mut candidates: Vec<Cluster>, measures: &[Measure]) -> Self {
+        candidates.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        let mut clusters: Vec<Cluster> = Vec::new();
+        let mut values = Vec::new();
+        for cluster in candidates {
+            let takes_no_more = |cheaper: &Cluster| {
+                cheaper
+                    .usage
+                    .iter()
+                    .zip(&cluster.usage)
+                    .all(|(theirs, ours)| *theirs <= ours + 1e-9)
+            };
+            if !clusters.iter().rev().any(takes_no_more) {
+                values.extend(measures.iter().map(|measure| measure.of(&cluster)));
+                clusters.push(cluster);
+            }
+        }
+        let mut order = Vec::with_capacity(values.len());
+        for measure in 0..measures.len() {
+            let value = |&cluster: &u32| values[cluster as usize * measures.len() + measure];
+            let start = order.len();
+            order.extend(0..clusters.len() as u32);
+            order[start..].sort_by(|a, b| value(a).total_cmp(&value(b)));
+        }
+        Self { lines, clusters, values, order }
+    }
+
+    /// How far apart in the order its first and last line are.
+    fn span(&self) -> u32 {
+        (self.lines >> self.lines.trailing_zeros()).ilog2()
+    }
+}
+
+/// From one set of lines still to cover, by a group, to the `state` that is then left.
+#[derive(Clone, Copy)]
+pub(super) struct Step {
+    pub group: u32,
+    pub state: u32,
+}
+
+/// For every *state*, a set of lines still to cover, the catalogue knows the least of each measure,
+/// which bounds a search. State 0 is done, and the last is the start.
 #[derive(Default)]
 pub(super) struct Catalogue {
     pub groups: Vec<Group>,
-    pub measures: Vec<Vec<f64>>,
-    /// By state, the groups that cover its first line and the states they lead to. State 0 is done,
-    /// and the last is the start.
-    pub steps: Vec<Vec<(u32, u32)>>,
+    /// Cost plus units at various prices; cost alone; and last the units of each type alone.
+    pub measures: Vec<Measure>,
+    /// By state, the groups that cover its first line.
+    pub steps: Vec<Vec<Step>>,
     /// By state and measure.
     pub rest: Vec<f64>,
     /// By state, its first line.
@@ -44,127 +91,132 @@ pub(super) struct Catalogue {
 }
 
 impl Catalogue {
-    /// Adds clusters, and tabulates cost, each type's units, and cost plus each set of `prices`.
-    pub fn extend(
-        &mut self,
-        new: Vec<(Lines, Cluster)>,
-        prices: &[&[f64]],
-        all: Lines,
-        sizes: &[f64],
-    ) {
-        let types = sizes.len();
+    /// Adds clusters, and tabulates the measures, of which the first are at these `prices`.
+    pub fn extend(&mut self, new: Vec<Cluster>, prices: &[&[f64]], all: Lines, sizes: &[f64]) {
         let mut by_lines: BTreeMap<Lines, Vec<Cluster>> =
-            self.groups.drain(..).map(|g| (g.lines, g.clusters)).collect();
-        new.into_iter()
-            .for_each(|(lines, cluster)| by_lines.entry(lines).or_default().push(cluster));
-        let mut priced: Vec<Vec<f64>> =
-            prices.iter().map(|prices| [&[1.0], *prices].concat()).collect();
-        if let Some(latest) = prices.first() {
-            priced.extend(nearby(latest, sizes).map(|prices| [&[1.0], &prices[..]].concat()));
+            self.groups.drain(..).map(|group| (group.lines, group.clusters)).collect();
+        for cluster in new {
+            by_lines.entry(cluster.lines).or_default().push(cluster);
         }
-        let pure = (0..=types).map(|one| (0..=types).map(|at| f64::from(at == one)).collect());
-        self.measures = priced.into_iter().chain(pure).collect();
-        for (lines, mut candidates) in by_lines {
-            candidates.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-            let mut group = Group { lines, ..Group::default() };
-            for cluster in candidates {
-                let beats = |other: &Cluster| {
-                    other.usage.iter().zip(&cluster.usage).all(|(a, b)| *a <= b + 1e-9)
-                };
-                if !group.clusters.iter().rev().any(beats) {
-                    group.values.extend(
-                        self.measures
-                            .iter()
-                            .map(|m| m[0] * cluster.cost + dot(&m[1..], &cluster.usage)),
-                    );
-                    group.clusters.push(cluster);
-                }
-            }
-            for k in 0..self.measures.len() {
-                let (start, value) = (group.order.len(), |at: &u32| {
-                    group.values[*at as usize * self.measures.len() + k]
-                });
-                group.order.extend(0..group.clusters.len() as u32);
-                group.order[start..].sort_by(|a, b| value(a).total_cmp(&value(b)));
-            }
-            self.groups.push(group);
+        self.measures = measures(prices, sizes);
+        for (lines, candidates) in by_lines {
+            self.groups.push(Group::new(lines, candidates, &self.measures));
         }
         let mut span = Lines::BITS;
-        while !self.tabulate(all) {
+        while !self.find_states(all) {
             // Clusters of lines far apart in the order are what multiplies the states.
             span = span.min(all.count_ones()) * 2 / 3;
-            self.groups.retain(|g| {
-                g.lines == all || (g.lines >> g.lines.trailing_zeros()).ilog2() <= span
-            });
+            self.groups.retain(|group| group.lines == all || group.span() <= span);
             self.pruned = true;
         }
+        self.tabulate();
     }
 
-    fn tabulate(&mut self, all: Lines) -> bool {
-        let width = self.measures.len();
+    /// Finds the states and their steps, unless there are too many.
+    fn find_states(&mut self, all: Lines) -> bool {
+        // By line, the groups whose first line it is.
         let mut starting = vec![Vec::new(); Lines::BITS as usize + 1];
-        let mut least = vec![f64::INFINITY; self.groups.len() * width];
-        for (at, group) in self.groups.iter().enumerate() {
-            starting[group.lines.trailing_zeros() as usize].push((at, group.lines));
-            for (k, value) in group.values.iter().enumerate() {
-                least[at * width + k % width] = least[at * width + k % width].min(*value);
-            }
+        for (number, group) in (0u32..).zip(&self.groups) {
+            starting[group.lines.trailing_zeros() as usize].push((number, group.lines));
         }
+        // Each group that fits, with the lines that it leaves.
         let fitting = |left: Lines| {
-            starting[left.trailing_zeros() as usize].iter().filter(move |g| g.1 & !left == 0)
+            let candidates = starting[left.trailing_zeros() as usize].iter();
+            let fit = candidates.filter(move |(_, lines)| lines & !left == 0);
+            fit.map(move |&(group, lines)| (group, left ^ lines))
         };
-        let (mut states, mut index) = (vec![all, 0], FxHashMap::from_iter([(all, 0), (0, 0)]));
+        let mut states = vec![all, 0];
+        let mut number = FxHashMap::from_iter([(all, 0), (0, 0)]);
         let mut at = 0;
         while let Some(&left) = states.get(at) {
             at += 1;
-            states.extend(
-                fitting(left).map(|g| left ^ g.1).filter(|&next| index.insert(next, 0).is_none()),
-            );
+            for (_, next) in fitting(left) {
+                if number.insert(next, 0).is_none() {
+                    states.push(next);
+                }
+            }
             if states.len() > MAX_STATES {
                 return false;
             }
         }
         states.sort_unstable();
+        number.extend(states.iter().copied().zip(0u32..));
+        let step = |(group, next)| Step { group, state: number[&next] };
         self.first = states.iter().map(|left| left.trailing_zeros()).collect();
-        index.extend(states.iter().copied().zip(0u32..));
-        self.steps = states
-            .iter()
-            .map(|&left| fitting(left).map(|g| (g.0 as u32, index[&(left ^ g.1)])).collect())
-            .collect();
-        self.rest = vec![f64::INFINITY; states.len() * width];
-        self.rest[..width].fill(0.0);
-        for (state, steps) in self.steps.iter().enumerate() {
-            let (earlier, here) = self.rest.split_at_mut(state * width);
-            for &(group, next) in steps {
-                let sums = least[group as usize * width..][..width]
-                    .iter()
-                    .zip(&earlier[next as usize * width..]);
-                here.iter_mut().zip(sums).for_each(|(best, (a, b))| *best = best.min(a + b));
-            }
-        }
+        self.steps = states.iter().map(|&left| fitting(left).map(step).collect()).collect();
         true
     }
 
-    /// The least of cost plus units at the `k`th prices, over all plans in the catalogue.
-    pub fn least(&self, k: usize) -> f64 {
-        self.rest[(self.steps.len() - 1) * self.measures.len() + k]
+    /// A step leads to a smaller set, and so to an earlier state.
+    fn tabulate(&mut self) {
+        let width = self.measures.len();
+        // By group and measure.
+        let mut least = vec![f64::INFINITY; self.groups.len() * width];
+        for (group, own) in self.groups.iter().zip(least.chunks_mut(width)) {
+            for values in group.values.chunks(width) {
+                own.iter_mut().zip(values).for_each(|(best, value)| *best = best.min(*value));
+            }
+        }
+        self.rest = vec![f64::INFINITY; self.steps.len() * width];
+        self.rest[..width].fill(0.0);
+        for (state, steps) in self.steps.iter().enumerate() {
+            let (earlier, here) = self.rest.split_at_mut(state * width);
+            for step in steps {
+                let of_group = &least[step.group as usize * width..][..width];
+                let of_rest = &earlier[step.state as usize * width..][..width];
+                for (best, (group, rest)) in here.iter_mut().zip(of_group.iter().zip(of_rest)) {
+                    *best = best.min(group + rest);
+                }
+            }
+        }
     }
+
+    /// The least of a measure over all plans in the catalogue.
+    pub fn least(&self, measure: usize) -> f64 {
+        self.rest[(self.steps.len() - 1) * self.measures.len() + measure]
+    }
+}
+
+fn measures(prices: &[&[f64]], sizes: &[f64]) -> Vec<Measure> {
+    let types = sizes.len();
+    let with_cost = |per_unit| Measure { per_cost: 1.0, per_unit };
+    let mut measures: Vec<Measure> =
+        prices.iter().map(|prices| with_cost(prices.to_vec())).collect();
+    if let Some(latest) = prices.first() {
+        measures.extend(nearby(latest, sizes).into_iter().map(with_cost));
+    }
+    measures.push(with_cost(vec![0.0; types]));
+    for unit in 0..types {
+        let per_unit = (0..types).map(|other| f64::from(other == unit)).collect();
+        measures.push(Measure { per_cost: 0.0, per_unit });
+    }
+    measures
 }
 
 /// Prices with a surcharge on some of the types, by their size. They notice a partial plan that
 /// leaves too few units of those types together.
-fn nearby(prices: &[f64], sizes: &[f64]) -> impl Iterator<Item = Vec<f64>> {
+fn nearby(prices: &[f64], sizes: &[f64]) -> Vec<Vec<f64>> {
     let types = sizes.len();
-    let scale = prices.iter().sum::<f64>() / sizes.iter().sum::<f64>();
-    let sets: Vec<u64> = match types {
-        ..=4 => (1..1 << types).collect(),
-        _ => (0..types.min(63)).flat_map(|t| [1 << t, 3 << t, !(1 << t)]).chain([!0]).collect(),
+    let scale = 1.0 + 0.05 * (prices.iter().sum::<f64>() / sizes.iter().sum::<f64>());
+    // Sets of types: all sets of a few; of many, each alone, with the next, and left out.
+    let sets: Vec<u64> = if types <= 4 {
+        (1..1 << types).collect()
+    } else {
+        (0..types.min(63))
+            .flat_map(|unit| [1 << unit, 3 << unit, !(1 << unit)])
+            .chain([!0])
+            .collect()
     };
-    sets.into_iter().flat_map(move |set| {
-        [-0.3, 0.2, 0.7, 2.5].into_iter().map(move |step: f64| {
-            let surcharge =
-                |t: usize| (set >> t.min(63) & 1) as f64 * step * (1.0 + 0.05 * scale) * sizes[t];
-            (0..types).map(|t| (prices[t] + surcharge(t)).max(0.0)).collect()
-        })
-    })
+    let mut all = Vec::new();
+    for set in sets {
+        for step in [-0.3, 0.2, 0.7, 2.5] {
+            let price = |unit: usize| {
+                let in_set = set >> unit.min(63) & 1 == 1;
+                let surcharge = if in_set { step * scale * sizes[unit] } else { 0.0 };
+                (prices[unit] + surcharge).max(0.0)
+            };
+            all.push((0..types).map(price).collect());
+        }
+    }
+    all
 }

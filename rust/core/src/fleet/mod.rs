@@ -5,108 +5,78 @@
 //! every cluster up to some reduced cost. A plan either consists of listed clusters, and then a
 //! small search over a catalogue finds the best for any fleet, or costs at least the relaxation's
 //! bound plus that reach. [`Master`] searches all fleets, best bound first, with those two facts.
+//!
+//! The model is that of Li, van Lieshout and Stokkink (2026); the decomposition is this crate's
+//! own. The caller solves the relaxations. Costs that are never negative are reduced costs too, for
+//! a bound of 0, which is enough for a small case:
+//!
+//! ```
+//! use std::time::{Duration, Instant};
+//! use railgraph_core::fleet::{Change, Cut, Forecast, Lesson, Market, Master, Variables, clusters};
+//! use railgraph_core::{Paths, Stop};
+//! // One line of two nodes, with one or two units that take half a period on each arc.
+//! let passing = |node, train| Change { node, arriving: train, leaving: train, shunted: 0 };
+//! let variables = Variables {
+//!     line: vec![0, 0],
+//!     arcs: vec![[0, 1], [1, 0]],
+//!     changes: vec![passing(0, 1), passing(0, 2), passing(1, 1), passing(1, 2)],
+//!     links: Vec::new(),
+//!     circulations: Paths::default(),
+//!     types: 1,
+//!     counts: vec![0, 1, 2],
+//!     usage: vec![0.5, 1.0, 0.5, 1.0],
+//!     sizes: vec![1.0],
+//!     order: vec![0],
+//! };
+//! // One unit leaves passengers standing.
+//! let costs = vec![5.0, 1.0, 5.0, 1.0];
+//! let stop = Stop::default();
+//! let listing = clusters(&variables, &costs, &costs, 100.0, 1 << 20, &stop)?;
+//! let unlisted = listing.floor + listing.reach;
+//! let cut = Cut { prices: vec![0.0], all: listing.floor, unlisted, domain: None };
+//!
+//! let market = Market { prices: vec![3.0], owned: vec![0.0], most: vec![4.0] };
+//! let mut master = Master::new(variables, vec![Forecast { probability: 1.0, costs }], market)?;
+//! master.learn(&[Lesson { scenario: 0, cuts: vec![cut], clusters: listing.clusters }], &stop)?;
+//! let progress = master.search(0.0, 99, Instant::now() + Duration::from_secs(60), &stop)?;
+//! assert_eq!(master.best().fleet, [2.0]);
+//! assert_eq!(master.best().cost, 2.0 * 3.0 + 2.0);
+//! assert!(progress.bound > 7.999);
+//! # Ok::<(), railgraph_core::Error>(())
+//! ```
 
 mod assemble;
 mod catalogue;
 mod clusters;
+mod improve;
+mod judge;
 mod master;
 mod patterns;
 mod scenario;
+mod search;
 mod tables;
+mod variables;
 
 pub use clusters::{Listing, clusters};
-pub use master::{Master, Progress};
+pub use judge::{Known, Plan};
+pub use master::{Forecast, Lesson, Market, Master, Progress, Stuck};
 pub use scenario::Cut;
+pub use variables::{Change, Link, Variables};
 
-use crate::error::require;
-use crate::{Paths, Result};
-
-/// A set of lines.
+/// A set of lines, with a bit for each.
 type Lines = u128;
 /// Slack in comparing costs and units.
 const EPSILON: f64 = 1e-7;
 
-/// The variables of one scenario: changes, then links, then each circulation with each unit type.
-#[derive(Clone, Default)]
-pub struct Variables {
-    /// Each node's line. A line's nodes are consecutive, and arc `v` leaves node `v` along it.
-    pub line: Vec<u32>,
-    pub arcs: Vec<[u32; 2]>,
-    /// `[node, arriving, leaving, shunted]` by node; composition 0 is empty.
-    pub changes: Vec<[u32; 4]>,
-    /// `[shunting arc, composition]`.
-    pub links: Vec<[u32; 2]>,
-    /// Sets of arcs; none in the flow model.
-    pub circulations: Paths,
-    pub types: usize,
-    /// Units by composition and type.
-    pub counts: Vec<u32>,
-    /// The units that each variable takes from the fleet, by variable and type.
-    pub usage: Vec<f64>,
-    /// By type, the running cost of one unit for a period, which sets the scale of its price.
-    pub sizes: Vec<f64>,
-    /// The lines, longest first: short ones are left to use up what remains of a fleet.
-    pub order: Vec<u32>,
-}
-
-impl Variables {
-    fn len(&self) -> usize {
-        self.circulation(self.circulations.len(), 0)
-    }
-
-    fn lines(&self) -> usize {
-        self.line.last().map_or(0, |&last| last as usize + 1)
-    }
-
-    fn compositions(&self) -> usize {
-        self.counts.len() / self.types
-    }
-
-    fn circulation(&self, circuit: usize, unit: usize) -> usize {
-        self.changes.len() + self.links.len() + circuit * self.types + unit
-    }
-
-    /// The arc and the composition of a change or a link.
-    fn load(&self, variable: u32) -> (usize, &[u32]) {
-        let [arc, train] = match self.changes.get(variable as usize) {
-            Some(&[node, _, leaving, _]) => [node, leaving],
-            None => self.links[variable as usize - self.changes.len()],
-        };
-        (arc as usize, &self.counts[train as usize * self.types..][..self.types])
-    }
-
-    /// The lines, the cost and the units of a set of variables.
-    fn total(&self, chosen: &[u32], costs: &[f64]) -> (Lines, f64, Vec<f64>) {
-        let (mut lines, mut cost, mut usage) = (0, 0.0, vec![0.0; self.types]);
-        for variable in chosen.iter().map(|&variable| variable as usize) {
-            lines |=
-                self.changes.get(variable).map_or(0, |change| 1 << self.line[change[0] as usize]);
-            cost += costs[variable];
-            usage
-                .iter_mut()
-                .zip(&self.usage[variable * self.types..])
-                .for_each(|(sum, units)| *sum += units);
-        }
-        (lines, cost, usage)
-    }
-
-    fn check(&self) -> Result<()> {
-        require!(
-            (1..=Lines::BITS as usize).contains(&self.lines()),
-            "the decomposition takes 1 to 128 lines"
-        );
-        require!(
-            self.types > 0 && self.usage.len() == self.len() * self.types,
-            "each variable needs its usage"
-        );
-        require!(
-            self.line.is_sorted() && self.changes.is_sorted_by_key(|c| c[0]),
-            "nodes must be in order"
-        );
-        Ok(())
-    }
-}
-
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(x, y)| x * y).sum()
+}
+
+fn add_to(sums: &mut [f64], values: &[f64]) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+}
+
+/// Units as a whole number, so that equal amounts make equal keys.
+fn quantised(units: &f64) -> i64 {
+    (units / EPSILON).round() as i64
 }

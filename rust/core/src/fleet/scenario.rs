@@ -1,96 +1,98 @@
 //! What is known of one scenario's cost as a function of the fleet.
 
-use super::catalogue::{Catalogue, Cluster};
-use super::{Lines, Variables, dot};
+use super::assemble::Assembled;
+use super::catalogue::Catalogue;
+use super::{Forecast, Lines, Variables, dot};
 use crate::Paths;
 
 /// The catalogue tabulates the prices of this many of the latest cuts.
 const TABULATED: usize = 10;
 
-/// A plan's cost plus its units at `prices` is at least `all`, and at least `unlisted` unless the
-/// catalogue can match it. A cut with a `domain` says so only of plans within that fleet.
-#[derive(Clone)]
+/// Lower bounds on a plan's cost plus its units at some prices.
+#[derive(Clone, Debug)]
 pub struct Cut {
+    /// By unit type.
     pub prices: Vec<f64>,
+    /// The bound for all plans.
     pub all: f64,
+    /// The bound for those that the catalogue cannot match.
     pub unlisted: f64,
+    /// If given, the bounds hold only for plans within this fleet.
     pub domain: Option<Vec<f64>>,
 }
 
 impl Cut {
     fn holds_up_to(&self, fleet: &[f64]) -> bool {
-        self.domain
-            .as_ref()
-            .is_none_or(|domain| fleet.iter().zip(domain).all(|(n, most)| n <= most))
+        let within =
+            |domain: &Vec<f64>| fleet.iter().zip(domain).all(|(units, most)| units <= most);
+        self.domain.as_ref().is_none_or(within)
     }
 }
 
-#[derive(Default)]
+/// A cut, and its bound on the cost at some fleet.
+pub(super) struct Highest<'a> {
+    pub cut: &'a Cut,
+    pub value: f64,
+}
+
 pub(super) struct Scenario {
     pub probability: f64,
-    pub costs: Vec<f64>,
+    costs: Vec<f64>,
+    /// The first says only that nothing costs less than nothing.
     cuts: Vec<Cut>,
     catalogue: Catalogue,
 }
 
 impl Scenario {
-    pub fn new(probability: f64, costs: Vec<f64>, types: usize) -> Self {
+    pub fn new(Forecast { probability, costs }: Forecast, types: usize) -> Self {
         let free = Cut { prices: vec![0.0; types], all: 0.0, unlisted: 0.0, domain: None };
         Self { probability, costs, cuts: vec![free], catalogue: Catalogue::default() }
     }
 
     pub fn learn(&mut self, variables: &Variables, cuts: &[Cut], clusters: &Paths) {
-        let cluster = |chosen: &[u32]| {
-            let (lines, cost, usage) = variables.total(chosen, &self.costs);
-            let ranked =
-                variables.order.iter().enumerate().map(|(rank, line)| (lines >> line & 1) << rank);
-            (ranked.sum(), Cluster { cost, usage, variables: chosen.to_vec() })
+        // The catalogue numbers the lines by their place in the order.
+        let ranked = |chosen: &[u32]| {
+            let mut cluster = variables.cluster(chosen.to_vec(), &self.costs);
+            let ranks = variables.order.iter().enumerate();
+            cluster.lines = ranks.map(|(rank, line)| (cluster.lines >> line & 1) << rank).sum();
+            cluster
         };
-        let new = clusters.iter().map(cluster).collect();
+        let new = clusters.iter().map(ranked).collect();
         self.cuts.extend_from_slice(cuts);
-        let recent: Vec<usize> = (1..self.cuts.len())
-            .rev()
-            .filter(|&at| self.cuts[at].domain.is_none())
-            .take(TABULATED)
-            .collect();
-        let prices: Vec<&[f64]> = recent.iter().map(|&at| &self.cuts[at].prices[..]).collect();
-        self.catalogue.extend(
-            new,
-            &prices,
-            Lines::MAX >> (Lines::BITS as usize - variables.lines()),
-            &variables.sizes,
-        );
+        let general = (1..self.cuts.len()).rev().filter(|&at| self.cuts[at].domain.is_none());
+        let recent: Vec<usize> = general.take(TABULATED).collect();
+        let prices: Vec<&[f64]> =
+            recent.iter().map(|&at| self.cuts[at].prices.as_slice()).collect();
+        let all_lines = Lines::MAX >> (Lines::BITS as usize - variables.lines());
+        self.catalogue.extend(new, &prices, all_lines, &variables.sizes);
         if self.catalogue.pruned {
             self.cuts.iter_mut().for_each(|cut| cut.unlisted = cut.all);
         }
-        for (k, at) in recent.into_iter().enumerate() {
+        for (measure, at) in recent.into_iter().enumerate() {
             let cut = &mut self.cuts[at];
-            cut.all = cut.all.max(cut.unlisted.min(self.catalogue.least(k)));
+            cut.all = cut.all.max(cut.unlisted.min(self.catalogue.least(measure)));
         }
     }
 
-    /// Of the cuts that hold up to the fleet `most`, the highest at `fleet`, and its value there.
-    pub fn highest(&self, fleet: &[f64], most: &[f64]) -> (&Cut, f64) {
-        let valued = self
-            .cuts
-            .iter()
-            .filter(|cut| cut.holds_up_to(most))
-            .map(|cut| (cut, cut.all - dot(&cut.prices, fleet)));
-        valued.fold((&self.cuts[0], 0.0), |best, next| if next.1 > best.1 { next } else { best })
+    /// Of the cuts that hold up to the fleet `most`, the highest at `fleet`.
+    pub fn highest(&self, fleet: &[f64], most: &[f64]) -> Highest<'_> {
+        let mut best = Highest { cut: &self.cuts[0], value: 0.0 };
+        for cut in self.cuts.iter().filter(|cut| cut.holds_up_to(most)) {
+            let value = cut.all - dot(&cut.prices, fleet);
+            if value > best.value {
+                best = Highest { cut, value };
+            }
+        }
+        best
     }
 
     /// The best known plan for the fleet that costs under `cutoff`, and a bound on every plan.
-    pub fn evaluate(
-        &self,
-        fleet: &[f64],
-        cutoff: f64,
-        slack: f64,
-        width: usize,
-    ) -> (Option<Cluster>, f64) {
-        let (plan, listed) = self.catalogue.assemble(fleet, cutoff, slack, width);
+    pub fn evaluate(&self, fleet: &[f64], cutoff: f64, slack: f64, width: usize) -> Assembled {
+        let listed = self.catalogue.assemble(fleet, cutoff, slack, width);
         let holding = self.cuts.iter().filter(|cut| cut.holds_up_to(fleet));
         let unlisted =
             holding.map(|cut| cut.unlisted - dot(&cut.prices, fleet)).fold(0.0, f64::max);
-        (plan, listed.min(unlisted).max(self.highest(fleet, fleet).1))
+        let bound = listed.bound.min(unlisted).max(self.highest(fleet, fleet).value);
+        Assembled { plan: listed.plan, bound }
     }
 }

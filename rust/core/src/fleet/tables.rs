@@ -4,13 +4,22 @@ use super::Variables;
 use crate::NONE;
 use crate::adjacency::Adjacency;
 
+/// A link as one of its two events sees it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Partner {
+    pub link: u32,
+    /// The event at the other end.
+    pub event: u32,
+}
+
 /// What every pass shares.
 pub(super) struct Tables<'a> {
     pub variables: &'a Variables,
     pub reduced: Vec<f64>,
+    /// By node and arriving composition, the usable changes.
     pub options: Adjacency,
-    /// By event, its links as (variable, the event at the other end).
-    pub links: Adjacency<(u32, u32)>,
+    /// By event.
+    pub partners: Adjacency<Partner>,
     /// By arc, the circulations through it.
     pub through: Adjacency,
     /// By line, the circulation that is its whole ring.
@@ -19,63 +28,77 @@ pub(super) struct Tables<'a> {
 
 impl<'a> Tables<'a> {
     pub fn new(variables: &'a Variables, reduced: &[f64]) -> Self {
-        let Variables { line, arcs, changes, circulations, types, .. } = variables;
-        let (width, events) =
-            (variables.compositions() as u32, line.len() * variables.compositions());
+        let Variables { line, arcs, changes, links, circulations, .. } = variables;
+        let events = line.len() * variables.compositions();
         let usable = |variable: u32| reduced[variable as usize].is_finite();
-        let arrivals = (0..).zip(changes).filter(|&(at, _)| usable(at));
-        let options = Adjacency::new(
-            events,
-            arrivals.map(|(at, change)| (change[0] * width + change[1], at)),
-        );
+        let arrivals = (0..)
+            .zip(changes)
+            .filter(|&(variable, _)| usable(variable))
+            .map(|(variable, change)| (variables.at_node(change.node, change.arriving), variable));
         let ends = (changes.len() as u32..)
-            .zip(&variables.links)
-            .filter(|&(at, _)| usable(at))
-            .flat_map(|(at, link)| {
-                let [from, to] = arcs[link[0] as usize].map(|node| node * width + link[1]);
-                [(from, (at, to)), (to, (at, from))]
+            .zip(links)
+            .filter(|&(variable, _)| usable(variable))
+            .flat_map(|(link, each)| {
+                let [from, to] =
+                    arcs[each.arc as usize].map(|node| variables.at_node(node, each.train));
+                [(from, Partner { link, event: to }), (to, Partner { link, event: from })]
             });
-        let links = Adjacency::new(events, ends);
-        let members = (0..circulations.len())
-            .flat_map(|at| circulations.get(at).iter().map(move |&arc| (arc, at as u32)));
-        let through = Adjacency::new(arcs.len(), members);
-        let mut ring = vec![NONE; variables.lines()];
-        for (at, circuit) in (0..)
+        let members = (0..)
             .zip(circulations.iter())
-            .filter(|(_, c)| c.iter().all(|&arc| (arc as usize) < line.len()))
-        {
-            ring[line[circuit[0] as usize] as usize] = at;
+            .flat_map(|(circuit, own)| own.iter().map(move |&arc| (arc, circuit)));
+        let mut ring = vec![NONE; variables.lines()];
+        for (circuit, own) in (0..).zip(circulations.iter()) {
+            if own.iter().all(|&arc| (arc as usize) < line.len()) {
+                ring[line[own[0] as usize] as usize] = circuit;
+            }
         }
+        let mut tables = Self {
+            variables,
+            reduced: reduced.to_vec(),
+            options: Adjacency::new(events, arrivals),
+            partners: Adjacency::new(events, ends),
+            through: Adjacency::new(arcs.len(), members),
+            ring,
+        };
         // The search meets changes first, then links, and circulations last. Moving reduced cost
         // forward in that order changes no plan's total and prunes sooner.
-        let mut reduced = reduced.to_vec();
-        let mut toll = vec![0.0; arcs.len() * types];
-        for (arc, unit) in
-            (0..arcs.len()).rev().flat_map(|arc| (0..*types).map(move |unit| (arc, unit)))
-        {
-            let payers = through
-                .of(arc as u32)
-                .iter()
-                .map(|&circuit| variables.circulation(circuit as usize, unit));
-            toll[arc * types + unit] =
-                if circulations.is_empty() { 0.0 } else { lower(&mut reduced, payers) };
+        tables.charge_arcs_for_circulations();
+        tables.charge_changes_for_links();
+        tables
+    }
+
+    fn charge_arcs_for_circulations(&mut self) {
+        let variables = self.variables;
+        let types = variables.types;
+        // By arc and type, what every circulation through it costs at least.
+        let mut toll = vec![0.0; variables.arcs.len() * types];
+        for arc in (0..variables.arcs.len()).rev() {
+            for unit in 0..types {
+                let circuits = self.through.of(arc as u32).iter();
+                let payers = circuits.map(|&circuit| variables.circulation(circuit as usize, unit));
+                toll[arc * types + unit] = lower(&mut self.reduced, payers);
+            }
         }
-        for (variable, cost) in
-            reduced[..changes.len() + variables.links.len()].iter_mut().enumerate()
-        {
-            let (arc, counts) = variables.load(variable as u32);
-            *cost += counts
-                .iter()
-                .zip(&toll[arc * types..])
-                .map(|(&n, toll)| f64::from(n) * toll)
-                .sum::<f64>();
+        for variable in 0..variables.changes.len() + variables.links.len() {
+            let load = variables.load(variable as u32);
+            let tolls = load.units.iter().zip(&toll[load.arc * types..]);
+            self.reduced[variable] +=
+                tolls.map(|(&units, toll)| f64::from(units) * toll).sum::<f64>();
         }
-        let fee = |event| lower(&mut reduced, links.of(event).iter().map(|link| link.0 as usize));
-        let fees: Vec<f64> = (0..events as u32).map(fee).collect();
-        for (at, change) in changes.iter().enumerate().filter(|(_, change)| change[3] != 0) {
-            reduced[at] += fees[(change[0] * width + change[3]) as usize];
+    }
+
+    fn charge_changes_for_links(&mut self) {
+        let mut fees = Vec::with_capacity(self.partners.nodes());
+        for event in 0..self.partners.nodes() as u32 {
+            let payers = self.partners.of(event).iter().map(|partner| partner.link as usize);
+            fees.push(lower(&mut self.reduced, payers));
         }
-        Self { variables, reduced, options, links, through, ring }
+        for (variable, change) in self.variables.changes.iter().enumerate() {
+            if change.shunted != 0 {
+                let event = self.variables.at_node(change.node, change.shunted);
+                self.reduced[variable] += fees[event as usize];
+            }
+        }
     }
 }
 

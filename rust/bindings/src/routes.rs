@@ -18,8 +18,11 @@ pub fn routes<'py>(
     prices: Option<In<'py, f64>>,
     threads: usize,
 ) -> PyResult<(OutPaths<'py>, Out<'py, u32>, Out<'py, f64>)> {
-    let ((arcs, lengths, nodes), (detour, most, limit)) = (network, bounds);
-    let (arcs, lengths, ends) = (pairs(&arcs)?, lengths.as_slice()?, pairs(&ends)?);
+    let (arcs, lengths, nodes) = network;
+    let (detour, most, limit) = bounds;
+    let arcs = pairs(&arcs)?;
+    let lengths = lengths.as_slice()?;
+    let ends = pairs(&ends)?;
     let prices = prices.as_ref().map(|prices| prices.as_slice()).transpose()?;
     let found = run(py, threads, |stop| {
         let network = Network::new(arcs, lengths, nodes)?;

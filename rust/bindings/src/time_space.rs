@@ -2,7 +2,7 @@
 
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
-use railgraph_core::time_space::{self as core, TimeSpace, Trips, Window};
+use railgraph_core::time_space::{self as core, Extent, Network, TimeSpace, Trips, Window};
 
 use crate::arrays::{In, InPairs, Out, OutPaths, pairs, paths_out, rows};
 use crate::run::run;
@@ -41,13 +41,13 @@ pub fn time_space_steps<'py>(
     by_window: bool,
     limit: u64,
 ) -> PyResult<Graph<'py>> {
-    let (links, durations, windows) = (pairs(&links)?, durations.as_slice()?, unpack(windows)?);
-    Ok(pack(
-        py,
-        run(py, 1, |stop| {
-            core::on_steps(links, durations, size, windows.as_deref(), by_window, limit, stop)
-        })?,
-    ))
+    let (stations, horizon) = size;
+    let network =
+        Network { stations, links: pairs(&links)?, durations: durations.as_slice()?, horizon };
+    let windows = unpack(windows)?;
+    let extent = Extent { windows: windows.as_deref(), by_window, limit };
+    let graph = run(py, 1, |stop| core::on_steps(&network, &extent, stop))?;
+    Ok(pack(py, graph))
 }
 
 #[pyfunction]
@@ -60,12 +60,10 @@ pub fn time_space_events<'py>(
     by_window: bool,
     limit: u64,
 ) -> PyResult<Graph<'py>> {
-    let (trips, windows) =
-        (Trips { stations: pairs(&stations)?, times: pairs(&times)? }, unpack(windows)?);
-    Ok(pack(
-        py,
-        run(py, 1, |stop| {
-            core::on_events(&trips, size, windows.as_deref(), by_window, limit, stop)
-        })?,
-    ))
+    let (count, period) = size;
+    let trips = Trips { stations: count, ends: pairs(&stations)?, times: pairs(&times)?, period };
+    let windows = unpack(windows)?;
+    let extent = Extent { windows: windows.as_deref(), by_window, limit };
+    let graph = run(py, 1, |stop| core::on_events(&trips, &extent, stop))?;
+    Ok(pack(py, graph))
 }

@@ -6,10 +6,42 @@ use std::collections::BinaryHeap;
 use super::target::Target;
 use super::{Network, Routes, usable};
 use crate::error::require;
+use crate::ordered::Ordered;
 use crate::{NONE, Result, Stop};
 
+/// A route so far: where it ends, and the label that it extends by `arc`.
+#[derive(Clone, Copy)]
+struct Label {
+    node: u32,
+    price: f64,
+    length: f64,
+    before: usize,
+    arc: u32,
+}
+
+/// The ways to one destination under both weights.
+struct Goal<'a> {
+    by_length: Target<'a>,
+    by_price: Target<'a>,
+    prices: &'a [f64],
+}
+
 impl Network<'_> {
-    /// For each pair that has a route, the cheapest at these `prices` within the detour.
+    /// For each pair that has a route, the cheapest at these `prices` among those at most `detour`
+    /// times as long as the shortest.
+    ///
+    /// This is a shortest path with one resource, solved by setting labels (Desrochers and Soumis,
+    /// 1988) where the cheapest route of all is too long.
+    ///
+    /// ```
+    /// use railgraph_core::{Stop, routes::Network};
+    /// let network = Network::new(&[[0, 1], [1, 2], [0, 2]], &[1.0, 1.0, 5.0], 3)?;
+    /// let prices = [4.0, 4.0, 1.0];
+    /// let stop = Stop::default();
+    /// assert_eq!(network.cheapest(&[[0, 2]], &prices, 3.0, &stop)?.arcs.get(0), [2]);
+    /// assert_eq!(network.cheapest(&[[0, 2]], &prices, 2.0, &stop)?.arcs.get(0), [0, 1]);
+    /// # Ok::<(), railgraph_core::Error>(())
+    /// ```
     pub fn cheapest(
         &self,
         pairs: &[[u32; 2]],
@@ -22,72 +54,61 @@ impl Network<'_> {
             "each arc needs a finite price that is not negative"
         );
         self.by_destination(pairs, |destination, members, found| {
-            let [by_length, by_price] =
-                [self.lengths, prices].map(|weights| Target::new(self, destination, weights));
+            let goal = Goal {
+                by_length: Target::new(self, destination, self.lengths),
+                by_price: Target::new(self, destination, prices),
+                prices,
+            };
             for &pair in members {
                 stop.check()?;
-                let origin = pairs[pair as usize][0];
-                let (longest, mut arcs) =
-                    (by_length.longest(origin, detour), by_price.way(origin).collect::<Vec<_>>());
-                let length =
-                    |arcs: &[u32]| arcs.iter().map(|&arc| self.lengths[arc as usize]).sum::<f64>();
-                if longest >= 0.0 {
-                    if length(&arcs) > longest {
-                        arcs = self.constrained(
-                            [origin, destination],
-                            [&by_length, &by_price],
-                            prices,
-                            longest,
-                            stop,
-                        )?;
-                    }
-                    found.push(pair, length(&arcs), &arcs);
+                let [origin, _] = pairs[pair as usize];
+                let Some(longest) = goal.by_length.longest(origin, detour) else { continue };
+                let mut arcs: Vec<u32> = goal.by_price.way(origin).collect();
+                if self.length(&arcs) > longest {
+                    arcs = self.constrained(origin, &goal, longest, stop)?;
                 }
+                found.push(pair, self.length(&arcs), &arcs);
             }
             Ok(())
         })
     }
 
     /// Takes partial routes cheapest first, and at each node only those shorter than all before.
-    fn constrained(
-        &self,
-        [origin, destination]: [u32; 2],
-        [by_length, by_price]: [&Target; 2],
-        prices: &[f64],
-        longest: f64,
-        stop: &Stop,
-    ) -> Result<Vec<u32>> {
-        // Each label is (node, price, length, the label before, arc).
-        let (mut labels, mut shortest) =
-            (vec![(origin, 0.0, 0.0, 0, NONE)], vec![f64::INFINITY; self.out.nodes()]);
-        let mut queue = BinaryHeap::from([Reverse((0, 0))]);
+    fn constrained(&self, origin: u32, goal: &Goal, longest: f64, stop: &Stop) -> Result<Vec<u32>> {
+        let mut labels =
+            vec![Label { node: origin, price: 0.0, length: 0.0, before: 0, arc: NONE }];
+        let mut shortest = vec![f64::INFINITY; self.out.nodes()];
+        let mut queue = BinaryHeap::from([Reverse((Ordered::ZERO, 0))]);
         while let Some(Reverse((_, at))) = queue.pop() {
             stop.check()?;
-            let (node, price, length, ..) = labels[at];
-            if node == destination {
-                let back = std::iter::successors(Some(labels[at]), |label| Some(labels[label.3]));
-                let mut arcs: Vec<u32> =
-                    back.map(|label| label.4).take_while(|&arc| arc != NONE).collect();
-                arcs.reverse();
-                return Ok(arcs);
-            } else if length >= shortest[node as usize] {
+            let label = labels[at];
+            if label.node == goal.by_length.destination {
+                return Ok(arcs_to(&labels, at));
+            } else if label.length >= shortest[label.node as usize] {
                 continue;
             }
-            shortest[node as usize] = length;
-            for &(next, arc) in self.out.of(node) {
-                let (price, length) =
-                    (price + prices[arc as usize], length + self.lengths[arc as usize]);
-                if length < shortest[next as usize]
-                    && length + by_length.distance[next as usize] <= longest
-                {
-                    queue.push(Reverse((
-                        (price + by_price.distance[next as usize]).to_bits(),
-                        labels.len(),
-                    )));
-                    labels.push((next, price, length, at, arc));
+            shortest[label.node as usize] = label.length;
+            for hop in self.out.of(label.node) {
+                let next = hop.node as usize;
+                let price = label.price + goal.prices[hop.arc as usize];
+                let length = label.length + self.lengths[hop.arc as usize];
+                if length < shortest[next] && length + goal.by_length.distance[next] <= longest {
+                    let at_least = price + goal.by_price.distance[next];
+                    queue.push(Reverse((Ordered::new(at_least), labels.len())));
+                    labels.push(Label { node: hop.node, price, length, before: at, arc: hop.arc });
                 }
             }
         }
-        Ok(by_length.way(origin).collect())
+        Ok(goal.by_length.way(origin).collect())
     }
+}
+
+fn arcs_to(labels: &[Label], mut at: usize) -> Vec<u32> {
+    let mut arcs = Vec::new();
+    while labels[at].arc != NONE {
+        arcs.push(labels[at].arc);
+        at = labels[at].before;
+    }
+    arcs.reverse();
+    arcs
 }

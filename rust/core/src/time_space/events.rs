@@ -1,129 +1,153 @@
 //! The time-space graph on the times at which trips leave and arrive.
 
-use super::{TimeSpace, Window, check_windows};
+use super::{Extent, Span, TimeSpace, Window};
 use crate::adjacency::check_arcs;
 use crate::error::require;
-use crate::{Error, NONE, Result, Stop};
+use crate::{NONE, Result, Stop};
 
-/// By trip, its `[from, to]` stations and its `[departure, arrival]`.
+/// A timetable of trips.
+#[derive(Clone, Copy, Debug)]
 pub struct Trips<'a> {
-    pub stations: &'a [[u32; 2]],
+    /// The number of stations.
+    pub stations: usize,
+    /// By trip, `[from, to]`.
+    pub ends: &'a [[u32; 2]],
+    /// By trip, `[departure, arrival]`.
     pub times: &'a [[i32; 2]],
+    /// The time after which it repeats, if it does.
+    pub period: Option<i32>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Event {
+    station: u32,
+    time: i32,
+}
+
+impl Trips<'_> {
+    fn check(&self, extent: &Extent) -> Result<()> {
+        check_arcs(self.ends, self.stations, self.stations)?;
+        extent.check(self.stations)?;
+        require!(self.times.len() == self.ends.len(), "each trip needs its stations and its times");
+        let forward = self.times.iter().all(|[leaves, arrives]| leaves <= arrives);
+        require!(forward, "no trip arrives before it departs");
+        let usable = self.period.is_none_or(|period| period > 0 && extent.windows.is_none());
+        require!(usable, "a period is above 0, and excludes windows");
+        Ok(())
+    }
+
+    /// A trip's departure and arrival.
+    fn events(&self, trip: usize) -> [Event; 2] {
+        [0, 1].map(|end| {
+            let time = self.times[trip][end];
+            let time = self.period.map_or(time, |period| time.rem_euclid(period));
+            Event { station: self.ends[trip][end], time }
+        })
+    }
 }
 
 /// A node for each station and time at which a usable trip leaves or arrives.
 ///
-/// With a `period`, times are taken modulo that, and each station's last node waits round to its
-/// first. That form has no windows.
-pub fn on_events(
-    trips: &Trips,
-    (stations, period): (usize, Option<i32>),
-    windows: Option<&[Window]>,
-    by_window: bool,
-    limit: u64,
-    stop: &Stop,
-) -> Result<TimeSpace> {
-    check_arcs(trips.stations, stations, stations)?;
-    check_windows(windows, stations)?;
-    require!(
-        trips.times.len() == trips.stations.len(),
-        "each trip needs its stations and its times"
-    );
-    require!(
-        trips.times.iter().all(|times| times[0] <= times[1]),
-        "no trip arrives before it departs"
-    );
-    require!(
-        period.is_none_or(|period| period > 0 && windows.is_none()),
-        "a period is above 0, and excludes windows"
-    );
-    let too_many = Err(Error::Limit { what: "nodes or arcs in the time-space graph", limit });
+/// With a period, times are taken modulo that, and each station's last node waits round to its
+/// first, as in Schrijver (1993). That form has no windows.
+///
+/// ```
+/// use railgraph_core::Stop;
+/// use railgraph_core::time_space::{Extent, Trips, on_events};
+/// let times = [[10, 20], [25, 35]];
+/// let trips = Trips { stations: 2, ends: &[[0, 1], [1, 0]], times: &times, period: None };
+/// let all = Extent { windows: None, by_window: false, limit: 99 };
+/// let graph = on_events(&trips, &all, &Stop::default())?;
+/// assert_eq!(graph.time, [10, 35, 20, 25]);
+/// assert_eq!(graph.arcs, [[0, 1], [2, 3], [0, 2], [3, 1]]);
+/// # Ok::<(), railgraph_core::Error>(())
+/// ```
+pub fn on_events(trips: &Trips, extent: &Extent, stop: &Stop) -> Result<TimeSpace> {
+    trips.check(extent)?;
     let mut by_departure: Vec<usize> = (0..trips.times.len()).collect();
     by_departure.sort_unstable_by_key(|&trip| trips.times[trip]);
-    let usable = |reach: &[[i64; 2]], [from, to]: [u32; 2], [leaves, arrives]: [i32; 2]| {
-        reach[from as usize][0] <= leaves.into() && reach[to as usize][1] >= arrives.into()
-    };
-    let mut kept = vec![windows.is_none(); trips.times.len()];
-    for window in windows.unwrap_or_default() {
-        let reach = reach(trips, &by_departure, stations, window, stop)?;
-        (0..kept.len())
-            .for_each(|trip| kept[trip] |= usable(&reach, trips.stations[trip], trips.times[trip]));
+    let mut is_kept = vec![extent.windows.is_none(); trips.times.len()];
+    for window in extent.windows.unwrap_or_default() {
+        let reach = reach(trips, &by_departure, window, stop)?;
+        for (trip, kept) in is_kept.iter_mut().enumerate() {
+            *kept |= usable(&reach, trips.events(trip));
+        }
     }
-    let kept: Vec<usize> = (0..kept.len()).filter(|&trip| kept[trip]).collect();
-    let event = |trip: usize, end: usize| {
-        let time = trips.times[trip][end];
-        (trips.stations[trip][end], period.map_or(time, |period| time.rem_euclid(period)))
-    };
-    let mut events: Vec<(u32, i32)> =
-        kept.iter().flat_map(|&trip| [event(trip, 0), event(trip, 1)]).collect();
+    let kept: Vec<usize> = (0..is_kept.len()).filter(|&trip| is_kept[trip]).collect();
+    let mut events: Vec<Event> = kept.iter().flat_map(|&trip| trips.events(trip)).collect();
     events.sort_unstable();
     events.dedup();
+
     let mut graph = TimeSpace::default();
     let mut first = 0;
-    for at_station in events.chunk_by(|a, b| a.0 == b.0) {
+    for at_station in events.chunk_by(|a, b| a.station == b.station) {
         let last = first + at_station.len() as u32 - 1;
-        graph.arcs.extend(
-            (first..last).map(|node| [node, node + 1]).chain(period.map(|_| [last, first])),
-        );
+        graph.arcs.extend((first..last).map(|node| [node, node + 1]));
+        if trips.period.is_some() {
+            graph.arcs.push([last, first]);
+        }
         first = last + 1;
     }
     graph.link.resize(graph.arcs.len(), NONE);
-    graph.arcs.extend(
-        kept.iter().map(|&trip| {
-            [0, 1].map(|end| events.partition_point(|&e| e < event(trip, end)) as u32)
-        }),
-    );
-    graph.link.extend(kept.iter().map(|&trip| trip as u32));
-    if graph.arcs.len().max(events.len()) as u64 > limit {
-        return too_many;
+    let node = |event: Event| events.partition_point(|&other| other < event) as u32;
+    for &trip in &kept {
+        graph.arcs.push(trips.events(trip).map(node));
+        graph.link.push(trip as u32);
     }
-    for window in windows.unwrap_or_default().iter().filter(|_| by_window) {
-        let reach = reach(trips, &by_departure, stations, window, stop)?;
-        let ends = graph.arcs.iter().map(|arc| arc.map(|node| events[node as usize]));
-        let own = (0..)
-            .zip(ends)
-            .filter(|(_, [tail, head])| usable(&reach, [tail.0, head.0], [tail.1, head.1]));
-        graph.window_arcs.values.extend(own.map(|(arc, _): (u32, _)| arc));
+    if graph.arcs.len().max(events.len()) as u64 > extent.limit {
+        return Err(extent.exceeded());
+    }
+    for window in extent.listed() {
+        let reach = reach(trips, &by_departure, window, stop)?;
+        for (arc, ends) in (0..).zip(&graph.arcs) {
+            if usable(&reach, ends.map(|node| events[node as usize])) {
+                graph.window_arcs.values.push(arc);
+            }
+        }
         graph.window_arcs.close();
-        if graph.window_arcs.values.len() as u64 > limit {
-            return too_many;
+        if graph.window_arcs.values.len() as u64 > extent.limit {
+            return Err(extent.exceeded());
         }
     }
-    (graph.station, graph.time) = events.into_iter().unzip();
+    graph.station = events.iter().map(|event| event.station).collect();
+    graph.time = events.iter().map(|event| event.time).collect();
     Ok(graph)
+}
+
+fn usable(reach: &[Span], [tail, head]: [Event; 2]) -> bool {
+    reach[tail.station as usize].first <= tail.time.into()
+        && reach[head.station as usize].last >= head.time.into()
 }
 
 /// By station, the earliest time at which a path of the window can be there, and the latest.
 /// One scan each way does it, unless trips of no duration connect.
-fn reach(
-    trips: &Trips,
-    by_departure: &[usize],
-    stations: usize,
-    window: &Window,
-    stop: &Stop,
-) -> Result<Vec<[i64; 2]>> {
-    let ends_here = |station: u32| window.destination == NONE || window.destination == station;
-    let start = |at: u32| {
-        [
-            if at == window.origin { window.earliest } else { i64::MAX },
-            if ends_here(at) { window.latest } else { i64::MIN },
-        ]
-    };
-    let mut reach: Vec<[i64; 2]> = (0..stations as u32).map(start).collect();
+fn reach(trips: &Trips, by_departure: &[usize], window: &Window, stop: &Stop) -> Result<Vec<Span>> {
+    let mut reach = vec![Span { first: i64::MAX, last: i64::MIN }; trips.stations];
+    reach[window.origin as usize].first = window.earliest;
+    match window.destination {
+        NONE => reach.iter_mut().for_each(|span| span.last = window.latest),
+        station => reach[station as usize].last = window.latest,
+    }
+    let ends = |trip: usize| trips.ends[trip].map(|station| station as usize);
+    let times = |trip: usize| trips.times[trip].map(i64::from);
     let mut changed = true;
-    while std::mem::take(&mut changed) {
+    while changed {
         stop.check()?;
-        for (&ahead, &behind) in by_departure.iter().zip(by_departure.iter().rev()) {
-            let trip = |at: usize| {
-                (trips.stations[at].map(|station| station as usize), trips.times[at].map(i64::from))
-            };
-            let ([from, to], [leaves, arrives]) = trip(ahead);
-            if reach[from][0] <= leaves && arrives < reach[to][0] {
-                (reach[to][0], changed) = (arrives, true);
+        changed = false;
+        for &trip in by_departure {
+            let [from, to] = ends(trip);
+            let [leaves, arrives] = times(trip);
+            if reach[from].first <= leaves && arrives < reach[to].first {
+                reach[to].first = arrives;
+                changed = true;
             }
-            let ([from, to], [leaves, arrives]) = trip(behind);
-            if arrives <= reach[to][1] && leaves > reach[from][1] {
-                (reach[from][1], changed) = (leaves, true);
+        }
+        for &trip in by_departure.iter().rev() {
+            let [from, to] = ends(trip);
+            let [leaves, arrives] = times(trip);
+            if arrives <= reach[to].last && leaves > reach[from].last {
+                reach[from].last = leaves;
+                changed = true;
             }
         }
     }

@@ -22,7 +22,8 @@ pub fn pairs<'a, T: Element>(array: &'a InPairs<'_, T>) -> PyResult<&'a [[T; 2]]
 }
 
 pub fn paths_in((offsets, values): &InPaths<'_>) -> PyResult<Paths> {
-    let (offsets, values) = (offsets.as_slice()?.to_vec(), values.as_slice()?.to_vec());
+    let offsets = offsets.as_slice()?.to_vec();
+    let values = values.as_slice()?.to_vec();
     if offsets.first() != Some(&0)
         || offsets.last() != Some(&(values.len() as i64))
         || !offsets.is_sorted()
@@ -34,6 +35,16 @@ pub fn paths_in((offsets, values): &InPaths<'_>) -> PyResult<Paths> {
 
 pub fn paths_out(py: Python<'_>, paths: Paths) -> OutPaths<'_> {
     (paths.offsets.into_pyarray(py), paths.values.into_pyarray(py))
+}
+
+/// Records as the rows of a flat array.
+pub fn rows_out<'py, T, U: Element, const N: usize>(
+    py: Python<'py>,
+    records: &[T],
+    row: impl Fn(&T) -> [U; N],
+) -> Out<'py, U> {
+    let rows: Vec<[U; N]> = records.iter().map(row).collect();
+    rows.into_flattened().into_pyarray(py)
 }
 
 /// One item from each row of a table with `N` columns.

@@ -27,22 +27,31 @@ fn to_python(error: Error) -> PyErr {
     }
 }
 
-/// Thread pools at rest, each with the process that made it and the threads that were asked for.
+/// A thread pool, with the process that made it and the threads that were asked for.
+struct Pool {
+    process: u32,
+    threads: usize,
+    pool: ThreadPool,
+}
+
+/// Thread pools at rest.
 ///
 /// Each call has a pool to itself. Rayon's global one would make calls from several Python threads
 /// queue, and would hang in a forked child such as a worker of `ProcessPoolExecutor`. The lock is
 /// taken only under the GIL, so no fork can happen while it is held.
-static RESTING: Mutex<Vec<(u32, usize, ThreadPool)>> = Mutex::new(Vec::new());
+static RESTING: Mutex<Vec<Pool>> = Mutex::new(Vec::new());
 
-fn take_pool(threads: usize) -> PyResult<ThreadPool> {
+fn take_pool(threads: usize) -> PyResult<Pool> {
+    let process = std::process::id();
     let mut resting = RESTING.lock().unwrap_or_else(PoisonError::into_inner);
-    match resting.iter().position(|pool| (pool.0, pool.1) == (std::process::id(), threads)) {
-        Some(at) => Ok(resting.swap_remove(at).2),
-        None => ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .build()
-            .map_err(|error| RailgraphError::new_err(error.to_string())),
+    if let Some(at) =
+        resting.iter().position(|pool| pool.process == process && pool.threads == threads)
+    {
+        return Ok(resting.swap_remove(at));
     }
+    let built = ThreadPoolBuilder::new().num_threads(threads).build();
+    let pool = built.map_err(|error| RailgraphError::new_err(error.to_string()))?;
+    Ok(Pool { process, threads, pool })
 }
 
 /// `threads` is 0 for all cores.
@@ -52,11 +61,12 @@ pub fn run<T: Send>(
     kernel: impl FnOnce(&Stop) -> railgraph_core::Result<T> + Send,
 ) -> PyResult<T> {
     let pool = take_pool(threads)?;
-    let (stop, result) = (Stop::default(), Mutex::new(None));
+    let stop = Stop::default();
+    let result = Mutex::new(None);
     let mut signal = Ok(());
     py.detach(|| {
         let (alive, ended) = mpsc::channel::<()>();
-        pool.in_place_scope(|scope| {
+        pool.pool.in_place_scope(|scope| {
             scope.spawn(|_| {
                 let outcome = catch_unwind(AssertUnwindSafe(|| kernel(&stop)));
                 *result.lock().expect("only this task locks it") = outcome.ok();
@@ -74,11 +84,7 @@ pub fn run<T: Send>(
         });
     });
     if threads <= 2 {
-        RESTING.lock().unwrap_or_else(PoisonError::into_inner).push((
-            std::process::id(),
-            threads,
-            pool,
-        ));
+        RESTING.lock().unwrap_or_else(PoisonError::into_inner).push(pool);
     }
     signal?;
     let outcome = result.into_inner().ok().flatten();

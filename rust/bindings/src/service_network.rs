@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 use railgraph_core::compositions;
 use railgraph_core::service_network::{self as core, Shunting};
 
-use crate::arrays::{In, InPaths, Out, OutPaths, paths_in, paths_out};
+use crate::arrays::{In, InPaths, Out, OutPaths, paths_in, paths_out, rows_out};
 use crate::run::{invalid, run};
 
 #[pyclass(frozen, module = "railgraph._native")]
@@ -29,7 +29,7 @@ impl Compositions {
     }
 
     fn arrays<'py>(&self, py: Python<'py>) -> (OutPaths<'py>, Out<'py, u32>, Out<'py, u32>) {
-        let splits = self.0.splits.as_flattened().to_vec().into_pyarray(py);
+        let splits = rows_out(py, &self.0.splits, |split| [split.whole, split.front, split.rear]);
         (paths_out(py, self.0.units.clone()), self.0.reversed.clone().into_pyarray(py), splits)
     }
 }
@@ -54,20 +54,20 @@ impl ServiceNetwork {
             "all" => Shunting::All,
             _ => return Err(invalid("shunting must be all, in-line or none")),
         };
-        let stop = |(minutes, couples_outward)| core::Stop { minutes, couples_outward };
-        let (lines, stops) = (paths_in(&lines)?, stops.into_iter().map(stop).collect::<Vec<_>>());
-        run(py, 1, |_| core::ServiceNetwork::new(&lines, &stops, times.0, times.1, shunting, limit))
-            .map(Self)
+        let (turnaround_min, shunting_min) = times;
+        let rules = core::Rules { turnaround_min, shunting_min, shunting };
+        let lines = paths_in(&lines)?;
+        let halt = |(minutes, couples_outward)| core::Halt { minutes, couples_outward };
+        let halts: Vec<_> = stops.into_iter().map(halt).collect();
+        run(py, 1, |_| core::ServiceNetwork::new(&lines, &halts, &rules, limit)).map(Self)
     }
 
     fn arrays<'py>(&self, py: Python<'py>) -> (Out<'py, u32>, Out<'py, u32>, Out<'py, f64>) {
-        let nodes = self
-            .0
-            .nodes
-            .iter()
-            .flat_map(|node| [node.line, node.station, node.outward.into(), node.role as u32]);
+        let row =
+            |node: &core::Node| [node.line, node.station, node.outward.into(), node.role as u32];
+        let nodes = rows_out(py, &self.0.nodes, row);
         let arcs = self.0.arcs.as_flattened().to_vec().into_pyarray(py);
-        (nodes.collect::<Vec<_>>().into_pyarray(py), arcs, self.0.minutes.clone().into_pyarray(py))
+        (nodes, arcs, self.0.minutes.clone().into_pyarray(py))
     }
 
     fn changes<'py>(
@@ -79,8 +79,9 @@ impl ServiceNetwork {
         limit: u64,
     ) -> PyResult<Out<'py, u32>> {
         let mirrored = mirrored.as_slice()?;
-        Ok(run(py, 1, |_| self.0.changes(&trains.0, mirrored, allow_empty, limit))?
-            .into_flattened()
-            .into_pyarray(py))
+        let changes = run(py, 1, |_| self.0.changes(&trains.0, mirrored, allow_empty, limit))?;
+        let row =
+            |each: &core::Change| [each.node, each.arriving, each.leaving, each.arc, each.shunted];
+        Ok(rows_out(py, &changes, row))
     }
 }

@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString};
 use railgraph_core::{delimited, shapes};
 
-use crate::arrays::{In, InPairs, InPaths, Out, pairs, paths_in};
+use crate::arrays::{In, InPairs, InPaths, Out, pairs, paths_in, rows_out};
 use crate::run::run;
 
 type Coded<'py> = (Out<'py, u32>, Bound<'py, PyList>);
@@ -21,7 +21,8 @@ pub fn read_columns<'py>(
     max_rows: u64,
 ) -> PyResult<(Out<'py, u32>, Vec<Coded<'py>>)> {
     let layout = delimited::Layout { delimiter, skip, width, keep: &keep, max_rows };
-    let (rows, columns) = run(py, 2, |stop| delimited::read_columns(text, &layout, stop))?;
+    let delimited::Table { rows, columns, .. } =
+        run(py, 2, |stop| delimited::read_columns(text, &layout, stop))?;
     let coded = |column: delimited::Column| {
         let values =
             column.values.iter().map(|value| PyString::new(py, &String::from_utf8_lossy(value)));
@@ -39,9 +40,12 @@ pub fn hop_metres<'py>(
     lines: InPaths<'py>,
     points: InPairs<'py, f64>,
 ) -> PyResult<Out<'py, f32>> {
-    let (trips, lines) = (paths_in(&trips)?, paths_in(&lines)?);
-    let (stops, trip_shape, points) = (pairs(&stops)?, trip_shape.as_slice()?, pairs(&points)?);
+    let trips = paths_in(&trips)?;
+    let stops = pairs(&stops)?;
+    let trip_shape = trip_shape.as_slice()?;
+    let lines = paths_in(&lines)?;
+    let points = pairs(&points)?;
     let hops =
         run(py, 1, |stop| shapes::hop_metres(&trips, stops, trip_shape, &lines, points, stop))?;
-    Ok(hops.into_flattened().into_pyarray(py))
+    Ok(rows_out(py, &hops, |hop| [hop.straight, hop.along]))
 }

@@ -1,7 +1,8 @@
 //! Delimited text to dictionary-coded columns.
 //!
-//! Unlike a strict CSV parser this accepts padding around quoted fields, which real feeds have,
-//! and refuses a quote that never closes, which would otherwise swallow the rows after it.
+//! The format is that of RFC 4180. Unlike a strict parser, this one accepts padding around quoted
+//! fields, which real feeds have, and refuses a quote that never closes, which would otherwise
+//! swallow the rows after it.
 
 use std::borrow::Cow;
 
@@ -12,7 +13,9 @@ use crate::{Error, Result, Stop};
 /// A column as its distinct values, in order of first use, and each row's index into them.
 #[derive(Default)]
 pub struct Column<'a> {
+    /// By row.
     pub codes: Vec<u32>,
+    /// Trimmed, and without their quotes.
     pub values: Vec<Cow<'a, [u8]>>,
     known: FxHashMap<Cow<'a, [u8]>, u32>,
 }
@@ -38,6 +41,7 @@ impl<'a> Column<'a> {
 
 /// How the text is laid out.
 pub struct Layout<'a> {
+    /// The byte between fields.
     pub delimiter: u8,
     /// Rows to pass over, the header included.
     pub skip: u32,
@@ -45,29 +49,33 @@ pub struct Layout<'a> {
     pub width: usize,
     /// The fields to keep, by position.
     pub keep: &'a [usize],
+    /// The most rows to read.
     pub max_rows: u64,
 }
 
-/// Reads the kept columns and each row's number. Blank rows are counted but left out.
+/// The rows that hold a value.
+pub struct Table<'a> {
+    /// Each one's number in the text, from 1.
+    pub rows: Vec<u32>,
+    /// The kept fields.
+    pub columns: Vec<Column<'a>>,
+    /// All rows, also those left out.
+    count: u32,
+}
+
+/// Reads the kept columns. Blank rows are counted but left out.
 ///
 /// ```
-/// use railgraph_core::{Stop, delimited::{Layout, read_columns}};
+/// use railgraph_core::Stop;
+/// use railgraph_core::delimited::{Layout, read_columns};
 /// let layout = Layout { delimiter: b',', skip: 1, width: 2, keep: &[1], max_rows: 9 };
-/// let (rows, columns) = read_columns(b"a,b\r\n\r\n1, \"x,\"\"y\" \n", &layout, &Stop::default()).unwrap();
-/// assert_eq!((rows, &*columns[0].values[0]), (vec![3], &b"x,\"y"[..]));
+/// let table = read_columns(b"a,b\r\n\r\n1, \"x,\"\"y\" \n", &layout, &Stop::default())?;
+/// assert_eq!(table.rows, [3]);
+/// assert_eq!(&*table.columns[0].values[0], b"x,\"y");
+/// # Ok::<(), railgraph_core::Error>(())
 /// ```
-pub fn read_columns<'a>(
-    text: &'a [u8],
-    layout: &Layout,
-    stop: &Stop,
-) -> Result<(Vec<u32>, Vec<Column<'a>>)> {
-    // Without quotes every line end is a row end, so a long text can be read in two halves.
-    let middle = memchr::memchr(b'\n', &text[text.len() / 2..]).map(|at| text.len() / 2 + at + 1);
-    let Some(middle) =
-        middle.filter(|_| text.len() > 1 << 20 && memchr::memchr(b'"', text).is_none())
-    else {
-        return read_part(text, layout, stop).map(|part| (part.rows, part.columns));
-    };
+pub fn read_columns<'a>(text: &'a [u8], layout: &Layout, stop: &Stop) -> Result<Table<'a>> {
+    let Some(middle) = middle(text) else { return read_part(text, layout, stop) };
     let rest = Layout { skip: 0, ..*layout };
     let (first, second) = rayon::join(
         || read_part(&text[..middle], layout, stop),
@@ -79,6 +87,7 @@ pub fn read_columns<'a>(
         other => other,
     })?;
     whole.rows.extend(second.rows.iter().map(|row| row + whole.count));
+    whole.count += second.count;
     if whole.rows.len() as u64 > layout.max_rows {
         return Err(Error::Limit { what: "rows", limit: layout.max_rows });
     }
@@ -86,20 +95,24 @@ pub fn read_columns<'a>(
         let codes: Vec<u32> = more.values.into_iter().map(|value| column.code(value)).collect();
         column.codes.extend(more.codes.iter().map(|&code| codes[code as usize]));
     }
-    Ok((whole.rows, whole.columns))
+    Ok(whole)
 }
 
-struct Part<'a> {
-    rows: Vec<u32>,
-    columns: Vec<Column<'a>>,
-    /// All rows, also those left out.
-    count: u32,
+/// Where a long text can be cut into halves: without quotes, every line end is a row end.
+fn middle(text: &[u8]) -> Option<usize> {
+    if text.len() <= 1 << 20 || memchr::memchr(b'"', text).is_some() {
+        return None;
+    }
+    let half = text.len() / 2;
+    memchr::memchr(b'\n', &text[half..]).map(|at| half + at + 1)
 }
 
-fn read_part<'a>(text: &'a [u8], layout: &Layout, stop: &Stop) -> Result<Part<'a>> {
+fn read_part<'a>(text: &'a [u8], layout: &Layout, stop: &Stop) -> Result<Table<'a>> {
     let mut columns: Vec<Column> = layout.keep.iter().map(|_| Column::default()).collect();
-    let (mut rows, mut fields) = (Vec::new(), Vec::new());
-    let (mut rest, mut row) = (text, 0);
+    let mut rows = Vec::new();
+    let mut fields = Vec::new();
+    let mut rest = text;
+    let mut row = 0;
     while !rest.is_empty() {
         stop.check()?;
         row += 1;
@@ -110,11 +123,10 @@ fn read_part<'a>(text: &'a [u8], layout: &Layout, stop: &Stop) -> Result<Part<'a
             continue;
         }
         if let Some(extra) = fields.iter().skip(layout.width).find(|field| !field.is_empty()) {
-            let (extra, width) = (String::from_utf8_lossy(extra), layout.width);
+            let extra = String::from_utf8_lossy(extra);
+            let fault = format!("{extra:?} stands past the header's {} columns", layout.width);
             let advice = "put quotes around a value that holds the separator";
-            return Err(broken(format!(
-                "{extra:?} stands past the header's {width} columns; {advice}"
-            )));
+            return Err(broken(format!("{fault}; {advice}")));
         }
         if rows.len() as u64 >= layout.max_rows {
             return Err(Error::Limit { what: "rows", limit: layout.max_rows });
@@ -124,7 +136,7 @@ fn read_part<'a>(text: &'a [u8], layout: &Layout, stop: &Stop) -> Result<Part<'a
             column.push(fields.get_mut(at).map(std::mem::take).unwrap_or_default());
         }
     }
-    Ok(Part { rows, columns, count: row })
+    Ok(Table { rows, columns, count: row })
 }
 
 /// Splits off one row's trimmed fields and returns what follows it, or `None` at a broken quote.
@@ -150,7 +162,8 @@ fn split_row<'a>(
                 fields.push(Cow::Borrowed(plain));
             } else {
                 fields.push(value);
-                (text, end) = (after, field_end(after));
+                text = after;
+                end = field_end(after);
             }
         } else {
             fields.push(Cow::Borrowed(plain));
@@ -165,7 +178,8 @@ fn split_row<'a>(
 
 /// The value up to its closing quote, and the text after that.
 fn unquote(text: &[u8]) -> Option<(Cow<'_, [u8]>, &[u8])> {
-    let (mut from, mut unescaped) = (0, Vec::new());
+    let mut from = 0;
+    let mut unescaped = Vec::new();
     loop {
         let quote = from + memchr::memchr(b'"', &text[from..])?;
         if text.get(quote + 1) == Some(&b'"') {

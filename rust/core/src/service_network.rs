@@ -1,15 +1,28 @@
-//! The service network of a line plan (Li, van Lieshout and Stokkink, 2026).
+//! The service network of a line plan (Li, van Lieshout and Stokkink, 2026, section 3.2).
 //!
 //! Each line is a ring of nodes: its stops in order, then the same stops back. Arc `v` leaves node
-//! `v` along that ring, running or turning round; the shunting arcs come after all of those.
+//! `v` along that ring, running or turning round. The shunting arcs come after all of those, and
+//! lead from each node where trains uncouple to the nodes of that station where they couple.
+//!
+//! ```
+//! use railgraph_core::Paths;
+//! use railgraph_core::service_network::{Halt, Rules, ServiceNetwork, Shunting};
+//! let lines = Paths::from_iter([[0, 1, 2]]);
+//! let halts = [0.0, 20.0, 30.0].map(|minutes| Halt { minutes, couples_outward: true });
+//! let rules = Rules { turnaround_min: 7.0, shunting_min: 15.0, shunting: Shunting::All };
+//! let network = ServiceNetwork::new(&lines, &halts, &rules, 99)?;
+//! assert_eq!(network.minutes, [20.0, 30.0, 7.0, 30.0, 20.0, 7.0, 15.0]);
+//! assert_eq!(network.arcs[6], [4, 1]);
+//! # Ok::<(), railgraph_core::Error>(())
+//! ```
 
-use crate::compositions::Compositions;
+use crate::compositions::{Compositions, Split};
 use crate::error::require;
 use crate::{Error, NONE, Paths, Result};
 
 /// A line's stop: a terminal, or a station where trains can shunt.
-#[derive(Clone, Copy)]
-pub struct Stop {
+#[derive(Clone, Copy, Debug)]
+pub struct Halt {
     /// Minutes from the stop before.
     pub minutes: f64,
     /// Whether trains couple here on the way out, and so uncouple on the way back.
@@ -17,112 +30,166 @@ pub struct Stop {
 }
 
 /// Which shunting arcs there are.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shunting {
+    /// None at all.
     None,
+    /// Only between the two directions of one line.
     InLine,
+    /// Also between lines.
     All,
 }
 
+/// What holds for all lines.
+#[derive(Clone, Copy, Debug)]
+pub struct Rules {
+    /// The minutes on each arc that turns a train round.
+    pub turnaround_min: f64,
+    /// The minutes on each shunting arc.
+    pub shunting_min: f64,
+    /// Which of those there are.
+    pub shunting: Shunting,
+}
+
 /// What happens to a train at a node.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Role {
     /// It arrives at the end of its line, unchanged.
     Terminal,
     /// It has turned round, and leaves in reverse order.
     Turnaround,
+    /// It may gain units.
     Coupling,
+    /// It may lose units.
     Uncoupling,
 }
 
-#[derive(Clone, Copy)]
+/// A line's trains at one station, in one direction.
+#[derive(Clone, Copy, Debug)]
 pub struct Node {
+    /// The line, by its position.
     pub line: u32,
+    /// The station, as the line names it.
     pub station: u32,
+    /// Whether trains run in the order of the line's stops.
     pub outward: bool,
+    /// What they do here.
     pub role: Role,
 }
 
+/// The graph. See the [module](self).
+#[derive(Debug, Default)]
 pub struct ServiceNetwork {
+    /// Line by line, round each ring.
     pub nodes: Vec<Node>,
+    /// `[tail, head]`.
     pub arcs: Vec<[u32; 2]>,
+    /// By arc.
     pub minutes: Vec<f64>,
 }
 
-/// `[node, arriving, leaving, shunting arc or NONE, shunted]`; three of them are compositions.
-pub type Change = [u32; 5];
+/// One way for a train to pass a node. Trains are numbered as in [`Compositions`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Change {
+    /// Where.
+    pub node: u32,
+    /// The train that comes in.
+    pub arriving: u32,
+    /// The train that goes out.
+    pub leaving: u32,
+    /// The shunting arc that brings or takes the difference, or [`NONE`].
+    pub arc: u32,
+    /// That difference.
+    pub shunted: u32,
+}
 
 impl ServiceNetwork {
-    /// `lines` lists each line's stations, and `stops` has an entry for each of those.
-    pub fn new(
-        lines: &Paths,
-        stops: &[Stop],
-        turnaround: f64,
-        shunting_time: f64,
-        shunting: Shunting,
-        limit: u64,
-    ) -> Result<Self> {
+    /// `lines` lists each line's stations, and `halts` has an entry for each of those. `limit`
+    /// bounds the arcs.
+    pub fn new(lines: &Paths, halts: &[Halt], rules: &Rules, limit: u64) -> Result<Self> {
         require!(
-            stops.len() == lines.values.len(),
+            halts.len() == lines.values.len(),
             "each stop needs its minutes and its direction"
         );
-        let mut network = Self { nodes: Vec::new(), arcs: Vec::new(), minutes: Vec::new() };
-        for (line, stations) in (0..).zip(lines.iter()) {
+        let mut network = Self::default();
+        for (line, stations) in lines.iter().enumerate() {
             require!(stations.len() >= 2, "line {line} has fewer than two stops");
-            let (stops, last) =
-                (&stops[lines.offsets[line as usize] as usize..], stations.len() - 1);
-            let first = network.nodes.len();
-            for (outward, step) in
-                [true, false].into_iter().flat_map(|way| (0..=last).map(move |step| (way, step)))
-            {
-                let at = if outward { step } else { last - step };
-                let role = match step {
-                    0 => Role::Turnaround,
-                    _ if step == last => Role::Terminal,
-                    _ if stops[at].couples_outward == outward => Role::Coupling,
-                    _ => Role::Uncoupling,
-                };
-                let node = network.nodes.len();
-                network.nodes.push(Node { line, station: stations[at], outward, role });
-                network.arcs.push([
-                    node as u32,
-                    if step == last && !outward { first } else { node + 1 } as u32,
-                ]);
-                network.minutes.push(if step == last {
-                    turnaround
-                } else {
-                    stops[at + usize::from(outward)].minutes
-                });
-            }
+            let own = &halts[lines.range(line)];
+            network.add_ring(line as u32, stations, own, rules.turnaround_min);
         }
-        let with = |role| {
-            (0..)
-                .zip(&network.nodes)
-                .filter(move |(_, node)| node.role == role && shunting != Shunting::None)
-        };
-        let mut coupling: Vec<(u32, u32)> =
-            with(Role::Coupling).map(|(at, node)| (node.station, at)).collect();
-        coupling.sort_unstable();
-        for (tail, from) in with(Role::Uncoupling) {
-            let here =
-                &coupling[coupling.partition_point(|&(station, _)| station < from.station)..];
-            for &(_, head) in here.iter().take_while(|&&(station, _)| station == from.station) {
-                if shunting == Shunting::All || network.nodes[head as usize].line == from.line {
-                    network.arcs.push([tail, head]);
-                    network.minutes.push(shunting_time);
-                }
-            }
-            if network.arcs.len() as u64 > limit {
-                return Err(Error::Limit { what: "arcs", limit });
-            }
+        if rules.shunting != Shunting::None {
+            network.add_shunting(rules, limit)?;
         }
         Ok(network)
     }
 
-    /// The allowed composition changes, by node.
+    fn add_ring(&mut self, line: u32, stations: &[u32], halts: &[Halt], turnaround_min: f64) {
+        let first_node = self.nodes.len() as u32;
+        let last = stations.len() - 1;
+        for outward in [true, false] {
+            for step in 0..=last {
+                let at = if outward { step } else { last - step };
+                let role = match step {
+                    0 => Role::Turnaround,
+                    _ if step == last => Role::Terminal,
+                    _ if halts[at].couples_outward == outward => Role::Coupling,
+                    _ => Role::Uncoupling,
+                };
+                let minutes = match role {
+                    Role::Terminal => turnaround_min,
+                    _ if outward => halts[at + 1].minutes,
+                    _ => halts[at].minutes,
+                };
+                let node = self.nodes.len() as u32;
+                let closes_ring = role == Role::Terminal && !outward;
+                self.nodes.push(Node { line, station: stations[at], outward, role });
+                self.arcs.push([node, if closes_ring { first_node } else { node + 1 }]);
+                self.minutes.push(minutes);
+            }
+        }
+    }
+
+    fn add_shunting(&mut self, rules: &Rules, limit: u64) -> Result<()> {
+        let nodes = &self.nodes;
+        let with_role =
+            |role| (0..nodes.len() as u32).filter(move |&at| nodes[at as usize].role == role);
+        let station = |node: u32| nodes[node as usize].station;
+        let mut coupling: Vec<u32> = with_role(Role::Coupling).collect();
+        coupling.sort_by_key(|&node| station(node));
+        for tail in with_role(Role::Uncoupling) {
+            let first = coupling.partition_point(|&node| station(node) < station(tail));
+            let end = coupling.partition_point(|&node| station(node) <= station(tail));
+            for &head in &coupling[first..end] {
+                let same_line = nodes[head as usize].line == nodes[tail as usize].line;
+                if same_line || rules.shunting == Shunting::All {
+                    self.arcs.push([tail, head]);
+                    self.minutes.push(rules.shunting_min);
+                }
+            }
+            if self.arcs.len() as u64 > limit {
+                return Err(Error::Limit { what: "arcs", limit });
+            }
+        }
+        Ok(())
+    }
+
+    /// The allowed changes of composition, by node (the paper's section 3.3).
     ///
     /// Units join at the front and leave from the rear, or the other way at nodes marked in
     /// `mirrored`. Only with `allow_empty` may an arc of the ring carry no train.
+    ///
+    /// ```
+    /// # use railgraph_core::{Paths, compositions::Compositions};
+    /// # use railgraph_core::service_network::{Halt, Rules, ServiceNetwork, Shunting};
+    /// # let halts = [0.0, 20.0, 30.0].map(|minutes| Halt { minutes, couples_outward: true });
+    /// # let rules = Rules { turnaround_min: 7.0, shunting_min: 15.0, shunting: Shunting::All };
+    /// let network = ServiceNetwork::new(&Paths::from_iter([[0, 1, 2]]), &halts, &rules, 99)?;
+    /// let one_or_two_units = Compositions::new(&[4], &[0], 8, 2, 99)?;
+    /// let changes = network.changes(&one_or_two_units, &[false; 6], false, 99)?;
+    /// // Either train can pass each of six nodes, and two nodes can turn one into the other.
+    /// assert_eq!(changes.len(), 2 * 6 + 2);
+    /// # Ok::<(), railgraph_core::Error>(())
+    /// ```
     pub fn changes(
         &self,
         trains: &Compositions,
@@ -131,31 +198,30 @@ impl ServiceNetwork {
         limit: u64,
     ) -> Result<Vec<Change>> {
         require!(mirrored.len() == self.nodes.len(), "each node needs its shunting rule");
-        let mut touching = vec![Vec::new(); self.nodes.len()];
-        for (arc, ends) in (0..).zip(&self.arcs).skip(self.nodes.len()) {
-            ends.iter().for_each(|&node| touching[node as usize].push(arc));
+        let mut shunting_arcs = vec![Vec::new(); self.nodes.len()];
+        for (arc, &[tail, head]) in (0..).zip(&self.arcs).skip(self.nodes.len()) {
+            shunting_arcs[tail as usize].push(arc);
+            shunting_arcs[head as usize].push(arc);
         }
+        let first_train = if allow_empty { 0 } else { 1 };
         let mut changes = Vec::new();
-        for (at, node) in (0..).zip(&self.nodes) {
-            for train in u32::from(!allow_empty)..trains.units.len() as u32 {
-                let leaving = if node.role == Role::Turnaround {
-                    trains.reversed[train as usize]
-                } else {
-                    train
-                };
-                changes.push([at, train, leaving, NONE, 0]);
+        for (node, &Node { role, .. }) in (0..).zip(&self.nodes) {
+            for arriving in first_train..trains.units.len() as u32 {
+                let turned = trains.reversed[arriving as usize];
+                let leaving = if role == Role::Turnaround { turned } else { arriving };
+                changes.push(Change { node, arriving, leaving, arc: NONE, shunted: 0 });
             }
-            let couples = node.role == Role::Coupling;
-            for &[whole, front, rear] in &trains.splits {
-                let (moved, stays) =
-                    if couples != mirrored[at as usize] { (front, rear) } else { (rear, front) };
-                let (arriving, leaving) = if couples { (stays, whole) } else { (whole, stays) };
-                if moved != 0 && (stays != 0 || allow_empty) {
-                    changes.extend(
-                        touching[at as usize]
-                            .iter()
-                            .map(|&arc| [at, arriving, leaving, arc, moved]),
-                    );
+            let couples = role == Role::Coupling;
+            let at_front = couples != mirrored[node as usize];
+            for &Split { whole, front, rear } in &trains.splits {
+                let shunted = if at_front { front } else { rear };
+                let stays = if at_front { rear } else { front };
+                let arriving = if couples { stays } else { whole };
+                let leaving = if couples { whole } else { stays };
+                if shunted != 0 && stays >= first_train {
+                    for &arc in &shunting_arcs[node as usize] {
+                        changes.push(Change { node, arriving, leaving, arc, shunted });
+                    }
                 }
                 if changes.len() as u64 > limit {
                     return Err(Error::Limit { what: "composition changes", limit });

@@ -12,11 +12,30 @@ const METRES_PER_DEGREE: f64 = 111_194.9;
 /// A stop further than this from its shape is taken not to lie on it.
 const MAX_OFFSET_METRES: f64 = 300.0;
 
-/// For each call of each trip, the metres from the call before: `[straight, along the shape]`.
+/// The metres to a call from the one before. Without coordinates both are NaN.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Distance {
+    /// In a straight line.
+    pub straight: f32,
+    /// Along the shape if that passes both stops, and never less than the straight line.
+    pub along: f32,
+}
+
+/// Measures each call of each trip; a trip's first call has 0.
 ///
-/// `trips` lists stops, `shapes` lists points, and `trip_shape` may be out of range for "none".
-/// Without a shape that passes both stops the second figure is the first; without coordinates
-/// both are NaN.
+/// `trips` lists stops, `shapes` lists points, and `trip_shape` may be out of range for "none", as
+/// in the files of the General Transit Feed Specification. Each call is projected on the shape, in
+/// order and at the least total offset, so a shape that loops or doubles back is followed.
+///
+/// ```
+/// use railgraph_core::{Paths, Stop, shapes::hop_metres};
+/// let corner = [[0.0, 0.0], [0.0, 0.01], [0.01, 0.01]];
+/// let trips = Paths::from_iter([[0, 2]]);
+/// let shapes = Paths::from_iter([[0, 1, 2]]);
+/// let hops = hop_metres(&trips, &corner, &[0], &shapes, &corner, &Stop::default())?;
+/// assert_eq!([hops[1].straight.round(), hops[1].along.round()], [1573.0, 2224.0]);
+/// # Ok::<(), railgraph_core::Error>(())
+/// ```
 pub fn hop_metres(
     trips: &Paths,
     stops: &[Point],
@@ -24,96 +43,110 @@ pub fn hop_metres(
     shapes: &Paths,
     points: &[Point],
     stop: &Stop,
-) -> Result<Vec<[f32; 2]>> {
+) -> Result<Vec<Distance>> {
+    let within = |paths: &Paths, count: usize| paths.values.iter().all(|&at| (at as usize) < count);
     require!(trip_shape.len() == trips.len(), "each trip needs a shape");
-    require!(
-        trips.values.iter().all(|&at| (at as usize) < stops.len()),
-        "a trip has an unknown stop"
-    );
-    require!(
-        shapes.values.iter().all(|&at| (at as usize) < points.len()),
-        "a shape has an unknown point"
-    );
+    require!(within(trips, stops.len()), "a trip has an unknown stop");
+    require!(within(shapes, points.len()), "a shape has an unknown point");
     let mut hops = Vec::with_capacity(trips.values.len());
-    let mut known = FxHashMap::default();
+    let mut known: FxHashMap<_, Vec<Distance>> = FxHashMap::default();
     for (calls, &shape) in trips.iter().zip(trip_shape) {
         stop.check()?;
-        let pattern: &Vec<[f32; 2]> = known.entry((calls, shape)).or_insert_with(|| {
-            let line =
-                if (shape as usize) < shapes.len() { shapes.get(shape as usize) } else { &[] };
-            let located = |list: &[u32], at: &[Point]| {
-                list.iter().map(|&k| at[k as usize]).collect::<Vec<_>>()
-            };
-            measure(&located(calls, stops), &located(line, points))
-        });
-        hops.extend_from_slice(pattern);
+        let has_shape = (shape as usize) < shapes.len();
+        let line = if has_shape { shapes.get(shape as usize) } else { &[] };
+        let measured = || measure(&located(calls, stops), &located(line, points));
+        hops.extend_from_slice(known.entry((calls, shape)).or_insert_with(measured));
     }
     Ok(hops)
 }
 
-/// The offset of `to` from `from` in metres, on a plane that holds near this cosine of latitude.
-fn offset(from: Point, to: Point, cosine: f64) -> [f64; 2] {
-    let east = to[1] - from[1];
+fn located(indices: &[u32], points: &[Point]) -> Vec<Point> {
+    indices.iter().map(|&at| points[at as usize]).collect()
+}
+
+/// Metres north and east, on a plane that holds near this cosine of latitude.
+fn offset([from_lat, from_lon]: Point, [to_lat, to_lon]: Point, cosine: f64) -> [f64; 2] {
+    let east = to_lon - from_lon;
     let east = if east.abs() > 180.0 { east - 360f64.copysign(east) } else { east };
-    [(to[0] - from[0]) * METRES_PER_DEGREE, east * cosine * METRES_PER_DEGREE]
+    [(to_lat - from_lat) * METRES_PER_DEGREE, east * cosine * METRES_PER_DEGREE]
+}
+
+fn cosine_at([latitude, _]: Point) -> f64 {
+    latitude.to_radians().cos()
 }
 
 fn distance(from: Point, to: Point) -> f64 {
-    let [north, east] = offset(from, to, ((from[0] + to[0]) / 2.0).to_radians().cos());
+    let halfway = [(from[0] + to[0]) / 2.0, 0.0];
+    let [north, east] = offset(from, to, cosine_at(halfway));
     (north * north + east * east).sqrt()
 }
 
-fn measure(calls: &[Point], line: &[Point]) -> Vec<[f32; 2]> {
-    let along = project(calls, line);
-    let hop = |at: usize| {
+fn measure(calls: &[Point], line: &[Point]) -> Vec<Distance> {
+    let position = project(calls, line);
+    let mut hops = vec![Distance::default(); calls.len()];
+    for at in 1..calls.len() {
         let straight = distance(calls[at - 1], calls[at]);
-        [straight as f32, straight.max(along[at] - along[at - 1]) as f32]
-    };
-    (0..calls.len()).map(|at| if at == 0 { [0.0; 2] } else { hop(at) }).collect()
+        let along = straight.max(position[at] - position[at - 1]);
+        hops[at] = Distance { straight: straight as f32, along: along as f32 };
+    }
+    hops
 }
 
-/// Where each call lies along the line, or NaN. Calls keep their order, at the least total
-/// offset, so a line that loops or doubles back is followed correctly.
+/// The point of a segment that is nearest to a call.
+struct Foot {
+    /// How far off the call is, up to the most that counts.
+    gap: f64,
+    /// How far along the segment, from 0 to 1.
+    share: f64,
+}
+
+fn foot(call: Point, cosine: f64, start: Point, end: Point) -> Foot {
+    let [north, east] = offset(start, call, cosine);
+    let [end_north, end_east] = offset(start, end, cosine);
+    let length_squared = end_north * end_north + end_east * end_east + 1e-9;
+    let share = ((north * end_north + east * end_east) / length_squared).clamp(0.0, 1.0);
+    let gap = ((north - share * end_north).powi(2) + (east - share * end_east).powi(2)).sqrt();
+    Foot { gap: gap.min(MAX_OFFSET_METRES), share }
+}
+
+/// Where each call lies along the line, or NaN.
 fn project(calls: &[Point], line: &[Point]) -> Vec<f64> {
     let segments = line.len().saturating_sub(1);
-    let mut along = vec![f64::NAN; calls.len()];
+    let mut position = vec![f64::NAN; calls.len()];
     if segments == 0 || segments * calls.len() > 50_000_000 {
-        return along;
+        return position;
     }
-    let mut start = vec![0.0];
-    line.windows(2)
-        .for_each(|ends| start.push(start[start.len() - 1] + distance(ends[0], ends[1])));
-    let foot = |call: Point, cosine: f64, segment: usize| {
-        let (a, b) =
-            (offset(line[segment], call, cosine), offset(line[segment], line[segment + 1], cosine));
-        let share =
-            ((a[0] * b[0] + a[1] * b[1]) / (b[0] * b[0] + b[1] * b[1] + 1e-9)).clamp(0.0, 1.0);
-        let gap = ((a[0] - share * b[0]).powi(2) + (a[1] - share * b[1]).powi(2)).sqrt();
-        (gap.min(MAX_OFFSET_METRES), share)
-    };
-    // `best[call][segment]` is the call's best segment among those up to this one.
-    let (mut cost, mut best) = (vec![0.0; segments], Vec::with_capacity(segments * calls.len()));
+    let mut start = vec![0.0; line.len()];
+    for segment in 0..segments {
+        start[segment + 1] = start[segment] + distance(line[segment], line[segment + 1]);
+    }
+    // By segment, the least total offset of the calls so far if they keep to it and those before.
+    let mut cost = vec![0.0; segments];
+    // By call and segment, the call's best segment among those up to this one.
+    let mut best = Vec::with_capacity(segments * calls.len());
     for &call in calls {
-        let cosine = call[0].to_radians().cos();
-        let mut least = (f64::INFINITY, 0);
+        let cosine = cosine_at(call);
+        let mut least = f64::INFINITY;
+        let mut least_at = 0;
         for (segment, total) in cost.iter_mut().enumerate() {
-            let here = *total + foot(call, cosine, segment).0;
-            if here < least.0 {
-                least = (here, segment as u32);
+            let here = *total + foot(call, cosine, line[segment], line[segment + 1]).gap;
+            if here < least {
+                least = here;
+                least_at = segment as u32;
             }
-            *total = least.0;
-            best.push(least.1);
+            *total = least;
+            best.push(least_at);
         }
     }
     let mut segment = segments - 1;
     for (at, &call) in calls.iter().enumerate().rev() {
         segment = best[at * segments + segment] as usize;
-        let (gap, share) = foot(call, call[0].to_radians().cos(), segment);
+        let Foot { gap, share } = foot(call, cosine_at(call), line[segment], line[segment + 1]);
         if gap < MAX_OFFSET_METRES {
-            along[at] = start[segment] + share * (start[segment + 1] - start[segment]);
+            position[at] = start[segment] + share * (start[segment + 1] - start[segment]);
         }
     }
-    along
+    position
 }
 
 #[cfg(test)]
@@ -124,7 +157,7 @@ mod tests {
     fn a_loop_is_measured_all_the_way_round() {
         let line = [[0.0, 0.0], [0.0, 0.01], [0.01, 0.01], [0.01, 0.0], [0.0, 0.0]];
         let hops = measure(&[line[0], line[2], line[0]], &line);
-        assert!((hops[1][0] - 1572.5).abs() < 1.0);
-        assert!((hops[1][1] - 2223.9).abs() < 1.0 && (hops[2][1] - 2223.9).abs() < 1.0);
+        assert!((hops[1].straight - 1572.5).abs() < 1.0);
+        assert!((hops[1].along - 2223.9).abs() < 1.0 && (hops[2].along - 2223.9).abs() < 1.0);
     }
 }

@@ -4,7 +4,7 @@ use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use railgraph_core::timetable::{self as core, Services, Track};
 
-use crate::arrays::{In, InPairs, InPaths, Out, OutPaths, pairs, paths_in, paths_out};
+use crate::arrays::{In, InPairs, InPaths, Out, OutPaths, pairs, paths_in, paths_out, rows_out};
 use crate::run::run;
 
 /// Turnaround, maximum wait, maximum metres, speed and allowance.
@@ -12,6 +12,20 @@ type Bounds = (u32, u32, u32, f64, f64);
 
 fn unpack((turnaround, max_wait, max_metres, speed_kmh, allowance): Bounds) -> core::Bounds {
     core::Bounds { turnaround, max_wait, max_metres, speed_kmh, allowance }
+}
+
+/// In the order of `MEASURES` in `rakes/grid.py`.
+fn measures(outcome: &core::Outcome) -> [f64; 8] {
+    [
+        outcome.fleet as f64,
+        outcome.longest_wait as f64,
+        outcome.longest_empty as f64,
+        outcome.services_spread,
+        outcome.metres_spread,
+        outcome.rake_wait as f64,
+        outcome.rake_empty as f64,
+        outcome.empty as f64,
+    ]
 }
 
 #[pyclass(frozen, module = "railgraph._native")]
@@ -28,17 +42,20 @@ impl Timetable {
         reach: u32,
         limit: u64,
     ) -> PyResult<Self> {
+        let (departure, arrival) = times;
+        let (origin, destination, pool) = places;
         let services = Services {
-            departure: times.0.as_slice()?,
-            arrival: times.1.as_slice()?,
-            origin: places.0.as_slice()?,
-            destination: places.1.as_slice()?,
-            pool: places.2.as_slice()?,
+            departure: departure.as_slice()?,
+            arrival: arrival.as_slice()?,
+            origin: origin.as_slice()?,
+            destination: destination.as_slice()?,
+            pool: pool.as_slice()?,
         };
+        let (links, metres, owner) = track;
         let track = Track {
-            links: pairs(&track.0)?,
-            metres: track.1.as_slice()?,
-            pool: track.2.as_slice()?,
+            links: pairs(&links)?,
+            metres: metres.as_slice()?,
+            pool: owner.as_slice()?,
             reach,
             limit,
         };
@@ -60,10 +77,8 @@ impl Timetable {
         bounds: Bounds,
         limit: u64,
     ) -> PyResult<OutPaths<'py>> {
-        Ok(paths_out(
-            py,
-            run(py, 0, |stop| self.0.links(&unpack(bounds)).cheapest_cover(limit, stop))?,
-        ))
+        let rakes = run(py, 0, |stop| self.0.links(&unpack(bounds)).cheapest_cover(limit, stop))?;
+        Ok(paths_out(py, rakes))
     }
 
     fn arcs<'py>(
@@ -72,8 +87,9 @@ impl Timetable {
         bounds: Bounds,
         limit: u64,
     ) -> PyResult<(Out<'py, u32>, Out<'py, u32>)> {
-        let (arcs, metres) = run(py, 1, |stop| self.0.links(&unpack(bounds)).arcs(limit, stop))?;
-        Ok((arcs.into_flattened().into_pyarray(py), metres.into_pyarray(py)))
+        let core::Arcs { ends, metres } =
+            run(py, 1, |stop| self.0.links(&unpack(bounds)).arcs(limit, stop))?;
+        Ok((ends.into_flattened().into_pyarray(py), metres.into_pyarray(py)))
     }
 
     fn shortages<'py>(
@@ -81,7 +97,8 @@ impl Timetable {
         py: Python<'py>,
         bounds: Bounds,
     ) -> PyResult<(Out<'py, u32>, Out<'py, u32>)> {
-        let (member, follower) = run(py, 1, |stop| self.0.links(&unpack(bounds)).shortages(stop))?;
+        let core::Shortages { member, follower } =
+            run(py, 1, |stop| self.0.links(&unpack(bounds)).shortages(stop))?;
         Ok((member.into_pyarray(py), follower.into_pyarray(py)))
     }
 
@@ -92,11 +109,10 @@ impl Timetable {
         rakes: InPaths<'py>,
         metres: In<'py, u32>,
     ) -> PyResult<OutPaths<'py>> {
-        let (rakes, metres) = (paths_in(&rakes)?, metres.as_slice()?);
-        Ok(paths_out(
-            py,
-            run(py, 1, |stop| self.0.links(&unpack(bounds)).balance(&rakes, metres, stop))?,
-        ))
+        let rakes = paths_in(&rakes)?;
+        let metres = metres.as_slice()?;
+        let even = run(py, 1, |stop| self.0.links(&unpack(bounds)).balance(&rakes, metres, stop))?;
+        Ok(paths_out(py, even))
     }
 
     fn equivalents<'py>(
@@ -117,10 +133,10 @@ impl Timetable {
         metres: In<'py, u32>,
         threads: usize,
     ) -> PyResult<Out<'py, f64>> {
-        let (series, metres) =
-            (series.into_iter().map(unpack).collect::<Vec<_>>(), metres.as_slice()?);
+        let series: Vec<_> = series.into_iter().map(unpack).collect();
+        let metres = metres.as_slice()?;
         let outcomes = run(py, threads, |stop| self.0.sweep(&series, &waits, metres, stop))?;
-        Ok(outcomes.into_flattened().into_pyarray(py))
+        Ok(rows_out(py, &outcomes, measures))
     }
 
     fn replay<'py>(

@@ -21,6 +21,35 @@ struct Node {
     upward: bool,
 }
 
+/// What a node puts into the network (negative for demand), and the cost of its arc to or from the
+/// root.
+#[derive(Clone, Copy)]
+pub(crate) struct Supply {
+    pub amount: i32,
+    pub root_cost: i64,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Flow {
+    pub tail: u32,
+    pub head: u32,
+    pub amount: u32,
+}
+
+/// The tree arc above `node`, which can give up at most `flow`.
+#[derive(Clone, Copy)]
+struct Blocking {
+    flow: u32,
+    node: u32,
+}
+
+/// The cycle that an entering arc closes: where its two sides meet, and what blocks each.
+struct Cycle {
+    join: u32,
+    tail_side: Blocking,
+    head_side: Blocking,
+}
+
 pub(crate) struct Simplex {
     tree: Vec<Node>,
     /// The tree in preorder, as a ring; `last` is where each node's subtree ends in it.
@@ -29,29 +58,41 @@ pub(crate) struct Simplex {
     last: Vec<u32>,
     potential: Vec<i64>,
     root_arcs: Vec<Arc>,
+    /// Scratch space of `regraft`.
     stem: Vec<u32>,
     runs: Vec<(u32, u32)>,
 }
 
 impl Simplex {
-    /// Takes each node's supply (negative for demand) and the cost of its arc to or from the root.
-    pub fn new(nodes: &[(i32, i64)]) -> Self {
+    pub fn new(nodes: &[Supply]) -> Self {
         let root = nodes.len() as u32;
         let mut tree = Vec::with_capacity(nodes.len() + 1);
-        let (mut potential, mut root_arcs) = (Vec::new(), Vec::new());
-        for (node, &(supply, cost)) in (0..).zip(nodes) {
-            let upward = supply >= 0;
-            tree.push(Node { parent: root, size: 1, flow: supply.unsigned_abs(), upward });
-            potential.push(if upward { -cost } else { cost });
-            let (tail, head) = if upward { (node, root) } else { (root, node) };
-            root_arcs.push(Arc { tail, head, cost });
+        let mut potential = Vec::with_capacity(nodes.len() + 1);
+        let mut root_arcs = Vec::with_capacity(nodes.len());
+        for (node, &Supply { amount, root_cost: cost }) in (0..).zip(nodes) {
+            let upward = amount >= 0;
+            tree.push(Node { parent: root, size: 1, flow: amount.unsigned_abs(), upward });
+            if upward {
+                potential.push(-cost);
+                root_arcs.push(Arc { tail: node, head: root, cost });
+            } else {
+                potential.push(cost);
+                root_arcs.push(Arc { tail: root, head: node, cost });
+            }
         }
         tree.push(Node { parent: NONE, size: root + 1, flow: 0, upward: true });
         potential.push(0);
         let ring = |step: u32| (0..=root).map(|node| (node + step) % (root + 1)).collect();
-        let last = (0..root).chain([root.saturating_sub(1)]).collect();
-        let (stem, runs) = (Vec::new(), Vec::new());
-        Self { tree, after: ring(1), before: ring(root), last, potential, root_arcs, stem, runs }
+        Self {
+            tree,
+            after: ring(1),
+            before: ring(root),
+            last: (0..root).chain([root.saturating_sub(1)]).collect(),
+            potential,
+            root_arcs,
+            stem: Vec::new(),
+            runs: Vec::new(),
+        }
     }
 
     #[inline]
@@ -66,11 +107,13 @@ impl Simplex {
         let blocks = all.len().div_ceil(size);
         let mut idle = 0;
         for block in all.chunks(size).cycle() {
-            let (mut best, mut lowest) = (0, 0);
+            let mut best = 0;
+            let mut lowest = 0;
             for (at, arc) in block.iter().enumerate() {
                 let reduced = self.reduced_cost(arc);
                 if reduced < lowest {
-                    (best, lowest) = (at, reduced);
+                    best = at;
+                    lowest = reduced;
                 }
             }
             if lowest < 0 {
@@ -87,63 +130,92 @@ impl Simplex {
         Ok(())
     }
 
-    /// The arcs that carry flow, as `(tail, head, flow)`, without those of the root.
-    pub fn flows(&self) -> impl Iterator<Item = (u32, u32, u32)> + Clone {
+    /// The arcs that carry flow, without those of the root.
+    pub fn flows(&self) -> Vec<Flow> {
         let root = self.tree.len() as u32 - 1;
-        let used = (0..).zip(&self.tree).filter(move |(_, at)| at.flow > 0 && at.parent != root);
-        used.map(
-            |(v, at)| if at.upward { (v, at.parent, at.flow) } else { (at.parent, v, at.flow) },
-        )
+        let mut flows = Vec::new();
+        for (node, &Node { parent, flow: amount, upward, .. }) in (0..).zip(&self.tree) {
+            if amount == 0 || parent == root {
+                continue;
+            } else if upward {
+                flows.push(Flow { tail: node, head: parent, amount });
+            } else {
+                flows.push(Flow { tail: parent, head: node, amount });
+            }
+        }
+        flows
+    }
+
+    /// Flow runs down the tree to the tail and up from the head. Of equally blocking arcs, the last
+    /// in that direction leaves.
+    #[inline]
+    fn cycle(&self, arc: &Arc) -> Cycle {
+        let mut tail = arc.tail;
+        let mut head = arc.head;
+        let mut tail_side = Blocking { flow: u32::MAX, node: NONE };
+        let mut head_side = tail_side;
+        while tail != head {
+            let at_tail = self.tree[tail as usize];
+            let at_head = self.tree[head as usize];
+            if at_tail.size < at_head.size {
+                if at_tail.upward && at_tail.flow < tail_side.flow {
+                    tail_side = Blocking { flow: at_tail.flow, node: tail };
+                }
+                tail = at_tail.parent;
+            } else {
+                if !at_head.upward && at_head.flow <= head_side.flow {
+                    head_side = Blocking { flow: at_head.flow, node: head };
+                }
+                head = at_head.parent;
+            }
+        }
+        Cycle { join: tail, tail_side, head_side }
     }
 
     fn pivot(&mut self, arc: Arc, reduced: i64) {
-        // Flow runs down the tree to the tail and up from the head. Of equally blocking arcs the
-        // last in that direction leaves.
-        let (mut tail, mut head) = (arc.tail, arc.head);
-        let (mut tail_block, mut head_block) = ((u32::MAX, NONE), (u32::MAX, NONE));
-        while tail != head {
-            let (t, h) = (self.tree[tail as usize], self.tree[head as usize]);
-            if t.size < h.size {
-                if t.upward && t.flow < tail_block.0 {
-                    tail_block = (t.flow, tail);
-                }
-                tail = t.parent;
-            } else {
-                if !h.upward && h.flow <= head_block.0 {
-                    head_block = (h.flow, head);
-                }
-                head = h.parent;
-            }
-        }
-        let join = tail;
-        let tail_side = tail_block.0 < head_block.0;
-        let (flow, leaving) = if tail_side { tail_block } else { head_block };
+        let Cycle { join, tail_side, head_side } = self.cycle(&arc);
+        let at_tail = tail_side.flow < head_side.flow;
+        let Blocking { flow, node: leaving } = if at_tail { tail_side } else { head_side };
         if flow > 0 {
-            for (mut node, rising) in [(arc.tail, false), (arc.head, true)] {
-                while node != join {
-                    let at = &mut self.tree[node as usize];
-                    at.flow = if at.upward == rising { at.flow + flow } else { at.flow - flow };
-                    node = at.parent;
-                }
-            }
+            self.send(arc.tail, join, flow, false);
+            self.send(arc.head, join, flow, true);
         }
-        let (inner, outer) = if tail_side { (arc.tail, arc.head) } else { (arc.head, arc.tail) };
+        // The end of the arc in the subtree that is cut off, and the other.
+        let inner = if at_tail { arc.tail } else { arc.head };
+        let outer = if at_tail { arc.head } else { arc.tail };
         let size = self.tree[leaving as usize].size;
         self.cut(leaving, join);
-        self.regraft(inner, leaving, Node { parent: outer, size, flow, upward: tail_side }, join);
-        let shift = if tail_side { -reduced } else { reduced };
-        let (mut front, mut back) = (inner as usize, self.last[inner as usize] as usize);
-        // Walking in from both ends keeps two loads in flight.
+        self.regraft(inner, leaving, Node { parent: outer, size, flow, upward: at_tail }, join);
+        self.shift_potentials(inner, size, if at_tail { -reduced } else { reduced });
+    }
+
+    /// Sends flow along the tree between a node and its ancestor, `rising` or down.
+    #[inline]
+    fn send(&mut self, mut node: u32, ancestor: u32, flow: u32, rising: bool) {
+        while node != ancestor {
+            let at = &mut self.tree[node as usize];
+            at.flow = if at.upward == rising { at.flow + flow } else { at.flow - flow };
+            node = at.parent;
+        }
+    }
+
+    /// Walking in from both ends of the subtree keeps two loads in flight.
+    #[inline]
+    fn shift_potentials(&mut self, top: u32, size: u32, shift: i64) {
+        let mut front = top as usize;
+        let mut back = self.last[top as usize] as usize;
         for _ in 0..size / 2 {
             self.potential[front] += shift;
             self.potential[back] += shift;
-            (front, back) = (self.after[front] as usize, self.before[back] as usize);
+            front = self.after[front] as usize;
+            back = self.before[back] as usize;
         }
         self.potential[front] += shift * i64::from(size % 2);
     }
 
     fn chain(&mut self, first: u32, second: u32) {
-        (self.after[first as usize], self.before[second as usize]) = (second, first);
+        self.after[first as usize] = second;
+        self.before[second as usize] = first;
     }
 
     /// Lets the subtrees from `node` upwards that ended at `old` end at `new`.
@@ -157,7 +229,8 @@ impl Simplex {
     /// Takes the subtree of `top` out of the ring.
     fn cut(&mut self, top: u32, join: u32) {
         let Node { parent, size, .. } = self.tree[top as usize];
-        let (previous, end) = (self.before[top as usize], self.last[top as usize]);
+        let previous = self.before[top as usize];
+        let end = self.last[top as usize];
         self.chain(previous, self.after[end as usize]);
         self.move_last(parent, end, previous);
         let mut node = parent;
@@ -169,7 +242,8 @@ impl Simplex {
 
     /// Turns the cut subtree of `top` so that `inner` heads it, and hangs it where `link` says.
     fn regraft(&mut self, inner: u32, top: u32, mut link: Node, join: u32) {
-        let (mut stem, mut runs) = (std::mem::take(&mut self.stem), std::mem::take(&mut self.runs));
+        let mut stem = std::mem::take(&mut self.stem);
+        let mut runs = std::mem::take(&mut self.runs);
         stem.clear();
         runs.clear();
         stem.push(inner);
@@ -178,7 +252,8 @@ impl Simplex {
         while child != top {
             let node = self.tree[child as usize].parent;
             runs.push((node, self.before[child as usize]));
-            let (child_end, end) = (self.last[child as usize], self.last[node as usize]);
+            let child_end = self.last[child as usize];
+            let end = self.last[node as usize];
             if child_end != end {
                 runs.push((self.after[child_end as usize], end));
             }
@@ -186,7 +261,8 @@ impl Simplex {
             child = node;
         }
         let Node { parent: outer, size, .. } = link;
-        let (mut end, following) = (outer, self.after[outer as usize]);
+        let following = self.after[outer as usize];
+        let mut end = outer;
         for &(first, last) in &runs {
             self.chain(end, first);
             end = last;
@@ -204,7 +280,8 @@ impl Simplex {
             self.tree[node as usize].size += size;
             node = self.tree[node as usize].parent;
         }
-        (self.stem, self.runs) = (stem, runs);
+        self.stem = stem;
+        self.runs = runs;
     }
 }
 

@@ -1,5 +1,6 @@
 //! Evens out the work of rakes by exchanging their tails.
 
+use super::Timetable;
 use super::links::Links;
 use crate::error::require;
 use crate::{Paths, Result, Stop};
@@ -13,18 +14,48 @@ struct Duty {
     metres: i64,
 }
 
+/// How far two rakes are apart. Less is better, in the order of the fields.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct Imbalance {
+    services: i64,
+    metres: i64,
+}
+
+/// How many services each of two rakes keeps, before it takes the other's rest.
+#[derive(Clone, Copy)]
+struct Cut {
+    first: usize,
+    second: usize,
+}
+
 impl Links<'_> {
-    /// Swaps tails while that lowers the spread of services or of metres per rake, raises neither
+    /// Swaps tails while that lowers the spread of services or of `metres` per rake, raises neither
     /// and adds no empty running. The result is a local optimum with the same number of rakes.
+    ///
+    /// ```
+    /// # use railgraph_core::{Paths, Stop};
+    /// # use railgraph_core::timetable::{Bounds, Services, Timetable, Track};
+    /// let services = Services {
+    ///     departure: &[0, 0, 100, 200],
+    ///     arrival: &[50, 50, 150, 250],
+    ///     origin: &[0; 4],
+    ///     destination: &[0; 4],
+    ///     pool: &[0; 4],
+    /// };
+    /// let stop = Stop::default();
+    /// let timetable = Timetable::new(&services, &Track::default(), &stop)?;
+    /// let uneven = Paths::from_iter([vec![0, 2, 3], vec![1]]);
+    /// let even = timetable.links(&Bounds::default()).balance(&uneven, &[1; 4], &stop)?;
+    /// assert_eq!(even, Paths::from_iter([[0, 2], [1, 3]]));
+    /// # Ok::<(), railgraph_core::Error>(())
+    /// ```
     pub fn balance(&self, rakes: &Paths, metres: &[u32], stop: &Stop) -> Result<Paths> {
         let count = self.timetable.len();
         require!(metres.len() == count, "each service needs a length");
-        require!(
-            rakes.values.iter().all(|&v| (v as usize) < count),
-            "a rake names an unknown service"
-        );
-        let (departure, arrival) =
-            (self.timetable.departures.positions(), self.timetable.arrivals.positions());
+        let known = rakes.values.iter().all(|&service| (service as usize) < count);
+        require!(known, "a rake names an unknown service");
+        let departure = self.timetable.departures.positions();
+        let arrival = self.timetable.arrivals.positions();
         let duty = |&service: &u32| Duty {
             service,
             departure: departure[service as usize] as usize,
@@ -39,21 +70,18 @@ impl Links<'_> {
             for second in 1..rakes.len() {
                 stop.check()?;
                 for first in (0..second).filter(|&first| fresh[first] || fresh[second]) {
-                    if let Some((i, j)) = self.best_cut(&rakes[first], &rakes[second]) {
-                        let (tail, other) = (rakes[first].split_off(i), rakes[second].split_off(j));
-                        rakes[first].extend(other);
-                        rakes[second].extend(tail);
-                        (changed[first], changed[second]) = (true, true);
-                    }
+                    let Some(cut) = self.best_cut(&rakes[first], &rakes[second]) else { continue };
+                    let first_tail = rakes[first].split_off(cut.first);
+                    let second_tail = rakes[second].split_off(cut.second);
+                    rakes[first].extend(second_tail);
+                    rakes[second].extend(first_tail);
+                    changed[first] = true;
+                    changed[second] = true;
                 }
             }
         }
-        let mut balanced = Paths::default();
-        for rake in rakes {
-            balanced.values.extend(rake.iter().map(|duty| duty.service));
-            balanced.close();
-        }
-        Ok(balanced)
+        let services = |rake: &Vec<Duty>| rake.iter().map(|duty| duty.service).collect::<Vec<_>>();
+        Ok(rakes.iter().map(services).collect())
     }
 
     /// The empty run that joins a head to a tail, if they may be joined.
@@ -65,42 +93,55 @@ impl Links<'_> {
         }
     }
 
+    /// Whether the tails may be swapped there, with no more empty running.
+    fn may_swap(&self, first: &[Duty], second: &[Duty], cut: Cut) -> bool {
+        let (head, tail) = first.split_at(cut.first);
+        let (other_head, other_tail) = second.split_at(cut.second);
+        let swapped = || Some(self.joint(head, other_tail)? + self.joint(other_head, tail)?);
+        let as_is = || Some(self.joint(head, tail)? + self.joint(other_head, other_tail)?);
+        swapped().is_some_and(|metres| Some(metres) <= as_is())
+    }
+
     /// With the totals fixed, a spread falls exactly when the two rakes' difference does.
-    fn best_cut(&self, a: &[Duty], b: &[Duty]) -> Option<(usize, usize)> {
+    fn best_cut(&self, first: &[Duty], second: &[Duty]) -> Option<Cut> {
+        let Timetable { departures, arrivals, .. } = self.timetable;
+        let overlap = |before: &Duty, after: &Duty| {
+            departures.time(after.departure) < arrivals.time(before.arrival)
+        };
         let total = |rake: &[Duty]| rake.iter().map(|duty| duty.metres).sum::<i64>();
-        let apart = [a.len() as i64 - b.len() as i64, total(a) - total(b)];
-        let (departures, arrivals) = (&self.timetable.departures, &self.timetable.arrivals);
-        let (mut best, mut least) = (None, apart.map(i64::abs));
-        let (mut from, mut heads_apart) = (0, 0);
-        for i in 0..=a.len() {
-            if i > 0 {
-                heads_apart += a[i - 1].metres;
-                while from < b.len()
-                    && departures.time(b[from].departure) < arrivals.time(a[i - 1].arrival)
-                {
-                    heads_apart -= b[from].metres;
-                    from += 1;
+        let more_services = first.len() as i64 - second.len() as i64;
+        let more_metres = total(first) - total(second);
+        let now = Imbalance { services: more_services.abs(), metres: more_metres.abs() };
+        let mut least = now;
+        let mut best = None;
+        // The fewest services that the second must keep, and how much longer the first's head is
+        // then.
+        let mut fewest = 0;
+        let mut heads_apart = 0;
+        for kept in 0..=first.len() {
+            if let Some(last) = first[..kept].last() {
+                heads_apart += last.metres;
+                while fewest < second.len() && overlap(last, &second[fewest]) {
+                    heads_apart -= second[fewest].metres;
+                    fewest += 1;
                 }
             }
             let mut metres = heads_apart;
-            for j in from..=b.len() {
-                if j > 0
-                    && i < a.len()
-                    && arrivals.time(b[j - 1].arrival) > departures.time(a[i].departure)
-                {
+            for other in fewest..=second.len() {
+                if other > 0 && kept < first.len() && overlap(&second[other - 1], &first[kept]) {
                     break;
                 }
-                let after =
-                    [2 * (i as i64 - j as i64) - apart[0], 2 * metres - apart[1]].map(i64::abs);
-                if after[0] <= apart[0].abs() && after[1] <= apart[1].abs() && after < least {
-                    let both = |x: Option<u64>, y: Option<u64>| Some(x? + y?);
-                    let new = both(self.joint(&a[..i], &b[j..]), self.joint(&b[..j], &a[i..]));
-                    let old = || both(self.joint(&a[..i], &a[i..]), self.joint(&b[..j], &b[j..]));
-                    if new.is_some() && new <= old() {
-                        (best, least) = (Some((i, j)), after);
-                    }
+                let after = Imbalance {
+                    services: (2 * (kept as i64 - other as i64) - more_services).abs(),
+                    metres: (2 * metres - more_metres).abs(),
+                };
+                let cut = Cut { first: kept, second: other };
+                let no_worse = after.services <= now.services && after.metres <= now.metres;
+                if no_worse && after < least && self.may_swap(first, second, cut) {
+                    best = Some(cut);
+                    least = after;
                 }
-                metres -= b.get(j).map_or(0, |duty| duty.metres);
+                metres -= second.get(other).map_or(0, |duty| duty.metres);
             }
         }
         best

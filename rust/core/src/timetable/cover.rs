@@ -82,8 +82,9 @@ impl Matcher {
         let mut trail = Vec::new();
         let mut spent = 0;
         while !roots.is_empty() {
-            let (dead, open) = (self.seen.len(), roots.len());
-            let mut batch = roots.split_off(if spent < self.next.len() { open - 1 } else { 0 });
+            let dead = self.seen.len();
+            let one_at_a_time = spent < self.next.len();
+            let mut batch = roots.split_off(if one_at_a_time { roots.len() - 1 } else { 0 });
             self.search(links, &batch, &mut trail, stop)?;
             let tried = batch.len();
             batch.retain(|&root| self.next[root as usize] == NONE);
@@ -146,7 +147,8 @@ impl Matcher {
     #[inline]
     fn expand(&mut self, links: &Links, trail: &[Visit]) -> bool {
         let departures = &links.timetable.departures;
-        let (visit, Visit { arrival, root, .. }) = (trail.len() as u32 - 1, trail[trail.len() - 1]);
+        let visit = trail.len() as u32 - 1;
+        let Visit { arrival, root, .. } = trail[visit as usize];
         let too_late = links.too_late(arrival as usize);
         for (step, first) in links.firsts(arrival as usize) {
             let end = departures.range(step.to).end;
@@ -183,7 +185,8 @@ impl Matcher {
             self.previous[departure as usize] = visit.arrival;
             self.metres[visit.arrival as usize] = metres;
             departure = std::mem::replace(&mut self.next[visit.arrival as usize], departure);
-            (at, metres) = (visit.parent, visit.metres);
+            at = visit.parent;
+            metres = visit.metres;
         }
     }
 
@@ -207,7 +210,8 @@ impl Timetable {
 }
 
 impl Links<'_> {
-    /// A minimum path cover, in memory linear in the services.
+    /// The fewest trains that run all services: a minimum path cover, by Dey's (2025) reduction to
+    /// a matching, in memory linear in the services. See the [module](super) for an example.
     pub fn cover(&self, stop: &Stop) -> Result<PathCover> {
         let mut matcher = Matcher::greedy(self);
         matcher.maximise(self, stop)?;

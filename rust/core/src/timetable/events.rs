@@ -89,10 +89,10 @@ impl Events {
     #[inline]
     pub fn first_from(&self, place: u32, key: Key) -> usize {
         let Buckets { origin, shift, first, count } = self.buckets[place as usize];
-        let bucket =
-            first as usize + (key.saturating_sub(origin) >> shift).min(count.into()) as usize;
-        let (from, to) =
-            (self.bucket_start[bucket] as usize, self.bucket_start[bucket + 1] as usize);
+        let within_place = (key.saturating_sub(origin) >> shift).min(count.into());
+        let bucket = first as usize + within_place as usize;
+        let from = self.bucket_start[bucket] as usize;
+        let to = self.bucket_start[bucket + 1] as usize;
         from + self.sorted.items[from..to].partition_point(|&other| other < key)
     }
 }

@@ -13,9 +13,13 @@ pub(super) const ANY_WAIT: u32 = 2 * MAX_TIME as u32;
 /// When one service may follow another. Times are seconds.
 #[derive(Clone, Copy, Debug)]
 pub struct Bounds {
+    /// The least time from an arrival to the next departure.
     pub turnaround: u32,
+    /// The most.
     pub max_wait: u32,
+    /// The longest empty run between the two.
     pub max_metres: u32,
+    /// The speed of empty runs.
     pub speed_kmh: f64,
     /// Added to the running time of every empty run.
     pub allowance: f64,
@@ -41,6 +45,15 @@ pub(super) struct Step {
     pub min_wait: u32,
 }
 
+/// A link graph, listed.
+#[derive(Debug)]
+pub struct Arcs {
+    /// `[service, successor]`.
+    pub ends: Vec<[u32; 2]>,
+    /// The metres run empty on each.
+    pub metres: Vec<u32>,
+}
+
 /// A timetable with bounds: a directed acyclic graph on its services.
 pub struct Links<'a> {
     pub(super) timetable: &'a Timetable,
@@ -54,7 +67,7 @@ pub struct Links<'a> {
 impl<'a> Links<'a> {
     pub(super) fn new(timetable: &'a Timetable, bounds: &Bounds) -> Self {
         let max_wait = bounds.max_wait.min(ANY_WAIT);
-        let mut steps = Adjacency { start: vec![0], items: Vec::new() };
+        let mut steps = Adjacency::empty();
         for place in 0..timetable.arrivals.places() {
             for (at, run) in timetable.moves.of(place).iter().enumerate() {
                 let running = f64::from(run.metres) * 3.6 / bounds.speed_kmh + bounds.allowance;
@@ -66,7 +79,7 @@ impl<'a> Links<'a> {
                 }
                 steps.items.push(Step { to: run.to, metres: run.metres, min_wait });
             }
-            steps.start.push(steps.items.len() as u32);
+            steps.close();
         }
         Self { timetable, steps, max_wait, firsts: None }
     }
@@ -79,12 +92,12 @@ impl<'a> Links<'a> {
     /// Looks up every run's start once, for a series of searches, unless that takes much memory.
     pub(super) fn remember_firsts(&mut self) {
         let arrivals = 0..self.timetable.len();
-        if arrivals.clone().map(|arrival| self.steps_after(arrival).len()).sum::<usize>() < 1 << 23
-        {
-            let mut firsts = Adjacency { start: vec![0], items: Vec::new() };
+        let runs: usize = arrivals.clone().map(|arrival| self.steps_after(arrival).len()).sum();
+        if runs < 1 << 23 {
+            let mut firsts = Adjacency::empty();
             for arrival in arrivals {
                 firsts.items.extend(self.firsts(arrival).map(|(_, first)| first as u32));
-                firsts.start.push(firsts.items.len() as u32);
+                firsts.close();
             }
             self.firsts = Some(firsts);
         }
@@ -133,7 +146,8 @@ impl<'a> Links<'a> {
     pub(super) fn metres(&self, arrival: usize, departure: usize) -> Option<u32> {
         let departures = &self.timetable.departures;
         let key = departures.key(departure);
-        if key >= self.too_late(arrival) || key >> 32 < self.timetable.arrivals.key(arrival) >> 32 {
+        let too_early = departures.time(departure) < self.timetable.arrivals.time(arrival);
+        if too_early || key >= self.too_late(arrival) {
             return None;
         }
         let mut steps = self.steps_after(arrival).iter();
@@ -141,28 +155,46 @@ impl<'a> Links<'a> {
         (key >= self.earliest(arrival, step)).then_some(step.metres)
     }
 
-    /// Lists every arc as `[service, successor]`, with the metres run empty on it.
-    pub fn arcs(&self, limit: u64, stop: &Stop) -> Result<(Vec<[u32; 2]>, Vec<u32>)> {
+    /// Lists every arc, up to `limit` of them.
+    ///
+    /// ```
+    /// # use railgraph_core::Stop;
+    /// # use railgraph_core::timetable::{Bounds, Services, Timetable, Track};
+    /// // Two trains run from station 0 to 1, and one runs back.
+    /// let services = Services {
+    ///     departure: &[0, 300, 1000],
+    ///     arrival: &[600, 900, 1600],
+    ///     origin: &[0, 0, 1],
+    ///     destination: &[1, 1, 0],
+    ///     pool: &[0; 3],
+    /// };
+    /// let stop = Stop::default();
+    /// let timetable = Timetable::new(&services, &Track::default(), &stop)?;
+    /// let arcs = timetable.links(&Bounds::default()).arcs(99, &stop)?;
+    /// assert_eq!(arcs.ends, [[0, 2], [1, 2]]);
+    /// # Ok::<(), railgraph_core::Error>(())
+    /// ```
+    pub fn arcs(&self, limit: u64, stop: &Stop) -> Result<Arcs> {
         let Timetable { arrivals, departures, .. } = self.timetable;
         let mut count = 0;
         for arrival in 0..self.timetable.len() {
             stop.check()?;
-            count +=
-                self.steps_after(arrival).iter().map(|s| self.run(arrival, s).len()).sum::<usize>();
+            for step in self.steps_after(arrival) {
+                count += self.run(arrival, step).len();
+            }
             if count as u64 > limit {
                 return Err(Error::Limit { what: "arcs", limit });
             }
         }
-        let (mut arcs, mut metres) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        let mut arcs = Arcs { ends: Vec::with_capacity(count), metres: Vec::with_capacity(count) };
         for (service, arrival) in (0..).zip(arrivals.positions()) {
             stop.check()?;
             for step in self.steps_after(arrival as usize) {
-                arcs.extend(
-                    self.run(arrival as usize, step).map(|at| [service, departures.service(at)]),
-                );
-                metres.resize(arcs.len(), step.metres);
+                let successors = self.run(arrival as usize, step).map(|at| departures.service(at));
+                arcs.ends.extend(successors.map(|successor| [service, successor]));
+                arcs.metres.resize(arcs.ends.len(), step.metres);
             }
         }
-        Ok((arcs, metres))
+        Ok(arcs)
     }
 }

@@ -16,16 +16,18 @@
 //!     pool: &[0, 0, 0],
 //! };
 //! let stop = Stop::default();
-//! let timetable = Timetable::new(&services, &Track::default(), &stop).unwrap();
+//! let timetable = Timetable::new(&services, &Track::default(), &stop)?;
 //! let bounds = Bounds { turnaround: 60, ..Bounds::default() };
-//! let cover = timetable.links(&bounds).cover(&stop).unwrap();
+//! let cover = timetable.links(&bounds).cover(&stop)?;
 //! assert_eq!(cover.paths.iter().collect::<Vec<_>>(), [&[0, 1][..], &[2]]);
+//! # Ok::<(), railgraph_core::Error>(())
 //! ```
 
 mod balance;
 mod cheapest;
 mod cover;
 mod events;
+mod flow;
 mod links;
 mod moves;
 mod shortage;
@@ -37,9 +39,10 @@ use crate::adjacency::Adjacency;
 use crate::error::require;
 use crate::{Result, Stop};
 use events::Events;
-pub use links::{Bounds, Links};
-use moves::Move;
+pub use links::{Arcs, Bounds, Links};
 pub use moves::Track;
+use moves::{Move, Place};
+pub use shortage::Shortages;
 pub use sweep::Outcome;
 
 /// Times lie within this many seconds of zero, so that sums of two cannot overflow.
@@ -47,10 +50,15 @@ pub const MAX_TIME: i32 = 1 << 28;
 
 /// A timetable by columns. Times are seconds; stations and pools are any numbers.
 pub struct Services<'a> {
+    /// When each service leaves.
     pub departure: &'a [i32],
+    /// When it arrives.
     pub arrival: &'a [i32],
+    /// The station that it leaves.
     pub origin: &'a [u32],
+    /// The station that it reaches.
     pub destination: &'a [u32],
+    /// Only services of one pool share trains.
     pub pool: &'a [u32],
 }
 
@@ -65,6 +73,7 @@ pub struct Timetable {
 }
 
 impl Timetable {
+    /// Sorts the services, and finds the empty runs within the track's reach.
     pub fn new(services: &Services, track: &Track, stop: &Stop) -> Result<Self> {
         let Services { departure, arrival, origin, destination, pool } = *services;
         let count = departure.len();
@@ -78,15 +87,13 @@ impl Timetable {
                 "service {service} has a time past {MAX_TIME} s"
             );
         }
-        let mut places: FxHashMap<(u32, u32), u32> = FxHashMap::default();
-        let mut place_all = |stations: &[u32]| -> Vec<u32> {
-            let place = |key| {
-                let next = places.len() as u32;
-                *places.entry(key).or_insert(next)
-            };
-            pool.iter().copied().zip(stations.iter().copied()).map(place).collect()
+        let mut places: FxHashMap<Place, u32> = FxHashMap::default();
+        let mut number = |(&pool, &station): (&u32, &u32)| {
+            let next = places.len() as u32;
+            *places.entry(Place { pool, station }).or_insert(next)
         };
-        let (from, to) = (place_all(origin), place_all(destination));
+        let from: Vec<u32> = pool.iter().zip(origin).map(&mut number).collect();
+        let to: Vec<u32> = pool.iter().zip(destination).map(&mut number).collect();
         let instant = |service: usize| departure[service] == arrival[service];
         let departures = Events::new(places.len(), &from, departure, |service| !instant(service));
         stop.check()?;
@@ -99,10 +106,12 @@ impl Timetable {
         Ok(Self { departures, arrivals, arrival_place, moves })
     }
 
+    /// The number of services.
     pub fn len(&self) -> usize {
         self.arrival_place.len()
     }
 
+    /// Whether there is no service.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }

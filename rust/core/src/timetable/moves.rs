@@ -15,6 +15,7 @@ use crate::{Error, NONE, Result, Stop};
 pub struct Track<'a> {
     /// `[from, to]` stations.
     pub links: &'a [[u32; 2]],
+    /// The length of each link.
     pub metres: &'a [u32],
     /// The one pool that may use each link, or [`NONE`] for all.
     pub pool: &'a [u32],
@@ -24,68 +25,96 @@ pub struct Track<'a> {
     pub limit: u64,
 }
 
+/// A station as one pool sees it.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) struct Place {
+    pub pool: u32,
+    pub station: u32,
+}
+
+/// A run to a place, or for a link to a station.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Move {
     pub to: u32,
     pub metres: u32,
 }
 
+/// Dijkstra's algorithm within the reach. Stations are any numbers, so it keeps them in maps.
+struct Search {
+    reach: u32,
+    leaving: FxHashMap<Place, Vec<Move>>,
+    best: FxHashMap<u32, u32>,
+    heap: BinaryHeap<Reverse<(u32, u32)>>,
+}
+
+impl Search {
+    fn new(track: &Track) -> Self {
+        let mut leaving: FxHashMap<Place, Vec<Move>> = FxHashMap::default();
+        for (link, &[from, to]) in track.links.iter().enumerate() {
+            let metres = track.metres[link];
+            if metres <= track.reach {
+                let start = Place { pool: track.pool[link], station: from };
+                leaving.entry(start).or_default().push(Move { to, metres });
+            }
+        }
+        Self { reach: track.reach, leaving, best: FxHashMap::default(), heap: BinaryHeap::new() }
+    }
+
+    /// Reports each station within reach and the metres to it, nearest first.
+    fn from(&mut self, source: Place, mut report: impl FnMut(u32, u32)) {
+        self.best.clear();
+        self.best.insert(source.station, 0);
+        self.heap.push(Reverse((0, source.station)));
+        while let Some(Reverse((metres, station))) = self.heap.pop() {
+            if self.best[&station] < metres {
+                continue;
+            }
+            report(station, metres);
+            let usable = [source.pool, NONE].map(|pool| self.leaving.get(&Place { pool, station }));
+            for link in usable.into_iter().flatten().flatten() {
+                let total = metres.saturating_add(link.metres);
+                let known = self.best.get(&link.to).copied().unwrap_or(u32::MAX);
+                if total <= self.reach && total < known {
+                    self.best.insert(link.to, total);
+                    self.heap.push(Reverse((total, link.to)));
+                }
+            }
+        }
+    }
+}
+
 pub(super) fn find(
-    places: &FxHashMap<(u32, u32), u32>,
+    places: &FxHashMap<Place, u32>,
     arrivals: &Events,
     departures: &Events,
     track: &Track,
     stop: &Stop,
 ) -> Result<Adjacency<Move>> {
-    let count = track.links.len();
-    require!(
-        [track.metres.len(), track.pool.len()] == [count; 2],
-        "the track's columns differ in length"
-    );
-    let mut leaving: FxHashMap<(u32, u32), Vec<(u32, u32)>> = FxHashMap::default();
-    for link in (0..count).filter(|&link| track.metres[link] <= track.reach) {
-        let [from, to] = track.links[link];
-        leaving.entry((track.pool[link], from)).or_default().push((to, track.metres[link]));
-    }
-    let mut keys = vec![(0, 0); places.len()];
-    places.iter().for_each(|(&key, &place)| keys[place as usize] = key);
-    let mut moves = Adjacency { start: vec![0], items: Vec::new() };
-    let (mut best, mut heap) = (FxHashMap::default(), BinaryHeap::new());
-    for (place, &(pool, source)) in (0..).zip(&keys) {
+    let lengths = [track.metres.len(), track.pool.len()];
+    require!(lengths == [track.links.len(); 2], "the track's columns differ in length");
+    let mut search = Search::new(track);
+    let mut by_number = vec![Place::default(); places.len()];
+    places.iter().for_each(|(&place, &number)| by_number[number as usize] = place);
+    let mut moves = Adjacency::empty();
+    for (number, &place) in (0..).zip(&by_number) {
         stop.check()?;
-        moves.items.push(Move { to: place, metres: 0 });
-        if !leaving.is_empty() && !arrivals.range(place).is_empty() {
-            best.clear();
-            best.insert(source, 0);
-            heap.push(Reverse((0u32, source)));
-        }
-        while let Some(Reverse((metres, station))) = heap.pop() {
-            if best[&station] < metres {
-                continue;
-            }
-            if let Some(&to) = places.get(&(pool, station))
-                && to != place
-                && !departures.range(to).is_empty()
-            {
-                moves.items.push(Move { to, metres });
-            }
-            let usable =
-                [pool, NONE].into_iter().filter_map(|owner| leaving.get(&(owner, station)));
-            for &(next, length) in usable.flatten() {
-                let total = metres.saturating_add(length);
-                if total <= track.reach && total < *best.get(&next).unwrap_or(&u32::MAX) {
-                    best.insert(next, total);
-                    heap.push(Reverse((total, next)));
+        moves.items.push(Move { to: number, metres: 0 });
+        if !search.leaving.is_empty() && !arrivals.range(number).is_empty() {
+            search.from(place, |station, metres| {
+                if let Some(&to) = places.get(&Place { station, ..place })
+                    && to != number
+                    && !departures.range(to).is_empty()
+                {
+                    moves.items.push(Move { to, metres });
                 }
-            }
-        }
-        if (moves.items.len() - place as usize - 1) as u64 > track.limit.min(1 << 30) {
-            return Err(Error::Limit {
-                what: "pairs of stations within an empty run",
-                limit: track.limit,
             });
         }
-        moves.start.push(moves.items.len() as u32);
+        let empty_runs = moves.items.len() - number as usize - 1;
+        if empty_runs as u64 > track.limit.min(1 << 30) {
+            let what = "pairs of stations within an empty run";
+            return Err(Error::Limit { what, limit: track.limit });
+        }
+        moves.close();
     }
     Ok(moves)
 }

@@ -5,11 +5,38 @@ use super::links::Links;
 use crate::union_find::UnionFind;
 use crate::{NONE, Result, Stop};
 
+/// The parts of the Hall set, each named by a number. Both lists are by service.
+#[derive(Debug)]
+pub struct Shortages {
+    /// The part that the service is in, or [`NONE`].
+    pub member: Vec<u32>,
+    /// The part that it can follow, or [`NONE`].
+    pub follower: Vec<u32>,
+}
+
 impl Links<'_> {
-    /// For each service, the part of the Hall set it is in and the part it can follow, or [`NONE`].
+    /// Splits the Hall set into the connected parts of its graph of successors (Dulmage and
+    /// Mendelsohn, 1958). Each outnumbers its successors, and these surpluses add up to the fleet.
     ///
-    /// Each part outnumbers its successors, and these surpluses add up to the minimum fleet.
-    pub fn shortages(&self, stop: &Stop) -> Result<(Vec<u32>, Vec<u32>)> {
+    /// ```
+    /// # use railgraph_core::Stop;
+    /// # use railgraph_core::timetable::{Bounds, Services, Timetable, Track};
+    /// // Two trains run from station 0 to 1, and one runs back.
+    /// let services = Services {
+    ///     departure: &[0, 300, 1000],
+    ///     arrival: &[600, 900, 1600],
+    ///     origin: &[0, 0, 1],
+    ///     destination: &[1, 1, 0],
+    ///     pool: &[0; 3],
+    /// };
+    /// let stop = Stop::default();
+    /// let timetable = Timetable::new(&services, &Track::default(), &stop)?;
+    /// let parts = timetable.links(&Bounds::default()).shortages(&stop)?;
+    /// // Services 0 and 1 have only service 2 to go on to.
+    /// assert_eq!([parts.member[0], parts.member[1]], [parts.follower[2]; 2]);
+    /// # Ok::<(), railgraph_core::Error>(())
+    /// ```
+    pub fn shortages(&self, stop: &Stop) -> Result<Shortages> {
         let count = self.timetable.len();
         let mut matcher = Matcher::greedy(self);
         matcher.maximise(self, stop)?;
@@ -33,7 +60,8 @@ impl Links<'_> {
                 parts.join((count + departure) as u32, (count + departure + 1) as u32);
             }
         }
-        let (mut member, mut follower) = (vec![NONE; count], vec![NONE; count]);
+        let mut member = vec![NONE; count];
+        let mut follower = vec![NONE; count];
         for arrival in matcher.hall_arrivals() {
             member[self.timetable.arrivals.service(arrival) as usize] = parts.find(arrival as u32);
         }
@@ -41,6 +69,6 @@ impl Links<'_> {
             let service = self.timetable.departures.service(departure as usize);
             follower[service as usize] = parts.find(count as u32 + departure);
         }
-        Ok((member, follower))
+        Ok(Shortages { member, follower })
     }
 }

@@ -14,12 +14,75 @@ use super::links::{ANY_WAIT, Bounds, Links};
 use crate::error::require;
 use crate::{NONE, Paths, Result, Stop};
 
-/// Fleet; longest wait; longest empty run; the standard deviations of services and of metres per
-/// rake; the most waiting and the most empty running of one rake; all empty running.
-pub type Outcome = [f64; 8];
+/// The measures of a cover. The first five are the objectives of Dey (2025).
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Outcome {
+    /// The number of rakes.
+    pub fleet: u64,
+    /// The longest single wait.
+    pub longest_wait: u64,
+    /// The longest single empty run.
+    pub longest_empty: u64,
+    /// The standard deviation of services per rake.
+    pub services_spread: f64,
+    /// The standard deviation of metres in service per rake.
+    pub metres_spread: f64,
+    /// The most waiting of one rake.
+    pub rake_wait: u64,
+    /// The most empty running of one rake.
+    pub rake_empty: u64,
+    /// All empty running.
+    pub empty: u64,
+}
+
+/// The service of a departure: where its arrival stands, and its length.
+#[derive(Clone, Copy)]
+struct Service {
+    arrival: u32,
+    metres: u32,
+}
+
+/// Sums of whole numbers, so that plans that differ only in the order of their rakes score alike.
+#[derive(Default)]
+struct Spread {
+    count: u128,
+    sum: u128,
+    squares: u128,
+}
+
+impl Spread {
+    fn add(&mut self, value: u64) {
+        self.count += 1;
+        self.sum += u128::from(value);
+        self.squares += u128::from(value).pow(2);
+    }
+
+    fn deviation(&self) -> f64 {
+        ((self.count * self.squares - self.sum.pow(2)) as f64).sqrt() / self.count.max(1) as f64
+    }
+}
 
 impl Timetable {
-    /// For each series, the first that has the same link graphs.
+    /// For each series, the first that has the same link graphs, so that only those need solving.
+    ///
+    /// ```
+    /// # use railgraph_core::Stop;
+    /// # use railgraph_core::timetable::{Bounds, Services, Timetable, Track};
+    /// // Two trains run from station 0 to 1, and one runs back.
+    /// let services = Services {
+    ///     departure: &[0, 300, 1000],
+    ///     arrival: &[600, 900, 1600],
+    ///     origin: &[0, 0, 1],
+    ///     destination: &[1, 1, 0],
+    ///     pool: &[0; 3],
+    /// };
+    /// let stop = Stop::default();
+    /// let timetable = Timetable::new(&services, &Track::default(), &stop)?;
+    /// let slow = Bounds { speed_kmh: 10.0, ..Bounds::default() };
+    /// // Without empty runs their speed does not matter.
+    /// assert_eq!(timetable.equivalents(&[Bounds::default(), slow], &[600], &stop)?, [0, 0]);
+    /// # Ok::<(), railgraph_core::Error>(())
+    /// ```
     pub fn equivalents(&self, series: &[Bounds], waits: &[u32], stop: &Stop) -> Result<Vec<u32>> {
         let mut known: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
         let mut firsts = Vec::with_capacity(series.len());
@@ -30,15 +93,34 @@ impl Timetable {
             let same = |&other: &usize| {
                 self.widest(&series[other], waits).is_ok_and(|links| links.steps.items == steps)
             };
-            firsts.push(alike.iter().copied().find(same).unwrap_or_else(|| {
+            let first = alike.iter().copied().find(same);
+            if first.is_none() {
                 alike.push(at);
-                at
-            }) as u32);
+            }
+            firsts.push(first.unwrap_or(at) as u32);
         }
         Ok(firsts)
     }
 
     /// One outcome per series and wait, by series. `metres` is the length of each service.
+    ///
+    /// ```
+    /// # use railgraph_core::Stop;
+    /// # use railgraph_core::timetable::{Bounds, Services, Timetable, Track};
+    /// // Two trains run from station 0 to 1, and one runs back.
+    /// let services = Services {
+    ///     departure: &[0, 300, 1000],
+    ///     arrival: &[600, 900, 1600],
+    ///     origin: &[0, 0, 1],
+    ///     destination: &[1, 1, 0],
+    ///     pool: &[0; 3],
+    /// };
+    /// let stop = Stop::default();
+    /// let timetable = Timetable::new(&services, &Track::default(), &stop)?;
+    /// let outcomes = timetable.sweep(&[Bounds::default()], &[60, 120], &[5000; 3], &stop)?;
+    /// assert_eq!([outcomes[0].fleet, outcomes[1].fleet], [3, 2]);
+    /// # Ok::<(), railgraph_core::Error>(())
+    /// ```
     pub fn sweep(
         &self,
         series: &[Bounds],
@@ -48,16 +130,18 @@ impl Timetable {
     ) -> Result<Vec<Outcome>> {
         require!(metres.len() == self.len(), "each service needs a length");
         let position = self.arrivals.positions();
-        let service = |departure| self.departures.service(departure) as usize;
-        let ends: Vec<_> =
-            (0..self.len()).map(|at| (position[service(at)], metres[service(at)])).collect();
+        let service_of = |departure| {
+            let service = self.departures.service(departure) as usize;
+            Service { arrival: position[service], metres: metres[service] }
+        };
+        let services: Vec<Service> = (0..self.len()).map(service_of).collect();
         let solve = |bounds: &Bounds| {
             let mut outcomes: Vec<Outcome> = Vec::with_capacity(waits.len());
             self.widen(bounds, waits, stop, |matcher| {
                 // A matching changes only by growing.
-                let unchanged =
-                    outcomes.last().filter(|last| last[0] == matcher.unmatched.len() as f64);
-                outcomes.push(unchanged.copied().unwrap_or_else(|| self.outcome(matcher, &ends)));
+                let fleet = matcher.unmatched.len() as u64;
+                let unchanged = outcomes.last().copied().filter(|last| last.fleet == fleet);
+                outcomes.push(unchanged.unwrap_or_else(|| self.outcome(matcher, &services)));
             })?;
             Ok(outcomes)
         };
@@ -66,6 +150,23 @@ impl Timetable {
     }
 
     /// The cover that [`Self::sweep`] scores for the last of these waits.
+    ///
+    /// ```
+    /// # use railgraph_core::Stop;
+    /// # use railgraph_core::timetable::{Bounds, Services, Timetable, Track};
+    /// // Two trains run from station 0 to 1, and one runs back.
+    /// let services = Services {
+    ///     departure: &[0, 300, 1000],
+    ///     arrival: &[600, 900, 1600],
+    ///     origin: &[0, 0, 1],
+    ///     destination: &[1, 1, 0],
+    ///     pool: &[0; 3],
+    /// };
+    /// let stop = Stop::default();
+    /// let timetable = Timetable::new(&services, &Track::default(), &stop)?;
+    /// assert_eq!(timetable.replay(&Bounds::default(), &[60, 120], &stop)?.get(1), [1, 2]);
+    /// # Ok::<(), railgraph_core::Error>(())
+    /// ```
     pub fn replay(&self, bounds: &Bounds, waits: &[u32], stop: &Stop) -> Result<Paths> {
         Ok(self.paths(&self.widen(bounds, waits, stop, |_| {})?.next))
     }
@@ -98,37 +199,40 @@ impl Timetable {
         Ok(matcher)
     }
 
-    /// `ends` gives, by departure, its service's arrival and length. Sums are whole numbers, so
-    /// plans that differ only in the order of their rakes score exactly alike.
-    fn outcome(&self, matcher: &Matcher, ends: &[(u32, u32)]) -> Outcome {
-        let (mut longest, mut most, mut empty) = ([0u64; 2], [0u64; 2], 0);
-        let (mut sums, mut squares) = ([0u128; 2], [0u128; 2]);
+    /// `services` is by departure.
+    fn outcome(&self, matcher: &Matcher, services: &[Service]) -> Outcome {
+        let mut outcome = Outcome { fleet: matcher.unmatched.len() as u64, ..Outcome::default() };
+        let mut services_spread = Spread::default();
+        let mut metres_spread = Spread::default();
         for first in (0..self.len()).filter(|&at| matcher.previous[at] == NONE) {
-            let (mut departure, mut load, mut idle) = (first, [0u64; 2], [0u64; 2]);
+            let mut departure = first;
+            let mut count = 0;
+            let mut metres = 0;
+            let mut waiting = 0;
+            let mut empty = 0;
             loop {
-                let (arrival, metres) = (ends[departure].0 as usize, ends[departure].1);
-                load = [load[0] + 1, load[1] + u64::from(metres)];
+                let arrival = services[departure].arrival as usize;
+                count += 1;
+                metres += u64::from(services[departure].metres);
                 if matcher.next[arrival] == NONE {
                     break;
                 }
                 departure = matcher.next[arrival] as usize;
-                let wait = self.departures.time(departure) - self.arrivals.time(arrival);
-                let link = [wait as u64, u64::from(matcher.metres[arrival])];
-                longest = [longest[0].max(link[0]), longest[1].max(link[1])];
-                idle = [idle[0] + link[0], idle[1] + link[1]];
+                let wait = (self.departures.time(departure) - self.arrivals.time(arrival)) as u64;
+                let run = u64::from(matcher.metres[arrival]);
+                outcome.longest_wait = outcome.longest_wait.max(wait);
+                outcome.longest_empty = outcome.longest_empty.max(run);
+                waiting += wait;
+                empty += run;
             }
-            empty += idle[1];
-            for kind in 0..2 {
-                most[kind] = most[kind].max(idle[kind]);
-                sums[kind] += u128::from(load[kind]);
-                squares[kind] += u128::from(load[kind]).pow(2);
-            }
+            outcome.rake_wait = outcome.rake_wait.max(waiting);
+            outcome.rake_empty = outcome.rake_empty.max(empty);
+            outcome.empty += empty;
+            services_spread.add(count);
+            metres_spread.add(metres);
         }
-        let fleet = matcher.unmatched.len() as u128;
-        let spread =
-            |k: usize| ((fleet * squares[k] - sums[k].pow(2)) as f64).sqrt() / fleet.max(1) as f64;
-        let [wait, run, waiting, running] =
-            [longest[0], longest[1], most[0], most[1]].map(|v| v as f64);
-        [fleet as f64, wait, run, spread(0), spread(1), waiting, running, empty as f64]
+        outcome.services_spread = services_spread.deviation();
+        outcome.metres_spread = metres_spread.deviation();
+        outcome
     }
 }

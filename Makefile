@@ -22,6 +22,7 @@ lint: .venv/built .venv/test-tools
 	$(BIN)/python -m mypy.stubtest railgraph._native
 	cargo fmt --check
 	cargo clippy --quiet --all-targets -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --quiet --no-deps -p railgraph-core
 
 bench: .venv/built .venv/bench-tools
 	$(BIN)/pytest -q benches --benchmark-quiet $(ARGS)

@@ -1,7 +1,29 @@
 //! Graph kernels for rolling-stock planning.
 //!
-//! Nodes and arcs are `u32` indices. No kernel recurses on the depth of its input, every long one
-//! takes a [`Stop`] flag, and no result depends on the number of threads.
+//! | Module | Finds |
+//! |---|---|
+//! | [`matching`], [`path_cover`] | Maximum matchings and minimum path covers of listed arcs |
+//! | [`timetable`] | The fewest trains for a timetable, without listing its arcs |
+//! | [`circuits`] | Elementary circuits, within bounds |
+//! | [`routes`] | Simple routes within a detour, the shortest few, or the cheapest |
+//! | [`time_space`] | Time-space graphs, on steps or on events |
+//! | [`compositions`], [`service_network`], [`fleet`] | Trains of coupled units on a line plan, and which to buy |
+//! | [`deadhead`] | Routes and times from depots to the first services |
+//! | [`pods`] | Itineraries for pod carriers |
+//! | [`delimited`], [`shapes`] | The columns of a CSV file; distances along a drawn line |
+//!
+//! Nodes and arcs are `u32` indices. Every long kernel takes a [`Stop`] flag, none recurses on the
+//! depth of its input without a fixed limit, and no result depends on the number of threads.
+//!
+//! ```
+//! use railgraph_core::{Stop, path_cover::path_cover};
+//! // One train can run service 2 after service 0 or after service 1, but not after both.
+//! let cover = path_cover(&[[0, 2], [1, 2]], 3, &Stop::default())?;
+//! assert_eq!(cover.paths.len(), 2);
+//! # Ok::<(), railgraph_core::Error>(())
+//! ```
+
+#![warn(missing_docs)]
 
 mod adjacency;
 mod bitset;

@@ -1,0 +1,102 @@
+//! Elementary circuits, with each kind of bound.
+
+use std::collections::BTreeSet;
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use railgraph_core::circuits::{Bounds, Circuits};
+
+use crate::support::{NO_LIMIT, arcs, go, lists, seeded, simple_paths, sorted, total, weights};
+
+const NODES: usize = 6;
+const ARCS: usize = 22;
+
+/// Every circuit, as arcs from its least node.
+fn brute_force(arcs: &[[u32; 2]]) -> Vec<Vec<u32>> {
+    let mut found = Vec::new();
+    for (first, &[start, next]) in (0..).zip(arcs) {
+        for rest in simple_paths(arcs, next, start) {
+            if rest.iter().all(|&arc| arcs[arc as usize][0] > start) {
+                found.push([vec![first], rest].concat());
+            }
+        }
+    }
+    sorted(found)
+}
+
+fn listed(arcs: &[[u32; 2]], nodes: usize, bounds: &Bounds) -> Vec<Vec<u32>> {
+    let mut circuits = Circuits::new(arcs, nodes, bounds, true).unwrap();
+    sorted(lists(&circuits.take(NO_LIMIT, &go()).unwrap()))
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn each_circuit_is_listed_once(arcs in arcs(NODES, ARCS)) {
+        prop_assert_eq!(listed(&arcs, NODES, &Bounds::default()), brute_force(&arcs));
+    }
+
+    #[test]
+    fn so_it_is_in_a_graph_too_large_for_the_quick_search(arcs in arcs(NODES, ARCS)) {
+        // A last arc, from 0 to 1, is drawn out through many more nodes.
+        let long = arcs.len() as u32;
+        let last = 140;
+        let mut drawn_out = [&arcs[..], &[[0, NODES as u32]]].concat();
+        drawn_out.extend((NODES as u32..last).map(|node| [node, node + 1]));
+        drawn_out.push([last, 1]);
+        let mut found = listed(&drawn_out, last as usize + 1, &Bounds::default());
+        found.iter_mut().for_each(|circuit| circuit.retain(|&arc| arc <= long));
+        prop_assert_eq!(sorted(found), brute_force(&[&arcs[..], &[[0, 1]]].concat()));
+    }
+
+    #[test]
+    fn batches_of_nodes_add_up_to_all_circuits(arcs in arcs(NODES, ARCS), batch in 1..5u64) {
+        let mut circuits = Circuits::new(&arcs, NODES, &Bounds::default(), false)?;
+        let mut found = Vec::new();
+        loop {
+            let next = circuits.take(batch, &go())?;
+            found.extend(lists(&next));
+            if (next.len() as u64) < batch {
+                break;
+            }
+        }
+        let tails = |circuit: Vec<u32>| circuit.iter().map(|&arc| arcs[arc as usize][0]).collect();
+        let expected: Vec<Vec<u32>> = brute_force(&arcs).into_iter().map(tails).collect();
+        prop_assert_eq!(sorted(found), sorted(expected));
+    }
+
+    #[test]
+    fn counting_stops_where_asked_and_goes_on(arcs in arcs(NODES, ARCS), first in 0..9u64) {
+        let all = brute_force(&arcs).len() as u64;
+        let mut circuits = Circuits::new(&arcs, NODES, &Bounds::default(), false)?;
+        prop_assert_eq!(circuits.count(first, &go())?, first.min(all));
+        prop_assert_eq!(circuits.count(NO_LIMIT, &go())?, all.saturating_sub(first));
+    }
+
+    #[test]
+    fn bounds_leave_out_exactly_the_circuits_past_them(
+        arcs in arcs(NODES, ARCS),
+        weights in weights(ARCS),
+        labels in vec(0..4u32, ARCS),
+        max_length in prop::option::of(1..6u32),
+        max_weight in prop::option::of((0..16u32).prop_map(f64::from)),
+        max_labels in prop::option::of(1..4u32),
+    ) {
+        let labels: Vec<u32> =
+            labels[..arcs.len()].iter().map(|label| label % arcs.len() as u32).collect();
+        let bounds = Bounds {
+            max_length,
+            weights: max_weight.map(|most| (&weights[..arcs.len()], most)),
+            labels: max_labels.map(|most| (&labels[..], most)),
+        };
+        let mut expected = brute_force(&arcs);
+        expected.retain(|circuit| {
+            let used: BTreeSet<u32> = circuit.iter().map(|&arc| labels[arc as usize]).collect();
+            max_length.is_none_or(|most| circuit.len() <= most as usize)
+                && max_weight.is_none_or(|most| total(circuit, &weights) <= most)
+                && max_labels.is_none_or(|most| used.len() <= most as usize)
+        });
+        prop_assert_eq!(listed(&arcs, NODES, &bounds), expected);
+    }
+}

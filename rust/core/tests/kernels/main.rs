@@ -1,0 +1,8 @@
+//! Every kernel against brute force, on small random inputs from a fixed seed.
+//!
+//! `PROPTEST_CASES=20000 PROPTEST_RNG_SEED=7 cargo test --release` searches wider.
+
+mod circuits;
+mod covers;
+mod routes;
+mod support;

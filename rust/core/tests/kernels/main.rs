@@ -6,3 +6,5 @@ mod circuits;
 mod covers;
 mod routes;
 mod support;
+mod time_space;
+mod timetable;

@@ -4,7 +4,10 @@
 
 mod circuits;
 mod covers;
+mod fleet;
 mod routes;
 mod support;
+mod text;
 mod time_space;
 mod timetable;
+mod trains;

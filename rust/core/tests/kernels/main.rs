@@ -4,7 +4,9 @@
 
 mod circuits;
 mod covers;
+mod deadhead;
 mod fleet;
+mod pods;
 mod routes;
 mod support;
 mod text;

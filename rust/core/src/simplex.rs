@@ -107,18 +107,9 @@ impl Simplex {
         let blocks = all.len().div_ceil(size);
         let mut idle = 0;
         for block in all.chunks(size).cycle() {
-            let mut best = 0;
-            let mut lowest = 0;
-            for (at, arc) in block.iter().enumerate() {
-                let reduced = self.reduced_cost(arc);
-                if reduced < lowest {
-                    best = at;
-                    lowest = reduced;
-                }
-            }
-            if lowest < 0 {
+            if let Some(&arc) = self.most_improving(block) {
                 stop.check()?;
-                self.pivot(block[best], lowest);
+                self.pivot(arc);
                 idle = 0;
             } else {
                 idle += 1;
@@ -128,6 +119,22 @@ impl Simplex {
             }
         }
         Ok(())
+    }
+
+    /// The arc with the lowest reduced cost, if that is negative. This loop and those of a pivot
+    /// take most of the time, and are quicker where they do not share registers with the caller.
+    #[inline(never)]
+    fn most_improving<'a>(&self, block: &'a [Arc]) -> Option<&'a Arc> {
+        let mut best = None;
+        let mut lowest = 0;
+        for arc in block {
+            let reduced = self.reduced_cost(arc);
+            if reduced < lowest {
+                best = Some(arc);
+                lowest = reduced;
+            }
+        }
+        best
     }
 
     /// The arcs that carry flow, without those of the root.
@@ -172,7 +179,9 @@ impl Simplex {
         Cycle { join: tail, tail_side, head_side }
     }
 
-    fn pivot(&mut self, arc: Arc, reduced: i64) {
+    #[inline(never)]
+    fn pivot(&mut self, arc: Arc) {
+        let reduced = self.reduced_cost(&arc);
         let Cycle { join, tail_side, head_side } = self.cycle(&arc);
         let at_tail = tail_side.flow < head_side.flow;
         let Blocking { flow, node: leaving } = if at_tail { tail_side } else { head_side };
@@ -204,13 +213,17 @@ impl Simplex {
     fn shift_potentials(&mut self, top: u32, size: u32, shift: i64) {
         let mut front = top as usize;
         let mut back = self.last[top as usize] as usize;
+        // Equal lengths let one test of bounds serve all three.
+        let potential = &mut self.potential[..];
+        let after = &self.after[..potential.len()];
+        let before = &self.before[..potential.len()];
         for _ in 0..size / 2 {
-            self.potential[front] += shift;
-            self.potential[back] += shift;
-            front = self.after[front] as usize;
-            back = self.before[back] as usize;
+            potential[front] += shift;
+            potential[back] += shift;
+            front = after[front] as usize;
+            back = before[back] as usize;
         }
-        self.potential[front] += shift * i64::from(size % 2);
+        potential[front] += shift * i64::from(size % 2);
     }
 
     fn chain(&mut self, first: u32, second: u32) {

@@ -50,6 +50,7 @@ impl Target<'_> {
         let Some(longest) = self.longest(origin, detour) else { return Ok(()) };
         let network = self.network;
         let mut found = Paths::default();
+        let mut route = Vec::new();
         let rest = Some(self.way(origin).collect());
         let mut branches = vec![Branch { parent: NONE, prefix: 0, avoided: Vec::new(), rest }];
         let mut queue = BinaryHeap::from([Reverse((Ordered::ZERO, 0))]);
@@ -57,10 +58,11 @@ impl Target<'_> {
             && let Some(Reverse((_, at))) = queue.pop()
         {
             stop.check()?;
-            let mut route = match branches[at].parent {
-                NONE => Vec::new(),
-                parent => found.get(parent as usize)[..branches[at].prefix].to_vec(),
-            };
+            let Branch { parent, prefix, .. } = branches[at];
+            route.clear();
+            if parent != NONE {
+                route.extend_from_slice(&found.get(parent as usize)[..prefix]);
+            }
             self.mark(origin, &route, true);
             let mut node = route.last().map_or(origin, |&arc| network.head(arc));
             let mut so_far = network.length(&route);
@@ -72,8 +74,8 @@ impl Target<'_> {
                     if let Some(start) = self.best_start(node, &avoided)
                         && so_far + start.at_least <= longest
                     {
-                        queue
-                            .push(Reverse((Ordered::new(so_far + start.at_least), branches.len())));
+                        let bound = Ordered::new(so_far + start.at_least);
+                        queue.push(Reverse((bound, branches.len())));
                         let parent = found.len() as u32;
                         let avoided = avoided.clone();
                         branches.push(Branch { parent, prefix: route.len(), avoided, rest: None });

@@ -1,6 +1,5 @@
 """Pieces of messages and summaries."""
 
-import difflib
 from collections.abc import Iterable, Sequence
 
 
@@ -20,5 +19,7 @@ def first_few(lines: Sequence[str], most: int, rest: str = "more") -> list[str]:
 
 def suggestion(text: str, known: Sequence[str], likeness: float = 0.75) -> str:
     """``; did you mean "x"?`` if a known name is that like the text, else nothing."""
+    import difflib
+
     close = difflib.get_close_matches(text[:100], known[:5000], 1, likeness)
     return f'; did you mean "{close[0]}"?' if close else ""

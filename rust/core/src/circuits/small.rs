@@ -15,6 +15,29 @@ struct Frame {
     open: bool,
 }
 
+/// Nodes that are in neither set are on the path. The start is always free.
+#[derive(Clone, Copy)]
+struct Marks {
+    free: Nodes,
+    blocked: Nodes,
+}
+
+impl Marks {
+    /// Frees the node, and the blocked nodes from which blocked ones lead to it.
+    #[inline(always)]
+    fn release(&mut self, node: usize, before: &[Nodes; 64]) {
+        self.free |= 1 << node;
+        let mut wave = before[node % 64] & self.blocked;
+        while wave != 0 {
+            self.free |= wave;
+            self.blocked &= !wave;
+            let first = wave.trailing_zeros() as usize % 64;
+            let others = wave & (wave - 1);
+            wave = others | (before[first] & self.blocked);
+        }
+    }
+}
+
 /// Nodes are numbered in the order given, so the start is node 0.
 ///
 /// Indices are taken `% 64` only to spare the checks of bounds.
@@ -23,9 +46,7 @@ pub(super) struct Small {
     before: [Nodes; 64],
     /// By tail and head, what a circuit reports for that arc.
     report: Vec<[u32; 64]>,
-    /// Nodes that are neither on the path nor blocked; the start always is.
-    free: Nodes,
-    blocked: Nodes,
+    marks: Marks,
     frames: [Frame; 64],
     path: [u32; 64],
     depth: usize,
@@ -58,8 +79,7 @@ impl Small {
             after,
             before,
             report,
-            free: !0,
-            blocked: 0,
+            marks: Marks { free: !0, blocked: 0 },
             frames: [Frame { node: 0, untried: after[0], open: false }; 64],
             path: [0; 64],
             depth: 0,
@@ -67,6 +87,7 @@ impl Small {
     }
 
     /// Reports up to `left` circuits, and says whether there may be more.
+    #[inline(never)]
     pub fn search(
         &mut self,
         left: &mut u64,
@@ -75,61 +96,46 @@ impl Small {
     ) -> Result<bool> {
         // Copies, so that they stay in registers.
         let mut depth = self.depth;
-        let mut free = self.free;
-        let mut blocked = self.blocked;
-        let mut top = self.frames[depth];
+        let mut marks = self.marks;
+        let Frame { mut node, mut untried, mut open } = self.frames[depth];
         loop {
-            if top.untried & START != 0 {
-                self.path[depth % 64] = self.report[top.node][0];
+            if untried & START != 0 {
+                self.path[depth % 64] = self.report[node][0];
                 report(&self.path[..=depth % 64]);
-                top.untried ^= START;
-                top.open = true;
+                untried ^= START;
+                open = true;
                 *left -= 1;
                 if *left == 0 {
-                    self.frames[depth] = top;
+                    self.frames[depth] = Frame { node, untried, open };
                     self.depth = depth;
-                    self.free = free;
-                    self.blocked = blocked;
+                    self.marks = marks;
                     return Ok(true);
                 }
             }
-            while top.untried & free == 0 {
+            while untried & marks.free == 0 {
                 if depth == 0 {
                     return Ok(false);
                 }
                 stop.check()?;
-                let open = top.open;
                 if open {
-                    let freed = self.waiting_on(top.node, blocked);
-                    free |= freed | (1 << top.node);
-                    blocked &= !freed;
+                    marks.release(node, &self.before);
                 } else {
-                    blocked |= 1 << top.node;
+                    marks.blocked |= 1 << node;
                 }
                 depth -= 1;
-                top = self.frames[depth % 64];
-                top.open |= open;
+                let below = &self.frames[depth % 64];
+                node = below.node;
+                untried = below.untried;
+                open |= below.open;
             }
-            let next = (top.untried & free).trailing_zeros() as usize % 64;
-            self.path[depth % 64] = self.report[top.node][next];
-            self.frames[depth % 64] = Frame { untried: top.untried ^ (1 << next), ..top };
-            top = Frame { node: next, untried: self.after[next], open: false };
+            let next = (untried & marks.free).trailing_zeros() as usize % 64;
+            self.path[depth % 64] = self.report[node][next];
+            self.frames[depth % 64] = Frame { node, untried: untried ^ (1 << next), open };
+            node = next;
+            untried = self.after[next];
+            open = false;
             depth += 1;
-            free ^= 1 << next;
+            marks.free ^= 1 << next;
         }
-    }
-
-    /// The blocked nodes from which blocked ones lead to this node.
-    #[inline(always)]
-    fn waiting_on(&self, node: usize, blocked: Nodes) -> Nodes {
-        let mut found = 0;
-        let mut wave = self.before[node % 64] & blocked;
-        while wave != 0 {
-            found |= wave;
-            let first = wave.trailing_zeros() as usize % 64;
-            let others = wave & (wave - 1);
-            wave = others | (self.before[first] & blocked & !found);
-        }
-        found
     }
 }

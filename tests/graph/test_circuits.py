@@ -1,4 +1,6 @@
 import math
+import subprocess
+import sys
 
 import networkx as nx
 import numpy as np
@@ -140,3 +142,30 @@ def test_limits_and_bad_bounds():
     ):
         with pytest.raises(InputError):
             simple_cycles(graph, **bounds)
+
+
+def ring_of_diamonds(count):
+    return np.array(diamonds(count)) % (3 * count)
+
+
+def test_the_length_of_all_circuits_is_limited_too():
+    assert len(simple_cycles(ring_of_diamonds(10), max_entries=20 * 2**10)) == 2**10
+    with pytest.raises(LimitError, match=r"20,?479 entries.*raise max_entries"):
+        simple_cycles(ring_of_diamonds(10), max_entries=20 * 2**10 - 1)
+    with pytest.raises(LimitError, match="lower size"):
+        next(cycle_batches(ring_of_diamonds(10), 100, max_entries=1999))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it caps the memory as Linux does")
+def test_circuits_that_do_not_fit_the_memory_are_refused():
+    script = f"""
+import resource
+from railgraph import LimitError
+from railgraph.graph import simple_cycles
+resource.setrlimit(resource.RLIMIT_DATA, (600_000_000, 600_000_000))
+try:
+    simple_cycles({ring_of_diamonds(300).tolist()})
+except LimitError:
+    print("refused")
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "refused\n"

@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 from railgraph import _native
 from railgraph.base.validate import number, whole
 from railgraph.errors import InputError, LimitError
-from railgraph.graph.convert import Arcs, as_arcs, reals
+from railgraph.graph.convert import Arcs, advice, as_arcs, reals
 from railgraph.graph.paths import Paths
+
+_MAX_ENTRIES = 500_000_000
 
 
 class _Bounds(TypedDict, total=False):
@@ -22,7 +24,12 @@ class _Bounds(TypedDict, total=False):
 
 
 def simple_cycles(
-    graph: Any, *, arcs: bool = False, max_cycles: int = 20_000_000, **bounds: Unpack[_Bounds]
+    graph: Any,
+    *,
+    arcs: bool = False,
+    max_cycles: int = 20_000_000,
+    max_entries: int = _MAX_ENTRIES,
+    **bounds: Unpack[_Bounds],
 ) -> Paths:
     """List every closed path that visits no node twice, each once, from its least node.
 
@@ -35,8 +42,8 @@ def simple_cycles(
     arcs
         Give each circuit as arcs, not nodes: rows of the array, rustworkx's edge indices, or
         positions among the matrix's non-zero entries.
-    max_cycles
-        Refuse to hold more circuits than this.
+    max_cycles, max_entries
+        Refuse to hold more circuits than this, or more nodes on them all. Each takes four bytes.
     max_length
         The most arcs on a circuit.
     weights, max_weight
@@ -46,10 +53,12 @@ def simple_cycles(
     """
     given = as_arcs(graph)
     search = _search(given, arcs, **bounds)
-    found = _take(search, whole("max_cycles", max_cycles), given, arcs)
+    ways_out = "bound the search, raise {}, or use cycle_batches or count_cycles"
+    with advice(ways_out.format("max_entries")):
+        found = _take(search, whole("max_cycles", max_cycles), max_entries, given, arcs)
     if len(found) == max_cycles and search.count(1):
-        advice = "bound the search, raise max_cycles, or use cycle_batches or count_cycles"
-        raise LimitError(f"the graph has more than {max_cycles:,} circuits; {advice}")
+        too_many = f"the graph has more than {max_cycles:,} circuits"
+        raise LimitError(f"{too_many}; {ways_out.format('max_cycles')}")
     return found
 
 
@@ -59,7 +68,12 @@ def count_cycles(graph: Any, **bounds: Unpack[_Bounds]) -> int:
 
 
 def cycle_batches(
-    graph: Any, size: int = 1_000_000, *, arcs: bool = False, **bounds: Unpack[_Bounds]
+    graph: Any,
+    size: int = 1_000_000,
+    *,
+    arcs: bool = False,
+    max_entries: int = _MAX_ENTRIES,
+    **bounds: Unpack[_Bounds],
 ) -> Iterator[Paths]:
     """Yield what :func:`simple_cycles` would list, ``size`` circuits at a time."""
     given = as_arcs(graph)
@@ -67,14 +81,18 @@ def cycle_batches(
     search = _search(given, arcs, **bounds)
 
     def batches() -> Iterator[Paths]:
-        while len(batch := _take(search, size, given, arcs)):
+        while True:
+            with advice("lower size, or raise max_entries"):
+                batch = _take(search, size, max_entries, given, arcs)
+            if not len(batch):
+                return
             yield batch
 
     return batches()
 
 
-def _take(search: _native.Circuits, most: int, given: Arcs, arcs: bool) -> Paths:
-    found = Paths(*search.take(most))
+def _take(search: _native.Circuits, most: int, max_entries: int, given: Arcs, arcs: bool) -> Paths:
+    found = Paths(*search.take(most, whole("max_entries", max_entries)))
     if arcs and given.ids is not None:
         return Paths(found.offsets, given.ids[found.values])
     return found

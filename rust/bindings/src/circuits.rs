@@ -32,8 +32,8 @@ impl Circuits {
         run(py, 1, |_| core::Circuits::new(arcs, nodes, &bounds, as_arcs)).map(Self)
     }
 
-    fn take<'py>(&mut self, py: Python<'py>, most: u64) -> PyResult<OutPaths<'py>> {
-        Ok(paths_out(py, run(py, 1, |stop| self.0.take(most, stop))?))
+    fn take<'py>(&mut self, py: Python<'py>, most: u64, limit: u64) -> PyResult<OutPaths<'py>> {
+        Ok(paths_out(py, run(py, 1, |stop| self.0.take(most, limit, stop))?))
     }
 
     fn count(&mut self, py: Python<'_>, most: u64) -> PyResult<u64> {

@@ -9,7 +9,7 @@
 //! use railgraph_core::circuits::{Bounds, Circuits};
 //! let arcs = [[0, 1], [1, 0], [1, 2], [2, 0]];
 //! let mut circuits = Circuits::new(&arcs, 3, &Bounds::default(), false)?;
-//! let found = circuits.take(10, &Stop::default())?;
+//! let found = circuits.take(10, 99, &Stop::default())?;
 //! assert_eq!(found.iter().collect::<Vec<_>>(), [&[0, 1][..], &[0, 1, 2]]);
 //! # Ok::<(), railgraph_core::Error>(())
 //! ```
@@ -19,10 +19,13 @@ mod components;
 mod small;
 
 use crate::adjacency::{Adjacency, Hop, check_arcs};
-use crate::{NONE, Paths, Result, Stop};
+use crate::{Error, NONE, Paths, Result, Stop};
 pub use budget::Bounds;
 use budget::Budget;
 use small::Small;
+
+/// The entries for which a list of circuits has room at first.
+const FIRST_ROUND: usize = 4096;
 
 /// A node on the path, with the hops from it that are still to try.
 #[derive(Clone, Copy, Default)]
@@ -90,10 +93,27 @@ impl Circuits {
         })
     }
 
-    /// The next circuits, at most `most` of them; fewer only at the end.
-    pub fn take(&mut self, most: u64, stop: &Stop) -> Result<Paths> {
+    /// The next circuits, at most `most` of them; fewer only at the end. `limit` bounds their
+    /// lengths added up, and so does the memory that is to be had.
+    pub fn take(&mut self, most: u64, limit: u64, stop: &Stop) -> Result<Paths> {
+        let exceeded = |limit| Error::Limit { what: "entries in the circuits", limit };
+        let longest = self.out.nodes().max(1);
         let mut found = Paths::default();
-        self.visit(most, stop, |circuit| found.push(circuit))?;
+        while (found.len() as u64) < most {
+            // Memory is taken before each round, for the most that the round could need.
+            let held = found.values.len();
+            let round = ((held / 4).max(FIRST_ROUND) / longest).max(1);
+            let room =
+                found.values.try_reserve(round * longest).and(found.offsets.try_reserve(round));
+            room.map_err(|_| exceeded(held as u64))?;
+            let wanted = (round as u64).min(most - found.len() as u64);
+            let count = self.visit(wanted, stop, |circuit| found.push(circuit))?;
+            if found.values.len() as u64 > limit {
+                return Err(exceeded(limit));
+            } else if count < wanted {
+                break;
+            }
+        }
         Ok(found)
     }
 

@@ -26,7 +26,7 @@ fn brute_force(arcs: &[[u32; 2]]) -> Vec<Vec<u32>> {
 
 fn listed(arcs: &[[u32; 2]], nodes: usize, bounds: &Bounds) -> Vec<Vec<u32>> {
     let mut circuits = Circuits::new(arcs, nodes, bounds, true).unwrap();
-    sorted(lists(&circuits.take(NO_LIMIT, &go()).unwrap()))
+    sorted(lists(&circuits.take(NO_LIMIT, NO_LIMIT, &go()).unwrap()))
 }
 
 proptest! {
@@ -55,7 +55,7 @@ proptest! {
         let mut circuits = Circuits::new(&arcs, NODES, &Bounds::default(), false)?;
         let mut found = Vec::new();
         loop {
-            let next = circuits.take(batch, &go())?;
+            let next = circuits.take(batch, NO_LIMIT, &go())?;
             found.extend(lists(&next));
             if (next.len() as u64) < batch {
                 break;
@@ -64,6 +64,13 @@ proptest! {
         let tails = |circuit: Vec<u32>| circuit.iter().map(|&arc| arcs[arc as usize][0]).collect();
         let expected: Vec<Vec<u32>> = brute_force(&arcs).into_iter().map(tails).collect();
         prop_assert_eq!(sorted(found), sorted(expected));
+    }
+
+    #[test]
+    fn the_limit_counts_every_entry(arcs in arcs(NODES, ARCS), limit in 0..60u64) {
+        let entries = brute_force(&arcs).concat().len() as u64;
+        let mut circuits = Circuits::new(&arcs, NODES, &Bounds::default(), false)?;
+        prop_assert_eq!(circuits.take(NO_LIMIT, limit, &go()).is_ok(), entries <= limit);
     }
 
     #[test]

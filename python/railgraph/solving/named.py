@@ -13,10 +13,10 @@ from scipy import sparse
 
 from railgraph.base.arrays import Ints
 from railgraph.errors import InputError
+from railgraph.solving.backends import COMPILING, cp_variable
 from railgraph.solving.linear import Linear, Term
 from railgraph.solving.matrices import Matrix, pick
 from railgraph.solving.program import Block, Family, Program
-from railgraph.solving.solver import COMPILING, cp_variable
 
 _COMPARISONS = {"<=": operator.le, "==": operator.eq, ">=": operator.ge}
 

@@ -15,11 +15,12 @@ from scipy import sparse
 
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.errors import NoPlanError
+from railgraph.solving.form import Answer, StandardForm
 from railgraph.solving.labels import Labels, rows_of
 from railgraph.solving.limits import Limits, out_of_time
 from railgraph.solving.linear import Linear, Rows, Sense, Term
 from railgraph.solving.matrices import Matrix, pick
-from railgraph.solving.solver import Answer, StandardForm, minimise
+from railgraph.solving.solver import minimise
 
 
 @dataclass(frozen=True, eq=False)

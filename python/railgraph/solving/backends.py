@@ -1,0 +1,164 @@
+"""Calls each solver in its own words, and reports what it says without believing it yet."""
+
+import math
+import threading
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from railgraph.base.arrays import Bools, Floats
+from railgraph.errors import RailgraphError
+from railgraph.solving.form import Answer, StandardForm
+from railgraph.solving.limits import Limits
+
+# cvxpy numbers its objects from a global counter, so only the solving itself may run in parallel.
+COMPILING = threading.Lock()
+# The gap at which solvers stop if they are told none.
+_USUAL_GAP = 1e-4
+
+
+class SolverFailure(RailgraphError):
+    """A solver gave up on a model before its time was up."""
+
+
+def ask(form: StandardForm, limits: Limits, highs: Mapping[str, Any]) -> Answer:
+    """The solver's status, point, bound and duals. ``highs`` tunes that solver only."""
+    if limits.solver == "CBC":
+        return _ask_cbc(form, limits)
+    return _ask_cvxpy(form, limits, highs)
+
+
+def _ask_cvxpy(form: StandardForm, limits: Limits, highs: Mapping[str, Any]) -> Answer:
+    import cvxpy as cp
+
+    with COMPILING:
+        x = cp_variable(form.lower, form.upper, form.whole)
+        families = _families(form, x)
+        problem = cp.Problem(cp.Minimize(form.cost @ x), [rows for _, rows in families])
+        data, chain, inverse = problem.get_problem_data(limits.solver, solver_opts={})
+    if limits.left <= 0:
+        return Answer("stopped")
+    integer = bool(form.whole.any())
+    options = _options(limits, integer, highs)
+    gap = limits.gap if options else _USUAL_GAP
+    try:
+        raw = chain.solve_via_data(problem, data, solver_opts=options)
+        result = chain.invert(raw, inverse)
+    except Exception as error:
+        # Each solver's package has errors of its own, such as for a model past its licence.
+        raise SolverFailure(f"{limits.solver} failed: {error}") from error
+    # Not `infeasible_inaccurate`: that is cvxpy's word for Gurobi's time-out without a solution.
+    if result.status in (cp.INFEASIBLE, "infeasible_or_unbounded"):
+        return Answer("infeasible")
+    stats = result.attr.get("solver_specific_stats")
+    solved = result.status == cp.OPTIMAL or _stopped_at_gap(limits.solver, stats)
+    gave_up = result.status not in (*cp.settings.SOLUTION_PRESENT, cp.INFEASIBLE_INACCURATE)
+    if gave_up and limits.left > 1:
+        raise SolverFailure(f"{limits.solver} failed on the model")
+    point = result.primal_vars.get(x.id)
+    if not integer:
+        if not solved:
+            return Answer("stopped", point)
+        duals = np.zeros(len(form.side))
+        for members, rows in families:
+            duals[members] = result.dual_vars[rows.id]
+        return Answer("optimal", point, bound=float(form.cost @ point), duals=-duals)
+    bound = _stated_bound(limits.solver, stats)
+    if solved and bound is None:
+        objective = float(form.cost @ point)
+        bound = objective - abs(objective) * gap
+    return Answer(
+        "optimal" if solved else "stopped", point, bound=-math.inf if bound is None else bound
+    )
+
+
+def _stopped_at_gap(solver: str, stats: Any) -> bool:
+    return solver == "SCIP" and stats["scip_status"] == "gaplimit"
+
+
+def _stated_bound(solver: str, stats: Any) -> float | None:
+    """The solver's own bound on a model with integers, if it has one."""
+    if solver == "SCIP":
+        stated = stats["model"].getDualbound()
+    elif solver == "GUROBI":
+        stated = getattr(stats, "ObjBound", None)
+    elif isinstance(stats, dict):
+        stated = stats.get("mip_dual_bound")
+    else:
+        stated = getattr(stats, "mip_dual_bound", None)
+    return None if stated is None or math.isnan(stated) else float(stated)
+
+
+def _ask_cbc(form: StandardForm, limits: Limits) -> Answer:
+    """CBC is called directly, because cvxpy drops its bound."""
+    from cylp.cy import CyClpSimplex
+    from cylp.py.modeling.CyLPModel import CyLPArray, CyLPModel
+    from scipy import sparse
+
+    model = CyLPModel()
+    x = model.addVariable("x", len(form.cost))
+    least = np.where(form.equal, form.side, -np.inf)
+    model += CyLPArray(least) <= sparse.csr_matrix(form.matrix) * x <= CyLPArray(form.side)
+    model += CyLPArray(form.lower) <= x <= CyLPArray(form.upper)
+    model.objective = form.cost
+    relaxation = CyClpSimplex(model)
+    relaxation.logLevel = 0
+    relaxation.setInteger(x[np.flatnonzero(form.whole).tolist()])
+    search = relaxation.getCbcModel()
+    search.logLevel = 0
+    search.maximumSeconds = _seconds(limits)
+    search.allowableFractionGap = limits.gap
+    search.solve()
+    if search.status in ("relaxation infeasible", "problem proven infeasible"):
+        return Answer("infeasible")
+    point = np.array(search.primalVariableSolution["x"])
+    solved = search.status == "solution"
+    return Answer("optimal" if solved else "stopped", point, bound=search.bestPossibleObjValue)
+
+
+def cp_variable(lower: Floats, upper: Floats, whole: Bools, name: str | None = None) -> Any:
+    """A cvxpy vector with these bounds, of which the entries marked ``whole`` are integer."""
+    import cvxpy as cp
+
+    mixed = whole.any() and not whole.all()
+    integer = (np.flatnonzero(whole),) if mixed else bool(whole.all())
+    return cp.Variable(len(lower), name=name, integer=integer, bounds=[lower, upper])
+
+
+def _families(form: StandardForm, x: Any) -> list[tuple[Bools, Any]]:
+    """The equations and the inequalities, where there are any: which rows, and their constraint."""
+    families = []
+    if form.equal.any():
+        families.append((form.equal, form.matrix[form.equal] @ x == form.side[form.equal]))
+    if not form.equal.all():
+        families.append((~form.equal, form.matrix[~form.equal] @ x <= form.side[~form.equal]))
+    return families
+
+
+def _seconds(limits: Limits) -> float:
+    return min(max(limits.left, 0.01), 1e6)
+
+
+def _options(limits: Limits, integer: bool, highs: Mapping[str, Any]) -> dict[str, Any]:
+    """The time limit and the gap, in each solver's words."""
+    seconds = _seconds(limits)
+    gap = limits.gap
+    scipy: dict[str, Any] = {"method": "highs", "time_limit": seconds}
+    if integer:
+        scipy["mip_rel_gap"] = gap
+    mosek = {"MSK_DPAR_OPTIMIZER_MAX_TIME": seconds, "MSK_DPAR_MIO_TOL_REL_GAP": gap}
+    options: dict[str, dict[str, Any]] = {
+        "HIGHS": {"time_limit": seconds, "mip_rel_gap": gap, "highs_options": dict(highs)},
+        "SCIPY": {"scipy_options": scipy},
+        "SCIP": {"scip_params": {"limits/time": seconds, "limits/gap": gap}},
+        "GUROBI": {"TimeLimit": seconds, "MIPGap": gap},
+        "COPT": {"TimeLimit": seconds, "RelGap": gap},
+        "CPLEX": {"cplex_params": {"timelimit": seconds, "mip.tolerances.mipgap": gap}},
+        "MOSEK": {"mosek_params": mosek},
+        "GLPK_MI": {"tm_lim": math.ceil(seconds * 1000), "mip_gap": gap},
+    }
+    if limits.solver not in options and limits.left < math.inf:
+        warnings.warn(f"railgraph cannot pass a time limit to {limits.solver}", stacklevel=2)
+    return options.get(limits.solver, {})

@@ -1,0 +1,115 @@
+"""Every planner with every solver that the manual lists, and what is believed of a solver."""
+
+import math
+import time
+from importlib import import_module
+
+import numpy as np
+import pytest
+from railgraph import capacity, example
+from railgraph.solving import solver as solver_module
+from railgraph.solving.form import Answer
+from railgraph.solving.limits import Limits
+from railgraph.solving.program import Program
+
+from tests.support import table
+from tests.test_formulate import SHUTTLE, SQUARE
+
+CASES = {
+    "fleet": ("fleet", example("line-3500"), {}),
+    "circulation": ("circulation", SHUTTLE, {"turnaround_s": 600}),
+    "trips": ("circulation.trips", example("line-3500"), {"max_units": 2}),
+    "deadhead": ("deadhead", example("chongqing-line-3"), {}),
+    "deadhead, few switches": ("deadhead", example("chongqing-line-3"), {"max_switches": 3}),
+    "pods": ("pods", example("pods-four-stations"), {}),
+    "capacity": ("capacity", SQUARE, {"whole_tracks": True}),
+}
+
+
+@pytest.fixture(params=["SCIPY", "SCIP", "CBC", "GUROBI"])
+def solver(request):
+    """Gurobi's package is tested where it is installed. The models fit its size-limited licence."""
+    if request.param == "GUROBI":
+        pytest.importorskip("gurobipy")
+    return request.param
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_every_solver_proves_the_same_optimum(case, solver):
+    name, source, settings = CASES[case]
+    planner = import_module(f"railgraph.{name}")
+    problem = planner.read(source)
+    optimum = pytest.approx(planner.solve(problem, **settings).objective, rel=1e-3)
+    plan = planner.solve(problem, solver=solver, time_limit_s=20, **settings)
+    assert (plan.status, plan.objective) == ("optimal", optimum)
+    plain = planner.formulate(problem, **settings).solve(solver=solver, time_limit_s=20)
+    assert (plain.status, plain.objective) == ("optimal", optimum)
+
+
+def market_split(misses_allowed):
+    """Six sums of 50 items must each be halved. No solver settles that in minutes."""
+    weights = np.random.default_rng(0).integers(0, 100, (6, 50))
+    program = Program()
+    taken = program.integers("taken", 50, most=1)
+    missed = program.variables("missed", 6, most=math.inf if misses_allowed else 0)
+    program.require("halves", weights @ taken + missed == weights.sum(axis=1) // 2)
+    program.minimise(np.ones(6) @ missed + 100)
+    return program
+
+
+def test_a_time_out_is_no_proof(solver):
+    solution = market_split(False).solve(Limits.start(0.3, 0, solver))
+    assert (solution.status, solution.found) == ("stopped", False)
+
+
+def test_a_solver_that_is_stopped_keeps_its_point_and_its_bound(solver):
+    solution = market_split(True).solve(Limits.start(1, 0, solver))
+    assert (solution.status, solution.bound) == ("stopped", pytest.approx(100))
+    assert 100 < solution.objective < math.inf
+
+
+@pytest.mark.parametrize("weight", [0, 2], ids=["a row without variables", "parity"])
+def test_a_real_proof_is_believed(solver, weight):
+    program = Program()
+    count = program.integers("count", 2, most=5)
+    program.require("odd", np.full(2, weight) @ count == 1)
+    program.minimise(np.ones(2) @ count)
+    assert program.solve(Limits.start(60, 0, solver)).status == "infeasible"
+
+
+def test_infeasible_after_the_deadline_is_not_believed(monkeypatch):
+    def cut_off(form, limits, highs):
+        time.sleep(max(limits.left, 0) + 0.01)
+        return Answer("infeasible")
+
+    monkeypatch.setattr(solver_module, "ask", cut_off)
+    assert market_split(True).solve(Limits.start(0.2, 0, "HIGHS")).status == "stopped"
+
+
+def test_every_row_of_a_relaxation_has_its_dual(solver):
+    program = Program()
+    amounts = program.variables("amounts", 2)
+    program.require("needs", np.array([[1, 0], [0, 0], [1, 1]]) @ amounts >= np.array([1, -1, 3]))
+    program.minimise(np.array([5, 2]) @ amounts)
+    duals = program.solve(Limits.start(60, 0, solver)).duals("needs")
+    assert duals == pytest.approx([3, 0, 2])
+
+
+def test_capacity_closes_its_gap_with_a_solvers_own_bound(solver):
+    links = {
+        "from": list("AAACDE"),
+        "to": list("BCDEEB"),
+        "km": [20, 5, 20, 5, 5, 20],
+        "tracks": [0.5, 0, 0.5, 2, 0, 0],
+    }
+    stations = {
+        "station": list("ABCDE"),
+        "platforms": [0, 8, 8, 4, 8],
+        "existing": ["paid", "paid", "fixed", "paid", "paid"],
+    }
+    demand = table(
+        "origin destination passengers", ("B", "D", 2000), ("A", "D", 5000), ("B", "E", 2000)
+    )
+    problem = capacity.read({"links": links, "stations": stations, "demand": demand})
+    plan = capacity.solve(problem, whole_tracks=True, track_capacity=30, detour=1.5, solver=solver)
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(89_475, rel=1e-3))

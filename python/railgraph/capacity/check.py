@@ -27,7 +27,7 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
         *judge.stations(design.platforms.tolist()),
     ]
     total = math.fsum(judge.costs)
-    if not found and not math.isclose(total, plan.objective, rel_tol=1e-6):
+    if not found and not math.isclose(total, plan.objective, rel_tol=1e-6, abs_tol=1e-6):
         message = f"the plan costs {total:,.2f}, not {plan.objective:,.2f}"
         found.append(Violation("objective", message))
     return found

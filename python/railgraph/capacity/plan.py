@@ -52,7 +52,7 @@ class Plan(Result):
         carried = float(design.carried.sum())
         return {
             "vehicles_per_hour": float(design.traffic.vehicles.sum()),
-            "fleet": float(np.ceil(busy - 1e-9)),
+            "fleet": float(np.ceil(max(busy - 1e-9, 0))),
             "seat_km": vehicle_km * self.settings.seats,
             "speed_kmh": vehicle_km / busy if busy else 0.0,
             "carried": carried,

@@ -1,4 +1,4 @@
-"""Judges compositions from the timetable alone, by running it for several days."""
+"""Judges compositions from the timetable alone, by following the stock through a day."""
 
 import math
 from collections import defaultdict
@@ -77,7 +77,7 @@ def _short_stops(problem: Problem, turnaround_s: int) -> Iterator[tuple[int, int
 
 
 def _units_needed(problem: Problem, turnaround_s: int, counts: Ints) -> Ints:
-    """Start with no units, and buy one whenever a leg finds none, until the days repeat."""
+    """The units away from the stations at midnight, and those that each station starts with."""
     taken = counts.copy()
     returned = counts.copy()
     for first, second in _short_stops(problem, turnaround_s):
@@ -85,13 +85,13 @@ def _units_needed(problem: Problem, turnaround_s: int, counts: Ints) -> Ints:
         returned[first] -= stay_on
         taken[second] -= stay_on
     ready_s = problem.arrival_s + turnaround_s
-    days = 3 + (ready_s.max() - problem.departure_s.min()) // DAY_S
-    midnights = DAY_S * np.arange(days)[:, None]
-    times = np.append(ready_s + midnights, problem.departure_s + midnights)
-    stations = np.append(np.tile(problem.destination, days), np.tile(problem.origin, days))
-    changes = np.concatenate([np.tile(returned, (days, 1)), np.tile(-taken, (days, 1))])
-    order = np.argsort(times, kind="stable")
-    needed = np.zeros(len(problem.units), np.int64)
+    ready_day, ready_time = np.divmod(ready_s, DAY_S)
+    leaving_day, leaving_time = np.divmod(problem.departure_s, DAY_S)
+    # Every unit taken is returned, so this counts each once for each midnight in between.
+    needed = (ready_day @ returned - leaving_day @ taken).astype(np.int64)
+    stations = np.append(problem.destination, problem.origin)
+    changes = np.concatenate([returned, -taken])
+    order = np.argsort(np.append(ready_time, leaving_time), kind="stable")
     for station in range(len(problem.stations)):
         stock = changes[order[stations[order] == station]].cumsum(axis=0)
         needed -= stock.min(axis=0, initial=0)

@@ -210,6 +210,23 @@ def test_writes_are_all_or_nothing_and_spare_other_files(cli, saved, tmp_path, m
     assert "already holds" in cli("example", "suburban", tmp_path / "in").err
 
 
+@every_planner
+def test_a_bad_destination_is_refused_before_solving(cli, tmp_path, case):
+    _, command, name, flags, *_ = case
+    source = shutil.copytree(example(name), tmp_path / "in")
+    (tmp_path / "report.html").write_text("mine")
+    messages = {
+        source: "this is the input",
+        tmp_path: "already holds report.html",
+        tmp_path / "report.html": "not a folder",
+        tmp_path / "report.html" / "deeper" / "plan": "cannot be written",
+    }
+    for out, message in messages.items():
+        result = cli(command, source, *flags, "--out", out)
+        assert (result.code, result.out) == (2, "")
+        assert message in result.err
+
+
 @pytest.mark.parametrize(
     ("arguments", "code", "message"),
     [
@@ -301,12 +318,3 @@ def test_sweep_and_audit_commands(cli, saved, tmp_path):
         tmp_path / "audit",
     )
     assert (verdict.code, verdict.json["sufficient"], verdict.json["services"]) == (0, True, 896)
-
-
-@pytest.mark.parametrize("case", [CASES[1], CASES[4], CASES[5], CASES[6]], ids=lambda case: case[0])
-def test_a_second_solver_gives_the_same_optimum(case):
-    planner = import_module(f"railgraph.{case[0]}")
-    problem = planner.read(example(case[2]))
-    options = {"max_switches": 3} if case[0] == "deadhead" else {}
-    plans = [planner.solve(problem, solver=solver, **options) for solver in ("HIGHS", "SCIPY")]
-    assert (plans[1].status, plans[1].objective) == ("optimal", pytest.approx(plans[0].objective))

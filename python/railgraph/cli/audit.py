@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from railgraph.cli.options import OUTPUT, declare, option, take
+from railgraph.cli.options import OUTPUT, declare, option, take, take_output
 from railgraph.cli.output import emit
 from railgraph.cli.timetable import BOUNDS, READING
 from railgraph.cli.values import assignments, integer, items, seconds
@@ -29,7 +29,7 @@ def command(**flags: Any) -> None:
     from railgraph import rakes
 
     problem = rakes.read(**take(flags, *READING))
-    output = take(flags, *OUTPUT)
+    output = take_output(flags, problem.source)
     result = rakes.audit(problem, **flags)
     emit(result, **output)
     sys.exit(0 if result.sufficient else 1)

@@ -16,6 +16,7 @@ from railgraph.cli.options import (
     path,
     switch,
     take,
+    take_output,
 )
 from railgraph.cli.output import emit, emit_study
 from railgraph.cli.values import integer, items, series
@@ -66,7 +67,7 @@ def command(study: str | None = None, values: str = "", **flags: Any) -> None:
     from railgraph import capacity
 
     problem = capacity.read(**take(flags, *_READING))
-    output = take(flags, *OUTPUT)
+    output = take_output(flags, problem.source)
     if study is None:
         emit(capacity.solve(problem, **flags), **output)
         return

@@ -12,6 +12,7 @@ from railgraph.cli.options import (
     one_of,
     option,
     take,
+    take_output,
 )
 from railgraph.cli.output import emit, emit_study
 from railgraph.cli.values import integer, seconds, series
@@ -61,7 +62,7 @@ def command(**flags: Any) -> None:
         if each.name in flags:
             raise InputError(f"{each.opts[0]} is for a line plan, not for a timetable of legs")
     problem = circulation.read(**take(flags, *READING))
-    output = take(flags, *OUTPUT)
+    output = take_output(flags, problem.source)
     emit(circulation.solve(problem, **flags), **output)
 
 
@@ -69,7 +70,7 @@ def _plan_line(flags: dict[str, Any]) -> None:
     from railgraph.circulation import trips
 
     problem = trips.read(**take(flags, *READING))
-    output = take(flags, *OUTPUT)
+    output = take_output(flags, problem.source)
     if study := flags.pop("study", None):
         from railgraph.across.comparison import compare_models
 

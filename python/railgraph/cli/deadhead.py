@@ -18,6 +18,7 @@ from railgraph.cli.options import (
     path,
     switch,
     take,
+    take_output,
 )
 from railgraph.cli.output import emit, emit_study
 from railgraph.cli.values import integer, items, seconds, series, subsets, time_of_day
@@ -90,7 +91,7 @@ def command(
 
     tables: Any = Source(source, encoding)
     problem = deadhead.read(tables)
-    output = take(flags, *OUTPUT)
+    output = take_output(flags, problem.source)
     if study != "front" and (against or "dispatcher_plan" in tables):
         flags["against"] = deadhead.read_plan(problem, against or tables, **settings_among(flags))
     if study:

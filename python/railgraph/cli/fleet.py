@@ -17,6 +17,7 @@ from railgraph.cli.options import (
     option,
     switch,
     take,
+    take_output,
 )
 from railgraph.cli.output import cluster, emit, emit_study, gap_display
 from railgraph.cli.values import assignments, integer, series, share, subsets
@@ -84,7 +85,7 @@ def command(
     from railgraph import fleet
 
     problem = fleet.read(**take(flags, *READING))
-    output = take(flags, *OUTPUT)
+    output = take_output(flags, problem.source)
     if not any_shunting:
         flags["shunting"] = "none"
     if sample is not None:

@@ -108,6 +108,16 @@ def take(flags: dict[str, Any], *params: click.Parameter) -> dict[str, Any]:
     return {name: flags.pop(name) for name in names if name in flags}
 
 
+def take_output(flags: dict[str, Any], source: Path | None) -> dict[str, Any]:
+    """Remove and return the flags of ``OUTPUT``. A bad ``--out`` is refused now, before any solve."""
+    output = take(flags, *OUTPUT)
+    if "out" in output:
+        from railgraph.io.write import check_folder
+
+        check_folder(output["out"], source)
+    return output
+
+
 def _time_limit(text: str) -> float:
     return seconds(text + "s" if text[-1:].isdigit() else text)
 

@@ -13,6 +13,7 @@ from railgraph.cli.options import (
     option,
     path,
     take,
+    take_output,
 )
 from railgraph.cli.output import emit, emit_study
 from railgraph.cli.values import integer, items, series
@@ -55,7 +56,7 @@ def command(
     from railgraph import pods
 
     problem = pods.read(**take(flags, *_READING))
-    output = take(flags, *OUTPUT)
+    output = take_output(flags, problem.source)
     if study:
         table = pods.starts_study(problem, values, stations=stations, **flags)
         emit_study(study, problem, table, **output)

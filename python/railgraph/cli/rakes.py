@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from railgraph.cli.options import OUTPUT, declare, option, switch, take
+from railgraph.cli.options import OUTPUT, declare, option, switch, take, take_output
 from railgraph.cli.output import emit
 from railgraph.cli.timetable import BOUNDS, READING, REFINE, refined
 
@@ -23,7 +23,7 @@ def command(refine: str | None = None, write_gtfs: Path | None = None, **flags: 
     from railgraph import rakes
 
     problem = rakes.read(**take(flags, *READING))
-    output = take(flags, *OUTPUT)
+    output = take_output(flags, problem.source)
     plan = refined(rakes.solve(problem, **flags), refine)
     if write_gtfs:
         rakes.write_gtfs(plan, write_gtfs)

@@ -3,7 +3,16 @@
 from pathlib import Path
 from typing import Any
 
-from railgraph.cli.options import OUTPUT, SCHEDULER, Needs, declare, option, switch, take
+from railgraph.cli.options import (
+    OUTPUT,
+    SCHEDULER,
+    Needs,
+    declare,
+    option,
+    switch,
+    take,
+    take_output,
+)
 from railgraph.cli.output import cluster, emit, progress_bar
 from railgraph.cli.timetable import ALLOWANCE, READING, REFINE, refined
 from railgraph.cli.values import integer, seconds, series, share
@@ -42,7 +51,7 @@ def command(
     from railgraph import rakes
 
     problem = rakes.read(**take(flags, *READING))
-    output = take(flags, *OUTPUT)
+    output = take_output(flags, problem.source)
     if against:
         flags["against"] = rakes.read_plan(problem, against)
     elif all(problem.blocks):

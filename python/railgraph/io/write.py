@@ -69,6 +69,22 @@ def check_destination(path: Path, source: Path | None) -> None:
         raise InputError("this is the input; write the result somewhere else", str(path))
 
 
+def check_folder(folder: Path, source: Path | None) -> None:
+    """Refuse, before any work is done, a folder that cannot take a result. Nothing is left in it."""
+    check_destination(folder, source)
+    _check_room(folder, ["report.html"], _written_before(folder) if folder.is_dir() else set())
+    nearest = next(each for each in [folder, *folder.absolute().parents] if each.exists())
+    with _staging(nearest, folder):
+        pass
+
+
+def _check_room(folder: Path, names: Iterable[str], ours: set[str]) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError("this is a file, not a folder", str(folder))
+    if taken := sorted(name for name in set(names) - ours if (folder / name).exists()):
+        raise InputError(f"it already holds {listing(taken)}; choose another folder", str(folder))
+
+
 @contextlib.contextmanager
 def _staging(parent: Path, target: Path) -> Iterator[Path]:
     try:
@@ -88,11 +104,8 @@ def write_file(path: Path, data: bytes) -> None:
 
 def write_folder(folder: Path, files: Mapping[str, bytes], *, results: bool = True) -> None:
     """Write all files or none. Earlier ``results`` there are replaced, and nothing else ever."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError("this is a file, not a folder", str(folder))
-    ours = _written_before(folder) if results else set()
-    if taken := sorted(name for name in files.keys() - ours if (folder / name).exists()):
-        raise InputError(f"it already holds {listing(taken)}; choose another folder", str(folder))
+    ours = _written_before(folder) if results and folder.is_dir() else set()
+    _check_room(folder, files, ours)
     if results:
         files = {**files, _MANIFEST: "\n".join(files).encode()}
     with _staging(folder if folder.exists() else folder.parent, folder) as stage:

@@ -8,13 +8,17 @@ class RailgraphError(Exception):
 
 
 class InputError(RailgraphError, ValueError):
-    """Bad input. ``file`` and ``row`` say where, if known; a header is row 1."""
+    """Bad input. ``file`` and ``row`` say where, if known; a header is row 1.
+
+    Where other rows of a table are known to have the same fault, ``rows`` lists them all.
+    """
 
     def __init__(self, message: str, file: str | None = None, row: int | None = None) -> None:
         super().__init__(message, file, row)
         self.message = message
         self.file = file
         self.row = row
+        self.rows: Sequence[int] = [] if row is None else [row]
 
     def __str__(self) -> str:
         row = f"row {self.row}" if self.row else None

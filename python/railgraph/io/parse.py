@@ -3,8 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -18,15 +19,23 @@ from railgraph.io.table import Column, Table
 from railgraph.io.text import MAX_ROWS
 
 _TITLE_ROWS = 30
+# How many values past the header a row that is not needed may have.
+_OVERRUN = 4
+Spare = Mapping[str, Callable[[str], bool]]
 
 
 @dataclass(frozen=True)
 class Wanted:
-    """The columns to read; ``optional=None`` takes all. ``hints`` help to find the header."""
+    """The columns to read; ``optional=None`` takes all. ``hints`` help to find the header.
+
+    ``spare`` has, by column, a test for the ids whose rows are not needed. If that column is the
+    first, so that nothing can have shifted it, such a row may run past the header.
+    """
 
     required: Sequence[str]
     optional: Sequence[str] | None = ()
     hints: Sequence[str] = ()
+    spare: Spare = field(default_factory=dict)
 
 
 def key(heading: str) -> str:
@@ -96,9 +105,30 @@ def from_text(text: bytes, name: str, wanted: Wanted) -> Table:
     delimiter, header = _find_delimiter(text, wanted)
     positions = _positions(header.cells, wanted, name, header.row)
     width = max(position for position, heading in enumerate(header.cells, 1) if heading.strip())
+    read = partial(_read_columns, text, name, delimiter, header.row)
+    try:
+        table = read(width, positions)
+    except InputError as error:
+        first = key(header.cells[0])
+        if first not in wanted.spare or "past the header" not in error.message:
+            raise
+        past = {str(position): position for position in range(width, width + _OVERRUN)}
+        table = read(width + _OVERRUN, positions | past)
+        overruns = np.any([table.filled(column) for column in past], axis=0)
+        is_spare = np.array([*map(wanted.spare[first], table[first].values)], bool)
+        fault = f"a value stands past the header's {width} columns"
+        table.refuse(overruns & ~is_spare[table[first].codes], None, fault)
+        table = table.take(~overruns)
+    columns = {column: table[column] for column in positions}
+    return Table(name, table.rows, columns, delimiter, _headings(header.cells, positions))
+
+
+def _read_columns(
+    text: bytes, name: str, delimiter: str, skip: int, width: int, positions: Mapping[str, int]
+) -> Table:
     try:
         rows, coded = _native.read_columns(
-            text, ord(delimiter), header.row, width, [*positions.values()], MAX_ROWS
+            text, ord(delimiter), skip, width, [*positions.values()], MAX_ROWS
         )
     except InputError as error:
         raise type(error)(error.message, name, error.row) from None
@@ -108,7 +138,7 @@ def from_text(text: bytes, name: str, wanted: Wanted) -> Table:
         joined = "".join(values)
         already_tidy = joined.isascii() and "'" not in joined
         columns[column] = as_read if already_tidy else as_read.tidied()
-    return Table(name, rows, columns, delimiter, _headings(header.cells, positions))
+    return Table(name, rows, columns)
 
 
 def from_rows(rows: Sequence[Sequence[str]], name: str, wanted: Wanted) -> Table:
@@ -122,6 +152,12 @@ def from_rows(rows: Sequence[Sequence[str]], name: str, wanted: Wanted) -> Table
         columns[column] = Column.of(cells).tidied()
     numbers = np.array(kept, np.int64) + 1
     return Table(name, numbers, columns, headings=_headings(header.cells, positions))
+
+
+def no_rows(name: str, columns: Sequence[str]) -> Table:
+    """What stands for a table that is absent."""
+    headings = {column: column for column in columns}
+    return Table(name, np.arange(0), dict.fromkeys(columns, Column.of([])), headings=headings)
 
 
 def from_frame(frame: Any, name: str, wanted: Wanted) -> Table:

@@ -57,6 +57,7 @@ class Source:
         *,
         empty: bool = False,
         hints: Sequence[str] = (),
+        spare: parse.Spare | None = None,
     ) -> Table:
         """Read a table, which must have rows unless ``empty`` allows none."""
         where = str(self.path or "the input")
@@ -68,13 +69,18 @@ class Source:
         if len(readers) > 1:
             raise InputError(f"{listing(readers)} are both {name}; keep one", where)
         (read,) = readers.values()
-        table = read(parse.Wanted(required, optional, hints))
+        table = read(parse.Wanted(required, optional, hints, spare or {}))
         if not len(table) and not empty:
             raise InputError("it has a header but no rows", table.name)
         return table
 
     def optional(
-        self, name: str, required: Sequence[str], optional: Sequence[str] | None = ()
+        self,
+        name: str,
+        required: Sequence[str],
+        optional: Sequence[str] | None = (),
+        *,
+        spare: parse.Spare | None = None,
     ) -> Table:
         """Read a table that may be absent or have no rows.
 
@@ -82,12 +88,12 @@ class Source:
         """
         try:
             if name in self:
-                return self.table(name, required, optional, empty=True)
+                return self.table(name, required, optional, empty=True, spare=spare)
         except InputError as error:
             is_empty = error.message.startswith("it is empty")
             if not is_empty or str(error.file).lower().endswith(".csv"):
                 raise
-        return parse.from_frame([], name, parse.Wanted(required))
+        return parse.no_rows(name, required)
 
     def prefetch(self, file: str) -> None:
         """Start unpacking a large file now, on another core."""

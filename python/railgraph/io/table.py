@@ -78,11 +78,18 @@ class Table:
         """Raise for the first row where ``bad`` holds."""
         if bad.any():
             at = int(bad.argmax())
-            raise self.error(at, message if isinstance(message, str) else message(at), column)
+            error = self.error(at, message if isinstance(message, str) else message(at), column)
+            error.rows = self.rows[bad].tolist()
+            raise error
 
     def filled(self, name: str) -> Bools:
         """Which rows have a value."""
         return np.array([value != "" for value in self[name].values], bool)[self[name].codes]
+
+    def present(self, name: str) -> set[str]:
+        """The values that the rows have."""
+        column = self[name]
+        return {column.values[code] for code in np.flatnonzero(np.bincount(column.codes)).tolist()}
 
     def texts(self, name: str, *, blank: bool = False) -> list[str]:
         """The column as text."""

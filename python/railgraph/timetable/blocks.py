@@ -20,6 +20,8 @@ from railgraph.io.gtfs.editor import Editor, Row
 from railgraph.io.source import Source
 from railgraph.timetable.calendar import Calendar
 
+_SERVICE_USERS = {"timeframes": "service_id", "booking_rules": "prior_notice_service_id"}
+
 
 @dataclass(frozen=True)
 class Run:
@@ -90,6 +92,10 @@ def _vacate(editor: Editor, trips: dict[str, Row], leaving: set[str], date: str)
     dates = editor.rows("calendar_dates", "service_id", "date", "exception_type")
     taken = {row["service_id"] for row in [*weeks, *dates, *trips.values()]}
     staying = {row["service_id"] for name, row in trips.items() if name not in leaving}
+    # Fares and booking rules name services too, and must keep all their dates.
+    for file, column in _SERVICE_USERS.items():
+        staying |= {row.get(column, "") for row in editor.rows(file)}
+    taken |= staying
     renamed = {}
     for old in sorted({trips[name]["service_id"] for name in leaving}):
         new = old

@@ -81,9 +81,12 @@ def test_either_calendar_file_is_enough_and_exceptions_win(feed):
         assert services(path, SATURDAY)["service"].to_list() == ["t2", "x1"]
 
 
-def test_the_busiest_day_is_the_default_and_a_dead_date_names_live_ones(feed):
+def test_the_busiest_day_can_be_asked_for_and_a_dead_date_names_live_ones(feed):
     path = feed(calendar=FEED["calendar"].replace("0,0,20240101,20240131", "0,0,20240118,20991231"))
-    assert "busiest day, Thursday 2024-01-18" in rakes.solve(rakes.read(path)).summary()
+    assert (
+        "busiest day, Thursday 2024-01-18"
+        in rakes.solve(rakes.read(path, date="busiest")).summary()
+    )
     with pytest.raises(InputError, match=r"no service on 2023-12-01.*2024-01-01 to 2099-12-31"):
         rakes.read(path, date="2023-12-01")
 
@@ -92,7 +95,9 @@ def test_frequencies_end_before_their_end_time(feed):
     runs = services(feed(frequencies=FREQUENCIES))
     assert runs["arrival"].to_list()[1:-2] == ["09:10:00", "09:20:00", "09:30:00"]
     with pytest.raises(LimitError, match="expands to"):
-        rakes.read(feed(frequencies=FREQUENCIES.replace("9:30:00,600", "9999:00:00,1")))
+        rakes.read(
+            feed(frequencies=FREQUENCIES.replace("9:30:00,600", "9999:00:00,1")), date=TUESDAY
+        )
 
 
 @pytest.mark.parametrize("unit", [1, 1000, 1609.344, 0.3048])

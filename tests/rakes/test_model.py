@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from railgraph import InputError, example, rakes
+from railgraph.rakes.plan import chains_of
 
 from tests.rakes import reference
 from tests.support import real, rules, table
@@ -63,7 +64,7 @@ def test_check_notices_lost_services_and_false_proofs():
     problem = rakes.read(example("suburban"))
     plan = rakes.solve(problem, turnaround_s=180, max_deadhead_km=10)
     assert rules(rakes.check(problem, dataclasses.replace(plan, bound=plan.bound + 1))) == {"proof"}
-    chains = dataclasses.replace(plan._chains, hall_set=np.arange(3))
+    chains = dataclasses.replace(chains_of(plan), hall_set=np.arange(3))
     assert rules(rakes.check(problem, dataclasses.replace(plan, _chains=chains))) == {"proof"}
     for lists in (plan.rakes[1:], [*plan.rakes, plan.rakes[0]]):
         theirs = rakes.read_plan(problem, lists, turnaround_s=180, max_deadhead_km=10)
@@ -87,7 +88,8 @@ def test_senseless_bounds_are_refused(settings):
 @pytest.mark.parametrize("row", range(8))
 def test_real_feeds_give_the_expected_fleets(row):
     expected = list(csv.DictReader(real("gtfs/expected.csv").read_text().splitlines()))[row]
-    problem = rakes.read(real(f"gtfs/{expected.pop('feed')}.zip"), date=expected.pop("date"))
+    path = real(f"gtfs/{expected.pop('feed')}.zip")
+    problem = rakes.read(path, date=expected.pop("date"), merge_within_m=0)
     found = {"services": len(problem.services), "peak": problem.peak}
     found |= {f"fleet_{s}s": rakes.solve(problem, turnaround_s=s).fleet for s in (0, 180, 300)}
     found["fleet_300s_max_wait_1h"] = rakes.solve(problem, turnaround_s=300, max_wait_s=3600).fleet

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from railgraph.cli.options import ENCODING, duration, one_of, option, path
+from railgraph.cli.options import ENCODING, duration, one_of, option, path, switch
 from railgraph.cli.values import assignments, decimal, items
 
 if TYPE_CHECKING:
@@ -12,7 +12,12 @@ if TYPE_CHECKING:
 
 READING = (
     path("FEED_OR_FOLDER"),
-    option("--date", "YYYY-MM-DD", str, "The day of a feed to plan. Default its busiest."),
+    option(
+        "--date",
+        "YYYY-MM-DD",
+        str,
+        "The day of a feed to plan, or busiest. Default an ordinary working day.",
+    ),
     option("--routes", "A,B", items, "Plan only these routes, by id or short name."),
     option("--route-types", "0,1", items, "Plan these GTFS route types. Default all rail."),
     option("--agencies", "A,B", items, "Plan only these agencies, by id or name."),
@@ -23,6 +28,19 @@ READING = (
         "What shares trains: type (default), route, agency, none, or ROUTE=POOL,...",
     ),
     option("--merge", "A,B", items, "Treat these stops as one station. Repeatable.", multiple=True),
+    option(
+        "--merge-within-m",
+        "METRES",
+        decimal,
+        "Join a route's terminal stops that have no parent and are this near. Default 200.",
+    ),
+    one_of(
+        "--distance-unit",
+        ("m", "km", "mi", "ft"),
+        "Take shape_dist_traveled as it stands, in this unit.",
+    ),
+    switch("--drop-repeats", "Leave out trips with the stops and times of another."),
+    switch("--skip-broken-trips", "Leave out trips that cannot be read."),
     ENCODING,
 )
 ALLOWANCE = duration("--deadhead-allowance", "Time added to every empty run. Default 0.")

@@ -14,6 +14,7 @@ import numpy as np
 from railgraph.io.cells import clock
 from railgraph.io.frames import clocks, frame, named
 from railgraph.rakes.chains import Chains
+from railgraph.rakes.imbalance import imbalance_notes
 from railgraph.rakes.problem import Problem, Settings
 from railgraph.results.result import Result
 from railgraph.timetable.runs import most_at_once
@@ -151,6 +152,8 @@ class Plan(Result):
         notes = list(self.problem.notes)
         if self.settings.max_deadhead_km > 0 and not len(self.problem.links):
             notes.append("Empty runs need links with distances; there are none.")
+        if self.status == "optimal":
+            notes += imbalance_notes(self.problem, self.fleet)
         return notes
 
     def _figures(self) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """Which services of a feed run on which dates."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from railgraph.io.source import Source
 from railgraph.io.table import Table
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+BUSIEST = "busiest"
+# A date is odd if its trips differ by this share from those of its fellows.
+_ODD = 0.15
 
 
 def parse_date(value: str | dt.date) -> dt.date:
@@ -35,7 +38,10 @@ def _days(table: Table, name: str) -> Ints:
 
 
 class Calendar:
-    """``calendar.txt`` and ``calendar_dates.txt``, of which either may be absent."""
+    """``calendar.txt`` and ``calendar_dates.txt``, of which either may be absent.
+
+    Only the rows of these services are read. ``listed`` says which of them have any.
+    """
 
     def __init__(self, feed: Source, services: Sequence[str]) -> None:
         weeks = feed.optional("calendar", ["service_id", *WEEKDAYS, "start_date", "end_date"])
@@ -56,6 +62,7 @@ class Calendar:
         self._excepted = dates.find("service_id", services)
         self._day = _days(dates, "date")
         self._added = dates.integers("exception_type", least=1, most=2) == 1
+        self.listed = np.isin(np.arange(self._count), np.append(self._weekly, self._excepted))
 
     def running(self, day: int) -> Bools:
         """Which services run on the day with this ordinal."""
@@ -74,8 +81,8 @@ class Calendar:
         return days[(days >= 1) & (days <= dt.date.max.toordinal())].tolist()
 
     def pick(self, date: str | dt.date | None, trips: Ints) -> dt.date:
-        """The date asked for if it has trips, or else the first with the most."""
-        asked = None if date is None else parse_date(date)
+        """The date asked for, which must have trips; the busiest; or by default an ordinary one."""
+        asked = None if date in (None, BUSIEST) else parse_date(date or "")
         if asked and trips[self.running(asked.toordinal())].any():
             return asked
         candidates = set(self.telling_days())
@@ -92,4 +99,38 @@ class Calendar:
                 f"there is no service on {asked}. The feed has service from {days[0]} to "
                 f"{days[-1]}; the nearest dates are {listing(nearest)} and the busiest is {busiest}"
             )
-        return busiest
+        return (
+            busiest if date == BUSIEST else _ordinary({day: load[day.toordinal()] for day in days})
+        )
+
+    def oddity(self, date: dt.date, trips: Ints) -> list[str]:
+        """A note if the date has far more or fewer trips than its weekday in the weeks around."""
+        loads = [
+            int(trips[self.running(date.toordinal() + 7 * week)].sum()) for week in range(-4, 5)
+        ]
+        own = loads.pop(4)
+        fellows = [load for load in loads if load]
+        if len(fellows) < 2 or any(abs(load - own) <= _ODD * load for load in _middle(fellows)):
+            return []
+        usual = f"the {date:%A}s around it have {_median(fellows):,}"
+        return [f"{date} has {own:,} trips, but {usual}: a holiday, or two timetables at once?"]
+
+
+def _median(loads: list[int]) -> int:
+    return sorted(loads)[(len(loads) - 1) // 2]
+
+
+def _middle(loads: list[int]) -> list[int]:
+    """Without the least and the most, if that leaves any. Those may be odd days themselves."""
+    return sorted(loads)[1:-1] or loads
+
+
+def _ordinary(load: Mapping[dt.date, int]) -> dt.date:
+    """The first day in midweek, or else the nearest kind, that has the median number of trips."""
+    working = [day for day in load if day.weekday() < 5] or list(load)
+    # Days outside the main timetable often keep a few stray trips.
+    most = max(load[day] for day in working)
+    full = [day for day in working if 3 * load[day] > most]
+    midweek = [day for day in full if 1 <= day.weekday() <= 3] or full
+    usual = _median([load[day] for day in midweek])
+    return next(day for day in midweek if load[day] == usual)

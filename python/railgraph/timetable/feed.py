@@ -1,116 +1,147 @@
 """One day of a feed, as services between stations."""
 
-import datetime as dt
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from railgraph.base.arrays import Ints, counted_off, sums
-from railgraph.base.wording import listing
 from railgraph.errors import InputError
 from railgraph.io.cells import clock
 from railgraph.io.frames import named
-from railgraph.io.gtfs.calls import Calls, read_calls, read_runs
-from railgraph.io.gtfs.distances import Hops, hop_metres, least_hops
-from railgraph.io.gtfs.routes import Routes
+from railgraph.io.gtfs.distances import Hops, least_hops, measure
+from railgraph.io.gtfs.frequencies import Runs
+from railgraph.io.gtfs.routes import read_routes
+from railgraph.io.gtfs.stated import settle
 from railgraph.io.source import Source
-from railgraph.io.table import Column, Table
-from railgraph.timetable.calendar import Calendar
+from railgraph.io.table import Column
+from railgraph.timetable.day import Day, Trips, read_day
 from railgraph.timetable.links import Track
+from railgraph.timetable.platforms import join_platforms
+from railgraph.timetable.selection import Selection
 from railgraph.timetable.services import FeedOrigin, Services
-from railgraph.timetable.stations import Stops
+from railgraph.timetable.stations import Merges, Stops, read_stops
 
 
-@dataclass(frozen=True, eq=False)
-class _Trips:
-    """``trips.txt``, with each trip's route and mode, and the calls of those that matter."""
+def from_feed(feed: Source, selection: Selection, merge: Merges, encoding: str | None) -> Services:
+    """The chosen routes' trips on one date."""
+    feed.prefetch("stop_times.txt")
+    routes = read_routes(
+        feed, selection.routes, selection.route_types, selection.agencies, selection.pool_by
+    )
+    trips = Trips(feed, routes)
+    stops = read_stops(feed, trips.rows.present("stop_id"), merge)
+    day = _with_repeats_settled(read_day(feed, trips, stops, selection), trips, selection)
+    trip = day.runs.trip
+    calls = day.timed.calls
+    stop = day.timed.stop
+    first = stop[calls.first(trip)]
+    last = stop[calls.last(trip)]
+    route = np.tile(trips.route[trip], 2)
+    stops, joined = join_platforms(stops, np.append(first, last), route, selection.merge_within_m)
 
-    table: Table
-    ids: Sequence[str]
-    route: Ints
-    mode: Ints
-    calls: Calls
+    measured = measure(feed, trips.table, calls, stop, stops.points)
+    call_route = np.repeat(trips.route, calls.counts)
+    hops = settle(
+        day.timed.stated, measured, stop, call_route, selection.distance_unit, stops.label
+    )
+    metres = sums(counted_off(calls.counts), hops.metres, len(trips.ids))
+    pool = Column.of(named(routes.pools, trips.route[trip]))
+    least = least_hops(stops.station[stop], hops.metres, calls, trips.mode)
+    track = _track(stops, least, pool, trips.mode[trip])
 
-
-@dataclass(frozen=True, eq=False)
-class _Day:
-    """The runs of a date: the ``trip`` of each, and its ``start``, or -1 where the calls give it."""
-
-    date: dt.date
-    trip: Ints
-    start: Ints
-    notes: list[str]
-
-
-def from_feed(
-    feed: Source, date: str | dt.date | None, routes: Routes, stops: Stops, encoding: str | None
-) -> Services:
-    """The chosen routes' trips on the date, or on the busiest day."""
-    trips = _read_trips(feed, routes)
-    calls = trips.calls
-    day = _pick_day(feed, date, routes, trips)
-    first, last = calls.times(day.trip)
-    departure = np.where(day.start < 0, first, day.start)
-
-    stop = calls.table.lookup("stop_id", stops.listed, "in stops.txt")
-    station = stops.station[stop]
-    hops = hop_metres(feed, trips.table, trips.route, calls, stop, stops.points)
-    metres = sums(counted_off(calls.counts), hops, len(trips.ids))
-    pool = Column.of(named(routes.pools, trips.route[day.trip]))
-    track = _track(stops, least_hops(station, hops, calls, trips.mode), pool, trips.mode[day.trip])
-
-    trip_ids = named(trips.ids, day.trip)
-    services = _service_ids(trip_ids, day.start)
+    trip_ids = named(trips.ids, trip)
+    services = _service_ids(trip_ids, day.runs.start)
+    departure, arrival = _times(day)
     # All runs of a frequency-based trip share its block_id, which so names no one train.
     block_ids = trips.table["block_id"]
-    block = np.where(day.start < 0, block_ids.codes[day.trip], -1)
+    block = np.where(day.runs.start < 0, block_ids.codes[trip], -1)
     return Services(
         services=tuple(services),
         stations=tuple(stops.ids),
         pools=tuple(pool.values),
-        origin=station[calls.first(day.trip)],
-        destination=station[calls.last(day.trip)],
+        origin=stops.station[first],
+        destination=stops.station[last],
         departure_s=departure,
-        arrival_s=departure + last - first,
-        km=metres[day.trip].round() / 1000,
+        arrival_s=arrival,
+        km=metres[trip].round() / 1000,
         pool=pool.codes,
         blocks=tuple(named(block_ids.values, block)),
         links=track.links,
         link_m=track.metres,
         link_pool=track.pool,
         date=day.date,
-        notes=tuple(day.notes),
+        notes=(*day.notes, *joined, *hops.notes, *_in_seat_transfers(feed, trip_ids)),
         source=feed.path,
         _station_names=stops.names,
         _feed=FeedOrigin(dict(zip(services, trip_ids, strict=True)), encoding),
     )
 
 
-def _read_trips(feed: Source, routes: Routes) -> _Trips:
-    table = feed.table("trips", ["trip_id", "route_id", "service_id"], ["block_id", "shape_id"])
-    ids = table.ids("trip_id")
-    route = table.lookup("route_id", routes.ids, "in routes.txt")
-    mode = np.array(routes.modes)[route]
-    # Track counts even if only another day's or another route's trips of this mode run on it.
-    calls = read_calls(feed, ids, np.isin(mode, mode[routes.chosen[route]]))
-    return _Trips(table, ids, route, mode, calls)
+def _times(day: Day) -> tuple[Ints, Ints]:
+    """Each run's departure and arrival."""
+    first = day.timed.departure[day.runs.trip]
+    last = day.timed.arrival[day.runs.trip]
+    departure = np.where(day.runs.start < 0, first, day.runs.start)
+    return departure, departure + last - first
 
 
-def _pick_day(feed: Source, date: str | dt.date | None, routes: Routes, trips: _Trips) -> _Day:
-    chosen = routes.chosen[trips.route]
-    runnable = trips.calls.counts > 1
-    trip, start = read_runs(feed, trips.ids, chosen & runnable)
-    service = trips.table["service_id"]
-    calendar = Calendar(feed, service.values)
-    day = calendar.pick(date, np.bincount(service.codes[trip], minlength=len(service.values)))
-    today = calendar.running(day.toordinal())[service.codes]
-    notes = []
-    if not date:
-        notes.append(f"No date was given, so this is the busiest day, {day:%A} {day}.")
-    if skipped := named(trips.ids, np.flatnonzero(today & chosen & ~runnable)):
-        notes.append(f"Left out for having under two stops: trips {listing(skipped)}.")
-    return _Day(day, trip[today[trip]], start[today[trip]], notes)
+def _with_repeats_settled(day: Day, trips: Trips, selection: Selection) -> Day:
+    """The day with a note on the runs that repeat another, and without them if so asked."""
+    original = _originals(day)
+    repeats = np.flatnonzero(original >= 0)
+    if not len(repeats):
+        return day
+    pair = np.array([repeats[0], original[repeats[0]]])
+    again, first = _service_ids(named(trips.ids, day.runs.trip[pair]), day.runs.start[pair])
+    found = (
+        f"{len(repeats):,} trip(s) have the stops and times of another, as {again} has of {first}"
+    )
+    if not selection.drop_repeats:
+        note = f"{found}. Each gets a train; --drop-repeats leaves them out."
+        return replace(day, notes=[*day.notes, note])
+    runs = Runs(day.runs.trip[original < 0], day.runs.start[original < 0])
+    return replace(day, runs=runs, notes=[*day.notes, f"{found}. They are left out."])
+
+
+def _originals(day: Day) -> Ints:
+    """For each run, an earlier one with the same stops, departure and arrival, or -1."""
+    calls = day.timed.calls
+    stop = day.timed.stop
+    trip = day.runs.trip
+    keys = np.array([stop[calls.first(trip)], *_times(day)])
+    order = np.lexsort(keys)
+    like_next = (keys[:, order[1:]] == keys[:, order[:-1]]).all(axis=0)
+    suspects = np.union1d(order[1:][like_next], order[:-1][like_next])
+    alike = defaultdict(list)
+    for run in suspects.tolist():
+        own_stops = stop[calls.offsets[trip[run]] : calls.offsets[trip[run] + 1]]
+        alike[keys[:, run].tobytes(), own_stops.tobytes()].append(run)
+    original = np.full(len(trip), -1)
+    for first, *others in alike.values():
+        original[others] = first
+    return original
+
+
+def _in_seat_transfers(feed: Source, trip_ids: Sequence[str]) -> list[str]:
+    """A note if the feed keeps a vehicle on from one of these trips to another. Plans do not."""
+    try:
+        table = feed.optional("transfers", ["transfer_type"], ["from_trip_id", "to_trip_id"])
+    except InputError as error:
+        return [f"In-seat transfers were not looked for: {error}."]
+    linked = table.find("transfer_type", ["4"]) >= 0
+    linked &= (table.find("from_trip_id", trip_ids) >= 0) & (
+        table.find("to_trip_id", trip_ids) >= 0
+    )
+    if not linked.any():
+        return []
+    at = int(linked.argmax())
+    first = f"{table['from_trip_id'].text(at)} to {table['to_trip_id'].text(at)}"
+    return [
+        f"{linked.sum():,} in-seat transfer(s) are not kept, so the plan may put their trips on "
+        f"different trains; the first is from {first}."
+    ]
 
 
 def _track(stops: Stops, hops: Hops, pool: Column, mode: Ints) -> Track:

@@ -1,30 +1,19 @@
 """Reads a timetable from whichever it is given: tables or a GTFS feed."""
 
 import dataclasses
-import datetime as dt
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from railgraph.errors import InputError
-from railgraph.io.gtfs.routes import PoolBy, read_routes
 from railgraph.io.source import Source
 from railgraph.timetable.feed import from_feed
 from railgraph.timetable.instants import chain_instants
+from railgraph.timetable.runs import DAY_S, most_at_once
+from railgraph.timetable.selection import Selection
 from railgraph.timetable.services import Services
-from railgraph.timetable.stations import Merges, read_stops
+from railgraph.timetable.stations import Merges
 from railgraph.timetable.tables import from_tables
-
-
-@dataclass(frozen=True, kw_only=True)
-class Selection:
-    """Which part of a feed to read, and which of its routes share trains."""
-
-    date: str | dt.date | None = None
-    routes: Sequence[str] | None = None
-    route_types: Sequence[int] | None = None
-    agencies: Sequence[str] | None = None
-    pool_by: PoolBy = "type"
 
 
 def read_timetable(
@@ -34,21 +23,40 @@ def read_timetable(
     feed_in_memory = isinstance(source, dict) and "stop_times" in source
     tables = Source(source, encoding, None if feed_in_memory else "services")
     if "services" not in tables and ("trips" in tables or "stop_times" in tables):
-        return chain_instants(_from_feed(tables, selection, merge, encoding))
+        timetable = from_feed(tables, selection, merge, encoding)
+    else:
+        timetable = _from_tables(tables, selection, merge)
+    notes = (*timetable.notes, *_daily_need(timetable))
+    return chain_instants(dataclasses.replace(timetable, notes=notes))
+
+
+def _from_tables(tables: Source, selection: Selection, merge: Merges) -> Services:
     timetable = from_tables(tables, merge)
-    if selection != Selection(date=selection.date):
+    if selection.picks_routes:
         raise InputError(
             "routes, types and agencies need a GTFS feed; services.csv has a pool column"
         )
+    notes = []
     if selection.date is not None:
-        note = "The date is not used: only a feed has dates."
-        timetable = dataclasses.replace(timetable, notes=(note,))
-    return chain_instants(timetable)
+        notes.append("The date is not used: only a feed has dates.")
+    if dataclasses.replace(selection, date=None) != Selection():
+        notes.append("The settings that mend a feed are not used for tables.")
+    return dataclasses.replace(timetable, notes=tuple(notes))
 
 
-def _from_feed(feed: Source, selection: Selection, merge: Merges, encoding: str | None) -> Services:
-    feed.prefetch("stop_times.txt")
-    routes = read_routes(
-        feed, selection.routes, selection.route_types, selection.agencies, selection.pool_by
-    )
-    return from_feed(feed, selection.date, routes, read_stops(feed, merge), encoding)
+def _daily_need(timetable: Services) -> list[str]:
+    """A note if services take over a day, since a plan of one day then understates the fleet."""
+    duration_s = timetable.arrival_s - timetable.departure_s
+    long = duration_s > DAY_S
+    if not long.any():
+        return []
+    whole_days, rest_s = np.divmod(duration_s, DAY_S)
+    start_s = timetable.departure_s % DAY_S
+    # What is left of each is under a day, so two days in a row show every overlap.
+    starts = np.append(start_s, start_s + DAY_S)
+    daily = whole_days.sum() + most_at_once(starts, starts + np.tile(rest_s, 2))
+    first = timetable.services[long.argmax()]
+    return [
+        f"{long.sum():,} service(s) take over a day; the first is {first}. This plan is for one "
+        f"day's departures. Run daily, the timetable needs at least {daily:,} trains."
+    ]

@@ -1,12 +1,12 @@
 """A feed's stops, and the stations they form."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints
+from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.base.validate import names
 from railgraph.errors import InputError
 from railgraph.io.source import Source
@@ -26,13 +26,28 @@ class Stops:
     names: Mapping[str, str]
     points: Floats
     station: Ints
+    has_parent: Bools
+
+    def label(self, stop: int) -> str:
+        """The stop's name and id."""
+        name = self.names.get(self.ids[stop])
+        return self.ids[stop] if name in (None, self.ids[stop]) else f"{name} ({self.ids[stop]})"
 
 
-def read_stops(feed: Source, merge: Merges) -> Stops:
-    """A stop's station is its parent, or else itself."""
+def read_stops(feed: Source, used: Collection[str], merge: Merges) -> Stops:
+    """A stop's station is its parent, or else itself. Only the ``used`` stops need to be sound."""
     table = feed.table(
-        "stops", ["stop_id"], ["stop_name", "stop_lat", "stop_lon", "parent_station"]
+        "stops",
+        ["stop_id"],
+        ["stop_name", "stop_lat", "stop_lon", "parent_station"],
+        spare={"stop_id": lambda name: name not in used},
     )
+    is_used = table.find("stop_id", list(used)) >= 0
+    is_first = np.zeros(len(table), bool)
+    is_first[np.unique(table["stop_id"].codes, return_index=True)[1]] = True
+    kept = is_used | (is_first & table.filled("stop_id"))
+    table = table.take(kept)
+    is_used = is_used[kept]
     listed = table.ids("stop_id")
     # A parent that stops.txt forgets to list still joins its platforms.
     parents = filter(None, table.texts("parent_station", blank=True))
@@ -43,9 +58,11 @@ def read_stops(feed: Source, merge: Merges) -> Stops:
     # Twice, for a boarding area lies in a platform, and that in a station.
     station = above[above]
 
-    latitude = table.numbers("stop_lat", default=math.nan, least=-90, most=90)
-    longitude = table.numbers("stop_lon", default=math.nan, least=-180, most=180)
-    points = np.column_stack([latitude, longitude])
+    called = table.take(is_used)
+    latitude = called.numbers("stop_lat", default=math.nan, least=-90, most=90)
+    longitude = called.numbers("stop_lon", default=math.nan, least=-180, most=180)
+    points = np.full((len(table), 2), math.nan)
+    points[is_used] = np.column_stack([latitude, longitude])
     points[(points == 0).all(axis=1)] = math.nan
     titles = zip(listed, table.texts("stop_name", blank=True), strict=True)
     return Stops(
@@ -54,6 +71,7 @@ def read_stops(feed: Source, merge: Merges) -> Stops:
         names={stop: title for stop, title in titles if title},
         points=points,
         station=merged(ids, station, merge),
+        has_parent=parent >= 0,
     )
 
 

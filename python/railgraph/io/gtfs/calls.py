@@ -1,17 +1,15 @@
-"""``stop_times.txt`` and ``frequencies.txt``: when each trip starts and ends."""
+"""``stop_times.txt``: where and when each trip calls."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Ints, ranges, starts_of_runs
-from railgraph.errors import LimitError
+from railgraph.base.arrays import Ints, starts_of_runs
 from railgraph.io.cells import clock
 from railgraph.io.source import Source
 from railgraph.io.table import Table
 
-MAX_RUNS = 10_000_000
 _COLUMNS = ("trip_id", "stop_id", "stop_sequence")
 
 
@@ -59,16 +57,22 @@ def _time(calls: Table, own: str, other: str) -> Ints:
     return time
 
 
-def read_calls(feed: Source, trip_ids: Sequence[str], wanted: Bools) -> Calls:
-    """The calls of the wanted trips, in order."""
+def calls_table(feed: Source, trip_ids: Sequence[str]) -> Table:
+    """The rows of these trips, as text."""
+    names = set(trip_ids)
     table = feed.table(
-        "stop_times", _COLUMNS, ["arrival_time", "departure_time", "shape_dist_traveled"]
+        "stop_times",
+        _COLUMNS,
+        ["arrival_time", "departure_time", "shape_dist_traveled"],
+        spare={"trip_id": lambda name: name not in names},
     )
+    keep = table.find("trip_id", trip_ids) >= 0
+    return table if keep.all() else table.take(keep)
+
+
+def in_order(table: Table, trip_ids: Sequence[str]) -> Calls:
+    """The calls of each trip, by their sequence."""
     trip = table.find("trip_id", trip_ids)
-    keep = np.append(wanted, False)[trip]
-    if not keep.all():
-        table = table.take(keep)
-        trip = trip[keep]
     # The trip in the high half, and the sequence in the low.
     key: Ints = trip.astype(np.int64) << 32 | table.integers("stop_sequence", most=2**32 - 1)
     if not (key[1:] > key[:-1]).all():
@@ -87,28 +91,3 @@ def _sorted_once(table: Table, key: Ints) -> tuple[Table, Ints]:
     if again.any():
         return table.take(~again), key[~again]
     return table, key
-
-
-def read_runs(feed: Source, trip_ids: Sequence[str], wanted: Bools) -> tuple[Ints, Ints]:
-    """Each run of the wanted trips, as (trip, start); the start is -1 where the calls give it.
-
-    ``end_time`` is exclusive.
-    """
-    table = feed.optional("frequencies", ["trip_id", "start_time", "end_time", "headway_secs"])
-    table = table.take(np.append(wanted, False)[table.find("trip_id", trip_ids)])
-    trip = table.find("trip_id", trip_ids)
-    (start, end) = table.periods("start_time", "end_time")
-    headway = table.integers("headway_secs", least=1)
-    counts = -((start - end) // headway)
-    if counts.sum() > MAX_RUNS:
-        raise LimitError(
-            f"it expands to {counts.sum():,} trips; the limit is {MAX_RUNS:,}", table.name
-        )
-    number = ranges(np.zeros_like(counts), counts)
-    starts = np.repeat(start, counts) + number * np.repeat(headway, counts)
-    timetabled = wanted.copy()
-    timetabled[trip] = False
-    # The trip in the high half, and one more than the start in the low.
-    repeated = np.repeat(trip, counts).astype(np.int64) << 32 | starts + 1
-    runs = np.unique(np.append(np.flatnonzero(timetabled) << 32, repeated))
-    return runs >> 32, (runs & (2**32 - 1)) - 1

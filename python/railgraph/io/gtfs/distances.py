@@ -11,8 +11,6 @@ from railgraph.io.gtfs.calls import Calls
 from railgraph.io.source import Source
 from railgraph.io.table import Table
 
-_METRES_PER_UNIT = np.array([1, 1000, 1609.344, 0.3048])
-
 
 @dataclass(frozen=True)
 class Hops:
@@ -23,32 +21,23 @@ class Hops:
     metres: Ints
 
 
-def hop_metres(
-    feed: Source, trips: Table, route: Ints, calls: Calls, stop: Ints, points: Floats
-) -> Floats:
-    """For each call, the metres from the trip's call before; 0 at its first, NaN if unknown.
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """For each call, the metres from the trip's call before: 0 at its first, NaN if unknown."""
 
-    The first choice is ``shape_dist_traveled``, the second the trip's shape, the last the straight
-    line between the two stops.
-    """
-    straight, along = _measured(feed, trips, calls, stop, points)
-    if not any(calls.table["shape_dist_traveled"].values):
-        return along.astype(float)
-    travelled = calls.table.numbers("shape_dist_traveled", default=math.nan, least=-1e9)
-    stated = np.diff(travelled, prepend=0)
-    stated[calls.first(np.flatnonzero(calls.counts))] = math.nan
-    call_route = np.repeat(route, calls.counts)
-    stated *= _units(stated, straight, call_route)[call_route]
-    return np.where(stated >= 0, stated, along)
+    straight: Floats
+    along: Floats
 
 
-def _measured(
-    feed: Source, trips: Table, calls: Calls, stop: Ints, points: Floats
-) -> tuple[Floats, Floats]:
-    """Each hop's metres in a straight line, and along its trip's shape where it has one."""
+def measure(feed: Source, trips: Table, calls: Calls, stop: Ints, points: Floats) -> Measured:
+    """Each hop in a straight line, and along its trip's shape where it has one."""
+    used = set(trips.take(calls.counts > 0).texts("shape_id", blank=True))
     shapes = feed.optional(
-        "shapes", ["shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence"]
+        "shapes",
+        ["shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence"],
+        spare={"shape_id": lambda name: name not in used},
     )
+    shapes = shapes.take(shapes.find("shape_id", list(used)) >= 0)
     shape = shapes["shape_id"]
     order = np.lexsort([shapes.numbers("shape_pt_sequence", most=math.inf), shape.codes])
     starts = np.searchsorted(shape.codes[order], np.arange(len(shape.values) + 1))
@@ -62,25 +51,7 @@ def _measured(
         np.column_stack([latitude, longitude]),
     )
     straight, along = measured.reshape(-1, 2).T
-    return straight, along
-
-
-def _units(stated: Floats, straight: Floats, route: Ints) -> Floats:
-    """Metres per unit on each route, or NaN; GTFS does not say which unit a feed uses.
-
-    Track is a little longer than the straight lines between its stops, and only one unit fits that.
-    """
-    both = (stated >= 0) & (straight > 0)
-    size = int(route.max(initial=0)) + 1
-    units = np.bincount(route[both], stated[both], size)
-    metres = np.bincount(route[both], straight[both], size)
-    detour = units[:, None] * _METRES_PER_UNIT / np.maximum(metres, 1)[:, None]
-    misfit = np.abs(np.log(np.maximum(detour, 1e-12) / 1.15))
-    # A feed nearly always keeps to one unit, which settles winding routes: km or miles?
-    usual = np.average(misfit, axis=0, weights=(units > 0) + 1e-12).argmin()
-    best = np.where(misfit[:, usual] < math.log(1.7), usual, misfit.argmin(axis=1))
-    plausible = misfit[np.arange(size), best] < math.log(3)
-    return np.where(plausible, _METRES_PER_UNIT[best], math.nan)
+    return Measured(straight.astype(float), along.astype(float))
 
 
 def least_hops(station: Ints, metres: Floats, calls: Calls, mode: Ints) -> Hops:

@@ -1,0 +1,86 @@
+"""``frequencies.txt``: trips that stand for many runs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from railgraph.base.arrays import Bools, Ints, ranges, sums
+from railgraph.errors import LimitError
+from railgraph.io.frames import named
+from railgraph.io.source import Source
+from railgraph.io.table import Table
+
+MAX_RUNS = 10_000_000
+
+
+def windows_table(feed: Source, trip_ids: Sequence[str], wanted: Bools) -> Table:
+    """The rows of the wanted trips, as text."""
+    names = named(trip_ids, np.flatnonzero(wanted))
+    known = set(names)
+    columns = ["trip_id", "start_time", "end_time", "headway_secs"]
+    table = feed.optional("frequencies", columns, spare={"trip_id": lambda name: name not in known})
+    return table.take(table.find("trip_id", names) >= 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """The ``trip`` of each run, and its ``start``, or -1 where the calls give that."""
+
+    trip: Ints
+    start: Ints
+
+
+class Windows:
+    """In each, a trip starts once a headway, up to but not at the end."""
+
+    def __init__(self, table: Table, trip_ids: Sequence[str]) -> None:
+        self._table = table
+        self._trip = table.find("trip_id", trip_ids)
+        self._start, self._end = table.periods("start_time", "end_time")
+        self._headway = table.integers("headway_secs", least=1)
+        self._counts = -((self._start - self._end) // self._headway)
+
+    def runs_per_trip(self, trips: int) -> Ints:
+        """How often each of so many trips runs."""
+        counts = sums(self._trip, self._counts, trips).astype(np.int64)
+        return np.where(np.isin(np.arange(trips), self._trip), counts, 1)
+
+    def runs(self, wanted: Bools) -> Runs:
+        """Each run of the wanted trips. A start that two windows share counts once."""
+        counts = self._counts * wanted[self._trip]
+        if counts.sum() > MAX_RUNS:
+            message = f"it expands to {counts.sum():,} trips; the limit is {MAX_RUNS:,}"
+            raise LimitError(message, self._table.name)
+        number = ranges(np.zeros_like(counts), counts)
+        starts = np.repeat(self._start, counts) + number * np.repeat(self._headway, counts)
+        timetabled = wanted.copy()
+        timetabled[self._trip] = False
+        # The trip in the high half, and one more than the start in the low.
+        repeated = np.repeat(self._trip, counts).astype(np.int64) << 32 | starts + 1
+        keys = np.unique(np.append(np.flatnonzero(timetabled) << 32, repeated))
+        return Runs(keys >> 32, (keys & (2**32 - 1)) - 1)
+
+    def notes(self) -> list[str]:
+        """The windows that make no run, and those that overlap another of their trip."""
+        empty = self._counts == 0
+        order = np.lexsort([self._start, self._trip])
+        order = order[~empty[order]]
+        # With the trip in the high half, one running maximum serves all trips.
+        high = self._trip[order].astype(np.int64) << 32
+        covered_until = np.maximum.accumulate(high | self._end[order])
+        overlaps = np.zeros_like(empty)
+        overlaps[order[1:]] = (high | self._start[order])[1:] < covered_until[:-1]
+        return [
+            *self._note(empty, "end as they start, and so make no run"),
+            *self._note(overlaps, "overlap another of their trip, so runs may be doubled"),
+        ]
+
+    def _note(self, windows: Bools, what: str) -> list[str]:
+        if not windows.any():
+            return []
+        at = int(windows.argmax())
+        first = f"trip {self._table['trip_id'].text(at)}, in row {self._table.rows[at]}"
+        return [
+            f"{windows.sum():,} window(s) in {self._table.name} {what}; the first is of {first}."
+        ]

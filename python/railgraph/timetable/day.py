@@ -1,0 +1,138 @@
+"""The trips of a feed that run on one date, with their calls."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from railgraph.base.arrays import Bools, Floats, Ints, sums
+from railgraph.base.wording import listing
+from railgraph.errors import InputError
+from railgraph.io.frames import named
+from railgraph.io.gtfs.calls import Calls, calls_table, in_order
+from railgraph.io.gtfs.faults import Faults
+from railgraph.io.gtfs.frequencies import Runs, Windows, windows_table
+from railgraph.io.gtfs.routes import Routes
+from railgraph.io.gtfs.stated import stated_hops
+from railgraph.io.source import Source
+from railgraph.io.table import Column, Table
+from railgraph.timetable.calendar import BUSIEST, Calendar
+from railgraph.timetable.selection import Selection
+from railgraph.timetable.stations import Stops
+
+
+class Trips:
+    """The trips of the chosen routes' modes, with the rows of their calls as text.
+
+    Track counts even if only another day's or another route's trips of a mode run on it.
+    """
+
+    def __init__(self, feed: Source, routes: Routes) -> None:
+        modes = np.array(routes.modes)
+        matters = np.isin(modes, modes[routes.chosen])
+        others = set(named(routes.ids, np.flatnonzero(~matters)))
+        table = feed.table(
+            "trips",
+            ["trip_id", "route_id", "service_id"],
+            ["block_id", "shape_id"],
+            spare={"route_id": others.__contains__},
+        )
+        route = table.lookup("route_id", routes.ids, "in routes.txt")
+        self.table = table.take(matters[route])
+        self.ids = self.table.ids("trip_id")
+        self.route = route[matters[route]]
+        self.mode = modes[self.route]
+        self.chosen = routes.chosen[self.route]
+        if not self.chosen.any():
+            raise InputError("the chosen routes have no trip", table.name)
+        self.rows = calls_table(feed, self.ids)
+        calls = np.bincount(self.rows.find("trip_id", self.ids), minlength=len(self.ids))
+        self.runnable = self.chosen & (calls > 1)
+        if not self.runnable.any():
+            first = self.ids[self.chosen.argmax()]
+            message = f'no trip of the chosen routes has two stops here; the first is "{first}"'
+            raise InputError(message, self.rows.name)
+
+
+@dataclass(frozen=True, eq=False)
+class Timed:
+    """Calls in order, with each one's ``stop`` and ``stated`` hop, and by trip its two end times."""
+
+    calls: Calls
+    stop: Ints
+    stated: Floats
+    departure: Ints
+    arrival: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    """A date's runs, and the calls of all sound trips."""
+
+    date: dt.date
+    runs: Runs
+    timed: Timed
+    notes: list[str]
+
+
+def read_day(feed: Source, trips: Trips, stops: Stops, selection: Selection) -> Day:
+    """Only a fault in a trip of the date itself is an error."""
+    windows = windows_table(feed, trips.ids, trips.runnable)
+    date, today, notes = _pick_date(feed, trips, windows, selection.date)
+    needed = today & trips.runnable
+    faults = Faults(trips.ids, needed, selection.skip_broken_trips)
+    timed = faults.read(trips.rows, partial(_timed, trips.ids, stops, needed))
+    windows = windows.take(needed[windows.find("trip_id", trips.ids)])
+    frequencies = faults.read(windows, partial(Windows, trip_ids=trips.ids))
+    planned = needed & ~faults.broken & (timed.calls.counts > 1)
+    if short := named(trips.ids, np.flatnonzero(today & ~faults.broken & ~planned)):
+        notes.append(f"Left out for having under two stops: trips {listing(short)}.")
+    notes += faults.notes() + frequencies.notes()
+    runs = frequencies.runs(planned)
+    if not len(runs.trip):
+        raise InputError(
+            " ".join([f"no trip is left on {date}.", *notes]), str(feed.path or "the input")
+        )
+    return Day(date, runs, timed, notes)
+
+
+def _pick_date(
+    feed: Source, trips: Trips, windows: Table, asked: str | dt.date | None
+) -> tuple[dt.date, Bools, list[str]]:
+    """The date, the chosen trips that run on it, and notes."""
+    count = len(trips.ids)
+    none_needed = Faults(trips.ids, np.zeros(count, bool), skip=False)
+    runs = none_needed.read(windows, partial(Windows, trip_ids=trips.ids)).runs_per_trip(count)
+    chosen = np.flatnonzero(trips.chosen)
+    service = Column.of(trips.table.take(chosen).texts("service_id", blank=True))
+    load = sums(service.codes, (runs * trips.runnable)[chosen], len(service.values)).astype(
+        np.int64
+    )
+    calendar = Calendar(feed, service.values)
+    date = calendar.pick(asked, load)
+    today = np.zeros(count, bool)
+    today[chosen] = calendar.running(date.toordinal())[service.codes]
+
+    notes = calendar.oddity(date, load)
+    if asked in (None, BUSIEST):
+        kind = "the busiest day" if asked else "an ordinary day"
+        notes.insert(0, f"No date was given, so this is {kind}, {date:%A} {date}.")
+    if unknown := named(service.values, np.flatnonzero(~calendar.listed)):
+        never = np.count_nonzero(~calendar.listed[service.codes])
+        which = listing(f'"{name}"' for name in unknown)
+        notes.append(
+            f"{never:,} trip(s) never run, as no calendar file has their service: {which}."
+        )
+    return date, today, notes
+
+
+def _timed(trip_ids: Sequence[str], stops: Stops, needed: Bools, rows: Table) -> Timed:
+    calls = in_order(rows, trip_ids)
+    stop = calls.table.lookup("stop_id", stops.listed, "in stops.txt")
+    timed = np.flatnonzero(needed & (calls.counts > 1))
+    times = np.zeros((2, len(trip_ids)), np.int64)
+    times[:, timed] = calls.times(timed)
+    departure, arrival = times
+    return Timed(calls, stop, stated_hops(calls), departure, arrival)

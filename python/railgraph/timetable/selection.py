@@ -1,0 +1,36 @@
+"""What the user can say about how a feed is read."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from railgraph.base.validate import as_numbers, choice
+from railgraph.io.gtfs.routes import PoolBy
+from railgraph.io.gtfs.stated import METRES_PER_UNIT
+from railgraph.timetable.platforms import MERGE_WITHIN_M
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    """Which part of a feed to read, which of its routes share trains, and what to mend."""
+
+    date: str | dt.date | None = None
+    routes: Sequence[str] | None = None
+    route_types: Sequence[int] | None = None
+    agencies: Sequence[str] | None = None
+    pool_by: PoolBy = "type"
+    merge_within_m: float = MERGE_WITHIN_M
+    distance_unit: str | None = None
+    drop_repeats: bool = False
+    skip_broken_trips: bool = False
+
+    def __post_init__(self) -> None:
+        as_numbers(self, "merge_within_m")
+        if self.distance_unit is not None:
+            choice("distance_unit", self.distance_unit, METRES_PER_UNIT)
+
+    @property
+    def picks_routes(self) -> bool:
+        """Whether it says anything about routes."""
+        filters = (self.routes, self.route_types, self.agencies)
+        return any(each is not None for each in filters) or self.pool_by != "type"

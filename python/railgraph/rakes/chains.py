@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints
+from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.graph.paths import Paths, from_owners
 from railgraph.rakes.problem import Problem
-from railgraph.timetable.services import track_of
+from railgraph.timetable.services import following_of, track_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +51,19 @@ class Chains:
         return np.maximum.reduceat(arrivals, self.paths.offsets[:-1])
 
     @cached_property
+    def begins_run(self) -> Bools:
+        """By service, false where the rake only runs through from the one before."""
+        begins = following_of(self.problem)[np.roll(self.services, 1)] != self.services
+        begins[self.paths.offsets[:-1]] = True
+        return begins
+
+    @cached_property
     def wait_s(self) -> Ints:
-        """By service, the time since its rake's arrival before."""
+        """By service, the time since its rake's arrival before. A through run has no wait."""
         before = np.roll(self.services, 1)
         wait = self.problem.departure_s[self.services] - self.problem.arrival_s[before]
         wait[self.paths.offsets[:-1]] = 0
-        return wait
+        return wait * self.begins_run
 
     @cached_property
     def empty_m(self) -> Floats:
@@ -65,9 +72,10 @@ class Chains:
         start = problem.destination[np.roll(self.services, 1)]
         start[self.paths.offsets[:-1]] = problem.origin[self.first]
         end = problem.origin[self.services]
+        start = np.where(self.begins_run, start, end)
         return track_of(problem).metres_between(problem.pool[self.services], start, end)
 
-    def per_rake(self, by_service: Ints | Floats) -> Floats:
+    def per_rake(self, by_service: Bools | Ints | Floats) -> Floats:
         """The sum over each rake's services."""
         return np.add.reduceat(by_service.astype(float), self.paths.offsets[:-1])
 

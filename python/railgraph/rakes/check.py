@@ -11,7 +11,7 @@ from railgraph.rakes.problem import Problem, Settings
 from railgraph.results.result import Violation
 from railgraph.timetable.links import batches
 from railgraph.timetable.runs import station_label
-from railgraph.timetable.services import track_of
+from railgraph.timetable.services import following_of, track_of
 
 _SLACK = 1e-6
 
@@ -57,6 +57,12 @@ def _coverage(problem: Problem, services: Ints) -> Iterator[Violation]:
 
 def _links(problem: Problem, plan: Plan, services: Ints, rake: Ints) -> Iterator[Violation]:
     linked = np.flatnonzero(rake[1:] == rake[:-1])
+    following = following_of(problem)
+    runs_through = following[services[linked]] == services[linked + 1]
+    for at in np.setdiff1d(_where(following >= 0), services[linked[runs_through]]).astype(int):
+        both = f"{problem.services[at]} continues as {problem.services[following[at]]}"
+        yield Violation("through", f"service {both}, but no rake runs the two in a row")
+    linked = linked[~runs_through]
     before = services[linked]
     after = services[linked + 1]
     for rule, at, what in _broken_links(problem, plan.settings, before, after):
@@ -120,7 +126,14 @@ def _count_successors(problem: Problem, rules: Settings, services: Ints) -> int:
     by_time = np.lexsort([problem.arrival_s > problem.departure_s, problem.departure_s])
     rank = np.argsort(by_time)
     times = problem.departure_s[by_time]
-    keys = np.sort(first_key(problem.pool, problem.origin) + rank)
+    keys = first_key(problem.pool, problem.origin) + rank
+    by_key = np.argsort(keys)
+    keys = keys[by_key]
+    # A service that runs through has one successor, which can follow no other.
+    following = following_of(problem)
+    is_free = ~np.isin(by_key, following)
+    running_through = np.count_nonzero(following[services] >= 0)
+    services = services[following[services] < 0]
     marks = np.zeros(count + 1, np.int64)
     for onward in _ways_on(problem, rules, services):
         arrival = problem.arrival_s[onward.services]
@@ -130,7 +143,7 @@ def _count_successors(problem: Problem, rules: Settings, services: Ints) -> int:
         place = first_key(problem.pool[onward.services], onward.station)
         np.add.at(marks, np.searchsorted(keys, place + first), 1)
         np.add.at(marks, np.searchsorted(keys, place + np.maximum(first, too_late)), -1)
-    return int(np.count_nonzero(marks.cumsum()))
+    return int(running_through + np.count_nonzero(marks.cumsum()[:count][is_free]))
 
 
 def _ways_on(problem: Problem, rules: Settings, services: Ints) -> Iterator[_Onward]:

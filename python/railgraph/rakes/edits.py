@@ -35,9 +35,12 @@ def edited(problem: Problem, add: Any, drop: Sequence[str], shifts: Mapping[str,
         pl.Series("arrival", clocks(problem.arrival_s + moved)),
     )
     services = services.filter(~pl.col("service").is_in(list(drop)))
+    if "continues_as" in services:
+        following = pl.col("continues_as")
+        services = services.with_columns(pl.when(~following.is_in(list(drop))).then(following))
     if add is not None:
         added = _added(problem, add, services["service"].to_list())
-        services = pl.concat([services, added], how="vertical_relaxed")
+        services = pl.concat([services, added], how="diagonal_relaxed")
     if services.is_empty():
         raise InputError("the edits leave no service")
     pools_left = services["pool"].drop_nulls().to_list()

@@ -92,7 +92,7 @@ class Plan(Result):
             "fleet": self.fleet,
             "longest_wait_s": chains.wait_s.max(),
             "longest_deadhead_km": chains.empty_m.max() / 1000,
-            "services_std": chains.paths.lengths.std(),
+            "services_std": chains.per_rake(chains.begins_run).std(),
             "km_std": chains.per_rake(metres).std() / 1000,
             "rake_wait_s": chains.per_rake(chains.wait_s).max(),
             "rake_deadhead_km": chains.per_rake(chains.empty_m).max() / 1000,

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from railgraph.base.wording import listing
-from railgraph.graph.timetable import RakeKernels
 from railgraph.io.cells import clock
 from railgraph.io.frames import named
 from railgraph.rakes.problem import Problem, Settings
 from railgraph.timetable.runs import station_label
+from railgraph.timetable.services import following_of
+from railgraph.timetable.through import kernels
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,12 @@ def explain(before: Problem, after: Problem, bounds: Settings, touched: set[str]
 
 def _parts(problem: Problem, bounds: Settings) -> list[_Part]:
     """The parts of the Hall set of the timetable with time reversed."""
-    backwards = RakeKernels(
+    following = following_of(problem)
+    linked = np.flatnonzero(following >= 0)
+    preceding = np.full(len(following), -1)
+    preceding[following[linked]] = len(following) - 1 - linked
+    backwards = kernels(
+        preceding[::-1],
         departure_s=-problem.arrival_s[::-1],
         arrival_s=-problem.departure_s[::-1],
         origin=problem.destination[::-1],

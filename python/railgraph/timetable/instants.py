@@ -11,7 +11,10 @@ from railgraph.timetable.services import Services
 
 
 def chain_instants(timetable: Services) -> Services:
-    """Order them so that, within an instant, each follows those that feed it."""
+    """Order them so that, within an instant, each follows those that feed it.
+
+    None of them is part of a through run, so those keep their places.
+    """
     groups = defaultdict(list)
     for service in np.flatnonzero(timetable.departure_s == timetable.arrival_s).tolist():
         groups[timetable.pool[service], timetable.departure_s[service]].append(service)

@@ -15,6 +15,7 @@ from railgraph.graph.timetable import RakeKernels
 from railgraph.io.frames import frame, named
 from railgraph.timetable.links import Track, link_ends
 from railgraph.timetable.runs import Runs, most_at_once, run_columns
+from railgraph.timetable.through import kernels
 
 if TYPE_CHECKING:
     import polars as pl
@@ -48,6 +49,7 @@ class Services(Runs):
     date: dt.date | None = None
     notes: tuple[str, ...] = ()
     _feed: FeedOrigin | None = None
+    _following: Ints | None = None
 
     @cached_property
     def peak(self) -> int:
@@ -56,11 +58,12 @@ class Services(Runs):
 
     @cached_property
     def _kernels(self) -> RakeKernels:
-        return RakeKernels(
-            self.departure_s,
-            self.arrival_s,
-            self.origin,
-            self.destination,
+        return kernels(
+            following_of(self),
+            departure_s=self.departure_s,
+            arrival_s=self.arrival_s,
+            origin=self.origin,
+            destination=self.destination,
             pool=self.pool,
             links=self.links,
             link_m=self.link_m,
@@ -76,6 +79,8 @@ class Services(Runs):
             "pool": named(self.pools, self.pool),
             "block": self.blocks,
         }
+        if (following_of(self) >= 0).any():
+            services["continues_as"] = named(self.services, following_of(self))
         links = {
             **link_ends(self.stations, self.links),
             "km": self.link_m / 1000,
@@ -96,6 +101,12 @@ def as_kind(kind: type[_Services], timetable: Services, **more: Any) -> _Service
 def kernels_of(timetable: Services) -> RakeKernels:
     """The timetable's index in Rust, which is built once."""
     return timetable._kernels  # noqa: SLF001
+
+
+def following_of(timetable: Services) -> Ints:
+    """For each service, the one that its vehicle must run next, or -1."""
+    following = timetable._following  # noqa: SLF001
+    return np.full(len(timetable.services), -1) if following is None else following
 
 
 def feed_of(timetable: Services) -> FeedOrigin | None:

@@ -13,6 +13,7 @@ from railgraph.timetable.links import Track, both_ways
 from railgraph.timetable.runs import Runs
 from railgraph.timetable.services import Services
 from railgraph.timetable.stations import Merges, merged
+from railgraph.timetable.through import can_continue
 
 _LONGEST_KM = 100_000
 
@@ -35,7 +36,7 @@ def read_runs(table: Table, origin: str, destination: str, others: Sequence[str]
 def services_table(tables: Source) -> Table:
     """The table ``services``, as text."""
     required = ["service", "origin", "destination", "departure", "arrival"]
-    return tables.table("services", required, ["km", "pool", "block"])
+    return tables.table("services", required, ["km", "pool", "block", "continues_as"])
 
 
 def from_tables(tables: Source, merge: Merges) -> Services:
@@ -70,7 +71,20 @@ def from_tables(tables: Source, merge: Merges) -> Services:
         link_m=track.metres,
         link_pool=track.pool,
         source=tables.path,
+        _following=_read_following(services, ids, runs),
     )
+
+
+def _read_following(services: Table, ids: Sequence[str], runs: Runs) -> Ints:
+    following = services.lookup("continues_as", ids, "a service", blank=True)
+    first = np.flatnonzero(following >= 0)
+    linked = services.take(first)
+    linked.distinct("continues_as")
+    pool = services["pool"].codes
+    possible = can_continue(runs.departure_s, runs.arrival_s, pool, first, following[first])
+    rule = "must be of this pool and leave after this service arrives, and both must take time"
+    linked.refuse(~possible, "continues_as", rule)
+    return following
 
 
 def _read_track(table: Table, stations: Sequence[str], pools: Sequence[str]) -> Track:

@@ -199,18 +199,47 @@ def test_repeated_trips_are_named_and_can_be_dropped(feed):
             },
             "Run daily, the timetable needs at least 4 trains",
         ),
-        ({"transfers": "from_trip_id,to_trip_id,transfer_type\nout,back,4"}, "from out to back"),
+        ({"transfers": "from_trip_id,to_trip_id,transfer_type\nback,out,4"}, "from back to out"),
     ],
     ids=[
         "empty window",
         "overlapping windows",
         "unknown service",
         "over a day",
-        "in-seat transfer",
+        "impossible transfer",
     ],
 )
 def test_nothing_vanishes_or_doubles_in_silence(feed, added, note):
     assert note in planned(feed(**added))[1]
+
+
+def test_an_in_seat_transfer_keeps_its_trips_on_one_vehicle_also_in_the_export(feed, tmp_path):
+    path = feed(
+        {"trips": "route_id,service_id,trip_id,block_id\nR,S,out,x\nR,S,back,x\nR,S,late,y"},
+        stop_times=calls("late", 12, "C B A"),
+        transfers="from_trip_id,to_trip_id,transfer_type\nout,late,4",
+    )
+    plan = rakes.solve(rakes.read(path, date=TUESDAY), turnaround_s=36_000)
+    assert (plan.rakes, plan.to_dict()["notes"]) == ([["out", "late"], ["back"]], [])
+    assert rakes.solve(rakes.read(path, date=TUESDAY, through="none")).rakes[0] == ["out", "back"]
+    rakes.write_gtfs(plan, tmp_path / "out")
+    again = rakes.solve(rakes.read(tmp_path / "out", date=TUESDAY))
+    assert again.rakes[0] == ["out@20260113", "late@20260113"]
+
+
+def test_a_block_runs_through_where_it_does_not_head_back(feed):
+    path = feed(
+        {
+            "trips": "route_id,service_id,trip_id,block_id\nR,S,in,x\nQ,S,on,x\nQ,S,back,x",
+            "stop_times": CALLS
+            + calls("in", 7, "A B")
+            + calls("on", 8, "B C")
+            + calls("back", 9, "C B"),
+        }
+    )
+    for through, fleet in [("transfers", 3), ("blocks", 2)]:
+        problem = rakes.read(path, date=TUESDAY, through=through)
+        assert rakes.solve(problem, turnaround_s=7200).fleet == fleet
 
 
 BROKEN_CALLS = [

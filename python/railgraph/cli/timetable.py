@@ -35,6 +35,12 @@ READING = (
         "Join a route's terminal stops that have no parent and are this near. Default 200.",
     ),
     one_of(
+        "--through",
+        ("transfers", "blocks", "none"),
+        "Keep trips on one vehicle: those of in-seat transfers (default), "
+        "also those that run on in a block, or none.",
+    ),
+    one_of(
         "--distance-unit",
         ("m", "km", "mi", "ft"),
         "Take shape_dist_traveled as it stands, in this unit.",

@@ -23,6 +23,7 @@ def read(
     pool_by: PoolBy = "type",
     merge: Merges = (),
     merge_within_m: float = MERGE_WITHIN_M,
+    through: str = "transfers",
     distance_unit: str | None = None,
     drop_repeats: bool = False,
     skip_broken_trips: bool = False,
@@ -47,6 +48,9 @@ def read(
     merge_within_m
         Join a feed's stops that have no parent, where one route starts or ends at both and they
         are this near, or three times that with the same name. 0 joins none.
+    through
+        Which trips of a feed stay on one vehicle, with no turnaround: those that in-seat
+        ``"transfers"`` join; also those that run on in their ``"blocks"``; or ``"none"``.
     distance_unit
         ``"m"``, ``"km"``, ``"mi"`` or ``"ft"``: take ``shape_dist_traveled`` as it stands, in this unit.
     drop_repeats
@@ -63,6 +67,7 @@ def read(
         agencies=agencies,
         pool_by=pool_by,
         merge_within_m=merge_within_m,
+        through=through,
         distance_unit=distance_unit,
         drop_repeats=drop_repeats,
         skip_broken_trips=skip_broken_trips,

@@ -9,7 +9,7 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +20,8 @@ from railgraph.io.gtfs.editor import Editor, Row
 from railgraph.io.source import Source
 from railgraph.timetable.calendar import Calendar
 
+# The transfers that say which trip a vehicle runs next.
+_LINKS = ("4", "5")
 _SERVICE_USERS = {"timeframes": "service_id", "booking_rules": "prior_notice_service_id"}
 
 
@@ -56,6 +58,7 @@ def write_blocks(feed: Source, date: dt.date, runs: Sequence[Run], path: Path) -
         service = _vacate(editor, trips, {run.trip for run in copied}, day)
         copies = _copy_trips(editor, trips, copied, service, blocks, day)
         _copy_transfers(editor, copies)
+        _copy_links(editor, copies, runs)
     editor.save(path)
 
 
@@ -151,10 +154,24 @@ def _copy_trips(
 def _copy_transfers(editor: Editor, copies: Mapping[str, list[str]]) -> None:
     transfers = editor.rows("transfers", "transfer_type")
     for side in ("from_trip_id", "to_trip_id"):
-        # Types 4 and 5 say which trip a train runs next, and on this date the blocks say that.
-        kept = [row for row in transfers if row["transfer_type"] not in ("4", "5")]
+        kept = [row for row in transfers if row["transfer_type"] not in _LINKS]
         for row in kept:
             transfers += [row | {side: name} for name in copies.get(row.get(side, ""), ())]
+
+
+def _copy_links(editor: Editor, copies: Mapping[str, list[str]], runs: Sequence[Run]) -> None:
+    """Copy the links that the plan keeps. Its runs are in order, block by block."""
+    kept = {
+        (first.service, second.service)
+        for first, second in pairwise(runs)
+        if first.block == second.block
+    }
+    transfers = editor.rows("transfers", "transfer_type")
+    for row in [row for row in transfers if row["transfer_type"] in _LINKS]:
+        ends = {side: row.get(side, "") for side in ("from_trip_id", "to_trip_id")}
+        copied = {side: copies[trip][0] for side, trip in ends.items() if trip in copies}
+        if copied and tuple(ends.values()) in kept:
+            transfers.append(row | copied)
 
 
 def _shifted(call: Row, shift_s: int) -> Row:

@@ -17,6 +17,7 @@ from railgraph.io.gtfs.stated import settle
 from railgraph.io.source import Source
 from railgraph.io.table import Column
 from railgraph.timetable.day import Day, Trips, read_day
+from railgraph.timetable.linked import in_seat_transfers, through_blocks, with_through_runs
 from railgraph.timetable.links import Track
 from railgraph.timetable.platforms import join_platforms
 from railgraph.timetable.selection import Selection
@@ -57,7 +58,7 @@ def from_feed(feed: Source, selection: Selection, merge: Merges, encoding: str |
     # All runs of a frequency-based trip share its block_id, which so names no one train.
     block_ids = trips.table["block_id"]
     block = np.where(day.runs.start < 0, block_ids.codes[trip], -1)
-    return Services(
+    timetable = Services(
         services=tuple(services),
         stations=tuple(stops.ids),
         pools=tuple(pool.values),
@@ -72,11 +73,12 @@ def from_feed(feed: Source, selection: Selection, merge: Merges, encoding: str |
         link_m=track.metres,
         link_pool=track.pool,
         date=day.date,
-        notes=(*day.notes, *joined, *hops.notes, *_in_seat_transfers(feed, trip_ids)),
+        notes=(*day.notes, *joined, *hops.notes),
         source=feed.path,
         _station_names=stops.names,
         _feed=FeedOrigin(dict(zip(services, trip_ids, strict=True)), encoding),
     )
+    return _linked(feed, timetable, day, stops, selection.through)
 
 
 def _times(day: Day) -> tuple[Ints, Ints]:
@@ -124,24 +126,17 @@ def _originals(day: Day) -> Ints:
     return original
 
 
-def _in_seat_transfers(feed: Source, trip_ids: Sequence[str]) -> list[str]:
-    """A note if the feed keeps a vehicle on from one of these trips to another. Plans do not."""
-    try:
-        table = feed.optional("transfers", ["transfer_type"], ["from_trip_id", "to_trip_id"])
-    except InputError as error:
-        return [f"In-seat transfers were not looked for: {error}."]
-    linked = table.find("transfer_type", ["4"]) >= 0
-    linked &= (table.find("from_trip_id", trip_ids) >= 0) & (
-        table.find("to_trip_id", trip_ids) >= 0
-    )
-    if not linked.any():
-        return []
-    at = int(linked.argmax())
-    first = f"{table['from_trip_id'].text(at)} to {table['to_trip_id'].text(at)}"
-    return [
-        f"{linked.sum():,} in-seat transfer(s) are not kept, so the plan may put their trips on "
-        f"different trains; the first is from {first}."
-    ]
+def _linked(feed: Source, timetable: Services, day: Day, stops: Stops, through: str) -> Services:
+    if through == "none":
+        return timetable
+    pairs, notes = in_seat_transfers(feed, timetable)
+    if through == "blocks":
+        calls = day.timed.calls
+        station = stops.station[day.timed.stop]
+        came_from = station[calls.last(day.runs.trip) - 1]
+        goes_to = station[calls.first(day.runs.trip) + 1]
+        pairs += through_blocks(timetable, came_from, goes_to)
+    return with_through_runs(replace(timetable, notes=(*timetable.notes, *notes)), pairs)
 
 
 def _track(stops: Stops, hops: Hops, pool: Column, mode: Ints) -> Track:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from railgraph.base.validate import as_numbers, choice
 from railgraph.io.gtfs.routes import PoolBy
 from railgraph.io.gtfs.stated import METRES_PER_UNIT
+from railgraph.timetable.linked import THROUGH
 from railgraph.timetable.platforms import MERGE_WITHIN_M
 
 
@@ -20,12 +21,14 @@ class Selection:
     agencies: Sequence[str] | None = None
     pool_by: PoolBy = "type"
     merge_within_m: float = MERGE_WITHIN_M
+    through: str = "transfers"
     distance_unit: str | None = None
     drop_repeats: bool = False
     skip_broken_trips: bool = False
 
     def __post_init__(self) -> None:
         as_numbers(self, "merge_within_m")
+        choice("through", self.through, THROUGH)
         if self.distance_unit is not None:
             choice("distance_unit", self.distance_unit, METRES_PER_UNIT)
 

@@ -7,7 +7,6 @@ from railgraph import deadhead, example
 from railgraph.graph import deadhead_routes
 
 from benches.harness import Case
-from tests.deadhead.reference import all_routes
 from tests.support import table
 
 
@@ -25,7 +24,37 @@ def rows(count):
         depots,
         np.column_stack([rng.integers(0, 90_000, 50), rng.integers(200, 400, 50), ways, 1 - ways]),
     )
-    return [array.astype(float) for array in arrays], [array.tolist() for array in arrays]
+    return [array.astype(float) for array in arrays]
+
+
+def by_broadcasting(data):
+    """Each route's service, depot, switch and metres. Positions are taken along the service."""
+    services, depots, switches = data
+    way = services[:, 1].astype(int)
+    sign = np.array([[1], [-1]])
+    origin = services[:, 0] * sign[way, 0]
+    start = depots[:, 0] * sign
+    turn = switches[:, 0] * sign
+    exits = depots[:, 1:3].T
+    # By direction, depot and choice, where choice 0 is the direct route.
+    can_turn = (switches[:, 2:].T[:, None] > 0) & (turn[:, None] <= start[..., None])
+    joins_line = np.dstack([start, np.where(can_turn, turn[:, None], np.inf)])
+    turning = (exits[::-1] + start)[..., None] + (switches[:, 1] - 2 * turn)[:, None]
+    metres_to_zero = np.dstack([exits - start, turning])
+    possible = joins_line[way] <= origin[:, None, None]
+    possible &= (depots[:, 3] >= services[:, [2]])[..., None]
+    service, cell = np.divmod(np.flatnonzero(possible), possible[0].size)
+    depot, choice = np.divmod(cell, possible.shape[2])
+    metres = metres_to_zero.reshape(2, -1)[way[service], cell] + origin[service]
+    return service, depot, choice - 1, metres
+
+
+def same_routes(ours, theirs):
+    def in_order(columns):
+        return np.array(columns)[:, np.lexsort(columns)]
+
+    columns = (ours.service, ours.depot, ours.switch, ours.metres)
+    return np.array_equal(in_order(columns), in_order(theirs))
 
 
 def line(count):
@@ -68,9 +97,10 @@ CASES = [
     Case(
         "deadhead routes, 10,000 services",
         partial(rows, 10_000),
-        lambda data: len(deadhead_routes(*data[0])),
-        {"Python loop": lambda data: len(all_routes(*data[1]))},
+        lambda data: deadhead_routes(*data),
+        {"NumPy broadcasting": by_broadcasting},
         "30×",
+        agree=same_routes,
         pair=(partial(rows, 1000), None),
     ),
     Case(

@@ -8,6 +8,8 @@ import numpy as np
 import rustworkx as rx
 from railgraph import circulation, example, pods
 from railgraph.graph import TimeSpace
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from benches.harness import Case
 from tests.support import real
@@ -24,42 +26,44 @@ def windows(horizon):
     return np.array(grid.edge_list(), int), rng.integers(1, 5, grid.num_edges()), horizon, requests
 
 
-def with_rustworkx(data):
-    """Pruned with NumPy masks, then handed over in bulk."""
+def covered(first, last, horizon):
+    """By column of the two, and by time: whether any row's span holds that time."""
+    some = first <= last
+    width = horizon + 2
+    size = first.shape[1] * width
+    row_start = np.nonzero(some)[1] * width
+    opens = np.bincount(row_start + first[some], minlength=size)
+    closes = np.bincount(row_start + last[some] + 1, minlength=size)
+    return (opens - closes).cumsum(dtype=np.int32) > 0
+
+
+def with_numpy(data):
+    """The same arrays: each node's station and time, and each arc's ends and link."""
     links, durations, horizon, requests = data
-    network = rx.PyDiGraph()
-    network.extend_from_weighted_edge_list(
-        [(a, b, d) for (a, b), d in zip(links.tolist(), durations.tolist(), strict=True)]
-    )
-    far = rx.digraph_floyd_warshall_numpy(network, float).astype(int)
-    stations = np.arange(100)
-    tail = np.append(links[:, 0], stations)
-    head = np.append(links[:, 1], stations)
-    steps = np.append(durations, [1] * 100)
-    nodes = np.zeros((100, horizon + 1), bool)
-    arcs = np.zeros((len(tail), horizon + 1), bool)
-    for origin, destination, earliest, latest in requests:
-        first = earliest + far[origin, :, None]
-        last = latest - far[:, [destination]]
-        time = np.arange(earliest, latest + 1)
-        nodes[:, earliest : latest + 1] |= (first <= time) & (time <= last)
-        arcs[:, earliest : latest + 1] |= (first[tail] <= time) & (
-            time + steps[:, None] <= last[head]
-        )
-    number = nodes.cumsum().reshape(nodes.shape) - 1
-    (link, time) = np.nonzero(arcs)
-    graph = rx.PyDiGraph()
-    graph.add_nodes_from(range(nodes.sum()))
-    graph.add_edges_from_no_data(
-        list(
-            zip(
-                number[tail[link], time].tolist(),
-                number[head[link], time + steps[link]].tolist(),
-                strict=True,
-            )
-        )
-    )
-    return graph.num_edges()
+    origin, destination, earliest, latest = requests.T
+    far = csgraph.dijkstra(sparse.csr_array((durations, links.T))).astype(int)
+    stations = np.arange(len(far))
+    tail = np.append(stations, links[:, 0])
+    head = np.append(stations, links[:, 1])
+    steps = np.append(np.ones_like(stations), durations)
+    first = earliest[:, None] + far[origin]
+    last = latest[:, None] - far.T[destination]
+    width = horizon + 2
+    nodes = covered(first, last, horizon)
+    number = nodes.cumsum(dtype=np.int32) - 1
+    station, time = np.divmod(np.flatnonzero(nodes), width)
+    arcs = covered(first[:, tail], last[:, head] - steps, horizon)
+    cell = np.flatnonzero(arcs)
+    moves = np.arange(len(tail))
+    counts = arcs.reshape(-1, width).sum(axis=1)
+    tails = number[cell + np.repeat((tail - moves) * width, counts)]
+    heads = number[cell + np.repeat((head - moves) * width + steps, counts)]
+    link = np.repeat(np.maximum(moves - len(stations), -1), counts)
+    return station, time, np.column_stack([tails, heads]), link
+
+
+def same_graph(ours, theirs):
+    return all(map(np.array_equal, (ours.station, ours.time, ours.arcs, ours.link), theirs))
 
 
 def starts():
@@ -95,11 +99,10 @@ CASES = [
     Case(
         "time-space graph, a million arcs",
         partial(windows, 2700),
-        lambda data: len(
-            TimeSpace.on_steps(data[0], data[1], horizon=data[2], windows=data[3]).arcs
-        ),
-        {"NumPy + rustworkx": with_rustworkx},
+        lambda data: TimeSpace.on_steps(data[0], data[1], horizon=data[2], windows=data[3]),
+        {"NumPy": with_numpy},
         "20×",
+        agree=same_graph,
         pair=(None, partial(windows, 27_000)),
     ),
     Case(

@@ -75,8 +75,9 @@ def fleet(bounds, day):
     return len(Timetable(**day).path_cover(bounds))
 
 
-def peer_fleet(bounds, day):
-    return peers.igraph_cover(*peers.arcs(day, bounds)[:2], len(day["origin"]))
+def one_rake_for_each_last_service(rakes, successor):
+    followers = successor[successor >= 0]
+    return len(set(followers.tolist())) == len(followers) == len(successor) - rakes
 
 
 def timetable_dag(count=13_500):
@@ -131,35 +132,50 @@ def study(name):
 
 
 def peer_sweep(data):
-    day = columns(data[0])
-    far = peers.distances(day)
-    return [peers.five_objectives(day, data[0].km, far, bounds)[0] for bounds in data[1]]
+    timetable, combinations = data
+    return [fleet for fleet, *_ in peers.sweep(columns(timetable), timetable.km, combinations)]
 
+
+def on_dag(successors, dag):
+    arcs, count = dag
+    return successors(*arcs.T, count)
+
+
+FLOWS = {"OR-Tools max flow": peers.ortools_flow, "SciPy max flow": peers.scipy_flow}
+STAY_PEERS = {"NumPy, running deficit": partial(peers.first_in_first_out, STAY)}
+MOVE_PEERS = {name: partial(peers.along_timelines, flow, MOVE) for name, flow in FLOWS.items()}
+DAG_PEERS = {name: partial(on_dag, partial(peers.along_arcs, flow)) for name, flow in FLOWS.items()}
+# SciPy's matching does not finish the timetable's graph in five minutes.
+RANDOM_DAG_PEERS = DAG_PEERS | {"SciPy matching": partial(on_dag, peers.scipy_matching)}
 
 CASES = [
     Case(
         f"fleet, {city}, {kind}",
         lambda city=city: columns(problem(city)),
         partial(fleet, bounds),
-        {"NumPy + igraph": partial(peer_fleet, bounds)},
+        rivals,
         "30×",
+        agree=one_rake_for_each_last_service,
     )
     for city in ("New York", "Mexico City")
-    for kind, bounds in [("no empty runs", STAY), ("empty runs to 10 km", MOVE)]
+    for kind, bounds, rivals in [
+        ("no empty runs", STAY, STAY_PEERS),
+        ("empty runs to 10 km", MOVE, MOVE_PEERS),
+    ]
 ]
 CASES += [
     Case(
         f"path cover, {kind} DAG, a million arcs",
         make,
         lambda dag: len(path_cover(*dag)),
-        {name: lambda dag, run=run: run(*dag[0].T, dag[1]) for name, run in rivals.items()},
+        rivals,
         "2×",
+        agree=one_rake_for_each_last_service,
         pair=(partial(make, small), None),
     )
     for kind, make, small, rivals in [
-        # SciPy does not finish the timetable's graph in five minutes.
-        ("timetable", timetable_dag, 1350, {"igraph": peers.igraph_cover}),
-        ("random", random_dag, 20_000, {"igraph": peers.igraph_cover, "SciPy": peers.scipy_cover}),
+        ("timetable", timetable_dag, 1350, DAG_PEERS),
+        ("random", random_dag, 20_000, RANDOM_DAG_PEERS),
     ]
 ]
 CASES += [
@@ -199,18 +215,23 @@ CASES += [
         f"fleet, a million services, {kind}",
         partial(synthetic, 1_000_000),
         partial(fleet, bounds),
-        target="growth 15×, 1 GB",
+        rivals,
+        "growth 15×, 1 GB",
+        agree=one_rake_for_each_last_service,
         pair=(partial(synthetic, 100_000), None),
         slow=bounds is MOVE,
     )
-    for kind, bounds in [("no empty runs", STAY), ("empty runs to 10 km", MOVE)]
+    for kind, bounds, rivals in [
+        ("no empty runs", STAY, STAY_PEERS),
+        ("empty runs to 10 km", MOVE, {}),
+    ]
 ]
 CASES += [
     Case(
         f"sweep of 44,352, {name}",
         partial(study, name),
         lambda data: grid_of(rakes.sweep(data[0])).measures["fleet"][SAMPLE].tolist(),
-        {"NumPy + igraph": peer_sweep},
+        {"OR-Tools max flow, both cores": peer_sweep},
         "50×, 500 MB",
         peer_factor=44_352 / len(SAMPLE),
     )

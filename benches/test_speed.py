@@ -8,10 +8,10 @@ import pytest
 from benches.harness import cases, peak_mb
 
 
-def best_of(run, data, seconds=2.0):
-    """The least time of several runs, or of one if it is slow, and the result."""
+def best_of(run, data, seconds=2.0, least=1):
+    """The least time of as many runs as fit the seconds, and the result."""
     times = []
-    while not times or (sum(times) < seconds and len(times) < 30):
+    while len(times) < least or (sum(times) < seconds and len(times) < 30):
         start = time.perf_counter()
         result = run(data)
         times.append(time.perf_counter() - start)
@@ -29,7 +29,8 @@ def test_speed(name, benchmark, rows):
     once = benchmark.stats.stats.min
     row = {"case": name, "ours": once, "target": case.target, "remark": case.remark(result)}
     for peer, run in case.peers.items():
-        seconds, theirs = best_of(run, data)
+        # A peer's first run pays for its imports and its workers.
+        seconds, theirs = best_of(run, data, least=1 if case.slow else 2)
         assert case.agree(result, theirs), peer
         if seconds * case.peer_factor < row.get("theirs", float("inf")):
             row |= {

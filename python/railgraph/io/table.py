@@ -120,9 +120,17 @@ class Table:
 
     def find(self, name: str, known: Sequence[str]) -> Ints:
         """Each row's position in ``known``, or -1."""
+        if self[name].values is known or not len(self):
+            return self[name].codes
         index = {text: at for at, text in enumerate(known)}
         by_value = np.array([index.get(text, -1) for text in self[name].values], np.int32)
         return by_value[self[name].codes]
+
+    def among(self, name: str, known: list[str]) -> Self:
+        """The rows whose value is known. Finding them in that very list again takes no time."""
+        position = self.find(name, known)
+        table = replace(self, columns={**self.columns, name: Column(position, known)})
+        return table if (position >= 0).all() else table.take(position >= 0)
 
     def lookup(self, name: str, known: Sequence[str], what: str, *, blank: bool = False) -> Ints:
         """Each row's position in ``known``, whose description is ``what``; a blank is -1."""

@@ -41,7 +41,7 @@ class Trips:
         )
         route = table.lookup("route_id", routes.ids, "in routes.txt")
         self.table = table.take(matters[route])
-        self.ids = self.table.ids("trip_id")
+        self.ids = list(self.table.ids("trip_id"))
         self.route = route[matters[route]]
         self.mode = modes[self.route]
         self.chosen = routes.chosen[self.route]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 
@@ -28,6 +29,8 @@ from railgraph.timetable.stations import Merges, Stops, read_stops
 def from_feed(feed: Source, selection: Selection, merge: Merges, encoding: str | None) -> Services:
     """The chosen routes' trips on one date."""
     feed.prefetch("stop_times.txt")
+    # NumPy loads this at its first `unique`. Now it costs nothing, as the calls are being unpacked.
+    import_module("numpy.ma")
     routes = read_routes(
         feed, selection.routes, selection.route_types, selection.agencies, selection.pool_by
     )

@@ -57,7 +57,7 @@ def _time(calls: Table, own: str, other: str) -> Ints:
     return time
 
 
-def calls_table(feed: Source, trip_ids: Sequence[str]) -> Table:
+def calls_table(feed: Source, trip_ids: list[str]) -> Table:
     """The rows of these trips, as text."""
     names = set(trip_ids)
     table = feed.table(
@@ -66,8 +66,7 @@ def calls_table(feed: Source, trip_ids: Sequence[str]) -> Table:
         ["arrival_time", "departure_time", "shape_dist_traveled"],
         spare={"trip_id": lambda name: name not in names},
     )
-    keep = table.find("trip_id", trip_ids) >= 0
-    return table if keep.all() else table.take(keep)
+    return table.among("trip_id", trip_ids)
 
 
 def in_order(table: Table, trip_ids: Sequence[str]) -> Calls:

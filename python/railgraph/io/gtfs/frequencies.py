@@ -16,7 +16,7 @@ MAX_RUNS = 10_000_000
 
 def windows_table(feed: Source, trip_ids: Sequence[str], wanted: Bools) -> Table:
     """The rows of the wanted trips, as text."""
-    names = named(trip_ids, np.flatnonzero(wanted))
+    names = named(trip_ids, np.flatnonzero(wanted)) if "frequencies" in feed else []
     known = set(names)
     columns = ["trip_id", "start_time", "end_time", "headway_secs"]
     table = feed.optional("frequencies", columns, spare={"trip_id": lambda name: name not in known})

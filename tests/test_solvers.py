@@ -1,6 +1,9 @@
 """Every planner with every solver that the manual lists, and what is believed of a solver."""
 
+import json
 import math
+import subprocess
+import sys
 import time
 from importlib import import_module
 
@@ -44,6 +47,12 @@ def test_every_solver_proves_the_same_optimum(case, solver):
     assert (plan.status, plan.objective) == ("optimal", optimum)
     plain = planner.formulate(problem, **settings).solve(solver=solver, time_limit_s=20)
     assert (plain.status, plain.objective) == ("optimal", optimum)
+
+
+def test_no_solver_prints_among_the_json(solver):
+    arguments = ["deadhead", example("chongqing-line-3"), "--max-switches", "3", "--json"]
+    command = [sys.executable, "-m", "railgraph", *arguments, "--solver", solver]
+    assert json.loads(subprocess.check_output(command))["status"] == "optimal"
 
 
 def market_split(misses_allowed):

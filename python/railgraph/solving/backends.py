@@ -4,6 +4,7 @@ import math
 import threading
 import warnings
 from collections.abc import Mapping
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,8 @@ def _ask_cvxpy(form: StandardForm, limits: Limits, highs: Mapping[str, Any]) -> 
     options = _options(limits, integer, highs)
     gap = limits.gap if options else _USUAL_GAP
     try:
+        if limits.solver == "GUROBI":
+            options["env"] = _quiet_gurobi()
         raw = chain.solve_via_data(problem, data, solver_opts=options)
         result = chain.invert(raw, inverse)
     except Exception as error:
@@ -72,6 +75,11 @@ def _ask_cvxpy(form: StandardForm, limits: Limits, highs: Mapping[str, Any]) -> 
     return Answer(
         "optimal" if solved else "stopped", point, bound=-math.inf if bound is None else bound
     )
+
+
+def _quiet_gurobi() -> Any:
+    """The default environment prints its licence among the results, and is not safe in threads."""
+    return import_module("gurobipy").Env(params={"OutputFlag": 0})
 
 
 def _stopped_at_gap(solver: str, stats: Any) -> bool:

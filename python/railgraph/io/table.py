@@ -37,6 +37,10 @@ class Column:
         """The value in the row at this position."""
         return self.values[self.codes[at]]
 
+    def used(self) -> list[int]:
+        """The codes that some row has."""
+        return np.flatnonzero(np.bincount(self.codes)).tolist()
+
     def tidied(self) -> "Column":
         """The column with one spelling for each value."""
         merged = Column.of(map(cells.tidy, self.values))
@@ -89,7 +93,7 @@ class Table:
     def present(self, name: str) -> set[str]:
         """The values that the rows have."""
         column = self[name]
-        return {column.values[code] for code in np.flatnonzero(np.bincount(column.codes)).tolist()}
+        return {column.values[code] for code in column.used()}
 
     def texts(self, name: str, *, blank: bool = False) -> list[str]:
         """The column as text."""
@@ -213,8 +217,7 @@ class Table:
 
 def _split_dates(column: Column) -> dict[int, tuple[int | None, str]]:
     """By code, the day and the time of day of each value that some row has."""
-    used = np.flatnonzero(np.bincount(column.codes)).tolist()
-    return {code: cells.split_date(column.values[code]) for code in used}
+    return {code: cells.split_date(column.values[code]) for code in column.used()}
 
 
 def _seconds(

@@ -7,7 +7,7 @@ from importlib import import_module
 
 import numpy as np
 
-from railgraph.base.arrays import Ints, counted_off, sums
+from railgraph.base.arrays import Ints, counted_off, ends_of_runs, starts_of_runs, sums
 from railgraph.errors import InputError
 from railgraph.io.cells import clock
 from railgraph.io.frames import named
@@ -117,8 +117,9 @@ def _originals(day: Day) -> Ints:
     trip = day.runs.trip
     keys = np.array([stop[calls.first(trip)], *_times(day)])
     order = np.lexsort(keys)
-    like_next = (keys[:, order[1:]] == keys[:, order[:-1]]).all(axis=0)
-    suspects = np.union1d(order[1:][like_next], order[:-1][like_next])
+    in_order = keys[:, order]
+    alone = starts_of_runs(*in_order) & ends_of_runs(*in_order)
+    suspects = np.sort(order[~alone])
     alike = defaultdict(list)
     for run in suspects.tolist():
         own_stops = stop[calls.offsets[trip[run]] : calls.offsets[trip[run] + 1]]

@@ -33,11 +33,15 @@ def station_names(runs: Runs) -> Mapping[str, str]:
     return runs._station_names  # noqa: SLF001
 
 
-def station_label(runs: Runs, station: int) -> str:
+def label(station_id: str, names: Mapping[str, str]) -> str:
     """A station as people know it: a feed's ids mean little without their names."""
-    station_id = runs.stations[station]
-    name = station_names(runs).get(station_id, station_id)
+    name = names.get(station_id, station_id)
     return station_id if name == station_id else f"{name} ({station_id})"
+
+
+def station_label(runs: Runs, station: int) -> str:
+    """The :func:`label` of one of the runs' stations."""
+    return label(runs.stations[station], station_names(runs))
 
 
 def run_columns(runs: Runs) -> dict[str, list[str]]:

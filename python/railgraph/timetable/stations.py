@@ -10,6 +10,7 @@ from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.base.validate import names
 from railgraph.errors import InputError
 from railgraph.io.source import Source
+from railgraph.timetable.runs import label
 
 Merges = Sequence[Sequence[str]] | Mapping[str, str]
 
@@ -30,8 +31,7 @@ class Stops:
 
     def label(self, stop: int) -> str:
         """The stop's name and id."""
-        name = self.names.get(self.ids[stop])
-        return self.ids[stop] if name in (None, self.ids[stop]) else f"{name} ({self.ids[stop]})"
+        return label(self.ids[stop], self.names)
 
 
 def read_stops(feed: Source, used: Collection[str], merge: Merges) -> Stops:

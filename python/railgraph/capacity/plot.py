@@ -12,6 +12,7 @@ from railgraph.capacity.design import Design
 from railgraph.capacity.plan import Plan, design_of
 from railgraph.capacity.problem import Problem, shortest_km
 from railgraph.results.axes import axes, label
+from railgraph.results.fonts import legible
 from railgraph.results.report import Pictures, pictures
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.collections import LineCollection
 
 
+@legible
 def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     """Width and size are tracks and platforms, and colour is utilisation. Vehicles keep right."""
     ax = axes(ax)

@@ -9,6 +9,7 @@ import numpy as np
 
 from railgraph.circulation.plan import Plan, stock_of
 from railgraph.results.axes import axes, clock_axis, colour, label, label_rows, side_legend
+from railgraph.results.fonts import legible
 from railgraph.results.report import Pictures, pictures
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ _MOST_IN_LEGEND = 10
 _MARGIN_S = 900
 
 
+@legible
 def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     """Each unit's legs through the day, coloured by the station they leave."""
     ax = axes(ax)
@@ -40,6 +42,7 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@legible
 def plot_stock(plan: Plan, ax: Axes | None = None) -> Axes:
     """The units that stand ready at each station through the day, stacked."""
     from matplotlib.ticker import AutoLocator

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from railgraph.deadhead.plan import Plan, dispatch_of
 from railgraph.errors import InputError
 from railgraph.results.axes import axes, clock_axis, colour, label, label_rows, side_legend
+from railgraph.results.fonts import legible
 from railgraph.results.report import Pictures, pictures
 
 if TYPE_CHECKING:
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 _MOST_NAMED = 60
 
 
+@legible
 def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     """Each train from its depot to its origin, and its wait there, coloured by depot."""
     dispatch = dispatch_of(plan)

@@ -13,6 +13,7 @@ from railgraph.fleet.plan import Operation, Plan, operations_of
 from railgraph.fleet.problem import Problem
 from railgraph.lines.plan import scenario_number
 from railgraph.results.axes import axes, colour, label, label_rows, side_legend
+from railgraph.results.fonts import legible
 from railgraph.results.report import Pictures, pictures
 
 if TYPE_CHECKING:
@@ -31,6 +32,7 @@ class _Layout:
         return self.row[line] + (-0.15 if outward else 0.15)
 
 
+@legible
 def plot(plan: Plan, ax: Axes | None = None, *, scenario: str | None = None) -> Axes:
     """The service network: a ring per line, as wide as its trains, and the shunting moves used."""
     ax = axes(ax)
@@ -111,6 +113,7 @@ def _draw_shunting(ax: Axes, problem: Problem, operation: Operation, layout: _La
             ax.annotate("", end, start, arrowprops=arrow)
 
 
+@legible
 def plot_line(
     plan: Plan, line: str, ax: Axes | None = None, *, scenario: str | None = None
 ) -> Axes:

@@ -11,6 +11,7 @@ from railgraph.base.arrays import Ints
 from railgraph.pods.plan import Plan, itineraries_of
 from railgraph.pods.problem import Problem, travel_times
 from railgraph.results.axes import axes, colour, label, label_rows, side_legend
+from railgraph.results.fonts import legible
 from railgraph.results.report import Pictures, pictures
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ _FEW_CARRIERS = 10
 _FEW_REQUESTS = 40
 
 
+@legible
 def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     """Each carrier's path: heavy with a pod on board, dashed on an empty run."""
     ax = axes(ax)

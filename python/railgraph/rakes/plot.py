@@ -13,6 +13,7 @@ from railgraph.rakes.grid import BOUNDS
 from railgraph.rakes.plan import Plan, chains_of
 from railgraph.rakes.tradeoffs import Sweep, grid_of
 from railgraph.results.axes import axes, clock_axis, label_rows, side_legend
+from railgraph.results.fonts import legible
 from railgraph.results.report import Pictures, pictures
 from railgraph.timetable.runs import running
 
@@ -24,6 +25,7 @@ _DARK = "#1f5f99"
 _ORANGE = "#d9541e"
 
 
+@legible
 def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     """A Gantt chart: one row per rake, with its services and empty runs."""
     ax = axes(ax)
@@ -54,6 +56,7 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@legible
 def plot_running(plan: Plan, ax: Axes | None = None) -> Axes:
     """The number of services running through the day, under the rakes out and the fleet."""
     ax = axes(ax)
@@ -70,6 +73,7 @@ def plot_running(plan: Plan, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@legible
 def plot_fronts(
     sweep: Sweep, ax: Axes | None = None, *, x: str = "fleet", y: str | None = None
 ) -> Axes:
@@ -93,6 +97,7 @@ def plot_fronts(
     return ax
 
 
+@legible
 def plot_bound(sweep: Sweep, bound: str, ax: Axes | None = None) -> Axes:
     """The least, median and largest fleet at each value of one bound, over the other three."""
     ax = axes(ax)

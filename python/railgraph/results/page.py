@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import base64
 import io
+import warnings
 from collections.abc import Callable, Mapping
 from html import escape
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
+
+from railgraph.results.fonts import FontWarning, foreign_letters
 
 if TYPE_CHECKING:
     import polars as pl
@@ -33,7 +36,7 @@ def document(
 ) -> str:
     """One page that needs no other file, no script and no network."""
     if find_spec("matplotlib"):
-        drawn = "".join(_picture(caption, draw) for caption, draw in pictures.items())
+        drawn = _pictures(pictures)
     elif pictures:
         drawn = "<p>Install railgraph with its <code>plot</code> extra to get pictures here.</p>"
     else:
@@ -62,14 +65,36 @@ def _figures(figures: Mapping[str, str]) -> str:
     return f"<table>{''.join(rows)}</table>"
 
 
+def _pictures(pictures: Mapping[str, Callable[[Axes], object]]) -> str:
+    """The pictures, and once what font is missing."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", FontWarning)
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        drawn = "".join(_picture(caption, draw) for caption, draw in pictures.items())
+    for category, message in {each.category: str(each.message) for each in caught}.items():
+        warnings.warn(message, category, stacklevel=2)
+        if category is FontWarning:
+            drawn += f"<p>If names show as boxes: {escape(message)}.</p>"
+    return drawn
+
+
 def _picture(caption: str, draw: Callable[[Axes], object]) -> str:
+    """A PNG; or, for other scripts, an SVG whose text the browser sets in its own fonts."""
+    from matplotlib import rc_context
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(10.5, 6), layout="constrained")
-    png = io.BytesIO()
-    draw(figure.add_subplot())
-    figure.savefig(png, format="png", dpi=110, metadata={"Software": None})
-    source = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
+    ax = figure.add_subplot()
+    image = io.BytesIO()
+    draw(ax)
+    if foreign_letters(ax):
+        kind = "svg+xml"
+        with rc_context({"svg.fonttype": "none", "svg.hashsalt": "railgraph"}):
+            figure.savefig(image, format="svg", metadata={"Creator": None, "Date": None})
+    else:
+        kind = "png"
+        figure.savefig(image, format="png", dpi=110, metadata={"Software": None})
+    source = f"data:image/{kind};base64,{base64.b64encode(image.getvalue()).decode()}"
     return f'<h2>{escape(caption)}</h2><img alt="{escape(caption)}" src="{source}">'
 
 

@@ -14,12 +14,14 @@ from railgraph.circulation.trips.regular import Regular
 from railgraph.lines.plan import scenario_number
 from railgraph.lines.units import train_text
 from railgraph.results.axes import axes, clock_axis, colour, label, label_rows, side_legend
+from railgraph.results.fonts import legible
 from railgraph.results.report import Pictures, pictures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+@legible
 def plot(plan: Plan, ax: Axes | None = None, *, scenario: str | None = None) -> Axes:
     """Every trip in time and distance, coloured by composition; the representative ones are solid."""
     ax = axes(ax)

@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from railgraph import InputError, InputWarning, LimitError, rakes
 from railgraph.io import parse
+from railgraph.io.headers import Wanted
 
 CLEAN = "service,origin,destination,departure,arrival,km\n"
 CLEAN += "007,Zürich,NA,07:30,08:00,12.5\n7,NA,Zürich,23:50,24:10,1250\n"
@@ -125,8 +126,7 @@ def test_frames_dicts_and_records():
     ("old", "new", "message"),
     [
         ("07:30", "7.3O", 'Services.CSV, row 2: departure "7.3O" is not a time; write 07:30'),
-        ("07:30", "730", 'departure "730" is not a time'),
-        ("24:10", "00:10", 'row 3: arrival "00:10" is before the departure.*write 24:10:00'),
+        ("24:10", "23:10", 'row 3: arrival "23:10" is before the departure.*write 47:10:00'),
         ("12.5", "12,5", 'row 2: "5" stands past the header'),
         ("12.5", '"1,234"', "could be a fraction or thousands"),
         ("12.5", "nan", 'km "nan" is not a number'),
@@ -134,7 +134,7 @@ def test_frames_dicts_and_records():
         ("\n7,", "\n007,", 'row 3: service "007" is already in row 2'),
         ("NA,07", ",07", "row 2: destination is blank"),
         ("NA,07", '"NA,07', "row 2: a quote opens"),
-        ("origin", "from", "no column origin; the header has service, from"),
+        ("origin", "whence", "no column origin; the header has service, whence"),
         (",km", ",Origin", "origin stands twice"),
         (CLEAN, "", "it is empty"),
         (CLEAN[CLEAN.index("\n") :], "", "no rows"),
@@ -162,7 +162,7 @@ def test_size_limits_hold_for_files_and_for_what_a_zip_unpacks_to(saved, monkeyp
 def test_the_tokenizer_reads_what_the_csv_module_writes(cells, quoting):
     text = io.StringIO()
     csv.writer(text, quoting=quoting).writerows([("x", "y"), *cells])
-    table = parse.from_text(text.getvalue().encode(), "t", parse.Wanted(["x", "y"]))
+    table = parse.from_text(text.getvalue().encode(), "t", Wanted(["x", "y"]))
     expected = [(x.strip(), y.strip()) for x, y in cells if (x + y).strip()]
     assert (
         list(zip(table.texts("x", blank=True), table.texts("y", blank=True), strict=True))

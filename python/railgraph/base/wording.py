@@ -21,5 +21,20 @@ def suggestion(text: str, known: Sequence[str], likeness: float = 0.75) -> str:
     """``; did you mean "x"?`` if a known name is that like the text, else nothing."""
     import difflib
 
-    close = difflib.get_close_matches(text[:100], known[:5000], 1, likeness)
-    return f'; did you mean "{close[0]}"?' if close else ""
+    by_form = {folded(name): name for name in known[:5000]}
+    close = difflib.get_close_matches(folded(text[:100]), by_form, 1, likeness)
+    return f'; did you mean "{by_form[close[0]]}"?' if close else ""
+
+
+def folded(text: str) -> str:
+    """The text without case and spaces."""
+    return "".join(text.casefold().split())
+
+
+def resembles(name: str, known: str) -> bool:
+    """Whether a name is nearly the known one, or is that with a word or a number added."""
+    import difflib
+
+    parts = "".join(letter if letter.isalpha() else " " for letter in name).split()
+    holds_it = f"_{known}_" in f"_{'_'.join(parts)}_"
+    return holds_it or difflib.SequenceMatcher(None, name[:100], known).ratio() >= 0.8

@@ -13,6 +13,7 @@ from railgraph.capacity.traffic import Flows, Traffic
 from railgraph.graph.paths import from_owners
 from railgraph.io.source import Input, Source
 from railgraph.io.table import Table
+from railgraph.results.report import noted
 
 
 @forwards_to(Settings)
@@ -25,7 +26,8 @@ def read_plan(problem: Problem, source: Input, **settings: Unpack[SettingKeyword
     tracks = _tracks(problem, tables)
     platforms = _platforms(problem, tables)
     flows = _flows(problem, tables)
-    return designed(Design(Traffic(problem, Settings(**settings)), flows, tracks, platforms))
+    plan = designed(Design(Traffic(problem, Settings(**settings)), flows, tracks, platforms))
+    return noted(plan, tables.notes())
 
 
 def _tracks(problem: Problem, tables: Source) -> Floats:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from railgraph.capacity.design import Design
-from railgraph.capacity.problem import Problem, Settings
+from railgraph.capacity.problem import Problem, Settings, matrix_rows_of
 from railgraph.capacity.traffic import route_km, route_stops
 from railgraph.io.frames import frame, named
 from railgraph.results.result import Result
@@ -138,6 +138,8 @@ class Plan(Result):
             "Service": f"{vehicles} from a fleet of {each['fleet']:,.0f}; {running}",
             "Passengers": f"{each['carried']:,.0f} carried, {each['unserved']:,.0f} unserved",
         }
+        if rows := matrix_rows_of(self.problem):
+            figures["Demand"] = f"a matrix whose rows are the {rows} (see --matrix-rows)"
         saving = self._saving_min()
         if saving is not None:
             way = "faster" if saving >= 0 else "slower"

@@ -38,6 +38,8 @@ class Problem:
     passengers: Floats
     today_min: Floats
     source: Path | None = None
+    notes: tuple[str, ...] = ()
+    _matrix_rows: str | None = None
 
     def __post_init__(self) -> None:
         freeze(self)
@@ -158,3 +160,8 @@ class SettingKeywords(TypedDict, total=False):
     track_km_cost: float
     platform_cost: float
     seat_km_cost: float
+
+
+def matrix_rows_of(problem: Problem) -> str | None:
+    """What the rows were, if the demand was read from a matrix."""
+    return problem._matrix_rows  # noqa: SLF001

@@ -5,21 +5,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Floats
+from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.base.validate import choice
+from railgraph.capacity.demand import MATRIX_ROWS, read_demand
 from railgraph.capacity.problem import EXISTING, Problem, shortest_km
-from railgraph.errors import InputError
-from railgraph.io.parse import key
-from railgraph.io.source import Input, Source
-from railgraph.io.table import Column, Table
+from railgraph.io.source import Columns, Input, Source
+from railgraph.io.table import Table
 from railgraph.timetable.links import read_network
 
 _MAX_STATIONS = 2000
+_OF_STATIONS = ("lat", "lon", "x_km", "y_km", "platforms", "existing")
 _KM_PER_DEGREE = 111.2
-_LIST = ("origin", "destination", "passengers")
 
 
-def read(source: Input, *, existing: str = "paid", encoding: str | None = None) -> Problem:
+def read(
+    source: Input,
+    *,
+    existing: str = "paid",
+    matrix_rows: str | None = None,
+    columns: Columns = None,
+    encoding: str | None = None,
+) -> Problem:
     """Read ``links`` and ``demand``, a list or a square matrix, and optionally ``stations``.
 
     Parameters
@@ -29,29 +35,29 @@ def read(source: Input, *, existing: str = "paid", encoding: str | None = None) 
     existing
         What the columns ``tracks`` and ``platforms`` mean in rows that do not say: ``paid`` for and
         open to more, or ``fixed``.
+    matrix_rows
+        Whether a matrix's rows are ``origins`` or ``destinations``. By default its labels decide,
+        and without any they are origins.
+    columns
+        By heading, the column that it is; ``""`` for none.
     encoding
         The code page of files that are not Unicode.
     """
-    tables = Source(source, encoding)
+    tables = Source(source, encoding, columns=columns)
     existing = choice("existing", existing, EXISTING)
+    choice("matrix_rows", matrix_rows or "origins", MATRIX_ROWS)
     links = tables.table("links", ["from", "to", "km"], ["tracks", "existing"])
-    places = tables.optional(
-        "stations", ["station"], ["lat", "lon", "x_km", "y_km", "platforms", "existing"]
-    )
+    places = tables.optional("stations", ["station"], _OF_STATIONS)
     network = read_network(places, links, _MAX_STATIONS)
     stations = network.stations
     if not len(places):
         places = Table("stations", np.arange(len(stations)), {})
-    demand = _as_list(tables, stations)
-    demand.distinct("origin", "destination")
-    origin = demand.lookup("origin", stations, "a station")
-    destination = demand.lookup("destination", stations, "a station")
-    passengers = demand.numbers("passengers", most=1e7)
-    wanted = passengers > 0
-    demand.refuse(wanted & (origin == destination), "destination", "is also the origin")
-    fixed = _fixed(places, "platforms", existing)
-    platforms = places.integers("platforms", default=0, most=1e5)
-    places.refuse(fixed & (platforms == 0), "platforms", "is fixed, and a station has at least one")
+    demand, matrix_rows = read_demand(tables, stations, matrix_rows)
+    demand = _between_stations(demand, stations)
+    origin = demand.find("origin", stations)
+    destination = demand.find("destination", stations)
+    passengers = _passengers(demand)
+    platforms, fixed = _platforms(places, existing)
     problem = Problem(
         stations=stations,
         position_km=_positions(places),
@@ -63,12 +69,41 @@ def read(source: Input, *, existing: str = "paid", encoding: str | None = None) 
         tracks_fixed=_fixed(links, "tracks", existing)[network.row],
         pairs=np.column_stack([origin, destination]),
         passengers=passengers,
+        _matrix_rows=matrix_rows,
         today_min=demand.numbers("today_min", default=math.nan),
         source=tables.path,
+        notes=tables.notes(),
     )
-    apart = wanted & np.isinf(shortest_km(problem)[origin, destination])
+    apart = (passengers > 0) & np.isinf(shortest_km(problem)[origin, destination])
     demand.refuse(apart, "destination", lambda at: f"has no track from {stations[origin[at]]}")
     return problem
+
+
+def _platforms(places: Table, existing: str) -> tuple[Ints, Bools]:
+    """How many each station has, and whether that is fixed."""
+    fixed = _fixed(places, "platforms", existing)
+    platforms = places.integers("platforms", default=0, most=1e5)
+    places.refuse(fixed & (platforms == 0), "platforms", "is fixed, and a station has at least one")
+    return platforms, fixed
+
+
+def _passengers(demand: Table) -> Floats:
+    return demand.numbers("passengers", most=1e7, counts=True)
+
+
+def _between_stations(demand: Table, stations: Sequence[str]) -> Table:
+    """Leave out those who leave where they entered, as gate counts have some."""
+    demand.distinct("origin", "destination")
+    origin = demand.lookup("origin", stations, "a station")
+    destination = demand.lookup("destination", stations, "a station")
+    passengers = _passengers(demand)
+    staying = (origin == destination) & (passengers > 0)
+    if staying.any():
+        demand.note(
+            f"{passengers[staying].sum():,.10g} passengers end where they start, and are left out; "
+            f"the first are in row {demand.rows[staying][0]}."
+        )
+    return demand.take(~staying)
 
 
 def _fixed(table: Table, column: str, default: str) -> Bools:
@@ -85,25 +120,3 @@ def _positions(table: Table) -> Floats:
     longitude = table.numbers("lon", default=math.nan, least=-180, most=180)
     narrowing = np.cos(np.radians(np.nan_to_num(latitude).mean()))
     return _KM_PER_DEGREE * np.column_stack([longitude * narrowing, latitude])
-
-
-def _as_list(tables: Source, stations: Sequence[str]) -> Table:
-    """In a matrix, the first column has the origins and every other is headed by a destination."""
-    station_keys = [key(station) for station in stations]
-    table = tables.table("demand", [], None, hints=[*_LIST, *station_keys])
-    is_list = len(table.columns.keys() & set(_LIST)) > 1
-    if is_list or table.columns.keys().isdisjoint(station_keys):
-        return tables.table("demand", _LIST, ["today_min"])
-    first, *others = table.columns
-    destinations = [table.headings[column] for column in others]
-    for heading in destinations:
-        if heading not in stations:
-            raise InputError(f'the heading "{heading}" is not a station', table.name)
-    cells = [text for column in others for text in table.texts(column, blank=True)]
-    destination, row = np.divmod(np.arange(len(cells)), len(table))
-    columns = {
-        "origin": table.take(row)[first],
-        "destination": Column(destination, destinations),
-        "passengers": Column.of("0" if text in ("", "-") else text for text in cells),
-    }
-    return Table(table.name, table.rows[row], columns, table.delimiter)

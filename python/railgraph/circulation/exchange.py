@@ -9,7 +9,9 @@ from railgraph.circulation.plan import Plan, composed
 from railgraph.circulation.problem import Problem, SettingKeywords, Settings, leg_text
 from railgraph.errors import InputError
 from railgraph.io.source import Source
+from railgraph.io.time_columns import read_times
 from railgraph.lines.units import read_fleet, read_trains
+from railgraph.results.report import noted
 
 
 @forwards_to(Settings)
@@ -21,7 +23,7 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
     known = zip(problem.trains, problem.departure_s.tolist(), strict=True)
     index = {key: at for at, key in enumerate(known)}
     trains = table.texts("train")
-    (departures,) = table.times("departure")
+    (departures,) = read_times(table, "departure")
     legs = np.array([index.get(key, -1) for key in zip(trains, departures.tolist(), strict=True)])
     table.refuse(legs < 0, "train", "has no leg that departs then")
     absent = np.setdiff1d(np.arange(len(problem.trains)), legs)
@@ -31,4 +33,5 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
     for leg, train in zip(legs, read_trains(table, "composition", problem.units), strict=True):
         counts[leg] = np.bincount(np.array(train, int), minlength=len(problem.units))
     fleet = np.array(read_fleet(tables, problem.units)) if "fleet" in tables else None
-    return composed(problem, Settings(**settings), counts, fleet)
+    plan = composed(problem, Settings(**settings), counts, fleet)
+    return noted(plan, tables.notes())

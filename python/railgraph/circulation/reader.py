@@ -7,15 +7,22 @@ import numpy as np
 from railgraph.base.validate import choice, names
 from railgraph.circulation.problem import Problem
 from railgraph.errors import InputError
-from railgraph.io.source import Input, opened
+from railgraph.io.source import Columns, Input, Source, opened
 from railgraph.io.table import Table
 from railgraph.lines.units import read_unit_types, unit_names
+from railgraph.timetable.layouts import legs_table
 from railgraph.timetable.runs import Runs
 from railgraph.timetable.tables import read_runs
 
+_CLASSES = ("seats", "seats_*")
+
 
 def read(
-    source: Input, *, units: Sequence[str] | None = None, encoding: str | None = None
+    source: Input,
+    *,
+    units: Sequence[str] | None = None,
+    columns: Columns = None,
+    encoding: str | None = None,
 ) -> Problem:
     """Read ``legs`` and ``units``, both with a column ``seats`` or one ``seats_NAME`` per class.
 
@@ -25,12 +32,15 @@ def read(
         A folder, a workbook or a dict of tables.
     units
         Keep only these unit types.
+    columns
+        By heading, the column that it is; ``""`` for none.
     encoding
         The code page of files that are not Unicode.
     """
-    tables = opened(source, encoding)
-    legs = tables.table("legs", ["train", "from", "departure", "to", "arrival"], None)
-    stock = tables.table("units", ["unit", "carriages", "price"], None)
+    tables = opened(source, encoding, columns=columns)
+    legs = _legs(tables)
+    seats = ["seats"] if "seats" in legs.columns else []
+    stock = tables.table("units", ["unit", "carriages", "price", *seats], ["family", *_CLASSES])
     classes = _seat_classes(legs, stock)
     offered = unit_names(stock)
     if units is not None:
@@ -46,16 +56,26 @@ def read(
         arrival_s=runs.arrival_s,
         classes=classes,
         trains=tuple(legs.texts("train")),
-        demand=np.column_stack([legs.numbers(name, most=1e6) for name in classes]),
+        demand=np.column_stack([legs.numbers(name, most=1e6, counts=True) for name in classes]),
         units=types.names,
-        seats=np.column_stack([stock.numbers(name, most=1e6) for name in classes]),
+        seats=np.column_stack([stock.numbers(name, most=1e6, counts=True) for name in classes]),
         carriages=types.carriages,
         family=types.family,
         price=types.price,
         source=tables.path,
+        notes=tables.notes(),
         _file=legs.name,
         _rows=tuple(legs.rows.tolist()),
     )
+
+
+def _legs(tables: Source) -> Table:
+    """Without classes the column ``seats`` is required, and so it may go by another name."""
+    with tables.trial():
+        has_seats = any(
+            name.startswith("seats") for name in legs_table(tables, [], _CLASSES).columns
+        )
+    return legs_table(tables, [] if has_seats else ["seats"], _CLASSES)
 
 
 def _seat_classes(legs: Table, stock: Table) -> tuple[str, ...]:

@@ -52,7 +52,8 @@ def _report(error: RailgraphError, as_json: bool) -> None:
     if not isinstance(error, NoPlanError):
         click.echo(f"error: {error}", err=True)
         return
+    notes = getattr(error, "__notes__", [])
     if as_json:
-        content = {"status": status_of(error), "message": str(error)}
+        content = {"status": status_of(error), "message": str(error), "notes": notes}
         echo_json(content | {"objective": None, "bound": None, "gap": None})
-    click.echo(f"no plan: {error}", err=True)
+    click.echo("\n".join([f"no plan: {error}", *(f"note: {note}" for note in notes)]), err=True)

@@ -29,7 +29,7 @@ def command(**flags: Any) -> None:
     from railgraph import rakes
 
     problem = rakes.read(**take(flags, *READING))
-    output = take_output(flags, problem.source)
+    output = take_output(flags, problem)
     result = rakes.audit(problem, **flags)
     emit(result, **output)
     sys.exit(0 if result.sufficient else 1)

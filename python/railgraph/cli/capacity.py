@@ -3,10 +3,10 @@
 from typing import Any
 
 from railgraph.cli.options import (
-    ENCODING,
     OUTPUT,
     SOLVING,
     STUDY_VALUES,
+    TABLES,
     Needs,
     amount,
     declare,
@@ -26,7 +26,12 @@ _READING = (
     one_of(
         "--existing", ("paid", "fixed"), "What the input's tracks and platforms are. Default paid."
     ),
-    ENCODING,
+    one_of(
+        "--matrix-rows",
+        ("origins", "destinations"),
+        "What the rows of a demand matrix are. Default as labelled, or origins.",
+    ),
+    *TABLES,
 )
 _BY_SIZE = tuple(
     option(f"--{name}", "LIST", series(), "For the vehicle-size study, one per size.")
@@ -67,7 +72,7 @@ def command(study: str | None = None, values: str = "", **flags: Any) -> None:
     from railgraph import capacity
 
     problem = capacity.read(**take(flags, *_READING))
-    output = take_output(flags, problem.source)
+    output = take_output(flags, problem)
     if study is None:
         emit(capacity.solve(problem, **flags), **output)
         return

@@ -7,6 +7,7 @@ from railgraph.cli.options import (
     OUTPUT,
     SOLVING,
     STUDY_VALUES,
+    TABLES,
     declare,
     duration,
     one_of,
@@ -54,7 +55,7 @@ def command(**flags: Any) -> None:
     from railgraph import circulation
     from railgraph.io.source import Source
 
-    tables = flags["source"] = Source(flags["source"], flags.get("encoding"))
+    tables = flags["source"] = Source(flags["source"], **take(flags, *TABLES))
     if "lines" in tables and "legs" not in tables:
         _plan_line(flags)
         return
@@ -62,7 +63,7 @@ def command(**flags: Any) -> None:
         if each.name in flags:
             raise InputError(f"{each.opts[0]} is for a line plan, not for a timetable of legs")
     problem = circulation.read(**take(flags, *READING))
-    output = take_output(flags, problem.source)
+    output = take_output(flags, problem)
     emit(circulation.solve(problem, **flags), **output)
 
 
@@ -70,7 +71,7 @@ def _plan_line(flags: dict[str, Any]) -> None:
     from railgraph.circulation import trips
 
     problem = trips.read(**take(flags, *READING))
-    output = take_output(flags, problem.source)
+    output = take_output(flags, problem)
     if study := flags.pop("study", None):
         from railgraph.across.comparison import compare_models
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from railgraph.cli.options import (
-    ENCODING,
     OUTPUT,
     SOLVING,
     STUDY_VALUES,
+    TABLES,
     amount,
     declare,
     duration,
@@ -72,12 +72,11 @@ _TIMING = (
     STUDY_VALUES,
     *SOLVING,
     path(),
-    ENCODING,
+    *TABLES,
     *OUTPUT,
 )
 def command(
     source: Path,
-    encoding: str | None = None,
     study: str | None = None,
     values: str = "",
     against: Path | None = None,
@@ -89,9 +88,9 @@ def command(
     from railgraph.deadhead.problem import settings_among
     from railgraph.io.source import Source
 
-    tables: Any = Source(source, encoding)
+    tables: Any = Source(source, **take(flags, *TABLES))
     problem = deadhead.read(tables)
-    output = take_output(flags, problem.source)
+    output = take_output(flags, problem)
     if study != "front" and (against or "dispatcher_plan" in tables):
         flags["against"] = deadhead.read_plan(problem, against or tables, **settings_among(flags))
     if study:

@@ -85,7 +85,7 @@ def command(
     from railgraph import fleet
 
     problem = fleet.read(**take(flags, *READING))
-    output = take_output(flags, problem.source)
+    output = take_output(flags, problem)
     if not any_shunting:
         flags["shunting"] = "none"
     if sample is not None:

@@ -1,6 +1,6 @@
 """The flags of the commands that read a line plan."""
 
-from railgraph.cli.options import ENCODING, amount, duration, option, path
+from railgraph.cli.options import TABLES, amount, duration, option, path
 from railgraph.cli.values import integer, items
 
 SCENARIOS = option("--scenarios", "N", integer, "Use only the first N scenarios.")
@@ -8,7 +8,7 @@ READING = (
     path(),
     SCENARIOS,
     option("--units", "A,B", items, "Use only these unit types."),
-    ENCODING,
+    *TABLES,
 )
 RULES = (
     duration("--period", "The time between a line's trains. Default 30min."),

@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from railgraph.cli.values import decimal, seconds, share
-from railgraph.errors import InputError
+from railgraph.cli.values import assignments, decimal, seconds, share
+from railgraph.errors import InputError, NoPlanError
 
 
 def option(
@@ -95,7 +95,12 @@ def declare(*parts: click.Parameter | Needs) -> Callable[[Callable[..., None]], 
             given = {name: value for name, value in flags.items() if value not in (None, ())}
             for rule in rules:
                 rule.check({flag_of[name]: value for name, value in given.items()})
-            function(**given)
+            try:
+                function(**given)
+            except NoPlanError as error:
+                for note in click.get_current_context().meta.get("notes", ()):
+                    error.add_note(note)
+                raise
 
         return click.Command(None, callback=run, params=params, help=function.__doc__)
 
@@ -108,13 +113,17 @@ def take(flags: dict[str, Any], *params: click.Parameter) -> dict[str, Any]:
     return {name: flags.pop(name) for name in names if name in flags}
 
 
-def take_output(flags: dict[str, Any], source: Path | None) -> dict[str, Any]:
-    """Remove and return the flags of ``OUTPUT``. A bad ``--out`` is refused now, before any solve."""
+def take_output(flags: dict[str, Any], problem: Any) -> dict[str, Any]:
+    """Remove and return the flags of ``OUTPUT``. A bad ``--out`` is refused now, before any solve.
+
+    The problem's notes are kept for the message if there is no plan, since they may be the reason.
+    """
+    click.get_current_context().meta["notes"] = problem.notes
     output = take(flags, *OUTPUT)
     if "out" in output:
         from railgraph.io.write import check_folder
 
-        check_folder(output["out"], source)
+        check_folder(output["out"], problem.source)
     return output
 
 
@@ -123,7 +132,15 @@ def _time_limit(text: str) -> float:
 
 
 STUDY_VALUES = Needs("--values", "--study")
-ENCODING = option("--encoding", "NAME", str, "The code page of files that are not Unicode.")
+TABLES = (
+    option(
+        "--columns",
+        "HEADING=COLUMN,...",
+        assignments(),
+        "Read these headings as these columns; HEADING= reads none.",
+    ),
+    option("--encoding", "NAME", str, "The code page of files that are not Unicode."),
+)
 SCHEDULER = option("--scheduler", "ADDRESS", str, "Run on the Dask cluster at this address.")
 OUTPUT = (
     switch("--json", "Print only JSON.", "as_json"),

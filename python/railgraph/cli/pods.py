@@ -3,10 +3,11 @@
 from typing import Any
 
 from railgraph.cli.options import (
-    ENCODING,
     OUTPUT,
     SOLVING,
     STUDY_VALUES,
+    TABLES,
+    Needs,
     amount,
     declare,
     one_of,
@@ -18,7 +19,7 @@ from railgraph.cli.options import (
 from railgraph.cli.output import emit, emit_study
 from railgraph.cli.values import integer, items, series
 
-_READING = (path(), ENCODING)
+_READING = (path(), *TABLES)
 
 
 @declare(
@@ -45,6 +46,7 @@ _READING = (path(), ENCODING)
     option("--values", "LIST", series(), "The study's fleet sizes."),
     option("--stations", "A,B", items, "Where the study's carriers may start. Default anywhere."),
     STUDY_VALUES,
+    Needs("--stations", "--study"),
     *SOLVING,
     *_READING,
     *OUTPUT,
@@ -56,7 +58,7 @@ def command(
     from railgraph import pods
 
     problem = pods.read(**take(flags, *_READING))
-    output = take_output(flags, problem.source)
+    output = take_output(flags, problem)
     if study:
         table = pods.starts_study(problem, values, stations=stations, **flags)
         emit_study(study, problem, table, **output)

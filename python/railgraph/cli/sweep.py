@@ -51,7 +51,7 @@ def command(
     from railgraph import rakes
 
     problem = rakes.read(**take(flags, *READING))
-    output = take_output(flags, problem.source)
+    output = take_output(flags, problem)
     if against:
         flags["against"] = rakes.read_plan(problem, against)
     elif all(problem.blocks):

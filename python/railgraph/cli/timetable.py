@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from railgraph.cli.options import ENCODING, duration, one_of, option, path, switch
-from railgraph.cli.values import assignments, decimal, items
+from railgraph.cli.options import TABLES, duration, one_of, option, path, switch
+from railgraph.cli.values import assignments, decimal, items, time_of_day
 
 if TYPE_CHECKING:
     from railgraph.rakes import Plan
@@ -47,7 +47,14 @@ READING = (
     ),
     switch("--drop-repeats", "Leave out trips with the stops and times of another."),
     switch("--skip-broken-trips", "Leave out trips that cannot be read."),
-    ENCODING,
+    option(
+        "--day-starts",
+        "HH:MM",
+        time_of_day,
+        "A table's services that depart before this time are the last of the day.",
+        "day_starts_s",
+    ),
+    *TABLES,
 )
 ALLOWANCE = duration("--deadhead-allowance", "Time added to every empty run. Default 0.")
 BOUNDS = (

@@ -11,6 +11,8 @@ from railgraph.deadhead.runs import Call, Dispatch, Run
 from railgraph.errors import InputError
 from railgraph.io.source import opened
 from railgraph.io.table import Table
+from railgraph.io.time_columns import read_times
+from railgraph.results.report import noted
 
 
 @forwards_to(Settings)
@@ -35,7 +37,8 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
     times = tables.optional("times", ["service", "at", "name", "direction", "time"])
     runs = _runs(problem, times, services) if len(times) else ()
     row = np.argsort(service)
-    return dispatched(Dispatch(problem, depot[row], switch[row], runs), Settings(**settings))
+    plan = dispatched(Dispatch(problem, depot[row], switch[row], runs), Settings(**settings))
+    return noted(plan, tables.notes())
 
 
 def _runs(problem: Problem, table: Table, services: list[str]) -> tuple[Run, ...]:
@@ -43,13 +46,13 @@ def _runs(problem: Problem, table: Table, services: list[str]) -> tuple[Run, ...
     exits = table.take(in_depot)
     exits.distinct("service")
     leaving = exits.lookup("service", services, "a service").tolist()
-    (exit_times,) = exits.times("time")
+    (exit_times,) = read_times(exits, "time")
     leaves_s = dict(zip(leaving, exit_times.tolist(), strict=True))
 
     stops = table.take(~in_depot)
     station = stops.lookup("name", [station.name for station in problem.stations], "a station")
     direction = stops.choices("direction", DIRECTIONS)
-    (time,) = stops.times("time")
+    (time,) = read_times(stops, "time")
     owner = stops.lookup("service", services, "a service")
     calls: list[list[Call]] = [[] for _ in services]
     for row, service in enumerate(owner.tolist()):

@@ -12,6 +12,7 @@ from railgraph.deadhead.reroute import rerouted
 from railgraph.deadhead.runs import Dispatch
 from railgraph.deadhead.schedule import timed
 from railgraph.results.model import Model
+from railgraph.results.report import noted
 from railgraph.results.result import checked, proven
 from railgraph.solving.limits import TIME_LIMIT_S, Limits, SolverKeywords
 from railgraph.solving.program import Program, Solution
@@ -73,7 +74,8 @@ def solve(
     if timetable and reroute:
         dispatch = rerouted(dispatch, rules, limits.part(0.9))
     rival = Rival(against, check(problem, against)) if against else None
-    return checked(proven(dispatched(dispatch, rules, rival), solution.bound, limits.gap), check)
+    plan = noted(dispatched(dispatch, rules, rival), against.notes if against else [])
+    return checked(proven(plan, solution.bound, limits.gap), check)
 
 
 @forwards_to(Settings)

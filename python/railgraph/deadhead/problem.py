@@ -81,6 +81,7 @@ class Problem:
     switches: tuple[Switch, ...]
     services: tuple[Service, ...]
     source: Path | None = None
+    notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return (

@@ -6,17 +6,18 @@ import numpy as np
 
 from railgraph.deadhead.problem import DIRECTIONS, Depot, Problem, Service, Station, Switch
 from railgraph.errors import InputError
-from railgraph.io.source import Input, Source, opened
+from railgraph.io.source import Columns, Input, Source, opened
 from railgraph.io.table import Table
+from railgraph.io.time_columns import read_times
 
 
-def read(source: Input, *, encoding: str | None = None) -> Problem:
+def read(source: Input, *, columns: Columns = None, encoding: str | None = None) -> Problem:
     """Read ``stations``, ``depots`` and ``services``, and optionally ``switches`` and ``storage``.
 
-    ``source`` is a folder, a workbook or a dict of tables; ``encoding`` is the code page of files
-    that are not Unicode.
+    ``source`` is a folder, a workbook or a dict of tables. ``columns`` gives, by heading, the
+    column that it is; ``encoding`` is the code page of files that are not Unicode.
     """
-    tables = opened(source, encoding)
+    tables = opened(source, encoding, columns=columns)
     stations = _stations(
         tables.table("stations", ["station", "position_m"], ["run_s", "run_down_s"])
     )
@@ -28,6 +29,7 @@ def read(source: Input, *, encoding: str | None = None) -> Problem:
         switches=_switches(tables, known),
         services=services,
         source=tables.path,
+        notes=tables.notes(also=["dispatcher_plan"]),
     )
 
 
@@ -39,13 +41,13 @@ def _services(tables: Source, stations: list[str]) -> tuple[Service, ...]:
     # Without the column all trains are alike, but a blank in it is a mistake.
     default = None if "carriages" in table.columns else 1
     carriages = table.integers("carriages", least=1, most=1000, default=default).tolist()
-    (times,) = table.times("departure", blank=True)
+    (times,) = read_times(table, "departure", blank=True)
     departure = [None if time < 0 else time for time in times.tolist()]
     return tuple(map(Service, names, origin, direction, carriages, departure))
 
 
 def _stations(table: Table) -> tuple[Station, ...]:
-    position = table.numbers("position_m", least=-1e8, most=1e8)
+    position = table.numbers("position_m", least=-1e8, most=1e8, counts=True)
     # Kilometre posts may count down along the up direction; only distances matter.
     sign = 1 if position[-1] >= position[0] else -1
     backwards = np.diff(sign * position, prepend=-math.inf) <= 0
@@ -60,8 +62,8 @@ def _depots(tables: Source, stations: list[str]) -> tuple[Depot, ...]:
     headways = ["same_direction_headway_min", "both_directions_headway_min"]
     table = tables.table("depots", ["depot", "station", *headways, "exit_m"], ["exit_down_m"])
     names = table.ids("depot")
-    up = table.numbers("exit_m", most=1e6)
-    given_down = table.numbers("exit_down_m", default=0, most=1e6)
+    up = table.numbers("exit_m", most=1e6, counts=True)
+    given_down = table.numbers("exit_down_m", default=0, most=1e6, counts=True)
     down = np.where(table.filled("exit_down_m"), given_down, up)
     free = _free_places(tables, names)
     one_way = table.numbers("same_direction_headway_min", positive=True, most=1e4).tolist()
@@ -107,7 +109,7 @@ def _switches(tables: Source, stations: list[str]) -> tuple[Switch, ...]:
     joint_headway = np.where(has_joint, joint, headway).tolist()
     names = table.ids("switch")
     station = table.lookup("station", stations, "a station").tolist()
-    turn_m = table.numbers("turn_m", most=1e6).tolist()
+    turn_m = table.numbers("turn_m", most=1e6, counts=True).tolist()
     state = [states[at] for at in table.choices("state", states, "open")]
     columns = (names, station, turns_to, headway.tolist(), joint_headway, turn_m, state)
     return tuple(Switch(*row) for row in zip(*columns, strict=True))

@@ -11,6 +11,7 @@ from railgraph.io.source import Input, Source
 from railgraph.lines.plan import section_text
 from railgraph.lines.reader import find_sections
 from railgraph.lines.units import Train, read_fleet, read_trains
+from railgraph.results.report import noted
 
 _SECTION = ("scenario", "line", "from", "to")
 
@@ -26,7 +27,8 @@ def read_plan(problem: Problem, source: Input, **settings: Unpack[SettingKeyword
         Operation(trains[at], tuple(shunts[at]), tuple(circulations[at]))
         for at in range(len(problem.scenarios))
     )
-    return priced(problem, Settings(**settings), read_fleet(tables, problem.units), operations)
+    plan = priced(problem, Settings(**settings), read_fleet(tables, problem.units), operations)
+    return noted(plan, tables.notes())
 
 
 def _trains(problem: Problem, tables: Source) -> list[tuple[Train, ...]]:

@@ -9,7 +9,6 @@ _CLOCK = re.compile(
     r"(\d{1,5}):([0-5]?\d(?=:)|[0-5]\d)(?::([0-5]?\d)(?:[.,]0*)?)?(?:\s*([ap])\.?m\.?)?",
     re.I | re.A,
 )
-_DATED = re.compile(r"(\d{4}-\d\d-\d\d)[ T](.+)")
 _DURATION = re.compile(r"(\d+(?:\.\d*)?|\.\d+)\s*(s|sec|min|m|h)", re.I)
 _UNIT_S = {"s": 1, "sec": 1, "min": 60, "m": 60, "h": 3600}
 FORMULA_STARTS = ("=", "+", "-", "@")
@@ -23,6 +22,11 @@ def tidy(text: str) -> str:
         text = text.replace("\xa0", " ").replace("\u200b", "").replace("\ufeff", "")
     text = text.strip()
     return text[1:] if text.startswith(_GUARDED) else text
+
+
+def key(heading: str) -> str:
+    """A heading or table name without case, padding or the choice of separator."""
+    return re.sub(r"[\s_-]+", "_", tidy(heading).casefold())
 
 
 def to_text(cell: object) -> str:
@@ -67,18 +71,6 @@ def parse_time(text: str) -> int | None:
             return None
         hour = hour % 12 + 12 * (half.lower() == "p")
     return hour * 3600 + int(minutes) * 60 + int(seconds or 0)
-
-
-def split_date(text: str) -> tuple[int | None, str]:
-    """The day number, if the text begins with an ISO date, and the rest."""
-    match = _DATED.fullmatch(text) if "-" in text else None
-    if not match:
-        return None, text
-    date, rest = match.groups()
-    try:
-        return dt.date.fromisoformat(date).toordinal(), rest
-    except ValueError:
-        return None, text
 
 
 def parse_duration(text: str) -> float | None:

@@ -39,6 +39,11 @@ def parse_numbers(texts: Sequence[str], delimiter: str) -> tuple[list[float], di
     return values, reasons
 
 
+def could_be_thousands(text: str) -> bool:
+    """Whether it is like ``1,200`` or ``1.200``."""
+    return bool(_EITHER.fullmatch(text))
+
+
 def _shows_its_mark(text: str) -> bool:
     """Whether the last point or comma in the text can only be a decimal mark."""
     return 1 in (text.count("."), text.count(",")) and not _EITHER.fullmatch(text)

@@ -2,110 +2,90 @@
 
 import csv
 import io
-import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from railgraph import _native
+from railgraph.base.arrays import Ints
 from railgraph.base.wording import listing
 from railgraph.errors import InputError, LimitError
-from railgraph.io.cells import tidy, to_text
+from railgraph.io.cells import key, tidy, to_text
+from railgraph.io.headers import Header, Wanted, find_header, positions_in
 from railgraph.io.table import Column, Table
 from railgraph.io.text import MAX_ROWS
 
-_TITLE_ROWS = 30
 # How many values past the header a row that is not needed may have.
 _OVERRUN = 4
-Spare = Mapping[str, Callable[[str], bool]]
+_DELIMITERS = ",;\t|"
 
 
 @dataclass(frozen=True)
-class Wanted:
-    """The columns to read; ``optional=None`` takes all. ``hints`` help to find the header.
+class Sheet:
+    """Rows of cells. Each of the ``merges`` is the rows and the columns that one cell spans."""
 
-    ``spare`` has, by column, a test for the ids whose rows are not needed. If that column is the
-    first, so that nothing can have shifted it, such a row may run past the header.
-    """
+    name: str
+    rows: Sequence[Sequence[str]]
+    merges: Sequence[tuple[range, range]] = ()
 
-    required: Sequence[str]
-    optional: Sequence[str] | None = ()
-    hints: Sequence[str] = ()
-    spare: Spare = field(default_factory=dict)
-
-
-def key(heading: str) -> str:
-    """A heading or table name without case, padding or the choice of separator."""
-    return re.sub(r"[\s_-]+", "_", tidy(heading).casefold())
-
-
-@dataclass(frozen=True)
-class _Header:
-    """A row of headings: how many of the wanted ones it has, its row number, and its cells."""
-
-    score: int
-    row: int
-    cells: Sequence[str]
+    def filled_below(self, header_row: int) -> list[list[str]]:
+        """The rows, with each merged cell below the header copied into all that it spans."""
+        width = max(map(len, self.rows), default=0)
+        rows = [[*row, *[""] * (width - len(row))] for row in self.rows]
+        for down, across in self.merges:
+            if header_row <= down.start < len(rows) and across.start < width:
+                span = len(across[: width - across.start])
+                cells = [rows[down.start][across.start]] * span
+                for row in rows[down.start : down.stop]:
+                    row[across.start : across.start + span] = cells
+        return rows
 
 
-def _find_header(rows: Iterable[Sequence[str]], wanted: Wanted) -> _Header:
-    """The first row with the most required headings."""
-    best = _Header(-1, 0, [])
-    for number, row in enumerate(islice(rows, _TITLE_ROWS), 1):
-        score = len({*wanted.required, *wanted.hints} & set(map(key, row)))
-        if score > best.score and any(row):
-            best = _Header(score, number, row)
-        if best.score == len(wanted.required) + len(wanted.hints):
-            break
-    return best
+def _table(
+    name: str,
+    rows: Ints,
+    columns: Mapping[str, Column],
+    header: Header,
+    positions: Mapping[str, int],
+    wanted: Wanted,
+    delimiter: str = ",",
+) -> Table:
+    headings = {column: tidy(header.cells[position]) for column, position in positions.items()}
+    return Table(name, rows, columns, delimiter, headings, wanted.reading, header.above).announced()
 
 
-def _positions(header: Sequence[str], wanted: Wanted, name: str, row: int | None) -> dict[str, int]:
-    keys = [key(heading) for heading in header]
-    if not any(keys):
-        needed = listing(wanted.required or wanted.hints[:3])
-        raise InputError(f"it is empty; it needs the columns {needed}", name)
-    # The corner of a matrix is often blank.
-    if wanted.hints and not keys[0]:
-        keys[0] = "corner"
-    if missing := [column for column in wanted.required if column not in keys]:
-        found = listing([heading[:40] for heading in header if heading], 12)
-        raise InputError(
-            f"there is no column {listing(missing)}; the header has {found}", name, row
-        )
-    optional = filter(None, keys) if wanted.optional is None else wanted.optional
-    columns = [*wanted.required, *optional]
-    if twice := [column for column in columns if keys.count(column) > 1]:
-        raise InputError(f"the column {twice[0]} stands twice", name, row)
-    return {column: at for at, column in enumerate(keys) if column in columns}
+def _split(text: str, delimiter: str) -> Iterator[list[str]]:
+    lines = io.StringIO(text.replace("\0", ""), newline="")
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
-def _headings(header: Sequence[object], positions: Mapping[str, int]) -> dict[str, str]:
-    """Each column's heading as it was written."""
-    return {column: tidy(str(header[position])) for column, position in positions.items()}
-
-
-def _find_delimiter(text: bytes, wanted: Wanted) -> tuple[str, _Header]:
+def _find_delimiter(text: bytes, wanted: Wanted) -> tuple[str, Header]:
     """The separator that shows the most wanted headings, and then the most columns."""
-    head = text[:100_000].decode(errors="replace").replace("\0", "")
-    headers = {}
-    for delimiter in ",;\t|":
-        rows = csv.reader(io.StringIO(head, newline=""), delimiter=delimiter, skipinitialspace=True)
-        headers[delimiter] = _find_header(rows, wanted)
+    head = text[:100_000].decode(errors="replace")
+    headers = {each: find_header(_split(head, each), wanted) for each in _DELIMITERS}
     best = max(headers, key=lambda each: (headers[each].score, len(headers[each].cells)))
     return best, headers[best]
+
+
+def sheet_from_text(text: bytes, name: str) -> Sheet:
+    """All cells of UTF-8 text that has no header to go by; the separator is the commonest."""
+    # Not a bar, which in a printed timetable marks a train that does not stop.
+    delimiter = max(",;\t", key=lambda each: text.count(each.encode()))
+    try:
+        return Sheet(name, list(_split(text.decode(), delimiter)))
+    except csv.Error as error:
+        raise InputError(f"it cannot be read as CSV: {error}", name) from None
 
 
 def from_text(text: bytes, name: str, wanted: Wanted) -> Table:
     """Parse UTF-8 text, finding its separator and header by the columns wanted."""
     delimiter, header = _find_delimiter(text, wanted)
-    positions = _positions(header.cells, wanted, name, header.row)
+    positions = positions_in(header, wanted, name)
     width = max(position for position, heading in enumerate(header.cells, 1) if heading.strip())
-    read = partial(_read_columns, text, name, delimiter, header.row)
+    read = partial(_read_columns, text, name, delimiter, header.row or 0)
     try:
         table = read(width, positions)
     except InputError as error:
@@ -120,7 +100,7 @@ def from_text(text: bytes, name: str, wanted: Wanted) -> Table:
         table.refuse(overruns & ~is_spare[table[first].codes], None, fault)
         table = table.take(~overruns)
     columns = {column: table[column] for column in positions}
-    return Table(name, table.rows, columns, delimiter, _headings(header.cells, positions))
+    return _table(name, table.rows, columns, header, positions, wanted, delimiter)
 
 
 def _read_columns(
@@ -141,17 +121,19 @@ def _read_columns(
     return Table(name, rows, columns)
 
 
-def from_rows(rows: Sequence[Sequence[str]], name: str, wanted: Wanted) -> Table:
+def from_sheet(sheet: Sheet, wanted: Wanted) -> Table:
     """Take the rows of a sheet."""
-    header = _find_header(rows, wanted)
-    positions = _positions(header.cells, wanted, name, header.row)
-    kept = [at for at in range(header.row, len(rows)) if any(map(str.strip, rows[at]))]
-    columns = {}
-    for column, position in positions.items():
-        cells = (rows[at][position] if position < len(rows[at]) else "" for at in kept)
-        columns[column] = Column.of(cells).tidied()
-    numbers = np.array(kept, np.int64) + 1
-    return Table(name, numbers, columns, headings=_headings(header.cells, positions))
+    header = find_header(sheet.rows, wanted)
+    positions = positions_in(header, wanted, sheet.name)
+    first = header.row or 0
+    # A row that only continues merged cells is blank.
+    kept = [at for at in range(first, len(sheet.rows)) if any(map(str.strip, sheet.rows[at]))]
+    rows = sheet.filled_below(first)
+    columns = {
+        column: Column.of(rows[at][position] for at in kept).tidied()
+        for column, position in positions.items()
+    }
+    return _table(sheet.name, np.array(kept, np.int64) + 1, columns, header, positions, wanted)
 
 
 def no_rows(name: str, columns: Sequence[str]) -> Table:
@@ -162,21 +144,38 @@ def no_rows(name: str, columns: Sequence[str]) -> Table:
 
 def from_frame(frame: Any, name: str, wanted: Wanted) -> Table:
     """Take a polars or pandas frame, a dict of columns, or a list of dicts. Rows count from 1."""
+    series = _series(frame, name, wanted.required)
+    header = Header([heading for heading, _ in series])
+    positions = positions_in(header, wanted, name)
+    columns = {column: _column(series[at][1], name) for column, at in positions.items()}
+    return _table(name, np.arange(_length(columns, name)) + 1, columns, header, positions, wanted)
+
+
+def sheet_from_frame(frame: Any, name: str) -> Sheet:
+    """All cells of what :func:`from_frame` takes, with the header as the first row."""
+    columns = {heading: _column(series, name) for heading, series in _series(frame, name, ())}
+    rows = ([cells.text(at) for cells in columns.values()] for at in range(_length(columns, name)))
+    return Sheet(name, [list(columns), *rows])
+
+
+def _series(frame: Any, name: str, if_empty: Sequence[str]) -> list[tuple[str, Any]]:
+    """Each heading, with the values under it."""
     if isinstance(frame, list | tuple) and all(isinstance(row, Mapping) for row in frame):
-        headings = dict.fromkeys(heading for row in frame for heading in row) or wanted.required
+        headings = dict.fromkeys(heading for row in frame for heading in row) or if_empty
         frame = {heading: [row.get(heading) for row in frame] for heading in headings}
     if not isinstance(frame, Mapping) and not hasattr(frame, "columns"):
         kinds = "a data frame, a dict of columns or a list of dicts"
         raise InputError(f"a table must be {kinds}, not {type(frame).__name__}", name)
-    header = list(frame if isinstance(frame, Mapping) else frame.columns)
-    positions = _positions([str(heading) for heading in header], wanted, name, None)
-    columns = {column: _column(frame[header[at]], name) for column, at in positions.items()}
+    header = frame if isinstance(frame, Mapping) else frame.columns
+    return [(str(heading), frame[heading]) for heading in header]
+
+
+def _length(columns: Mapping[str, Column], name: str) -> int:
     lengths = {column: len(cells.codes) for column, cells in columns.items()}
     if len(set(lengths.values())) > 1:
         sizes = listing(f"{column} {length}" for column, length in lengths.items())
         raise InputError(f"the columns differ in length: {sizes}", name)
-    rows = np.arange(max(lengths.values(), default=0)) + 1
-    return Table(name, rows, columns, headings=_headings(header, positions))
+    return max(lengths.values(), default=0)
 
 
 def _column(series: Any, name: str) -> Column:

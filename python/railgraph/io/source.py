@@ -2,23 +2,38 @@
 
 import os
 import zipfile
-import zlib
-from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
-from railgraph.base.wording import listing
+from railgraph.base.wording import listing, resembles
 from railgraph.errors import InputError
 from railgraph.io import parse
+from railgraph.io.cells import key
+from railgraph.io.files import TEXT, WORKBOOKS, instance_files
+from railgraph.io.headers import Spare, Wanted
+from railgraph.io.reading import Reading
 from railgraph.io.table import Table
-from railgraph.io.text import check_size, read_file, to_utf8
+from railgraph.io.text import read_file, to_utf8
+from railgraph.io.vocabulary import RELATED_TABLES, TABLES, words
 
 Input = str | os.PathLike[str] | Mapping[str, Any]
-_TEXT = (".csv", ".txt", ".tsv")
-_WORKBOOKS = (".xlsx", ".xlsm")
+# By heading, the column that it is.
+Columns = Mapping[str, str] | None
+# Endings of what may be a table, but cannot be read.
+_UNREADABLE = ("", ".xls", ".xlsb", ".ods", ".numbers", ".json", ".parquet")
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """The two ways to read a file, a sheet or a frame: by its header, and cell by cell."""
+
+    table: Callable[[Wanted], Table]
+    sheet: Callable[[], parse.Sheet]
 
 
 class Source:
@@ -27,20 +42,28 @@ class Source:
     ``main`` names the table that a lone file or frame stands for.
     """
 
-    def __init__(self, source: Any, encoding: str | None = None, main: str | None = None) -> None:
+    def __init__(
+        self,
+        source: Any,
+        encoding: str | None = None,
+        main: str | None = None,
+        columns: Columns = None,
+    ) -> None:
         self.path: Path | None = None
         self.files: dict[str, Callable[[], bytes]] = {}
+        self.reading: Reading | None = Reading(columns)
         self._encoding = encoding
-        self._tables: dict[str, dict[str, Callable[[parse.Wanted], Table]]] = {}
+        self._tables: dict[str, dict[str, _Entry]] = {}
+        self._asked: list[str] = []
         if isinstance(source, str | os.PathLike):
             self.path = Path(source)
             self._open(self.path, main)
         elif _holds_tables(source, main):
             for name, frame in source.items():
                 if frame is not None:
-                    self._add(str(name), str(name), partial(parse.from_frame, frame, str(name)))
+                    self._add(str(name), str(name), _of_frame(frame, str(name)))
         elif main:
-            self._add(main, main, partial(parse.from_frame, source, main))
+            self._add(main, main, _of_frame(source, main))
         else:
             raise InputError(
                 f"the input must be a path or a dict of tables, not {type(source).__name__}"
@@ -48,6 +71,11 @@ class Source:
 
     def __contains__(self, name: str) -> bool:
         return name in self._tables
+
+    def as_feed(self) -> "Source":
+        """From now on, take only the headings and forms that GTFS lays down."""
+        self.reading = None
+        return self
 
     def table(
         self,
@@ -57,19 +85,12 @@ class Source:
         *,
         empty: bool = False,
         hints: Sequence[str] = (),
-        spare: parse.Spare | None = None,
+        spare: Spare | None = None,
     ) -> Table:
         """Read a table, which must have rows unless ``empty`` allows none."""
-        where = str(self.path or "the input")
-        if name not in self:
-            found = listing(sorted(label for each in self._tables.values() for label in each))
-            wanted = f"{name}.csv" if self.files else name
-            raise InputError(f"there is no table {wanted}; found {found or 'none'}", where)
-        readers = self._tables[name]
-        if len(readers) > 1:
-            raise InputError(f"{listing(readers)} are both {name}; keep one", where)
-        (read,) = readers.values()
-        table = read(parse.Wanted(required, optional, hints, spare or {}))
+        table = self._entry(name).table(
+            Wanted(required, optional, hints, spare or {}, self.reading)
+        )
         if not len(table) and not empty:
             raise InputError("it has a header but no rows", table.name)
         return table
@@ -80,12 +101,13 @@ class Source:
         required: Sequence[str],
         optional: Sequence[str] | None = (),
         *,
-        spare: parse.Spare | None = None,
+        spare: Spare | None = None,
     ) -> Table:
         """Read a table that may be absent or have no rows.
 
         Feeds often ship files of no bytes, but such a CSV file is more likely a failed export.
         """
+        self._asked.append(name)
         try:
             if name in self:
                 return self.table(name, required, optional, empty=True, spare=spare)
@@ -95,6 +117,51 @@ class Source:
                 raise
         return parse.no_rows(name, required)
 
+    def sheet(self, name: str) -> parse.Sheet:
+        """All cells of a table that is not laid out in named columns."""
+        return self._entry(name).sheet()
+
+    def adopt(self, name: str, readable: Callable[[str], object]) -> None:
+        """If a table is absent, take for it the only one of an unknown name that can be read as it."""
+        if name in self or not self.reading:
+            return
+        suited = []
+        for other in self._tables.keys() - TABLES:
+            with self.trial(), suppress(InputError):
+                readable(other)
+                suited.append(other)
+        if len(suited) == 1:
+            self._tables[name] = self._tables.pop(suited[0])
+            self.reading.note(f"{listing(self._tables[name])} is read as the table {name}.")
+
+    @contextmanager
+    def trial(self) -> Iterator[None]:
+        """What is read within leaves no notes."""
+        reading = self.reading
+        asked = list(self._asked)
+        self.reading = reading and Reading(reading.renames)
+        try:
+            yield
+        finally:
+            self.reading = reading
+            self._asked = asked
+
+    def notes(self, *, also: Sequence[str] = (), joined: Iterable[str] = ()) -> tuple[str, ...]:
+        """What was assumed, and what was ignored though it resembles a table that is read.
+
+        Call it once all is read. ``also`` are tables that may be read later.
+        """
+        if not self.reading:
+            return ()
+        read = dict.fromkeys([*self._asked, *also])
+        for name in read:
+            for label in self._like(name):
+                if name in self:
+                    self.reading.note(f"{label} is ignored; only the table {name} is read.")
+                else:
+                    self.reading.note(f"{label} is ignored; {self._did_you_mean(name)}")
+        return tuple(self.reading.notes(joined))
+
     def prefetch(self, file: str) -> None:
         """Start unpacking a large file now, on another core."""
         if file in self.files:
@@ -102,22 +169,58 @@ class Source:
             self.files[file] = pool.submit(self.files[file]).result
             pool.shutdown(wait=False)
 
-    def _add(self, name: str, label: str, read: Callable[[parse.Wanted], Table]) -> None:
-        self._tables.setdefault(parse.key(name), {})[label] = read
+    def _entry(self, name: str) -> _Entry:
+        self._asked.append(name)
+        where = str(self.path or "the input")
+        if name not in self:
+            found = listing(sorted(label for each in self._tables.values() for label in each))
+            message = f"there is no table {self._spelt(name)}; found {found or 'none'}"
+            for label in self._like(name)[:1] if self.reading else ():
+                message += f". For {label}, {self._did_you_mean(name)}"
+            raise InputError(message, where)
+        entries = self._tables[name]
+        if len(entries) > 1:
+            raise InputError(f"{listing(entries)} are both {name}; keep one", where)
+        (entry,) = entries.values()
+        return entry
+
+    def _spelt(self, name: str) -> str:
+        return f"{name}.csv" if self.files else name
+
+    def _did_you_mean(self, name: str) -> str:
+        return f'did you mean "{self._spelt(name)}"?'
+
+    def _like(self, name: str) -> list[str]:
+        """The files and sheets that are not read, and whose names suggest this table."""
+        unread = self._tables.keys() - TABLES - set(self._asked)
+        names = {label: other for other in unread for label in self._tables[other]}
+        if name in self:
+            return sorted(label for label, other in names.items() if resembles(other, name))
+        for file in self.files:
+            if Path(file).suffix.lower() in _UNREADABLE:
+                names[file] = key(Path(file).stem)
+        related = words(RELATED_TABLES, name)
+        return sorted(
+            label for label, other in names.items() if other in related or resembles(other, name)
+        )
+
+    def _add(self, name: str, label: str, entry: _Entry) -> None:
+        self._tables.setdefault(key(name), {})[label] = entry
 
     def _open(self, path: Path, main: str | None) -> None:
         if not path.exists():
             raise InputError("there is no such file or folder", str(path))
-        ending = path.suffix.lower()
-        if path.is_dir():
-            self._add_files(_folder(path))
-        elif ending in _WORKBOOKS:
+        ending = "" if path.is_dir() else path.suffix.lower()
+        if ending in WORKBOOKS:
             self._add_sheets(path, main)
-        elif ending in _TEXT and main:
+        elif ending in TEXT and main:
             self.files[path.name] = partial(read_file, path)
-            self._add(main, path.name, partial(self._parse, path.name))
-        elif ending == ".zip" or (ending != ".ods" and zipfile.is_zipfile(path)):
-            self._add_files(_archive(path))
+            self._add(main, path.name, self._of_file(path.name))
+        elif path.is_dir() or ending == ".zip" or (ending != ".ods" and zipfile.is_zipfile(path)):
+            self.files = instance_files(path)
+            for file in map(Path, self.files):
+                if file.suffix.lower() in TEXT + WORKBOOKS:
+                    self._add(file.stem, file.name, self._of_file(file.name))
         else:
             raise InputError("give a folder of CSV tables, a zip or an .xlsx workbook", str(path))
 
@@ -125,85 +228,47 @@ class Source:
         from railgraph.io.workbook import sheets
 
         book = sheets(read_file(path), path.name)
-        for title, rows in book.items():
+        for title, read in book.items():
             label = f"{path.name}, sheet {title}"
             name = main if main and len(book) == 1 else title.lower().removesuffix(".csv")
-            self._add(name, label, partial(_from_sheet, rows, label))
+            self._add(name, label, _of_sheet(partial(read, label)))
 
-    def _add_files(self, files: Mapping[PurePosixPath, Callable[[], bytes]]) -> None:
-        kept = [file for file in files if not _is_litter(file)]
-        tables = [file for file in kept if file.suffix.lower() in _TEXT + _WORKBOOKS]
-        folders = _instance_folders(tables)
-        if len(folders) > 1:
-            raise InputError(f"it holds several instances: {listing(folders)}", str(self.path))
-        self.files = {file.name: files[file] for file in kept if file.parent in folders}
-        for file in tables:
-            if file.parent in folders:
-                self._add(file.stem, file.name, partial(self._parse, file.name))
+    def _of_file(self, name: str) -> _Entry:
+        def text() -> bytes:
+            return to_utf8(self.files[name](), name, self._encoding)
 
-    def _parse(self, name: str, wanted: parse.Wanted) -> Table:
-        read = self.files[name]
-        if name.lower().endswith(_WORKBOOKS):
+        def first_sheet() -> parse.Sheet:
             from railgraph.io.workbook import sheets
 
-            return _from_sheet(next(iter(sheets(read(), name).values())), name, wanted)
-        return parse.from_text(to_utf8(read(), name, self._encoding), name, wanted)
+            return next(iter(sheets(self.files[name](), name).values()))(name)
+
+        if name.lower().endswith(WORKBOOKS):
+            return _of_sheet(first_sheet)
+        return _Entry(
+            lambda wanted: parse.from_text(text(), name, wanted),
+            lambda: parse.sheet_from_text(text(), name),
+        )
 
 
-def opened(source: Any, encoding: str | None = None, main: str | None = None) -> Source:
+def opened(
+    source: Any, encoding: str | None = None, main: str | None = None, columns: Columns = None
+) -> Source:
     """The source's tables. A caller that has looked at them already passes its :class:`Source`."""
-    return source if isinstance(source, Source) else Source(source, encoding, main)
+    return source if isinstance(source, Source) else Source(source, encoding, main, columns)
+
+
+def _of_frame(frame: Any, name: str) -> _Entry:
+    return _Entry(
+        partial(parse.from_frame, frame, name), partial(parse.sheet_from_frame, frame, name)
+    )
+
+
+def _of_sheet(read: Callable[[], parse.Sheet]) -> _Entry:
+    return _Entry(lambda wanted: parse.from_sheet(read(), wanted), read)
 
 
 def _holds_tables(source: Any, main: str | None) -> bool:
     """Whether it is a dict of tables, and not the main table as a dict of columns."""
     if not isinstance(source, Mapping):
         return False
-    return not main or any(parse.key(str(name)) == main for name in source)
-
-
-def _is_litter(file: PurePosixPath) -> bool:
-    """Whether it is hidden, or what a Mac or Excel leaves behind."""
-    return any(part.startswith((".", "~$", "__MACOSX")) for part in file.parts)
-
-
-def _instance_folders(tables: Sequence[PurePosixPath]) -> list[PurePosixPath]:
-    """The shallowest folders that hold tables."""
-    top = PurePosixPath()
-    if any(file.parent == top and file.suffix.lower() != ".txt" for file in tables):
-        return [top]
-    counts = Counter(file.parent for file in tables)
-    # A lone readme.txt beside the folder with the tables does not count as an instance.
-    folders = [folder for folder, count in counts.items() if count > 1] or list(counts)
-    depth = min((len(folder.parts) for folder in folders), default=0)
-    return sorted(folder for folder in folders if len(folder.parts) == depth)
-
-
-def _from_sheet(rows: Callable[[], list[list[str]]], name: str, wanted: parse.Wanted) -> Table:
-    return parse.from_rows(rows(), name, wanted)
-
-
-def _folder(path: Path) -> dict[PurePosixPath, Callable[[], bytes]]:
-    files = (file for pattern in ("*", "*/*") for file in path.glob(pattern) if file.is_file())
-    return {
-        PurePosixPath(*file.relative_to(path).parts): partial(read_file, file) for file in files
-    }
-
-
-def _archive(path: Path) -> dict[PurePosixPath, Callable[[], bytes]]:
-    def read(member: zipfile.ZipInfo) -> bytes:
-        try:
-            with zipfile.ZipFile(path) as archive, archive.open(member) as stream:
-                # Asking for no more than was declared keeps a false size from filling memory.
-                return stream.read(member.file_size + 1)
-        except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError) as error:
-            raise InputError(f"{member.filename} cannot be unpacked: {error}", str(path)) from None
-
-    try:
-        with zipfile.ZipFile(path) as archive:
-            members = [member for member in archive.infolist() if not member.is_dir()]
-    except (zipfile.BadZipFile, OSError):
-        raise InputError("this is not a zip file, or it is cut short", str(path)) from None
-    check_size(sum(member.file_size for member in members), str(path), "unpacks to")
-    names = [PurePosixPath(member.filename.replace("\\", "/")) for member in members]
-    return {name: partial(read, member) for name, member in zip(names, members, strict=True)}
+    return not main or any(key(str(name)) == main for name in source)

@@ -12,10 +12,11 @@ from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.base.wording import listing, suggestion
 from railgraph.errors import InputError
 from railgraph.io import cells
-from railgraph.io.numbers import parse_numbers
+from railgraph.io.numbers import could_be_thousands, parse_numbers
+from railgraph.io.reading import Reading
+from railgraph.io.vocabulary import TOTALS
 
-_LATEST_S = 2**28
-_FOOTERS = {"total", "totals", "grand total", "sum", "```"}
+_FOOTERS = {*TOTALS, "```"}
 
 
 @dataclass(frozen=True)
@@ -49,19 +50,36 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of text that know their file and row numbers. An absent column reads as blank."""
+    """Rows of text that know their file and row numbers. An absent column reads as blank.
+
+    Only a table that people typed has a ``reading``. ``titles`` are the rows above its header.
+    """
 
     name: str
     rows: Ints
     columns: Mapping[str, Column]
     delimiter: str = ","
     headings: Mapping[str, str] = field(default_factory=dict)
+    reading: Reading | None = None
+    titles: Sequence[Sequence[str]] = ()
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def __getitem__(self, name: str) -> Column:
         return self.columns.get(name) or Column(np.zeros(len(self), np.int32), [""])
+
+    def announced(self) -> Self:
+        """The table, once its reading knows its ids."""
+        for name, column in self.columns.items():
+            if self.reading:
+                self.reading.saw(name, self.name, self.rows, column.codes, column.values)
+        return self
+
+    def note(self, text: str) -> None:
+        """Tell the user how the table was read."""
+        if self.reading:
+            self.reading.note(f"{self.name}: {text}")
 
     def take(self, rows: Bools | Ints) -> Self:
         """Some of the rows."""
@@ -76,6 +94,9 @@ class Table:
             text = self[column].text(at)
             shown = text if len(text) <= 60 else text[:60] + "..."
             message = f'{column} "{shown}" {message}' if text else f"{column} is blank"
+            twin = self.reading and self.reading.twin(column, text)
+            if twin and f'"{twin}"' not in message:
+                message += f'; "{twin}" differs from it only in case or spaces'
         return InputError(message, self.name, int(self.rows[at]))
 
     def refuse(self, bad: Bools, column: str | None, message: str | Callable[[int], str]) -> None:
@@ -162,11 +183,17 @@ class Table:
         least: float = 0,
         most: float = 1e9,
         positive: bool = False,
+        counts: bool = False,
     ) -> Floats:
-        """The column as finite numbers within bounds; blanks need a ``default``."""
+        """The column as finite numbers within bounds; blanks need a ``default``.
+
+        In ``counts``, such as of people or metres, nobody types three decimals.
+        """
         column = self[name]
         filled = self.filled(name)
         values, reasons = _floats(column.values, self.delimiter, small=most < 1000)
+        if counts and self.reading and most >= 1000:
+            self._settle_thousands(name, values, reasons)
         result = values[column.codes]
         unread = ~np.isfinite(result) & (filled | (default is None))
         self.refuse(unread, name, lambda at: reasons.get(int(column.codes[at]), "is not a number"))
@@ -175,62 +202,25 @@ class Table:
         self.refuse(result > most, name, f"must be at most {most:,.10g}")
         return result if default is None else np.where(filled, result, default)
 
+    def _settle_thousands(self, name: str, values: Floats, doubts: Mapping[int, str]) -> None:
+        """Read the doubtful values as thousands, and say how the first like ``1,200`` was read."""
+        texts = self[name].values
+        for code in doubts:
+            values[code] = float(texts[code].replace(",", "").replace(".", ""))
+        fractions = np.flatnonzero(np.isfinite(values) & (values != values.round())).tolist()
+        unsure = not self[name].numeric and all(could_be_thousands(texts[at]) for at in fractions)
+        if doubts or (fractions and unsure):
+            first = min(doubts or fractions)
+            self.note(f'{name} such as "{texts[first]}" is read as {values[first]:g}.')
+
     def integers(
         self, name: str, *, default: int | None = None, least: int = 0, most: float = 1e9
     ) -> Ints:
         """The column as whole numbers within bounds."""
-        values = self.numbers(name, default=default, least=least, most=most)
+        values = self.numbers(name, default=default, least=least, most=most, counts=True)
         result = values.astype(np.int64)
         self.refuse(result != values, name, "must be a whole number")
         return result
-
-    def times(self, *names: str, blank: bool = False) -> list[Ints]:
-        """Columns as seconds from midnight; a blank is -1.
-
-        Times with a date count from the earliest date among them. Numbers are taken as seconds
-        only from a frame: in a file, 730 could as well mean 07:30.
-        """
-        dated = [_split_dates(self[name]) for name in names]
-        days = [day for values in dated for day, _ in values.values() if day]
-        first_day = min(days, default=None)
-        form = "a date and time like the others" if first_day else "a time; write 07:30"
-        result = []
-        for name, values in zip(names, dated, strict=True):
-            seconds = _seconds(self[name], values, first_day)
-            needed = self.filled(name) | (not blank)
-            self.refuse((seconds < 0) & needed, name, f"is not {form}")
-            self.refuse(seconds >= _LATEST_S, name, "is more than 8 years from the start")
-            result.append(seconds)
-        return result
-
-    def periods(self, start: str, end: str) -> tuple[Ints, Ints]:
-        """Two columns of times, of which the second is never the earlier."""
-        begins, ends = self.times(start, end)
-
-        def message(at: int) -> str:
-            later = f"if it is after midnight, write {cells.clock(ends[at] + 86400)}"
-            return f"is before the {start}, {cells.clock(begins[at])}; {later}"
-
-        self.refuse(ends < begins, end, message)
-        return begins, ends
-
-
-def _split_dates(column: Column) -> dict[int, tuple[int | None, str]]:
-    """By code, the day and the time of day of each value that some row has."""
-    return {code: cells.split_date(column.values[code]) for code in column.used()}
-
-
-def _seconds(
-    column: Column, values: Mapping[int, tuple[int | None, str]], first_day: int | None
-) -> Ints:
-    """By row, the seconds from the start of the first day, or -1."""
-    seconds = np.full(len(column.values), -1)
-    for code, (day, text) in values.items():
-        time = int(text) if column.numeric and text.isdecimal() else cells.parse_time(text)
-        if time is not None and bool(day) == bool(first_day):
-            days = (day or 0) - (first_day or 0)
-            seconds[code] = min(time + 86400 * days, _LATEST_S)
-    return seconds[column.codes]
 
 
 def _floats(texts: list[str], delimiter: str, *, small: bool) -> tuple[Floats, dict[int, str]]:

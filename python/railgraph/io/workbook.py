@@ -1,6 +1,7 @@
 """The sheets of an .xlsx workbook, as rows of text."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
@@ -9,23 +10,50 @@ from functools import partial
 from typing import Any
 
 import openpyxl
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.worksheet.cell_range import CellRange
 
 from railgraph.errors import InputError
 from railgraph.io.cells import to_text
+from railgraph.io.parse import Sheet
 from railgraph.io.text import check_size
 
+_MERGE = re.compile(rb"""<(?:\w+:)?mergeCell\s[^>]*?ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 
-def sheets(data: bytes, name: str) -> dict[str, Callable[[], list[list[str]]]]:
-    """For each sheet, a function that reads it."""
+
+def sheets(data: bytes, name: str) -> dict[str, Callable[[str], Sheet]]:
+    """For each sheet that is not empty, a function that reads it under a name."""
     with _reading(name):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_size(sum(member.file_size for member in archive.infolist()), name, "unpacks to")
-        values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        reader: Any = ExcelReader(io.BytesIO(data), read_only=True, data_only=True)
+        reader.read()
         formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=False)
-    return {
-        sheet.title: partial(_rows, sheet, formulas[sheet.title], name)
-        for sheet in values.worksheets
-    }
+        parts = {sheet.name: part.target for sheet, part in reader.parser.find_sheets()}
+        for sheet in (*reader.wb.worksheets, *formulas.worksheets):
+            # Some writers state a wrong size, which would cut the sheet short.
+            sheet.reset_dimensions()
+        titles = [sheet.title for sheet in formulas.worksheets if not _is_empty(sheet)]
+
+    def read(title: str, label: str) -> Sheet:
+        with _reading(name):
+            merges = _merges(reader.archive.read(parts[title]))
+            return Sheet(label, _rows(reader.wb[title], formulas[title], name), merges)
+
+    return {title: partial(read, title) for title in titles or formulas.sheetnames[:1]}
+
+
+def _is_empty(sheet: Any) -> bool:
+    return not any(to_text(value).strip() for row in sheet.values for value in row)
+
+
+def _merges(xml: bytes) -> list[tuple[range, range]]:
+    """openpyxl gives these only where it makes an object of every cell, which is slow."""
+    spans = (CellRange(reference.decode()) for reference in _MERGE.findall(xml))
+    return [
+        (range(span.min_row - 1, span.max_row), range(span.min_col - 1, span.max_col))
+        for span in spans
+    ]
 
 
 @contextmanager
@@ -42,19 +70,19 @@ def _reading(name: str) -> Iterator[None]:
 
 def _rows(values: Any, formulas: Any, name: str) -> list[list[str]]:
     rows = []
-    with _reading(name):
-        # Some writers state a wrong size, which would cut the sheet short.
-        values.reset_dimensions()
-        formulas.reset_dimensions()
-        for number, (row, written) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
-            for cell, source in zip(row, written, strict=True):
-                if source.data_type == "f" and cell.value is None and cell.data_type == "n":
-                    fix = "open the workbook in a spreadsheet and save it"
-                    where = f"{name}, sheet {values.title}"
-                    raise InputError(
-                        f'the formula "{source.value}" has no stored result; {fix}', where, number
-                    )
-            rows.append([_text(cell) for cell in row])
+    for number, (row, written) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
+        for cell, source in zip(row, written, strict=True):
+            if source.data_type == "f" and cell.value is None and cell.data_type == "n":
+                fix = "open the workbook in a spreadsheet and save it"
+                where = f"{name}, sheet {values.title}"
+                raise InputError(
+                    f'the formula "{source.value}" has no stored result; {fix}', where, number
+                )
+        cells = [_text(cell) for cell in row]
+        # A format applied to whole rows leaves thousands of blank cells.
+        while cells and not cells[-1]:
+            cells.pop()
+        rows.append(cells)
     return rows
 
 

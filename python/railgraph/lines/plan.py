@@ -55,6 +55,7 @@ class LinePlan:
     probability: Floats
     demand: Floats
     source: Path | None = None
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         freeze(self)

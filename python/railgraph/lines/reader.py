@@ -10,7 +10,7 @@ import numpy as np
 from railgraph.base.arrays import Floats, Ints
 from railgraph.base.validate import names, whole
 from railgraph.errors import InputError
-from railgraph.io.source import Input, opened
+from railgraph.io.source import Columns, Input, opened
 from railgraph.io.table import Table
 from railgraph.lines.plan import (
     LinePlan,
@@ -31,6 +31,7 @@ def read(
     *,
     scenarios: int | None = None,
     units: Sequence[str] | None = None,
+    columns: Columns = None,
     encoding: str | None = None,
 ) -> LinePlan:
     """Read the tables ``lines``, ``units``, ``demand`` and optionally ``scenarios``.
@@ -41,10 +42,12 @@ def read(
         A folder, a workbook or a dict of tables.
     scenarios, units
         Keep only the first so many scenarios, and only these unit types.
+    columns
+        By heading, the column that it is; ``""`` for none.
     encoding
         The code page of files that are not Unicode.
     """
-    tables = opened(source, encoding)
+    tables = opened(source, encoding, columns=columns)
     stops = tables.table(
         "lines",
         ["line", "station", "minutes"],
@@ -59,7 +62,7 @@ def read(
     problem = LinePlan(
         lines=_toward_demand(lines, undecided, probability @ demand),
         units=types.names,
-        seats=stock.numbers("seats", positive=True, most=1e5),
+        seats=stock.numbers("seats", positive=True, most=1e5, counts=True),
         carriages=types.carriages,
         family=types.family,
         price=types.price,
@@ -68,6 +71,7 @@ def read(
         probability=probability,
         demand=demand,
         source=tables.path,
+        notes=tables.notes(),
     )
     if scenarios is not None:
         count = min(whole("scenarios", scenarios, least=1), len(cases))
@@ -143,7 +147,7 @@ def _demand(table: Table, lines: Lines) -> tuple[tuple[str, ...], Floats]:
     has_scenarios = table.filled("scenario").any()
     cases = tuple(dict.fromkeys(table.texts("scenario"))) if has_scenarios else ("",)
     demand = np.full((len(cases), len(sections)), math.nan)
-    demand[table.find("scenario", cases), section] = table.numbers("seats", most=1e6)
+    demand[table.find("scenario", cases), section] = table.numbers("seats", most=1e6, counts=True)
     cases = tuple(case or "base" for case in cases)
     if np.isnan(demand).any():
         case, at = np.argwhere(np.isnan(demand))[0]

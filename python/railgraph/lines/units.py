@@ -36,7 +36,7 @@ def read_unit_types(table: Table) -> UnitTypes:
         names=unit_names(table),
         carriages=table.integers("carriages", least=1, most=1000),
         family=tuple(table.texts("family", blank=True)),
-        price=table.numbers("price"),
+        price=table.numbers("price", counts=True),
     )
 
 

@@ -7,13 +7,15 @@ from railgraph.io.source import Source
 from railgraph.pods.itineraries import ACTIONS, Itineraries, Step
 from railgraph.pods.plan import Plan, followed
 from railgraph.pods.problem import Problem, SettingKeywords, Settings
+from railgraph.results.report import noted
 
 
 @forwards_to(Settings)
 def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]) -> Plan:
     """Read a plan to check from its table ``itineraries``; rows that wait may be left out."""
     columns = ["carrier", "action", "start", "end", "from", "to", "request"]
-    table = Source(source, main="itineraries").table("itineraries", columns, empty=True)
+    tables = Source(source, main="itineraries")
+    table = tables.table("itineraries", columns, empty=True)
     table = table.take(table.choices("action", ACTIONS) != ACTIONS.index("wait"))
     action = table.choices("action", ACTIONS)
     handles = action != ACTIONS.index("run")
@@ -33,4 +35,5 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
         by_carrier[carrier].append(step)
     for own in by_carrier:
         own.sort(key=lambda step: (step.start, step.end))
-    return followed(Itineraries(problem, Settings(**settings), by_carrier))
+    plan = followed(Itineraries(problem, Settings(**settings), by_carrier))
+    return noted(plan, tables.notes())

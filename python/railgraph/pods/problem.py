@@ -50,6 +50,7 @@ class Problem:
     windows: Ints
     priority: Floats
     source: Path | None = None
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         freeze(self)

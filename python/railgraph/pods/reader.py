@@ -3,7 +3,7 @@
 import numpy as np
 
 from railgraph.base.arrays import Ints
-from railgraph.io.source import Input, Source
+from railgraph.io.source import Columns, Input, Source
 from railgraph.io.table import Table
 from railgraph.pods.problem import Problem, Windows
 from railgraph.timetable.links import read_network
@@ -12,18 +12,18 @@ _MAX_STATIONS = 5000
 _UNLIMITED = 10**6
 
 
-def read(source: Input, *, encoding: str | None = None) -> Problem:
+def read(source: Input, *, columns: Columns = None, encoding: str | None = None) -> Problem:
     """Read ``links``, ``carriers`` and ``requests``, and optionally ``stations`` with capacities.
 
-    ``source`` is a folder, a workbook or a dict of tables; ``encoding`` is the code page of files
-    that are not Unicode.
+    ``source`` is a folder, a workbook or a dict of tables. ``columns`` gives, by heading, the
+    column that it is; ``encoding`` is the code page of files that are not Unicode.
     """
-    tables = Source(source, encoding)
+    tables = Source(source, encoding, columns=columns)
     links = tables.table("links", ["from", "to", "time"])
     places = tables.optional("stations", ["station"], ["capacity"])
     carriers = tables.table("carriers", ["carrier", "station"])
-    columns = ["request", "origin", "destination", *Windows._fields]
-    requests = tables.table("requests", columns, ["priority"])
+    required = ["request", "origin", "destination", *Windows._fields]
+    requests = tables.table("requests", required, ["priority"])
     network = read_network(places, links, _MAX_STATIONS)
     stations = network.stations
     if len(places):
@@ -45,6 +45,7 @@ def read(source: Input, *, encoding: str | None = None) -> Problem:
         windows=_windows(requests),
         priority=requests.numbers("priority", default=1, positive=True, most=1e6),
         source=tables.path,
+        notes=tables.notes(),
     )
 
 

@@ -91,8 +91,6 @@ class Audit(Report):
         }
         if self.shortages:
             figures["Why"] = "\n".join(first_few([str(each) for each in self.shortages], 8))
-        if self.problem.notes:
-            figures["Note"] = "\n".join(self.problem.notes)
         return figures
 
 

@@ -15,8 +15,8 @@ from railgraph.io.frames import clocks, named
 from railgraph.io.source import Source
 from railgraph.rakes.problem import Problem
 from railgraph.rakes.reader import read
+from railgraph.timetable.layouts import services_table
 from railgraph.timetable.runs import station_names
-from railgraph.timetable.tables import services_table
 
 if TYPE_CHECKING:
     import polars as pl
@@ -38,8 +38,11 @@ def edited(problem: Problem, add: Any, drop: Sequence[str], shifts: Mapping[str,
     if "continues_as" in services:
         following = pl.col("continues_as")
         services = services.with_columns(pl.when(~following.is_in(list(drop))).then(following))
+    notes = problem.notes
     if add is not None:
-        added = _added(problem, add, services["service"].to_list())
+        more = read(add)
+        notes += more.notes
+        added = _added(problem, add, more, services["service"].to_list())
         services = pl.concat([services, added], how="diagonal_relaxed")
     if services.is_empty():
         raise InputError("the edits leave no service")
@@ -47,7 +50,7 @@ def edited(problem: Problem, add: Any, drop: Sequence[str], shifts: Mapping[str,
     links = tables["links"].filter(pl.col("pool").is_null() | pl.col("pool").is_in(pools_left))
     return replace(
         read({"services": services, "links": links}),
-        notes=problem.notes,
+        notes=notes,
         source=problem.source,
         _station_names=station_names(problem),
     )
@@ -66,7 +69,7 @@ def _shifts_s(problem: Problem, shifts: Mapping[str, int]) -> Ints:
     return moved
 
 
-def _added(problem: Problem, add: Any, present: Sequence[str]) -> pl.DataFrame:
+def _added(problem: Problem, add: Any, more: Problem, present: Sequence[str]) -> pl.DataFrame:
     import polars as pl
 
     table = services_table(Source(add, main="services"))
@@ -76,4 +79,4 @@ def _added(problem: Problem, add: Any, present: Sequence[str]) -> pl.DataFrame:
     one_pool = len(problem.pools) == 1
     pool = table.lookup("pool", problem.pools, "a pool of the timetable", blank=one_pool)
     pools = pl.Series("pool", named(problem.pools, np.maximum(pool, 0)))
-    return read(add).tables()["services"].with_columns(pools)
+    return more.tables()["services"].with_columns(pools)

@@ -10,6 +10,7 @@ from railgraph.rakes.chains import Chains, chained
 from railgraph.rakes.operator import blocks_plan, plan_of
 from railgraph.rakes.plan import Plan, chains_of
 from railgraph.rakes.problem import Problem, SettingKeywords, Settings
+from railgraph.results.report import noted
 from railgraph.timetable.services import feed_of
 
 
@@ -25,10 +26,11 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
             for number, rake in enumerate(source, 1)
             for service in rake
         ]
-    table = Source(source, main="assignments").table("assignments", ["service", "rake"])
+    tables = Source(source, main="assignments")
+    table = tables.table("assignments", ["service", "rake"])
     services = table.lookup("service", problem.services, "in the timetable")
     names, paths = chained(problem, services, table.texts("rake"))
-    return plan_of(Chains(problem, paths), names, Settings(**settings))
+    return noted(plan_of(Chains(problem, paths), names, Settings(**settings)), tables.notes())
 
 
 @forwards_to(Settings)
@@ -57,4 +59,4 @@ def write_gtfs(plan: Plan, path: str | Path) -> None:
         for at in rake:
             service = problem.services[at]
             runs.append(Run(service, feed.trips[service], int(problem.departure_s[at]), name))
-    write_blocks(Source(problem.source, feed.encoding), problem.date, runs, Path(path))
+    write_blocks(Source(problem.source, feed.encoding).as_feed(), problem.date, runs, Path(path))

@@ -143,13 +143,14 @@ class Plan(Result):
             "date": self.problem.date and self.problem.date.isoformat(),
             "objectives": self.objectives,
             "operator": self._operator and asdict(self._operator),
-            "notes": self._notes(),
             "rakes": self.rakes,
             "hall_set": self.hall_set,
         }
 
-    def _notes(self) -> list[str]:
-        notes = list(self.problem.notes)
+    @property
+    def notes(self) -> list[str]:
+        """What had to be assumed, repaired or left out, and why the fleet may be too large."""
+        notes = super().notes
         if self.settings.max_deadhead_km > 0 and not len(self.problem.links):
             notes.append("Empty runs need links with distances; there are none.")
         if self.status == "optimal":
@@ -184,8 +185,6 @@ class Plan(Result):
                 f"{theirs.blocks:,} blocks, at most {theirs.blocks_at_once:,} out at once "
                 f"(a block is not a train)\nrules they break: {broken or 'none'}"
             )
-        if notes := self._notes():
-            figures["Note"] = "\n".join(notes)
         return figures
 
 

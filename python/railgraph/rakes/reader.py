@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from railgraph.io.gtfs.routes import PoolBy
+from railgraph.io.source import Columns
 from railgraph.rakes.problem import Problem
 from railgraph.timetable.platforms import MERGE_WITHIN_M
 from railgraph.timetable.reader import read_timetable
@@ -27,6 +28,8 @@ def read(
     distance_unit: str | None = None,
     drop_repeats: bool = False,
     skip_broken_trips: bool = False,
+    day_starts_s: float | None = None,
+    columns: Columns = None,
     encoding: str | None = None,
 ) -> Problem:
     """Read a timetable.
@@ -36,29 +39,25 @@ def read(
     source
         A GTFS feed as a zip or a folder; a folder, workbook or dict with the tables ``services``
         and optionally ``links``; or the services alone, as a file or a data frame.
-    date
-        The day of a feed to plan. By default an ordinary working day; or ``"busiest"``.
-    routes, route_types, agencies
-        The parts of a feed to plan. By default all its rail.
+    date, routes, route_types, agencies
+        What to plan of a feed: by default all its rail, on an ordinary working day; or ``"busiest"``.
     pool_by
         Which routes of a feed share trains: those of one ``"type"``, ``"route"`` or ``"agency"``,
         all (``"none"``), or a dict from route to pool name.
-    merge
-        Groups of stops or stations to treat as one station.
-    merge_within_m
-        Join a feed's stops that have no parent, where one route starts or ends at both and they
-        are this near, or three times that with the same name. 0 joins none.
+    merge, merge_within_m
+        Groups of stops to treat as one station. A feed's stops without a parent are joined too, if
+        a route ends at both and they are this near, or three times that with the same name.
     through
         Which trips of a feed stay on one vehicle, with no turnaround: those that in-seat
         ``"transfers"`` join; also those that run on in their ``"blocks"``; or ``"none"``.
     distance_unit
         ``"m"``, ``"km"``, ``"mi"`` or ``"ft"``: take ``shape_dist_traveled`` as it stands, in this unit.
-    drop_repeats
-        Leave out a feed's trips that have the stops and times of another.
-    skip_broken_trips
-        Leave out trips whose calls or frequencies cannot be read, and do not refuse the feed.
-    encoding
-        The code page of files that are not Unicode.
+    drop_repeats, skip_broken_trips
+        Leave out a feed's trips that have the stops and times of another; or that cannot be read.
+    day_starts_s
+        A table's services that depart before this time of day are the last of the day.
+    columns, encoding
+        By heading, the column that it is, or ``""``; the code page of files that are not Unicode.
     """
     selection = Selection(
         date=date,
@@ -71,5 +70,6 @@ def read(
         distance_unit=distance_unit,
         drop_repeats=drop_repeats,
         skip_broken_trips=skip_broken_trips,
+        day_starts_s=day_starts_s,
     )
-    return as_kind(Problem, read_timetable(source, selection, merge, encoding))
+    return as_kind(Problem, read_timetable(source, selection, merge, encoding, columns))

@@ -171,7 +171,7 @@ class Sweep(Report):
             "front_minima": fronts.to_dicts(),
             "comparison": None if self._against is None else self.compare(self._against).to_dicts(),
             "date": self.problem.date and self.problem.date.isoformat(),
-            "notes": list(self.problem.notes),
+            "notes": self.notes,
         }
 
     def _figures(self) -> dict[str, str]:
@@ -193,11 +193,8 @@ class Sweep(Report):
             figures["Least fleet"] = ", ".join(f"{key} {best[key]:g}" for key in ("row", *BOUNDS))
         if self._against is not None:
             figures["Beat the plan"] = self._beaten(self._against)
-        notes = list(self.problem.notes)
         if unknown := int(np.isnan(self.problem.km).sum()):
-            notes.append(f"{unknown:,} services have no known length and count as 0 km.")
-        if notes:
-            figures["Note"] = "\n".join(notes)
+            figures["Lengths"] = f"{unknown:,} services have no known length and count as 0 km"
         return figures
 
     def _beaten(self, plan: Plan) -> str:

@@ -39,6 +39,7 @@ class Record:
     secondary: float
     settings: dict[str, Any]
     input: dict[str, Any]
+    notes: list[str] = field(default_factory=list)
     digest: object = None
     added_constraints: list[str] = field(default_factory=list)
     tables: dict[str, str] = field(default_factory=dict)
@@ -82,6 +83,8 @@ class Record:
         kinds = _KINDS
         if "added_constraints" in content:
             kinds = _KINDS | {"added_constraints": list, "tables": dict}
+        if "notes" in content:
+            kinds = kinds | {"notes": list}
         for name, kind in kinds.items():
             if not isinstance(content.get(name), kind):
                 raise InputError(f'"{name}" is missing or damaged', str(path))

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import singledispatch
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 if TYPE_CHECKING:
     import polars as pl
@@ -22,7 +22,17 @@ class Report(ABC):
     """Anything that a command prints and saves: a plan, a sweep or an audit."""
 
     problem: Any
+    _remarks: tuple[str, ...] = ()
     _title: ClassVar[str]
+
+    @property
+    def notes(self) -> list[str]:
+        """What had to be assumed, repaired or left out, and what else to know of this result."""
+        return list(dict.fromkeys([*self.problem.notes, *self._remarks]))
+
+    def _lines(self) -> dict[str, str]:
+        notes = self.notes
+        return self._figures() | ({"Note": "\n".join(notes)} if notes else {})
 
     @abstractmethod
     def _figures(self) -> dict[str, str]:
@@ -42,12 +52,12 @@ class Report(ABC):
 
         tables = self.tables()
         files = {f"{name}.csv": write.table_bytes(table) for name, table in tables.items()}
-        report = page.document(self._title, self._figures(), pictures(self), tables)
+        report = page.document(self._title, self._lines(), pictures(self), tables)
         return files | {"report.html": report.encode()}
 
     def summary(self) -> str:
         """The main figures, as text."""
-        figures = self._figures()
+        figures = self._lines()
         width = max(map(len, figures))
         indent = "\n" + " " * (width + 4)
         lines = [
@@ -71,7 +81,16 @@ class Report(ABC):
     def _repr_html_(self) -> str:
         from railgraph.results import page
 
-        return page.fragment(self._title, self._figures(), self.tables())
+        return page.fragment(self._title, self._lines(), self.tables())
+
+
+_Report = TypeVar("_Report", bound=Report)
+
+
+def noted(report: _Report, notes: Sequence[str]) -> _Report:
+    """The report with more notes."""
+    remarks = (*report._remarks, *notes)  # noqa: SLF001
+    return replace(report, _remarks=remarks) if notes else report
 
 
 @singledispatch

@@ -60,7 +60,7 @@ class Result(Report):
 
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints."""
-        content = quality(self)
+        content = quality(self) | {"notes": self.notes}
         if self.added_constraints:
             content["bound_holds_for"] = "the changed model"
             content["added_constraints"] = list(self.added_constraints)
@@ -89,6 +89,7 @@ class Result(Report):
             secondary=self._secondary,
             settings=dataclasses.asdict(self.settings),
             input={name: table.to_dict(as_series=False) for name, table in inputs.items()},
+            notes=list(self.problem.notes),
             added_constraints=list(self.added_constraints),
         )
         files = super()._files()

@@ -16,6 +16,8 @@ def restore(record: Record, path: Path, planner: ModuleType) -> Result:
     if unknown := sorted(record.settings.keys() - known):
         raise InputError(f'"{unknown[0]}" is not a setting of {record.planner}', str(path))
     problem = planner.read(record.input)
+    if record.notes:
+        problem = dataclasses.replace(problem, notes=tuple(map(str, record.notes)))
     plan: Result = planner.read_plan(problem, path.parent, **record.settings)
     proof_holds = record.bound_holds(path.parent)
     if proof_holds:

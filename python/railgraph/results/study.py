@@ -32,7 +32,7 @@ class StudyReport(Report):
         return {self.name: self.table}
 
     def to_dict(self) -> dict[str, Any]:
-        return {"study": self.name, "rows": self.table.to_dicts()}
+        return {"study": self.name, "rows": self.table.to_dicts(), "notes": self.notes}
 
     def summary(self) -> str:
         import polars as pl
@@ -48,4 +48,5 @@ class StudyReport(Report):
             tbl_hide_column_data_types=True,
             tbl_hide_dataframe_shape=True,
         ):
-            return f"Study: {self.name}\n{self.table}"
+            table = str(self.table)
+        return "\n".join([f"Study: {self.name}", table, *(f"Note: {note}" for note in self.notes)])

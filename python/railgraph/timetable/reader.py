@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from railgraph.errors import InputError
-from railgraph.io.source import Source
+from railgraph.io.source import Columns, Source
 from railgraph.timetable.feed import from_feed
 from railgraph.timetable.instants import chain_instants
 from railgraph.timetable.runs import DAY_S, most_at_once
@@ -17,29 +17,37 @@ from railgraph.timetable.tables import from_tables
 
 
 def read_timetable(
-    source: Any, selection: Selection, merge: Merges, encoding: str | None
+    source: Any, selection: Selection, merge: Merges, encoding: str | None, columns: Columns
 ) -> Services:
     """One day's services. The source may be the table ``services`` alone."""
     feed_in_memory = isinstance(source, dict) and "stop_times" in source
-    tables = Source(source, encoding, None if feed_in_memory else "services")
-    if "services" not in tables and ("trips" in tables or "stop_times" in tables):
-        timetable = from_feed(tables, selection, merge, encoding)
+    tables = Source(source, encoding, None if feed_in_memory else "services", columns)
+    if _is_feed(tables):
+        if columns or selection.day_starts_s is not None:
+            raise InputError("columns and the start of the day are for tables; GTFS lays them down")
+        timetable = from_feed(tables.as_feed(), selection, merge, encoding)
     else:
         timetable = _from_tables(tables, selection, merge)
     notes = (*timetable.notes, *_daily_need(timetable))
     return chain_instants(dataclasses.replace(timetable, notes=notes))
 
 
+def _is_feed(tables: Source) -> bool:
+    """A lone ``trips`` is a timetable under another name."""
+    others = any(name in tables for name in ("routes", "stops", "calendar", "agency"))
+    return "services" not in tables and ("stop_times" in tables or ("trips" in tables and others))
+
+
 def _from_tables(tables: Source, selection: Selection, merge: Merges) -> Services:
-    timetable = from_tables(tables, merge)
+    timetable = from_tables(tables, merge, selection.day_starts_s)
     if selection.picks_routes:
         raise InputError(
             "routes, types and agencies need a GTFS feed; services.csv has a pool column"
         )
-    notes = []
+    notes = list(timetable.notes)
     if selection.date is not None:
         notes.append("The date is not used: only a feed has dates.")
-    if dataclasses.replace(selection, date=None) != Selection():
+    if dataclasses.replace(selection, date=None, day_starts_s=None) != Selection():
         notes.append("The settings that mend a feed are not used for tables.")
     return dataclasses.replace(timetable, notes=tuple(notes))
 

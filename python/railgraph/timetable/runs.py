@@ -22,6 +22,7 @@ class Runs:
     departure_s: Ints
     arrival_s: Ints
     source: Path | None = None
+    notes: tuple[str, ...] = ()
     _station_names: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

@@ -1,4 +1,4 @@
-"""What the user can say about how a feed is read."""
+"""What the user can say about how a timetable is read."""
 
 import datetime as dt
 from collections.abc import Sequence
@@ -25,9 +25,12 @@ class Selection:
     distance_unit: str | None = None
     drop_repeats: bool = False
     skip_broken_trips: bool = False
+    day_starts_s: float | None = None
 
     def __post_init__(self) -> None:
         as_numbers(self, "merge_within_m")
+        if self.day_starts_s is not None:
+            as_numbers(self, "day_starts_s", most=86_400)
         choice("through", self.through, THROUGH)
         if self.distance_unit is not None:
             choice("distance_unit", self.distance_unit, METRES_PER_UNIT)

@@ -47,7 +47,6 @@ class Services(Runs):
     link_m: Ints
     link_pool: Ints
     date: dt.date | None = None
-    notes: tuple[str, ...] = ()
     _feed: FeedOrigin | None = None
     _following: Ints | None = None
 

@@ -7,11 +7,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from railgraph.base.arrays import Ints
+from railgraph.io.frames import named
 from railgraph.io.source import Source
 from railgraph.io.table import Table
+from railgraph.io.time_columns import read_periods
+from railgraph.timetable.layouts import services_table
 from railgraph.timetable.links import Track, both_ways
 from railgraph.timetable.runs import Runs
 from railgraph.timetable.services import Services
+from railgraph.timetable.small_hours import on_their_day
 from railgraph.timetable.stations import Merges, merged
 from railgraph.timetable.through import can_continue
 
@@ -27,23 +31,19 @@ def read_runs(table: Table, origin: str, destination: str, others: Sequence[str]
     stations = tuple(dict.fromkeys(filter(None, ids)))
     start = table.lookup(origin, stations, "a station")
     end = table.lookup(destination, stations, "a station")
-    departure, arrival = table.periods("departure", "arrival")
+    departure, arrival = read_periods(table, "departure", "arrival")
     return Runs(
         stations=stations, origin=start, destination=end, departure_s=departure, arrival_s=arrival
     )
 
 
-def services_table(tables: Source) -> Table:
-    """The table ``services``, as text."""
-    required = ["service", "origin", "destination", "departure", "arrival"]
-    return tables.table("services", required, ["km", "pool", "block", "continues_as"])
-
-
-def from_tables(tables: Source, merge: Merges) -> Services:
+def from_tables(tables: Source, merge: Merges, day_starts_s: float | None) -> Services:
     """Read ``services``, and ``links`` if they are there."""
+    tables.adopt("services", lambda name: services_table(tables, name=name))
     services = services_table(tables)
     links = tables.optional("links", ["from", "to", "km"], ["pool"])
     runs = read_runs(services, "origin", "destination", links["from"].values + links["to"].values)
+    runs = on_their_day(runs, services, day_starts_s)
     station = merged(runs.stations, np.arange(len(runs.stations)), merge)
     origin = station[runs.origin]
     destination = station[runs.destination]
@@ -52,6 +52,8 @@ def from_tables(tables: Source, merge: Merges) -> Services:
     track = _read_track(links, runs.stations, pools)
     track = _joined(track, station)
     ids = services.ids("service")
+    _note_blank_pools(services)
+    joined = np.bincount(station)[station] > 1
 
     km = services.numbers("km", default=math.nan, most=_LONGEST_KM)
     blank = np.isnan(km) & (origin != destination)
@@ -71,8 +73,19 @@ def from_tables(tables: Source, merge: Merges) -> Services:
         link_m=track.metres,
         link_pool=track.pool,
         source=tables.path,
+        notes=tables.notes(joined=named(runs.stations, np.flatnonzero(joined))),
         _following=_read_following(services, ids, runs),
     )
+
+
+def _note_blank_pools(services: Table) -> None:
+    """A merged cell that was saved as CSV leaves such blanks."""
+    blank = ~services.filled("pool")
+    if blank.any() and not blank.all():
+        services.note(
+            f"{blank.sum():,} service(s) have no pool, and form one of their own; "
+            f"the first is in row {services.rows[blank.argmax()]}."
+        )
 
 
 def _read_following(services: Table, ids: Sequence[str], runs: Runs) -> Ints:

@@ -10,6 +10,7 @@ from railgraph.errors import InputError
 from railgraph.io.source import Input, Source
 from railgraph.lines.reader import find_sections
 from railgraph.lines.units import read_fleet, read_trains
+from railgraph.results.report import noted
 
 _KEYS = ("scenario", "trip", "line", "from", "to")
 
@@ -40,4 +41,5 @@ def read_plan(problem: Problem, source: Input, **settings: Unpack[SettingKeyword
         [[given[case, trip, at] for at in range(sections)] for trip in range(trips)]
         for case in range(scenarios)
     ]
-    return priced(problem, rules, read_fleet(tables, line.units), trains)
+    plan = priced(problem, rules, read_fleet(tables, line.units), trains)
+    return noted(plan, tables.notes())

@@ -9,6 +9,7 @@ from railgraph.base.arrays import Ints, starts_of_runs
 from railgraph.io.cells import clock
 from railgraph.io.source import Source
 from railgraph.io.table import Table
+from railgraph.io.time_columns import read_times
 
 _COLUMNS = ("trip_id", "stop_id", "stop_sequence")
 
@@ -50,10 +51,10 @@ class Calls:
 
 def _time(calls: Table, own: str, other: str) -> Ints:
     """Either of a call's two times stands for the other."""
-    (time,) = calls.times(own, blank=True)
+    (time,) = read_times(calls, own, blank=True)
     untimed = calls.take(time < 0)
     untimed.refuse(~untimed.filled(other), "trip_id", "needs a time at its first and its last stop")
-    (time[time < 0],) = untimed.times(other)
+    (time[time < 0],) = read_times(untimed, other)
     return time
 
 

@@ -10,6 +10,7 @@ from railgraph.errors import LimitError
 from railgraph.io.frames import named
 from railgraph.io.source import Source
 from railgraph.io.table import Table
+from railgraph.io.time_columns import read_periods
 
 MAX_RUNS = 10_000_000
 
@@ -37,7 +38,7 @@ class Windows:
     def __init__(self, table: Table, trip_ids: Sequence[str]) -> None:
         self._table = table
         self._trip = table.find("trip_id", trip_ids)
-        self._start, self._end = table.periods("start_time", "end_time")
+        self._start, self._end = read_periods(table, "start_time", "end_time")
         self._headway = table.integers("headway_secs", least=1)
         self._counts = -((self._start - self._end) // self._headway)
 

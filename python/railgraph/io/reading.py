@@ -1,0 +1,91 @@
+"""What the user said about their tables, and the notes taken while reading them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from railgraph.base.arrays import Ints
+from railgraph.base.wording import folded
+from railgraph.errors import InputError
+from railgraph.io.cells import key
+from railgraph.io.vocabulary import IDS
+
+
+@dataclass(frozen=True, eq=False)
+class _Ids:
+    """A column of ids: its distinct ``values``, and by row the code of one."""
+
+    file: str
+    rows: Ints
+    codes: Ints
+    values: Sequence[str]
+
+
+class Reading:
+    """Shared by all tables of one instance. A feed has none, since its form is laid down.
+
+    ``columns`` maps a heading to the column that it is, or to ``""`` if it is none.
+    """
+
+    def __init__(self, columns: Mapping[str, str] | None = None) -> None:
+        if not isinstance(columns, Mapping | None):
+            raise InputError(f"columns must map headings to columns, not {columns!r}")
+        given = (columns or {}).items()
+        self.renames = {key(str(heading)): key(str(column or "")) for heading, column in given}
+        self._unused = {key(str(heading)): f"{heading}={column}" for heading, column in given}
+        self._notes: dict[str, None] = {}
+        self._ids: dict[str, list[_Ids]] = {}
+
+    def note(self, text: str) -> None:
+        """Tell the user of something that was assumed or left out."""
+        self._notes[text] = None
+
+    def used(self, heading: str) -> None:
+        """Record that the user's word on this heading was followed."""
+        self._unused.pop(heading, None)
+
+    def saw(self, column: str, file: str, rows: Ints, codes: Ints, values: Sequence[str]) -> None:
+        """Remember a column, if it holds ids."""
+        if column in IDS:
+            self._ids.setdefault(IDS[column], []).append(_Ids(file, rows, codes, values))
+
+    def twin(self, column: str, text: str) -> str | None:
+        """Another id of the column's kind that differs from this one only in case or spaces."""
+        columns = self._ids.get(IDS.get(column, ""), [])
+        others = (value for ids in columns for value in ids.values if value != text)
+        plain = folded(text)
+        return next((value for value in others if folded(value) == plain), None)
+
+    def notes(self, joined: Iterable[str] = ()) -> list[str]:
+        """All notes, once everything is read. The user has ``joined`` these stations to others."""
+        if self._unused:
+            first = next(iter(self._unused.values()))
+            raise InputError(f'columns: "{first}" names no heading and column of the same table')
+        settled = {"station": set(joined)}
+        twins = (_twins(kind, ids, settled.get(kind, set())) for kind, ids in self._ids.items())
+        return [*self._notes, *filter(None, twins)]
+
+
+def _twins(kind: str, columns: Sequence[_Ids], settled: set[str]) -> str | None:
+    """A note on the ids that differ only in case or spaces."""
+    values = list(dict.fromkeys(value for ids in columns for value in ids.values))
+    # All at once, since there may be a million.
+    plain = folded("\0".join(values)).split("\0")
+    if len(set(plain)) == len(plain):
+        return None
+    first: dict[str, str] = {}
+    pairs = [(first.setdefault(folded(value), value), value) for value in values]
+    pairs = [pair for pair in pairs if len(set(pair)) == 2 and not settled.issuperset(pair)]
+    if not pairs:
+        return None
+    one, other = (f'"{value}" ({_place(value, columns)})' for value in pairs[0])
+    more = f" So it is with {len(pairs) - 1:,} more." if len(pairs) > 1 else ""
+    return (
+        f"{one} and {other} differ only in case or spaces, and each counts as a {kind} of its own; "
+        f"if they are one, spell them alike.{more}"
+    )
+
+
+def _place(value: str, columns: Sequence[_Ids]) -> str:
+    ids = next(ids for ids in columns if value in ids.values)
+    first = (ids.codes == ids.values.index(value)).argmax()
+    return f"{ids.file}, row {ids.rows[first]}"

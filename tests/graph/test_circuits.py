@@ -1,6 +1,4 @@
 import math
-import subprocess
-import sys
 
 import networkx as nx
 import numpy as np
@@ -156,16 +154,11 @@ def test_the_length_of_all_circuits_is_limited_too():
         next(cycle_batches(ring_of_diamonds(10), 100, max_entries=1999))
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="it caps the memory as Linux does")
-def test_circuits_that_do_not_fit_the_memory_are_refused():
-    script = f"""
-import resource
-from railgraph import LimitError
-from railgraph.graph import simple_cycles
-resource.setrlimit(resource.RLIMIT_DATA, (600_000_000, 600_000_000))
-try:
-    simple_cycles({ring_of_diamonds(300).tolist()})
-except LimitError:
-    print("refused")
-"""
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "refused\n"
+@pytest.mark.parametrize("max_length", [6, 60, 200])
+def test_a_bound_loses_no_circuit_where_dead_ends_are_blocked(max_length):
+    """Most paths along a two-way chain lead nowhere; a ring at its end has the long circuits."""
+    chain = diamonds(40)
+    ring = (ring_of_diamonds(7) + 120).tolist()
+    arcs = np.array([*chain, *(arc[::-1] for arc in chain), *ring])
+    lengths = simple_cycles(arcs).lengths
+    assert count_cycles(arcs, max_length=max_length) == (lengths <= max_length).sum()

@@ -58,6 +58,8 @@ pub struct Circuits {
     /// The nodes above `start` that can reach it.
     reached: Vec<u32>,
     blocked: usize,
+    /// Steps back since the last circuit or the last [`Self::block_dead_ends`].
+    fruitless: usize,
     frames: Vec<Frame>,
     /// The nodes or arcs of the path, as they will be reported.
     path: Vec<u32>,
@@ -86,6 +88,7 @@ impl Circuits {
             state: vec![State::Outside; nodes],
             reached: Vec::new(),
             blocked: 0,
+            fruitless: 0,
             frames: vec![Frame::default(); nodes + 1],
             path: vec![0; nodes + 1],
             depth: 0,
@@ -223,6 +226,12 @@ impl Circuits {
             stop.check()?;
             if BOUNDED && let Some(budget) = &mut self.budget {
                 budget.leave();
+                self.fruitless += 1;
+                if top.open && self.fruitless > self.reached.len() / 4 + 16 {
+                    self.frames[depth] = top;
+                    self.block_dead_ends(depth);
+                    top = self.frames[depth];
+                }
             }
             let open = top.open;
             self.retreat(top.node, open);
@@ -241,9 +250,32 @@ impl Circuits {
         }
         if closes {
             budget.found();
+            self.fruitless = 0;
             return true;
         }
         budget.enter(hop, self.start, &self.out, &self.state)
+    }
+
+    /// Blocks all that has no way back even without bounds. A bound that cuts a path short leaves
+    /// it open, and the search would try such dead ends over and over.
+    #[cold]
+    fn block_dead_ends(&mut self, depth: usize) {
+        self.fruitless = 0;
+        for &node in &self.reached {
+            if self.state[node as usize] == State::Free {
+                self.state[node as usize] = State::Blocked;
+                self.blocked += 1;
+            }
+        }
+        self.unblock_before(self.start);
+        for frame in self.frames[1..=depth].iter_mut().rev() {
+            let leads_back =
+                |hop: &Hop| hop.node == self.start || self.state[hop.node as usize] == State::Free;
+            if self.out.of(frame.node).iter().any(leads_back) {
+                break;
+            }
+            frame.open = false;
+        }
     }
 
     /// Takes a node off the path. Unless a way back from it is `open`, it stays blocked.

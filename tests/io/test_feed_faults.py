@@ -309,3 +309,28 @@ def test_real_feeds_without_parent_stations_meet_their_reference():
             path = real(f"gtfs/{row['feed']}.zip")
             assert planned(path, row["date"])[0] == int(row["fleet_0s"])
             assert planned(path, row["date"], merge_within_m=0)[0] == int(row["fleet_0s_unmerged"])
+
+
+@pytest.mark.parametrize(
+    ("added", "message"),
+    [
+        ({"trips": "R,sun,late,\nR,sun,late,\n"}, 'trips.txt, row 5: trip_id "late" is already'),
+        (
+            {"trips": "R,sun,late,\n", "stops": "D,Dee,north,8\n"},
+            'stops.txt, row 5: stop_lat "north"',
+        ),
+    ],
+)
+def test_a_doubled_trip_or_a_bad_stop_matters_only_on_its_own_day(feed, added, message):
+    path = feed(stop_times=calls("late", 11, "A D" if "stops" in added else "A B"), **added)
+    assert planned(path) == (1, "")
+    with pytest.raises(InputError, match=message):
+        planned(path, "2026-01-18")
+
+
+def test_an_in_seat_transfer_of_a_trip_with_frequencies_gets_a_note(feed):
+    transfers = "from_trip_id,to_trip_id,transfer_type\nout,back,4\n"
+    _, notes = planned(
+        feed(frequencies=WINDOWS + "out,7:00:00,8:00:00,1800\n", transfers=transfers)
+    )
+    assert "1 in-seat transfer(s) of trips with frequencies are not kept" in notes

@@ -40,9 +40,14 @@ class Trips:
             spare={"route_id": others.__contains__},
         )
         route = table.lookup("route_id", routes.ids, "in routes.txt")
-        self.table = table.take(matters[route])
+        trip = table["trip_id"].codes
+        _, earliest = np.unique(trip[matters[route]], return_index=True)
+        kept = np.flatnonzero(matters[route])[np.sort(earliest)]
+        doubled = np.bincount(trip, matters[route])[trip] > 1
+        self._doubled = table.take(doubled & matters[route])
+        self.table = table.take(kept)
         self.ids = list(self.table.ids("trip_id"))
-        self.route = route[matters[route]]
+        self.route = route[kept]
         self.mode = modes[self.route]
         self.chosen = routes.chosen[self.route]
         if not self.chosen.any():
@@ -54,6 +59,14 @@ class Trips:
             first = self.ids[self.chosen.argmax()]
             message = f'no trip of the chosen routes has two stops here; the first is "{first}"'
             raise InputError(message, self.rows.name)
+
+    def refuse_doubled(self, feed: Source, date: dt.date) -> None:
+        """An id that stands twice is an error if either of its trips runs on the date."""
+        if len(self._doubled):
+            service = self._doubled["service_id"]
+            runs = Calendar(feed, service.values).running(date.toordinal())[service.codes]
+            trip = self._doubled["trip_id"].codes
+            self._doubled.take(np.isin(trip, trip[runs])).distinct("trip_id")
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +94,7 @@ def read_day(feed: Source, trips: Trips, stops: Stops, selection: Selection) -> 
     """Only a fault in a trip of the date itself is an error."""
     windows = windows_table(feed, trips.ids, trips.runnable)
     date, today, notes = _pick_date(feed, trips, windows, selection.date)
+    trips.refuse_doubled(feed, date)
     needed = today & trips.runnable
     faults = Faults(trips.ids, needed, selection.skip_broken_trips)
     timed = faults.read(trips.rows, partial(_timed, trips.ids, stops, needed))
@@ -89,6 +103,8 @@ def read_day(feed: Source, trips: Trips, stops: Stops, selection: Selection) -> 
     planned = needed & ~faults.broken & (timed.calls.counts > 1)
     if short := named(trips.ids, np.flatnonzero(today & ~faults.broken & ~planned)):
         notes.append(f"Left out for having under two stops: trips {listing(short)}.")
+    if stops.faults:
+        stops.refuse_faulty(timed.stop[np.repeat(planned, timed.calls.counts)])
     notes += faults.notes() + frequencies.notes()
     runs = frequencies.runs(planned)
     if not len(runs.trip):

@@ -8,8 +8,8 @@ import numpy as np
 from railgraph.base.arrays import Ints
 from railgraph.errors import InputError
 from railgraph.io.source import Source
-from railgraph.io.table import Column
-from railgraph.timetable.services import Services
+from railgraph.io.table import Column, Table
+from railgraph.timetable.services import Services, feed_of
 from railgraph.timetable.through import can_continue
 
 THROUGH = ("transfers", "blocks", "none")
@@ -25,7 +25,23 @@ def in_seat_transfers(feed: Source, timetable: Services) -> tuple[list[Pair], li
     table = table.take(table.find("transfer_type", ["4"]) >= 0)
     first = table.find("from_trip_id", timetable.services).tolist()
     second = table.find("to_trip_id", timetable.services).tolist()
-    return [pair for pair in zip(first, second, strict=True) if min(pair) >= 0], []
+    pairs = [pair for pair in zip(first, second, strict=True) if min(pair) >= 0]
+    return pairs, _of_frequencies(table, timetable)
+
+
+def _of_frequencies(transfers: Table, timetable: Services) -> list[str]:
+    """A note on the transfers of trips that stand for many runs, since they do not say which."""
+    feed = feed_of(timetable)
+    if feed is None or not len(transfers):
+        return []
+    repeated = list({trip for service, trip in feed.trips.items() if service != trip})
+    named = np.any([transfers.find(f"{end}_trip_id", repeated) >= 0 for end in ("from", "to")], 0)
+    if not named.any():
+        return []
+    first = f"{transfers.name}, row {transfers.rows[named][0]}"
+    return [
+        f"{named.sum():,} in-seat transfer(s) of trips with frequencies are not kept; see {first}."
+    ]
 
 
 def through_blocks(timetable: Services, came_from: Ints, goes_to: Ints) -> list[Pair]:

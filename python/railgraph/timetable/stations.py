@@ -10,6 +10,7 @@ from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.base.validate import names
 from railgraph.errors import InputError
 from railgraph.io.source import Source
+from railgraph.io.table import Table
 from railgraph.timetable.runs import label
 
 Merges = Sequence[Sequence[str]] | Mapping[str, str]
@@ -28,6 +29,12 @@ class Stops:
     points: Floats
     station: Ints
     has_parent: Bools
+    faults: Table | None = None
+
+    def refuse_faulty(self, called: Ints) -> None:
+        """Bad coordinates are an error only at these stops."""
+        if self.faults is not None:
+            _points(self.faults.take(np.isin(self.faults.find("stop_id", self.listed), called)))
 
     def label(self, stop: int) -> str:
         """The stop's name and id."""
@@ -58,11 +65,14 @@ def read_stops(feed: Source, used: Collection[str], merge: Merges) -> Stops:
     # Twice, for a boarding area lies in a platform, and that in a station.
     station = above[above]
 
-    called = table.take(is_used)
-    latitude = called.numbers("stop_lat", default=math.nan, least=-90, most=90)
-    longitude = called.numbers("stop_lon", default=math.nan, least=-180, most=180)
     points = np.full((len(table), 2), math.nan)
-    points[is_used] = np.column_stack([latitude, longitude])
+    sound = is_used.copy()
+    while True:
+        try:
+            points[sound] = _points(table.take(sound))
+            break
+        except InputError as error:
+            sound &= ~np.isin(table.rows, error.rows)
     points[(points == 0).all(axis=1)] = math.nan
     titles = zip(listed, table.texts("stop_name", blank=True), strict=True)
     return Stops(
@@ -72,7 +82,14 @@ def read_stops(feed: Source, used: Collection[str], merge: Merges) -> Stops:
         points=points,
         station=merged(ids, station, merge),
         has_parent=parent >= 0,
+        faults=table.take(is_used & ~sound),
     )
+
+
+def _points(table: Table) -> Floats:
+    latitude = table.numbers("stop_lat", default=math.nan, least=-90, most=90)
+    longitude = table.numbers("stop_lon", default=math.nan, least=-180, most=180)
+    return np.column_stack([latitude, longitude])
 
 
 def merged(ids: Sequence[str], station: Ints, merge: Merges) -> Ints:

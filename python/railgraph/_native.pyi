@@ -21,6 +21,7 @@ __all__ = [
     "deadhead_schedule",
     "fleet_clusters",
     "hop_metres",
+    "hurry",
     "maximum_matching",
     "path_cover",
     "read_columns",
@@ -172,3 +173,4 @@ def routes(
     prices: _F64 | None,
     threads: int,
 ) -> tuple[_Paths, _U32, _F64]: ...
+def hurry(on: bool) -> None: ...

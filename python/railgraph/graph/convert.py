@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from railgraph.base.arrays import Ints
+from railgraph.base.memory import within_memory
 from railgraph.base.validate import whole
 from railgraph.errors import InputError, LimitError
 
@@ -128,10 +129,13 @@ def _with_nodes(arcs: Arcs, num_nodes: int) -> Arcs:
     return replace(arcs, shape=(count, count), present=present)
 
 
+@within_memory
 def to_digraph(nodes: Iterable[Any], arcs: Ints, data: Iterable[Any]) -> rx.PyDiGraph[Any, Any]:
     """A rustworkx graph whose node and edge indices are railgraph's."""
     import rustworkx as rx
 
+    # rustworkx aborts if it runs out of memory, so ask first for what the edges will take.
+    np.empty((len(arcs), 300), np.uint8)
     graph: rx.PyDiGraph[Any, Any] = rx.PyDiGraph()
     graph.add_nodes_from(list(nodes))
     tails, heads = arcs.T.tolist()
@@ -146,6 +150,8 @@ def advice(text: str) -> Iterator[None]:
         yield
     except LimitError as error:
         raise LimitError(f"{error.message}; {text}") from None
+    except MemoryError:
+        raise LimitError(f"this needs more memory than there is; {text}") from None
 
 
 def reals(name: str, values: ArrayLike, count: int) -> NDArray[np.float64]:

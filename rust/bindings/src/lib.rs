@@ -5,7 +5,6 @@ mod circuits;
 mod cover;
 mod deadhead;
 mod fleet;
-#[cfg(target_os = "linux")]
 mod memory;
 mod pods;
 mod routes;
@@ -29,6 +28,8 @@ mod _native {
     use crate::pods::Pods;
     #[pymodule_export]
     use crate::routes::routes;
+    #[pymodule_export]
+    use crate::run::hurry;
     #[pymodule_export]
     use crate::service_network::{Compositions, ServiceNetwork};
     #[pymodule_export]

@@ -1,6 +1,7 @@
 //! Runs a kernel without the GIL, on its own threads, while the caller watches for Ctrl-C.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
@@ -22,7 +23,7 @@ fn to_python(error: Error) -> PyErr {
         Error::Invalid(message) => InputError::new_err(message),
         Error::Text { row, problem } => InputError::new_err((problem, None::<String>, row)),
         Error::Cycle(nodes) => CycleError::new_err((nodes,)),
-        Error::Limit { .. } => LimitError::new_err(error.to_string()),
+        Error::Limit { .. } | Error::Memory => LimitError::new_err(error.to_string()),
         Error::Interrupted => RailgraphError::new_err(error.to_string()),
     }
 }
@@ -54,6 +55,14 @@ fn take_pool(threads: usize) -> PyResult<Pool> {
     Ok(Pool { process, threads, pool })
 }
 
+static HURRY: AtomicBool = AtomicBool::new(false);
+
+/// While this is on, running searches end as if their deadline had passed.
+#[pyfunction]
+pub fn hurry(on: bool) {
+    HURRY.store(on, Ordering::Relaxed);
+}
+
 /// `threads` is 0 for all cores.
 pub fn run<T: Send>(
     py: Python<'_>,
@@ -79,6 +88,8 @@ pub fn run<T: Send>(
                 if signal.is_err() {
                     stop.raise();
                     break;
+                } else if HURRY.load(Ordering::Relaxed) {
+                    stop.hurry();
                 }
             }
         });

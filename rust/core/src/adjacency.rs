@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::error::require;
+use crate::memory::room_for;
 
 pub(crate) struct Adjacency<T = u32> {
     pub start: Vec<u32>,
@@ -94,11 +95,12 @@ impl Adjacency<Hop> {
     }
 }
 
-/// Refuses arcs whose tail or head is out of range.
+/// Refuses arcs whose tail or head is out of range, and a graph that there is no memory for.
 pub(crate) fn check_arcs(arcs: &[[u32; 2]], tails: usize, heads: usize) -> Result<()> {
     require!(arcs.len().max(tails).max(heads) < 1 << 31, "a graph holds under 2^31 nodes and arcs");
     let outside = |&[tail, head]: &[u32; 2]| tail as usize >= tails || head as usize >= heads;
     let at = arcs.iter().position(outside).unwrap_or(arcs.len());
     require!(at == arcs.len(), "arc {at}, {:?}, names a node that the graph lacks", arcs[at]);
-    Ok(())
+    // About what the kernels keep for each node and each arc.
+    room_for(4 * tails.max(heads) + arcs.len(), 24)
 }

@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::error::require;
+use crate::memory::room_for;
 use crate::{Error, Paths, Result};
 
 /// One way to cut a composition in two. Either part may be empty.
@@ -63,6 +64,10 @@ impl Compositions {
                 }
                 if units.len() as u64 > limit || units.values.len() as u64 > 20 * limit {
                     return Err(Error::Limit { what: "compositions", limit });
+                }
+                if units.len().is_power_of_two() {
+                    // For as many again, with their cuts and their index.
+                    room_for(units.values.len() + 2 * units.len(), 64)?;
                 }
                 units.values.extend_from_slice(&front);
                 units.values.push(unit as u32);

@@ -1,6 +1,9 @@
 //! What can go wrong in a kernel, and how to interrupt one.
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use crate::memory::shortages;
 
 /// Why a kernel gave no result.
 #[derive(Debug, PartialEq, thiserror::Error)]
@@ -19,6 +22,9 @@ pub enum Error {
         /// The most that are allowed.
         limit: u64,
     },
+    /// The kernel would need more memory than there is.
+    #[error("this needs more memory than there is")]
+    Memory,
     /// Delimited text is broken at this row, counted from 1.
     #[error("row {row}: {problem}")]
     Text {
@@ -46,18 +52,44 @@ macro_rules! require {
 }
 pub(crate) use require;
 
-/// A flag that another thread raises to end a kernel early.
-#[derive(Debug, Default)]
-pub struct Stop(AtomicBool);
+/// Flags that another thread raises to end a kernel early.
+#[derive(Debug)]
+pub struct Stop {
+    raised: AtomicBool,
+    hurried: AtomicBool,
+    /// How often memory had run short before.
+    shortages: usize,
+}
+
+impl Default for Stop {
+    fn default() -> Self {
+        Self { raised: false.into(), hurried: false.into(), shortages: shortages() }
+    }
+}
 
 impl Stop {
     /// Asks every kernel that watches this flag to return.
     pub fn raise(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.raised.store(true, Ordering::Relaxed);
+    }
+
+    /// Asks searches that have a deadline to end as if it had passed, with their best so far.
+    pub fn hurry(&self) {
+        self.hurried.store(true, Ordering::Relaxed);
+    }
+
+    pub(crate) fn has_time(&self, deadline: Instant) -> bool {
+        !self.hurried.load(Ordering::Relaxed) && Instant::now() < deadline
     }
 
     #[inline]
     pub(crate) fn check(&self) -> Result<()> {
-        if self.0.load(Ordering::Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
+        if self.raised.load(Ordering::Relaxed) {
+            Err(Error::Interrupted)
+        } else if shortages() != self.shortages {
+            Err(Error::Memory)
+        } else {
+            Ok(())
+        }
     }
 }

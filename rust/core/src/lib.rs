@@ -34,6 +34,7 @@ pub mod delimited;
 mod error;
 pub mod fleet;
 pub mod matching;
+pub mod memory;
 mod ordered;
 pub mod path_cover;
 mod paths;

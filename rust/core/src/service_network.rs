@@ -18,6 +18,7 @@
 
 use crate::compositions::{Compositions, Split};
 use crate::error::require;
+use crate::memory::room_for;
 use crate::{Error, NONE, Paths, Result};
 
 /// A line's stop: a terminal, or a station where trains can shunt.
@@ -166,6 +167,7 @@ impl ServiceNetwork {
                     self.minutes.push(rules.shunting_min);
                 }
             }
+            room_for(self.arcs.len(), 32)?;
             if self.arcs.len() as u64 > limit {
                 return Err(Error::Limit { what: "arcs", limit });
             }
@@ -204,6 +206,7 @@ impl ServiceNetwork {
             shunting_arcs[head as usize].push(arc);
         }
         let first_train = if allow_empty { 0 } else { 1 };
+        let mut checked = 0;
         let mut changes = Vec::new();
         for (node, &Node { role, .. }) in (0..).zip(&self.nodes) {
             for arriving in first_train..trains.units.len() as u32 {
@@ -222,6 +225,10 @@ impl ServiceNetwork {
                     for &arc in &shunting_arcs[node as usize] {
                         changes.push(Change { node, arriving, leaving, arc, shunted });
                     }
+                }
+                if changes.len() > checked + checked / 8 {
+                    checked = changes.len();
+                    room_for(checked, 3 * size_of::<Change>())?;
                 }
                 if changes.len() as u64 > limit {
                     return Err(Error::Limit { what: "composition changes", limit });

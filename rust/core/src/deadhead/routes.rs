@@ -1,5 +1,6 @@
 //! All direct and indirect deadhead routes.
 
+use crate::memory::room_for;
 use crate::{Error, NONE, Result, Stop};
 
 /// A first service of the day.
@@ -138,6 +139,7 @@ pub fn routes(
             return Err(Error::Limit { what: "deadhead routes", limit });
         }
     }
+    room_for(count, 20)?;
     let mut found = Routes {
         service: Vec::with_capacity(count),
         depot: Vec::with_capacity(count),

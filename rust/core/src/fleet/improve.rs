@@ -24,7 +24,7 @@ impl Master {
             near.len() == self.market.most.len(),
             "the fleet needs a number for each unit type"
         );
-        for batch in (0..batches).take_while(|&batch| batch == 0 || Instant::now() < deadline) {
+        for batch in (0..batches).take_while(|&batch| batch == 0 || stop.has_time(deadline)) {
             let fleets: Vec<Vec<f64>> = if batch == 0 && widen {
                 (0..BATCH).map(|step| self.larger(near, step)).collect()
             } else {

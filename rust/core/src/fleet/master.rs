@@ -180,7 +180,7 @@ impl Master {
         stop: &Stop,
     ) -> Result<Progress> {
         let mut stuck = Vec::new();
-        while stuck.is_empty() && steps > 0 && Instant::now() < deadline {
+        while stuck.is_empty() && steps > 0 && stop.has_time(deadline) {
             let cutoff = self.cutoff(gap);
             let mut batch = Vec::new();
             while batch.len() < BATCH && self.regions.peek().is_some_and(|top| top.bound < cutoff) {

@@ -108,7 +108,7 @@ impl Pods {
             // Cooling follows the rounds, or the clock where that runs out first.
             let by_clock = 2.0 * (began.elapsed().as_secs_f64() / seconds) - 1.0;
             let progress = (round as f64 / cooling.rounds as f64).max(by_clock);
-            if progress >= 1.0 {
+            if progress >= 1.0 || !stop.has_time(cooling.deadline) {
                 break;
             }
             let still_waiting = workshop.round(&waiting);

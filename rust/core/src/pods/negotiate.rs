@@ -133,7 +133,7 @@ impl<'a> Traffic<'a> {
             for &carrier in &order {
                 stop.check()?;
                 if round == 0 || self.conflict(carrier).is_some() {
-                    self.bid(carrier, pressure, deadline);
+                    self.bid(carrier, pressure, stop.has_time(deadline));
                 }
             }
             let conflicts: Vec<Conflict> =
@@ -158,13 +158,13 @@ impl<'a> Traffic<'a> {
     }
 
     /// Routes the carrier anew at today's prices. After the deadline it stays put.
-    fn bid(&mut self, carrier: usize, pressure: f64, deadline: Instant) {
+    fn bid(&mut self, carrier: usize, pressure: f64, has_time: bool) {
         self.release(carrier);
         let price = |slot: usize| {
             let history = f64::from(self.history[slot]);
             if self.room[slot] > 0 { 0.02 * history } else { pressure * (1.0 + history) }
         };
-        if Instant::now() < deadline
+        if has_time
             && let Some(found) = self.pods.itinerary(&self.hops, &self.sequences[carrier], price)
         {
             self.book(carrier, found);
@@ -208,7 +208,7 @@ impl<'a> Traffic<'a> {
 
     /// Takes out the detours that bidding left behind.
     fn polish(&mut self, deadline: Instant, stop: &Stop) -> Result<()> {
-        for carrier in (0..self.sequences.len()).take_while(|_| Instant::now() < deadline) {
+        for carrier in (0..self.sequences.len()).take_while(|_| stop.has_time(deadline)) {
             stop.check()?;
             let old = self.release(carrier);
             self.book(carrier, self.fit(&self.sequences[carrier]).unwrap_or(old));

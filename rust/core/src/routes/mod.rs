@@ -13,6 +13,7 @@ use rayon::prelude::*;
 
 use crate::adjacency::{Adjacency, Hop, check_arcs};
 use crate::error::require;
+use crate::memory::room_for;
 use crate::{Error, Paths, Result, Stop};
 use target::Target;
 
@@ -126,6 +127,8 @@ impl<'a> Network<'a> {
             search(destination, groups.of(destination), &mut found).map(|()| found)
         };
         let parts: Vec<Routes> = destinations.par_iter().map(solve).collect::<Result<_>>()?;
+        let words = |part: &Routes| part.arcs.values.len() + 14 * part.pair.len();
+        room_for(parts.iter().map(words).sum(), 4)?;
         let places = parts.iter().enumerate().flat_map(|(part, found)| {
             (0..).zip(&found.pair).map(move |(at, &pair)| (pair, (part as u32, at)))
         });

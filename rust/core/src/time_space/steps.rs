@@ -3,6 +3,7 @@
 use super::{Extent, Span, TimeSpace, Window};
 use crate::adjacency::{Adjacency, Hop, check_arcs};
 use crate::error::require;
+use crate::memory::room_for;
 use crate::shortest::tree;
 use crate::{NONE, Result, Stop};
 
@@ -208,6 +209,7 @@ pub fn on_steps(network: &Network, extent: &Extent, stop: &Stop) -> Result<TimeS
         return Err(extent.exceeded());
     }
 
+    room_for((2 * node_count + 3 * arc_count + listed) as usize, 4)?;
     let mut graph = TimeSpace::default();
     graph.time.reserve_exact(node_count as usize);
     graph.station.reserve_exact(node_count as usize);

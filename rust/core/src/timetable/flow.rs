@@ -8,6 +8,7 @@ use super::Timetable;
 use super::links::Links;
 use crate::adjacency::Adjacency;
 use crate::error::require;
+use crate::memory::room_for;
 use crate::simplex::{Arc, Flow, Simplex, Supply};
 use crate::{Error, Result, Stop};
 
@@ -164,6 +165,7 @@ impl<'a> Network<'a> {
 
     pub fn solve(mut self, limit: u64, stop: &Stop) -> Result<Vec<Pair>> {
         self.add_arcs(limit, stop)?;
+        room_for(self.free.len() + self.priced.len(), 48)?;
         let supplies = self.supplies();
         let mut simplex = Simplex::new(&supplies);
         // Few empty runs are worth making, so they join the problem only when their price says so.

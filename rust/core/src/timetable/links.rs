@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::events::{Key, LATE};
 use super::{MAX_TIME, Timetable};
 use crate::adjacency::Adjacency;
+use crate::memory::room_for;
 use crate::{Error, Result, Stop};
 
 /// No wait is longer than this, so as a bound it means "no limit".
@@ -186,6 +187,7 @@ impl<'a> Links<'a> {
                 return Err(Error::Limit { what: "arcs", limit });
             }
         }
+        room_for(count, 12)?;
         let mut arcs = Arcs { ends: Vec::with_capacity(count), metres: Vec::with_capacity(count) };
         for (service, arrival) in (0..).zip(arrivals.positions()) {
             stop.check()?;

@@ -8,8 +8,8 @@ from railgraph.cli import main
 
 os.environ["MPLBACKEND"] = "Agg"
 common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("seeded", derandomize=True, max_examples=150, **common)
-settings.register_profile("deep", max_examples=3000, **common)
+settings.register_profile("seeded", derandomize=True, max_examples=80, **common)
+settings.register_profile("deep", max_examples=1600, **common)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
 

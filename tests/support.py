@@ -7,7 +7,7 @@ from hypothesis import settings
 
 REAL = Path(__file__).parents[2] / "shared" / "real"
 # For properties that call a MILP solver.
-fewer = settings(max_examples=settings().max_examples // 5)
+fewer = settings(max_examples=settings().max_examples // 4)
 
 
 def real(name):

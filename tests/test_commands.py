@@ -210,12 +210,23 @@ def test_writes_are_all_or_nothing_and_spare_other_files(cli, saved, tmp_path, m
     assert "already holds" in cli("example", "suburban", tmp_path / "in").err
 
 
+def test_a_result_that_cannot_be_saved_after_all_is_kept(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    (tmp_path / "hall_set.csv").write_text("mine")
+    result = cli("rakes", example("suburban"), "--out", tmp_path)
+    assert (result.code, (tmp_path / "hall_set.csv").read_text()) == (2, "mine")
+    assert railgraph.load(result.err.partition("The result is in ")[2].strip()).status == "optimal"
+
+
 @every_planner
 def test_a_bad_destination_is_refused_before_solving(cli, tmp_path, case):
     _, command, name, flags, *_ = case
     source = shutil.copytree(example(name), tmp_path / "in")
     (tmp_path / "report.html").write_text("mine")
+    (tmp_path / "other").mkdir()
+    (tmp_path / "other" / "plan.json").write_text("mine")
     messages = {
+        tmp_path / "other": "already holds plan.json",
         source: "this is the input",
         tmp_path: "already holds report.html",
         tmp_path / "report.html": "not a folder",

@@ -11,6 +11,7 @@ from railgraph.circulation import trips
 from railgraph.circulation.trips.model import SolveKeywords
 from railgraph.circulation.trips.problem import chosen_line
 from railgraph.io.frames import from_dicts
+from railgraph.results.search import interruptible
 
 if TYPE_CHECKING:
     import polars as pl
@@ -19,6 +20,7 @@ _ONLY_FOR_TRIPS = ("line", "offset_s", "turnaround_s")
 
 
 @forwards_to(trips.solve)
+@interruptible
 def compare_models(
     problem: fleet.Problem,
     turnarounds_s: Sequence[float] | None = None,

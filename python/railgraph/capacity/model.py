@@ -7,6 +7,7 @@ import numpy as np
 
 from railgraph.base.arrays import sums
 from railgraph.base.keywords import forwards_to
+from railgraph.base.memory import within_memory
 from railgraph.base.validate import whole
 from railgraph.base.wording import listing
 from railgraph.capacity.check import check
@@ -20,6 +21,7 @@ from railgraph.errors import LimitError, NoPlanError
 from railgraph.io.frames import named
 from railgraph.results.model import Model
 from railgraph.results.result import checked, proven
+from railgraph.results.search import interruptible
 from railgraph.solving.limits import TIME_LIMIT_S, Limits, SolverKeywords, out_of_time
 from railgraph.solving.program import Program, Solution
 
@@ -31,6 +33,7 @@ class SolveKeywords(SettingKeywords, SolverKeywords, total=False):
 
 
 @forwards_to(Settings)
+@interruptible
 def solve(
     problem: Problem,
     *,
@@ -66,6 +69,7 @@ def solve(
 
 
 @forwards_to(Settings)
+@within_memory
 def formulate(
     problem: Problem,
     *,

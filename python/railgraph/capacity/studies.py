@@ -13,6 +13,7 @@ from railgraph.capacity.problem import Problem
 from railgraph.errors import InputError, NoPlanError
 from railgraph.io.frames import from_dicts
 from railgraph.results.result import quality
+from railgraph.results.search import interruptible
 from railgraph.results.study import status_of
 from railgraph.solving.parallel import spread
 
@@ -47,6 +48,7 @@ def _vary(
 
 
 @forwards_to(solve)
+@interruptible
 def vehicle_size_study(
     problem: Problem,
     sizes: Sequence[int] | None = None,
@@ -77,6 +79,7 @@ def vehicle_size_study(
 
 
 @forwards_to(solve)
+@interruptible
 def track_capacity_study(
     problem: Problem,
     capacities: Sequence[float] | None = None,
@@ -90,6 +93,7 @@ def track_capacity_study(
 
 
 @forwards_to(solve)
+@interruptible
 def demand_pattern_study(
     problem: Problem,
     patterns: Sequence[Pattern] | None = None,

@@ -5,6 +5,7 @@ from typing import Unpack
 import numpy as np
 
 from railgraph.base.keywords import forwards_to
+from railgraph.base.memory import within_memory
 from railgraph.circulation.check import check
 from railgraph.circulation.compositions import Options, options_for
 from railgraph.circulation.diagnosis import imbalance
@@ -13,6 +14,7 @@ from railgraph.circulation.plan import Plan, composed, stock_of
 from railgraph.circulation.problem import Problem, SettingKeywords, Settings
 from railgraph.results.model import Model
 from railgraph.results.result import checked, proven
+from railgraph.results.search import interruptible
 from railgraph.solving.limits import GAP, TIME_LIMIT_S, Limits
 from railgraph.solving.program import Program, Solution
 
@@ -25,6 +27,7 @@ _HIGHS = {
 
 
 @forwards_to(Settings)
+@interruptible
 def solve(
     problem: Problem,
     *,
@@ -55,6 +58,7 @@ def solve(
 
 
 @forwards_to(Settings)
+@within_memory
 def formulate(problem: Problem, **settings: Unpack[SettingKeywords]) -> Model[Plan]:
     """The plain model of the cheapest fleet, to read, change, solve or write.
 

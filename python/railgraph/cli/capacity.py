@@ -72,7 +72,7 @@ def command(study: str | None = None, values: str = "", **flags: Any) -> None:
     from railgraph import capacity
 
     problem = capacity.read(**take(flags, *_READING))
-    output = take_output(flags, problem)
+    output = take_output(flags, problem, "tracks platforms trips routes route_stops")
     if study is None:
         emit(capacity.solve(problem, **flags), **output)
         return

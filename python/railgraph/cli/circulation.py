@@ -63,7 +63,7 @@ def command(**flags: Any) -> None:
         if each.name in flags:
             raise InputError(f"{each.opts[0]} is for a line plan, not for a timetable of legs")
     problem = circulation.read(**take(flags, *READING))
-    output = take_output(flags, problem)
+    output = take_output(flags, problem, "fleet compositions")
     emit(circulation.solve(problem, **flags), **output)
 
 
@@ -71,7 +71,7 @@ def _plan_line(flags: dict[str, Any]) -> None:
     from railgraph.circulation import trips
 
     problem = trips.read(**take(flags, *READING))
-    output = take_output(flags, problem)
+    output = take_output(flags, problem, "fleet compositions")
     if study := flags.pop("study", None):
         from railgraph.across.comparison import compare_models
 

@@ -85,7 +85,7 @@ def command(
     from railgraph import fleet
 
     problem = fleet.read(**take(flags, *READING))
-    output = take_output(flags, problem)
+    output = take_output(flags, problem, "fleet compositions shunting circulations")
     if not any_shunting:
         flags["shunting"] = "none"
     if sample is not None:

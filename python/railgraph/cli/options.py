@@ -1,12 +1,15 @@
 """Declares commands whose flags arrive under the library's own argument names."""
 
 import functools
+import os
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
+from railgraph.base.memory import within_memory
 from railgraph.cli.values import assignments, decimal, seconds, share
 from railgraph.errors import InputError, NoPlanError
 
@@ -96,7 +99,9 @@ def declare(*parts: click.Parameter | Needs) -> Callable[[Callable[..., None]], 
             for rule in rules:
                 rule.check({flag_of[name]: value for name, value in given.items()})
             try:
-                function(**given)
+                within_memory(function)(**given)
+            except KeyboardInterrupt:
+                _quit()
             except NoPlanError as error:
                 for note in click.get_current_context().meta.get("notes", ()):
                     error.add_note(note)
@@ -107,23 +112,33 @@ def declare(*parts: click.Parameter | Needs) -> Callable[[Callable[..., None]], 
     return decorate
 
 
+def _quit() -> None:
+    """Stop at once. A normal exit would wait for the solvers' threads."""
+    click.echo("\nStopped.", err=True)
+    sys.stdout.flush()
+    os._exit(130)
+
+
 def take(flags: dict[str, Any], *params: click.Parameter) -> dict[str, Any]:
     """Remove these parameters' values from the flags, and return them."""
     names = [str(param.name) for param in params]
     return {name: flags.pop(name) for name in names if name in flags}
 
 
-def take_output(flags: dict[str, Any], problem: Any) -> dict[str, Any]:
+def take_output(flags: dict[str, Any], problem: Any, tables: str = "") -> dict[str, Any]:
     """Remove and return the flags of ``OUTPUT``. A bad ``--out`` is refused now, before any solve.
 
-    The problem's notes are kept for the message if there is no plan, since they may be the reason.
+    ``tables`` are those that the command's plan always has. The problem's notes are kept for the
+    message if there is no plan, since they may be the reason.
     """
     click.get_current_context().meta["notes"] = problem.notes
     output = take(flags, *OUTPUT)
     if "out" in output:
         from railgraph.io.write import check_folder
 
-        check_folder(output["out"], problem.source)
+        study = click.get_current_context().params.get("study")
+        plan = ["plan.json", *(f"{table}.csv" for table in tables.split())] if tables else []
+        check_folder(output["out"], problem.source, [f"{study}.csv"] if study else plan)
     return output
 
 

@@ -37,8 +37,23 @@ def emit(report: Report, as_json: bool = False, out: Path | None = None) -> None
     else:
         click.echo(report.summary())
     if out is not None:
-        report.save(out)
+        _save(report, out)
         click.echo(f"Saved in {out}; open {out / 'report.html'}", err=True)
+
+
+def _save(report: Report, out: Path) -> None:
+    """If the folder fails after all, the work is kept in a temporary one."""
+    try:
+        report.save(out)
+    except InputError as error:
+        import tempfile
+
+        try:
+            spare = tempfile.mkdtemp(prefix="railgraph-")
+            report.save(spare)
+        except (OSError, InputError):
+            raise error from None
+        raise InputError(f"{error.message}. The result is in {spare}", error.file) from None
 
 
 @contextmanager

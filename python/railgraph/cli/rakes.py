@@ -23,7 +23,7 @@ def command(refine: str | None = None, write_gtfs: Path | None = None, **flags: 
     from railgraph import rakes
 
     problem = rakes.read(**take(flags, *READING))
-    output = take_output(flags, problem)
+    output = take_output(flags, problem, "rakes assignments")
     plan = refined(rakes.solve(problem, **flags), refine)
     if write_gtfs:
         rakes.write_gtfs(plan, write_gtfs)

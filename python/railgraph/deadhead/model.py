@@ -3,6 +3,7 @@
 from typing import Unpack
 
 from railgraph.base.keywords import forwards_to
+from railgraph.base.memory import within_memory
 from railgraph.deadhead.check import check
 from railgraph.deadhead.diagnosis import explain
 from railgraph.deadhead.formulation import Routing, under_settings
@@ -14,6 +15,7 @@ from railgraph.deadhead.schedule import timed
 from railgraph.results.model import Model
 from railgraph.results.report import noted
 from railgraph.results.result import checked, proven
+from railgraph.results.search import interruptible
 from railgraph.solving.limits import TIME_LIMIT_S, Limits, SolverKeywords
 from railgraph.solving.program import Program, Solution
 
@@ -31,6 +33,7 @@ class SolveKeywords(RouteKeywords, total=False):
 
 
 @forwards_to(Settings)
+@interruptible
 def solve(
     problem: Problem,
     *,
@@ -79,6 +82,7 @@ def solve(
 
 
 @forwards_to(Settings)
+@within_memory
 def formulate(
     problem: Problem, *, timetable: bool = True, **settings: Unpack[SettingKeywords]
 ) -> Model[Plan]:

@@ -17,6 +17,7 @@ from railgraph.deadhead.plan import Plan
 from railgraph.deadhead.problem import Problem, Settings, settings_among
 from railgraph.errors import InputError, NoPlanError
 from railgraph.io.frames import from_dicts
+from railgraph.results.search import interruptible
 from railgraph.results.study import status_of
 from railgraph.solving.limits import TIME_LIMIT_S, Limits
 from railgraph.solving.parallel import spread
@@ -35,6 +36,7 @@ def _front(problem: Problem, options: Mapping[str, Any]) -> list[Plan]:
 
 
 @forwards_to(solve, without=["timetable", "reroute", "against"])
+@interruptible
 def front_study(problem: Problem, **options: Unpack[RouteKeywords]) -> pl.DataFrame:
     """Every best compromise between metres and operating cost, over switches and whole minutes.
 
@@ -47,6 +49,7 @@ def front_study(problem: Problem, **options: Unpack[RouteKeywords]) -> pl.DataFr
 
 
 @forwards_to(solve)
+@interruptible
 def compromise(problem: Problem, mileage_weight: float, **options: Unpack[SolveKeywords]) -> Plan:
     """The plan with the least weighted sum of metres and operating cost, each scaled from 0 to 1.
 
@@ -84,6 +87,7 @@ def _point(problem: Problem, options: SolveKeywords) -> dict[str, Any]:
 
 
 @forwards_to(solve)
+@interruptible
 def switches_study(
     problem: Problem,
     subsets: Sequence[Sequence[str]] | None = None,
@@ -109,6 +113,7 @@ def switches_study(
 
 
 @forwards_to(solve)
+@interruptible
 def period_study(
     problem: Problem,
     periods_s: Sequence[float] | None = None,

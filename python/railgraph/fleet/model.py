@@ -8,6 +8,7 @@ import numpy as np
 
 from railgraph.base.arrays import Floats, Ints
 from railgraph.base.keywords import forwards_to
+from railgraph.base.memory import within_memory
 from railgraph.base.validate import choice, whole
 from railgraph.errors import LimitError, NoPlanError
 from railgraph.fleet.check import check
@@ -20,6 +21,7 @@ from railgraph.fleet.recourse import Recourse
 from railgraph.fleet.start import Start, fleet_for, prepare
 from railgraph.results.model import Model
 from railgraph.results.result import checked, proven
+from railgraph.results.search import interruptible
 from railgraph.solving.limits import GAP, TIME_LIMIT_S, Limits, SolverKeywords, out_of_time
 from railgraph.solving.parallel import workers
 from railgraph.solving.program import Program, Solution
@@ -42,6 +44,7 @@ class SolveKeywords(SearchKeywords, total=False):
 
 
 @forwards_to(Settings)
+@interruptible
 def solve(
     problem: Problem,
     *,
@@ -97,6 +100,7 @@ def solve(
 
 
 @forwards_to(Settings)
+@within_memory
 def formulate(problem: Problem, **settings: Unpack[SettingKeywords]) -> Model[Plan]:
     """The plain model of all scenarios together, to read, change, solve or write.
 

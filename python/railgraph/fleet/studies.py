@@ -18,6 +18,7 @@ from railgraph.fleet.problem import Problem
 from railgraph.io.frames import from_dicts
 from railgraph.lines.plan import with_scenarios, with_units
 from railgraph.results.result import quality
+from railgraph.results.search import interruptible
 
 if TYPE_CHECKING:
     import polars as pl
@@ -65,6 +66,7 @@ def _row(plan: Plan, **labels: object) -> dict[str, Any]:
 
 
 @forwards_to(solve, without=["fleet"])
+@interruptible
 def sample_size_study(
     problem: Problem,
     sizes: Sequence[int] | None = None,
@@ -95,6 +97,7 @@ def sample_size_study(
 
 
 @forwards_to(solve, without=["fleet"])
+@interruptible
 def mean_demand_study(
     problem: Problem,
     shortage_costs: Sequence[float] | None = None,
@@ -118,6 +121,7 @@ def mean_demand_study(
 
 
 @forwards_to(solve)
+@interruptible
 def shunting_study(
     problem: Problem,
     shortage_costs: Sequence[float] | None = None,
@@ -138,6 +142,7 @@ def _penalties(costs: Sequence[float] | None, options: SearchKeywords) -> list[d
 
 
 @forwards_to(solve)
+@interruptible
 def unit_types_study(
     problem: Problem,
     subsets: Sequence[Sequence[str]] | None = None,
@@ -153,6 +158,7 @@ def unit_types_study(
 
 
 @forwards_to(solve)
+@interruptible
 def purchase_weight_study(
     problem: Problem, weights: Sequence[float] | None = None, **options: Unpack[SolveKeywords]
 ) -> pl.DataFrame:

@@ -69,10 +69,12 @@ def check_destination(path: Path, source: Path | None) -> None:
         raise InputError("this is the input; write the result somewhere else", str(path))
 
 
-def check_folder(folder: Path, source: Path | None) -> None:
+def check_folder(folder: Path, source: Path | None, files: Sequence[str]) -> None:
     """Refuse, before any work is done, a folder that cannot take a result. Nothing is left in it."""
     check_destination(folder, source)
-    _check_room(folder, ["report.html"], _written_before(folder) if folder.is_dir() else set())
+    _check_room(
+        folder, ["report.html", *files], _written_before(folder) if folder.is_dir() else set()
+    )
     nearest = next(each for each in [folder, *folder.absolute().parents] if each.exists())
     with _staging(nearest, folder):
         pass

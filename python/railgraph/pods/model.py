@@ -5,6 +5,7 @@ from functools import partial
 from typing import Unpack
 
 from railgraph.base.keywords import forwards_to
+from railgraph.base.memory import within_memory
 from railgraph.pods.check import check
 from railgraph.pods.flow import Aim
 from railgraph.pods.formulation import Formulation
@@ -16,6 +17,7 @@ from railgraph.pods.search import Search
 from railgraph.pods.timing import Timing
 from railgraph.results.model import Model
 from railgraph.results.result import checked, proven
+from railgraph.results.search import interruptible
 from railgraph.solving.limits import TIME_LIMIT_S, Limits, SolverKeywords, relative_gap
 from railgraph.solving.program import Program, Solution
 
@@ -25,6 +27,7 @@ class SolveKeywords(SettingKeywords, SolverKeywords, total=False):
 
 
 @forwards_to(Settings)
+@interruptible
 def solve(
     problem: Problem,
     *,
@@ -57,6 +60,7 @@ def solve(
 
 
 @forwards_to(Settings)
+@within_memory
 def formulate(
     problem: Problem, *, max_arcs: int = 500_000, **settings: Unpack[SettingKeywords]
 ) -> Model[Plan]:

@@ -19,6 +19,7 @@ from railgraph.errors import InputError, LimitError
 from railgraph.io.frames import from_dicts, named
 from railgraph.pods.model import SolveKeywords, solve
 from railgraph.pods.problem import Problem
+from railgraph.results.search import interruptible
 from railgraph.solving.parallel import spread
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 
 @forwards_to(solve)
+@interruptible
 def starts_study(
     problem: Problem,
     sizes: Sequence[int] | None = None,

@@ -10,6 +10,7 @@ import numpy as np
 
 from railgraph.base.arrays import Ints
 from railgraph.base.keywords import forwards_to, known_keywords
+from railgraph.base.memory import within_memory
 from railgraph.graph import Paths
 from railgraph.graph.convert import to_digraph
 from railgraph.rakes.chains import Chains
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 
 @known_keywords
+@within_memory
 def solve(
     problem: Problem,
     *,
@@ -66,6 +68,7 @@ def proven_plan(problem: Problem, bounds: Settings, rakes: Paths, hall_set: Ints
 
 
 @forwards_to(Settings)
+@within_memory
 def link_graph(
     problem: Problem, *, max_arcs: int = 20_000_000, **settings: Unpack[SettingKeywords]
 ) -> rx.PyDiGraph[str, float]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from railgraph.base.arrays import Floats
 from railgraph.base.keywords import known_keywords
+from railgraph.base.memory import within_memory
 from railgraph.base.validate import number, whole
 from railgraph.errors import InputError, LimitError
 from railgraph.rakes.grid import BOUNDS, MEASURES, OBJECTIVES, PER_RAKE_OBJECTIVES, Grid
@@ -25,6 +26,7 @@ _SERIES_PER_CHUNK = 16
 
 
 @known_keywords
+@within_memory
 def sweep(
     problem: Problem,
     *,

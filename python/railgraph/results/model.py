@@ -15,6 +15,7 @@ from railgraph.base.wording import listing, suggestion
 from railgraph.errors import InputError, NoPlanError
 from railgraph.io.frames import frame
 from railgraph.results.result import Result
+from railgraph.results.search import interruptible
 from railgraph.solving.export import write_program
 from railgraph.solving.limits import TIME_LIMIT_S, Limits
 from railgraph.solving.named import Extension, NamedProgram
@@ -106,6 +107,7 @@ class Model(Generic[_Plan]):
         self._added[name] = constraint
 
     @known_keywords
+    @interruptible
     def solve(
         self,
         *,

@@ -1,6 +1,7 @@
 """Calls each solver in its own words, and reports what it says without believing it yet."""
 
 import math
+import signal
 import threading
 import warnings
 from collections.abc import Mapping
@@ -10,28 +11,28 @@ from typing import Any
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats
-from railgraph.errors import RailgraphError
-from railgraph.solving.form import Answer, StandardForm
+from railgraph.solving import interrupt
+from railgraph.solving.form import Answer, SolverFailure, StandardForm
+from railgraph.solving.highs import ask_highs
 from railgraph.solving.limits import Limits
 
 # cvxpy numbers its objects from a global counter, so only the solving itself may run in parallel.
 COMPILING = threading.Lock()
 # The gap at which solvers stop if they are told none.
 _USUAL_GAP = 1e-4
-
-
-class SolverFailure(RailgraphError):
-    """A solver gave up on a model before its time was up."""
+_GUROBI_INTERRUPTED = 11
 
 
 def ask(form: StandardForm, limits: Limits, highs: Mapping[str, Any]) -> Answer:
     """The solver's status, point, bound and duals. ``highs`` tunes that solver only."""
+    if limits.solver == "HIGHS":
+        return ask_highs(form, limits, highs)
     if limits.solver == "CBC":
         return _ask_cbc(form, limits)
-    return _ask_cvxpy(form, limits, highs)
+    return _ask_cvxpy(form, limits)
 
 
-def _ask_cvxpy(form: StandardForm, limits: Limits, highs: Mapping[str, Any]) -> Answer:
+def _ask_cvxpy(form: StandardForm, limits: Limits) -> Answer:
     import cvxpy as cp
 
     with COMPILING:
@@ -42,16 +43,35 @@ def _ask_cvxpy(form: StandardForm, limits: Limits, highs: Mapping[str, Any]) -> 
     if limits.left <= 0:
         return Answer("stopped")
     integer = bool(form.whole.any())
-    options = _options(limits, integer, highs)
+    options = _options(limits, integer)
     gap = limits.gap if options else _USUAL_GAP
     try:
         if limits.solver == "GUROBI":
             options["env"] = _quiet_gurobi()
         raw = chain.solve_via_data(problem, data, solver_opts=options)
+        if limits.solver == "SCIP" and raw["scip_status"] == "userinterrupt":
+            _pass_on_ctrl_c()
+            return Answer("stopped", raw.get("primal"), bound=raw["model"].getDualbound())
+        if limits.solver == "GUROBI" and raw["model"].Status == _GUROBI_INTERRUPTED:
+            _pass_on_ctrl_c()
         result = chain.invert(raw, inverse)
     except Exception as error:
         # Each solver's package has errors of its own, such as for a model past its licence.
         raise SolverFailure(f"{limits.solver} failed: {error}") from error
+    return _answer(result, x, families, form, limits, gap)
+
+
+def _answer(
+    result: Any,
+    x: Any,
+    families: list[tuple[Bools, Any]],
+    form: StandardForm,
+    limits: Limits,
+    gap: float,
+) -> Answer:
+    """What cvxpy's result says. The solver was told to stop at this ``gap``."""
+    import cvxpy as cp
+
     # Not `infeasible_inaccurate`: that is cvxpy's word for Gurobi's time-out without a solution.
     if result.status in (cp.INFEASIBLE, "infeasible_or_unbounded"):
         return Answer("infeasible")
@@ -61,7 +81,7 @@ def _ask_cvxpy(form: StandardForm, limits: Limits, highs: Mapping[str, Any]) -> 
     if gave_up and limits.left > 1:
         raise SolverFailure(f"{limits.solver} failed on the model")
     point = result.primal_vars.get(x.id)
-    if not integer:
+    if not form.whole.any():
         if not solved:
             return Answer("stopped", point)
         duals = np.zeros(len(form.side))
@@ -75,6 +95,12 @@ def _ask_cvxpy(form: StandardForm, limits: Limits, highs: Mapping[str, Any]) -> 
     return Answer(
         "optimal" if solved else "stopped", point, bound=-math.inf if bound is None else bound
     )
+
+
+def _pass_on_ctrl_c() -> None:
+    """SCIP, CBC and Gurobi take the signal for themselves, so the rest of the search would go on."""
+    if not interrupt.pressed():
+        signal.raise_signal(signal.SIGINT)
 
 
 def _quiet_gurobi() -> Any:
@@ -116,9 +142,14 @@ def _ask_cbc(form: StandardForm, limits: Limits) -> Answer:
     relaxation.setInteger(x[np.flatnonzero(form.whole).tolist()])
     search = relaxation.getCbcModel()
     search.logLevel = 0
-    search.maximumSeconds = _seconds(limits)
+    search.maximumSeconds = limits.seconds
     search.allowableFractionGap = limits.gap
     search.solve()
+    if threading.current_thread() is threading.main_thread():
+        # CBC leaves a handler of its own behind.
+        signal.signal(signal.SIGINT, signal.getsignal(signal.SIGINT) or signal.SIG_DFL)
+    if search.status == "stopped on user event":
+        _pass_on_ctrl_c()
     if search.status in ("relaxation infeasible", "problem proven infeasible"):
         return Answer("infeasible")
     point = np.array(search.primalVariableSolution["x"])
@@ -145,20 +176,15 @@ def _families(form: StandardForm, x: Any) -> list[tuple[Bools, Any]]:
     return families
 
 
-def _seconds(limits: Limits) -> float:
-    return min(max(limits.left, 0.01), 1e6)
-
-
-def _options(limits: Limits, integer: bool, highs: Mapping[str, Any]) -> dict[str, Any]:
+def _options(limits: Limits, integer: bool) -> dict[str, Any]:
     """The time limit and the gap, in each solver's words."""
-    seconds = _seconds(limits)
+    seconds = limits.seconds
     gap = limits.gap
     scipy: dict[str, Any] = {"method": "highs", "time_limit": seconds}
     if integer:
         scipy["mip_rel_gap"] = gap
     mosek = {"MSK_DPAR_OPTIMIZER_MAX_TIME": seconds, "MSK_DPAR_MIO_TOL_REL_GAP": gap}
     options: dict[str, dict[str, Any]] = {
-        "HIGHS": {"time_limit": seconds, "mip_rel_gap": gap, "highs_options": dict(highs)},
         "SCIPY": {"scipy_options": scipy},
         "SCIP": {"scip_params": {"limits/time": seconds, "limits/gap": gap}},
         "GUROBI": {"TimeLimit": seconds, "MIPGap": gap},

@@ -7,9 +7,14 @@ from typing import Literal
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats
+from railgraph.errors import RailgraphError
 from railgraph.solving.matrices import Matrix
 
 _TOLERANCE = 1e-5
+
+
+class SolverFailure(RailgraphError):
+    """A solver gave up on a model before its time was up."""
 
 
 @dataclass(frozen=True, eq=False)

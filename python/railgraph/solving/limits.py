@@ -10,6 +10,7 @@ from typing import TypedDict
 from railgraph.base.validate import number
 from railgraph.base.wording import listing
 from railgraph.errors import InputError, NoPlanError
+from railgraph.solving import interrupt
 
 TIME_LIMIT_S = 300.0
 GAP = 1e-4
@@ -40,8 +41,13 @@ class Limits:
 
     @property
     def left(self) -> float:
-        """Seconds until the deadline."""
-        return self.deadline - time.time()
+        """Seconds until the deadline; none once Ctrl-C is pressed."""
+        return 0.0 if interrupt.pressed() else self.deadline - time.time()
+
+    @property
+    def seconds(self) -> float:
+        """The time left, as solvers take it."""
+        return min(max(self.left, 0.01), 1e6)
 
     def part(
         self, share: float = 1, *, most_s: float = math.inf, gap: float | None = None

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from railgraph.solving.backends import SolverFailure, ask
-from railgraph.solving.form import Answer, StandardForm
+from railgraph.solving.backends import ask
+from railgraph.solving.form import Answer, SolverFailure, StandardForm
 from railgraph.solving.limits import Limits
 
 _STOPPED = Answer("stopped")

@@ -6,12 +6,14 @@ import numpy as np
 
 from railgraph.base.arrays import Ints
 from railgraph.base.keywords import forwards_to
+from railgraph.base.memory import within_memory
 from railgraph.circulation.trips.check import check
 from railgraph.circulation.trips.formulation import Formulation
 from railgraph.circulation.trips.plan import Plan, priced
 from railgraph.circulation.trips.problem import Problem, SettingKeywords, Settings, chosen_line
 from railgraph.results.model import Model
 from railgraph.results.result import checked, proven
+from railgraph.results.search import interruptible
 from railgraph.solving.limits import GAP, TIME_LIMIT_S, Limits, SolverKeywords, out_of_time
 from railgraph.solving.program import Program, Solution
 
@@ -21,6 +23,7 @@ class SolveKeywords(SettingKeywords, SolverKeywords, total=False):
 
 
 @forwards_to(Settings)
+@interruptible
 def solve(
     problem: Problem,
     *,
@@ -50,6 +53,7 @@ def solve(
 
 
 @forwards_to(Settings)
+@within_memory
 def formulate(problem: Problem, **settings: Unpack[SettingKeywords]) -> Model[Plan]:
     """The plain model, to read, change, solve or write.
 

@@ -1,0 +1,96 @@
+"""Ctrl-C. Each test sets the usual handler itself, since a background job inherits it ignored."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+
+import pytest
+import railgraph
+from railgraph import example, fleet, pods
+from railgraph.solving import interrupt
+from railgraph.solving.limits import Limits
+
+from tests.test_solvers import market_split
+
+
+@pytest.fixture
+def press_after():
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    senders = []
+
+    def start(*delays):
+        # From another process, because some solvers hold the GIL.
+        for seconds in delays:
+            send = (
+                f"import os, time; time.sleep({seconds}); os.kill({os.getpid()}, {signal.SIGINT:d})"
+            )
+            senders.append(subprocess.Popen([sys.executable, "-S", "-c", send]))
+
+    yield start
+    for sender in senders:
+        sender.kill()
+        sender.wait()
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.parametrize("solver", ["HIGHS", "SCIP", "CBC", "GUROBI"])
+def test_a_solver_returns_its_point_and_its_bound(press_after, solver):
+    if solver == "GUROBI":
+        pytest.importorskip("gurobipy")
+    limits = Limits.start(20, 0, solver)
+    program = market_split(True)
+    program.solve(limits.part(most_s=0.05))
+    press_after(0.7)
+    with interrupt.caught():
+        solution = program.solve(limits)
+        assert interrupt.pressed()
+    assert (solution.status, solution.found) == ("stopped", True)
+    assert solution.bound == pytest.approx(100)
+    assert limits.left > 0
+
+
+def test_a_search_in_rust_returns_a_checked_plan_and_the_next_is_not_cut_short(press_after):
+    problem = pods.read(example("pods-north-holland"))
+    press_after(0.7)
+    plan = pods.solve(problem, time_limit_s=100)
+    assert "Ctrl-C" in plan.notes[0]
+    assert pods.check(problem, plan) == []
+    assert plan.objective <= plan.bound
+    after = pods.solve(pods.read(example("pods-four-stations")))
+    assert (after.status, after.notes) == ("optimal", [])
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_the_second_press_stops_at_once(press_after):
+    press_after(0.05, 0.6)
+    with pytest.raises(KeyboardInterrupt), interrupt.caught():
+        threading.Event().wait(100)
+    assert not interrupt.pressed()
+
+
+def test_a_program_that_ignores_it_goes_on_doing_so(press_after):
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    with interrupt.caught():
+        signal.raise_signal(signal.SIGINT)
+        assert not interrupt.pressed()
+
+
+def test_the_command_saves_the_best_plan_so_far(tmp_path):
+    script = (
+        "import signal; from railgraph.cli import main; "
+        "signal.signal(signal.SIGINT, signal.default_int_handler); main()"
+    )
+    flags = ["--scenarios", "5", "--gap", "0", "--time-limit", "100", "--json", "--out", tmp_path]
+    command = [sys.executable, "-c", script, "fleet", example("dutch-5-lines"), *flags]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        next(line for line in process.stderr if b"gap" in line and b"unknown" not in line)
+        process.send_signal(signal.SIGINT)
+        printed = json.loads(process.communicate(timeout=120)[0])
+    assert (process.returncode, printed["status"]) == (0, "feasible")
+    assert "Ctrl-C" in printed["notes"][0]
+    plan = railgraph.load(tmp_path)
+    assert fleet.check(plan.problem, plan) == []
+    assert 0 < plan.bound == printed["bound"] < plan.objective

@@ -9,13 +9,20 @@ use super::links::Links;
 use crate::adjacency::Adjacency;
 use crate::error::require;
 use crate::memory::room_for;
-use crate::simplex::{Arc, Flow, Simplex, Supply};
+use crate::simplex::{Arc, Simplex, Supply};
 use crate::{Error, Result, Stop};
 
 /// A link, by the sorted positions of its two events.
 pub(super) struct Pair {
     pub arrival: usize,
     pub departure: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Flow {
+    tail: u32,
+    head: u32,
+    amount: i32,
 }
 
 /// The flow network of a group of places. Its nodes are arrivals, then departures, then blocks.
@@ -165,20 +172,25 @@ impl<'a> Network<'a> {
 
     pub fn solve(mut self, limit: u64, stop: &Stop) -> Result<Vec<Pair>> {
         self.add_arcs(limit, stop)?;
-        room_for(self.free.len() + self.priced.len(), 48)?;
+        room_for(self.free.len() + self.priced.len(), 96)?;
         let supplies = self.supplies();
         let mut simplex = Simplex::new(&supplies);
         // Few empty runs are worth making, so they join the problem only when their price says so.
         let mut active = std::mem::take(&mut self.free);
+        let mut added = 0;
         loop {
-            simplex.optimise(&active, stop)?;
-            let before = active.len();
+            simplex.add(active[added..].iter().map(|&arc| (arc, i32::MAX)));
+            simplex.optimise(true, stop)?;
+            added = active.len();
             for leaving in self.priced.chunk_by(|a, b| a.tail == b.tail) {
                 let best = leaving.iter().min_by_key(|arc| simplex.reduced_cost(arc));
                 active.extend(best.filter(|arc| simplex.reduced_cost(arc) < 0));
             }
-            if active.len() == before {
-                return self.follow(simplex.flows(), supplies.len(), stop);
+            if active.len() == added {
+                let used = active.iter().zip(simplex.flows()).filter(|&(_, amount)| amount > 0);
+                let flows =
+                    used.map(|(&Arc { tail, head, .. }, amount)| Flow { tail, head, amount });
+                return self.follow(flows.collect(), supplies.len(), stop);
             }
         }
     }

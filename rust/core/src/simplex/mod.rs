@@ -1,0 +1,223 @@
+//! The primal network simplex, for every minimum-cost flow in the crate.
+//!
+//! Every node may send flow to, or draw it from, one root at a price of its own. Those arcs are
+//! the first basis, which is kept strongly feasible so that degenerate pivots cannot cycle
+//! (Cunningham, 1976). Arcs may be added between solves.
+//!
+//! An arc outside the tree is stored in the direction in which it can take flow, so one that is
+//! full is turned round, and pricing needs to know nothing of its state.
+
+mod number;
+mod pricing;
+mod restart;
+mod tree;
+
+use crate::{NONE, Result, Stop};
+pub(crate) use number::Number;
+use pricing::{Pricing, dealt};
+pub(crate) use restart::Start;
+use tree::{Blocking, Cycle, Node, Tree, rearrange};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Arc<C = i64> {
+    pub tail: u32,
+    pub head: u32,
+    pub cost: C,
+}
+
+impl<C: Number> Arc<C> {
+    fn turned(self) -> Self {
+        Self { tail: self.head, head: self.tail, cost: -self.cost }
+    }
+}
+
+/// What a node puts into the network (negative for demand), and the cost of its arc to or from the
+/// root.
+#[derive(Clone, Copy)]
+pub(crate) struct Supply<C = i64, F = i32> {
+    pub amount: F,
+    pub root_cost: C,
+}
+
+/// What pricing does not read of an arc.
+#[derive(Clone, Copy)]
+struct Detail<F> {
+    capacity: F,
+    /// Its place among the arcs that were added, or [`NONE`] for an arc of the root.
+    number: u32,
+    turned: bool,
+}
+
+/// Costs are of type `C`, and flows of type `F`. No cycle of unlimited arcs may cost less than 0.
+pub(crate) struct Simplex<C = i64, F = i32> {
+    tree: Tree<F>,
+    potential: Vec<C>,
+    /// The root's arcs come first.
+    arcs: Vec<Arc<C>>,
+    details: Vec<Detail<F>>,
+}
+
+impl<C: Number, F: Number> Simplex<C, F> {
+    pub fn new(supplies: &[Supply<C, F>]) -> Self {
+        let root = supplies.len() as u32;
+        let mut nodes = Vec::with_capacity(supplies.len() + 1);
+        let mut potential = Vec::with_capacity(supplies.len() + 1);
+        let mut arcs = Vec::with_capacity(supplies.len());
+        for (node, &Supply { amount, root_cost: cost }) in (0..).zip(supplies) {
+            if amount >= F::ZERO {
+                nodes.push(Node { parent: root, size: 1, up: F::MAX - amount, down: amount });
+                potential.push(-cost);
+                arcs.push(Arc { tail: node, head: root, cost });
+            } else {
+                nodes.push(Node { parent: root, size: 1, up: -amount, down: F::MAX + amount });
+                potential.push(cost);
+                arcs.push(Arc { tail: root, head: node, cost });
+            }
+        }
+        nodes.push(Node { parent: NONE, ..Node::default() });
+        potential.push(C::ZERO);
+        let order: Vec<u32> = (0..root).collect();
+        let details = vec![Detail { capacity: F::MAX, number: NONE, turned: false }; arcs.len()];
+        Self { tree: Tree::new(nodes, (0..=root).collect(), &order), potential, arcs, details }
+    }
+
+    fn root(&self) -> usize {
+        self.potential.len() - 1
+    }
+
+    /// Adds empty arcs, each with its capacity. They are numbered in the order given.
+    pub fn add(&mut self, arcs: impl IntoIterator<Item = (Arc<C>, F)>) {
+        for (arc, capacity) in arcs {
+            let number = (self.arcs.len() - self.root()) as u32;
+            self.arcs.push(arc);
+            self.details.push(Detail { capacity, number, turned: false });
+        }
+    }
+
+    #[inline]
+    pub fn reduced_cost(&self, arc: &Arc<C>) -> C {
+        let rise = self.potential[arc.head as usize].minus(self.potential[arc.tail as usize]);
+        arc.cost - rise
+    }
+
+    /// The root's is 0.
+    pub fn potential(&self, node: u32) -> C {
+        self.potential[node as usize].minus(self.potential[self.root()])
+    }
+
+    /// Pivots until no arc can improve the flow. The root's count only if `root_returns`; they
+    /// need not, where they merely stand for flow that has found no way yet.
+    pub fn optimise(&mut self, root_returns: bool, stop: &Stop) -> Result<()> {
+        let first = if root_returns { 0 } else { self.root() };
+        self.scatter(first);
+        let mut pricing = Pricing::new(first..self.arcs.len());
+        // Potentials are raised in preorder, which is far quicker if the nodes lie in that order.
+        let mut original: Vec<u32> = (0..self.potential.len() as u32).collect();
+        let worth_renumbering = 3 * self.arcs.len() + 12 * original.len();
+        let mut raised = 0;
+        while let Some(entering) = pricing.entering(self) {
+            stop.check()?;
+            raised += self.pivot(entering) as usize;
+            if raised > worth_renumbering {
+                raised = 0;
+                let numbers = self.tree.preorder_numbers();
+                self.renumber(&numbers);
+                rearrange(&mut original, &numbers);
+            }
+        }
+        if !original.is_sorted() {
+            self.renumber(&original);
+        }
+        Ok(())
+    }
+
+    fn renumber(&mut self, new: &[u32]) {
+        self.tree.renumber(new);
+        rearrange(&mut self.potential, new);
+        for arc in &mut self.arcs {
+            arc.tail = new[arc.tail as usize];
+            arc.head = new[arc.head as usize];
+        }
+    }
+
+    fn scatter(&mut self, first: usize) {
+        let total = self.arcs.len();
+        let order = (0..first).chain(dealt(first..total));
+        let order: Vec<u32> = order.map(|at| at as u32).collect();
+        self.arcs = order.iter().map(|&at| self.arcs[at as usize]).collect();
+        self.details = order.iter().map(|&at| self.details[at as usize]).collect();
+        let mut place = vec![0; total];
+        (0..).zip(&order).for_each(|(new, &old)| place[old as usize] = new);
+        let root = self.root();
+        self.tree.arc[..root].iter_mut().for_each(|arc| *arc = place[*arc as usize]);
+    }
+
+    fn turn(&mut self, at: usize) {
+        self.arcs[at] = self.arcs[at].turned();
+        self.details[at].turned ^= true;
+    }
+
+    /// Returns how many potentials it changed.
+    #[inline(never)]
+    fn pivot(&mut self, entering: usize) -> u32 {
+        let arc = self.arcs[entering];
+        let capacity = self.details[entering].capacity;
+        let reduced = self.reduced_cost(&arc);
+        let Cycle { join, tail_side, head_side } = self.tree.cycle(arc.tail, arc.head);
+        let flow = capacity.min(tail_side.flow).min(head_side.flow);
+        if flow > F::ZERO {
+            self.tree.send(arc.tail, join, -flow);
+            self.tree.send(arc.head, join, flow);
+        }
+        let at_head = head_side.flow == flow && head_side.node != NONE;
+        if !at_head && capacity == flow {
+            self.turn(entering);
+            return 0;
+        }
+        let Blocking { node: top, .. } = if at_head { head_side } else { tail_side };
+        // What leaves is full upward on the head's side, and downward on the tail's.
+        let leaving = self.tree.arc[top as usize] as usize;
+        if (self.arcs[leaving].tail == top) == at_head {
+            self.turn(leaving);
+        }
+        let size = self.tree.nodes[top as usize].size;
+        let room = capacity - flow;
+        let link = if at_head {
+            Node { parent: arc.tail, size, up: flow, down: room }
+        } else {
+            Node { parent: arc.head, size, up: room, down: flow }
+        };
+        // The end of the arc in the subtree that is cut off.
+        let inner = if at_head { arc.head } else { arc.tail };
+        self.tree.cut(top, join);
+        self.tree.regraft(inner, top, link, entering as u32, join);
+        self.tree.shift(&mut self.potential, inner, if at_head { reduced } else { -reduced })
+    }
+
+    /// The flow on each arc that was added.
+    pub fn flows(&self) -> Vec<F> {
+        let mut stored = vec![F::ZERO; self.arcs.len()];
+        for (node, &arc) in self.tree.arc[..self.root()].iter().enumerate() {
+            let Node { up, down, .. } = self.tree.nodes[node];
+            let rises = self.arcs[arc as usize].tail == node as u32;
+            stored[arc as usize] = if rises { down } else { up };
+        }
+        let mut flows = vec![F::ZERO; self.arcs.len() - self.root()];
+        for (&Detail { capacity, number, turned }, flow) in self.details.iter().zip(stored) {
+            if number != NONE {
+                flows[number as usize] = if turned { capacity - flow } else { flow };
+            }
+        }
+        flows
+    }
+
+    /// What the node sends to the root; negative if it draws from it.
+    pub fn to_root(&self, node: u32) -> F {
+        let Node { parent, up, down, .. } = self.tree.nodes[node as usize];
+        match parent as usize == self.root() {
+            true if down < up => down,
+            true => -up,
+            false => F::ZERO,
+        }
+    }
+}

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 _U32: TypeAlias = NDArray[np.uint32]
 _I32: TypeAlias = NDArray[np.int32]
+_I64: TypeAlias = NDArray[np.int64]
 _F64: TypeAlias = NDArray[np.float64]
 _Paths: TypeAlias = tuple[NDArray[np.int64], _U32]
 _Bounds: TypeAlias = tuple[int, int, int, float, float]
@@ -17,13 +18,16 @@ __all__ = [
     "Pods",
     "ServiceNetwork",
     "Timetable",
+    "Week",
     "deadhead_routes",
     "deadhead_schedule",
     "fleet_clusters",
     "hop_metres",
     "hurry",
     "maximum_matching",
+    "min_cost_flow",
     "path_cover",
+    "permutation_cycles",
     "read_columns",
     "routes",
     "time_space_events",
@@ -174,3 +178,21 @@ def routes(
     threads: int,
 ) -> tuple[_Paths, _U32, _F64]: ...
 def hurry(on: bool) -> None: ...
+def min_cost_flow(
+    arcs: _U32, costs: _I64, supplies: _I64, lower: _I64 | None, upper: _I64 | None
+) -> tuple[tuple[_I64, _I64, int] | None, _U32]: ...
+def permutation_cycles(next: _U32) -> _Paths: ...
+
+@final
+class Week:
+    def __new__(
+        cls,
+        runs: _U32,
+        ways: _U32,
+        depots: Sequence[tuple[int, _U32]],
+        period: int,
+        turnaround: int,
+        max_wait: int | None,
+    ) -> Self: ...
+    def solve(self) -> tuple[bool, _I32, _I64, _I64]: ...
+    def moves(self, limit: int) -> _I32: ...

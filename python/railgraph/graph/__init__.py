@@ -3,6 +3,7 @@
 from railgraph.graph.circuits import count_cycles, cycle_batches, simple_cycles
 from railgraph.graph.cover import Matching, PathCover, maximum_matching, path_cover
 from railgraph.graph.deadhead import DeadheadRoutes, deadhead_routes
+from railgraph.graph.flow import Flow, min_cost_flow
 from railgraph.graph.paths import Paths
 from railgraph.graph.routes import Routes, simple_routes
 from railgraph.graph.service_network import Compositions, ServiceNetwork
@@ -12,6 +13,7 @@ from railgraph.graph.timetable import LinkBounds, Timetable
 __all__ = [
     "Compositions",
     "DeadheadRoutes",
+    "Flow",
     "LinkBounds",
     "Matching",
     "PathCover",
@@ -24,6 +26,7 @@ __all__ = [
     "cycle_batches",
     "deadhead_routes",
     "maximum_matching",
+    "min_cost_flow",
     "path_cover",
     "simple_cycles",
     "simple_routes",

@@ -1,6 +1,21 @@
 """Kernels that serve one planner only, and are not part of the public interface."""
 
-from railgraph._native import FleetMaster, Pods, deadhead_schedule, fleet_clusters
+from railgraph._native import (
+    FleetMaster,
+    Pods,
+    Week,
+    deadhead_schedule,
+    fleet_clusters,
+    permutation_cycles,
+)
 from railgraph.graph.routes import cheapest_routes
 
-__all__ = ["FleetMaster", "Pods", "cheapest_routes", "deadhead_schedule", "fleet_clusters"]
+__all__ = [
+    "FleetMaster",
+    "Pods",
+    "Week",
+    "cheapest_routes",
+    "deadhead_schedule",
+    "fleet_clusters",
+    "permutation_cycles",
+]

@@ -5,8 +5,10 @@ mod circuits;
 mod cover;
 mod deadhead;
 mod fleet;
+mod flow;
 mod memory;
 mod pods;
+mod rotations;
 mod routes;
 mod run;
 mod service_network;
@@ -25,7 +27,11 @@ mod _native {
     #[pymodule_export]
     use crate::fleet::{FleetMaster, fleet_clusters};
     #[pymodule_export]
+    use crate::flow::min_cost_flow;
+    #[pymodule_export]
     use crate::pods::Pods;
+    #[pymodule_export]
+    use crate::rotations::{Week, permutation_cycles};
     #[pymodule_export]
     use crate::routes::routes;
     #[pymodule_export]

@@ -4,6 +4,8 @@
 //! |---|---|
 //! | [`matching`], [`path_cover`] | Maximum matchings and minimum path covers of listed arcs |
 //! | [`timetable`] | The fewest trains for a timetable, without listing its arcs |
+//! | [`min_cost_flow`] | The cheapest flow within bounds, or a cut that proves there is none |
+//! | [`rotations`] | The fewest units for a timetable that repeats, with depots |
 //! | [`circuits`] | Elementary circuits, within bounds |
 //! | [`routes`] | Simple routes within a detour, the shortest few, or the cheapest |
 //! | [`time_space`] | Time-space graphs, on steps or on events |
@@ -35,11 +37,13 @@ mod error;
 pub mod fleet;
 pub mod matching;
 pub mod memory;
+pub mod min_cost_flow;
 mod ordered;
 pub mod path_cover;
 mod paths;
 pub mod pods;
 mod random;
+pub mod rotations;
 pub mod routes;
 pub mod service_network;
 pub mod shapes;

@@ -1,6 +1,7 @@
 //! Many sequences of indices in two flat arrays.
 
-use crate::NONE;
+use crate::error::require;
+use crate::{NONE, Result};
 
 /// Sequence `k` is `values[offsets[k]..offsets[k + 1]]`.
 ///
@@ -68,6 +69,32 @@ impl Paths {
     /// Ends the sequence that the last values form.
     pub(crate) fn close(&mut self) {
         self.offsets.push(self.values.len() as i64);
+    }
+
+    /// The cycles of a permutation, each from its least node, in the order of those.
+    ///
+    /// ```
+    /// use railgraph_core::Paths;
+    /// assert_eq!(Paths::cycles_of(&[2, 1, 0])?, Paths::from_iter([vec![0, 2], vec![1]]));
+    /// assert!(Paths::cycles_of(&[1, 1]).is_err());
+    /// # Ok::<(), railgraph_core::Error>(())
+    /// ```
+    pub fn cycles_of(next: &[u32]) -> Result<Self> {
+        let mut cycles = Self::default();
+        let mut seen = vec![false; next.len()];
+        for first in 0..next.len() {
+            let mut node = first;
+            while seen.get(node) == Some(&false) {
+                seen[node] = true;
+                cycles.values.push(node as u32);
+                node = next[node] as usize;
+            }
+            require!(node == first, "the successors are no permutation");
+            if cycles.offsets.last() != Some(&(cycles.values.len() as i64)) {
+                cycles.close();
+            }
+        }
+        Ok(cycles)
     }
 
     /// The chains of an acyclic successor array, in the order of their first nodes.

@@ -1,0 +1,219 @@
+//! The fewest units for a timetable that repeats; then the least empty running; then the least
+//! riding along.
+//!
+//! This is a minimum-cost circulation in which an arc costs a unit each time it passes the end of
+//! the period. An arrival's units go straight to a departure, or through a depot. Where they may
+//! wait for any time, they join the first departure they reach, and wait along the rest.
+//!
+//! The arcs are never listed. The simplex solves a small network of the moves that have looked
+//! promising, in which all events at a station between two such moves are one arc. Its potentials
+//! then show which other moves would pay, until none does.
+//!
+//! ```
+//! use railgraph_core::Stop;
+//! use railgraph_core::rotations::{Run, Way, Week};
+//! // One run a period from station 0 to 1, with 900 m back.
+//! let run = Run { origin: 0, destination: 1, departure: 10, duration: 70, least: 1, most: 1, metres: 0 };
+//! let ways = [0, 900, 900, 0].map(|metres| Some(Way { metres, seconds: metres / 20 })).to_vec();
+//! let week =
+//!     Week { period: 100, turnaround: 5, max_wait: None, stations: 2, ways, runs: vec![run], depots: vec![] };
+//! let solution = week.solve(&Stop::default())?;
+//! let used: Vec<_> = solution.moves.iter().filter(|each| each.units > 0).collect();
+//! assert_eq!((used.len(), used[0].metres, used[0].periods), (1, 900, 2));
+//! # Ok::<(), railgraph_core::Error>(())
+//! ```
+
+mod events;
+mod listing;
+mod network;
+mod pricing;
+mod state;
+
+use crate::error::require;
+use crate::{NONE, Result, Stop};
+use events::Events;
+use state::State;
+
+/// A service on one day. Times are seconds.
+#[derive(Clone, Copy, Debug)]
+pub struct Run {
+    /// Where it starts.
+    pub origin: u32,
+    /// Where it ends.
+    pub destination: u32,
+    /// Within the period.
+    pub departure: u32,
+    /// It may be longer than the period.
+    pub duration: u32,
+    /// The units that it needs; at least 1.
+    pub least: u32,
+    /// The units that it can take.
+    pub most: u32,
+    /// What each further unit rides along.
+    pub metres: u32,
+}
+
+/// An empty run.
+#[derive(Clone, Copy, Debug)]
+pub struct Way {
+    /// Its length.
+    pub metres: u32,
+    /// Its duration.
+    pub seconds: u32,
+}
+
+/// A place for long waits.
+#[derive(Clone, Debug)]
+pub struct Depot {
+    /// Where it is.
+    pub station: u32,
+    /// As `[time, places]` from that time on, in order, and first for time 0.
+    pub places: Vec<[u32; 2]>,
+}
+
+/// One pool's runs and rules. See the [module](self).
+#[derive(Clone, Debug)]
+pub struct Week {
+    /// After how long it all repeats.
+    pub period: u32,
+    /// The least time from an arrival to a departure, or to entering a depot.
+    pub turnaround: u32,
+    /// The most time from an arrival to a departure, without a depot.
+    pub max_wait: Option<u32>,
+    /// How many there are.
+    pub stations: usize,
+    /// From each station to each, by rows. Staying takes no metres and no time.
+    pub ways: Vec<Option<Way>>,
+    /// What there is to do.
+    pub runs: Vec<Run>,
+    /// Where units may wait for any time.
+    pub depots: Vec<Depot>,
+}
+
+/// From a run's arrival to a run's departure, or one of those and a depot.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Move {
+    /// A run, or [`NONE`] for the depot.
+    pub from: u32,
+    /// A run, or [`NONE`] for the depot. Without `max_wait`, units may wait on for later ones.
+    pub to: u32,
+    /// The depot, or [`NONE`].
+    pub depot: u32,
+    /// When it enters or leaves the depot, within the period.
+    pub time: u32,
+    /// What it runs empty.
+    pub metres: u32,
+    /// How often it passes the period's end.
+    pub periods: u32,
+    /// How many units make it.
+    pub units: u32,
+}
+
+/// Units, empty metres and metres ridden along; the earlier outweighs the later.
+pub type Triple = [i64; 3];
+
+/// What a stay in a depot would pay for the second from `time` on.
+#[derive(Clone, Copy, Debug)]
+pub struct Toll {
+    /// Which.
+    pub depot: u32,
+    /// Within the period.
+    pub time: u32,
+    /// Above 0.
+    pub price: Triple,
+}
+
+/// The best rotations, as a flow.
+#[derive(Debug)]
+pub struct Solution {
+    /// Whether every run has its units. If not, no plan exists, and the rest means nothing.
+    pub feasible: bool,
+    /// The moves that are made, among others that were worth a look.
+    pub moves: Vec<Move>,
+    /// By run, the potentials of its departure and its arrival. No way from an arrival to a
+    /// departure costs less, with its tolls, than their difference. That is the proof.
+    pub potentials: Vec<[Triple; 2]>,
+    /// Where a depot is full.
+    pub tolls: Vec<Toll>,
+}
+
+/// A [`Triple`] in one number, with a unit that found no way above all three.
+type Cost = i128;
+const METRE: Cost = 1 << 44;
+const UNIT: Cost = 1 << 91;
+const STRANDED: Cost = 1 << 121;
+
+fn unpacked(cost: Cost) -> Triple {
+    let units = (cost + UNIT / 2).div_euclid(UNIT);
+    let rest = cost - units * UNIT;
+    let metres = (rest + METRE / 2).div_euclid(METRE);
+    [units as i64, metres as i64, (rest - metres * METRE) as i64]
+}
+
+impl Move {
+    const NOTHING: Self =
+        Self { from: NONE, to: NONE, depot: NONE, time: 0, metres: 0, periods: 0, units: 0 };
+
+    fn cost(&self) -> Cost {
+        Cost::from(self.periods) * UNIT + Cost::from(self.metres) * METRE
+    }
+}
+
+impl Week {
+    /// The best flow, with its proof.
+    pub fn solve(&self, stop: &Stop) -> Result<Solution> {
+        self.check()?;
+        let events = Events::new(self);
+        let mut state = State::new(&events);
+        loop {
+            state.optimise(stop)?;
+            let promising = pricing::promising(&state, stop)?;
+            if promising.is_empty() {
+                return Ok(state.solution());
+            }
+            state.moves.extend(promising);
+        }
+    }
+
+    /// Every move there is, with no units on it. `limit` bounds their number.
+    pub fn moves(&self, limit: u64, stop: &Stop) -> Result<Vec<Move>> {
+        self.check()?;
+        listing::all(&Events::new(self), limit, stop)
+    }
+
+    fn way(&self, from: u32, to: u32) -> Option<Way> {
+        self.ways[from as usize * self.stations + to as usize]
+    }
+
+    fn check(&self) -> Result<()> {
+        require!(self.period > 0, "the period must take time");
+        require!(self.ways.len() == self.stations.pow(2), "each pair of stations needs an entry");
+        let known = |station: u32| (station as usize) < self.stations;
+        for (at, run) in self.runs.iter().enumerate() {
+            let sound = known(run.origin) && known(run.destination) && run.departure < self.period;
+            require!(sound && 1 <= run.least && run.least <= run.most, "run {at} is out of range");
+            let takes_time = run.duration > 0 || self.turnaround > 0;
+            require!(takes_time, "run {at} takes no time, and would need no unit");
+        }
+        for (at, Depot { station, places }) in self.depots.iter().enumerate() {
+            let rising = places.is_sorted_by(|[early, _], [late, _]| early < late);
+            let whole =
+                matches!(places[..], [[0, _], ..]) && places[places.len() - 1][0] < self.period;
+            require!(known(*station) && rising && whole, "depot {at} is out of range");
+        }
+        // No path has more than a few arcs for each run, so the three parts of a cost stay apart.
+        let runs = self.runs.len() as Cost;
+        let ways = self.ways.iter().flatten();
+        let farthest = ways.clone().map(|way| way.metres).max().unwrap_or(0);
+        let slowest = ways.map(|way| way.seconds).max().unwrap_or(0).max(self.turnaround);
+        let longest = self.runs.iter().map(|run| run.duration).max().unwrap_or(0).max(slowest);
+        let ridden: Cost = self.runs.iter().map(|run| Cost::from(run.metres)).sum();
+        let fits = 4 * ridden < METRE
+            && 16 * runs * Cost::from(farthest) < UNIT / METRE
+            && 32 * runs * Cost::from(longest / self.period + 2) < STRANDED / UNIT;
+        require!(fits, "the runs are too many and too long to be priced exactly");
+        let units: u64 = self.runs.iter().map(|run| u64::from(run.most)).sum();
+        require!(units < 1 << 31, "the runs take too many units");
+        Ok(())
+    }
+}

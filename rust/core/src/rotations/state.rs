@@ -1,0 +1,119 @@
+//! The moves in hand, with the flow and the potentials of every event.
+
+use super::events::Events;
+use super::network::Network;
+use super::{Cost, Move, STRANDED, Solution, Toll, UNIT, unpacked};
+use crate::{Result, Stop};
+
+/// What is known of a run's arrival.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Arrival {
+    pub potential: Cost,
+    /// The units that stay at the station, and those beyond the least that the run brings.
+    pub staying: i64,
+    pub riding: i64,
+    /// Whether units here have no way on.
+    pub stranded: bool,
+}
+
+/// What is known of a departure, or of a moment in a depot.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Moment {
+    pub potential: Cost,
+    /// The units that wait on from here.
+    pub stock: i64,
+    pub stranded: bool,
+}
+
+pub(super) struct State<'a> {
+    pub events: &'a Events<'a>,
+    /// Without those that stay.
+    pub moves: Vec<Move>,
+    /// By run.
+    pub arrivals: Vec<Arrival>,
+    /// By position.
+    pub departures: Vec<Moment>,
+    /// By depot, the times from which each moment holds.
+    pub depots: Vec<Vec<(u32, Moment)>>,
+    pub feasible: bool,
+}
+
+impl<'a> State<'a> {
+    pub fn new(events: &'a Events) -> Self {
+        let week = events.week;
+        let empty = Moment { potential: -STRANDED, ..Moment::default() };
+        let arrival = |run: usize| Arrival {
+            staying: events.stay[run].map_or(0, |_| week.runs[run].least.into()),
+            ..Arrival::default()
+        };
+        // With a longest wait, every run starts with its next few departures.
+        let nearby = (0..).zip(&week.runs).flat_map(|(at, run)| {
+            events.links(at, run.destination).take(if week.max_wait.is_some() { 4 } else { 0 })
+        });
+        Self {
+            events,
+            moves: nearby.collect(),
+            arrivals: (0..week.runs.len()).map(arrival).collect(),
+            departures: vec![empty; week.runs.len()],
+            depots: vec![vec![(0, empty)]; week.depots.len()],
+            feasible: false,
+        }
+    }
+
+    /// The best flow on the moves in hand.
+    pub fn optimise(&mut self, stop: &Stop) -> Result<()> {
+        let network = Network::new(self);
+        let simplex = network.solved(stop)?;
+        network.report(&simplex, self);
+        Ok(())
+    }
+
+    pub fn departure(&self, run: u32) -> &Moment {
+        &self.departures[self.events.position[run as usize] as usize]
+    }
+
+    pub fn in_depot(&self, depot: u32, time: u32) -> &Moment {
+        let moments = &self.depots[depot as usize];
+        &moments[moments.partition_point(|&(from, _)| from <= time) - 1].1
+    }
+
+    pub fn reduced_cost(&self, each: &Move) -> Cost {
+        let in_depot = || self.in_depot(each.depot, each.time).potential;
+        let tail = self.arrivals.get(each.from as usize).map_or_else(in_depot, |at| at.potential);
+        let to_run = (each.to as usize) < self.departures.len();
+        let head = if to_run { self.departure(each.to).potential } else { in_depot() };
+        each.cost() + tail - head
+    }
+
+    pub fn solution(mut self) -> Solution {
+        for (stay, arrival) in self.events.stay.iter().zip(&self.arrivals) {
+            self.moves.extend(stay.map(|stay| Move { units: arrival.staying as u32, ..stay }));
+        }
+        let own = |cost: Cost| unpacked(cost + STRANDED);
+        let ends = |(run, arrival): (u32, &Arrival)| {
+            [own(self.departure(run).potential), own(arrival.potential)]
+        };
+        Solution {
+            feasible: self.feasible,
+            potentials: (0..).zip(&self.arrivals).map(ends).collect(),
+            tolls: (0..)
+                .zip(&self.depots)
+                .flat_map(|(at, moments)| self.tolls(at, moments))
+                .collect(),
+            moves: self.moves,
+        }
+    }
+
+    /// Where the potential rises from one moment to the next.
+    fn tolls(&self, depot: u32, moments: &[(u32, Moment)]) -> Vec<Toll> {
+        let (_, first) = moments[0];
+        let again =
+            (self.events.week.period, Moment { potential: first.potential - UNIT, ..first });
+        let following = moments[1..].iter().chain([&again]);
+        let toll = |(&(_, before), &(time, after)): (&(u32, Moment), &(u32, Moment))| {
+            let rise = after.potential - before.potential;
+            (rise > 0).then(|| Toll { depot, time: time - 1, price: unpacked(rise) })
+        };
+        moments.iter().zip(following).filter_map(toll).collect()
+    }
+}

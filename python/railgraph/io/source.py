@@ -1,5 +1,6 @@
 """The one table reader: a folder, a zip, a workbook or tables in memory."""
 
+import copy
 import os
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -73,9 +74,18 @@ class Source:
         return name in self._tables
 
     def as_feed(self) -> "Source":
-        """From now on, take only the headings and forms that GTFS lays down."""
-        self.reading = None
-        return self
+        """The same tables, read only in the headings and forms that GTFS lays down."""
+        feed = copy.copy(self)
+        feed.reading = None
+        return feed
+
+    def beside(self, source: Any, main: str) -> "Source":
+        """A side table that shares this source's encoding, columns and notes."""
+        other = Source(source, self._encoding, main)
+        if main not in other:
+            raise InputError(f"there is no table {main}", str(other.path or "the input"))
+        other.reading = self.reading
+        return other
 
     def table(
         self,
@@ -107,7 +117,7 @@ class Source:
 
         Feeds often ship files of no bytes, but such a CSV file is more likely a failed export.
         """
-        self._asked.append(name)
+        self._ask(name)
         try:
             if name in self:
                 return self.table(name, required, optional, empty=True, spare=spare)
@@ -169,8 +179,13 @@ class Source:
             self.files[file] = pool.submit(self.files[file]).result
             pool.shutdown(wait=False)
 
+    def _ask(self, name: str) -> None:
+        """Only what people typed is compared with the names of other files."""
+        if self.reading:
+            self._asked.append(name)
+
     def _entry(self, name: str) -> _Entry:
-        self._asked.append(name)
+        self._ask(name)
         where = str(self.path or "the input")
         if name not in self:
             found = listing(sorted(label for each in self._tables.values() for label in each))

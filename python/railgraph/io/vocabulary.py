@@ -81,6 +81,9 @@ RELATED = {
     "today_min": "today current_min",
     "reserved": "reserve spare",
     "departure": "time",
+    "days": "day weekdays running_days operating_days days_of_operation runs_on calendar verkehrstage",
+    "units": "min_units coupled sets formation",
+    "max_units": "max maximum units_max",
 }
 # By table, names that suggest it.
 RELATED_TABLES = {
@@ -96,7 +99,9 @@ RELATED_TABLES = {
     "depots": "yards",
 }
 # Tables of some planner, which are no misspelling of another's.
-TABLES = frozenset({*RELATED_TABLES, "lines", "carriers", "requests", "slots", "dispatcher_plan"})
+TABLES = frozenset(
+    {*RELATED_TABLES, "lines", "carriers", "requests", "slots", "period", "dispatcher_plan"}
+)
 # By column of ids, what they name.
 IDS = {
     **dict.fromkeys(("station", "origin", "destination", "from", "to"), "station"),

@@ -59,4 +59,9 @@ def write_gtfs(plan: Plan, path: str | Path) -> None:
         for at in rake:
             service = problem.services[at]
             runs.append(Run(service, feed.trips[service], int(problem.departure_s[at]), name))
-    write_blocks(Source(problem.source, feed.encoding).as_feed(), problem.date, runs, Path(path))
+    write_blocks(
+        Source(problem.source, feed.encoding).as_feed(),
+        {problem.date: runs},
+        Path(path),
+        in_place=True,
+    )

@@ -1,4 +1,4 @@
-"""Writes one day's blocks into a copy of a feed.
+"""Writes the blocks of one or more days into a copy of a feed.
 
 A trip has one ``block_id`` for all its dates. It is set in place only where that cannot harm
 another date. Otherwise the day gets copies of its trips, under a service of its own, and the
@@ -35,18 +35,30 @@ class Run:
     block: str
 
 
-def write_blocks(feed: Source, date: dt.date, runs: Sequence[Run], path: Path) -> None:
-    """Write the feed, with these runs' blocks on this date, as a zip or a folder."""
+def write_blocks(
+    feed: Source, by_date: Mapping[dt.date, Sequence[Run]], path: Path, *, in_place: bool
+) -> None:
+    """Write the feed, with these runs' blocks on each date, as a zip or a folder.
+
+    Only a single date's blocks can be set ``in_place``.
+    """
     editor = Editor(feed)
+    for date, runs in by_date.items():
+        _set_blocks(editor, feed if in_place else None, date, runs)
+    editor.save(path)
+
+
+def _set_blocks(editor: Editor, feed: Source | None, date: dt.date, runs: Sequence[Run]) -> None:
+    """Blocks are set in place only with the ``feed``, whose calendar must be as yet unchanged."""
     trips = {row["trip_id"]: row for row in editor.rows("trips", "trip_id", "service_id")}
     if missing := [run.trip for run in runs if run.trip not in trips]:
         raise InputError(
-            f'the plan\'s service "{missing[0]}" is not a trip of the feed', str(feed.path)
+            f'the plan\'s service "{missing[0]}" is not a trip of the feed', "trips.txt"
         )
     day = f"{date:%Y%m%d}"
     taken = {trip.get("block_id", "") for trip in trips.values()}
     blocks = {name: _fresh(f"{day}-{name}", taken) for name in {run.block for run in runs}}
-    editable = _editable_services(feed, date, runs, trips)
+    editable = _editable_services(feed, date, runs, trips) if feed else set()
     copied = []
     for run in runs:
         trip = trips[run.trip]
@@ -59,7 +71,6 @@ def write_blocks(feed: Source, date: dt.date, runs: Sequence[Run], path: Path) -
         copies = _copy_trips(editor, trips, copied, service, blocks, day)
         _copy_transfers(editor, copies)
         _copy_links(editor, copies, runs)
-    editor.save(path)
 
 
 def _editable_services(

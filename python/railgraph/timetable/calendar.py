@@ -103,6 +103,30 @@ class Calendar:
             busiest if date == BUSIEST else _ordinary({day: load[day.toordinal()] for day in days})
         )
 
+    def pick_start(self, date: str | dt.date | None, trips: Ints, days: int) -> dt.date:
+        """The first of so many days: the date asked for, or the Monday of an ordinary or the busiest week."""
+        if date not in (None, BUSIEST):
+            asked = parse_date(date or "")
+            period = range(asked.toordinal(), asked.toordinal() + days)
+            has_trips = any(trips[self.running(day)].any() for day in period)
+            return asked if has_trips else self.pick(date, trips)
+        day = self.pick(date, trips).toordinal()
+        near = [day] if date else self.telling_days()
+        mondays = sorted({each - (each - 1) % 7 for each in near})
+        # By week, weekday and service.
+        running = np.array([[self.running(each + at) for at in range(7)] for each in mondays])
+        weeks = running @ trips
+        served = (weeks > 0).sum(axis=1)
+        full = served == served.max()
+        # First the weeks with as many days of service as any, and of the chosen day's timetable.
+        unlike = np.abs(weeks[:, (day - 1) % 7] - trips[self.running(day)].sum())
+        odd_loads = np.abs(weeks - np.median(weeks[full], axis=0)).sum(axis=1)
+        odd_services = (running != (running[full].mean(axis=0) > 0.5)).sum(axis=(1, 2))
+        order = np.lexsort([odd_services, odd_loads, unlike, -served])
+        if days < 7:
+            order = order[weeks[order, :days].any(axis=1)]
+        return dt.date.fromordinal(mondays[order[0]] if len(order) else day)
+
     def oddity(self, date: dt.date, trips: Ints) -> list[str]:
         """A note if the date has far more or fewer trips than its weekday in the weeks around."""
         loads = [

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints, sums
-from railgraph.base.wording import listing
+from railgraph.base.wording import first_few, listing
 from railgraph.errors import InputError
 from railgraph.io.frames import named
 from railgraph.io.gtfs.calls import Calls, calls_table, in_order
@@ -60,11 +60,11 @@ class Trips:
             message = f'no trip of the chosen routes has two stops here; the first is "{first}"'
             raise InputError(message, self.rows.name)
 
-    def refuse_doubled(self, feed: Source, date: dt.date) -> None:
-        """An id that stands twice is an error if either of its trips runs on the date."""
+    def refuse_doubled(self, feed: Source, date: dt.date, days: int) -> None:
+        """An id that stands twice is an error if either of its trips runs on these days."""
         if len(self._doubled):
             service = self._doubled["service_id"]
-            runs = Calendar(feed, service.values).running(date.toordinal())[service.codes]
+            runs = _running(Calendar(feed, service.values), date, days)[service.codes].any(axis=1)
             trip = self._doubled["trip_id"].codes
             self._doubled.take(np.isin(trip, trip[runs])).distinct("trip_id")
 
@@ -82,19 +82,26 @@ class Timed:
 
 @dataclass(frozen=True, eq=False)
 class Day:
-    """A date's runs, and the calls of all sound trips."""
+    """The runs of some days from a date, and the calls of all sound trips.
+
+    ``on`` says by run and day whether it is made.
+    """
 
     date: dt.date
     runs: Runs
+    on: Bools
     timed: Timed
     notes: list[str]
 
 
-def read_day(feed: Source, trips: Trips, stops: Stops, selection: Selection) -> Day:
-    """Only a fault in a trip of the date itself is an error."""
+def read_day(
+    feed: Source, trips: Trips, stops: Stops, selection: Selection, days: int | None
+) -> Day:
+    """Only a fault in a trip of these days is an error. Without ``days`` it is one, in midweek."""
     windows = windows_table(feed, trips.ids, trips.runnable)
-    date, today, notes = _pick_date(feed, trips, windows, selection.date)
-    trips.refuse_doubled(feed, date)
+    date, on, notes = _pick_date(feed, trips, windows, selection.date, days)
+    trips.refuse_doubled(feed, date, days or 1)
+    today = on.any(axis=1)
     needed = today & trips.runnable
     faults = Faults(trips.ids, needed, selection.skip_broken_trips)
     timed = faults.read(trips.rows, partial(_timed, trips.ids, stops, needed))
@@ -111,13 +118,13 @@ def read_day(feed: Source, trips: Trips, stops: Stops, selection: Selection) -> 
         raise InputError(
             " ".join([f"no trip is left on {date}.", *notes]), str(feed.path or "the input")
         )
-    return Day(date, runs, timed, notes)
+    return Day(date, runs, on[runs.trip], timed, notes)
 
 
 def _pick_date(
-    feed: Source, trips: Trips, windows: Table, asked: str | dt.date | None
+    feed: Source, trips: Trips, windows: Table, asked: str | dt.date | None, days: int | None
 ) -> tuple[dt.date, Bools, list[str]]:
-    """The date, the chosen trips that run on it, and notes."""
+    """The date, by trip and day whether it is chosen and runs, and notes."""
     count = len(trips.ids)
     none_needed = Faults(trips.ids, np.zeros(count, bool), skip=False)
     runs = none_needed.read(windows, partial(Windows, trip_ids=trips.ids)).runs_per_trip(count)
@@ -127,21 +134,35 @@ def _pick_date(
         np.int64
     )
     calendar = Calendar(feed, service.values)
-    date = calendar.pick(asked, load)
-    today = np.zeros(count, bool)
-    today[chosen] = calendar.running(date.toordinal())[service.codes]
+    date = calendar.pick_start(asked, load, days) if days else calendar.pick(asked, load)
+    on = np.zeros((count, days or 1), bool)
+    on[chosen] = _running(calendar, date, days or 1)[service.codes]
 
-    notes = calendar.oddity(date, load)
+    dates = [date + dt.timedelta(day) for day in range(days or 1)]
+    notes = first_few(
+        [note for each in dates for note in calendar.oddity(each, load)], 3, "more such days"
+    )
     if asked in (None, BUSIEST):
         kind = "the busiest day" if asked else "an ordinary day"
+        if days:
+            kind = "from the start of " + (
+                "the busiest day's week" if asked else "an ordinary week"
+            )
         notes.insert(0, f"No date was given, so this is {kind}, {date:%A} {date}.")
+    if idle := [each for each, runs in zip(dates, on.T, strict=True) if not runs.any()]:
+        notes.append(f"No trip runs on {listing(idle)}.")
     if unknown := named(service.values, np.flatnonzero(~calendar.listed)):
         never = np.count_nonzero(~calendar.listed[service.codes])
         which = listing(f'"{name}"' for name in unknown)
         notes.append(
             f"{never:,} trip(s) never run, as no calendar file has their service: {which}."
         )
-    return date, today, notes
+    return date, on, notes
+
+
+def _running(calendar: Calendar, date: dt.date, days: int) -> Bools:
+    """By service and day."""
+    return np.column_stack([calendar.running(date.toordinal() + day) for day in range(days)])
 
 
 def _timed(trip_ids: Sequence[str], stops: Stops, needed: Bools, rows: Table) -> Timed:

@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from importlib import import_module
 
 import numpy as np
 
-from railgraph.base.arrays import Ints, counted_off, ends_of_runs, starts_of_runs, sums
+from railgraph.base.arrays import Bools, Ints, counted_off, ends_of_runs, starts_of_runs, sums
 from railgraph.errors import InputError
 from railgraph.io.cells import clock
 from railgraph.io.frames import named
@@ -18,7 +18,7 @@ from railgraph.io.gtfs.stated import settle
 from railgraph.io.source import Source
 from railgraph.io.table import Column
 from railgraph.timetable.day import Day, Trips, read_day
-from railgraph.timetable.linked import in_seat_transfers, through_blocks, with_through_runs
+from railgraph.timetable.linked import Pair, in_seat_transfers, through_blocks
 from railgraph.timetable.links import Track
 from railgraph.timetable.platforms import join_platforms
 from railgraph.timetable.selection import Selection
@@ -26,8 +26,19 @@ from railgraph.timetable.services import FeedOrigin, Services
 from railgraph.timetable.stations import Merges, Stops, read_stops
 
 
-def from_feed(feed: Source, selection: Selection, merge: Merges, encoding: str | None) -> Services:
-    """The chosen routes' trips on one date."""
+@dataclass(frozen=True, eq=False)
+class FeedDays:
+    """The services of some days; by service and day whether it runs; and those that run through."""
+
+    timetable: Services
+    on: Bools
+    through: list[Pair]
+
+
+def from_feed(
+    feed: Source, selection: Selection, merge: Merges, encoding: str | None, days: int | None = None
+) -> FeedDays:
+    """The chosen routes' trips on so many days, or else on one working day."""
     feed.prefetch("stop_times.txt")
     # NumPy loads this at its first `unique`. Now it costs nothing, as the calls are being unpacked.
     import_module("numpy.ma")
@@ -36,7 +47,7 @@ def from_feed(feed: Source, selection: Selection, merge: Merges, encoding: str |
     )
     trips = Trips(feed, routes)
     stops = read_stops(feed, trips.rows.present("stop_id"), merge)
-    day = _with_repeats_settled(read_day(feed, trips, stops, selection), trips, selection)
+    day = _with_repeats_settled(read_day(feed, trips, stops, selection, days), trips, selection)
     trip = day.runs.trip
     calls = day.timed.calls
     stop = day.timed.stop
@@ -79,6 +90,7 @@ def from_feed(feed: Source, selection: Selection, merge: Merges, encoding: str |
         notes=(*day.notes, *joined, *hops.notes),
         source=feed.path,
         _station_names=stops.names,
+        _station_of=stops.station,
         _feed=FeedOrigin(dict(zip(services, trip_ids, strict=True)), encoding),
     )
     return _linked(feed, timetable, day, stops, selection.through)
@@ -94,8 +106,8 @@ def _times(day: Day) -> tuple[Ints, Ints]:
 
 def _with_repeats_settled(day: Day, trips: Trips, selection: Selection) -> Day:
     """The day with a note on the runs that repeat another, and without them if so asked."""
-    original = _originals(day)
-    repeats = np.flatnonzero(original >= 0)
+    repeated, original = _repeats(day)
+    repeats = np.flatnonzero(repeated.any(axis=1))
     if not len(repeats):
         return day
     pair = np.array([repeats[0], original[repeats[0]]])
@@ -106,12 +118,14 @@ def _with_repeats_settled(day: Day, trips: Trips, selection: Selection) -> Day:
     if not selection.drop_repeats:
         note = f"{found}. Each gets a train; --drop-repeats leaves them out."
         return replace(day, notes=[*day.notes, note])
-    runs = Runs(day.runs.trip[original < 0], day.runs.start[original < 0])
-    return replace(day, runs=runs, notes=[*day.notes, f"{found}. They are left out."])
+    on = day.on & ~repeated
+    kept = on.any(axis=1)
+    runs = Runs(day.runs.trip[kept], day.runs.start[kept])
+    return replace(day, runs=runs, on=on[kept], notes=[*day.notes, f"{found}. They are left out."])
 
 
-def _originals(day: Day) -> Ints:
-    """For each run, an earlier one with the same stops, departure and arrival, or -1."""
+def _repeats(day: Day) -> tuple[Bools, Ints]:
+    """By run, the days on which an earlier one has its stops, departure and arrival, and which."""
     calls = day.timed.calls
     stop = day.timed.stop
     trip = day.runs.trip
@@ -125,22 +139,27 @@ def _originals(day: Day) -> Ints:
         own_stops = stop[calls.offsets[trip[run]] : calls.offsets[trip[run] + 1]]
         alike[keys[:, run].tobytes(), own_stops.tobytes()].append(run)
     original = np.full(len(trip), -1)
-    for first, *others in alike.values():
-        original[others] = first
-    return original
+    repeated = np.zeros_like(day.on)
+    for runs in alike.values():
+        for at, run in enumerate(runs[1:], 1):
+            shared = day.on[runs[:at]] & day.on[run]
+            repeated[run] = shared.any(axis=0)
+            original[run] = runs[shared.any(axis=1).argmax()]
+    return repeated, original
 
 
-def _linked(feed: Source, timetable: Services, day: Day, stops: Stops, through: str) -> Services:
+def _linked(feed: Source, timetable: Services, day: Day, stops: Stops, through: str) -> FeedDays:
     if through == "none":
-        return timetable
+        return FeedDays(timetable, day.on, [])
     pairs, notes = in_seat_transfers(feed, timetable)
     if through == "blocks":
         calls = day.timed.calls
         station = stops.station[day.timed.stop]
         came_from = station[calls.last(day.runs.trip) - 1]
         goes_to = station[calls.first(day.runs.trip) + 1]
-        pairs += through_blocks(timetable, came_from, goes_to)
-    return with_through_runs(replace(timetable, notes=(*timetable.notes, *notes)), pairs)
+        for running in day.on.T:
+            pairs += through_blocks(timetable, running, came_from, goes_to)
+    return FeedDays(replace(timetable, notes=(*timetable.notes, *notes)), day.on, pairs)
 
 
 def _track(stops: Stops, hops: Hops, pool: Column, mode: Ints) -> Track:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from railgraph.base.arrays import Ints
+from railgraph.base.arrays import Bools, Ints
 from railgraph.errors import InputError
 from railgraph.io.source import Source
 from railgraph.io.table import Column, Table
@@ -44,13 +44,16 @@ def _of_frequencies(transfers: Table, timetable: Services) -> list[str]:
     ]
 
 
-def through_blocks(timetable: Services, came_from: Ints, goes_to: Ints) -> list[Pair]:
-    """The services of a block that go on from where the one before ends, and do not head back.
+def through_blocks(
+    timetable: Services, running: Bools, came_from: Ints, goes_to: Ints
+) -> list[Pair]:
+    """The running services of a block that go on from where the one before ends, and do not head back.
 
     The two arrays have each service's last station but one, and its second.
     """
     block = Column.of(["", *timetable.blocks]).codes[1:]
     order = np.lexsort([timetable.departure_s, block])
+    order = order[running[order]]
     first = order[:-1]
     second = order[1:]
     same_block = (block[first] == block[second]) & (block[first] > 0)

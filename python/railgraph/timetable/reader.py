@@ -9,6 +9,7 @@ from railgraph.errors import InputError
 from railgraph.io.source import Columns, Source
 from railgraph.timetable.feed import from_feed
 from railgraph.timetable.instants import chain_instants
+from railgraph.timetable.linked import with_through_runs
 from railgraph.timetable.runs import DAY_S, most_at_once
 from railgraph.timetable.selection import Selection
 from railgraph.timetable.services import Services
@@ -20,36 +21,49 @@ def read_timetable(
     source: Any, selection: Selection, merge: Merges, encoding: str | None, columns: Columns
 ) -> Services:
     """One day's services. The source may be the table ``services`` alone."""
-    feed_in_memory = isinstance(source, dict) and "stop_times" in source
-    tables = Source(source, encoding, None if feed_in_memory else "services", columns)
-    if _is_feed(tables):
-        if columns or selection.day_starts_s is not None:
-            raise InputError("columns and the start of the day are for tables; GTFS lays them down")
-        timetable = from_feed(tables.as_feed(), selection, merge, encoding)
+    tables = open_timetable(source, encoding, columns)
+    if is_feed(tables):
+        days = from_feed(as_feed(tables, selection, columns), selection, merge, encoding)
+        timetable = with_through_runs(days.timetable, days.through)
+        notes = []
     else:
-        timetable = _from_tables(tables, selection, merge)
-    notes = (*timetable.notes, *_daily_need(timetable))
-    return chain_instants(dataclasses.replace(timetable, notes=notes))
+        timetable = from_tables(tables, merge, selection.day_starts_s)
+        notes = unused_for_tables(selection)
+    notes = [*timetable.notes, *notes, *_daily_need(timetable)]
+    return chain_instants(dataclasses.replace(timetable, notes=tuple(notes)))
 
 
-def _is_feed(tables: Source) -> bool:
-    """A lone ``trips`` is a timetable under another name."""
+def open_timetable(source: Any, encoding: str | None, columns: Columns) -> Source:
+    """The tables of a feed or of a timetable."""
+    feed_in_memory = isinstance(source, dict) and "stop_times" in source
+    return Source(source, encoding, None if feed_in_memory else "services", columns)
+
+
+def is_feed(tables: Source) -> bool:
+    """Whether they are GTFS. A lone ``trips`` is a timetable under another name."""
     others = any(name in tables for name in ("routes", "stops", "calendar", "agency"))
     return "services" not in tables and ("stop_times" in tables or ("trips" in tables and others))
 
 
-def _from_tables(tables: Source, selection: Selection, merge: Merges) -> Services:
-    timetable = from_tables(tables, merge, selection.day_starts_s)
+def as_feed(tables: Source, selection: Selection, columns: Columns) -> Source:
+    """The feed, unless the user has said what holds only for tables."""
+    if columns or selection.day_starts_s is not None:
+        raise InputError("columns and the start of the day are for tables; GTFS lays them down")
+    return tables.as_feed()
+
+
+def unused_for_tables(selection: Selection) -> list[str]:
+    """Notes on what the user has said that holds only for feeds."""
     if selection.picks_routes:
         raise InputError(
             "routes, types and agencies need a GTFS feed; services.csv has a pool column"
         )
-    notes = list(timetable.notes)
+    notes = []
     if selection.date is not None:
         notes.append("The date is not used: only a feed has dates.")
     if dataclasses.replace(selection, date=None, day_starts_s=None) != Selection():
         notes.append("The settings that mend a feed are not used for tables.")
-    return dataclasses.replace(timetable, notes=tuple(notes))
+    return notes
 
 
 def _daily_need(timetable: Services) -> list[str]:

@@ -49,6 +49,7 @@ class Services(Runs):
     date: dt.date | None = None
     _feed: FeedOrigin | None = None
     _following: Ints | None = None
+    _station_of: Ints | None = None
 
     @cached_property
     def peak(self) -> int:
@@ -106,6 +107,18 @@ def following_of(timetable: Services) -> Ints:
     """For each service, the one that its vehicle must run next, or -1."""
     following = timetable._following  # noqa: SLF001
     return np.full(len(timetable.services), -1) if following is None else following
+
+
+def stations_of(timetable: Services) -> Ints:
+    """For each of ``stations``, the one that it was joined to, or else itself."""
+    station = timetable._station_of  # noqa: SLF001
+    return np.arange(len(timetable.stations)) if station is None else station
+
+
+def joined_stations(timetable: Services) -> list[str]:
+    """Those that count as one with another."""
+    station = stations_of(timetable)
+    return named(timetable.stations, np.flatnonzero(np.bincount(station)[station] > 1))
 
 
 def feed_of(timetable: Services) -> FeedOrigin | None:

@@ -7,14 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from railgraph.base.arrays import Ints
-from railgraph.io.frames import named
 from railgraph.io.source import Source
 from railgraph.io.table import Table
 from railgraph.io.time_columns import read_periods
 from railgraph.timetable.layouts import services_table
 from railgraph.timetable.links import Track, both_ways
 from railgraph.timetable.runs import Runs
-from railgraph.timetable.services import Services
+from railgraph.timetable.services import Services, joined_stations
 from railgraph.timetable.small_hours import on_their_day
 from railgraph.timetable.stations import Merges, merged
 from railgraph.timetable.through import can_continue
@@ -39,8 +38,27 @@ def read_runs(table: Table, origin: str, destination: str, others: Sequence[str]
 
 def from_tables(tables: Source, merge: Merges, day_starts_s: float | None) -> Services:
     """Read ``services``, and ``links`` if they are there."""
-    tables.adopt("services", lambda name: services_table(tables, name=name))
-    services = services_table(tables)
+    services = find_services(tables, ["days"])
+    if len(services["days"].values) > 1:
+        services.note(
+            "all services are planned on one day; railgraph rotations plans by their days."
+        )
+    timetable = from_services(tables, services, merge, day_starts_s)
+    following = _read_following(services, timetable.services, timetable)
+    notes = tables.notes(joined=joined_stations(timetable))
+    return dataclasses.replace(timetable, notes=notes, _following=following)
+
+
+def find_services(tables: Source, more: Sequence[str] = ()) -> Table:
+    """The table of services, whatever its name and layout, with ``more`` optional columns."""
+    tables.adopt("services", lambda name: services_table(tables, more, name))
+    return services_table(tables, more)
+
+
+def from_services(
+    tables: Source, services: Table, merge: Merges, day_starts_s: float | None
+) -> Services:
+    """The timetable, as yet without through runs and notes."""
     links = tables.optional("links", ["from", "to", "km"], ["pool"])
     runs = read_runs(services, "origin", "destination", links["from"].values + links["to"].values)
     runs = on_their_day(runs, services, day_starts_s)
@@ -53,7 +71,6 @@ def from_tables(tables: Source, merge: Merges, day_starts_s: float | None) -> Se
     track = _joined(track, station)
     ids = services.ids("service")
     _note_blank_pools(services)
-    joined = np.bincount(station)[station] > 1
 
     km = services.numbers("km", default=math.nan, most=_LONGEST_KM)
     blank = np.isnan(km) & (origin != destination)
@@ -73,8 +90,7 @@ def from_tables(tables: Source, merge: Merges, day_starts_s: float | None) -> Se
         link_m=track.metres,
         link_pool=track.pool,
         source=tables.path,
-        notes=tables.notes(joined=named(runs.stations, np.flatnonzero(joined))),
-        _following=_read_following(services, ids, runs),
+        _station_of=station,
     )
 
 

@@ -1,0 +1,154 @@
+"""A timetable with the days, the units and the through runs of its services."""
+
+import datetime as dt
+from dataclasses import replace
+
+import numpy as np
+
+from railgraph.base.arrays import Bools, Ints
+from railgraph.base.validate import whole
+from railgraph.errors import InputError, LimitError
+from railgraph.io.source import Source
+from railgraph.io.table import Table
+from railgraph.rotations.days import read_days
+from railgraph.rotations.problem import EITHER, MAX_DAYS, MAX_RUNS, Problem, run_text, runs_of
+from railgraph.rotations.runs import through_runs
+from railgraph.timetable.calendar import parse_date
+from railgraph.timetable.feed import FeedDays
+from railgraph.timetable.services import Services, as_kind
+from railgraph.timetable.stations import Merges
+from railgraph.timetable.tables import find_services, from_services
+from railgraph.timetable.through import can_continue
+
+_MOST_UNITS = 100
+
+
+def period_length(days: object) -> int:
+    """The number of days, if it is within the limit."""
+    count = whole("days", days, least=1)
+    if count > MAX_DAYS:
+        raise LimitError(f"the period has {count:,} days; the limit is {MAX_DAYS}")
+    return count
+
+
+def from_own_tables(
+    tables: Source, merge: Merges, day_starts_s: float | None, days: int | None
+) -> Problem:
+    """The problem without its depots. The table ``period`` stands in for a number of days."""
+    stated, date = _read_period(tables)
+    services = find_services(tables, ["days", "units", "max_units"])
+    if date and days not in (None, stated):
+        raise InputError(f"these tables are for {stated} days from {date}, not for {days}")
+    runs_on = read_days(services, days or stated)
+    if date and date.weekday():
+        marked = [
+            len(text) == stated and set(text) <= {"0", "1"} for text in services["days"].values
+        ]
+        fault = f"must be a 0 or a 1 for each day, as the period starts on a {date:%A}"
+        services.refuse(
+            ~np.array(marked)[services["days"].codes] & services.filled("days"), "days", fault
+        )
+    _check_size(runs_on, services.name)
+    timetable = replace(from_services(tables, services, merge, day_starts_s), date=date)
+    units = services.integers("units", default=1, least=1, most=_MOST_UNITS)
+    most = services.integers("max_units", default=0, least=1, most=_MOST_UNITS)
+    most = np.where(services.filled("max_units"), most, units)
+    services.refuse(most < units, "max_units", lambda at: f"is less than the units, {units[at]}")
+    problem = _problem(timetable, runs_on, units, most, _read_through(services, timetable))
+    runs = runs_of(problem)
+    clashing = np.isin(np.arange(len(services)), runs.service[runs.least > runs.most])
+    fault = "stays on the same units, but no number of them suits all the services"
+    services.refuse(clashing & services.filled("continues_as"), "continues_as", fault)
+    return problem
+
+
+def from_days(feed: FeedDays) -> Problem:
+    """The problem of a feed, without its depots."""
+    timetable = feed.timetable
+    _check_size(feed.on, str(timetable.source))
+    pairs = np.unique(np.array(feed.through, int).reshape(-1, 2), axis=0)
+    pairs = pairs[(feed.on[pairs[:, 0]] & feed.on[pairs[:, 1]]).any(axis=1)]
+    possible = _can_continue(timetable, pairs)
+    if not possible.all():
+        first, second = (timetable.services[at] for at in pairs[~possible][0])
+        note = (
+            f"{np.count_nonzero(~possible):,} link(s) between trips are not kept, as the train "
+            f"changes pool or would leave before it arrives; the first is from {first} to {second}."
+        )
+        timetable = replace(timetable, notes=(*timetable.notes, note))
+    one = np.ones(len(timetable.services), int)
+    return _problem(timetable, feed.on, one, one, pairs[possible])
+
+
+def _problem(
+    timetable: Services, runs_on: Bools, units: Ints, most: Ints, through: Ints
+) -> Problem:
+    none = np.zeros(0, int)
+    problem = as_kind(
+        Problem,
+        timetable,
+        days=runs_on.shape[1],
+        runs_on=runs_on,
+        units=units,
+        max_units=most,
+        depots=(),
+        depot_station=none,
+        places=none,
+        _through=through,
+    )
+    runs = runs_of(problem)
+    pairs = through_runs(runs.number, through)
+    broken = pairs[runs.following[pairs[:, 0]] != pairs[:, 1]]
+    if not len(broken):
+        return problem
+    first, second = (run_text(problem, run) for run in broken[0])
+    note = (
+        f"{len(broken):,} through run(s) are not kept, as the train splits or joins; "
+        f"the first is from {first} to {second}."
+    )
+    return replace(problem, notes=(*problem.notes, note))
+
+
+def _check_size(runs_on: Bools, name: str) -> None:
+    count = np.count_nonzero(runs_on)
+    days = runs_on.shape[1]
+    if count > MAX_RUNS:
+        raise LimitError(
+            f"there are {count:,} runs in {days} days; the limit is {MAX_RUNS:,}", name
+        )
+    if not count:
+        raise InputError(f"no service runs in the {days} day(s) from Monday", name)
+
+
+def _read_period(tables: Source) -> tuple[int, dt.date | None]:
+    table = tables.optional("period", ["days"], ["date"])
+    if not len(table):
+        return 7, None
+    if len(table) > 1:
+        raise table.error(1, "there can be only one period")
+    days = int(table.integers("days", least=1, most=MAX_DAYS)[0])
+    (text,) = table.texts("date", blank=True)
+    try:
+        return days, parse_date(text) if text else None
+    except InputError:
+        raise table.error(0, "is not a date; write 2018-06-26", "date") from None
+
+
+def _can_continue(timetable: Services, pairs: Ints) -> Bools:
+    return can_continue(timetable.departure_s, timetable.arrival_s, timetable.pool, *pairs.T)
+
+
+def _read_through(services: Table, timetable: Services) -> Ints:
+    rows = np.flatnonzero(services.filled("continues_as")).tolist()
+    index = {name: at for at, name in enumerate(timetable.services)} if rows else {}
+    listed = []
+    for row in rows:
+        text = services["continues_as"].text(row)
+        for name in [text] if text in index else text.split(EITHER):
+            if name.strip() not in index:
+                raise services.error(row, "is not a service", "continues_as")
+            listed.append((row, index[name.strip()]))
+    pairs = np.array(listed, int).reshape(-1, 2)
+    rule = "must be of this pool and leave after this service arrives, and both must take time"
+    services.take(pairs[:, 0]).refuse(~_can_continue(timetable, pairs), "continues_as", rule)
+    return pairs

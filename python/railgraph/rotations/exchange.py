@@ -1,0 +1,102 @@
+"""Rotations that people made, in; rotations as GTFS blocks, out."""
+
+import datetime as dt
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Unpack
+
+import numpy as np
+
+from railgraph.base.arrays import Ints, starts_of_runs
+from railgraph.base.keywords import forwards_to
+from railgraph.errors import InputError
+from railgraph.io.frames import named
+from railgraph.io.source import Source
+from railgraph.io.table import Column, Table
+from railgraph.results.report import noted
+from railgraph.rotations.cycles import Cycles
+from railgraph.rotations.plan import Plan, cycles_of, priced
+from railgraph.rotations.problem import Problem, SettingKeywords, Settings, day_name, runs_of
+from railgraph.rotations.tables import unit_days, unit_names
+from railgraph.timetable.services import feed_of
+
+
+@forwards_to(Settings)
+def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]) -> Plan:
+    """Read rotations to check: a table of ``rotation``, ``service``, ``day`` and ``depot``, or lists of steps.
+
+    A rotation's rows are in running order. A depot stands beside the service before it, or in a
+    row of its own. Each unit takes its next run at the first time that it can.
+    """
+    if isinstance(source, list | tuple) and all(isinstance(each, list | tuple) for each in source):
+        source = [{**step, "rotation": at} for at, steps in enumerate(source, 1) for step in steps]
+    tables = Source(source, main="rotations")
+    required = ["rotation", "service", *["day"] * (problem.days > 1)]
+    table = tables.table("rotations", required, ["day", "depot"])
+    rotation = Column.of(table.texts("rotation"))
+    order = np.argsort(rotation.codes, kind="stable")
+    table = table.take(order)
+    is_run = table.filled("service")
+    depot = _depots(problem, table, rotation.codes[order])
+    owner = rotation.codes[order][is_run]
+    offsets = np.searchsorted(owner, np.arange(len(rotation.values) + 1))
+    run = _runs(problem, table.take(is_run))
+    cycles = Cycles(problem, Settings(**settings), rotation.values, offsets, run, depot[is_run])
+    return noted(priced(cycles), tables.notes())
+
+
+def _depots(problem: Problem, table: Table, rotation: Ints) -> Ints:
+    """By row, the depot that follows. One in a row of its own goes to the row before, round the cycle."""
+    depot = table.lookup("depot", problem.depots, "a depot", blank=True).copy()
+    is_run = table.filled("service")
+    table.refuse(~is_run & (depot < 0), "service", "")
+    before = np.arange(len(table)) - 1
+    is_first = starts_of_runs(rotation)
+    before[is_first] = np.flatnonzero(np.roll(is_first, -1))
+    table.refuse(~is_run & (depot[before] >= 0), "depot", "must follow a service, not a depot")
+    depot[before[~is_run]] = depot[~is_run]
+    return depot
+
+
+def _runs(problem: Problem, table: Table) -> Ints:
+    service = table.lookup("service", problem.services, "in the timetable")
+    names = [day_name(problem, day).casefold() for day in range(problem.days)]
+    column = table["day"]
+    numbers = [_day_number(text, names) if problem.days == 7 else text for text in column.values]
+    table = replace(table, columns={**table.columns, "day": Column(column.codes, numbers)})
+    default = 1 if problem.days == 1 else None
+    day = table.integers("day", default=default, least=1, most=problem.days) - 1
+    run = runs_of(problem).number[service, day]
+    table.refuse(run < 0, "service", lambda at: f"does not run on {day_name(problem, day[at])}")
+    return run
+
+
+def _day_number(text: str, names: list[str]) -> str:
+    """``1`` for ``Mon``; anything else as it is."""
+    matches = [
+        at for at, name in enumerate(names, 1) if len(text) > 1 and name.startswith(text.casefold())
+    ]
+    return str(matches[0]) if matches else text
+
+
+def write_gtfs(plan: Plan, path: str | Path) -> None:
+    """Copy the plan's feed to a zip or a folder, with a ``block_id`` for each unit on each date."""
+    from railgraph.io.write import check_destination
+    from railgraph.timetable.blocks import Run, write_blocks
+
+    problem = plan.problem
+    feed = feed_of(problem)
+    if feed is None or problem.date is None or problem.source is None:
+        raise InputError("only a plan for a GTFS feed on disk can be written as one")
+    check_destination(Path(path), problem.source)
+    cycles = cycles_of(plan)
+    unit, day = np.divmod(unit_days(cycles, cycles.rotation, cycles.row), problem.days)
+    departure_s = problem.departure_s[cycles.service]
+    services = named(problem.services, cycles.service)
+    blocks = named(unit_names(cycles), unit)
+    by_date: dict[dt.date, list[Run]] = {}
+    for at in np.lexsort([departure_s, unit, day]).tolist():
+        run = Run(services[at], feed.trips[services[at]], int(departure_s[at]), blocks[at])
+        by_date.setdefault(problem.date + dt.timedelta(int(day[at])), []).append(run)
+    source = Source(problem.source, feed.encoding).as_feed()
+    write_blocks(source, by_date, Path(path), in_place=False)

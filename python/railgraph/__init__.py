@@ -21,7 +21,7 @@ from railgraph.results.report import Report
 from railgraph.results.result import Result, Violation
 
 if TYPE_CHECKING:
-    from railgraph import capacity, circulation, deadhead, fleet, graph, pods, rakes
+    from railgraph import capacity, circulation, deadhead, fleet, graph, pods, rakes, rotations
     from railgraph.across.comparison import compare_models
     from railgraph.results.model import Model
 
@@ -46,6 +46,7 @@ __all__ = [
     "load",
     "pods",
     "rakes",
+    "rotations",
 ]
 
 # These need NumPy, so they load on first use like the planners.

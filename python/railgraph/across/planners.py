@@ -6,7 +6,16 @@ from pathlib import Path
 from railgraph.errors import InputError
 from railgraph.results.result import Result, Violation, planner_of
 
-PLANNERS = ("rakes", "fleet", "circulation", "circulation.trips", "deadhead", "pods", "capacity")
+PLANNERS = (
+    "rotations",
+    "rakes",
+    "fleet",
+    "circulation",
+    "circulation.trips",
+    "deadhead",
+    "pods",
+    "capacity",
+)
 
 
 def load(folder: str | Path) -> Result:

@@ -15,13 +15,26 @@ from railgraph.cli import (
     fleet,
     pods,
     rakes,
+    rotations,
     sweep,
 )
 from railgraph.cli.output import echo_json
 from railgraph.errors import InputError, InputWarning, NoPlanError, RailgraphError
 from railgraph.results.study import status_of
 
-_COMMANDS = (rakes, sweep, audit, fleet, circulation, deadhead, pods, capacity, check, example)
+_COMMANDS = (
+    rotations,
+    rakes,
+    sweep,
+    audit,
+    fleet,
+    circulation,
+    deadhead,
+    pods,
+    capacity,
+    check,
+    example,
+)
 
 
 @click.group(

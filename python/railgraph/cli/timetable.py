@@ -10,14 +10,9 @@ from railgraph.cli.values import assignments, decimal, items, time_of_day
 if TYPE_CHECKING:
     from railgraph.rakes import Plan
 
-READING = (
+# All but the date, which for one day has another default than for a week.
+SELECTING = (
     path("FEED_OR_FOLDER"),
-    option(
-        "--date",
-        "YYYY-MM-DD",
-        str,
-        "The day of a feed to plan, or busiest. Default an ordinary working day.",
-    ),
     option("--routes", "A,B", items, "Plan only these routes, by id or short name."),
     option("--route-types", "0,1", items, "Plan these GTFS route types. Default all rail."),
     option("--agencies", "A,B", items, "Plan only these agencies, by id or name."),
@@ -56,12 +51,16 @@ READING = (
     ),
     *TABLES,
 )
+_DATE = "The day of a feed to plan, or busiest. Default an ordinary working day."
+READING = (option("--date", "YYYY-MM-DD", str, _DATE), *SELECTING)
+TURNAROUND = duration("--turnaround", "The least time between services. Default 0.")
+SPEED = option("--deadhead-speed-kmh", "KMH", decimal, "The speed of empty runs. Default 40.")
 ALLOWANCE = duration("--deadhead-allowance", "Time added to every empty run. Default 0.")
 BOUNDS = (
-    duration("--turnaround", "The least time between services. Default 0."),
+    TURNAROUND,
     duration("--max-wait", "The most time between services. Default no limit."),
     option("--max-deadhead-km", "KM", decimal, "The longest empty run, or inf. Default 0."),
-    option("--deadhead-speed-kmh", "KMH", decimal, "The speed of empty runs. Default 40."),
+    SPEED,
     ALLOWANCE,
 )
 REFINE = one_of(

@@ -1,0 +1,51 @@
+"""``railgraph rotations``."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from railgraph.cli.options import OUTPUT, SOLVING, declare, duration, option, take, take_output
+from railgraph.cli.output import emit
+from railgraph.cli.timetable import ALLOWANCE, SELECTING, SPEED, TURNAROUND
+from railgraph.cli.values import decimal, integer
+
+_READING = (
+    option("--days", "N", integer, "The length of the period that repeats. Default 7."),
+    option("--depots", "FILE", Path, "A table of depot, station and places. Default the input's."),
+    option(
+        "--date", "YYYY-MM-DD", str, "A feed's first day. Default the Monday of an ordinary week."
+    ),
+    *SELECTING,
+)
+
+
+@declare(
+    TURNAROUND,
+    duration(
+        "--max-wait",
+        "The most time between services outside a depot, or inf. Default 1h with depots, else inf.",
+    ),
+    option("--max-deadhead-km", "KM", decimal, "The longest empty run. Default no limit."),
+    SPEED,
+    ALLOWANCE,
+    option("--against", "FILE", Path, "Other rotations, to check and to set beside these."),
+    option("--write-gtfs", "ZIP_OR_DIR", Path, "Write the feed with a block_id for each day."),
+    *SOLVING,
+    *_READING,
+    *OUTPUT,
+)
+def command(against: Path | None = None, write_gtfs: Path | None = None, **flags: Any) -> None:
+    """Find the fewest units for a week that repeats, with depots."""
+    from railgraph import rotations
+
+    problem = rotations.read(**take(flags, *_READING))
+    output = take_output(flags, problem, "rotations duties empty_runs nights depot_use")
+    if against:
+        rules = {
+            each.name: flags[each.name] for each in fields(rotations.Settings) if each.name in flags
+        }
+        flags["against"] = rotations.read_plan(problem, against, **rules)
+    plan = rotations.solve(problem, **flags)
+    emit(plan, **output)
+    if write_gtfs:
+        rotations.write_gtfs(plan, write_gtfs)

@@ -1,0 +1,23 @@
+"""Rotations: the fewest units for a timetable that repeats, with depots."""
+
+from railgraph.rotations.check import check
+from railgraph.rotations.exchange import read_plan, write_gtfs
+from railgraph.rotations.model import formulate, solve
+from railgraph.rotations.plan import Plan
+from railgraph.rotations.plot import plot, plot_depots
+from railgraph.rotations.problem import Problem, Settings
+from railgraph.rotations.reader import read
+
+__all__ = [
+    "Plan",
+    "Problem",
+    "Settings",
+    "check",
+    "formulate",
+    "plot",
+    "plot_depots",
+    "read",
+    "read_plan",
+    "solve",
+    "write_gtfs",
+]

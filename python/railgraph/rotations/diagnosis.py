@@ -1,0 +1,174 @@
+"""Says why there is no plan, and what would do."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from railgraph.base.arrays import Bools, Ints
+from railgraph.base.wording import listing
+from railgraph.errors import NoPlanError
+from railgraph.graph import Flow, min_cost_flow
+from railgraph.io.cells import clock
+from railgraph.rotations.cycles import Cycles
+from railgraph.rotations.decode import decode
+from railgraph.rotations.network import Network, networks
+from railgraph.rotations.problem import (
+    Problem,
+    Settings,
+    is_allowed,
+    longest_wait_s,
+    moment_text,
+)
+from railgraph.rotations.shared import fits
+from railgraph.rotations.ways import ways_between
+from railgraph.solving.limits import Limits
+from railgraph.timetable.runs import station_label
+
+_AMPLE = 10**6
+_MINUTE = 60
+
+
+def explain(problem: Problem, settings: Settings, limits: Limits) -> NoPlanError:
+    """Loosen the rules one by one, until it shows which is at fault."""
+    for network in networks(problem, settings):
+        if reason := _imbalance(network):
+            return NoPlanError(reason)
+    roomy = replace(problem, places=np.full(len(problem.depots), _AMPLE))
+    if (cycles := _apart(roomy, settings)) is None:
+        return NoPlanError(_long_waits(roomy, settings, limits))
+    return NoPlanError(_small_depots(problem, settings, cycles, limits))
+
+
+def _apart(problem: Problem, settings: Settings) -> Cycles | None:
+    """The best plan if each pool had the depots to itself."""
+    flows = [(network, network.solve()) for network in networks(problem, settings)]
+    if any(flow.proof is None for _, flow in flows):
+        return None
+    return decode([(network, flow.moves) for network, flow in flows])
+
+
+def _least(values: Sequence[int], suffices: Callable[[int], bool], limits: Limits) -> int:
+    """The first of the values that suffices, as the last does; a later one if time runs out."""
+    return values[
+        bisect_left(values[:-1], True, key=lambda value: limits.left > 0 and suffices(value))
+    ]
+
+
+def _imbalance(network: Network) -> str | None:
+    """Why the units cannot get back at all, given any time, if that is so."""
+    problem = network.problem
+    stations = np.unique(
+        np.concatenate([network.origin, network.destination, problem.depot_station])
+    )
+    direct = ways_between(problem, network.pool, stations)
+    # By pair of stations, the longest empty run on the best way: straight, or by one depot.
+    longest = direct
+    for depot in np.searchsorted(stations, problem.depot_station).tolist():
+        longest = np.minimum(longest, np.maximum.outer(direct[:, depot], direct[depot]))
+    flow = _balance(network, stations, is_allowed(network.settings, longest))
+    if flow.feasible:
+        return None
+    # The cut has stations as places of arrival, and those that they reach as places of departure.
+    arriving = stations[flow.cut[flow.cut < len(stations)]]
+    reached = stations[flow.cut[flow.cut >= len(stations)] - len(stations)]
+    reason = _surplus_text(network, arriving, reached)
+    lengths = np.unique(longest[np.isfinite(longest)]).astype(int).tolist()
+
+    def suffices(metres: int) -> bool:
+        return _balance(network, stations, longest <= metres).feasible
+
+    if not suffices(lengths[-1]):
+        return f"{reason}. Add links for empty runs, or let spare units ride along with max_units"
+    needed = lengths[bisect_left(lengths, True, key=suffices)]
+    return f"{reason}. Empty runs of up to {needed / 1000:,.10g} km would bring them back"
+
+
+def _balance(network: Network, stations: Ints, allowed: Bools) -> Flow:
+    """A circulation between stations, each of which is a node for arriving and one for departing."""
+    count = len(stations)
+    origin = np.searchsorted(stations, network.origin)
+    destination = np.searchsorted(stations, network.destination)
+    trips = np.column_stack([origin + count, destination])
+    ways = np.argwhere(allowed) + np.array([0, count])
+    lower = np.append(network.least, np.zeros(len(ways), int))
+    upper = np.append(network.most, np.full(len(ways), np.inf))
+    return min_cost_flow(
+        np.concatenate([trips, ways]), costs=0, lower=lower, upper=upper, num_nodes=2 * count
+    )
+
+
+def _surplus_text(network: Network, arriving: Ints, reached: Ints) -> str:
+    problem = network.problem
+    comes = np.isin(network.destination, arriving)
+    goes = np.isin(network.origin, reached)
+    surplus = network.least[comes & ~goes].sum() - network.most[goes & ~comes].sum()
+    where = listing(station_label(problem, at) for at in np.unique(network.destination[comes]))
+    pool = f' of the pool "{problem.pools[network.pool]}"' if len(problem.pools) > 1 else ""
+    period = {1: "day", 7: "week"}.get(problem.days, "period")
+    beyond = np.setdiff1d(network.origin[goes], network.destination[comes])
+    if len(beyond):
+        within = listing(station_label(problem, at) for at in beyond)
+        way_out = f"than leave there and {within}, and no empty run is allowed to anywhere else"
+    else:
+        way_out = "than leave, and no empty run is allowed from there"
+    return f"{surplus:,} more unit(s){pool} arrive at {where} each {period} {way_out}"
+
+
+def _long_waits(roomy: Problem, settings: Settings, limits: Limits) -> str:
+    """The stations balance, so some wait is too long."""
+    wait_s = longest_wait_s(roomy, settings)
+    unhurried = _apart(roomy, replace(settings, max_wait_s=math.inf))
+    where = "they cannot reach a depot" if roomy.depots else "there is no depot"
+    reason = f"some units must wait longer than {clock(wait_s)}, and {where}"
+    if unhurried is None:
+        return reason
+    waits_s = np.where(unhurried.through, 0, unhurried.wait_s)
+    at = int(waits_s.argmax())
+    minutes = range(int(wait_s) // _MINUTE + 1, math.ceil(waits_s[at] / _MINUTE) + 1)
+
+    def suffices(wait: int) -> bool:
+        return _apart(roomy, replace(settings, max_wait_s=wait * _MINUTE)) is not None
+
+    station = station_label(roomy, int(unhurried.out.start[at]))
+    arrives = moment_text(roomy, unhurried.start_s[at] + unhurried.duration_s[at])
+    return (
+        f"{reason}. With no limit, the longest wait follows an arrival at {station} at {arrives}. "
+        f"A longest wait of {_least(minutes, suffices, limits):,} min would do, or a depot in reach"
+    )
+
+
+def _small_depots(problem: Problem, settings: Settings, roomy: Cycles, limits: Limits) -> str:
+    """With ample places there is a plan, so they are too few."""
+    uses = [roomy.depot_use(depot) for depot in range(len(problem.depots))]
+    moments = np.unique(np.concatenate([times for times, _ in uses]))
+    held = np.sum(
+        [held[np.searchsorted(times, moments, "right") - 1] for times, held in uses], axis=0
+    )
+    peaks = np.array([held.max() for _, held in uses])
+    short = np.maximum(peaks - problem.places, 0)
+    worst = int(short.argmax())
+    if held.max() > problem.places.sum():
+        when = moment_text(problem, moments[held.argmax()])
+        fact = f"at {when} {held.max():,} units stand still, and the depots hold {problem.places.sum():,}"
+    else:
+        times, own = uses[worst]
+        when = moment_text(problem, times[own.argmax()])
+        depot = f"{problem.depots[worst]}, which holds {problem.places[worst]:,}"
+        fact = f"at {when} {peaks[worst]:,} units stand in {depot}"
+
+    def suffices(more: int) -> bool:
+        places = problem.places + more * (np.arange(len(short)) == worst)
+        cycles = _apart(replace(problem, places=places), settings)
+        return cycles is not None and fits(cycles)
+
+    if limits.left > 0 and suffices(int(short.sum())):
+        more = _least(range(1, int(short.sum()) + 1), suffices, limits)
+        remedy = f"{more:,} more place(s) in {problem.depots[worst]}"
+    else:
+        remedy = listing(
+            f"{short[at]:,} more in {problem.depots[at]}" for at in np.flatnonzero(short)
+        )
+    return f"the depots are too small. In the best plan with room for all, {fact}. This would do: {remedy}"

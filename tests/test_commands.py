@@ -16,6 +16,14 @@ from railgraph import InputError, example, examples
 # Planner, command, example, flags, the JSON keys that are promised, and a name to replace.
 CASES = [
     (
+        "rotations",
+        "rotations",
+        "regional-week",
+        ["--turnaround", "5min", "--days", "7", "--max-wait", "90min"],
+        "fleet deadhead_km rotations notes",
+        "Central Yard",
+    ),
+    (
         "rakes",
         "rakes",
         "suburban",

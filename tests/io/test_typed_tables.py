@@ -7,12 +7,13 @@ import pytest
 import railgraph
 from hypothesis import given
 from hypothesis import strategies as st
-from railgraph import InputError, capacity, circulation, deadhead, fleet, pods, rakes
+from railgraph import InputError, capacity, circulation, deadhead, fleet, pods, rakes, rotations
 
 HEADER = "service,origin,destination,departure,arrival\n"
 SHUTTLE = [("1", "A", "B", "06:05", "06:45"), ("2", "B", "A", "06:55", "07:30")]
 EXAMPLES = {
     "suburban": rakes,
+    "regional-week": rotations,
     "line-3500": fleet,
     "intercity": circulation,
     "chongqing-line-3": deadhead,
@@ -104,6 +105,7 @@ def test_any_other_heading_is_mapped_and_a_doubt_is_refused(typed):
     ("name", "file", "known", "typo"),
     [
         ("suburban", "services.csv", "km", "Distance"),
+        ("regional-week", "services.csv", "days", "Runs on"),
         ("line-3500", "lines.csv", "couples_toward", "couples towards"),
         ("intercity", "legs.csv", "seats_first", "seat_first"),
         ("chongqing-line-3", "switches.csv", "state", "status"),
@@ -126,6 +128,7 @@ def test_an_ignored_column_that_resembles_a_known_one_is_named(example, name, fi
     ("name", "file", "misnamed"),
     [
         ("suburban", "links.csv", "link.csv"),
+        ("regional-week", "depots.csv", "depot.csv"),
         ("suburban", "links.csv", "Distances.csv"),
         ("suburban", "links.csv", "links.xls"),
         ("chongqing-line-3", "switches.csv", "switches (1).csv"),
@@ -137,6 +140,10 @@ def test_so_is_an_ignored_file(example, name, file, misnamed):
     (folder / file).rename(folder / misnamed)
     notes = EXAMPLES[name].read(folder).notes
     assert notes == (f'{misnamed} is ignored; did you mean "{file}"?',)
+
+
+def test_rakes_says_that_it_ignores_the_days():
+    assert "railgraph rotations plans by" in said(rakes.read(railgraph.example("regional-week")))
 
 
 def test_a_missing_table_is_suggested_too(example):

@@ -7,8 +7,8 @@ export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
 demo: .venv/built
 	rm -rf demo
-	$(BIN)/railgraph example suburban demo/suburban
-	$(BIN)/railgraph rakes demo/suburban --turnaround 3min --max-deadhead-km 15 --out demo/plan
+	$(BIN)/railgraph example regional-week demo/region
+	$(BIN)/railgraph rotations demo/region --turnaround 5min --out demo/plan
 
 test: lint
 	cargo test --quiet -p railgraph-core

@@ -10,7 +10,7 @@ import resource
 import numpy as np
 import rustworkx, scipy.sparse.csgraph
 import railgraph
-from railgraph import LimitError, capacity, circulation, deadhead, fleet, graph, pods, rakes
+from railgraph import LimitError, capacity, circulation, deadhead, fleet, graph, pods, rakes, rotations
 
 MANY = 10**11
 diamonds = np.array([[(3*i, 3*i + 1), (3*i, 3*i + 2), (3*i + 1, 3*i + 3), (3*i + 2, 3*i + 3)]
@@ -55,6 +55,8 @@ graph.TimeSpace.on_events(line % 2, many[1:], many[1:] + 1, windows=windows, by_
 graph.deadhead_routes([[5, 0, 1]] * 2000, [[9, 1, 1, 9]] * 200, [[1, 1, 1, 1]] * 200, max_routes=MANY)
 graph.Compositions([1] * 30, max_carriages=12, max_units=12, max_compositions=10**9)
 shuttle.arcs(graph.LinkBounds(), max_arcs=MANY)
+graph.min_cost_flow([[0, 19_000_000]], costs=1)
+rotations.formulate(rotations.read(services), max_wait_s=86_400, max_moves=MANY)
 rakes.link_graph(rakes.read(services))
 fleet.formulate(fleet.read(line_plan))
 circulation.solve(circulation.read({"legs": legs, "units": types}), max_units=3)

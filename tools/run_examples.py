@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 RUNS = [
+    ("rotations", "regional-week", "--turnaround", "5min"),
     ("rakes", "suburban", "--max-deadhead-km", "10"),
     ("sweep", "suburban", "--turnaround", "3min", "--max-wait", "20min,inf"),
     ("audit", "suburban"),

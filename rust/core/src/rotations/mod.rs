@@ -27,6 +27,7 @@ mod events;
 mod listing;
 mod network;
 mod pricing;
+mod seed;
 mod state;
 
 use crate::error::require;
@@ -164,7 +165,7 @@ impl Week {
     pub fn solve(&self, stop: &Stop) -> Result<Solution> {
         self.check()?;
         let events = Events::new(self);
-        let mut state = State::new(&events);
+        let mut state = State::new(&events, seed::first_moves(&events, stop)?);
         loop {
             state.optimise(stop)?;
             let promising = pricing::promising(&state, stop)?;

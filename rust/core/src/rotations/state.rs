@@ -39,20 +39,16 @@ pub(super) struct State<'a> {
 }
 
 impl<'a> State<'a> {
-    pub fn new(events: &'a Events) -> Self {
+    pub fn new(events: &'a Events, moves: Vec<Move>) -> Self {
         let week = events.week;
         let empty = Moment { potential: -STRANDED, ..Moment::default() };
         let arrival = |run: usize| Arrival {
             staying: events.stay[run].map_or(0, |_| week.runs[run].least.into()),
             ..Arrival::default()
         };
-        // With a longest wait, every run starts with its next few departures.
-        let nearby = (0..).zip(&week.runs).flat_map(|(at, run)| {
-            events.links(at, run.destination).take(if week.max_wait.is_some() { 4 } else { 0 })
-        });
         Self {
             events,
-            moves: nearby.collect(),
+            moves,
             arrivals: (0..week.runs.len()).map(arrival).collect(),
             departures: vec![empty; week.runs.len()],
             depots: vec![vec![(0, empty)]; week.depots.len()],

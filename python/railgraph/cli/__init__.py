@@ -1,5 +1,6 @@
 """The ``railgraph`` command. Each command imports its planner only when it runs."""
 
+import gc
 import sys
 import warnings
 
@@ -48,7 +49,10 @@ def group() -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, turning railgraph's errors into a message and an exit code."""
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        # Imports make many objects and no garbage, so the collector need not look so often.
+        gc.set_threshold(100_000)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():

@@ -6,6 +6,7 @@ from typing import Any
 from railgraph.cli.options import OUTPUT, declare, option, switch, take, take_output
 from railgraph.cli.output import emit
 from railgraph.cli.timetable import BOUNDS, READING, REFINE, refined
+from railgraph.io.files import unpacking
 
 
 @declare(
@@ -20,6 +21,7 @@ from railgraph.cli.timetable import BOUNDS, READING, REFINE, refined
 )
 def command(refine: str | None = None, write_gtfs: Path | None = None, **flags: Any) -> None:
     """Find the fewest trains that run a timetable."""
+    flags["source"] = unpacking(flags["source"])
     from railgraph import rakes
 
     problem = rakes.read(**take(flags, *READING))

@@ -8,6 +8,7 @@ from railgraph.cli.options import OUTPUT, SOLVING, declare, duration, option, ta
 from railgraph.cli.output import emit
 from railgraph.cli.timetable import ALLOWANCE, SELECTING, SPEED, TURNAROUND
 from railgraph.cli.values import decimal, integer
+from railgraph.io.files import unpacking
 
 _READING = (
     option("--days", "N", integer, "The length of the period that repeats. Default 7."),
@@ -36,6 +37,7 @@ _READING = (
 )
 def command(against: Path | None = None, write_gtfs: Path | None = None, **flags: Any) -> None:
     """Find the fewest units for a week that repeats, with depots."""
+    flags["source"] = unpacking(flags["source"])
     from railgraph import rotations
 
     problem = rotations.read(**take(flags, *_READING))

@@ -1,9 +1,11 @@
 """The files of an instance, in a folder or a zip."""
 
+import os
 import zipfile
 import zlib
 from collections import Counter
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path, PurePosixPath
 
@@ -13,6 +15,33 @@ from railgraph.io.text import check_size, read_file
 
 TEXT = (".csv", ".txt", ".tsv")
 WORKBOOKS = (".xlsx", ".xlsm")
+
+
+class Unpacking(os.PathLike[str]):
+    """A feed's zip whose largest file is being unpacked already. It needs no NumPy, so a command
+    can make one before it spends as long on its imports.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self.files = instance_files(path)
+        prefetch(self.files, "stop_times.txt")
+
+    def __fspath__(self) -> str:
+        return str(self._path)
+
+
+def unpacking(path: Path) -> os.PathLike[str]:
+    """The path, as :class:`Unpacking` if it is a zip."""
+    return Unpacking(path) if path.suffix.lower() == ".zip" and path.is_file() else path
+
+
+def prefetch(files: dict[str, Callable[[], bytes]], name: str) -> None:
+    """Start reading a large file now, on another core."""
+    if name in files:
+        pool = ThreadPoolExecutor(1)
+        files[name] = pool.submit(files[name]).result
+        pool.shutdown(wait=False)
 
 
 def instance_files(path: Path) -> dict[str, Callable[[], bytes]]:

@@ -4,7 +4,6 @@ import copy
 import os
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
@@ -15,7 +14,7 @@ from railgraph.base.wording import listing, resembles
 from railgraph.errors import InputError
 from railgraph.io import parse
 from railgraph.io.cells import key
-from railgraph.io.files import TEXT, WORKBOOKS, instance_files
+from railgraph.io.files import TEXT, WORKBOOKS, Unpacking, instance_files
 from railgraph.io.headers import Spare, Wanted
 from railgraph.io.reading import Reading
 from railgraph.io.table import Table
@@ -56,7 +55,10 @@ class Source:
         self._encoding = encoding
         self._tables: dict[str, dict[str, _Entry]] = {}
         self._asked: list[str] = []
-        if isinstance(source, str | os.PathLike):
+        if isinstance(source, Unpacking):
+            self.path = Path(source)
+            self._add_files(source.files)
+        elif isinstance(source, str | os.PathLike):
             self.path = Path(source)
             self._open(self.path, main)
         elif _holds_tables(source, main):
@@ -172,13 +174,6 @@ class Source:
                     self.reading.note(f"{label} is ignored; {self._did_you_mean(name)}")
         return tuple(self.reading.notes(joined))
 
-    def prefetch(self, file: str) -> None:
-        """Start unpacking a large file now, on another core."""
-        if file in self.files:
-            pool = ThreadPoolExecutor(1)
-            self.files[file] = pool.submit(self.files[file]).result
-            pool.shutdown(wait=False)
-
     def _ask(self, name: str) -> None:
         """Only what people typed is compared with the names of other files."""
         if self.reading:
@@ -232,12 +227,15 @@ class Source:
             self.files[path.name] = partial(read_file, path)
             self._add(main, path.name, self._of_file(path.name))
         elif path.is_dir() or ending == ".zip" or (ending != ".ods" and zipfile.is_zipfile(path)):
-            self.files = instance_files(path)
-            for file in map(Path, self.files):
-                if file.suffix.lower() in TEXT + WORKBOOKS:
-                    self._add(file.stem, file.name, self._of_file(file.name))
+            self._add_files(instance_files(path))
         else:
             raise InputError("give a folder of CSV tables, a zip or an .xlsx workbook", str(path))
+
+    def _add_files(self, files: dict[str, Callable[[], bytes]]) -> None:
+        self.files = files
+        for file in map(Path, files):
+            if file.suffix.lower() in TEXT + WORKBOOKS:
+                self._add(file.stem, file.name, self._of_file(file.name))
 
     def _add_sheets(self, path: Path, main: str | None) -> None:
         from railgraph.io.workbook import sheets

@@ -14,7 +14,6 @@ from railgraph.timetable.runs import DAY_S, most_at_once
 from railgraph.timetable.selection import Selection
 from railgraph.timetable.services import Services
 from railgraph.timetable.stations import Merges
-from railgraph.timetable.tables import from_tables
 
 
 def read_timetable(
@@ -27,6 +26,8 @@ def read_timetable(
         timetable = with_through_runs(days.timetable, days.through)
         notes = []
     else:
+        from railgraph.timetable.tables import from_tables
+
         timetable = from_tables(tables, merge, selection.day_starts_s)
         notes = unused_for_tables(selection)
     notes = [*timetable.notes, *notes, *_daily_need(timetable)]

@@ -65,6 +65,19 @@ def test_bad_input_is_named(name, cells, message):
         rotations.read(edited(problem, name, 0, **cells))
 
 
+def test_services_with_dates_run_once_each():
+    times = [("2026-05-18 08:00", "2026-05-18 09:00"), ("2026-05-20 23:30", "2026-05-21 00:30")]
+    services = [
+        SHUTTLE | {"service": leaves, "departure": leaves, "arrival": arrives}
+        for leaves, arrives in times
+    ]
+    read = rotations.read(services).tables()["services"].select("days", "departure", "arrival")
+    assert read.rows() == [("1000000", "08:00:00", "09:00:00"), ("0010000", "23:30:00", "24:30:00")]
+    with pytest.raises(InputError, match=r"row 2: departure .* is past the period.*--days 3"):
+        rotations.read(services, days=2)
+    assert rotations.read(services[:1]).runs_on.all()
+
+
 def test_sizes_past_the_limits_are_refused():
     with pytest.raises(LimitError, match="400 days; the limit is 371"):
         marks("", days=400)

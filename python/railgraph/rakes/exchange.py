@@ -11,7 +11,6 @@ from railgraph.rakes.operator import blocks_plan, plan_of
 from railgraph.rakes.plan import Plan, chains_of
 from railgraph.rakes.problem import Problem, SettingKeywords, Settings
 from railgraph.results.report import noted
-from railgraph.timetable.services import feed_of
 
 
 @forwards_to(Settings)
@@ -46,22 +45,13 @@ def operator_plan(problem: Problem, **settings: Unpack[SettingKeywords]) -> Plan
 
 def write_gtfs(plan: Plan, path: str | Path) -> None:
     """Copy the plan's feed to a zip or a folder, with each rake as a ``block_id`` on its date."""
-    from railgraph.io.write import check_destination
-    from railgraph.timetable.blocks import Run, write_blocks
+    from railgraph.timetable.blocks import Run, origin_to_copy, write_blocks
 
     problem = plan.problem
-    feed = feed_of(problem)
-    if feed is None or problem.date is None or problem.source is None:
-        raise InputError("only a plan for a GTFS feed on disk can be written as one")
-    check_destination(Path(path), problem.source)
+    feed, date, trips = origin_to_copy(problem, Path(path))
     runs = []
     for name, rake in zip(plan.names, chains_of(plan).paths, strict=True):
         for at in rake:
             service = problem.services[at]
-            runs.append(Run(service, feed.trips[service], int(problem.departure_s[at]), name))
-    write_blocks(
-        Source(problem.source, feed.encoding).as_feed(),
-        {problem.date: runs},
-        Path(path),
-        in_place=True,
-    )
+            runs.append(Run(service, trips[service], int(problem.departure_s[at]), name))
+    write_blocks(feed, {date: runs}, Path(path), in_place=True)

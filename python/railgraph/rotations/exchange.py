@@ -9,7 +9,6 @@ import numpy as np
 
 from railgraph.base.arrays import Ints, starts_of_runs
 from railgraph.base.keywords import forwards_to
-from railgraph.errors import InputError
 from railgraph.io.frames import named
 from railgraph.io.source import Source
 from railgraph.io.table import Column, Table
@@ -18,7 +17,6 @@ from railgraph.rotations.cycles import Cycles
 from railgraph.rotations.plan import Plan, cycles_of, priced
 from railgraph.rotations.problem import Problem, SettingKeywords, Settings, day_name, runs_of
 from railgraph.rotations.tables import unit_days, unit_names
-from railgraph.timetable.services import feed_of
 
 
 @forwards_to(Settings)
@@ -81,14 +79,10 @@ def _day_number(text: str, names: list[str]) -> str:
 
 def write_gtfs(plan: Plan, path: str | Path) -> None:
     """Copy the plan's feed to a zip or a folder, with a ``block_id`` for each unit on each date."""
-    from railgraph.io.write import check_destination
-    from railgraph.timetable.blocks import Run, write_blocks
+    from railgraph.timetable.blocks import Run, origin_to_copy, write_blocks
 
     problem = plan.problem
-    feed = feed_of(problem)
-    if feed is None or problem.date is None or problem.source is None:
-        raise InputError("only a plan for a GTFS feed on disk can be written as one")
-    check_destination(Path(path), problem.source)
+    feed, date, trips = origin_to_copy(problem, Path(path))
     cycles = cycles_of(plan)
     unit, day = np.divmod(unit_days(cycles, cycles.rotation, cycles.row), problem.days)
     departure_s = problem.departure_s[cycles.service]
@@ -96,7 +90,6 @@ def write_gtfs(plan: Plan, path: str | Path) -> None:
     blocks = named(unit_names(cycles), unit)
     by_date: dict[dt.date, list[Run]] = {}
     for at in np.lexsort([departure_s, unit, day]).tolist():
-        run = Run(services[at], feed.trips[services[at]], int(departure_s[at]), blocks[at])
-        by_date.setdefault(problem.date + dt.timedelta(int(day[at])), []).append(run)
-    source = Source(problem.source, feed.encoding).as_feed()
-    write_blocks(source, by_date, Path(path), in_place=False)
+        run = Run(services[at], trips[services[at]], int(departure_s[at]), blocks[at])
+        by_date.setdefault(date + dt.timedelta(int(day[at])), []).append(run)
+    write_blocks(feed, by_date, Path(path), in_place=False)

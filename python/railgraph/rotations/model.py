@@ -60,7 +60,10 @@ def solve(
     else:
         plan = _shared(alone, cost_of(cycles), limits)
     if against is not None:
-        plan = noted(replace(plan, _rival=Rival(against, check(problem, against))), against.notes)
+        theirs = [
+            f"In the other rotations: {each}" for each in against.notes if each not in plan.notes
+        ]
+        plan = noted(replace(plan, _rival=Rival(against, check(problem, against))), theirs)
     return checked(plan, check)
 
 

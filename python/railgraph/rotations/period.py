@@ -10,17 +10,20 @@ from railgraph.base.validate import whole
 from railgraph.errors import InputError, LimitError
 from railgraph.io.source import Source
 from railgraph.io.table import Table
+from railgraph.io.times import split_dates
 from railgraph.rotations.days import read_days
 from railgraph.rotations.problem import EITHER, MAX_DAYS, MAX_RUNS, Problem, run_text, runs_of
 from railgraph.rotations.runs import through_runs
 from railgraph.timetable.calendar import parse_date
 from railgraph.timetable.feed import FeedDays
+from railgraph.timetable.runs import DAY_S
 from railgraph.timetable.services import Services, as_kind
 from railgraph.timetable.stations import Merges
 from railgraph.timetable.tables import find_services, from_services
 from railgraph.timetable.through import can_continue
 
 _MOST_UNITS = 100
+_SMALL_HOURS_S = 4 * 3600
 
 
 def period_length(days: object) -> int:
@@ -48,8 +51,10 @@ def from_own_tables(
         services.refuse(
             ~np.array(marked)[services["days"].codes] & services.filled("days"), "days", fault
         )
-    _check_size(runs_on, services.name)
     timetable = replace(from_services(tables, services, merge, day_starts_s), date=date)
+    if _lists_every_run(services, timetable):
+        timetable, runs_on = _each_once(services, timetable, days or stated)
+    _check_size(runs_on, services.name)
     units = services.integers("units", default=1, least=1, most=_MOST_UNITS)
     most = services.integers("max_units", default=0, least=1, most=_MOST_UNITS)
     most = np.where(services.filled("max_units"), most, units)
@@ -60,6 +65,27 @@ def from_own_tables(
     fault = "stays on the same units, but no number of them suits all the services"
     services.refuse(clashing & services.filled("continues_as"), "continues_as", fault)
     return problem
+
+
+def _lists_every_run(services: Table, timetable: Services) -> bool:
+    """Whether the rows have no days, and their dates go on past the first day's small hours."""
+    if services.filled("days").any() or timetable.departure_s.max() < DAY_S + _SMALL_HOURS_S:
+        return False
+    return bool(split_dates(services.present("departure") | services.present("arrival")))
+
+
+def _each_once(services: Table, timetable: Services, days: int) -> tuple[Services, Bools]:
+    day = timetable.departure_s // DAY_S
+    # The small hours after the last day are still its own.
+    day[(day == days) & (timetable.departure_s % DAY_S < _SMALL_HOURS_S)] = days - 1
+    fault = f"is past the period's {days} day(s); --days {day.max() + 1} takes in all"
+    services.refuse(day >= days, "departure", fault)
+    services.note("each service runs once, on its own date; the first date is day 1.")
+    departure_s = timetable.departure_s - day * DAY_S
+    timetable = replace(
+        timetable, departure_s=departure_s, arrival_s=timetable.arrival_s - day * DAY_S
+    )
+    return timetable, day[:, None] == np.arange(days)
 
 
 def from_days(feed: FeedDays) -> Problem:

@@ -18,7 +18,9 @@ from railgraph.errors import InputError
 from railgraph.io.cells import clock, parse_time
 from railgraph.io.gtfs.editor import Editor, Row
 from railgraph.io.source import Source
+from railgraph.io.write import check_destination
 from railgraph.timetable.calendar import Calendar
+from railgraph.timetable.services import Services, feed_of
 
 # The transfers that say which trip a vehicle runs next.
 _LINKS = ("4", "5")
@@ -192,3 +194,12 @@ def _shifted(call: Row, shift_s: int) -> Row:
         if time is not None:
             shifted[column] = clock(max(time + shift_s, 0))
     return shifted
+
+
+def origin_to_copy(timetable: Services, path: Path) -> tuple[Source, dt.date, Mapping[str, str]]:
+    """The feed that a timetable is from, its date, and each service's trip. The copy goes to ``path``."""
+    feed = feed_of(timetable)
+    if feed is None or timetable.date is None or timetable.source is None:
+        raise InputError("only a plan for a GTFS feed on disk can be written as one")
+    check_destination(path, timetable.source)
+    return Source(timetable.source, feed.encoding).as_feed(), timetable.date, feed.trips

@@ -21,8 +21,9 @@ def best_of(run, data, seconds=2.0, least=1):
 @pytest.mark.parametrize("name", cases())
 def test_speed(name, benchmark, rows):
     case = cases()[name]
-    # The first solve in a process imports cvxpy, and the targets are for after imports.
-    import_module("cvxpy")
+    # The first solve in a process imports these, and the targets are for after imports.
+    for module in ("highspy", "scipy.sparse.csgraph"):
+        import_module(module)
     data = case.make()
     rounds = 1 if case.slow else max(2, min(30, int(2 / best_of(case.ours, data, 0)[0])))
     result = benchmark.pedantic(case.ours, (data,), rounds=rounds)

@@ -55,6 +55,8 @@ def test_what_may_be_thousands_is_not_read_as_a_fraction_in_silence(read):
     assert problem.notes == ('demand.csv: passengers such as "1.200" is read as 1.2.',)
 
 
-def test_a_heading_that_is_no_station_is_refused(read):
-    with pytest.raises(InputError, match='"b" is not a station; did you mean "B"'):
-        read(",A,b\nA,,90")
+def test_a_heading_that_is_no_station_is_refused_or_left_out(read):
+    text = ",a,b,c,Remarks\nA,,1200,,busy\nB,90,,40,"
+    with pytest.raises(InputError, match='"Remarks" is not a station; --columns'):
+        read(text)
+    assert demand(read(text, columns={"Remarks": ""})) == DEMAND

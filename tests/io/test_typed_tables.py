@@ -164,7 +164,9 @@ def test_a_note_is_in_the_summary_the_json_the_report_and_the_loaded_plan(cli, e
     assert (without_plan.code, without_plan.json["notes"]) == (1, [note])
 
 
-@pytest.mark.parametrize(("one", "other"), [("Harbour", "HARBOUR"), ("Den Haag", "Den  Haag")])
+@pytest.mark.parametrize(
+    ("one", "other"), [("Harbour", "HARBOUR"), ("Den Haag", "Den  Haag"), ("B", "\uff22")]
+)
 def test_ids_that_differ_only_in_case_or_spaces_are_named(typed, one, other):
     text = f"{HEADER}1,A,{one},06:05,06:45\n2,{other},A,06:55,07:35"
     assert f'"{one}" (day.csv, row 2)' in said(typed(text))

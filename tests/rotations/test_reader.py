@@ -24,7 +24,7 @@ def marks(*texts, days=7):
             "1111100",
             "12345|1-5|Mon-Fri|mo - fr|Monday to Friday|1111100|weekdays|MTWTF--|12345..|Mo.-Fr.",
         ),
-        ("0000011", "67|6,7|Sat+Sun|Sa/So|weekend|0000011|-----SS|NNNNNYY|11"),
+        ("0000011", "67|67.0|\uff16\uff17|6,7|Sat+Sun|Sa/So|weekend|0000011|-----SS|NNNNNYY|11"),
         ("1010101", "1357|1-3-5-7|Mon Wed Fri Sun|Sun-Mon, Wed and Fri"),
         ("1111111", "|daily|1234567|Mon-Sun"),
     ],

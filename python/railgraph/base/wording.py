@@ -1,5 +1,6 @@
 """Pieces of messages and summaries."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 
@@ -27,8 +28,8 @@ def suggestion(text: str, known: Sequence[str], likeness: float = 0.75) -> str:
 
 
 def folded(text: str) -> str:
-    """The text without case and spaces."""
-    return "".join(text.casefold().split())
+    """The text without case and spaces; full-width letters count as a case."""
+    return "".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def resembles(name: str, known: str) -> bool:

@@ -1,6 +1,7 @@
 """Reads demand, from a list or from a matrix of origins and destinations."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -80,19 +81,22 @@ def _without_totals(table: Table, column: str, stations: Sequence[str]) -> Table
 def _as_list(matrix: Table, stations: Sequence[str], rows: str) -> Table:
     first, *others = matrix.columns
     matrix = _without_totals(matrix, first, stations)
-    kept = []
+    # Like any heading, a station's may be in another case, if only one station fits it.
+    alike = Counter(map(key, stations))
+    by_key = {key(station): station for station in stations if alike[key(station)] == 1}
+    kept = {}
     for column in others:
         heading = matrix.headings[column]
-        if _is_total(heading, stations):
+        if heading in stations or column in by_key:
+            kept[column] = by_key.get(column, heading)
+        elif _is_total(heading, stations):
             matrix.note(f'the column "{heading}" holds totals, and is left out.')
-        elif heading in stations:
-            kept.append(column)
         else:
             fault = f'the heading "{heading}" is not a station{suggestion(heading, stations)}'
-            raise InputError(fault, matrix.name)
+            raise InputError(f'{fault}; --columns "{heading}=" leaves it out', matrix.name)
     cells = [text for column in kept for text in matrix.texts(column, blank=True)]
     across, down = np.divmod(np.arange(len(cells)), len(matrix))
-    ends = [matrix.take(down)[first], Column(across, [matrix.headings[column] for column in kept])]
+    ends = [matrix.take(down)[first], Column(across, list(kept.values()))]
     origin, destination = ends if rows == "origins" else reversed(ends)
     numeric = all(matrix[column].numeric for column in kept)
     passengers = Column.of(("0" if text in _NOBODY else text for text in cells), numeric)

@@ -1,6 +1,7 @@
 """The days on which a service runs, as planners type them."""
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -31,12 +32,18 @@ _ADVICE = "write them as 12345, Mon-Fri or 1111100"
 def read_days(table: Table, days: int) -> Bools:
     """By row and day of the period, whether it runs. The period starts on a Monday."""
     column = table["days"]
-    texts = _with_zeros(table, [text.casefold() for text in column.values], days)
+    texts = _with_zeros(table, [*map(_plain, column.values)], days)
     read = [_parse(text, days) for text in texts]
     unread = np.array([each is None for each in read])[column.codes]
     table.refuse(unread, "days", f"are not days of the week; {_ADVICE}")
     marks = np.array([np.zeros(days, bool) if each is None else each for each in read])
     return marks[column.codes]
+
+
+def _plain(text: str) -> str:
+    """A column of numbers with a blank in it is often saved with decimal points."""
+    text = unicodedata.normalize("NFKC", text).casefold()
+    return re.sub(r"^(\d+)\.0$", r"\1", text)
 
 
 def _with_zeros(table: Table, texts: list[str], days: int) -> list[str]:

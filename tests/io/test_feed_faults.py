@@ -1,6 +1,7 @@
 """Feeds as operators publish them. The synthetic one has stops 10 km apart on a line A-B-C."""
 
 import csv
+import math
 
 import pytest
 from railgraph import InputError, rakes
@@ -157,6 +158,16 @@ def test_a_misplaced_stop_does_not_inflate_a_run(feed, stops, distances):
     lengths, notes = km(path)
     assert lengths == {"out": 22, "back": 22, "via": 24}
     assert "Dill (D)" in notes
+
+
+@pytest.mark.parametrize(("stops", "length"), [("A D C", 20), ("B C D", math.nan)])
+def test_nor_does_it_where_no_distance_is_stated(feed, stops, length):
+    path = feed(stops="D,Dill,8,50.09", trips="Q,S,via,", stop_times=calls("via", 10, stops))
+    problem = rakes.read(path, date=TUESDAY)
+    assert problem.km.tolist() == pytest.approx([20, 20, length], abs=0.1, nan_ok=True)
+    (note,) = problem.notes
+    assert "1 stop(s) seem misplaced" in note
+    assert "Dill (D)" in note
 
 
 def test_a_route_may_have_a_unit_of_its_own(feed):

@@ -15,7 +15,7 @@ from railgraph.io.frames import named
 from railgraph.io.gtfs.distances import Hops, least_hops, measure
 from railgraph.io.gtfs.frequencies import Runs
 from railgraph.io.gtfs.routes import read_routes
-from railgraph.io.gtfs.stated import settle
+from railgraph.io.gtfs.stated import Lengths, settle
 from railgraph.io.source import Source
 from railgraph.io.table import Column
 from railgraph.timetable.day import Day, Trips, read_day
@@ -25,6 +25,7 @@ from railgraph.timetable.platforms import join_platforms
 from railgraph.timetable.selection import Selection
 from railgraph.timetable.services import FeedOrigin, Services
 from railgraph.timetable.stations import Merges, Stops, read_stops
+from railgraph.timetable.strays import find_strays, put_back
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +58,7 @@ def from_feed(
     route = np.tile(trips.route[trip], 2)
     stops, joined = join_platforms(stops, np.append(first, last), route, selection.merge_within_m)
 
-    measured = measure(feed, trips.table, calls, stop, stops.points)
-    call_route = np.repeat(trips.route, calls.counts)
-    hops = settle(
-        day.timed.stated, measured, stop, call_route, selection.distance_unit, stops.label
-    )
+    hops = _lengths(feed, trips, day, stops, selection.distance_unit)
     metres = sums(counted_off(calls.counts), hops.metres, len(trips.ids))
     pool = Column.of(named(routes.pools, trips.route[trip]))
     least = least_hops(stops.station[stop], hops.metres, calls, trips.mode)
@@ -95,6 +92,21 @@ def from_feed(
         _feed=FeedOrigin(dict(zip(services, trip_ids, strict=True)), encoding),
     )
     return _linked(feed, timetable, day, stops, selection.through)
+
+
+def _lengths(feed: Source, trips: Trips, day: Day, stops: Stops, unit: str | None) -> Lengths:
+    """Each call's hop, measured again if some stop proves to be far from its place."""
+    timed = day.timed
+    call_route = np.repeat(trips.route, timed.calls.counts)
+    measured = measure(feed, trips.table, timed.calls, timed.stop, stops.points)
+    hops = settle(timed.stated, measured, timed.stop, call_route, unit, stops.label)
+    strays = find_strays(timed, day.runs.trip, hops.metres, measured.straight, stops.points)
+    if not len(strays):
+        return hops
+    stops, note = put_back(stops, timed, strays)
+    measured = measure(feed, trips.table, timed.calls, timed.stop, stops.points)
+    hops = settle(timed.stated, measured, timed.stop, call_route, unit, stops.label)
+    return replace(hops, notes=[note, *hops.notes])
 
 
 def _times(day: Day) -> tuple[Ints, Ints]:

@@ -55,6 +55,8 @@ def _loaded(form: StandardForm, order: Any) -> Any:
     highs: Any = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     matrix = form.matrix[order].tocsc()
+    # Older versions of HiGHS refuse an entry that stands twice.
+    matrix.sum_duplicates()
     matrix.eliminate_zeros()
     side = form.side[order]
     rows, columns = matrix.shape

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Floats, Ints, counted_off, sums
+from railgraph.base.arrays import Bools, Floats, Ints, counted_off
 from railgraph.rotations.problem import (
     Problem,
     Settings,
@@ -18,7 +18,7 @@ from railgraph.rotations.problem import (
     runs_of,
     turnaround_s,
 )
-from railgraph.timetable.runs import DAY_S
+from railgraph.timetable.runs import DAY_S, running
 from railgraph.timetable.services import track_of
 
 
@@ -109,24 +109,15 @@ class Cycles:
         day = (self.start_s - self.problem.departure_s[self.service]) // DAY_S
         return day % (self.units * self.problem.days)[self.rotation]
 
-    def per_rotation(self, by_step: Floats | Ints) -> Floats:
-        """The sums."""
-        return sums(self.rotation, by_step, len(self.names))
-
     def depot_use(self, depot: int) -> tuple[Ints, Ints]:
         """The times of the period, from 0, at which the units in a depot change, and how many from then on."""
         period = period_of(self.problem)
         stays = self.depot == depot
         enters = (self.start_s + self.duration_s + self.ready_s)[stays] % period
         laps, leaves = np.divmod(enters + (self.wait_s - self.needed_s)[stays], period)
-        return stock_through(enters, leaves, int(laps.sum()))
-
-
-def stock_through(enters: Ints, leaves: Ints, before: int) -> tuple[Ints, Ints]:
-    """The times, from 0, at which a stock changes, and its size from then on."""
-    times = np.unique(np.concatenate([[0], enters, leaves]))
-    entered = np.searchsorted(np.sort(enters), times, "right")
-    return times, before + entered - np.searchsorted(np.sort(leaves), times, "right")
+        # A stay of no length puts time 0 among the times.
+        times, change = running(np.append(enters, 0), np.append(leaves, 0))
+        return times, laps.sum() + change
 
 
 def without_short_stays(cycles: Cycles) -> Cycles:

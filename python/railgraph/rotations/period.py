@@ -19,7 +19,7 @@ from railgraph.timetable.feed import FeedDays
 from railgraph.timetable.runs import DAY_S
 from railgraph.timetable.services import Services, as_kind
 from railgraph.timetable.stations import Merges
-from railgraph.timetable.tables import find_services, from_services
+from railgraph.timetable.tables import find_services, from_services, refuse_impossible_links
 from railgraph.timetable.through import can_continue
 
 _MOST_UNITS = 100
@@ -94,7 +94,7 @@ def from_days(feed: FeedDays) -> Problem:
     _check_size(feed.on, str(timetable.source))
     pairs = np.unique(np.array(feed.through, int).reshape(-1, 2), axis=0)
     pairs = pairs[(feed.on[pairs[:, 0]] & feed.on[pairs[:, 1]]).any(axis=1)]
-    possible = _can_continue(timetable, pairs)
+    possible = can_continue(timetable.departure_s, timetable.arrival_s, timetable.pool, *pairs.T)
     if not possible.all():
         first, second = (timetable.services[at] for at in pairs[~possible][0])
         note = (
@@ -160,10 +160,6 @@ def _read_period(tables: Source) -> tuple[int, dt.date | None]:
         raise table.error(0, "is not a date; write 2018-06-26", "date") from None
 
 
-def _can_continue(timetable: Services, pairs: Ints) -> Bools:
-    return can_continue(timetable.departure_s, timetable.arrival_s, timetable.pool, *pairs.T)
-
-
 def _read_through(services: Table, timetable: Services) -> Ints:
     rows = np.flatnonzero(services.filled("continues_as")).tolist()
     index = {name: at for at, name in enumerate(timetable.services)} if rows else {}
@@ -175,6 +171,5 @@ def _read_through(services: Table, timetable: Services) -> Ints:
                 raise services.error(row, "is not a service", "continues_as")
             listed.append((row, index[name.strip()]))
     pairs = np.array(listed, int).reshape(-1, 2)
-    rule = "must be of this pool and leave after this service arrives, and both must take time"
-    services.take(pairs[:, 0]).refuse(~_can_continue(timetable, pairs), "continues_as", rule)
+    refuse_impossible_links(services, timetable, *pairs.T)
     return pairs

@@ -16,7 +16,7 @@ from railgraph.base.validate import as_numbers
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame, named
 from railgraph.rotations.runs import Runs, expand
-from railgraph.timetable.runs import DAY_S, most_at_once
+from railgraph.timetable.runs import DAY_S, most_when_repeated
 from railgraph.timetable.services import Services, service_metres
 
 if TYPE_CHECKING:
@@ -63,14 +63,9 @@ class Problem(Services):
     def peak(self) -> int:
         """The most units that runs need at one time."""
         runs = self._runs
-        period = self.days * DAY_S
         units = self.units[runs.service]
-        laps, rest_s = np.divmod(runs.arrival_s - runs.departure_s, period)
-        starts = np.repeat(runs.departure_s % period, units)
-        ends = starts + np.repeat(rest_s, units)
-        return int(laps @ units) + most_at_once(
-            np.append(starts, starts + period), np.append(ends, ends + period)
-        )
+        starts = np.repeat(runs.departure_s, units)
+        return most_when_repeated(starts, np.repeat(runs.arrival_s, units), period_of(self))
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """The input as tables that :func:`read` takes."""

@@ -3,14 +3,12 @@
 import dataclasses
 from typing import Any
 
-import numpy as np
-
 from railgraph.errors import InputError
 from railgraph.io.source import Columns, Source
 from railgraph.timetable.feed import from_feed
 from railgraph.timetable.instants import chain_instants
 from railgraph.timetable.linked import with_through_runs
-from railgraph.timetable.runs import DAY_S, most_at_once
+from railgraph.timetable.runs import DAY_S, most_when_repeated
 from railgraph.timetable.selection import Selection
 from railgraph.timetable.services import Services
 from railgraph.timetable.stations import Merges
@@ -73,11 +71,7 @@ def _daily_need(timetable: Services) -> list[str]:
     long = duration_s > DAY_S
     if not long.any():
         return []
-    whole_days, rest_s = np.divmod(duration_s, DAY_S)
-    start_s = timetable.departure_s % DAY_S
-    # What is left of each is under a day, so two days in a row show every overlap.
-    starts = np.append(start_s, start_s + DAY_S)
-    daily = whole_days.sum() + most_at_once(starts, starts + np.tile(rest_s, 2))
+    daily = most_when_repeated(timetable.departure_s, timetable.arrival_s, DAY_S)
     first = timetable.services[long.argmax()]
     return [
         f"{long.sum():,} service(s) take over a day; the first is {first}. This plan is for one "

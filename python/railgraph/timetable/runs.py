@@ -67,3 +67,11 @@ def most_at_once(starts: Ints, ends: Ints) -> int:
     """The most that run at one time; one that ends as another starts does not overlap it."""
     _, counts = running(starts, ends)
     return int(counts.max(initial=0))
+
+
+def most_when_repeated(starts: Ints, ends: Ints, period_s: int) -> int:
+    """The most that run at one time, if each starts again every period."""
+    laps, rest_s = np.divmod(ends - starts, period_s)
+    # What is left of each is under a period, so two periods in a row show every overlap.
+    twice = np.append(starts % period_s, starts % period_s + period_s)
+    return int(laps.sum()) + most_at_once(twice, twice + np.tile(rest_s, 2))

@@ -44,7 +44,7 @@ def from_tables(tables: Source, merge: Merges, day_starts_s: float | None) -> Se
             "all services are planned on one day; railgraph rotations plans by their days."
         )
     timetable = from_services(tables, services, merge, day_starts_s)
-    following = _read_following(services, timetable.services, timetable)
+    following = _read_following(services, timetable)
     notes = tables.notes(joined=joined_stations(timetable))
     return dataclasses.replace(timetable, notes=notes, _following=following)
 
@@ -104,16 +104,22 @@ def _note_blank_pools(services: Table) -> None:
         )
 
 
-def _read_following(services: Table, ids: Sequence[str], runs: Runs) -> Ints:
-    following = services.lookup("continues_as", ids, "a service", blank=True)
+def _read_following(services: Table, timetable: Services) -> Ints:
+    following = services.lookup("continues_as", timetable.services, "a service", blank=True)
     first = np.flatnonzero(following >= 0)
-    linked = services.take(first)
-    linked.distinct("continues_as")
-    pool = services["pool"].codes
-    possible = can_continue(runs.departure_s, runs.arrival_s, pool, first, following[first])
-    rule = "must be of this pool and leave after this service arrives, and both must take time"
-    linked.refuse(~possible, "continues_as", rule)
+    services.take(first).distinct("continues_as")
+    refuse_impossible_links(services, timetable, first, following[first])
     return following
+
+
+def refuse_impossible_links(
+    services: Table, timetable: Services, first: Ints, second: Ints
+) -> None:
+    """Refuse the row of a first service that no train could continue as its second."""
+    times = (timetable.departure_s, timetable.arrival_s)
+    possible = can_continue(*times, timetable.pool, first, second)
+    rule = "must be of this pool and leave after this service arrives, and both must take time"
+    services.take(first).refuse(~possible, "continues_as", rule)
 
 
 def _read_track(table: Table, stations: Sequence[str], pools: Sequence[str]) -> Track:

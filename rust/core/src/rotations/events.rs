@@ -1,6 +1,6 @@
 //! Each station's arrivals and departures in order, and the moves between them.
 
-use super::{Move, Run, Way, Week};
+use super::{Cost, Move, Run, Terms, Way, Week};
 use crate::adjacency::Adjacency;
 
 /// A run's arrival or departure, at a time within the period.
@@ -12,6 +12,7 @@ pub(super) struct Event {
 
 pub(super) struct Events<'a> {
     pub week: &'a Week,
+    pub terms: &'a Terms,
     /// By station.
     pub arrivals: Adjacency<Event>,
     pub departures: Adjacency<Event>,
@@ -23,14 +24,14 @@ pub(super) struct Events<'a> {
 }
 
 impl<'a> Events<'a> {
-    pub fn new(week: &'a Week) -> Self {
+    pub fn new(week: &'a Week, terms: &'a Terms) -> Self {
         let by_station = |event: fn(&Run) -> (u32, u64)| {
             let all = (0..).zip(&week.runs).map(|(run, each)| {
                 let (station, time) = event(each);
                 (station, Event { time: (time % u64::from(week.period)) as u32, run })
             });
-            let mut events = Adjacency::new(week.stations, all);
-            for station in 0..week.stations as u32 {
+            let mut events = Adjacency::new(week.stations(), all);
+            for station in 0..week.stations() as u32 {
                 let range = events.range(station);
                 events.items[range].sort_by_key(|event| event.time);
             }
@@ -40,7 +41,7 @@ impl<'a> Events<'a> {
         let arrivals = by_station(|run| (run.destination, arrival(run)));
         let mut position = vec![0; week.runs.len()];
         (0..).zip(&departures.items).for_each(|(at, event)| position[event.run as usize] = at);
-        let mut events = Self { week, arrivals, departures, position, stay: Vec::new() };
+        let mut events = Self { week, terms, arrivals, departures, position, stay: Vec::new() };
         let stay = |(run, each): (u32, &Run)| {
             week.max_wait.is_none().then(|| events.first_reached(run, each.destination)).flatten()
         };
@@ -53,12 +54,34 @@ impl<'a> Events<'a> {
     }
 
     pub fn stations(&self) -> std::ops::Range<u32> {
-        0..self.week.stations as u32
+        0..self.week.stations() as u32
     }
 
-    /// How long after arriving a unit is ready at the end of this way.
-    pub fn gap(&self, way: Way) -> u64 {
-        way.seconds.max(self.week.turnaround).into()
+    /// How long after arriving at the station a unit is ready at the end of this way.
+    pub fn gap(&self, station: u32, way: Way) -> u64 {
+        way.seconds.max(self.week.turnarounds[station as usize]).into()
+    }
+
+    pub fn cost(&self, each: &Move) -> Cost {
+        let price = self.terms.price(each.periods, each.metres);
+        if self.terms.regions.is_empty() {
+            return price;
+        }
+        let depot = || self.week.depots[each.depot as usize].station;
+        let from = self.week.runs.get(each.from as usize).map_or_else(depot, |run| run.destination);
+        let to = self.week.runs.get(each.to as usize).map_or_else(depot, |run| run.origin);
+        price - self.terms.crossing(from, to)
+    }
+
+    /// The units that the run cannot do without.
+    pub fn needed(&self, run: usize) -> i64 {
+        if self.terms.reward(run).is_some() { 0 } else { self.week.runs[run].least.into() }
+    }
+
+    /// Whether it has arcs for more than those.
+    pub fn has_room(&self, run: usize) -> bool {
+        let Run { least, most, .. } = self.week.runs[run];
+        most > least || self.terms.reward(run).is_some()
     }
 
     /// When the run's units are ready at the station, from the start of the period in which they
@@ -66,7 +89,7 @@ impl<'a> Events<'a> {
     fn ready(&self, run: u32, station: u32) -> Option<(Way, u64)> {
         let run = &self.week.runs[run as usize];
         let way = self.week.way(run.destination, station)?;
-        Some((way, arrival(run) % self.period() + self.gap(way)))
+        Some((way, arrival(run) % self.period() + self.gap(run.destination, way)))
     }
 
     /// A station's departures repeat for ever. This is the number of the first from `time` on.
@@ -93,10 +116,12 @@ impl<'a> Events<'a> {
             let first = self.first_from(station, ready);
             let mut end = first + self.departures.of(station).len();
             if let Some(wait) = self.week.max_wait {
-                let latest = ready - self.gap(way) + u64::from(wait);
+                let latest =
+                    arrival(&self.week.runs[run as usize]) % self.period() + u64::from(wait);
                 end = end.min(self.first_from(station, latest + 1));
             }
-            (first..end).map(move |number| self.link(run, way, station, number))
+            let all = (first..end).map(move |number| self.link(run, way, station, number));
+            all.filter(|each| !self.terms.forbids(each))
         })
     }
 

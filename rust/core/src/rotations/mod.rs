@@ -11,13 +11,13 @@
 //!
 //! ```
 //! use railgraph_core::Stop;
-//! use railgraph_core::rotations::{Run, Way, Week};
+//! use railgraph_core::rotations::{Run, Terms, Way, Week};
 //! // One run a period from station 0 to 1, with 900 m back.
 //! let run = Run { origin: 0, destination: 1, departure: 10, duration: 70, least: 1, most: 1, metres: 0 };
 //! let ways = [0, 900, 900, 0].map(|metres| Some(Way { metres, seconds: metres / 20 })).to_vec();
 //! let week =
-//!     Week { period: 100, turnaround: 5, max_wait: None, stations: 2, ways, runs: vec![run], depots: vec![] };
-//! let solution = week.solve(&Stop::default())?;
+//!     Week { period: 100, turnarounds: vec![5, 5], max_wait: None, ways, runs: vec![run], depots: vec![] };
+//! let solution = week.solve(&Terms::default(), &Stop::default())?;
 //! let used: Vec<_> = solution.moves.iter().filter(|each| each.units > 0).collect();
 //! assert_eq!((used.len(), used[0].metres, used[0].periods), (1, 900, 2));
 //! # Ok::<(), railgraph_core::Error>(())
@@ -29,11 +29,13 @@ mod network;
 mod pricing;
 mod seed;
 mod state;
+mod terms;
 
 use crate::error::require;
 use crate::{NONE, Result, Stop};
 use events::Events;
 use state::State;
+pub use terms::{Link, Terms};
 
 /// A service on one day. Times are seconds.
 #[derive(Clone, Copy, Debug)]
@@ -77,12 +79,10 @@ pub struct Depot {
 pub struct Week {
     /// After how long it all repeats.
     pub period: u32,
-    /// The least time from an arrival to a departure, or to entering a depot.
-    pub turnaround: u32,
+    /// By station, the least time from an arrival there to a departure, or to entering a depot.
+    pub turnarounds: Vec<u32>,
     /// The most time from an arrival to a departure, without a depot.
     pub max_wait: Option<u32>,
-    /// How many there are.
-    pub stations: usize,
     /// From each station to each, by rows. Staying takes no metres and no time.
     pub ways: Vec<Option<Way>>,
     /// What there is to do.
@@ -129,8 +129,12 @@ pub struct Toll {
 pub struct Solution {
     /// Whether every run has its units. If not, no plan exists, and the rest means nothing.
     pub feasible: bool,
+    /// The fleet: how many units pass the period's end.
+    pub units: i64,
     /// The moves that are made, among others that were worth a look.
     pub moves: Vec<Move>,
+    /// The units on each of the terms' links.
+    pub linked: Vec<u32>,
     /// By run, the potentials of its departure and its arrival. No way from an arrival to a
     /// departure costs less, with its tolls, than their difference. That is the proof.
     pub potentials: Vec<[Triple; 2]>,
@@ -154,17 +158,14 @@ fn unpacked(cost: Cost) -> Triple {
 impl Move {
     const NOTHING: Self =
         Self { from: NONE, to: NONE, depot: NONE, time: 0, metres: 0, periods: 0, units: 0 };
-
-    fn cost(&self) -> Cost {
-        Cost::from(self.periods) * UNIT + Cost::from(self.metres) * METRE
-    }
 }
 
 impl Week {
     /// The best flow, with its proof.
-    pub fn solve(&self, stop: &Stop) -> Result<Solution> {
+    pub fn solve(&self, terms: &Terms, stop: &Stop) -> Result<Solution> {
         self.check()?;
-        let events = Events::new(self);
+        terms.check(self)?;
+        let events = Events::new(self, terms);
         let mut state = State::new(&events, seed::first_moves(&events, stop)?);
         loop {
             state.optimise(stop)?;
@@ -177,23 +178,28 @@ impl Week {
     }
 
     /// Every move there is, with no units on it. `limit` bounds their number.
-    pub fn moves(&self, limit: u64, stop: &Stop) -> Result<Vec<Move>> {
+    pub fn moves(&self, terms: &Terms, limit: u64, stop: &Stop) -> Result<Vec<Move>> {
         self.check()?;
-        listing::all(&Events::new(self), limit, stop)
+        terms.check(self)?;
+        listing::all(&Events::new(self, terms), limit, stop)
+    }
+
+    fn stations(&self) -> usize {
+        self.turnarounds.len()
     }
 
     fn way(&self, from: u32, to: u32) -> Option<Way> {
-        self.ways[from as usize * self.stations + to as usize]
+        self.ways[from as usize * self.stations() + to as usize]
     }
 
     fn check(&self) -> Result<()> {
         require!(self.period > 0, "the period must take time");
-        require!(self.ways.len() == self.stations.pow(2), "each pair of stations needs an entry");
-        let known = |station: u32| (station as usize) < self.stations;
+        require!(self.ways.len() == self.stations().pow(2), "each pair of stations needs an entry");
+        let known = |station: u32| (station as usize) < self.stations();
         for (at, run) in self.runs.iter().enumerate() {
             let sound = known(run.origin) && known(run.destination) && run.departure < self.period;
             require!(sound && 1 <= run.least && run.least <= run.most, "run {at} is out of range");
-            let takes_time = run.duration > 0 || self.turnaround > 0;
+            let takes_time = run.duration > 0 || self.turnarounds[run.destination as usize] > 0;
             require!(takes_time, "run {at} takes no time, and would need no unit");
         }
         for (at, Depot { station, places }) in self.depots.iter().enumerate() {
@@ -206,7 +212,8 @@ impl Week {
         let runs = self.runs.len() as Cost;
         let ways = self.ways.iter().flatten();
         let farthest = ways.clone().map(|way| way.metres).max().unwrap_or(0);
-        let slowest = ways.map(|way| way.seconds).max().unwrap_or(0).max(self.turnaround);
+        let slowest =
+            ways.map(|way| way.seconds).chain(self.turnarounds.clone()).max().unwrap_or(0);
         let longest = self.runs.iter().map(|run| run.duration).max().unwrap_or(0).max(slowest);
         let ridden: Cost = self.runs.iter().map(|run| Cost::from(run.metres)).sum();
         let fits = 4 * ridden < METRE

@@ -6,9 +6,9 @@
 
 use std::ops::Range;
 
-use super::events::arrival;
+use super::events::{Events, arrival};
 use super::state::{Arrival, Moment, State};
-use super::{Cost, Move, STRANDED, UNIT};
+use super::{Cost, Move, STRANDED};
 use crate::simplex::{Arc, Simplex, Start, Supply};
 use crate::{NONE, Result, Stop};
 
@@ -27,11 +27,12 @@ struct DepotNode {
     arc: usize,
 }
 
-/// The node of a run's arrival, and its arcs for the units that stay and that ride along.
+/// The node of a run's arrival, and its arcs for the units that stay, earn and ride along.
 struct ArrivalNode {
     run: usize,
     node: u32,
     stay: Option<usize>,
+    earn: Option<usize>,
     ride: Option<usize>,
 }
 
@@ -39,7 +40,7 @@ struct ArrivalNode {
 pub(super) struct Network {
     supplies: Vec<Supply<Cost, i64>>,
     potentials: Vec<Cost>,
-    /// The moves in hand come last.
+    /// The links and then the moves in hand come last.
     arcs: Vec<(Arc<Cost>, i64)>,
     flows: Vec<i64>,
     /// By position: its node or [`NONE`], and what it adds to the stock.
@@ -65,11 +66,13 @@ impl Network {
         for run in (0..apart.len()).filter(|&run| apart[run]) {
             arrival_node[run] = network.add_arrival(state, run);
         }
+        network.add_links(state, &arrival_node);
         for each in &state.moves {
             let tail = arrival_node.get(each.from as usize).copied();
             let tail = tail.unwrap_or_else(|| network.depot_node(each));
             let head = network.head(state, each);
-            network.arc(Arc { tail, head, cost: each.cost() }, UNLIMITED, each.units.into());
+            let cost = state.events.cost(each);
+            network.arc(Arc { tail, head, cost }, UNLIMITED, each.units.into());
         }
         network
     }
@@ -106,18 +109,19 @@ impl Network {
         let mut touched: Vec<bool> =
             state.departures.iter().map(|at| no_rings || at.stranded).collect();
         self.inflow = vec![0; touched.len()];
-        for (at, run) in events.week.runs.iter().enumerate() {
-            self.inflow[position(at as u32)] -= i64::from(run.least);
-            touched[position(at as u32)] |= run.most > run.least;
+        for at in 0..events.week.runs.len() {
+            self.inflow[position(at as u32)] -= events.needed(at);
+            touched[position(at as u32)] |= events.has_room(at);
             match events.stay[at] {
                 Some(stay) if apart[at] => touched[position(stay.to)] = true,
-                Some(stay) => self.inflow[position(stay.to)] += i64::from(run.least),
+                Some(stay) => self.inflow[position(stay.to)] += events.needed(at),
                 None => {}
             }
         }
         for each in state.moves.iter().filter(|each| each.to != NONE) {
             touched[position(each.to)] = true;
         }
+        events.terms.links.iter().for_each(|link| touched[position(link.to)] = true);
         for first in events.stations().filter_map(|station| events.departures.of(station).first()) {
             touched[position(first.run)] = true;
         }
@@ -139,7 +143,7 @@ impl Network {
             let head = self.departure_node[if end == ring.end { ring.start } else { end }];
             self.supplies[tail as usize].amount += lowest;
             self.supplies[head as usize].amount += last - lowest;
-            let cost = if end == ring.end { UNIT } else { 0 };
+            let cost = if end == ring.end { state.events.terms.unit } else { 0 };
             let stock = state.departures[start..end].iter().map(|at| at.stock).min().unwrap_or(0);
             let arc = self.arc(Arc { tail, head, cost }, UNLIMITED, stock);
             self.stretches.push(Stretch { positions: start..end, arc });
@@ -183,7 +187,7 @@ impl Network {
             let node = self.node(0, moment.potential);
             let wraps = nodes.len() + 1 == times.len();
             let arc = match wraps {
-                true => Arc { tail: node, head: first, cost: UNIT },
+                true => Arc { tail: node, head: first, cost: state.events.terms.unit },
                 false => Arc { tail: node, head: node + 1, cost: 0 },
             };
             let [_, room] = places[places.partition_point(|&[from, _]| from <= time) - 1];
@@ -195,19 +199,35 @@ impl Network {
     fn add_arrival(&mut self, state: &State, at: usize) -> u32 {
         let events = state.events;
         let run = &events.week.runs[at];
-        let Arrival { potential, staying, riding, .. } = state.arrivals[at];
-        let node = self.node(run.least.into(), potential);
+        let Arrival { potential, staying, earning, riding, .. } = state.arrivals[at];
+        let node = self.node(events.needed(at), potential);
         let stay = events.stay[at].map(|stay| {
             let head = self.head(state, &stay);
-            self.arc(Arc { tail: node, head, cost: stay.cost() }, UNLIMITED, staying)
+            self.arc(Arc { tail: node, head, cost: events.cost(&stay) }, UNLIMITED, staying)
+        });
+        let tail = self.departure_node[events.position[at] as usize];
+        let laps = Cost::from(arrival(run) / events.period()) * events.terms.unit;
+        let earn = events.terms.reward(at).map(|reward| {
+            self.arc(Arc { tail, head: node, cost: laps - reward }, run.least.into(), earning)
         });
         let ride = (run.most > run.least).then(|| {
-            let tail = self.departure_node[events.position[at] as usize];
-            let cost = Cost::from(arrival(run) / events.period()) * UNIT + Cost::from(run.metres);
+            let cost = laps + Cost::from(run.metres);
             self.arc(Arc { tail, head: node, cost }, (run.most - run.least).into(), riding)
         });
-        self.arrivals.push(ArrivalNode { run: at, node, stay, ride });
+        self.arrivals.push(ArrivalNode { run: at, node, stay, earn, ride });
         node
+    }
+
+    fn add_links(&mut self, state: &State, arrival_node: &[u32]) {
+        let events = state.events;
+        for (link, &flow) in events.terms.links.iter().zip(&state.linked) {
+            let tail = arrival_node[link.from as usize];
+            let head = self.departure_node[events.position[link.to as usize] as usize];
+            self.supplies[tail as usize].amount -= i64::from(link.least);
+            self.supplies[head as usize].amount += i64::from(link.least);
+            let cost = events.terms.price(link.periods, link.metres) - link.reward;
+            self.arc(Arc { tail, head, cost }, (link.most - link.least).into(), flow);
+        }
     }
 
     pub fn solved(&self, stop: &Stop) -> Result<Simplex<Cost, i64>> {
@@ -235,20 +255,27 @@ impl Network {
         for (depot, nodes) in self.depots.iter().enumerate() {
             let moments =
                 nodes.iter().map(|at| (at.time, moment(at.node, flows[at.arc]))).collect();
-            state.depots[depot] = with_midpoints(moments, state.events.week.period);
+            state.depots[depot] = with_midpoints(moments, state.events);
         }
         for (run, stay) in state.events.stay.iter().enumerate() {
             if let Some(stay) = stay {
-                state.arrivals[run].potential = state.departure(stay.to).potential - stay.cost();
+                state.arrivals[run].potential =
+                    state.departure(stay.to).potential - state.events.cost(stay);
             }
         }
         let flow_on = |arc: Option<usize>| arc.map_or(0, |arc| flows[arc]);
-        for &ArrivalNode { run, node, stay, ride } in &self.arrivals {
+        for &ArrivalNode { run, node, stay, earn, ride } in &self.arrivals {
             let Moment { potential, stranded, .. } = moment(node, 0);
-            state.arrivals[run] =
-                Arrival { potential, staying: flow_on(stay), riding: flow_on(ride), stranded };
+            state.arrivals[run] = Arrival {
+                potential,
+                staying: flow_on(stay),
+                earning: flow_on(earn),
+                riding: flow_on(ride),
+                stranded,
+            };
         }
-        let of_moves = &flows[flows.len() - state.moves.len()..];
+        let (earlier, of_moves) = flows.split_at(flows.len() - state.moves.len());
+        state.linked = earlier[earlier.len() - state.linked.len()..].to_vec();
         state.moves.iter_mut().zip(of_moves).for_each(|(each, &flow)| each.units = flow as u32);
         state.feasible = (0..self.supplies.len() as u32).all(|node| simplex.to_root(node) == 0);
     }
@@ -282,20 +309,22 @@ impl Network {
 /// By run, whether its arrival needs a node of its own.
 fn arrivals_apart(state: &State) -> Vec<bool> {
     let events = state.events;
-    let own = events.week.runs.iter().zip(&events.stay).zip(&state.arrivals);
+    let own = events.stay.iter().zip(&state.arrivals).enumerate();
     let mut apart: Vec<bool> = own
-        .map(|((run, stay), arrival)| stay.is_none() || run.most > run.least || arrival.stranded)
+        .map(|(run, (stay, arrival))| stay.is_none() || events.has_room(run) || arrival.stranded)
         .collect();
     for each in state.moves.iter().filter(|each| each.from != NONE) {
         apart[each.from as usize] = true;
     }
+    events.terms.links.iter().for_each(|link| apart[link.from as usize] = true);
     apart
 }
 
 /// A depot's potential changes halfway between two nodes, for the same reason as a station's.
-fn with_midpoints(nodes: Vec<(u32, Moment)>, period: u32) -> Vec<(u32, Moment)> {
+fn with_midpoints(nodes: Vec<(u32, Moment)>, events: &Events) -> Vec<(u32, Moment)> {
     let (_, first) = nodes[0];
-    let again = (period, Moment { potential: first.potential - UNIT, ..first });
+    let again =
+        (events.week.period, Moment { potential: first.potential - events.terms.unit, ..first });
     let mut moments = Vec::with_capacity(nodes.len());
     for (&(time, moment), &(next_time, next)) in nodes.iter().zip(nodes[1..].iter().chain([&again]))
     {

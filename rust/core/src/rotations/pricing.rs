@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 
 use rayon::prelude::*;
 
-use super::events::Event;
+use super::events::{Event, Events};
 use super::state::State;
-use super::{Cost, METRE, Move, UNIT, Way};
+use super::{Cost, Move, Way};
 use crate::{Result, Stop};
 
 /// A leader's best so many stations get moves: from the first arrivals that would gain, and from a
@@ -59,9 +59,11 @@ impl Target {
     }
 
     /// The steps for ever, each period a unit lower.
-    fn repeating(&self, period: u64) -> impl Iterator<Item = (u64, Cost)> {
+    fn repeating(&self, events: &Events) -> impl Iterator<Item = (u64, Cost)> {
+        let period = events.period();
+        let unit = events.terms.unit;
         (0u64..).flat_map(move |lap| {
-            let lower = Cost::from(lap) * UNIT;
+            let lower = Cost::from(lap) * unit;
             self.steps.iter().map(move |&(time, each)| (time + lap * period, each - lower))
         })
     }
@@ -74,9 +76,10 @@ fn in_reach<'a>(
     targets: &'a [Target],
     lowest: Cost,
 ) -> impl Iterator<Item = (&'a Target, Way, Cost)> {
+    let terms = state.events.terms;
     targets.iter().filter_map(move |target| {
         let way = state.events.week.way(station, target.station)?;
-        let cost = Cost::from(way.metres) * METRE;
+        let cost = terms.price(0, way.metres) - terms.crossing(station, target.station);
         (cost + lowest < target.highest).then_some((target, way, cost))
     })
 }
@@ -96,10 +99,10 @@ fn first_reached(state: &State, station: u32, targets: &[Target]) -> Vec<Move> {
     let Some(&(_, lowest)) = leaders.last() else { return Vec::new() };
     let mut offers: Vec<Vec<(Cost, u32)>> = vec![Vec::new(); leaders.len()];
     for (target, way, cost) in in_reach(state, station, targets, lowest) {
-        let mut steps = target.repeating(events.period());
+        let mut steps = target.repeating(events);
         let mut step = steps.next();
         for (&(at, potential), offers) in leaders.iter().zip(&mut offers) {
-            let ready = u64::from(arrivals[at].time) + events.gap(way);
+            let ready = u64::from(arrivals[at].time) + events.gap(station, way);
             while step.is_some_and(|(time, _)| time < ready) {
                 step = steps.next();
             }
@@ -137,9 +140,9 @@ fn within_wait(state: &State, station: u32, targets: &[Target], wait: u64) -> Ve
     // The departures in the window that no later one matches, by number, time and potential.
     let mut window: VecDeque<(usize, (u64, Cost))> = VecDeque::new();
     for (target, way, cost) in in_reach(state, station, targets, lowest) {
-        let gap = events.gap(way);
+        let gap = events.gap(station, way);
         let wait = wait.min(gap + events.period() - 1);
-        let mut steps = target.repeating(events.period()).enumerate().peekable();
+        let mut steps = target.repeating(events).enumerate().peekable();
         window.clear();
         for (event, best) in arrivals.iter().zip(&mut best).take_while(|_| gap <= wait) {
             let arrives = u64::from(event.time);
@@ -158,11 +161,26 @@ fn within_wait(state: &State, station: u32, targets: &[Target], wait: u64) -> Ve
                 && cost + potential(event) - reached < best.0
             {
                 let link = events.link(event.run, way, target.station, number);
-                *best = (cost + potential(event) - reached, Some(link));
+                *best = match events.terms.forbids(&link) {
+                    true => best_allowed(state, event.run, target.station, *best),
+                    false => (cost + potential(event) - reached, Some(link)),
+                };
             }
         }
     }
     best.into_iter().filter_map(|(_, link)| link).collect()
+}
+
+/// The run's best move to the station, or this one if that is no better.
+fn best_allowed(
+    state: &State,
+    run: u32,
+    station: u32,
+    so_far: (Cost, Option<Move>),
+) -> (Cost, Option<Move>) {
+    let priced =
+        state.events.links(run, station).map(|each| (state.reduced_cost(&each), Some(each)));
+    priced.fold(so_far, |best, each| if each.0 < best.0 { each } else { best })
 }
 
 /// For each arrival and each departure at the station, the best depot.

@@ -9,6 +9,11 @@ use crate::{Result, Stop};
 const NEXT_DEPARTURES: usize = 4;
 
 pub(super) fn first_moves(events: &Events, stop: &Stop) -> Result<Vec<Move>> {
+    if !events.terms.start.is_empty() {
+        let is_stay = |each: &Move| events.stay.get(each.from as usize) == Some(&Some(*each));
+        let idle = events.terms.start.iter().map(|each| Move { units: 0, ..*each });
+        return Ok(idle.filter(|each| !is_stay(each) && !events.terms.forbids(each)).collect());
+    }
     if events.week.max_wait.is_none() {
         return balancing(events, stop);
     }
@@ -19,7 +24,7 @@ pub(super) fn first_moves(events: &Events, stop: &Stop) -> Result<Vec<Move>> {
 /// The shortest empty runs that even out the stations, spread over the period.
 fn balancing(events: &Events, stop: &Stop) -> Result<Vec<Move>> {
     let week = events.week;
-    let mut supplies = vec![0; week.stations];
+    let mut supplies = vec![0; week.stations()];
     for run in &week.runs {
         supplies[run.origin as usize] -= i64::from(run.least);
         supplies[run.destination as usize] += i64::from(run.least);

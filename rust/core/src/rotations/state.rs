@@ -1,16 +1,17 @@
 //! The moves in hand, with the flow and the potentials of every event.
 
-use super::events::Events;
+use super::events::{Events, arrival};
 use super::network::Network;
-use super::{Cost, Move, STRANDED, Solution, Toll, UNIT, unpacked};
+use super::{Cost, Move, STRANDED, Solution, Toll, unpacked};
 use crate::{Result, Stop};
 
 /// What is known of a run's arrival.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Arrival {
     pub potential: Cost,
-    /// The units that stay at the station, and those beyond the least that the run brings.
+    /// The units that stay at the station; those that earn a reward; and those that ride along.
     pub staying: i64,
+    pub earning: i64,
     pub riding: i64,
     /// Whether units here have no way on.
     pub stranded: bool,
@@ -29,6 +30,8 @@ pub(super) struct State<'a> {
     pub events: &'a Events<'a>,
     /// Without those that stay.
     pub moves: Vec<Move>,
+    /// By link, the units beyond its least.
+    pub linked: Vec<i64>,
     /// By run.
     pub arrivals: Vec<Arrival>,
     /// By position.
@@ -43,12 +46,13 @@ impl<'a> State<'a> {
         let week = events.week;
         let empty = Moment { potential: -STRANDED, ..Moment::default() };
         let arrival = |run: usize| Arrival {
-            staying: events.stay[run].map_or(0, |_| week.runs[run].least.into()),
+            staying: events.stay[run].map_or(0, |_| events.needed(run)),
             ..Arrival::default()
         };
         Self {
             events,
             moves,
+            linked: vec![0; events.terms.links.len()],
             arrivals: (0..week.runs.len()).map(arrival).collect(),
             departures: vec![empty; week.runs.len()],
             depots: vec![vec![(0, empty)]; week.depots.len()],
@@ -78,7 +82,7 @@ impl<'a> State<'a> {
         let tail = self.arrivals.get(each.from as usize).map_or_else(in_depot, |at| at.potential);
         let to_run = (each.to as usize) < self.departures.len();
         let head = if to_run { self.departure(each.to).potential } else { in_depot() };
-        each.cost() + tail - head
+        self.events.cost(each) + tail - head
     }
 
     pub fn solution(mut self) -> Solution {
@@ -89,8 +93,11 @@ impl<'a> State<'a> {
         let ends = |(run, arrival): (u32, &Arrival)| {
             [own(self.departure(run).potential), own(arrival.potential)]
         };
+        let links = self.events.terms.links.iter().zip(&self.linked);
         Solution {
+            linked: links.map(|(link, &more)| link.least + more as u32).collect(),
             feasible: self.feasible,
+            units: self.units(),
             potentials: (0..).zip(&self.arrivals).map(ends).collect(),
             tolls: (0..)
                 .zip(&self.depots)
@@ -100,11 +107,28 @@ impl<'a> State<'a> {
         }
     }
 
+    /// Those on the way as the period ends, and those that wait.
+    fn units(&self) -> i64 {
+        let events = self.events;
+        let moving = self.moves.iter().map(|each| i64::from(each.periods) * i64::from(each.units));
+        let links = events.terms.links.iter().zip(&self.linked);
+        let linked =
+            links.map(|(link, more)| i64::from(link.periods) * (i64::from(link.least) + more));
+        let running = self.arrivals.iter().enumerate().map(|(run, at)| {
+            let laps = arrival(&events.week.runs[run]) / events.period();
+            laps as i64 * (events.needed(run) + at.earning + at.riding)
+        });
+        let rings = events.stations().map(|at| &self.departures[events.departures.range(at)]);
+        let waiting = rings.filter_map(|ring| ring.last()).map(|last| last.stock);
+        let stabled = self.depots.iter().filter_map(|all| all.last()).map(|(_, last)| last.stock);
+        moving.chain(linked).chain(running).chain(waiting).chain(stabled).sum()
+    }
+
     /// Where the potential rises from one moment to the next.
     fn tolls(&self, depot: u32, moments: &[(u32, Moment)]) -> Vec<Toll> {
         let (_, first) = moments[0];
-        let again =
-            (self.events.week.period, Moment { potential: first.potential - UNIT, ..first });
+        let potential = first.potential - self.events.terms.unit;
+        let again = (self.events.week.period, Moment { potential, ..first });
         let following = moments[1..].iter().chain([&again]);
         let toll = |(&(_, before), &(time, after)): (&(u32, Moment), &(u32, Moment))| {
             let rise = after.potential - before.potential;

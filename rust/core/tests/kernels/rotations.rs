@@ -4,7 +4,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use railgraph_core::NONE;
 use railgraph_core::min_cost_flow::{Network, Outcome, min_cost_flow};
-use railgraph_core::rotations::{Depot, Run, Solution, Way, Week};
+use railgraph_core::rotations::{Depot, Link, Run, Solution, Terms, Way, Week};
 
 use crate::support::{go, seeded};
 
@@ -36,17 +36,17 @@ fn weeks() -> impl Strategy<Value = Week> {
         (0..STATIONS, [0..9u32, 0..9], 1..PERIOD).prop_map(|(station, [early, late], time)| {
             Depot { station, places: vec![[0, early], [time, late]] }
         });
-    let rules = (0..4u32, prop::option::of(prop_oneof![0..12u32, 0..70u32]));
+    let rules = (vec(0..4u32, 3), prop::option::of(prop_oneof![0..12u32, 0..70u32]));
     (vec(run, 0..25), vec(way, 9), vec(depot, 0..3), rules).prop_map(
         |(runs, ways, depots, rules)| {
-            let (turnaround, max_wait) = rules;
+            let (turnarounds, max_wait) = rules;
             let way = |(at, way): (usize, Option<(u32, u32)>)| {
                 let (metres, seconds) = if at % 4 == 0 { (0, 0) } else { way? };
                 Some(Way { metres, seconds })
             };
             let ways = ways.into_iter().enumerate().map(way).collect();
             let depots = if max_wait.is_some() { depots } else { Vec::new() };
-            Week { period: PERIOD, turnaround, max_wait, stations: 3, ways, runs, depots }
+            Week { period: PERIOD, turnarounds, max_wait, ways, runs, depots }
         },
     )
 }
@@ -58,31 +58,51 @@ fn cost(seconds: u32, metres: u32) -> i64 {
     (i64::from(seconds) * WEIGHT + i64::from(metres)) * WEIGHT
 }
 
+fn crossing(terms: &Terms, from: u32, to: u32) -> i64 {
+    let region = |station: u32| terms.regions.get(station as usize).copied().unwrap_or_default();
+    if region(from).0 == region(to).0 { 0 } else { region(to).1 as i64 }
+}
+
 /// Run `r` goes from node `2 r` to `2 r + 1`, and then come the depots' seconds.
-fn listed(week: &Week) -> Vec<Listed> {
+fn listed(week: &Week, terms: &Terms) -> Vec<Listed> {
     let way = |from: u32, to: u32| week.ways[(from * STATIONS + to) as usize];
     let second =
         |depot: u32, time: u32| 2 * week.runs.len() as u32 + depot * PERIOD + time % PERIOD;
     let mut arcs = Vec::new();
     for (at, run) in (0..).zip(&week.runs) {
+        let ends = [2 * at, 2 * at + 1];
         let own = cost(run.duration, 0) + i64::from(run.metres);
-        arcs.push(([2 * at, 2 * at + 1], own, run.least.into(), run.most.into()));
+        match terms.rewards.get(at as usize) {
+            Some(&Some(reward)) => arcs.extend([
+                (ends, cost(run.duration, 0) - reward as i64, 0, run.least.into()),
+                (ends, own, 0, (run.most - run.least).into()),
+            ]),
+            _ => arcs.push((ends, own, run.least.into(), run.most.into())),
+        }
+        let turnaround = week.turnarounds[run.destination as usize];
         let arrival = run.departure + run.duration;
         for (to, next) in (0..).zip(&week.runs) {
             let Some(way) = way(run.destination, next.origin) else { continue };
+            if terms.forbidden.contains(&[at, to]) {
+                continue;
+            }
+            let earned = crossing(terms, run.destination, next.origin);
             let meets = |wait: &u32| (arrival + wait) % PERIOD == next.departure;
-            let wait =
-                (way.seconds.max(week.turnaround)..=week.max_wait.unwrap_or(999)).find(meets);
-            arcs.extend(wait.map(|wait| ([2 * at + 1, 2 * to], cost(wait, way.metres), 0, 99)));
+            let wait = (way.seconds.max(turnaround)..=week.max_wait.unwrap_or(999)).find(meets);
+            arcs.extend(
+                wait.map(|wait| ([2 * at + 1, 2 * to], cost(wait, way.metres) - earned, 0, 99)),
+            );
         }
         for (depot, Depot { station, .. }) in (0..).zip(&week.depots) {
             if let Some(Way { metres, seconds }) = way(run.destination, *station) {
-                let gap = seconds.max(week.turnaround);
-                arcs.push(([2 * at + 1, second(depot, arrival + gap)], cost(gap, metres), 0, 99));
+                let gap = seconds.max(turnaround);
+                let own = cost(gap, metres) - crossing(terms, run.destination, *station);
+                arcs.push(([2 * at + 1, second(depot, arrival + gap)], own, 0, 99));
             }
             if let Some(Way { metres, seconds }) = way(*station, run.origin) {
                 let leaves = run.departure + 9 * PERIOD - seconds;
-                arcs.push(([second(depot, leaves), 2 * at], cost(seconds, metres), 0, 99));
+                let own = cost(seconds, metres) - crossing(terms, *station, run.origin);
+                arcs.push(([second(depot, leaves), 2 * at], own, 0, 99));
             }
         }
     }
@@ -92,11 +112,88 @@ fn listed(week: &Week) -> Vec<Listed> {
             arcs.push(([second(depot, time), second(depot, time + 1)], cost(1, 0), 0, room.into()));
         }
     }
+    arcs.extend(terms.links.iter().map(|link| listed_link(week, link)));
     arcs
 }
 
-fn least_cost(week: &Week) -> Option<i64> {
-    let listed = listed(week);
+fn listed_link(week: &Week, link: &Link) -> Listed {
+    let from = week.runs[link.from as usize];
+    let departure = week.runs[link.to as usize].departure + link.periods * PERIOD;
+    let wait = departure - (from.departure + from.duration) % PERIOD;
+    let own = cost(wait, link.metres) - link.reward as i64;
+    ([2 * link.from + 1, 2 * link.to], own, link.least.into(), link.most.into())
+}
+
+/// A week on terms whose prices are those of [`cost`].
+fn weeks_on_terms() -> impl Strategy<Value = (Week, Terms)> {
+    let reward = || prop_oneof![0..20 * WEIGHT, 0..3 * cost(PERIOD, 0)].prop_map(i128::from);
+    let rewards = vec(prop::option::weighted(0.3, reward()), 25);
+    let links = vec(([0..25u32, 0..25], 0..9u32, 0..5u32, reward()), 0..6);
+    let regions = vec((0..2u32, reward()), 3);
+    (weeks(), rewards, regions, links, vec([0..25u32, 0..25], 0..150)).prop_map(
+        |(week, mut rewards, regions, mut links, mut forbidden)| {
+            let runs = week.runs.len() as u32;
+            rewards.truncate(week.runs.len());
+            forbidden.retain(|_| week.max_wait.is_some());
+            forbidden.sort_unstable();
+            links.retain(|&([from, to], ..)| from.max(to) < runs);
+            if week.max_wait.is_none() {
+                links.retain(|&([_, to], ..)| rewards[to as usize].is_none());
+                links.sort_by_key(|&([_, to], ..)| to);
+                links.dedup_by_key(|&mut ([_, to], ..)| to);
+            }
+            let links = links.into_iter().map(|([from, to], metres, need, reward)| Link {
+                from,
+                to,
+                metres,
+                periods: 1,
+                least: need / 4,
+                most: 1,
+                reward,
+            });
+            let terms = Terms {
+                unit: cost(PERIOD, 0).into(),
+                metre: WEIGHT.into(),
+                rewards,
+                regions,
+                links: links.collect(),
+                forbidden,
+                start: Vec::new(),
+            };
+            (week, terms)
+        },
+    )
+}
+
+fn cost_on_terms(week: &Week, terms: &Terms, solution: &Solution) -> i64 {
+    let mut units = vec![0; week.runs.len()];
+    let mut metres = 0;
+    let mut earned = 0;
+    for each in solution.moves.iter().filter(|each| each.units > 0) {
+        assert!(!terms.forbidden.contains(&[each.from, each.to]));
+        metres += each.metres * each.units;
+        let depot = || week.depots[each.depot as usize].station;
+        let from = week.runs.get(each.from as usize).map_or_else(depot, |run| run.destination);
+        let to = week.runs.get(each.to as usize).map_or_else(depot, |run| run.origin);
+        earned += crossing(terms, from, to) * i64::from(each.units);
+        units.get_mut(each.from as usize).into_iter().for_each(|sum| *sum += each.units);
+    }
+    for (link, &count) in terms.links.iter().zip(&solution.linked) {
+        metres += link.metres * count;
+        earned += link.reward as i64 * i64::from(count);
+        units[link.from as usize] += count;
+    }
+    let mut ridden = 0;
+    for ((run, reward), units) in week.runs.iter().zip(&terms.rewards).zip(units) {
+        let earning = reward.map_or(0, |_| units.min(run.least));
+        earned += reward.unwrap_or(0) as i64 * i64::from(earning);
+        ridden += run.metres * (units - earning);
+    }
+    solution.units * cost(PERIOD, 0) + cost(0, metres) + i64::from(ridden) - earned
+}
+
+fn least_cost(week: &Week, terms: &Terms) -> Option<i64> {
+    let listed = listed(week, terms);
     let column = |pick: fn(&Listed) -> i64| listed.iter().map(pick).collect::<Vec<_>>();
     let network = Network {
         arcs: &listed.iter().map(|arc| arc.0).collect::<Vec<_>>(),
@@ -133,8 +230,8 @@ proptest! {
 
     #[test]
     fn the_flow_and_its_bound_are_those_of_the_listed_network(week in weeks()) {
-        let solution = week.solve(&go())?;
-        let least = least_cost(&week);
+        let solution = week.solve(&Terms::default(), &go())?;
+        let least = least_cost(&week, &Terms::default());
         prop_assert_eq!(solution.feasible.then(|| bound(&week, &solution)), least);
         if let Some(least) = least {
             let metres: u32 = solution.moves.iter().map(|each| each.metres * each.units).sum();
@@ -143,9 +240,20 @@ proptest! {
     }
 
     #[test]
+    fn other_terms_give_the_cost_of_the_listed_network((week, mut terms) in weeks_on_terms()) {
+        let least = least_cost(&week, &terms);
+        for _ in 0..2 {
+            let solution = week.solve(&terms, &go())?;
+            let cost = solution.feasible.then(|| cost_on_terms(&week, &terms, &solution));
+            prop_assert_eq!(cost, least);
+            terms.start = solution.moves;
+        }
+    }
+
+    #[test]
     fn every_move_that_is_made_is_listed(week in weeks()) {
-        let all = week.moves(1 << 20, &go())?;
-        for mut each in week.solve(&go())?.moves {
+        let all = week.moves(&Terms::default(), 1 << 20, &go())?;
+        for mut each in week.solve(&Terms::default(), &go())?.moves {
             each.units = 0;
             prop_assert!(all.contains(&each));
             prop_assert_eq!(each.depot == NONE, each.from != NONE && each.to != NONE);

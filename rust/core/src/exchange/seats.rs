@@ -1,0 +1,93 @@
+//! The seats of the trips, and the trips' times.
+
+use std::ops::Range;
+
+use super::{Rules, Step, Trip};
+use crate::NONE;
+
+/// A trip as the search reads it, for one of its units.
+#[derive(Clone, Copy)]
+pub(super) struct Seat {
+    pub trip: u32,
+    pub origin: u32,
+    pub destination: u32,
+    /// Both within the period.
+    pub departure: u32,
+    pub arrival: u32,
+    pub duration: u32,
+    pub metres: u32,
+    /// How often the period ends during the trip.
+    pub laps: u32,
+    pub is_optional: bool,
+    pub is_visit: bool,
+}
+
+pub(super) struct Seats {
+    pub all: Vec<Seat>,
+    /// By trip, its first seat.
+    first: Vec<u32>,
+    /// By trip, its pool. That of a slot for all is [`NONE`].
+    pool: Vec<u32>,
+}
+
+impl Seats {
+    /// A service that the start leaves out has none.
+    pub fn new(rules: &Rules, start: &[Step]) -> Self {
+        let mut pool = vec![NONE; rules.trips.len()];
+        start.iter().for_each(|step| pool[step.trip as usize] = step.pool);
+        let mut all = Vec::new();
+        let mut first = vec![0];
+        for (trip, (&Trip { run, visit_for, .. }, pool)) in
+            (0..).zip(rules.trips.iter().zip(&mut pool))
+        {
+            let count = if visit_for.is_some() || *pool != NONE { run.most } else { 0 };
+            *pool = visit_for.unwrap_or(*pool);
+            let arrival = u64::from(run.departure) + u64::from(run.duration);
+            all.extend((0..count).map(|number| Seat {
+                trip,
+                origin: run.origin,
+                destination: run.destination,
+                departure: run.departure,
+                arrival: (arrival % u64::from(rules.period)) as u32,
+                duration: run.duration,
+                metres: run.metres,
+                laps: (arrival / u64::from(rules.period)) as u32,
+                is_optional: number >= run.least,
+                is_visit: visit_for.is_some(),
+            }));
+            first.push(all.len() as u32);
+        }
+        Self { all, first, pool }
+    }
+
+    pub fn numbers(&self) -> Range<u32> {
+        0..self.all.len() as u32
+    }
+
+    #[inline]
+    pub fn get(&self, seat: u32) -> &Seat {
+        &self.all[seat as usize]
+    }
+
+    pub fn of(&self, trip: u32) -> Range<u32> {
+        self.first[trip as usize]..self.first[trip as usize + 1]
+    }
+
+    /// The pools whose units may take the seat.
+    pub fn pools(&self, rules: &Rules, seat: u32) -> impl Iterator<Item = u32> + Clone {
+        let Seat { trip, is_visit, .. } = *self.get(seat);
+        let own = self.pool[trip as usize];
+        let all = if own == NONE { 0..rules.pools.len() as u32 } else { own..own + 1 };
+        all.filter(move |&pool| !is_visit || rules.pools[pool as usize].needs_visits())
+    }
+
+    /// The seat of each step. Those that a trip needs are taken first.
+    pub fn taken_by(&self, steps: &[Step]) -> Vec<u32> {
+        let mut free = self.first.clone();
+        let take = |step: &Step| {
+            free[step.trip as usize] += 1;
+            free[step.trip as usize] - 1
+        };
+        steps.iter().map(take).collect()
+    }
+}

@@ -14,9 +14,11 @@ _Bounds: TypeAlias = tuple[int, int, int, float, float]
 __all__ = [
     "Circuits",
     "Compositions",
+    "Exchange",
     "FleetMaster",
     "Pods",
     "ServiceNetwork",
+    "Terms",
     "Timetable",
     "Week",
     "deadhead_routes",
@@ -191,8 +193,39 @@ class Week:
         ways: _U32,
         depots: Sequence[tuple[int, _U32]],
         period: int,
-        turnaround: int,
+        turnarounds: _U32,
         max_wait: int | None,
     ) -> Self: ...
-    def solve(self) -> tuple[bool, _I32, _I64, _I64]: ...
-    def moves(self, limit: int) -> _I32: ...
+    def solve(self, terms: Terms) -> tuple[int | None, _I32, _U32, _I64, _I64]: ...
+    def moves(self, terms: Terms, limit: int) -> _I32: ...
+
+@final
+class Terms:
+    def __new__(
+        cls,
+        prices: Sequence[float],
+        rewards: _F64,
+        regions: Sequence[tuple[int, float]],
+        links: _U32,
+        link_rewards: _F64,
+        forbidden: _U32,
+        start: _U32,
+    ) -> Self: ...
+
+@final
+class Exchange:
+    def __new__(
+        cls,
+        runs: _U32,
+        kinds: _U32,
+        pools: Sequence[tuple[_U32, _U32, int | None, int | None, int | None]],
+        depots: _U32,
+        wishes: _U32,
+        period: int,
+        max_wait: int | None,
+        fleet: int | None,
+        regular_within: Sequence[int] | None,
+    ) -> Self: ...
+    def improve(
+        self, chains: Sequence[tuple[_U32, int, int, float]], seconds: float
+    ) -> list[tuple[_I32, bool, list[int]]]: ...

@@ -1,8 +1,10 @@
 """Kernels that serve one planner only, and are not part of the public interface."""
 
 from railgraph._native import (
+    Exchange,
     FleetMaster,
     Pods,
+    Terms,
     Week,
     deadhead_schedule,
     fleet_clusters,
@@ -11,8 +13,10 @@ from railgraph._native import (
 from railgraph.graph.routes import cheapest_routes
 
 __all__ = [
+    "Exchange",
     "FleetMaster",
     "Pods",
+    "Terms",
     "Week",
     "cheapest_routes",
     "deadhead_schedule",

@@ -4,6 +4,7 @@ mod arrays;
 mod circuits;
 mod cover;
 mod deadhead;
+mod exchange;
 mod fleet;
 mod flow;
 mod memory;
@@ -25,13 +26,15 @@ mod _native {
     #[pymodule_export]
     use crate::deadhead::{deadhead_routes, deadhead_schedule};
     #[pymodule_export]
+    use crate::exchange::Exchange;
+    #[pymodule_export]
     use crate::fleet::{FleetMaster, fleet_clusters};
     #[pymodule_export]
     use crate::flow::min_cost_flow;
     #[pymodule_export]
     use crate::pods::Pods;
     #[pymodule_export]
-    use crate::rotations::{Week, permutation_cycles};
+    use crate::rotations::{Terms, Week, permutation_cycles};
     #[pymodule_export]
     use crate::routes::routes;
     #[pymodule_export]

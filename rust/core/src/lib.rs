@@ -6,6 +6,7 @@
 //! | [`timetable`] | The fewest trains for a timetable, without listing its arcs |
 //! | [`min_cost_flow`] | The cheapest flow within bounds, or a cut that proves there is none |
 //! | [`rotations`] | The fewest units for a timetable that repeats, with depots |
+//! | [`exchange`] | Rotations with maintenance, rules for connections, and regular days |
 //! | [`circuits`] | Elementary circuits, within bounds |
 //! | [`routes`] | Simple routes within a detour, the shortest few, or the cheapest |
 //! | [`time_space`] | Time-space graphs, on steps or on events |
@@ -34,6 +35,7 @@ pub mod compositions;
 pub mod deadhead;
 pub mod delimited;
 mod error;
+pub mod exchange;
 pub mod fleet;
 pub mod matching;
 pub mod memory;

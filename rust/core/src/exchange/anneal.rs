@@ -1,0 +1,140 @@
+//! One chain: it mends the start, and then improves it by simulated annealing.
+
+use std::time::Instant;
+
+use super::exchanges::Search;
+use super::prices::Prices;
+use super::seats::Seats;
+use super::state::{State, Turn, steps};
+use super::{Chain, Found, Rules};
+use crate::random::Random;
+use crate::{Result, Stop};
+
+/// The temperature and the price of a fault change so many times.
+const STAGES: u64 = 200;
+const LAST_HEAT: f64 = 0.002;
+/// In typical costs, the price of an excess: as mending begins, and at least once it is over.
+const FIRST_PRICE: f64 = 0.1;
+const LEAST_PRICE: f64 = 30.0;
+/// That price rises so much after a stage that leaves this share of the breaches.
+const RISE: f64 = 1.1;
+const PROGRESS: f64 = 0.98;
+/// The temperature while mending, as a share of a limit on wear.
+const MENDING_HEAT: f64 = 0.0003;
+/// So many moves are tried between two looks at the clock.
+const BATCH: u64 = 4096;
+
+struct Run<'a> {
+    search: Search<'a>,
+    /// The best valid rotations so far, with their costs.
+    best: Vec<Turn>,
+    costs: Option<[i64; 5]>,
+    per_stage: u64,
+    stages_left: u64,
+    since_focus: u64,
+    deadline: Instant,
+    stop: &'a Stop,
+}
+
+pub(super) fn run(rules: &Rules, chain: &Chain, deadline: Instant, stop: &Stop) -> Result<Found> {
+    let seats = Seats::new(rules, &chain.start);
+    let state = State::new(rules, &seats, &chain.start);
+    let mut run = Run {
+        best: state.turns.clone(),
+        search: Search::new(state, Prices::new(rules), Random::seeded(chain.seed)),
+        costs: None,
+        per_stage: chain.length.div_ceil(STAGES),
+        stages_left: STAGES,
+        since_focus: u64::MAX,
+        deadline,
+        stop,
+    };
+    run.note_the_best();
+    run.mend()?;
+    run.improve(chain.heat)?;
+    let turns = if run.costs.is_some() { &run.best } else { &run.search.state.turns };
+    Ok(Found {
+        steps: steps(&seats, turns),
+        is_valid: run.costs.is_some(),
+        costs: run.costs.unwrap_or_else(|| run.search.costs()),
+    })
+}
+
+impl Run<'_> {
+    /// A start from a flow is as cheap as can be, and a cost that was added in haste is hard to get
+    /// rid of. So faults are worth next to nothing at first, and more only while they do not fall.
+    fn mend(&mut self) -> Result<()> {
+        let prices = &mut self.search.prices;
+        prices.excess = FIRST_PRICE * prices.scale;
+        prices.keeps_visits = true;
+        let mut lowest = f64::INFINITY;
+        while self.costs.is_none() && self.stages_left > 0 {
+            self.stage(MENDING_HEAT * self.search.prices.excess)?;
+            let breaches = self.search.breaches();
+            if breaches > PROGRESS * lowest {
+                self.search.prices.excess *= RISE;
+            }
+            lowest = lowest.min(breaches);
+        }
+        self.search.prices.keeps_visits = false;
+        Ok(())
+    }
+
+    fn improve(&mut self, heat: f64) -> Result<()> {
+        let Prices { scale, way, .. } = self.search.prices;
+        let last = LAST_HEAT * way;
+        let mut temperature = (heat * scale).max(last);
+        let cooling = (last / temperature).powf(1.0 / self.stages_left.max(1) as f64);
+        self.search.prices.excess = LEAST_PRICE * scale;
+        while self.stages_left > 0 {
+            let was_valid = self.stage(temperature)?;
+            let excess = &mut self.search.prices.excess;
+            *excess =
+                if was_valid { (*excess / RISE).max(LEAST_PRICE * scale) } else { *excess * RISE };
+            temperature *= cooling;
+        }
+        Ok(())
+    }
+
+    /// Returns whether the rotations kept the rules at some point. The first such ends the stage.
+    fn stage(&mut self, temperature: f64) -> Result<bool> {
+        self.stages_left -= 1;
+        let is_mending = self.costs.is_none();
+        let mut was_valid = self.search.is_valid();
+        for tried in 0..self.per_stage {
+            if tried % BATCH == 0
+                && !self.stop.check().map(|()| self.stop.has_time(self.deadline))?
+            {
+                self.stages_left = 0;
+                break;
+            }
+            if self.since_focus > self.best.len() as u64 {
+                self.since_focus = 0;
+                self.search.refocus();
+            }
+            self.since_focus += 1;
+            was_valid |= self.search.try_a_move(temperature) && self.note_the_best();
+            if was_valid && is_mending {
+                break;
+            }
+        }
+        Ok(was_valid)
+    }
+
+    /// Returns whether the rotations keep the rules.
+    fn note_the_best(&mut self) -> bool {
+        let is_valid = self.search.is_valid();
+        let costs = self.search.costs();
+        let rank = |mut costs: [i64; 5]| {
+            if self.search.state.rules.fleet.is_some() {
+                costs.swap(0, 1);
+            }
+            costs
+        };
+        if is_valid && self.costs.is_none_or(|best| rank(costs) < rank(best)) {
+            self.costs = Some(costs);
+            self.search.copy_changes(&mut self.best);
+        }
+        is_valid
+    }
+}

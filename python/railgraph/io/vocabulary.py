@@ -42,12 +42,22 @@ SYNONYMS = {
     "time": "steps travel_time running_time",
     "probability": "prob likelihood",
     "places": "spaces stabling_places",
+    "slot": "slot_id slot_name",
+    "workshop": "workshop_id workshop_name werkstatt",
+    "start": "start_time starts begin begins",
+    "end": "end_time ends until",
+    "opens": "open opening opening_time",
+    "closes": "close closing closing_time",
+    "tracks": "roads bays gleise",
+    "visit_min": "visit_minutes duration_min length_min",
+    "next": "next_service next_train next_trip to_service forms",
     "rake": "rake_id diagram trainset",
 }
 _NAME = "id name no nr number"
 # The headings that serve if there is no better one, and no other missing column could have them.
 FALLBACKS = {
     **dict.fromkeys(("service", "train", "depot", "switch", "carrier", "request", "line"), _NAME),
+    **dict.fromkeys(("slot", "workshop"), _NAME),
     "station": "id name",
     "unit": "id name type",
     "origin": "start source",
@@ -58,6 +68,9 @@ FALLBACKS = {
     "arrival": "end",
     "seats": "capacity demand passengers",
     "places": "capacity",
+    "tracks": "capacity places",
+    "minutes": "turnaround_min turnaround_minutes",
+    "rule": "type kind",
 }
 # Optional columns whose synonyms are read. Reading any other would change a plan on a guess.
 SAFE_TO_RENAME = ("km",)
@@ -82,8 +95,10 @@ RELATED = {
     "reserved": "reserve spare",
     "departure": "time",
     "days": "day weekdays running_days operating_days days_of_operation runs_on calendar verkehrstage",
-    "units": "min_units coupled sets formation",
+    "units": "min_units coupled sets formation fleet_size limit",
     "max_units": "max maximum units_max",
+    "maintenance_km": "limit_km interval_km max_km",
+    "maintenance_days": "limit_days interval_days max_days",
 }
 # By table, names that suggest it.
 RELATED_TABLES = {
@@ -97,11 +112,14 @@ RELATED_TABLES = {
     "demand": "od od_matrix matrix passengers",
     "units": "stock rolling_stock unit_types",
     "depots": "yards",
+    "slots": "maintenance maintenance_slots visits",
+    "workshops": "opening_hours",
+    "pools": "fleets",
+    "turnarounds": "turn_times layovers",
+    "connections": "steering",
 }
 # Tables of some planner, which are no misspelling of another's.
-TABLES = frozenset(
-    {*RELATED_TABLES, "lines", "carriers", "requests", "slots", "period", "dispatcher_plan"}
-)
+TABLES = frozenset({*RELATED_TABLES, "lines", "carriers", "requests", "period", "dispatcher_plan"})
 # By column of ids, what they name.
 IDS = {
     **dict.fromkeys(("station", "origin", "destination", "from", "to"), "station"),
@@ -109,7 +127,7 @@ IDS = {
         name: name
         for name in (
             *("service", "train", "pool", "block", "line", "unit", "family", "scenario"),
-            *("depot", "switch", "carrier", "request", "rake"),
+            *("depot", "switch", "carrier", "request", "rake", "slot", "workshop"),
         )
     },
 }

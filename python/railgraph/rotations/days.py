@@ -1,5 +1,6 @@
 """The days on which a service runs, as planners type them."""
 
+import datetime as dt
 import re
 import unicodedata
 
@@ -29,9 +30,21 @@ _OFF = "-._0n"
 _ADVICE = "write them as 12345, Mon-Fri or 1111100"
 
 
+def days_from(table: Table, days: int, date: dt.date | None) -> Bools:
+    """The same as :func:`read_days`, in saved tables whose period starts on this date."""
+    runs_on = read_days(table, days)
+    if date and date.weekday():
+        marked = [len(text) == days and set(text) <= {"0", "1"} for text in table["days"].values]
+        fault = f"must be a 0 or a 1 for each day, as the period starts on a {date:%A}"
+        table.refuse(~np.array(marked)[table["days"].codes] & table.filled("days"), "days", fault)
+    return runs_on
+
+
 def read_days(table: Table, days: int) -> Bools:
     """By row and day of the period, whether it runs. The period starts on a Monday."""
     column = table["days"]
+    if not len(table):
+        return np.zeros((0, days), bool)
     texts = _with_zeros(table, [*map(_plain, column.values)], days)
     read = [_parse(text, days) for text in texts]
     unread = np.array([each is None for each in read])[column.codes]

@@ -1,4 +1,4 @@
-"""Reads the depots."""
+"""Reads the depots, and the stations that side tables name."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -27,12 +27,12 @@ def with_depots(problem: Problem, tables: Source) -> Problem:
     return replace(
         problem,
         depots=table.ids("depot"),
-        depot_station=_stations(problem, table),
+        depot_station=read_stations(problem, table),
         places=table.integers("places", most=1e6),
     )
 
 
-def _stations(problem: Problem, table: Table) -> Ints:
+def read_stations(problem: Problem, table: Table) -> Ints:
     """A station is given by its id, or in a feed by a name that only one served station has."""
     station = stations_of(problem)
     served = {

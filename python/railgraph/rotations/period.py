@@ -11,8 +11,10 @@ from railgraph.errors import InputError, LimitError
 from railgraph.io.source import Source
 from railgraph.io.table import Table
 from railgraph.io.times import split_dates
-from railgraph.rotations.days import read_days
-from railgraph.rotations.problem import EITHER, MAX_DAYS, MAX_RUNS, Problem, run_text, runs_of
+from railgraph.rotations.days import days_from
+from railgraph.rotations.extras import EITHER, Extras
+from railgraph.rotations.pools import PoolSets
+from railgraph.rotations.problem import MAX_DAYS, MAX_RUNS, Problem, run_text, runs_of
 from railgraph.rotations.runs import through_runs
 from railgraph.timetable.calendar import parse_date
 from railgraph.timetable.feed import FeedDays
@@ -42,16 +44,9 @@ def from_own_tables(
     services = find_services(tables, ["days", "units", "max_units"])
     if date and days not in (None, stated):
         raise InputError(f"these tables are for {stated} days from {date}, not for {days}")
-    runs_on = read_days(services, days or stated)
-    if date and date.weekday():
-        marked = [
-            len(text) == stated and set(text) <= {"0", "1"} for text in services["days"].values
-        ]
-        fault = f"must be a 0 or a 1 for each day, as the period starts on a {date:%A}"
-        services.refuse(
-            ~np.array(marked)[services["days"].codes] & services.filled("days"), "days", fault
-        )
-    timetable = replace(from_services(tables, services, merge, day_starts_s), date=date)
+    runs_on = days_from(services, days or stated, date)
+    sets = PoolSets(services, tables)
+    timetable = replace(from_services(tables, sets.services, merge, day_starts_s), date=date)
     if _lists_every_run(services, timetable):
         timetable, runs_on = _each_once(services, timetable, days or stated)
     _check_size(runs_on, services.name)
@@ -59,9 +54,10 @@ def from_own_tables(
     most = services.integers("max_units", default=0, least=1, most=_MOST_UNITS)
     most = np.where(services.filled("max_units"), most, units)
     services.refuse(most < units, "max_units", lambda at: f"is less than the units, {units[at]}")
-    problem = _problem(timetable, runs_on, units, most, _read_through(services, timetable))
+    through = _read_through(services, replace(timetable, pool=sets.pool_set))
+    problem = sets.added_to(_problem(timetable, runs_on, units, most, through))
     runs = runs_of(problem)
-    clashing = np.isin(np.arange(len(services)), runs.service[runs.least > runs.most])
+    clashing = np.isin(np.arange(len(services)), runs.task[runs.least > runs.most])
     fault = "stays on the same units, but no number of them suits all the services"
     services.refuse(clashing & services.filled("continues_as"), "continues_as", fault)
     return problem
@@ -121,6 +117,7 @@ def _problem(
         depot_station=none,
         places=none,
         _through=through,
+        _extras=Extras.none(timetable, runs_on.shape[1]),
     )
     runs = runs_of(problem)
     pairs = through_runs(runs.number, through)

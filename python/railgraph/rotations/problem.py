@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import calendar
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, TypedDict
+from typing import TYPE_CHECKING, Any, TypedDict
 
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.base.keywords import known_fields
-from railgraph.base.validate import as_numbers
+from railgraph.base.validate import as_numbers, as_whole
+from railgraph.errors import InputError
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame, named
-from railgraph.rotations.runs import Runs, expand
+from railgraph.rotations.extras import EITHER, Extras, day_marks
+from railgraph.rotations.runs import Runs, Tasks, expand
 from railgraph.timetable.runs import DAY_S, most_when_repeated
 from railgraph.timetable.services import Services, service_metres
 
@@ -24,8 +26,9 @@ if TYPE_CHECKING:
 
 MAX_DAYS = 371
 MAX_RUNS = 2_000_000
-# Separates the services that one continues as, where that differs by day.
-EITHER = "|"
+# Of a limit between two visits.
+MOST_KM = 1e8
+MOST_DAYS = 1e5
 _WAIT_WITH_DEPOTS_S = 3600
 _LONGEST_S = 10**8
 
@@ -35,7 +38,8 @@ class Problem(Services):
     """:func:`read` makes one. It has the columns of a rake problem, over a period of ``days``.
 
     ``runs_on`` says by service and day whether it runs; day 1 is ``date``, or else a Monday. A run
-    takes from ``units`` to ``max_units``. ``depot_station`` indexes ``stations``.
+    takes from ``units`` to ``max_units``. ``depot_station`` indexes ``stations``. Of a service
+    that several pools may run, ``pool`` has one.
     """
 
     days: int
@@ -47,31 +51,62 @@ class Problem(Services):
     places: Ints
     # Pairs of services that stay on the same units, on the days when both run.
     _through: Ints
+    _extras: Extras
 
     def __repr__(self) -> str:
-        size = f"{len(self._runs):,} runs in {self.days} day(s)"
+        size = f"{np.count_nonzero(self.runs_on):,} runs in {self.days} day(s)"
         return (
             f"<rotations.Problem: {size}, {len(self.pools)} pool(s), {len(self.depots)} depot(s)>"
         )
 
+    @property
+    def slots(self) -> tuple[str, ...]:
+        """The names of the workshop slots, with those that follow from opening hours."""
+        return self._extras.slots.names
+
+    @cached_property
+    def _tasks(self) -> Tasks:
+        extras = self._extras
+        slots = extras.slots
+        nothing = np.zeros(len(slots.names), int)
+        # The last set is that of all pools.
+        pool_sets = np.vstack([extras.pool_sets, np.ones(len(self.pools), bool)])
+        return Tasks(
+            names=(*self.services, *slots.names),
+            origin=np.append(self.origin, slots.station),
+            destination=np.append(self.destination, slots.station),
+            departure_s=np.append(self.departure_s, slots.start_s),
+            arrival_s=np.append(self.arrival_s, slots.end_s),
+            km=np.append(self.km, nothing),
+            metres=np.append(service_metres(self), nothing),
+            units=np.append(self.units, nothing),
+            max_units=np.append(self.max_units, slots.tracks),
+            runs_on=np.vstack([self.runs_on, slots.runs_on]),
+            pool_set=np.append(extras.pool_set, slots.pool % len(pool_sets)),
+            pool_sets=pool_sets,
+        )
+
     @cached_property
     def _runs(self) -> Runs:
-        bounds = np.column_stack([self.units, self.max_units])
-        return expand(self, self.runs_on, bounds, self._through)
+        return expand(self._tasks, self._through)
 
     @cached_property
     def peak(self) -> int:
         """The most units that runs need at one time."""
         runs = self._runs
-        units = self.units[runs.service]
+        units = self._tasks.units[runs.task]
         starts = np.repeat(runs.departure_s, units)
         return most_when_repeated(starts, np.repeat(runs.arrival_s, units), period_of(self))
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """The input as tables that :func:`read` takes."""
         tables = super().tables()
-        marks = np.where(self.runs_on, b"1", b"0").view(f"S{self.days}").ravel().astype(str)
-        columns = {"days": marks.tolist(), "units": self.units, "max_units": self.max_units}
+        columns = {
+            "pool": self._extras.pools_by_service(self.pools),
+            "days": day_marks(self.runs_on),
+            "units": self.units,
+            "max_units": self.max_units,
+        }
         if len(self._through):
             following: list[list[str]] = [[] for _ in self.services]
             for first, second in self._through.tolist():
@@ -83,14 +118,30 @@ class Problem(Services):
             "places": self.places,
         }
         return tables | {
-            "services": tables["services"].hstack(frame(columns)),
+            "services": tables["services"].with_columns(frame(columns)),
             "depots": frame(depots),
             "period": frame({"days": [self.days], "date": [str(self.date or "")]}),
+            **self._extras.tables(self),
         }
 
 
+def extras_of(problem: Problem) -> Extras:
+    """The slots, and the planner's own rules."""
+    return problem._extras  # noqa: SLF001
+
+
+def with_extras(problem: Problem, **changes: Any) -> Problem:
+    """The problem with these fields of its :class:`Extras`."""
+    return replace(problem, _extras=replace(extras_of(problem), **changes))
+
+
+def tasks_of(problem: Problem) -> Tasks:
+    """The services and the slots."""
+    return problem._tasks  # noqa: SLF001
+
+
 def runs_of(problem: Problem) -> Runs:
-    """Each service on each of its days."""
+    """Each task on each of its days."""
     return problem._runs  # noqa: SLF001
 
 
@@ -101,7 +152,12 @@ def period_of(problem: Problem) -> int:
 
 def run_metres(problem: Problem) -> Ints:
     """Each run's length; an unknown one counts as 0."""
-    return service_metres(problem)[runs_of(problem).service]
+    return tasks_of(problem).metres[runs_of(problem).task]
+
+
+def run_units(problem: Problem) -> Ints:
+    """The units that each run needs."""
+    return tasks_of(problem).units[runs_of(problem).task]
 
 
 def day_name(problem: Problem, day: int) -> str:
@@ -120,7 +176,7 @@ def moment_text(problem: Problem, seconds: int) -> str:
 def run_text(problem: Problem, run: int) -> str:
     """As in ``S12 on Monday``."""
     runs = runs_of(problem)
-    return f"{problem.services[runs.service[run]]} on {day_name(problem, int(runs.day[run]))}"
+    return f"{tasks_of(problem).names[runs.task[run]]} on {day_name(problem, int(runs.day[run]))}"
 
 
 @known_fields
@@ -140,6 +196,11 @@ class Settings:
         The longest empty run.
     deadhead_speed_kmh, deadhead_allowance_s
         An empty run takes its distance at this speed, rounded up to a second, plus the allowance.
+    maintenance_km, maintenance_days
+        How far a unit may run from one workshop visit to the next, and how long it may take. The
+        table ``pools`` may give a pool other limits.
+    units
+        The fleet that there is. With it, runs may be cancelled.
     """
 
     turnaround_s: float = 0
@@ -147,11 +208,18 @@ class Settings:
     max_deadhead_km: float = math.inf
     deadhead_speed_kmh: float = 40
     deadhead_allowance_s: float = 0
+    maintenance_km: float = math.inf
+    maintenance_days: float = math.inf
+    units: int | None = None
 
     def __post_init__(self) -> None:
         as_numbers(self, "turnaround_s", "deadhead_allowance_s", most=_LONGEST_S)
         as_numbers(self, "max_deadhead_km", endless=True)
         as_numbers(self, "deadhead_speed_kmh", least=1, endless=True)
+        as_numbers(self, "maintenance_km", most=MOST_KM, positive=True, endless=True)
+        as_numbers(self, "maintenance_days", most=MOST_DAYS, positive=True, endless=True)
+        if self.units is not None:
+            as_whole(self, "units", least=1, most=1e9)
         if self.max_wait_s is not None:
             as_numbers(self, "max_wait_s", most=_LONGEST_S, endless=True)
 
@@ -164,6 +232,9 @@ class SettingKeywords(TypedDict, total=False):
     max_deadhead_km: float
     deadhead_speed_kmh: float
     deadhead_allowance_s: float
+    maintenance_km: float
+    maintenance_days: float
+    units: int | None
 
 
 def longest_wait_s(problem: Problem, settings: Settings) -> float:
@@ -173,15 +244,54 @@ def longest_wait_s(problem: Problem, settings: Settings) -> float:
     return _WAIT_WITH_DEPOTS_S if problem.depots else math.inf
 
 
-def turnaround_s(settings: Settings) -> int:
-    """In whole seconds."""
-    return math.ceil(settings.turnaround_s)
+def turnarounds_s(problem: Problem, settings: Settings, pool: Ints | int, station: Ints) -> Ints:
+    """After arriving at each station, in whole seconds."""
+    return extras_of(problem).turnarounds.of(pool, station, math.ceil(settings.turnaround_s))
+
+
+def turns_at_once(problem: Problem, settings: Settings) -> bool:
+    """Whether some turnaround is 0."""
+    return not (settings.turnaround_s and extras_of(problem).turnarounds.seconds.all())
 
 
 def arrivals_s(problem: Problem, settings: Settings) -> Ints:
     """By run. With no turnaround an instant's run takes a second, or it could do without a unit."""
     runs = runs_of(problem)
-    return np.maximum(runs.arrival_s, runs.departure_s + (settings.turnaround_s == 0))
+    return np.maximum(runs.arrival_s, runs.departure_s + turns_at_once(problem, settings))
+
+
+def wear_limits(problem: Problem, settings: Settings) -> tuple[Floats, Floats]:
+    """By pool, the whole metres and seconds that are allowed between two visits, or infinity."""
+    limits = extras_of(problem).limits
+    km = np.where(np.isnan(limits.maintenance_km), settings.maintenance_km, limits.maintenance_km)
+    own_days = limits.maintenance_days
+    days = np.where(np.isnan(own_days), settings.maintenance_days, own_days)
+    return np.floor(km * 1000 + 1e-4), np.floor(days * DAY_S + 1e-4)
+
+
+def needs_visits(problem: Problem, settings: Settings) -> Bools:
+    """Which pools have a limit between two visits."""
+    return np.minimum(*wear_limits(problem, settings)) < math.inf
+
+
+def checked_for(problem: Problem, settings: Settings) -> Settings:
+    """The settings, unless they limit a distance that is not known."""
+    most_m, _ = wear_limits(problem, settings)
+    extras = extras_of(problem)
+    is_limited = (extras.pool_sets @ np.isfinite(most_m))[extras.pool_set]
+    unknown = np.isnan(problem.km) & is_limited & problem.runs_on.any(axis=1)
+    if unknown.any():
+        first = problem.services[unknown.argmax()]
+        raise InputError(
+            f"a limit in km needs each service's length, and {unknown.sum():,} have none; "
+            f"the first is {first}. Give their km, or links"
+        )
+    return settings
+
+
+def unit_limits(problem: Problem) -> Floats:
+    """By pool, or infinity."""
+    return np.nan_to_num(extras_of(problem).limits.units, nan=np.inf)
 
 
 def empty_run_s(settings: Settings, metres: Floats, moves: Bools) -> Ints:

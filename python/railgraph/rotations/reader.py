@@ -1,15 +1,18 @@
-"""Reads a period's timetable and its depots, from tables or from a GTFS feed."""
+"""Reads a period's timetable and its side tables, from tables or from a GTFS feed."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from railgraph.io.gtfs.routes import PoolBy
 from railgraph.io.source import Columns, Source
+from railgraph.rotations.connections import with_connections
 from railgraph.rotations.depots import with_depots
 from railgraph.rotations.period import from_days, from_own_tables, period_length
+from railgraph.rotations.pools import with_limits, with_turnarounds
 from railgraph.rotations.problem import Problem
+from railgraph.rotations.slots import with_slots
 from railgraph.timetable.feed import from_feed
 from railgraph.timetable.platforms import MERGE_WITHIN_M
 from railgraph.timetable.reader import as_feed, is_feed, open_timetable, unused_for_tables
@@ -23,6 +26,11 @@ def read(
     *,
     days: int | None = None,
     depots: Any = None,
+    slots: Any = None,
+    workshops: Any = None,
+    pools: Any = None,
+    turnarounds: Any = None,
+    connections: Any = None,
     date: str | dt.date | None = None,
     routes: Sequence[str] | None = None,
     route_types: Sequence[int] | None = None,
@@ -44,11 +52,11 @@ def read(
     ----------
     source
         A GTFS feed; a folder, workbook or dict with the tables ``services`` and optionally ``links``
-        and ``depots``; or the services alone. A service may have ``days``, ``units`` and ``max_units``.
+        and the side tables; or the services alone. A service may have ``days``, ``units`` and ``max_units``.
     days
         The length of the period; by default 7.
-    depots
-        A file or a frame of ``depot``, ``station`` and ``places``, in place of the source's own.
+    depots, slots, workshops, pools, turnarounds, connections
+        A side table as a file or a frame, in place of the source's own.
     date
         The first day of a feed's period. By default the Monday of an ordinary week.
     """
@@ -68,23 +76,31 @@ def read(
     if days is not None:
         days = period_length(days)
     tables = open_timetable(source, encoding, columns)
-    side = tables if depots is None else tables.beside(depots, "depots")
+    given = {
+        "depots": depots,
+        "slots": slots,
+        "workshops": workshops,
+        "pools": pools,
+        "turnarounds": turnarounds,
+        "connections": connections,
+    }
+    sides = {
+        name: tables if table is None else tables.beside(table, name)
+        for name, table in given.items()
+    }
     if is_feed(tables):
-        return _of_feed(tables, side, selection, merge, days, encoding)
-    problem = with_depots(from_own_tables(tables, merge, day_starts_s, days), side)
+        # People type the side tables, so ``columns`` are for those.
+        feed = from_feed(as_feed(tables, selection, None), selection, merge, encoding, days or 7)
+        problem = _with_sides(from_days(feed), sides)
+        return replace(problem, notes=(*problem.notes, *tables.notes()))
+    problem = _with_sides(from_own_tables(tables, merge, day_starts_s, days), sides)
     notes = (*problem.notes, *tables.notes(joined=joined_stations(problem)))
     return replace(problem, notes=(*notes, *unused_for_tables(selection)))
 
 
-def _of_feed(
-    tables: Source,
-    side: Source,
-    selection: Selection,
-    merge: Merges,
-    days: int | None,
-    encoding: str | None,
-) -> Problem:
-    """People type the depots, so ``columns`` are for those."""
-    feed = as_feed(tables, selection, None)
-    problem = with_depots(from_days(from_feed(feed, selection, merge, encoding, days or 7)), side)
-    return replace(problem, notes=(*problem.notes, *side.notes()))
+def _with_sides(problem: Problem, sides: Mapping[str, Source]) -> Problem:
+    problem = with_depots(problem, sides["depots"])
+    problem = with_slots(problem, sides["slots"], sides["workshops"])
+    problem = with_limits(problem, sides["pools"])
+    problem = with_turnarounds(problem, sides["turnarounds"])
+    return with_connections(problem, sides["connections"])

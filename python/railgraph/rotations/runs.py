@@ -1,23 +1,43 @@
-"""Each service on each of its days."""
+"""Each service, and each workshop slot, on each of its days."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Ints
+from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.timetable.runs import DAY_S
-from railgraph.timetable.services import Services
+
+
+@dataclass(frozen=True, eq=False)
+class Tasks:
+    """The services, and then the slots. A slot needs no unit, and takes one for each track.
+
+    A task's ``pool_set`` marks in ``pool_sets`` the pools that may take it.
+    """
+
+    names: tuple[str, ...]
+    origin: Ints
+    destination: Ints
+    departure_s: Ints
+    arrival_s: Ints
+    km: Floats
+    metres: Ints
+    units: Ints
+    max_units: Ints
+    runs_on: Bools
+    pool_set: Ints
+    pool_sets: Bools
 
 
 @dataclass(frozen=True, eq=False)
 class Runs:
     """In order of departure. Times count from the start of the period, and may lie past its end.
 
-    ``number`` is by service and day the run, or -1. A run that is ``following`` another stays on its
+    ``number`` is by task and day the run, or -1. A run that is ``following`` another stays on its
     units; ``first`` is where such a chain begins, and ``least`` and ``most`` hold for all of it.
     """
 
-    service: Ints
+    task: Ints
     day: Ints
     departure_s: Ints
     arrival_s: Ints
@@ -28,7 +48,12 @@ class Runs:
     most: Ints
 
     def __len__(self) -> int:
-        return len(self.service)
+        return len(self.task)
+
+    @property
+    def is_visit(self) -> Bools:
+        """Which are slots."""
+        return self.least == 0
 
     def chains(self) -> tuple[Ints, Ints]:
         """The first and the last run of each chain; most are a single run."""
@@ -37,28 +62,30 @@ class Runs:
         return self.first[last], last
 
 
-def expand(timetable: Services, runs_on: Bools, bounds: Ints, through: Ints) -> Runs:
-    """``bounds`` are by service the least and the most units; ``through`` are pairs of services."""
-    service, day = np.nonzero(runs_on)
-    departure_s = timetable.departure_s[service] + DAY_S * day
+def expand(tasks: Tasks, through: Ints) -> Runs:
+    """``through`` are pairs of services."""
+    runs_on = tasks.runs_on
+    task, day = np.nonzero(runs_on)
+    departure_s = tasks.departure_s[task] + DAY_S * day
     order = np.argsort(departure_s, kind="stable")
-    service = service[order]
+    task = task[order]
     day = day[order]
     number = np.full(runs_on.shape, -1)
-    number[service, day] = np.arange(len(service))
+    number[task, day] = np.arange(len(task))
     following = _following(number, through)
-    first = np.arange(len(service))
+    first = np.arange(len(task))
     first[following[following >= 0]] = np.flatnonzero(following >= 0)
     while (first[first] != first).any():
         first = first[first]
-    least, most = bounds[service].T.copy()
+    least = tasks.units[task]
+    most = tasks.max_units[task]
     np.maximum.at(least, first, least.copy())
     np.minimum.at(most, first, most.copy())
     return Runs(
-        service=service,
+        task=task,
         day=day,
         departure_s=departure_s[order],
-        arrival_s=timetable.arrival_s[service] + DAY_S * day,
+        arrival_s=tasks.arrival_s[task] + DAY_S * day,
         number=number,
         following=following,
         first=first,

@@ -1,0 +1,170 @@
+"""Reads the required and the forbidden connections, and names those that contradict each other."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from railgraph.base.arrays import Bools, Ints, sums
+from railgraph.base.wording import listing
+from railgraph.errors import LimitError
+from railgraph.io.source import Source
+from railgraph.io.table import Table
+from railgraph.rotations.days import days_from
+from railgraph.rotations.extras import RULES, Connections
+from railgraph.rotations.problem import Problem, extras_of, run_text, runs_of, tasks_of, with_extras
+from railgraph.timetable.runs import DAY_S
+
+_MOST_PAIRS = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Connections from one ``run`` to the ``next``, each with the ``rule`` that names it."""
+
+    run: Ints
+    next: Ints
+    rule: Ints
+
+    def __len__(self) -> int:
+        return len(self.run)
+
+    @property
+    def keys(self) -> Ints:
+        """One number for each."""
+        return pair_keys(self.run, self.next)
+
+
+def pair_keys(first: Ints, second: Ints) -> Ints:
+    """A number for each pair, in their order."""
+    return first.astype(np.int64) << 32 | second
+
+
+def required_pairs(problem: Problem) -> Pairs:
+    """To the run of the next service that leaves within a day of the arrival, where there is one."""
+    rules = extras_of(problem).connections
+    number = runs_of(problem).number
+    rule, day = np.nonzero(rules.runs_on & rules.is_required[:, None])
+    service = rules.service[rule]
+    following = rules.next[rule]
+    later = -((problem.departure_s[following] - problem.arrival_s[service]) // DAY_S)
+    return _distinct(number[service, day], number[following, (day + later) % problem.days], rule)
+
+
+def forbidden_pairs(problem: Problem) -> Pairs:
+    """To every run of the next service."""
+    rules = extras_of(problem).connections
+    number = runs_of(problem).number
+    rule, day = np.nonzero(rules.runs_on & ~rules.is_required[:, None])
+    run = np.repeat(number[rules.service[rule], day], problem.days)
+    return _distinct(run, number[rules.next[rule]].ravel(), np.repeat(rule, problem.days))
+
+
+def _distinct(run: Ints, following: Ints, rule: Ints) -> Pairs:
+    exist = np.flatnonzero((run >= 0) & (following >= 0))
+    _, first = np.unique(pair_keys(run[exist], following[exist]), return_index=True)
+    return Pairs(*(column[exist[first]] for column in (run, following, rule)))
+
+
+def required_units(problem: Problem, pairs: Pairs) -> Ints:
+    """As many as both runs need."""
+    least = runs_of(problem).least
+    return np.minimum(least[pairs.run], least[pairs.next])
+
+
+def with_connections(problem: Problem, tables: Source) -> Problem:
+    """The problem with the table ``connections``, if there is one."""
+    table = tables.optional("connections", ["service", "next", "rule"], ["days"])
+    if not len(table):
+        return problem
+    rules = Connections(
+        service=table.lookup("service", problem.services, "in the timetable"),
+        next=table.lookup("next", problem.services, "in the timetable"),
+        is_required=table.choices("rule", RULES) > 0,
+        runs_on=days_from(table, problem.days, problem.date),
+        labels=tuple(f"{table.name}, row {row}" for row in table.rows.tolist()),
+    )
+    pairs = np.count_nonzero(rules.runs_on[~rules.is_required]) * problem.days
+    if pairs > _MOST_PAIRS:
+        count = f"{pairs:,} pairs of runs"
+        raise LimitError(f"the rules forbid {count}; the limit is {_MOST_PAIRS:,}", table.name)
+    problem = with_extras(problem, connections=rules)
+    _Contradictions(problem, table).refuse()
+    return problem
+
+
+class _Contradictions:
+    def __init__(self, problem: Problem, table: Table) -> None:
+        self.problem = problem
+        self.table = table
+        self.required = required_pairs(problem)
+        self.forbidden = forbidden_pairs(problem)
+
+    def refuse(self) -> None:
+        self._idle_rules()
+        self._both_ways()
+        self._through_runs()
+        self._other_pools()
+        self._too_many(self.required.run, "leave")
+        self._too_many(self.required.next, "come to")
+
+    def _refuse(self, pairs: Pairs, bad: Bools, fault: Callable[[int], str]) -> None:
+        if bad.any():
+            at = int(bad.argmax())
+            first, second = (run_text(self.problem, run[at]) for run in (pairs.run, pairs.next))
+            raise self.table.error(int(pairs.rule[at]), f"{first} to {second} {fault(at)}")
+
+    def _idle_rules(self) -> None:
+        """A rule that holds on no day is most likely mistyped, or for a longer period."""
+        rules = extras_of(self.problem).connections
+        keys = pair_keys(rules.service, rules.next)
+        used = np.append(self.required.rule, self.forbidden.rule)
+        idle = ~np.isin(keys, keys[used])
+        if idle.any():
+            self.table.note(
+                f"{idle.sum():,} rule(s) hold on no day, as the two services do not run then; "
+                f"the first is in row {self.table.rows[idle.argmax()]}."
+            )
+
+    def _both_ways(self) -> None:
+        required = self.required
+        forbidden = self.forbidden
+
+        def fault(at: int) -> str:
+            other = forbidden.rule[np.searchsorted(forbidden.keys, required.keys[at])]
+            return f"is required here, and forbidden in row {self.table.rows[other]}"
+
+        self._refuse(required, np.isin(required.keys, forbidden.keys), fault)
+
+    def _through_runs(self) -> None:
+        following = runs_of(self.problem).following
+        required = self.required
+        is_through = following[self.forbidden.run] == self.forbidden.next
+        self._refuse(
+            self.forbidden, is_through, lambda _: "is forbidden, but the train runs through"
+        )
+        is_tied = (following[required.run] >= 0) | np.isin(required.next, following)
+        self._refuse(
+            required,
+            is_tied & (following[required.run] != required.next),
+            lambda _: "is required, but one of them runs through with another service",
+        )
+
+    def _other_pools(self) -> None:
+        tasks = tasks_of(self.problem)
+        pool_set = tasks.pool_set[runs_of(self.problem).task]
+        first = tasks.pool_sets[pool_set[self.required.run]]
+        second = tasks.pool_sets[pool_set[self.required.next]]
+        shared = (first & second).sum(axis=1) > 0
+        self._refuse(self.required, ~shared, lambda _: "is required, but no pool may run both")
+
+    def _too_many(self, run: Ints, verb: str) -> None:
+        most = runs_of(self.problem).most
+        asked = sums(run, required_units(self.problem, self.required), len(most))
+
+        def fault(at: int) -> str:
+            rows = listing(np.unique(self.table.rows[self.required.rule[run == run[at]]]).tolist())
+            units = f"{asked[run[at]]:.0f} units {verb} {run_text(self.problem, run[at])}"
+            return f"is required, but rows {rows} make {units}, which takes {most[run[at]]}"
+
+        self._refuse(self.required, asked[run] > most[run], fault)

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from railgraph import rotations
 from railgraph.graph import min_cost_flow
-from railgraph.rotations.network import networks
+from railgraph.rotations.instance import Instance
 from railgraph.rotations.ways import ways_between
 
 from benches.harness import Case
@@ -37,10 +37,10 @@ def timelines(problem):
     """The smallest exact network: units wait along each station's arrivals and along its departures,
     and only the last arrival that reaches a departure has an arc to it.
     """
-    (pool,) = networks(problem, rotations.Settings(turnaround_s=TURNAROUND_S, max_wait_s=math.inf))
+    pool = Instance(problem, rotations.Settings(turnaround_s=TURNAROUND_S)).trips
     period = problem.days * 86_400
     count = len(pool)
-    arrival_s = (pool.departure_s + pool.duration_s) % period
+    periods, arrival_s = np.divmod(pool.departure_s + pool.duration_s, period)
     stations = np.union1d(pool.origin, pool.destination)
     metres = ways_between(problem, 0, stations)
 
@@ -68,9 +68,7 @@ def timelines(problem):
     tails, heads, costs = map(np.concatenate, zip(*parts, strict=True))
     supplies = np.repeat([1, -1], count)
     upper = np.full(len(costs), AMPLE)
-    return Listed(
-        np.column_stack([tails, heads]), costs, upper, supplies, UNIT * pool.periods.sum()
-    )
+    return Listed(np.column_stack([tails, heads]), costs, upper, supplies, UNIT * periods.sum())
 
 
 def random_network(nodes, degree):

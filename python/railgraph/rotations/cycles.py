@@ -1,11 +1,14 @@
 """Rotations as cycles of runs, with the times and the empty runs that follow from them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Self
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Floats, Ints, counted_off
+from railgraph.base.arrays import Bools, Floats, Ints, counted_off, sums
+from railgraph.graph import Paths
+from railgraph.graph.private import permutation_cycles
 from railgraph.rotations.problem import (
     Problem,
     Settings,
@@ -15,8 +18,10 @@ from railgraph.rotations.problem import (
     longest_wait_s,
     period_of,
     run_metres,
+    run_units,
     runs_of,
-    turnaround_s,
+    tasks_of,
+    turnarounds_s,
 )
 from railgraph.timetable.runs import DAY_S, running
 from railgraph.timetable.services import track_of
@@ -32,42 +37,61 @@ class Legs:
     seconds: Ints
 
 
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """Rotation ``k`` is of ``pools[k]``, and has the steps from ``offsets[k]`` on.
+
+    A step is a ``run``, and then a ``depot`` or -1.
+    """
+
+    names: tuple[str, ...]
+    pools: Ints
+    offsets: Ints
+    run: Ints
+    depot: Ints
+
+    @classmethod
+    def linked(cls, following: Ints, run: Ints, depot: Ints, pool: Ints) -> Self:
+        """From steps in any order, each with the one that follows it."""
+        cycles = Paths(*permutation_cycles(following.astype(np.uint32)))
+        names = tuple(str(number + 1) for number in range(len(cycles)))
+        order = cycles.values
+        return cls(
+            names, pool[order[cycles.offsets[:-1]]], cycles.offsets, run[order], depot[order]
+        )
+
+
 class Cycles:
-    """Rotation ``k`` has the steps from ``offsets[k]`` on. A step is a ``run``, and then a ``depot`` or -1.
+    """The steps, with what follows from them.
 
     A unit takes its next run at the first time that it can. It goes ``out`` to that run's origin or
     to the depot, and comes ``back`` from there. ``start_s`` counts from the start of the period in
     which its rotation begins.
     """
 
-    def __init__(
-        self,
-        problem: Problem,
-        settings: Settings,
-        names: Sequence[str],
-        offsets: Ints,
-        run: Ints,
-        depot: Ints,
-    ) -> None:
+    def __init__(self, problem: Problem, settings: Settings, steps: Steps) -> None:
         self.problem = problem
         self.settings = settings
-        self.names = tuple(names)
-        self.offsets = offsets
-        self.run = run
-        self.depot = depot
+        self.steps = steps
+        self.names = steps.names
+        self.offsets = offsets = steps.offsets
+        self.run = run = steps.run
+        self.depot = depot = steps.depot
         self.rotation = counted_off(np.diff(offsets))
+        self.pool = steps.pools[self.rotation]
         self.next = np.arange(len(run)) + 1
         self.next[offsets[1:] - 1] = offsets[:-1]
         runs = runs_of(problem)
-        self.service = runs.service[run]
+        self.tasks = tasks_of(problem)
+        self.task = runs.task[run]
+        self.is_visit = runs.is_visit[run]
         self.through: Bools = (runs.following[run] == run[self.next]) & (depot < 0)
         self.out, self.back = self._legs()
         departure_s = runs.departure_s[run]
         arrival_s = arrivals_s(problem, settings)[run]
         self.duration_s = arrival_s - departure_s
-        self.ready_s = np.where(
-            self.through, 0, np.maximum(self.out.seconds, turnaround_s(settings))
-        )
+        turning_s = turnarounds_s(problem, settings, self.pool, self.out.start)
+        self.ready_s = np.where(self.through, 0, np.maximum(self.out.seconds, turning_s))
         self.needed_s = self.ready_s + self.back.seconds
         period = period_of(problem)
         self.wait_s = self.needed_s + (departure_s[self.next] - arrival_s - self.needed_s) % period
@@ -78,14 +102,12 @@ class Cycles:
 
     def _legs(self) -> tuple[Legs, Legs]:
         problem = self.problem
-        here = problem.destination[self.service]
-        there = np.where(self.through, here, problem.origin[self.service[self.next]])
+        here = self.tasks.destination[self.task]
+        there = np.where(self.through, here, self.tasks.origin[self.task[self.next]])
         between = np.where(self.depot < 0, there, np.append(problem.depot_station, 0)[self.depot])
         start = np.append(here, between)
         end = np.append(between, there)
-        metres = track_of(problem).metres_between(
-            np.tile(problem.pool[self.service], 2), start, end
-        )
+        metres = track_of(problem).metres_between(np.tile(self.pool, 2), start, end)
         seconds = empty_run_s(self.settings, metres, start != end)
         halves = (np.split(column, 2) for column in (start, end, metres, seconds))
         out, back = (Legs(*columns) for columns in zip(*halves, strict=True))
@@ -99,14 +121,28 @@ class Cycles:
     @property
     def ridden_m(self) -> int:
         """All that units ride along, beyond those that the runs need."""
-        runs = runs_of(self.problem)
-        spare = np.bincount(self.run, minlength=len(runs)) - self.problem.units[runs.service]
+        spare = self.carried - run_units(self.problem)
         return int(np.maximum(spare, 0) @ run_metres(self.problem))
+
+    @property
+    def carried(self) -> Ints:
+        """By run, its units."""
+        return np.bincount(self.run, minlength=len(runs_of(self.problem)))
+
+    @property
+    def cancelled(self) -> Ints:
+        """The runs of services that have no unit."""
+        return np.flatnonzero((self.carried == 0) & ~runs_of(self.problem).is_visit)
+
+    @property
+    def pool_units(self) -> Ints:
+        """The fleet by pool."""
+        return sums(self.steps.pools, self.units, len(self.problem.pools)).astype(int)
 
     @property
     def row(self) -> Ints:
         """For each step, the day of its rotation, from 0. A service after midnight counts to its own day."""
-        day = (self.start_s - self.problem.departure_s[self.service]) // DAY_S
+        day = (self.start_s - self.tasks.departure_s[self.task]) // DAY_S
         return day % (self.units * self.problem.days)[self.rotation]
 
     def depot_use(self, depot: int) -> tuple[Ints, Ints]:
@@ -120,15 +156,33 @@ class Cycles:
         return times, laps.sum() + change
 
 
+def pools_of(problem: Problem, run: Ints, offsets: Ints, stated: Ints) -> Ints:
+    """For each rotation a pool that may take as many of its runs as any: the stated one if it may."""
+    tasks = tasks_of(problem)
+    pool_set = tasks.pool_set[runs_of(problem).task[run]]
+    pools = np.zeros(len(stated), int)
+    for at, (first, end) in enumerate(pairwise(offsets.tolist())):
+        sets, counts = np.unique(pool_set[first:end], return_counts=True)
+        takes = counts @ tasks.pool_sets[sets]
+        pools[at] = (
+            stated[at] if stated[at] >= 0 and takes[stated[at]] == takes.max() else takes.argmax()
+        )
+    return pools
+
+
 def without_short_stays(cycles: Cycles) -> Cycles:
     """The rotations with no visit to a depot where the unit may as well wait for its next run."""
     problem = cycles.problem
     settings = cycles.settings
     if (cycles.depot < 0).all():
         return cycles
-    own = (problem, settings, cycles.names, cycles.offsets, cycles.run)
-    direct = Cycles(*own, np.full(len(cycles.run), -1))
+    direct = Cycles(problem, settings, replace(cycles.steps, depot=np.full(len(cycles.run), -1)))
     may_wait = direct.wait_s <= longest_wait_s(problem, settings)
-    return Cycles(
-        *own, np.where(may_wait & is_allowed(settings, direct.out.metres), -1, cycles.depot)
-    )
+    depot = np.where(may_wait & is_allowed(settings, direct.out.metres), -1, cycles.depot)
+    return Cycles(problem, settings, replace(cycles.steps, depot=depot))
+
+
+def fits(cycles: Cycles) -> bool:
+    """Whether no depot is overfull."""
+    places = cycles.problem.places.tolist()
+    return all(cycles.depot_use(depot)[1].max() <= most for depot, most in enumerate(places))

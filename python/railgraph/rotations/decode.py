@@ -1,55 +1,137 @@
 """From the flow of each pool to rotations."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from railgraph.base.arrays import Ints, counted_off
-from railgraph.graph import Paths
-from railgraph.graph.private import permutation_cycles
-from railgraph.rotations.cycles import Cycles
-from railgraph.rotations.network import Moves, Network
+from railgraph.base.arrays import Bools, Ints, counted_off, ranges
+from railgraph.rotations.cycles import Cycles, Steps
+from railgraph.rotations.instance import Instance
+from railgraph.rotations.network import Flow
 from railgraph.rotations.problem import runs_of
 
 
-def decode(flows: Sequence[tuple[Network, Moves]]) -> Cycles:
+@dataclass(frozen=True, eq=False)
+class Turns:
+    """For each unit on each ``trip``: the ``next`` of these, the ``depot`` between or -1, and its ``pool``."""
+
+    trip: Ints
+    next: Ints
+    depot: Ints
+    pool: Ints
+
+    @classmethod
+    def of(cls, rows: Ints) -> Self:
+        """From the kernel's rows."""
+        return cls(*rows.reshape(-1, 4).T.astype(np.int64))
+
+    @classmethod
+    def matched(cls, tail: Ints, head: Ints, trip: Ints, depot: Ints, pool: Ints) -> Self:
+        """From each unit's way from a ``tail`` to a ``head``. Units go on in the order in which they came."""
+        leaving = np.argsort(tail, kind="stable")
+        following = np.empty(len(tail), int)
+        following[np.argsort(head[leaving], kind="stable")] = np.arange(len(tail))
+        return cls(trip[leaving], following, depot[leaving], pool[leaving])
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """One after the other."""
+        offsets = np.cumsum([0, *(len(part.trip) for part in parts)])
+        moved = [
+            replace(part, next=part.next + at) for part, at in zip(parts, offsets, strict=False)
+        ]
+        return cls.of(np.concatenate([part.rows() for part in moved]))
+
+    def only(self, kept: Bools) -> Self:
+        """Units go past the others."""
+        following = self.next.copy()
+        while (skips := kept & ~kept[following]).any():
+            following[skips] = self.next[following[skips]]
+        number = np.cumsum(kept) - 1
+        return type(self)(
+            self.trip[kept], number[following[kept]], self.depot[kept], self.pool[kept]
+        )
+
+    def rows(self) -> Ints:
+        """As the kernel takes them."""
+        return np.column_stack(list(vars(self).values()))
+
+
+def decode(flows: Sequence[Flow]) -> Cycles:
     """Whoever has waited longest, at a station or in a depot, leaves first."""
-    problem = flows[0][0].problem
-    start, end, depot = np.concatenate([_links(*flow) for flow in flows], axis=1)
-    runs = runs_of(problem)
-    # Each unit on a trip also makes its through runs.
-    linked = np.flatnonzero(runs.following >= 0)
-    units = np.bincount(end, minlength=len(runs))[runs.first[linked]]
-    start = np.append(start, np.repeat(linked, units))
-    end = np.append(end, np.repeat(runs.following[linked], units))
-    depot = np.append(depot, np.full(units.sum(), -1))
-
-    leaving = np.argsort(start, kind="stable")
-    next_link = np.empty(len(start), np.uint32)
-    next_link[np.argsort(end[leaving], kind="stable")] = np.arange(len(start))
-    cycles = Paths(*permutation_cycles(next_link))
-    link = leaving[cycles.values]
-    names = [str(number + 1) for number in range(len(cycles))]
-    return Cycles(problem, flows[0][0].settings, names, cycles.offsets, start[link], depot[link])
+    return as_cycles(flows[0].network.instance, turns_of(flows))
 
 
-def _links(network: Network, moves: Moves) -> Ints:
-    """For each unit after each trip: its last run, the next run, and the depot between or -1."""
-    each = counted_off(moves.units)
-    start = moves.start[each]
-    end = moves.end[each]
-    depot = moves.depot[each]
-    leaves = start < 0
-    if network.rings:
-        trip = counted_off(np.bincount(start, minlength=len(network)))
-        arriving = (network.origin[end], network.departure_s[end])
-        end = trip[_first_in_first_out(arriving, (network.origin[trip], network.departure_s[trip]))]
+def turns_of(flows: Sequence[Flow]) -> Turns:
+    """The same, trip by trip."""
+    parts = []
+    for flow in flows:
+        start, end, depot = _connections(flow)
+        pool = np.full(len(start), flow.network.pools[0])
+        parts.append(Turns.matched(start, end, start, depot, pool))
+    return Turns.joined(parts)
+
+
+def as_cycles(instance: Instance, turns: Turns) -> Cycles:
+    """Each unit on a trip also makes its through runs."""
+    counts = instance.trips.runs[turns.trip]
+    turn = counted_off(counts)
+    last = np.cumsum(counts) - 1
+    # The runs of a chain depart in order.
+    by_chain = np.argsort(runs_of(instance.problem).first, kind="stable")
+    firsts = np.empty(len(by_chain), int)
+    firsts[by_chain] = np.arange(len(by_chain))
+    run = by_chain[ranges(firsts[instance.trips.first[turns.trip]], counts)]
+    following = np.arange(len(run)) + 1
+    following[last] = (last - counts + 1)[turns.next]
+    depot = np.full(len(run), -1)
+    depot[last] = turns.depot
+    steps = Steps.linked(following, run, depot, turns.pool[turn])
+    return Cycles(instance.problem, instance.settings, steps)
+
+
+def as_turns(instance: Instance, cycles: Cycles) -> Turns:
+    """The reverse."""
+    ends = np.flatnonzero(~cycles.through)
+    # The step that ends the next trip is the first from there on, round the rotation.
+    following = np.searchsorted(ends, cycles.next[ends])
+    firsts = np.searchsorted(ends, cycles.offsets)
+    rotation = cycles.rotation[ends]
+    following = np.where(following == firsts[rotation + 1], firsts[rotation], following)
+    trip = instance.trip_of[cycles.run[ends]]
+    return Turns(trip, following, cycles.depot[ends], cycles.pool[ends])
+
+
+def _connections(flow: Flow) -> Ints:
+    """For each unit after each trip: that trip, the next, and the depot between or -1."""
+    network = flow.network
+    trips = network.trips
+    linked = flow.links.take(counted_off(flow.links.units))
+    linked = linked.take(np.argsort(linked.end, kind="stable"))
+    moves = flow.moves.take(counted_off(flow.moves.units))
+    if network.rings and len(moves):
+        # A link may bring more units than its trip takes, and those wait on like any other.
+        rank = np.arange(len(linked)) - np.searchsorted(linked.end, linked.end)
+        is_taken = rank < flow.carried[linked.end]
+        spare = linked.take(~is_taken)
+        linked = linked.take(is_taken)
+        trip = counted_off(flow.carried - np.bincount(linked.end, minlength=len(network)))
+        reached = np.append(moves.end, spare.end)
+        arriving = (trips.origin[reached], trips.departure_s[reached])
+        end = trip[_first_in_first_out(arriving, (trips.origin[trip], trips.departure_s[trip]))]
+        start = np.append(moves.start, spare.start)
+        depot = np.full(len(start), -1)
     else:
-        enters = end < 0
-        time = moves.time[each]
-        partner = _first_in_first_out((depot[enters], time[enters]), (depot[leaves], time[leaves]))
-        end[enters] = end[leaves][partner]
-    return np.array([network.last[start], network.first[end], depot])[:, ~leaves]
+        entries = moves.take(moves.end < 0)
+        exits = moves.take(moves.start < 0)
+        partner = _first_in_first_out((entries.depot, entries.time), (exits.depot, exits.time))
+        moves.end[moves.end < 0] = exits.end[partner]
+        start, end, depot = np.array([moves.start, moves.end, moves.depot])[:, moves.start >= 0]
+    start = network.members[np.append(start, linked.start)]
+    end = network.members[np.append(end, linked.end)]
+    return np.array([start, end, np.append(depot, linked.depot)])
 
 
 def _first_in_first_out(entries: tuple[Ints, Ints], exits: tuple[Ints, Ints]) -> Ints:

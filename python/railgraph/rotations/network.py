@@ -1,164 +1,290 @@
-"""One pool's runs as the kernel takes them, and the flow that it finds."""
+"""One pool's trips as the kernel takes them, and the flow that it finds."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from typing import Self
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from railgraph.base.arrays import Ints, sums
-from railgraph.errors import LimitError
-from railgraph.graph.private import Week
-from railgraph.rotations.problem import (
-    Problem,
-    Settings,
-    arrivals_s,
-    empty_run_s,
-    is_allowed,
-    longest_wait_s,
-    period_of,
-    run_metres,
-    runs_of,
-    turnaround_s,
-)
+from railgraph.base.arrays import Bools, Floats, Ints, starts_of_runs, sums
+from railgraph.graph.private import Terms, Week
+from railgraph.rotations.instance import LONGEST, Instance, Wishes
+from railgraph.rotations.moves import Links, Moves
+from railgraph.rotations.problem import longest_wait_s
 from railgraph.rotations.proof import Proof
-from railgraph.rotations.ways import ways_between
+from railgraph.rotations.ways import Ways
 
-MAX_TERMINALS = 4000
-_NONE = 2**32 - 1
-_LONGEST = 2**30
 # For each depot, rows of (time, places from then on).
 Room = Sequence[Ints]
 
 
 @dataclass(frozen=True, eq=False)
-class Moves:
-    """From the end of one trip to the start of another, or one of those and a depot; none is -1.
+class Prices:
+    """In metres ridden along. By default a unit outweighs all empty running, and that all riding.
 
-    ``time`` is when the depot is entered or left, and ``periods`` how often the period ends on the way.
+    ``visits`` is by trip what a unit earns in that slot, and ``entries`` by region what it earns
+    by coming from another. Earlier connections have links of their own only if a ``change`` has a price.
     """
 
-    start: Ints
-    end: Ints
-    depot: Ints
-    time: Ints
-    metres: Ints
-    periods: Ints
-    units: Ints
+    cancelled: float = 0
+    change: float = 0
+    unit: float = 2.0**91
+    metre: float = 2.0**44
+    visits: Floats | float = 0
+    entries: Floats | None = None
 
-    def __len__(self) -> int:
-        return len(self.start)
-
-    @classmethod
-    def of(cls, rows: Ints) -> Self:
-        """From the kernel's rows."""
-        return cls(*rows.reshape(-1, 7).T.astype(np.int64))
-
-    @classmethod
-    def union(cls, parts: Sequence[Self]) -> Self:
-        """Each move of the parts once, with no units."""
-        rows = np.concatenate([part.rows() for part in parts])
-        rows[:, -1] = 0
-        return cls.of(np.unique(rows, axis=0))
-
-    def rows(self) -> Ints:
-        """A row for each."""
-        return np.column_stack([getattr(self, field.name) for field in fields(self)])
+    def equals(self, other: "Prices") -> bool:
+        """Whether all are the same."""
+        return all(map(np.array_equal, vars(self).values(), vars(other).values()))
 
 
 @dataclass(frozen=True, eq=False)
-class PoolFlow:
-    """A pool's best moves, among others that looked promising. Without a proof there is no plan."""
+class Flow:
+    """The units on a network's moves and links. The moves include others that looked promising.
 
+    A link takes no place in its depot, so the flow may overfill one. It ``keeps`` so many earlier
+    connections on its links.
+    """
+
+    network: "Network"
     moves: Moves
-    proof: Proof | None
+    links: Links
+    units: int = 0
+    keeps: int = 0
+    proof: Proof | None = None
+
+    @cached_property
+    def carried(self) -> Ints:
+        """By trip, its units."""
+        size = len(self.network)
+        leaving = self.moves.take(self.moves.start >= 0)
+        linked = sums(self.links.start, self.links.units, size)
+        return (sums(leaving.start, leaving.units, size) + linked).astype(np.int64)
+
+    @cached_property
+    def entries(self) -> Floats:
+        """By region, the units that come from another."""
+        size = len(self.network.regions) + 1
+        both = (self.moves, self.links)
+        return np.sum([sums(self.network.entered(it) + 1, it.units, size)[1:] for it in both], 0)
+
+    @property
+    def empty_m(self) -> int:
+        """In all."""
+        return int(self.moves.metres @ self.moves.units + self.links.metres @ self.links.units)
+
+    @property
+    def ridden_m(self) -> int:
+        """Beyond what the runs need."""
+        return int(self.network.ridden_m(self.carried))
+
+    @property
+    def cancelled(self) -> float:
+        """A run that has some of its units counts in part."""
+        trips = self.network.trips
+        lacking = np.maximum(trips.least - self.carried, 0)
+        return float(trips.runs @ (lacking / np.maximum(trips.least, 1)))
 
 
 class Network:
-    """A *trip* is a run, or a chain of through runs from its ``first`` to its ``last``.
+    """The ``members`` of an instance's trips, for one pool, or for several as if they were one.
 
-    With ``rings``, units may wait for any time, and a move leads only to the first departure that
-    they reach.
+    The ``optional`` ones may be left out. Only a ``strict`` network heeds forbidden connections,
+    and even that not those through a depot. With ``rings``, units may wait for any time, and a move
+    leads only to the first departure that they reach.
     """
 
-    def __init__(self, problem: Problem, settings: Settings, pool: int) -> None:
-        self.problem = problem
-        self.settings = settings
-        self.pool = pool
-        runs = runs_of(problem)
-        first, last = runs.chains()
-        own = problem.pool[runs.service[first]] == pool
-        self.first = first[own]
-        self.last = last[own]
-        self.origin = problem.origin[runs.service[self.first]]
-        self.destination = problem.destination[runs.service[self.last]]
-        self.departure_s = runs.departure_s[self.first] % period_of(problem)
-        self.duration_s = arrivals_s(problem, settings)[self.last] - runs.departure_s[self.first]
-        self.least = runs.least[self.first]
-        self.most = runs.most[self.first]
-        self.metres = sums(runs.first, run_metres(problem), len(runs))[self.first].astype(np.int64)
+    def __init__(
+        self,
+        instance: Instance,
+        pools: Ints,
+        members: Bools,
+        optional: Bools | None = None,
+        *,
+        strict: bool = False,
+    ) -> None:
+        self.instance = instance
+        self.problem = problem = instance.problem
+        self.settings = settings = instance.settings
+        self.pools = pools
+        self.members = np.flatnonzero(members)
+        self.trips = instance.trips.take(members)
+        self.optional = np.zeros(len(self), bool) if optional is None else optional[members]
+        self.ways = Ways(instance, pools, self.trips)
+        self.wishes = self._own(instance.wishes, members)
+        self._forbidden = self.wishes.take(self.wishes.forbidden & strict)
         wait_s = longest_wait_s(problem, settings)
         # Without a longest wait, a depot helps only to split an empty run that is too long.
         splits_runs = bool(problem.depots) and 0 < settings.max_deadhead_km < math.inf
-        self.rings = wait_s == math.inf and not splits_runs
-        self._wait_s = None if self.rings else int(min(wait_s, _LONGEST))
-        self._stations = np.unique(
-            np.concatenate([self.origin, self.destination, problem.depot_station])
-        )
-        if len(self._stations) > MAX_TERMINALS:
-            count = f"{len(self._stations):,} stations"
-            raise LimitError(f"a pool's services end at {count}; the limit is {MAX_TERMINALS:,}")
-        self._ways = self._allowed_ways()
+        self.rings = wait_s == math.inf and not splits_runs and not len(self._forbidden)
+        self._wait_s = None if self.rings else int(min(wait_s, LONGEST))
 
     def __len__(self) -> int:
-        return len(self.first)
+        return len(self.members)
+
+    def _own(self, wishes: Wishes, members: Bools) -> Wishes:
+        own = wishes.take(members[wishes.start] & members[wishes.end])
+        start, end = np.searchsorted(self.members, [own.start, own.end])
+        return replace(own, start=start, end=end)
+
+    def parts(self) -> list["Network"]:
+        """If it needs visits, its parts between which no unit can go and return; else itself."""
+        if not self.instance.needs_visits[self.pools].all():
+            return [self]
+        part = self.ways.joined(by_empty_runs=True)[self.ways.origin]
+        parts = []
+        for each in np.unique(part[~self.trips.is_visit]):
+            members, optional = np.zeros((2, len(self.instance.trips)), bool)
+            members[self.members] = part == each
+            optional[self.members] = self.optional
+            strict = bool(len(self._forbidden))
+            parts.append(Network(self.instance, self.pools, members, optional, strict=strict))
+        return parts
+
+    @cached_property
+    def regions(self) -> Ints:
+        """By station, a number that it shares with all those that trips join it to."""
+        return self.ways.joined(by_empty_runs=False)
+
+    def entered(self, moves: Moves) -> Ints:
+        """For each, the region that it enters from another, or -1."""
+        depot = np.append(self.ways.depots, 0)[moves.depot]
+        left = self.regions[np.where(moves.start < 0, depot, self.ways.destination[moves.start])]
+        region = self.regions[np.where(moves.end < 0, depot, self.ways.origin[moves.end])]
+        return np.where(left == region, -1, region)
+
+    @property
+    def name(self) -> str:
+        """That of its pool."""
+        return " and ".join(self.problem.pools[pool] for pool in self.pools)
 
     @property
     def periods(self) -> Ints:
         """How often the period ends during each trip."""
-        return (self.departure_s + self.duration_s) // period_of(self.problem)
+        return (self.trips.departure_s + self.trips.duration_s) // self.instance.period_s
 
-    def _allowed_ways(self) -> Ints:
-        metres = ways_between(self.problem, self.pool, self._stations)
-        seconds = empty_run_s(self.settings, metres, ~np.eye(len(metres), dtype=bool))
-        allowed = is_allowed(self.settings, metres) & (np.maximum(metres, seconds) < _LONGEST)
-        return np.column_stack([np.where(allowed, metres, _NONE).ravel(), seconds.ravel()])
+    def ridden_m(self, carried: Ints) -> int:
+        """What so many units on each trip ride along. One run of a chain may need more than another."""
+        needed_m = self.instance.needed_m[self.members]
+        return int(np.maximum(carried * self.trips.metres - needed_m, 0).sum())
+
+    @cached_property
+    def wished(self) -> tuple[Links, Ints]:
+        """Every link for the required and the earlier connections, and the wish of each."""
+        wishes = self.wishes
+        asked = np.flatnonzero((wishes.required + wishes.earlier > 0) & ~wishes.forbidden)
+        links, pair = self.ways.links(wishes.start[asked], wishes.end[asked])
+        return links, asked[pair]
+
+    def best_links(self, *, with_earlier: bool) -> tuple[Links, Wishes]:
+        """For each wish the link with the fewest units, if it can be through the earlier depot."""
+        links, wish = self.wished
+        moved = (links.depot != self.wishes.depot[wish]) & with_earlier
+        order = np.lexsort([links.metres, moved, links.periods, wish])
+        best = order[starts_of_runs(wish[order])]
+        best = best[with_earlier | (self.wishes.required[wish[best]] > 0)]
+        return links.take(best), self.wishes.take(wish[best])
 
     def _week(self, room: Room | None) -> Week:
-        def local(stations: Ints) -> Ints:
-            return np.searchsorted(self._stations, stations)
-
-        ends = (local(self.origin), local(self.destination))
-        times = (self.departure_s, self.duration_s)
-        trips = np.column_stack(
-            [*ends, *times, self.least, self.most, np.minimum(self.metres, _LONGEST)]
-        )
         if room is None:
             room = [np.array([[0, places]]) for places in self.problem.places]
-        stations = local(self.problem.depot_station).tolist()
+        stations = self.ways.depots.tolist()
         depots = [(at, steps.astype(np.uint32)) for at, steps in zip(stations, room, strict=True)]
+        # To the kernel a slot needs its tracks, but may do without.
+        least = np.where(self.trips.is_visit, self.trips.most, self.trips.least)
+        trips = replace(self.trips, least=least)
         return Week(
-            trips.astype(np.uint32),
-            self._ways.astype(np.uint32),
+            trips.rows(self.ways.stations).astype(np.uint32),
+            self.ways.rows().astype(np.uint32),
             [] if self.rings else depots,
-            period_of(self.problem),
-            turnaround_s(self.settings),
+            self.instance.period_s,
+            self.ways.turnarounds_s.astype(np.uint32),
             self._wait_s,
         )
 
-    def solve(self, room: Room | None = None) -> PoolFlow:
-        """The best flow, with the depots to itself or in the ``room`` that is left."""
-        feasible, moves, potentials, tolls = self._week(room).solve()
-        proof = Proof(self.pool, potentials.reshape(-1, 2, 3), tolls.reshape(-1, 5))
-        return PoolFlow(Moves.of(moves), proof if feasible else None)
+    def _terms(self, prices: Prices, links: Links, wishes: Wishes, start: Moves) -> Terms:
+        trips = self.trips
+        per_unit = prices.cancelled * trips.runs / np.maximum(trips.least, 1)
+        rewards = np.where(trips.is_visit, prices.visits, np.where(self.optional, per_unit, np.nan))
+        most = np.maximum(wishes.required, wishes.earlier)
+        ends = (links.start, links.end)
+        forbidden = np.column_stack([self._forbidden.start, self._forbidden.end])
+        earned = np.full(len(links), float(prices.change))
+        regions = []
+        if prices.entries is not None:
+            earned += np.append(prices.entries, 0)[self.entered(links)]
+            regions = [(region, prices.entries[region]) for region in self.regions.tolist()]
+        return Terms(
+            (prices.unit, prices.metre),
+            rewards,
+            regions,
+            np.column_stack([*ends, links.metres, links.periods, wishes.required, most]).astype(
+                np.uint32
+            ),
+            earned,
+            np.unique(forbidden, axis=0).astype(np.uint32),
+            start.rows().astype(np.uint32),
+        )
+
+    def solve(
+        self,
+        prices: Prices | None = None,
+        *,
+        room: Room | None = None,
+        links: tuple[Links, Wishes] | None = None,
+        start: Flow | None = None,
+    ) -> Flow | None:
+        """The best flow, if there is one, with the depots to itself or in the ``room`` that is left."""
+        priced = prices or Prices()
+        own, wishes = links or self.best_links(with_earlier=priced.change > 0)
+        if wishes.required.sum() < self.wishes.required.sum():
+            return None
+        known = start.moves.take(start.moves.units > 0) if start else Moves.none()
+        terms = self._terms(priced, own, wishes, known)
+        units, moves, linked, potentials, tolls = self._week(room).solve(terms)
+        if units is None:
+            return None
+        is_plain = prices is None and not len(own) and not len(self._forbidden) and room is None
+        proof = Proof(int(self.pools[0]), potentials.reshape(-1, 2, 3), tolls.reshape(-1, 5))
+        return Flow(
+            network=self,
+            moves=Moves.of(moves),
+            links=replace(own, units=linked.astype(np.int64)),
+            units=units,
+            keeps=int(np.minimum(linked, wishes.earlier).sum()),
+            proof=proof if is_plain else None,
+        )
 
     def all_moves(self, limit: int) -> Moves:
         """Every move there is; a :class:`LimitError` if there are more than so many."""
-        return Moves.of(self._week(None).moves(limit))
+        terms = self._terms(
+            Prices(), Links.none(), self.wishes.take(np.zeros(0, int)), Moves.none()
+        )
+        return Moves.of(self._week(None).moves(terms, limit))
 
 
-def networks(problem: Problem, settings: Settings) -> list[Network]:
-    """One for each pool that has runs."""
-    pools = np.unique(problem.pool[runs_of(problem).service])
-    return [Network(problem, settings, pool) for pool in pools.tolist()]
+def networks(
+    instance: Instance, pool: Ints | None = None, *, strict: bool = False
+) -> list[Network]:
+    """One for each pool that has services. ``pool`` is by trip who runs it, or -1 for nobody."""
+    trips = instance.trips
+    if pool is None:
+        pool = instance.first_pool
+    found = []
+    for own in np.unique(pool[~trips.is_visit & (pool >= 0)])[:, None]:
+        members = np.where(trips.is_visit, instance.open_to(own), pool == own)
+        found += Network(instance, own, members, strict=strict).parts()
+    return found
+
+
+def relaxed(instance: Instance, *, cancels: bool = False, strict: bool = False) -> list[Network]:
+    """Networks that hold every plan: pools that may run the same service count as one."""
+    optional = instance.may_cancel & cancels
+    return [
+        part
+        for pools in instance.families
+        for part in Network(
+            instance, pools, instance.open_to(pools), optional, strict=strict
+        ).parts()
+    ]

@@ -22,8 +22,10 @@ from railgraph.rotations.problem import (
     longest_wait_s,
     period_of,
     run_metres,
+    run_units,
     runs_of,
-    turnaround_s,
+    tasks_of,
+    turnarounds_s,
 )
 from railgraph.rotations.ways import ways_between
 
@@ -62,16 +64,18 @@ class _Dual:
         self.proof = proof
         self.period = period_of(problem)
         self.wait_s = longest_wait_s(problem, settings)
-        self.turnaround_s = turnaround_s(settings)
+        tasks = tasks_of(problem)
         runs = runs_of(problem)
         first, last = runs.chains()
-        own = problem.pool[runs.service[first]] == proof.pool
+        self.in_pool = (tasks.pool_set[runs.task] == proof.pool) & ~runs.is_visit
+        own = self.in_pool[first]
         self.first = first[own]
-        origin = problem.origin[runs.service[self.first]]
-        destination = problem.destination[runs.service[last[own]]]
+        origin = tasks.origin[runs.task[self.first]]
+        destination = tasks.destination[runs.task[last[own]]]
         stations = np.unique(np.concatenate([origin, destination, problem.depot_station]))
         self.origin = np.searchsorted(stations, origin)
         self.depot_station = np.searchsorted(stations, problem.depot_station)
+        self.turnarounds_s = turnarounds_s(problem, settings, proof.pool, stations)
         metres = ways_between(problem, proof.pool, stations)
         self.allowed = is_allowed(settings, metres)
         self.seconds = empty_run_s(settings, metres, ~np.eye(len(stations), dtype=bool))
@@ -93,7 +97,7 @@ class _Dual:
         units, metres, ridden = (spread + 4 * np.abs(self.proof.tolls[:, 2:]).sum(axis=0)).tolist()
         self.metre = ridden + 1
         self.unit = (metres + 2 * int(self.metres.max()) + 1) * self.metre
-        laps = (2 * int(self.seconds.max()) + self.turnaround_s) // self.period + 5
+        laps = (2 * int(self.seconds.max()) + int(self.turnarounds_s.max())) // self.period + 5
         self.kind = np.int64 if 4 * laps * (units + 2) * self.unit < 2**63 else object
 
     def scalar(self, triples: Ints) -> Scalars:
@@ -105,7 +109,7 @@ class _Dual:
         trips = np.flatnonzero(self.allowed[self.destination, station])
         start = self.destination[trips]
         ready_s = self.arrival_s[trips] + np.maximum(
-            self.seconds[start, station], self.turnaround_s
+            self.seconds[start, station], self.turnarounds_s[start]
         )
         cost = self.metres[start, station].astype(self.kind) * self.metre
         return trips, ready_s, self.at_arrival[trips] + cost
@@ -162,8 +166,7 @@ class _Dual:
         units = np.where(leading < 0, runs.most[self.first], runs.least[self.first])
         tolls = self.proof.tolls
         total = units @ each - self.problem.places[tolls[:, 0]] @ tolls[:, 2:]
-        in_pool = self.problem.pool[runs.service] == self.proof.pool
-        needed = (self.problem.units[runs.service] * in_pool) @ by_run
+        needed = (run_units(self.problem) * self.in_pool) @ by_run
         return int(total[0]), int(total[1]), int(total[2] - needed)
 
 

@@ -1,10 +1,17 @@
-"""The lengths of empty runs."""
+"""The empty runs between the stations at which trips end, and the links that they make."""
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints
+from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.errors import LimitError
+from railgraph.rotations.instance import LONGEST, Instance, Trips
+from railgraph.rotations.moves import Links
+from railgraph.rotations.problem import empty_run_s, is_allowed, longest_wait_s, turnarounds_s
 from railgraph.timetable.links import batches
 from railgraph.timetable.services import Services, track_of
+
+MAX_TERMINALS = 4000
+_NONE = 2**32 - 1
 
 
 def ways_between(timetable: Services, pool: int, stations: Ints) -> Floats:
@@ -15,3 +22,83 @@ def ways_between(timetable: Services, pool: int, stations: Ints) -> Floats:
         for batch in batches(stations):
             metres[batch.members] = track.distances(pool, batch.sources)[:, stations][batch.row]
     return metres
+
+
+class Ways:
+    """Between the ``stations`` of some trips and of the depots. Several pools get the best of each."""
+
+    def __init__(self, instance: Instance, pools: Ints, trips: Trips) -> None:
+        problem = instance.problem
+        settings = instance.settings
+        self._instance = instance
+        self._trips = trips
+        ends = [trips.origin, trips.destination, problem.depot_station]
+        self.stations = stations = np.unique(np.concatenate(ends))
+        if len(stations) > MAX_TERMINALS:
+            count = f"{len(stations):,} stations"
+            raise LimitError(f"a pool's services end at {count}; the limit is {MAX_TERMINALS:,}")
+        self.origin = np.searchsorted(stations, trips.origin)
+        self.destination = np.searchsorted(stations, trips.destination)
+        self.depots = np.searchsorted(stations, problem.depot_station)
+        by_pool = [ways_between(problem, pool, stations) for pool in pools.tolist()]
+        self.shortest_m: Floats = np.min(by_pool, axis=0)
+        self.seconds = empty_run_s(settings, self.shortest_m, ~np.eye(len(stations), dtype=bool))
+        in_range = np.maximum(self.shortest_m, self.seconds) < LONGEST
+        self.allowed = is_allowed(settings, self.shortest_m) & in_range
+        self.metres = np.where(self.allowed, self.shortest_m, 0).astype(np.int64)
+        turning_s = [turnarounds_s(problem, settings, pool, stations) for pool in pools.tolist()]
+        self.turnarounds_s: Ints = np.min(turning_s, axis=0)
+
+    def rows(self) -> Ints:
+        """As the kernels take them."""
+        metres = np.where(self.allowed, self.metres, _NONE)
+        return np.column_stack([metres.ravel(), self.seconds.ravel()])
+
+    def joined(self, *, by_empty_runs: bool) -> Ints:
+        """By station, a number that it shares with those that trips lead to, or empty runs too."""
+        from scipy.sparse import csgraph, csr_array
+
+        joined = self.allowed & by_empty_runs
+        joined[self.origin, self.destination] = True
+        if not by_empty_runs:
+            joined |= joined.T
+        return csgraph.connected_components(csr_array(joined), connection="strong")[1]
+
+    def links(self, start: Ints, end: Ints) -> tuple[Links, Ints]:
+        """Every link between these pairs of trips, and the pair of each.
+
+        A pair that can go straight has no other link, since no depot could be better.
+        """
+        straight, possible = self._through(start, end, np.full(len(start), -1))
+        rest = np.flatnonzero(~possible)
+        depots = len(self.depots)
+        pair = np.append(np.flatnonzero(possible), np.repeat(rest, depots))
+        depot = np.append(straight.depot[possible], np.tile(np.arange(depots), len(rest)))
+        links, possible = self._through(start[pair], end[pair], depot)
+        return links.take(possible), pair[possible]
+
+    def _through(self, start: Ints, end: Ints, depot: Ints) -> tuple[Links, Bools]:
+        """The links through these depots, or straight for -1, and which are allowed."""
+        trips = self._trips
+        period_s = self._instance.period_s
+        here = self.destination[start]
+        there = self.origin[end]
+        between = np.where(depot < 0, there, np.append(self.depots, 0)[depot])
+        ready_s = np.maximum(self.seconds[here, between], self.turnarounds_s[here])
+        needed_s = ready_s + self.seconds[between, there]
+        arrival_s = (trips.departure_s + trips.duration_s)[start] % period_s
+        wait_s = needed_s + (trips.departure_s[end] - arrival_s - needed_s) % period_s
+        links = Links(
+            start=start,
+            end=end,
+            depot=depot,
+            time=(arrival_s + ready_s) % period_s,
+            metres=self.metres[here, between] + self.metres[between, there],
+            periods=(arrival_s + wait_s) // period_s,
+            units=np.zeros(len(start), int),
+            stay_s=wait_s - needed_s,
+            wait_s=wait_s,
+        )
+        longest_s = longest_wait_s(self._instance.problem, self._instance.settings)
+        has_track = self.allowed[here, between] & self.allowed[between, there]
+        return links, has_track & ((depot >= 0) | (wait_s <= longest_s))

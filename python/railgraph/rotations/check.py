@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,22 +10,31 @@ from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.errors import InputError
 from railgraph.io.cells import clock
 from railgraph.results.result import Violation
-from railgraph.rotations.plan import Plan, cycles_of, proofs_of
+from railgraph.rotations.connections import Pairs, forbidden_pairs, required_pairs, required_units
+from railgraph.rotations.cycles import Cycles, pools_of
+from railgraph.rotations.earlier import positions, same_runs, units_between
+from railgraph.rotations.plan import Plan, cycles_of, priced, proofs_of
 from railgraph.rotations.problem import (
     Problem,
     Settings,
     arrivals_s,
     empty_run_s,
+    extras_of,
     is_allowed,
     longest_wait_s,
     moment_text,
     period_of,
     run_metres,
     run_text,
+    run_units,
     runs_of,
+    tasks_of,
+    turnarounds_s,
+    unit_limits,
+    wear_limits,
 )
 from railgraph.rotations.proof import proven_bound
-from railgraph.timetable.runs import station_label
+from railgraph.timetable.runs import DAY_S, station_label
 from railgraph.timetable.services import track_of
 
 _MOST_OF_A_RULE = 1000
@@ -32,47 +42,68 @@ _MOST_OF_A_RULE = 1000
 
 @dataclass(frozen=True, eq=False)
 class _Links:
-    """Each unit's way from a ``run`` to its ``next``, through a ``depot`` or -1."""
+    """Each unit's way from a ``run`` to its ``next``, through a ``depot`` or -1, with its ``pool``.
+
+    The rotations follow each other, from their ``offsets`` on.
+    """
 
     run: Ints
     next: Ints
     depot: Ints
+    pool: Ints
+    offsets: Ints
 
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
     """Every rule that the plan breaks. Its fleet, its empty running and any proof are recomputed."""
     links = _links(problem, plan)
     trace = _Trace(problem, plan.settings, links)
-    violations = [*_cover(problem, links), *trace.breaches(), *trace.overfull_depots()]
+    violations = [
+        *_cover(problem, plan.settings, links),
+        *_connections(problem, links),
+        *trace.breaches(),
+        *trace.overfull_depots(),
+        *trace.overdue_units(),
+        *trace.missing_units(),
+    ]
     if violations:
         return violations
-    spare = np.bincount(links.run) - problem.units[runs_of(problem).service]
-    cost = (trace.fleet, int(trace.metres.sum()), int(spare @ run_metres(problem)))
-    claimed = (plan.objective, round(plan.deadhead_km * 1000), round(plan.riding_km * 1000))
+    needed = run_units(problem)
+    units = np.bincount(links.run, minlength=len(needed))
+    ridden_m = int(np.maximum(units - needed, 0) @ run_metres(problem))
+    cost = (trace.fleet, int(trace.metres.sum()), ridden_m)
+    claimed = (plan.fleet, round(plan.deadhead_km * 1000), round(plan.riding_km * 1000))
     if cost != claimed:
         return [Violation("objective", f"units and metres come to {cost}, not {claimed}")]
+    cancelled = np.count_nonzero((units == 0) & (needed > 0))
+    objective = trace.fleet if plan.settings.units is None else cancelled
+    if plan.objective != objective:
+        return [Violation("objective", f"it comes to {objective}, not {plan.objective}")]
     return list(_proof(problem, plan, cost))
 
 
+def breaks_no_rule(cycles: Cycles) -> bool:
+    """Whether the rotations would pass as a plan."""
+    return not check(cycles.problem, priced(cycles))
+
+
 def _links(problem: Problem, plan: Plan) -> _Links:
-    """A plan is held to this problem by the names of its services and depots."""
+    """A plan is held to this problem by the names of its services, slots, depots and pools."""
     cycles = cycles_of(plan)
     run = cycles.run
     depot = cycles.depot
+    pool = cycles.pool
     if problem is not plan.problem:
-        services = {name: at for at, name in enumerate(problem.services)}
-        service = np.array([services.get(name, -1) for name in plan.problem.services])[
-            cycles.service
-        ]
-        depots = {name: at for at, name in enumerate(problem.depots)}
-        depot = np.array([*(depots.get(name, -2) for name in plan.problem.depots), -1])[depot]
-        day = runs_of(plan.problem).day[run]
-        if problem.days != plan.problem.days or service.min() < 0 or depot.min() < -1:
+        theirs = plan.problem
+        depot = np.append(positions(theirs.depots, problem.depots), -1)[depot]
+        if problem.days != theirs.days or (depot < 0)[cycles.depot >= 0].any():
             raise InputError("the plan is for other days, services or depots than the problem has")
-        run = runs_of(problem).number[service, day]
+        run = same_runs(cycles, problem)
         if run.min() < 0:
-            raise InputError(f"{run_text(plan.problem, cycles.run[run.argmin()])} does not run")
-    return _Links(run, run[cycles.next], depot)
+            raise InputError(f"{run_text(theirs, cycles.run[run.argmin()])} does not run")
+        named_pool = positions(theirs.pools, problem.pools)[cycles.steps.pools]
+        pool = pools_of(problem, run, cycles.offsets, named_pool)[cycles.rotation]
+    return _Links(run, run[cycles.next], depot, pool, cycles.offsets)
 
 
 def _each(rule: str, broken: Bools, message: Callable[[int], str]) -> Iterator[Violation]:
@@ -83,20 +114,29 @@ def _each(rule: str, broken: Bools, message: Callable[[int], str]) -> Iterator[V
         yield Violation(rule, f"and {len(places) - _MOST_OF_A_RULE:,} more")
 
 
-def _cover(problem: Problem, links: _Links) -> Iterator[Violation]:
+def _cover(problem: Problem, settings: Settings, links: _Links) -> Iterator[Violation]:
     runs = runs_of(problem)
     units = np.bincount(links.run, minlength=len(runs))
-    least = problem.units[runs.service]
-    most = problem.max_units[runs.service]
+    least = run_units(problem)
+    most = tasks_of(problem).max_units[runs.task]
+    cancelled = (units == 0) & (settings.units is not None)
 
     def has(run: int) -> str:
         return f"{run_text(problem, run)} has {units[run]} unit(s)"
 
     yield from _each(
-        "too few units", units < least, lambda run: f"{has(run)}, and needs {least[run]}"
+        "too few units",
+        (units < least) & ~cancelled,
+        lambda run: f"{has(run)}, and needs {least[run]}",
+    )
+    overfull = units > most
+    yield from _each(
+        "too many units",
+        overfull & ~runs.is_visit,
+        lambda run: f"{has(run)}, and takes {most[run]}",
     )
     yield from _each(
-        "too many units", units > most, lambda run: f"{has(run)}, and takes {most[run]}"
+        "slot", overfull & runs.is_visit, lambda run: f"{has(run)}, and {most[run]} track(s)"
     )
     forced = runs.following[links.run]
     cut = (forced >= 0) & ((links.next != forced) | (links.depot >= 0))
@@ -107,6 +147,26 @@ def _cover(problem: Problem, links: _Links) -> Iterator[Violation]:
         lambda at: (
             f"{_link_text(problem, links, at)} changes the units of a train that runs through"
         ),
+    )
+
+
+def _connections(problem: Problem, links: _Links) -> Iterator[Violation]:
+    labels = extras_of(problem).connections.labels
+    forbidden = forbidden_pairs(problem)
+    required = required_pairs(problem)
+    asked = required_units(problem, required)
+    wrong = units_between(links.run, links.next, forbidden.run, forbidden.next)
+    made = units_between(links.run, links.next, required.run, required.next)
+
+    def text(pairs: Pairs, at: int) -> str:
+        ends = f"{run_text(problem, pairs.run[at])} to {run_text(problem, pairs.next[at])}"
+        return f"{ends} ({labels[pairs.rule[at]]})"
+
+    yield from _each("forbidden connection", wrong > 0, lambda at: f"{text(forbidden, at)} is made")
+    yield from _each(
+        "required connection",
+        made < asked,
+        lambda at: f"{text(required, at)} is made by {made[at]} of {asked[at]} unit(s)",
     )
 
 
@@ -122,10 +182,11 @@ class _Trace:
         self.settings = settings
         self.links = links
         runs = runs_of(problem)
-        self.pool = problem.pool[runs.service[links.run]]
+        tasks = tasks_of(problem)
+        self.pool = links.pool
         self.is_free = runs.following[links.run] != links.next
-        start = problem.destination[runs.service[links.run]]
-        end = np.where(self.is_free, problem.origin[runs.service[links.next]], start)
+        start = tasks.destination[runs.task[links.run]]
+        end = np.where(self.is_free, tasks.origin[runs.task[links.next]], start)
         via = end.copy()
         via[links.depot >= 0] = problem.depot_station[links.depot[links.depot >= 0]]
         self.stations = np.array([start, via, end])
@@ -138,7 +199,7 @@ class _Trace:
         )
         period = period_of(problem)
         arrival_s = arrivals_s(problem, settings)[links.run]
-        turning_s = np.ceil(np.maximum(first_s, settings.turnaround_s)).astype(np.int64)
+        turning_s = np.maximum(first_s, turnarounds_s(problem, settings, self.pool, start))
         self.enters_s = arrival_s + turning_s * self.is_free
         next_s = runs.departure_s[links.next]
         self.periods = -((next_s - second_s - self.enters_s) // period)
@@ -153,8 +214,7 @@ class _Trace:
         def link(at: int) -> str:
             return _link_text(problem, links, at)
 
-        other_pool = problem.pool[runs_of(problem).service[links.next]] != self.pool
-        yield from _each("pool", other_pool, lambda at: f"{link(at)} changes pool")
+        yield from self._pools()
         for leg, metres in enumerate(self.metres):
 
             def way(at: int, leg: int = leg) -> str:
@@ -174,6 +234,68 @@ class _Trace:
                 f"{link(at)} can first be made after {clock(self.wait_s[at])}, outside a depot"
             ),
         )
+
+    def _pools(self) -> Iterator[Violation]:
+        problem = self.problem
+        run = self.links.run
+        runs = runs_of(problem)
+        tasks = tasks_of(problem)
+
+        def unit(at: int) -> str:
+            return f'{run_text(problem, run[at])} has a unit of "{problem.pools[self.pool[at]]}"'
+
+        may_run = tasks.pool_sets[tasks.pool_set[runs.task[run]], self.pool]
+        yield from _each("pool", ~may_run, lambda at: f"{unit(at)}, which may not take it")
+        one_of_them = np.zeros(len(runs), int)
+        one_of_them[run] = self.pool
+        mixed = (self.pool != one_of_them[run]) & ~runs.is_visit[run]
+        yield from _each("pool", mixed, lambda at: f"{unit(at)}, and one of another pool")
+
+    def missing_units(self) -> Iterator[Violation]:
+        problem = self.problem
+        used = np.bincount(self.pool, self.periods, len(problem.pools))
+        most = unit_limits(problem)
+        yield from _each(
+            "pool size",
+            used > most,
+            lambda at: (
+                f'"{problem.pools[at]}" has {most[at]:.0f} unit(s), and needs {used[at]:.0f}'
+            ),
+        )
+        if self.settings.units is not None and self.fleet > self.settings.units:
+            yield Violation("fleet", f"{self.fleet} units are needed, not {self.settings.units}")
+
+    def overdue_units(self) -> Iterator[Violation]:
+        """Follows each unit that has a limit round its rotation, from a visit on."""
+        problem = self.problem
+        run = self.links.run
+        runs = runs_of(problem)
+        most_m, most_s = wear_limits(problem, self.settings)
+        if np.isinf([most_m, most_s]).all():
+            return
+        is_visit = runs.is_visit[run]
+        metres = run_metres(problem)[run] + self.metres.sum(axis=0)
+        running_s = (arrivals_s(problem, self.settings) - runs.departure_s)[run]
+        seconds = np.where(is_visit, 0, running_s) + self.wait_s
+        for first, end in pairwise(self.links.offsets.tolist()):
+            pool = self.pool[first]
+            visits = np.flatnonzero(is_visit[first:end])
+            if not len(visits):
+                if min(most_m[pool], most_s[pool]) < np.inf:
+                    has = f"the rotation with {run_text(problem, run[first])} has"
+                    yield Violation("maintenance", f"{has} no visit")
+                continue
+            steps = np.roll(np.arange(first, end), -visits[0])
+            for stretch in np.split(steps, visits[1:] - visits[0]):
+                after = f"after {run_text(problem, run[stretch[0]])}, a unit"
+                if (total := metres[stretch].sum()) > most_m[pool]:
+                    limit = f"the limit is {most_m[pool] / 1000:,.10g}"
+                    yield Violation("maintenance", f"{after} runs {total / 1000:,.10g} km; {limit}")
+                if (total := seconds[stretch].sum()) > most_s[pool]:
+                    limit = f"the limit is {most_s[pool] / DAY_S:g}"
+                    yield Violation(
+                        "maintenance", f"{after} takes {total / DAY_S:.3f} days; {limit}"
+                    )
 
     def overfull_depots(self) -> Iterator[Violation]:
         """A depot is fullest as some unit enters; one that leaves in that second is gone."""
@@ -201,7 +323,7 @@ def _proof(problem: Problem, plan: Plan, cost: tuple[int, int, int]) -> Iterator
         return
     bounds = [proven_bound(problem, plan.settings, proof) for proof in proofs]
     pools = sorted(proof.pool for proof in proofs)
-    if None in bounds or pools != np.unique(problem.pool[runs_of(problem).service]).tolist():
+    if None in bounds or pools != np.unique(problem.pool[problem.runs_on.any(axis=1)]).tolist():
         yield Violation("proof", "the potentials do not hold for every way between two runs")
     elif (total := tuple(np.sum([each for each in bounds if each], axis=0).tolist())) != cost:
         yield Violation("proof", f"the potentials prove {total}, and the plan costs {cost}")

@@ -7,15 +7,23 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from railgraph.base.arrays import Ints, starts_of_runs
+from railgraph.base.arrays import Bools, Ints, starts_of_runs
 from railgraph.base.keywords import forwards_to
+from railgraph.errors import InputError
 from railgraph.io.frames import named
 from railgraph.io.source import Source
 from railgraph.io.table import Column, Table
 from railgraph.results.report import noted
-from railgraph.rotations.cycles import Cycles
+from railgraph.rotations.cycles import Cycles, Steps, pools_of
 from railgraph.rotations.plan import Plan, cycles_of, priced
-from railgraph.rotations.problem import Problem, SettingKeywords, Settings, day_name, runs_of
+from railgraph.rotations.problem import (
+    Problem,
+    SettingKeywords,
+    Settings,
+    checked_for,
+    day_name,
+    runs_of,
+)
 from railgraph.rotations.tables import unit_days, unit_names
 
 
@@ -24,29 +32,44 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
     """Read rotations to check: a table of ``rotation``, ``service``, ``day`` and ``depot``, or lists of steps.
 
     A rotation's rows are in running order. A depot stands beside the service before it, or in a
-    row of its own. Each unit takes its next run at the first time that it can.
+    row of its own. A visit has a ``slot`` in place of the service. Where the services leave a choice,
+    ``pool`` says whose units they are. Each unit takes its next run at the first time that it can.
     """
     if isinstance(source, list | tuple) and all(isinstance(each, list | tuple) for each in source):
-        source = [{**step, "rotation": at} for at, steps in enumerate(source, 1) for step in steps]
+        source = [
+            {"service": "", **step, "rotation": at}
+            for at, steps in enumerate(source, 1)
+            for step in steps
+        ]
     tables = Source(source, main="rotations")
     required = ["rotation", "service", *["day"] * (problem.days > 1)]
-    table = tables.table("rotations", required, ["day", "depot"])
+    table = tables.table("rotations", required, ["day", "depot", "slot", "pool"])
     rotation = Column.of(table.texts("rotation"))
     order = np.argsort(rotation.codes, kind="stable")
     table = table.take(order)
-    is_run = table.filled("service")
+    is_run = _is_run(table)
     depot = _depots(problem, table, rotation.codes[order])
     owner = rotation.codes[order][is_run]
     offsets = np.searchsorted(owner, np.arange(len(rotation.values) + 1))
     run = _runs(problem, table.take(is_run))
-    cycles = Cycles(problem, Settings(**settings), rotation.values, offsets, run, depot[is_run])
+    stated = np.full(len(rotation.values), -1)
+    pool = table.find("pool", problem.pools)
+    stated[rotation.codes[order][table.filled("pool")]] = pool[table.filled("pool")]
+    pools = pools_of(problem, run, offsets, stated)
+    steps = Steps(tuple(rotation.values), pools, offsets, run, depot[is_run])
+    cycles = Cycles(problem, checked_for(problem, Settings(**settings)), steps)
     return noted(priced(cycles), tables.notes())
+
+
+def _is_run(table: Table) -> Bools:
+    table.refuse(table.filled("service") & table.filled("slot"), "slot", "needs a row of its own")
+    return table.filled("service") | table.filled("slot")
 
 
 def _depots(problem: Problem, table: Table, rotation: Ints) -> Ints:
     """By row, the depot that follows. One in a row of its own goes to the row before, round the cycle."""
     depot = table.lookup("depot", problem.depots, "a depot", blank=True).copy()
-    is_run = table.filled("service")
+    is_run = _is_run(table)
     table.refuse(~is_run & (depot < 0), "service", "")
     before = np.arange(len(table)) - 1
     is_first = starts_of_runs(rotation)
@@ -57,14 +80,20 @@ def _depots(problem: Problem, table: Table, rotation: Ints) -> Ints:
 
 
 def _runs(problem: Problem, table: Table) -> Ints:
-    service = table.lookup("service", problem.services, "in the timetable")
+    service = table.lookup("service", problem.services, "in the timetable", blank=True)
+    slot = table.lookup("slot", problem.slots, "a slot", blank=True)
+    is_visit = table.filled("slot")
+    task = np.where(is_visit, len(problem.services) + slot, service)
     names = [day_name(problem, day).casefold() for day in range(problem.days)]
     column = table["day"]
     numbers = [_day_number(text, names) if problem.days == 7 else text for text in column.values]
     table = replace(table, columns={**table.columns, "day": Column(column.codes, numbers)})
     default = 1 if problem.days == 1 else None
     day = table.integers("day", default=default, least=1, most=problem.days) - 1
-    run = runs_of(problem).number[service, day]
+    run = runs_of(problem).number[task, day]
+    table.refuse(
+        (run < 0) & is_visit, "slot", lambda at: f"is closed on {day_name(problem, day[at])}"
+    )
     table.refuse(run < 0, "service", lambda at: f"does not run on {day_name(problem, day[at])}")
     return run
 
@@ -82,14 +111,17 @@ def write_gtfs(plan: Plan, path: str | Path) -> None:
     from railgraph.timetable.blocks import Run, origin_to_copy, write_blocks
 
     problem = plan.problem
+    if plan.cancelled:
+        raise InputError("the plan cancels runs, and a feed's blocks must cover all its trips")
     feed, date, trips = origin_to_copy(problem, Path(path))
     cycles = cycles_of(plan)
     unit, day = np.divmod(unit_days(cycles, cycles.rotation, cycles.row), problem.days)
-    departure_s = problem.departure_s[cycles.service]
-    services = named(problem.services, cycles.service)
+    departure_s = cycles.tasks.departure_s[cycles.task]
+    services = named(cycles.tasks.names, cycles.task)
     blocks = named(unit_names(cycles), unit)
     by_date: dict[dt.date, list[Run]] = {}
-    for at in np.lexsort([departure_s, unit, day]).tolist():
+    order = np.lexsort([departure_s, unit, day])
+    for at in order[~cycles.is_visit[order]].tolist():
         run = Run(services[at], trips[services[at]], int(departure_s[at]), blocks[at])
         by_date.setdefault(date + dt.timedelta(int(day[at])), []).append(run)
     write_blocks(feed, by_date, Path(path), in_place=False)

@@ -8,22 +8,22 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from railgraph.base.arrays import sums
-from railgraph.base.wording import first_few, listing
-from railgraph.io.frames import named
+from railgraph.base.wording import first_few
+from railgraph.io.frames import from_dicts, named
 from railgraph.results.result import Result, Violation
-from railgraph.rotations import tables
+from railgraph.rotations import summary, tables
+from railgraph.rotations.changes import COLUMNS, listed_changes
 from railgraph.rotations.cycles import Cycles
+from railgraph.rotations.earlier import Earlier
+from railgraph.rotations.habits import regular_share
+from railgraph.rotations.pools import has_choice
 from railgraph.rotations.problem import (
     Problem,
     Settings,
-    longest_wait_s,
-    moment_text,
     period_of,
     run_text,
     runs_of,
+    turns_at_once,
 )
 from railgraph.rotations.proof import Proof
 
@@ -43,13 +43,18 @@ class Rival:
 class Plan(Result):
     """Cycles of runs. The objective is the fleet; ``optimal`` covers empty running and riding too.
 
-    No plan with as few units runs less than ``deadhead_bound_km`` empty.
+    No plan with as few units runs less than ``deadhead_bound_km`` empty, or after replanning has
+    fewer changed connections than ``changes_bound``. With a fleet to keep, the objective is the
+    number of cancelled runs. The manual says what ``optimal`` covers under each rule.
     """
 
     problem: Problem
     settings: Settings
     deadhead_bound_km: float = 0.0
+    changes_bound: int = 0
     _cycles: Cycles
+    _earlier: Earlier | None = None
+    _regularity_before: float | None = None
     _proofs: tuple[Proof, ...] = ()
     _rival: Rival | None = None
     _planner = "rotations"
@@ -63,10 +68,7 @@ class Plan(Result):
     @property
     def units(self) -> dict[str, int]:
         """The fleet by pool."""
-        cycles = self._cycles
-        pool = self.problem.pool[cycles.service[cycles.offsets[:-1]]]
-        fleets = sums(pool, cycles.units, len(self.problem.pools)).astype(int).tolist()
-        return dict(zip(self.problem.pools, fleets, strict=True))
+        return dict(zip(self.problem.pools, self._cycles.pool_units.tolist(), strict=True))
 
     @property
     def deadhead_km(self) -> float:
@@ -79,17 +81,41 @@ class Plan(Result):
         return self._cycles.ridden_m / 1000
 
     @property
+    def regularity(self) -> float:
+        """The share of connections in which a service turns into its usual next one."""
+        return regular_share(self._cycles)
+
+    @property
+    def changed_connections(self) -> int | None:
+        """After replanning, how many of the previous plan's connections are gone."""
+        return self._earlier.changes(self._cycles) if self._earlier else None
+
+    @property
+    def cancelled(self) -> list[dict[str, Any]]:
+        """The runs that the fleet cannot run, each as ``{"service": id, "day": 1}``."""
+        runs = runs_of(self.problem)
+        return [
+            {"service": self.problem.services[runs.task[run]], "day": int(runs.day[run]) + 1}
+            for run in self._cycles.cancelled.tolist()
+        ]
+
+    @property
     def rotations(self) -> list[list[dict[str, Any]]]:
-        """Each rotation's steps: ``{"service": id, "day": 1}``, or ``{"depot": id}``."""
+        """Each rotation's steps: ``{"service": id, "day": 1}``, the same with ``"slot"``, or
+        ``{"depot": id}``. Where services have a choice of pools, the first two also have a ``"pool"``.
+        """
         cycles = self._cycles
-        services = named(self.problem.services, cycles.service)
+        kinds = named(["service", "slot"], cycles.is_visit.astype(int))
+        names = named(cycles.tasks.names, cycles.task)
         days = (runs_of(self.problem).day[cycles.run] + 1).tolist()
         depots = named(self.problem.depots, cycles.depot)
+        pools = named(self.problem.pools, cycles.steps.pools)
         rotations = []
-        for first, end in pairwise(cycles.offsets.tolist()):
+        for pool, (first, end) in zip(pools, pairwise(cycles.offsets.tolist()), strict=True):
+            more = {"pool": pool} if has_choice(self.problem) else {}
             steps: list[dict[str, Any]] = []
             for at in range(first, end):
-                steps.append({"service": services[at], "day": days[at]})
+                steps.append({kinds[at]: names[at], "day": days[at], **more})
                 if depots[at]:
                     steps.append({"depot": depots[at]})
             rotations.append(steps)
@@ -103,62 +129,67 @@ class Plan(Result):
     @property
     def _secondary(self) -> float:
         """Riding along counts for less than a metre of empty running."""
-        return min(self.deadhead_km * 1000, 1e18) + math.log1p(self._cycles.ridden_m) / 50
+        running = min(self.deadhead_km * 1000, 1e18) + math.log1p(self._cycles.ridden_m) / 50
+        return running + (0 if self.settings.units is None else 1e10 * self.fleet)
 
     def tables(self) -> dict[str, pl.DataFrame]:
-        """``rotations`` step by step, ``duties`` and ``nights`` by unit, ``empty_runs`` and ``depot_use``."""
+        """``rotations`` step by step, ``duties`` and ``nights`` by unit, ``empty_runs`` and ``depot_use``.
+
+        With maintenance also ``visits`` and ``workshop_use``; after replanning ``changes``; and with
+        a fleet to keep ``cancelled``.
+        """
         cycles = self._cycles
+        more = {}
+        if cycles.is_visit.any():
+            more["visits"] = tables.visits(cycles)
+            more["workshop_use"] = tables.workshop_use(cycles)
+        if self._earlier:
+            more["changes"] = from_dicts(listed_changes(self._earlier.cycles, cycles), COLUMNS)
+        if self.settings.units is not None:
+            more["cancelled"] = tables.cancelled(cycles)
         return {
             "rotations": tables.steps(cycles),
             "duties": tables.duties(cycles),
             "empty_runs": tables.empty_runs(cycles),
             "nights": tables.nights(cycles),
             "depot_use": tables.depot_use(cycles),
+            **more,
         }
 
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints."""
         problem = self.problem
         rival = self._rival
+        earlier = self._earlier
         against = rival and _costs(rival.plan) | {"violations": len(rival.violations)}
         return super().to_dict() | {
             **_costs(self),
             "deadhead_bound_km": self.deadhead_bound_km,
             "units": self.units,
-            "runs": len(runs_of(problem)),
+            "runs": int(problem.runs_on.sum()),
             "peak": problem.peak,
             "days": problem.days,
             "date": problem.date and problem.date.isoformat(),
             "against": against,
+            "visits": int(self._cycles.is_visit.sum()),
+            "regularity": self.regularity,
+            "regularity_before": self._regularity_before,
+            "cancelled": self.cancelled,
+            "changed_connections": self.changed_connections,
+            "changes_bound": self.changes_bound if earlier else None,
+            "changes": earlier and listed_changes(earlier.cycles, self._cycles),
             "rotations": self.rotations,
         }
 
     def _figures(self) -> dict[str, str]:
-        problem = self.problem
         cycles = self._cycles
-        start = f" from {problem.date:%A} {problem.date}" if problem.date else ""
-        period = f"{problem.days} day(s){start}"
-        empty_runs = np.count_nonzero(cycles.out.metres) + np.count_nonzero(cycles.back.metres)
-        empty = f"{self.deadhead_km:,.1f} km in {empty_runs:,} run(s)"
-        if self.status == "feasible" and self.deadhead_bound_km:
-            empty += f"; with this fleet at least {self.deadhead_bound_km:,.1f} km"
-        lengths = listing(sorted(cycles.units.tolist(), reverse=True), 12)
-        figures = {
-            "Fleet": f"{self.fleet:,} units for {len(runs_of(problem)):,} runs in {period}",
-            "Status": self._proof(),
-            "Peak": f"{problem.peak:,} units in service at once",
-            "Rules": _in_words(problem, self.settings),
-            "Empty running": empty,
-            "Rotations": f"{len(cycles.names):,}, of {lengths} unit(s)",
-        }
-        if (problem.max_units > problem.units).any():
-            figures["Riding along"] = f"{self.riding_km:,.1f} km"
-        if len(problem.pools) > 1:
-            fleets = sorted(self.units.items())
-            figures["Pools"] = ", ".join(f"{pool or 'unnamed'} {fleet}" for pool, fleet in fleets)
-        if (cycles.depot >= 0).any():
-            lines = [_depot_text(cycles, depot) for depot in range(len(problem.depots))]
-            figures["Depots"] = "\n".join(first_few(lines, 12))
+        figures = {"Fleet": summary.fleet(cycles), "Status": self._proof()}
+        figures |= summary.running(cycles, self.deadhead_bound_km)
+        figures |= summary.places(cycles)
+        if self.problem.days > 1:
+            figures["Regularity"] = summary.regularity(self.regularity, self._regularity_before)
+        if self._earlier:
+            figures["Changes"] = summary.changes(self._earlier, cycles, self.changes_bound)
         if self._proofs:
             figures["Proof"] = (
                 "potentials show that no plan has fewer units, or as few and less empty running"
@@ -171,7 +202,10 @@ class Plan(Result):
 def priced(cycles: Cycles) -> Plan:
     """Rotations as a plan that is yet to be checked."""
     fleet = int(cycles.units.sum())
-    return Plan(problem=cycles.problem, settings=cycles.settings, objective=fleet, _cycles=cycles)
+    objective = fleet if cycles.settings.units is None else len(cycles.cancelled)
+    return Plan(
+        problem=cycles.problem, settings=cycles.settings, objective=objective, _cycles=cycles
+    )
 
 
 def cycles_of(plan: Plan) -> Cycles:
@@ -193,7 +227,7 @@ def _remarks(plan: Plan) -> list[str]:
     cycles = cycles_of(plan)
     notes = []
     instants = (problem.arrival_s == problem.departure_s) & problem.runs_on.any(axis=1)
-    if instants.any() and not plan.settings.turnaround_s:
+    if instants.any() and turns_at_once(problem, plan.settings):
         first = problem.services[instants.argmax()]
         notes.append(
             f"{instants.sum():,} service(s) of no duration count as a second; the first is {first}."
@@ -201,7 +235,7 @@ def _remarks(plan: Plan) -> list[str]:
     if not len(problem.links) and plan.settings.max_deadhead_km not in (0, math.inf):
         notes.append("Empty runs need links with distances; there are none.")
     missed = cycles.wait_s >= period_of(problem)
-    if missed.any() and not plan._proofs:  # noqa: SLF001
+    if missed.any() and not plan.bound:
         at = int(missed.argmax())
         first, second = (run_text(problem, run) for run in cycles.run[[at, cycles.next[at]]])
         notes.append(
@@ -211,24 +245,8 @@ def _remarks(plan: Plan) -> list[str]:
     return notes
 
 
-def _depot_text(cycles: Cycles, depot: int) -> str:
-    problem = cycles.problem
-    times, held = cycles.depot_use(depot)
-    use = f"{problem.depots[depot]}: at most {held.max()} of {problem.places[depot]} places"
-    return f"{use}, first at {moment_text(problem, times[held.argmax()])}" if held.any() else use
-
-
 def _rival_text(rival: Rival) -> str:
     costs = f"{rival.plan.fleet:,} units and {rival.plan.deadhead_km:,.1f} km empty"
     broken = first_few([str(each) for each in rival.violations], 3)
     verdict = f"{len(rival.violations):,} violation(s)" if broken else "it breaks no rule"
     return "\n".join([f"{costs}; {verdict}", *broken])
-
-
-def _in_words(problem: Problem, rules: Settings) -> str:
-    parts = [f"turnaround {rules.turnaround_s:g} s"]
-    if (wait_s := longest_wait_s(problem, rules)) < math.inf:
-        parts.append(f"wait up to {wait_s:g} s outside a depot")
-    reach = f" up to {rules.max_deadhead_km:g} km" if rules.max_deadhead_km < math.inf else ""
-    empty = f"empty runs{reach} at {rules.deadhead_speed_kmh:g} km/h"
-    return ", ".join([*parts, empty if rules.max_deadhead_km else "no empty runs"])

@@ -1,4 +1,4 @@
-"""The rotation chart, and the use of the depots."""
+"""The rotation chart, the use of the depots and the workshops, and the distance since a visit."""
 
 from __future__ import annotations
 
@@ -14,9 +14,10 @@ from railgraph.results.fonts import legible
 from railgraph.results.report import Pictures, pictures
 from railgraph.rotations.cycles import Cycles
 from railgraph.rotations.plan import Plan, cycles_of
-from railgraph.rotations.problem import day_name, period_of
+from railgraph.rotations.problem import day_name, period_of, runs_of, wear_limits
 from railgraph.rotations.tables import NIGHT_S, empty_runs_of, unit_days, unit_names
-from railgraph.timetable.runs import DAY_S
+from railgraph.rotations.wear import Wear
+from railgraph.timetable.runs import DAY_S, station_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,7 +41,11 @@ def plot(plan: Plan, ax: Axes | None = None, *, rotation: str | None = None) -> 
     stays = np.flatnonzero(cycles.depot >= 0)
     enters_s = cycles.start_s + cycles.duration_s + cycles.ready_s
     bars(stays, enters_s[stays], (cycles.wait_s - cycles.needed_s)[stays], "0.82", "in a depot")
-    bars(np.arange(len(cycles.run)), cycles.start_s, cycles.duration_s, colour(0), "in service")
+    for steps, shade, name in (
+        (np.flatnonzero(~cycles.is_visit), colour(0), "in service"),
+        (np.flatnonzero(cycles.is_visit), colour(2), "in a workshop"),
+    ):
+        bars(steps, cycles.start_s[steps], cycles.duration_s[steps], shade, name)
     empty = empty_runs_of(cycles)
     bars(empty.step, empty.leaves_s, empty.seconds, colour(1), "running empty")
     for end in ends[(ends > shown[0]) & (ends <= shown[-1])]:
@@ -105,15 +110,87 @@ def plot_depots(plan: Plan, ax: Axes | None = None) -> Axes:
         edges = np.append(times, period_of(problem)) / DAY_S
         ax.stairs(held, edges, baseline=None, color=colour(depot), label=label(name))
         ax.axhline(problem.places[depot], color=colour(depot), linestyle=":", linewidth=1)
-    marked = range(0, problem.days, -(-problem.days // 14))
-    ax.set_xticks(marked, [_short_day(plan, day) for day in marked], ha="left")
+    _day_axis(ax, plan)
     ax.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     ax.set(
-        xlim=(0, problem.days),
         ylim=(0, None),
         ylabel="units",
         title="Units in the depots, and their places",
     )
+    side_legend(ax)
+    return ax
+
+
+def _day_axis(ax: Axes, plan: Plan) -> None:
+    days = plan.problem.days
+    marked = range(0, days, -(-days // 14))
+    ax.set_xticks(marked, [_short_day(plan, day) for day in marked], ha="left")
+    ax.set_xlim(0, days)
+    if days == 1:
+        ax.set_xticks(
+            np.arange(0, 25, 3) / 24, [f"{hour:02}:00" for hour in range(0, 25, 3)], ha="center"
+        )
+
+
+@legible
+def plot_wear(plan: Plan, ax: Axes | None = None) -> Axes:
+    """Each unit's distance since its last visit through the period; a dotted line is a limit."""
+    from matplotlib.collections import LineCollection
+
+    ax = axes(ax)
+    problem = plan.problem
+    cycles = cycles_of(plan)
+    period_s = period_of(problem)
+    begins_km = Wear.of(cycles).metres / 1000
+    ends_km = np.where(cycles.is_visit, 0, begins_km + cycles.tasks.metres[cycles.task] / 1000)
+    start_s = cycles.start_s % period_s
+    times = np.cumsum([start_s, cycles.duration_s, cycles.wait_s], axis=0) / DAY_S
+    lines = np.array([times, [begins_km, ends_km, begins_km[cycles.next]]]).T
+    most_m, _ = wear_limits(problem, plan.settings)
+    for pool in np.unique(cycles.pool[cycles.is_visit]).tolist():
+        own = lines[(cycles.pool == pool) & ~np.isnan(begins_km)]
+        # What passes the period's end goes on at its start.
+        laps = range(int(own[:, -1, 0].max()) // problem.days + 1)
+        again = [own[own[:, -1, 0] > lap * problem.days] - [lap * problem.days, 0] for lap in laps]
+        width = 1.2 if plan.fleet < 30 else 0.4
+        name = label(problem.pools[pool] or "units")
+        shown = LineCollection(
+            list(np.concatenate(again)), colors=colour(pool), linewidths=width, label=name
+        )
+        ax.add_collection(shown)
+        if most_m[pool] < np.inf:
+            ax.axhline(most_m[pool] / 1000, color=colour(pool), linestyle=":", linewidth=1)
+    highest = np.nanmax([1, *begins_km, *most_m[np.isfinite(most_m)] / 1000])
+    ax.set(ylim=(0, 1.05 * highest), ylabel="km", title="Each unit's distance since its last visit")
+    _day_axis(ax, plan)
+    if len(problem.pools) > 1 and cycles.is_visit.any():
+        side_legend(ax)
+    return ax
+
+
+@legible
+def plot_workshops(plan: Plan, ax: Axes | None = None) -> Axes:
+    """The slots of each station through the period, each filled as far as its tracks are taken."""
+    ax = axes(ax)
+    problem = plan.problem
+    cycles = cycles_of(plan)
+    runs = runs_of(problem)
+    run = np.flatnonzero(runs.is_visit)
+    task = runs.task[run]
+    stations, row = np.unique(cycles.tasks.origin[task], return_inverse=True)
+    tracks = cycles.tasks.max_units[task]
+    height = 0.8 / tracks.max(initial=1)
+    start = runs.departure_s[run] % period_of(problem) / DAY_S
+    days = (runs.arrival_s - runs.departure_s)[run] / DAY_S
+    for units, shade, name in ((tracks, "0.82", "free"), (cycles.carried[run], colour(2), "taken")):
+        for lap, legend in ((0, name), (problem.days, None)):
+            bars = (start - lap, -units * height, days, row + 0.4)
+            ax.bar(*bars, align="edge", color=shade, edgecolor="white", linewidth=0.4, label=legend)
+    names = (station_label(problem, station) for station in stations.tolist())
+    label_rows(ax, range(len(stations)), names, 45)
+    used = f"{np.count_nonzero(cycles.is_visit):,} of {tracks.sum():,}"
+    ax.set(ylim=(len(stations) - 0.4, -0.6), title=f"Tracks in the workshops' slots: {used} taken")
+    _day_axis(ax, plan)
     side_legend(ax)
     return ax
 
@@ -123,4 +200,7 @@ def _of_plan(plan: Plan) -> Pictures:
     shown: Pictures = {"Rotations": partial(plot, plan)}
     if (cycles_of(plan).depot >= 0).any():
         shown["Depots"] = partial(plot_depots, plan)
+    if cycles_of(plan).is_visit.any():
+        shown["Distance since a visit"] = partial(plot_wear, plan)
+        shown["Workshops"] = partial(plot_workshops, plan)
     return shown

@@ -22,7 +22,8 @@ from railgraph.base.arrays import (
 )
 from railgraph.io.frames import clocks, frame, named
 from railgraph.rotations.cycles import Cycles
-from railgraph.rotations.problem import period_of, runs_of
+from railgraph.rotations.problem import period_of, runs_of, wear_limits
+from railgraph.rotations.wear import Wear
 from railgraph.timetable.runs import DAY_S
 
 if TYPE_CHECKING:
@@ -80,26 +81,90 @@ def _unit_and_day(cycles: Cycles, numbers: Ints) -> dict[str, object]:
 
 
 def steps(cycles: Cycles) -> pl.DataFrame:
-    """Each rotation's runs in order, with the ``depot`` that follows."""
+    """Each rotation's runs and visits in order, with the ``depot`` that follows."""
     problem = cycles.problem
-    service = cycles.service
+    tasks = cycles.tasks
+    task = cycles.task
     unit = unit_days(cycles, cycles.rotation, cycles.row) // problem.days
+    columns = {
+        "rotation": named(cycles.names, cycles.rotation),
+        "service": named(tasks.names, np.where(cycles.is_visit, -1, task)),
+        "slot": named(tasks.names, np.where(cycles.is_visit, task, -1)),
+        "day": runs_of(problem).day[cycles.run] + 1,
+        "depot": named(problem.depots, cycles.depot),
+        "rotation_day": cycles.row + 1,
+        "unit": named(unit_names(cycles), unit),
+        "pool": named(problem.pools, cycles.pool),
+        "origin": named(problem.stations, tasks.origin[task]),
+        "destination": named(problem.stations, tasks.destination[task]),
+        "departure": clocks(tasks.departure_s[task]),
+        "arrival": clocks(tasks.arrival_s[task]),
+        "km": tasks.km[task],
+        "wait_after_s": cycles.wait_s,
+        "deadhead_after_km": cycles.empty_m / 1000,
+        "km_since_visit": (Wear.of(cycles).metres + tasks.metres[task]) / 1000,
+    }
+    table = frame(columns)
+    return table if cycles.is_visit.any() else table.drop("slot", "km_since_visit")
+
+
+def visits(cycles: Cycles) -> pl.DataFrame:
+    """Each unit in each slot, in order of time, with what it has run since its last visit."""
+    problem = cycles.problem
+    tasks = cycles.tasks
+    step = np.flatnonzero(cycles.is_visit)
+    step = step[np.argsort(cycles.run[step], kind="stable")]
+    task = cycles.task[step]
+    wear = Wear.of(cycles)
+    most_m, _ = wear_limits(problem, cycles.settings)
     return frame(
         {
-            "rotation": named(cycles.names, cycles.rotation),
+            "slot": named(tasks.names, task),
+            **_unit_and_day(cycles, unit_days(cycles, cycles.rotation[step], cycles.row[step])),
+            "pool": named(problem.pools, cycles.pool[step]),
+            "station": named(problem.stations, tasks.origin[task]),
+            "start": clocks(tasks.departure_s[task]),
+            "end": clocks(tasks.arrival_s[task]),
+            "km_since_visit": wear.metres[step] / 1000,
+            "days_since_visit": (wear.seconds[step] / DAY_S).round(3),
+            "km_to_spare": np.where(np.isfinite(most_m), most_m, np.nan)[cycles.pool[step]] / 1000
+            - wear.metres[step] / 1000,
+        }
+    )
+
+
+def workshop_use(cycles: Cycles) -> pl.DataFrame:
+    """How many units each slot holds on each of its days."""
+    runs = runs_of(cycles.problem)
+    tasks = cycles.tasks
+    run = np.flatnonzero(runs.is_visit)
+    task = runs.task[run]
+    return frame(
+        {
+            "slot": named(tasks.names, task),
+            "day": runs.day[run] + 1,
+            "station": named(cycles.problem.stations, tasks.origin[task]),
+            "start": clocks(tasks.departure_s[task]),
+            "end": clocks(tasks.arrival_s[task]),
+            "units": cycles.carried[run],
+            "tracks": tasks.max_units[task],
+        }
+    )
+
+
+def cancelled(cycles: Cycles) -> pl.DataFrame:
+    """The runs that have no unit."""
+    problem = cycles.problem
+    runs = runs_of(problem)
+    service = runs.task[cycles.cancelled]
+    return frame(
+        {
             "service": named(problem.services, service),
-            "day": runs_of(problem).day[cycles.run] + 1,
-            "depot": named(problem.depots, cycles.depot),
-            "rotation_day": cycles.row + 1,
-            "unit": named(unit_names(cycles), unit),
-            "pool": named(problem.pools, problem.pool[service]),
+            "day": runs.day[cycles.cancelled] + 1,
             "origin": named(problem.stations, problem.origin[service]),
             "destination": named(problem.stations, problem.destination[service]),
             "departure": clocks(problem.departure_s[service]),
             "arrival": clocks(problem.arrival_s[service]),
-            "km": problem.km[service],
-            "wait_after_s": cycles.wait_s,
-            "deadhead_after_km": cycles.empty_m / 1000,
         }
     )
 
@@ -108,9 +173,10 @@ def duties(cycles: Cycles) -> pl.DataFrame:
     """What each unit does on each day. A service after midnight counts to its own day."""
     problem = cycles.problem
     count = int(cycles.units.sum()) * problem.days
-    duty = unit_days(cycles, cycles.rotation, cycles.row)
-    order = np.lexsort([problem.departure_s[cycles.service], duty])
-    service = cycles.service[order]
+    duty = unit_days(cycles, cycles.rotation, cycles.row)[~cycles.is_visit]
+    served = cycles.task[~cycles.is_visit]
+    order = np.lexsort([problem.departure_s[served], duty])
+    service = served[order]
     busy = np.unique(duty)
     first = service[starts_of_runs(duty[order])]
     last = service[ends_of_runs(duty[order])]
@@ -130,7 +196,7 @@ def duties(cycles: Cycles) -> pl.DataFrame:
             "last": on_busy_days(named(problem.services, last)),
             "to": on_busy_days(named(problem.stations, problem.destination[last])),
             "end": on_busy_days(clocks(problem.arrival_s[last])),
-            "km": sums(duty, problem.km[cycles.service], count).round(3),
+            "km": sums(duty, problem.km[served], count).round(3),
         }
     )
 
@@ -147,14 +213,14 @@ def empty_runs(cycles: Cycles) -> pl.DataFrame:
         "departure": clocks(leaves_s),
         "arrival": clocks(leaves_s + empty.seconds),
         "km": empty.metres / 1000,
-        "after": named(problem.services, cycles.service[empty.step]),
-        "before": named(problem.services, cycles.service[cycles.next[empty.step]]),
+        "after": named(cycles.tasks.names, cycles.task[empty.step]),
+        "before": named(cycles.tasks.names, cycles.task[cycles.next[empty.step]]),
     }
     return frame(columns)[np.argsort(empty.leaves_s % period_of(problem), kind="stable")]
 
 
 def nights(cycles: Cycles) -> pl.DataFrame:
-    """Where each unit is at 03:00 after each day: at a station, in a depot, in service or running empty."""
+    """Where each unit is at 03:00 after each day: at a station, in a depot or a workshop, or on its way."""
     problem = cycles.problem
     rows = cycles.units * problem.days
     rotation = counted_off(rows)
@@ -172,19 +238,27 @@ def nights(cycles: Cycles) -> pl.DataFrame:
     there_s = np.where(depot < 0, cycles.out.seconds[step], cycles.ready_s[step])
     sets_off_s = there_s - cycles.out.seconds[step]
     stands = (waited_s >= there_s) & (waited_s < (cycles.wait_s - cycles.back.seconds)[step])
-    states = [waited_s < 0, waited_s < sets_off_s, stands & (depot >= 0), stands]
-    station = np.select(states, [-1, cycles.out.start[step], *[cycles.out.end[step]] * 2], -1)
-    return frame(
-        {
-            **_unit_and_day(cycles, np.arange(len(step))),
-            "at": np.select(
-                states, ["service", "station", "depot", "station"], "empty run"
-            ).tolist(),
-            "station": named(problem.stations, station),
-            "depot": named(problem.depots, np.where(stands, depot, -1)),
-            "service": named(problem.services, np.where(waited_s < 0, cycles.service[step], -1)),
-        }
-    )
+    in_workshop = (waited_s < 0) & cycles.is_visit[step]
+    in_service = (waited_s < 0) & ~in_workshop
+    states = [in_workshop, in_service, waited_s < sets_off_s, stands & (depot >= 0), stands]
+    here = cycles.out.start[step]
+    there = cycles.out.end[step]
+    station = np.select(states, [here, -1, here, there, there], -1)
+    places = ["workshop", "service", "station", "depot", "station"]
+    columns = {
+        **_unit_and_day(cycles, np.arange(len(step))),
+        "at": np.select(states, places, "empty run").tolist(),
+        "station": named(problem.stations, station),
+        "depot": named(problem.depots, np.where(stands, depot, -1)),
+        "service": named(problem.services, np.where(in_service, cycles.task[step], -1)),
+    }
+    if cycles.is_visit.any():
+        # An empty run counts once it is over, and a service once it has begun.
+        run_m = Wear.of(cycles).metres[step] * ~cycles.is_visit[step]
+        run_m += cycles.tasks.metres[cycles.task[step]]
+        run_m += np.where(waited_s >= there_s, cycles.out.metres[step], 0)
+        columns["km_since_visit"] = run_m / 1000
+    return frame(columns)
 
 
 def depot_use(cycles: Cycles) -> pl.DataFrame:

@@ -1,0 +1,129 @@
+"""The lines of a plan's summary."""
+
+import math
+
+import numpy as np
+
+from railgraph.base.wording import first_few, listing
+from railgraph.rotations.cycles import Cycles
+from railgraph.rotations.earlier import Earlier
+from railgraph.rotations.problem import (
+    Problem,
+    Settings,
+    extras_of,
+    longest_wait_s,
+    moment_text,
+    needs_visits,
+    run_text,
+    runs_of,
+    wear_limits,
+)
+from railgraph.rotations.wear import Wear
+from railgraph.timetable.runs import DAY_S
+
+
+def fleet(cycles: Cycles) -> str:
+    """The units, and what they run."""
+    problem = cycles.problem
+    start = f" from {problem.date:%A} {problem.date}" if problem.date else ""
+    runs = problem.runs_on.sum() - len(cycles.cancelled)
+    return f"{cycles.units.sum():,} units for {runs:,} runs in {problem.days} day(s){start}"
+
+
+def running(cycles: Cycles, least_empty_km: float) -> dict[str, str]:
+    """The rules, and what the units do under them."""
+    problem = cycles.problem
+    figures = {}
+    if cycles.settings.units is not None:
+        runs = [run_text(problem, run) for run in cycles.cancelled[:50].tolist()]
+        rest = [""] * (len(cycles.cancelled) - len(runs))
+        which = f": {listing([*runs, *rest], 6)}" if runs else ""
+        kept = f"with {cycles.settings.units:,} units"
+        figures["Cancelled"] = f"{len(cycles.cancelled):,} run(s) {kept}{which}"
+    empty_km = cycles.empty_m.sum() / 1000
+    empty_runs = np.count_nonzero(cycles.out.metres) + np.count_nonzero(cycles.back.metres)
+    empty = f"{empty_km:,.1f} km in {empty_runs:,} run(s)"
+    if 0 < least_empty_km < empty_km:
+        empty += f"; with this fleet at least {least_empty_km:,.1f} km"
+    lengths = listing(sorted(cycles.units.tolist(), reverse=True), 12)
+    figures |= {
+        "Peak": f"{problem.peak:,} units in service at once",
+        "Rules": _rules(problem, cycles.settings),
+        "Empty running": empty,
+        "Rotations": f"{len(cycles.names):,}, of {lengths} unit(s)",
+    }
+    if (problem.max_units > problem.units).any():
+        figures["Riding along"] = f"{cycles.ridden_m / 1000:,.1f} km"
+    if len(problem.pools) > 1:
+        fleets = sorted(zip(problem.pools, cycles.pool_units.tolist(), strict=True))
+        figures["Pools"] = ", ".join(f"{pool or 'unnamed'} {units}" for pool, units in fleets)
+    return figures
+
+
+def places(cycles: Cycles) -> dict[str, str]:
+    """The use of the depots and the workshops."""
+    problem = cycles.problem
+    figures = {}
+    if (cycles.depot >= 0).any():
+        lines = [_depot(cycles, depot) for depot in range(len(problem.depots))]
+        figures["Depots"] = "\n".join(first_few(lines, 12))
+    if cycles.is_visit.any():
+        runs = runs_of(problem)
+        wear = Wear.of(cycles)
+        visits = (
+            f"{np.count_nonzero(cycles.is_visit):,} visits of {runs.most[runs.is_visit].sum():,}"
+        )
+        km = np.nanmax(wear.metres) / 1000
+        days = np.nanmax(wear.seconds) / DAY_S
+        figures["Maintenance"] = f"{visits}; at most {km:,.1f} km and {days:.1f} days between two"
+    return figures
+
+
+def regularity(share: float, before: float | None) -> str:
+    """The share of usual connections."""
+    text = f"{share:.1%} of connections are their service's usual one"
+    return text if before is None else f"{text}; {before:.1%} before days were made alike"
+
+
+def changes(earlier: Earlier, cycles: Cycles, bound: int) -> str:
+    """How much of the previous plan is gone."""
+    changed = earlier.changes(cycles)
+    proof = "the fewest" if changed <= bound else f"at least {bound:,} must"
+    gone = earlier.connections - earlier.units.sum()
+    text = f"{changed:,} of the previous plan's {earlier.connections:,} connections ({proof})"
+    return f"{text}; {gone:,} of them lost a run" if gone else text
+
+
+def _depot(cycles: Cycles, depot: int) -> str:
+    problem = cycles.problem
+    times, held = cycles.depot_use(depot)
+    use = f"{problem.depots[depot]}: at most {held.max()} of {problem.places[depot]} places"
+    return f"{use}, first at {moment_text(problem, times[held.argmax()])}" if held.any() else use
+
+
+def _rules(problem: Problem, rules: Settings) -> str:
+    extras = extras_of(problem)
+    own = len(extras.turnarounds.seconds)
+    parts = [f"turnaround {rules.turnaround_s:g} s" + (f" and {own:,} more" if own else "")]
+    if (wait_s := longest_wait_s(problem, rules)) < math.inf:
+        parts.append(f"wait up to {wait_s:g} s outside a depot")
+    reach = f" up to {rules.max_deadhead_km:g} km" if rules.max_deadhead_km < math.inf else ""
+    empty = f"empty runs{reach} at {rules.deadhead_speed_kmh:g} km/h"
+    parts.append(empty if rules.max_deadhead_km else "no empty runs")
+    if needs_visits(problem, rules).any():
+        parts.append(f"a visit within {wear_text(problem, rules)}")
+    if len(extras.connections.labels):
+        parts.append(f"{len(extras.connections.labels):,} rule(s) for connections")
+    return ", ".join(parts)
+
+
+def wear_text(problem: Problem, rules: Settings) -> str:
+    """As in ``4,000 to 4,500 km and 10 days``."""
+    texts = []
+    for limits, size, unit in zip(
+        wear_limits(problem, rules), (1000, DAY_S), ("km", "days"), strict=True
+    ):
+        values = np.unique(limits[np.isfinite(limits)]) / size
+        ends = dict.fromkeys(f"{value:,.10g}" for value in (*values[:1], *values[-1:]))
+        texts += [f"{' to '.join(ends)} {unit}"] if ends else []
+    return " and ".join(texts)

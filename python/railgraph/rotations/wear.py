@@ -1,0 +1,39 @@
+"""How far and how long each unit of a plan has run since its last visit."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from railgraph.base.arrays import Floats, sums
+from railgraph.rotations.cycles import Cycles
+
+
+@dataclass(frozen=True, eq=False)
+class Wear:
+    """By step, as its run begins. A rotation with no visit has NaN."""
+
+    metres: Floats
+    seconds: Floats
+
+    @classmethod
+    def of(cls, cycles: Cycles) -> Self:
+        """Time counts from the end of a visit."""
+        metres = np.nan_to_num(cycles.empty_m, posinf=0) + cycles.tasks.metres[cycles.task]
+        seconds = cycles.duration_s * ~cycles.is_visit + cycles.wait_s
+        return cls(_since(cycles, metres.astype(float)), _since(cycles, seconds.astype(float)))
+
+
+def _since(cycles: Cycles, added: Floats) -> Floats:
+    """The sum over the steps from the last visit before each on, round its rotation."""
+    before = np.cumsum(added) - added
+    visits = np.flatnonzero(cycles.is_visit)
+    if not len(visits):
+        return np.full(len(added), np.nan)
+    first = np.searchsorted(visits, cycles.offsets[cycles.rotation])
+    end = np.searchsorted(visits, cycles.offsets[cycles.rotation + 1])
+    latest = np.searchsorted(visits, np.arange(len(added))) - 1
+    wraps = latest < first
+    visit = visits[np.where(wraps, end - 1, latest)]
+    whole = sums(cycles.rotation, added, len(cycles.names))[cycles.rotation]
+    return np.where(first < end, before - before[visit] + wraps * whole, np.nan)

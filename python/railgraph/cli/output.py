@@ -95,16 +95,41 @@ def emit_study(name: str, problem: object, table: pl.DataFrame, **output: Any) -
 
 @contextmanager
 def gap_display() -> Iterator[Callable[[float, float], None]]:
-    """Show the gap on standard error as it closes: in place on a terminal, else a line every 2 s."""
+    """Show the best so far and its bound on standard error, as the gap closes."""
+    with _status_line() as show:
+        yield lambda best, bound: show(_gap_text(best, bound, 2))
+
+
+@contextmanager
+def gaps_display() -> Iterator[Callable[[Mapping[str, tuple[float, float]]], None]]:
+    """The same for several figures by name. Only kilometres have decimals."""
+
+    def text(figures: Mapping[str, tuple[float, float]]) -> str:
+        return "; ".join(
+            f"{name}: {_gap_text(best, bound, int(name.endswith('km')))}"
+            for name, (best, bound) in figures.items()
+        )
+
+    with _status_line() as show:
+        yield lambda figures: show(text(figures))
+
+
+def _gap_text(best: float, bound: float, decimals: int) -> str:
+    gap = f"{relative_gap(best, bound):.2%}" if best < math.inf else "unknown"
+    return f"best {best:,.{decimals}f}  bound {bound:,.{decimals}f}  gap {gap}"
+
+
+@contextmanager
+def _status_line() -> Iterator[Callable[[str], None]]:
+    """Text on standard error: in place on a terminal, else a line every 2 s."""
     began = shown = time.monotonic()
     terminal = sys.stderr.isatty()
 
-    def show(best: float, bound: float) -> None:
+    def show(text: str) -> None:
         nonlocal shown
         if terminal or time.monotonic() > shown + 2:
             shown = time.monotonic()
-            gap = f"{relative_gap(best, bound):.2%}" if best < math.inf else "unknown"
-            line = f"{shown - began:5.0f} s  best {best:,.2f}  bound {bound:,.2f}  gap {gap}"
+            line = f"{shown - began:5.0f} s  {text}"
             click.echo(f"\r{line}\x1b[K" if terminal else line, nl=not terminal, err=True)
 
     try:

@@ -4,8 +4,17 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from railgraph.cli.options import OUTPUT, SOLVING, declare, duration, option, take, take_output
-from railgraph.cli.output import emit
+from railgraph.cli.options import (
+    OUTPUT,
+    SOLVING,
+    declare,
+    duration,
+    option,
+    switch,
+    take,
+    take_output,
+)
+from railgraph.cli.output import emit, gaps_display
 from railgraph.cli.timetable import ALLOWANCE, SELECTING, SPEED, TURNAROUND
 from railgraph.cli.values import decimal, integer
 from railgraph.io.files import unpacking
@@ -13,6 +22,11 @@ from railgraph.io.files import unpacking
 _READING = (
     option("--days", "N", integer, "The length of the period that repeats. Default 7."),
     option("--depots", "FILE", Path, "A table of depot, station and places. Default the input's."),
+    option("--slots", "FILE", Path, "A table of slot, station, start, end and tracks."),
+    option("--workshops", "FILE", Path, "A table of opening hours, from which slots follow."),
+    option("--pools", "FILE", Path, "A table of each pool's units and maintenance limits."),
+    option("--turnarounds", "FILE", Path, "A table of minutes by station and pool."),
+    option("--connections", "FILE", Path, "A table of required and forbidden connections."),
     option(
         "--date", "YYYY-MM-DD", str, "A feed's first day. Default the Monday of an ordinary week."
     ),
@@ -29,6 +43,15 @@ _READING = (
     option("--max-deadhead-km", "KM", decimal, "The longest empty run. Default no limit."),
     SPEED,
     ALLOWANCE,
+    option("--maintenance-km", "KM", decimal, "The farthest from one workshop visit to the next."),
+    option("--maintenance-days", "DAYS", decimal, "The longest from one visit to the next."),
+    switch("--regular", "Then make the days as alike as the fleet and its empty running allow."),
+    option("--regular-allowance-km", "KM", decimal, "The same, with so much more empty running."),
+    option("--previous", "DIR", Path, "A saved plan, of whose connections the fewest change."),
+    option(
+        "--units", "N", integer, "Keep this fleet, and cancel the fewest runs if it is too small."
+    ),
+    option("--seed", "N", integer, "Of the search. Default 0."),
     option("--against", "FILE", Path, "Other rotations, to check and to set beside these."),
     option("--write-gtfs", "ZIP_OR_DIR", Path, "Write the feed with a block_id for each day."),
     *SOLVING,
@@ -36,9 +59,9 @@ _READING = (
     *OUTPUT,
 )
 def command(against: Path | None = None, write_gtfs: Path | None = None, **flags: Any) -> None:
-    """Find the fewest units for a week that repeats, with depots."""
+    """Find the fewest units for a week that repeats, with depots and maintenance."""
     flags["source"] = unpacking(flags["source"])
-    from railgraph import rotations
+    from railgraph import load, rotations
 
     problem = rotations.read(**take(flags, *_READING))
     output = take_output(flags, problem, "rotations duties empty_runs nights depot_use")
@@ -47,7 +70,10 @@ def command(against: Path | None = None, write_gtfs: Path | None = None, **flags
             each.name: flags[each.name] for each in fields(rotations.Settings) if each.name in flags
         }
         flags["against"] = rotations.read_plan(problem, against, **rules)
-    plan = rotations.solve(problem, **flags)
+    if "previous" in flags:
+        flags["previous"] = load(flags["previous"])
+    with gaps_display() as progress:
+        plan = rotations.solve(problem, progress=progress, **flags)
     emit(plan, **output)
     if write_gtfs:
         rotations.write_gtfs(plan, write_gtfs)

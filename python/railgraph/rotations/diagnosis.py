@@ -1,4 +1,4 @@
-"""Says why there is no plan, and what would do."""
+"""Says why the timetable, the track and the depots leave no plan, and what would do."""
 
 import math
 from bisect import bisect_left
@@ -9,12 +9,12 @@ import numpy as np
 
 from railgraph.base.arrays import Bools, Ints
 from railgraph.base.wording import listing
-from railgraph.errors import NoPlanError
 from railgraph.graph import Flow, min_cost_flow
 from railgraph.io.cells import clock
 from railgraph.rotations.cycles import Cycles
 from railgraph.rotations.decode import decode
-from railgraph.rotations.network import Network, networks
+from railgraph.rotations.instance import Instance
+from railgraph.rotations.network import Network, relaxed
 from railgraph.rotations.problem import (
     Problem,
     Settings,
@@ -22,8 +22,6 @@ from railgraph.rotations.problem import (
     longest_wait_s,
     moment_text,
 )
-from railgraph.rotations.shared import fits
-from railgraph.rotations.ways import ways_between
 from railgraph.solving.limits import Limits
 from railgraph.timetable.runs import station_label
 
@@ -31,23 +29,20 @@ _AMPLE = 10**6
 _MINUTE = 60
 
 
-def explain(problem: Problem, settings: Settings, limits: Limits) -> NoPlanError:
-    """Loosen the rules one by one, until it shows which is at fault."""
-    for network in networks(problem, settings):
+def without_a_flow(problem: Problem, settings: Settings, limits: Limits) -> str | None:
+    """Why some pool has no flow even with ample depots, if that is so."""
+    for network in relaxed(Instance(problem, settings)):
         if reason := _imbalance(network):
-            return NoPlanError(reason)
+            return reason
     roomy = replace(problem, places=np.full(len(problem.depots), _AMPLE))
-    if (cycles := _apart(roomy, settings)) is None:
-        return NoPlanError(_long_waits(roomy, settings, limits))
-    return NoPlanError(_small_depots(problem, settings, cycles, limits))
+    return None if _apart(roomy, settings) else _long_waits(roomy, settings, limits)
 
 
 def _apart(problem: Problem, settings: Settings) -> Cycles | None:
-    """The best plan if each pool had the depots to itself."""
-    flows = [(network, network.solve()) for network in networks(problem, settings)]
-    if any(flow.proof is None for _, flow in flows):
-        return None
-    return decode([(network, flow.moves) for network, flow in flows])
+    """The best rotations if each pool had the depots to itself."""
+    flows = [network.solve() for network in relaxed(Instance(problem, settings))]
+    found = [flow for flow in flows if flow]
+    return decode(found) if len(found) == len(flows) else None
 
 
 def _least(values: Sequence[int], suffices: Callable[[int], bool], limits: Limits) -> int:
@@ -59,14 +54,11 @@ def _least(values: Sequence[int], suffices: Callable[[int], bool], limits: Limit
 
 def _imbalance(network: Network) -> str | None:
     """Why the units cannot get back at all, given any time, if that is so."""
-    problem = network.problem
-    stations = np.unique(
-        np.concatenate([network.origin, network.destination, problem.depot_station])
-    )
-    direct = ways_between(problem, network.pool, stations)
+    stations = network.ways.stations
+    direct = network.ways.shortest_m
     # By pair of stations, the longest empty run on the best way: straight, or by one depot.
     longest = direct
-    for depot in np.searchsorted(stations, problem.depot_station).tolist():
+    for depot in network.ways.depots.tolist():
         longest = np.minimum(longest, np.maximum.outer(direct[:, depot], direct[depot]))
     flow = _balance(network, stations, is_allowed(network.settings, longest))
     if flow.feasible:
@@ -89,12 +81,12 @@ def _imbalance(network: Network) -> str | None:
 def _balance(network: Network, stations: Ints, allowed: Bools) -> Flow:
     """A circulation between stations, each of which is a node for arriving and one for departing."""
     count = len(stations)
-    origin = np.searchsorted(stations, network.origin)
-    destination = np.searchsorted(stations, network.destination)
+    origin = np.searchsorted(stations, network.trips.origin)
+    destination = np.searchsorted(stations, network.trips.destination)
     trips = np.column_stack([origin + count, destination])
     ways = np.argwhere(allowed) + np.array([0, count])
-    lower = np.append(network.least, np.zeros(len(ways), int))
-    upper = np.append(network.most, np.full(len(ways), np.inf))
+    lower = np.append(network.trips.least, np.zeros(len(ways), int))
+    upper = np.append(network.trips.most, np.full(len(ways), np.inf))
     return min_cost_flow(
         np.concatenate([trips, ways]), costs=0, lower=lower, upper=upper, num_nodes=2 * count
     )
@@ -102,13 +94,15 @@ def _balance(network: Network, stations: Ints, allowed: Bools) -> Flow:
 
 def _surplus_text(network: Network, arriving: Ints, reached: Ints) -> str:
     problem = network.problem
-    comes = np.isin(network.destination, arriving)
-    goes = np.isin(network.origin, reached)
-    surplus = network.least[comes & ~goes].sum() - network.most[goes & ~comes].sum()
-    where = listing(station_label(problem, at) for at in np.unique(network.destination[comes]))
-    pool = f' of the pool "{problem.pools[network.pool]}"' if len(problem.pools) > 1 else ""
+    comes = np.isin(network.trips.destination, arriving)
+    goes = np.isin(network.trips.origin, reached)
+    surplus = network.trips.least[comes & ~goes].sum() - network.trips.most[goes & ~comes].sum()
+    where = listing(
+        station_label(problem, at) for at in np.unique(network.trips.destination[comes])
+    )
+    pool = f' of the pool "{network.name}"' if len(problem.pools) > 1 else ""
     period = {1: "day", 7: "week"}.get(problem.days, "period")
-    beyond = np.setdiff1d(network.origin[goes], network.destination[comes])
+    beyond = np.setdiff1d(network.trips.origin[goes], network.trips.destination[comes])
     if len(beyond):
         within = listing(station_label(problem, at) for at in beyond)
         way_out = f"than leave there and {within}, and no empty run is allowed to anywhere else"
@@ -140,7 +134,9 @@ def _long_waits(roomy: Problem, settings: Settings, limits: Limits) -> str:
     )
 
 
-def _small_depots(problem: Problem, settings: Settings, roomy: Cycles, limits: Limits) -> str:
+def small_depots(
+    problem: Problem, roomy: Cycles, has_plan: Callable[[Problem], object], limits: Limits
+) -> str:
     """With ample places there is a plan, so they are too few."""
     uses = [roomy.depot_use(depot) for depot in range(len(problem.depots))]
     moments = np.unique(np.concatenate([times for times, _ in uses]))
@@ -161,8 +157,7 @@ def _small_depots(problem: Problem, settings: Settings, roomy: Cycles, limits: L
 
     def suffices(more: int) -> bool:
         places = problem.places + more * (np.arange(len(short)) == worst)
-        cycles = _apart(replace(problem, places=places), settings)
-        return cycles is not None and fits(cycles)
+        return bool(has_plan(replace(problem, places=places)))
 
     if limits.left > 0 and suffices(int(short.sum())):
         more = _least(range(1, int(short.sum()) + 1), suffices, limits)

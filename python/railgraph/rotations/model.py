@@ -1,28 +1,36 @@
 """From a timetable that repeats to the best rotations."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Unpack
 
 from railgraph.base.keywords import forwards_to
 from railgraph.base.memory import within_memory
-from railgraph.base.validate import whole
-from railgraph.errors import LimitError, NoPlanError
+from railgraph.base.validate import number, whole
+from railgraph.errors import InputError, LimitError, NoPlanError
 from railgraph.results.model import Model
 from railgraph.results.report import noted
 from railgraph.results.result import checked
 from railgraph.results.search import interruptible
+from railgraph.rotations import milp
 from railgraph.rotations.check import check
-from railgraph.rotations.cycles import without_short_stays
-from railgraph.rotations.decode import decode
-from railgraph.rotations.diagnosis import explain
-from railgraph.rotations.formulation import build
-from railgraph.rotations.network import Moves, Network, networks
-from railgraph.rotations.plan import Plan, Rival, priced
-from railgraph.rotations.problem import Problem, SettingKeywords, Settings
-from railgraph.rotations.proof import Triple
-from railgraph.rotations.shared import MAX_MOVES, Search, cost_of, fits, improve, together
+from railgraph.rotations.cycles import fits, without_short_stays
+from railgraph.rotations.decode import Turns, as_cycles, decode
+from railgraph.rotations.earlier import Earlier
+from railgraph.rotations.goal import Progress, Standing, levels_of
+from railgraph.rotations.habits import regular_share
+from railgraph.rotations.instance import Instance
+from railgraph.rotations.network import Flow, relaxed
+from railgraph.rotations.plan import Plan, Rival, cycles_of, priced, proofs_of
+from railgraph.rotations.problem import Problem, SettingKeywords, Settings, checked_for
+from railgraph.rotations.reasons import explain, impossible_connection
+from railgraph.rotations.regularity import made_regular
+from railgraph.rotations.search import Search
 from railgraph.solving.limits import TIME_LIMIT_S, Limits, out_of_time
 from railgraph.solving.program import Program, Solution
+
+# Of the time limit: what is left for regular days, and for saying what would do if there is no plan.
+_RESERVE = 0.25
 
 
 @forwards_to(Settings)
@@ -30,35 +38,46 @@ from railgraph.solving.program import Program, Solution
 def solve(
     problem: Problem,
     *,
+    previous: Plan | None = None,
+    regular: bool = False,
+    regular_allowance_km: float = 0,
     against: Plan | None = None,
     time_limit_s: float | None = TIME_LIMIT_S,
     gap: float = 0,
     solver: str = "HIGHS",
+    seed: int = 0,
+    progress: Progress | None = None,
     **settings: Unpack[SettingKeywords],
 ) -> Plan:
     """Find the fewest units; among those plans the least empty running, then the least riding along.
 
     Parameters
     ----------
+    previous
+        A plan for the timetable as it was. After the units, the fewest of its connections change.
+    regular, regular_allowance_km
+        Then make the days alike, with so much more empty running at most. An allowance implies it.
     against
         Other rotations, from :func:`read_plan`, to check and to set beside these.
-    time_limit_s, gap, solver
-        For pools that compete for a depot. Everything else is solved exactly, as a flow.
+    time_limit_s, gap, solver, seed
+        For the search that is needed where a flow for each pool is not a plan.
+    progress
+        Hears from that search the best so far and its bound, by what is minimised.
     settings
         The fields of :class:`Settings`.
     """
     limits = Limits.start(time_limit_s, gap, solver)
-    rules = Settings(**settings)
-    flows = [(network, network.solve()) for network in networks(problem, rules)]
-    proofs = tuple(flow.proof for _, flow in flows if flow.proof)
-    if len(proofs) < len(flows):
-        raise explain(problem, rules, limits)
-    alone = [(network, flow.moves) for network, flow in flows]
-    cycles = without_short_stays(decode(alone))
-    if fits(cycles):
-        plan = replace(_bounded(Search(cost_of(cycles), cycles), limits), _proofs=proofs)
-    else:
-        plan = _shared(alone, cost_of(cycles), limits)
+    seed = whole("seed", seed)
+    allowance_km = number("regular_allowance_km", regular_allowance_km, endless=True)
+    regular = bool(regular or allowance_km)
+    instance = _instance(problem, Settings(**settings), previous)
+    if reason := impossible_connection(instance):
+        raise NoPlanError(reason)
+    flows = [network.solve() for network in relaxed(instance)]
+    plan = _by_flows(instance, flows)
+    if plan is None or regular:
+        allowance_m = int(min(allowance_km * 1000, 1e15)) if regular else None
+        plan = _searched(Standing(instance, progress), flows, plan, allowance_m, seed, limits)
     if against is not None:
         theirs = [
             f"In the other rotations: {each}" for each in against.notes if each not in plan.notes
@@ -67,54 +86,116 @@ def solve(
     return checked(plan, check)
 
 
+def _instance(problem: Problem, settings: Settings, previous: Plan | None = None) -> Instance:
+    if previous is not None and not isinstance(previous, Plan):
+        advice = "; railgraph.load reads a saved one" if isinstance(previous, str | Path) else ""
+        raise InputError(f"the previous plan must be one of rotations{advice}")
+    earlier = Earlier.of(cycles_of(previous), problem) if previous else None
+    return Instance(problem, checked_for(problem, settings), earlier)
+
+
+def _by_flows(instance: Instance, flows: list[Flow | None]) -> Plan | None:
+    """The plan, where the pools' best flows are one, with their proofs."""
+    found = [flow for flow in flows if flow]
+    proofs = tuple(flow.proof for flow in found if flow.proof)
+    if len(proofs) < len(flows) or not instance.is_plain:
+        return None
+    cycles = without_short_stays(decode(found))
+    if not fits(cycles):
+        return None
+    plan = priced(cycles)
+    bounds = replace(plan, bound=plan.fleet, deadhead_bound_km=plan.deadhead_km, status="optimal")
+    return replace(bounds, _proofs=proofs)
+
+
 @interruptible
-def _shared(alone: list[tuple[Network, Moves]], bound: Triple, limits: Limits) -> Plan:
-    try:
-        search = together(alone, bound, limits)
-    except NoPlanError as error:
-        if not error.proven:
-            raise
-        network, _ = alone[0]
-        raise explain(network.problem, network.settings, limits) from None
-    search.best = search.best and without_short_stays(search.best)
-    return _bounded(search, limits)
-
-
-def _bounded(search: Search, limits: Limits) -> Plan:
-    if search.best is None:
-        raise out_of_time()
-    units, empty_m, _ = search.bound
+def _searched(
+    standing: Standing,
+    flows: list[Flow | None],
+    plan: Plan | None,
+    allowance_m: int | None,
+    seed: int,
+    limits: Limits,
+) -> Plan:
+    """Search unless there is a plan; then, with an allowance, make its days alike."""
+    instance = standing.instance
+    if plan is None:
+        search = Search(standing, limits.part(1 - _RESERVE), seed)
+        try:
+            search.run(flows)
+        except NoPlanError:
+            raise explain(instance, limits, proven=True) from None
+        if standing.best is None:
+            raise explain(instance, limits, proven=False)
+        if allowance_m is None:
+            search.go_on(limits)
+        plan = _bounded(standing, limits)
+    if allowance_m is None:
+        return plan
+    cycles = made_regular(instance, cycles_of(plan), allowance_m, seed, limits)
+    regular = priced(cycles)
+    costs_the_same = (regular.deadhead_km, regular.riding_km) == (plan.deadhead_km, plan.riding_km)
     return replace(
-        priced(search.best),
-        bound=units,
-        deadhead_bound_km=empty_m / 1000 if search.has_settled(0) else 0.0,
-        status="optimal" if search.is_closed(limits.gap) else "feasible",
+        plan,
+        objective=regular.objective,
+        _cycles=cycles,
+        _regularity_before=regular_share(cycles_of(plan)),
+        _proofs=proofs_of(plan) if costs_the_same else (),
+        # What was proven of the empty running is for a fleet that it no longer has.
+        deadhead_bound_km=plan.deadhead_bound_km if regular.fleet <= plan.fleet else 0.0,
     )
+
+
+def _bounded(standing: Standing, limits: Limits) -> Plan:
+    if standing.best is None:
+        raise out_of_time()
+    instance = standing.instance
+    plan = replace(
+        priced(standing.best),
+        bound=standing.bound(levels_of(instance)[0]),
+        deadhead_bound_km=standing.bound("empty") / 1000,
+        changes_bound=standing.bound("changes") if instance.earlier else 0,
+        status="optimal" if standing.is_closed(limits.gap) else "feasible",
+        _earlier=instance.earlier,
+    )
+    return noted(plan, instance.earlier.notes(instance.settings) if instance.earlier else [])
 
 
 @forwards_to(Settings)
 @within_memory
 def formulate(
-    problem: Problem, *, max_moves: int = MAX_MOVES, **settings: Unpack[SettingKeywords]
+    problem: Problem, *, max_moves: int = milp.MAX_MOVES, **settings: Unpack[SettingKeywords]
 ) -> Model[Plan]:
-    """The plain model, to read, change, solve or write. ``max_moves`` bounds each pool's moves.
+    """The plain model, to read, change, solve or write. ``max_moves`` bounds its size.
 
-    Its variable ``moving`` is the units on each move, and ``coupled`` those on each run. The
+    Its variable ``moving`` is the units on each move, and ``coupled`` those on each run. With
+    maintenance or forbidden connections it has ``linking`` instead, for each pair of runs. The
     objective is the fleet; solving goes on to the least empty running and riding along.
     """
+    instance = _instance(problem, Settings(**settings))
+    by_pairs = instance.needs_visits.any() or instance.wishes.forbidden.any()
     try:
-        limit = whole("max_moves", max_moves)
-        model = build(
-            [(each, each.all_moves(limit)) for each in networks(problem, Settings(**settings))]
-        )
+        listing = milp.on_all_links if by_pairs else milp.on_all_moves
+        model = listing(instance, whole("max_moves", max_moves))
     except LimitError as error:
         raise LimitError(f"{error.message}; plan fewer days, or raise max_moves") from None
 
     def solved(program: Program, limits: Limits) -> tuple[Plan, Solution]:
-        search = Search((0, 0, 0))
-        solution = improve(model, program, search, limits.part(0.95))
-        if solution is None or solution.status == "infeasible":
+        standing = Standing(instance)
+
+        def accept(turns: Turns) -> None:
+            if len(turns.trip):
+                standing.offer(as_cycles(instance, turns))
+
+        levels = levels_of(instance)
+        part = limits.part(0.95)
+        solution = milp.descend(model, program, levels, standing, accept, part, proves=True)
+        if (
+            solution is None
+            or solution.status == "infeasible"
+            or (solution.found and not standing.best)
+        ):
             raise NoPlanError("the model has no solution")
-        return checked(_bounded(search, limits), check), solution
+        return checked(_bounded(standing, limits), check), solution
 
     return Model(model.program, solved, 0)

@@ -1,0 +1,111 @@
+"""The search in Rust, which exchanges what units do next."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railgraph.errors import LimitError
+from railgraph.graph.private import Exchange
+from railgraph.rotations.decode import Turns
+from railgraph.rotations.instance import LONGEST, Instance
+from railgraph.rotations.problem import longest_wait_s, runs_of, unit_limits, wear_limits
+from railgraph.rotations.ways import Ways
+from railgraph.solving.limits import Limits
+
+_MOST_WAYS = 50_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """From a ``start`` that may break rules, so many ``moves`` are tried.
+
+    At a ``heat`` of 1 it often adds a typical empty run for nothing, and it cools from there.
+    """
+
+    start: Turns
+    moves: int
+    heat: float
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A chain's best rotations that break no rule, or else its last."""
+
+    turns: Turns
+    is_valid: bool
+    irregular: int
+    # The costs in the order in which they count.
+    rank: tuple[int, ...]
+
+
+class Annealer:
+    """With ``regular_within`` so many empty metres and metres ridden along, days are made alike."""
+
+    def __init__(
+        self, instance: Instance, seed: int, regular_within: tuple[int, int] | None = None
+    ) -> None:
+        problem = instance.problem
+        trips = instance.trips
+        wishes = instance.wishes
+        self._instance = instance
+        self._random = np.random.default_rng(seed)
+        pools = np.arange(len(problem.pools))
+        first = Ways(instance, pools[:1], trips)
+        if len(pools) * len(first.stations) ** 2 > _MOST_WAYS:
+            size = f"{len(pools):,} pools and {len(first.stations):,} stations"
+            raise LimitError(f"{size} are too many to search; plan some routes at a time")
+        ways = [first, *(Ways(instance, pool, trips) for pool in pools[1:, None])]
+        limits = zip(*wear_limits(problem, instance.settings), unit_limits(problem), strict=True)
+        task = runs_of(problem).task
+        slot_pool = np.where(trips.pool_set < len(pools), trips.pool_set, -1)
+        asked = [wishes.start, wishes.end, wishes.forbidden, wishes.required, wishes.earlier]
+        self._kernel = Exchange(
+            trips.rows(first.stations).astype(np.uint32),
+            np.column_stack([task[trips.first], task[trips.last], slot_pool]).astype(np.uint32),
+            [
+                (
+                    own.rows().astype(np.uint32),
+                    own.turnarounds_s.astype(np.uint32),
+                    _whole(metres),
+                    _whole(seconds),
+                    _whole(units),
+                )
+                for own, (metres, seconds, units) in zip(ways, limits, strict=True)
+            ],
+            np.column_stack([first.depots, problem.places]).astype(np.uint32),
+            np.column_stack(asked).astype(np.uint32),
+            instance.period_s,
+            _whole(longest_wait_s(problem, instance.settings), LONGEST),
+            instance.settings.units,
+            regular_within,
+        )
+
+    def run(self, chains: Sequence[Chain], limits: Limits) -> list[Outcome]:
+        """Side by side, on all cores."""
+        seeds = self._random.integers(2**63, size=len(chains)).tolist()
+        jobs = [
+            (self._rows(chain.start), seed, chain.moves, chain.heat)
+            for chain, seed in zip(chains, seeds, strict=True)
+        ]
+        outcomes = []
+        for rows, is_valid, costs in self._kernel.improve(jobs, max(limits.left, 0)):
+            units, changes, irregular, *metres = costs
+            first = (units, changes) if self._instance.settings.units is None else (changes, units)
+            outcomes.append(
+                Outcome(Turns.of(rows), is_valid, irregular, (*first, irregular, *metres))
+            )
+        return outcomes
+
+    def _rows(self, turns: Turns) -> NDArray[np.uint32]:
+        """Pools that each had a slot to themselves may overfill it. The last units then pass it by."""
+        order = np.argsort(turns.trip, kind="stable")
+        rank = np.empty(len(order), int)
+        rank[order] = np.arange(len(order)) - np.searchsorted(turns.trip[order], turns.trip[order])
+        return turns.only(rank < self._instance.trips.most[turns.trip]).rows().astype(np.uint32)
+
+
+def _whole(limit: float, most: int = 2**62) -> int | None:
+    return int(min(limit, most)) if limit < math.inf else None

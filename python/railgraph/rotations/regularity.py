@@ -1,0 +1,30 @@
+"""Makes the days of a plan more alike."""
+
+import os
+
+from railgraph.rotations.annealing import Annealer, Chain
+from railgraph.rotations.cycles import Cycles, without_short_stays
+from railgraph.rotations.decode import as_cycles, as_turns
+from railgraph.rotations.instance import Instance
+from railgraph.solving.limits import Limits
+
+# For each round, the moves for each unit on a trip and the heat.
+_ROUNDS = ((100, 0.1), (400, 0.15))
+_FEWEST_MOVES = 100_000
+
+
+def made_regular(
+    instance: Instance, cycles: Cycles, allowance_m: int, seed: int, limits: Limits
+) -> Cycles:
+    """Rotations that are as good but for the allowance of empty running, with more regular days."""
+    within = (int(cycles.empty_m.sum()) + allowance_m, cycles.ridden_m)
+    annealer = Annealer(instance, seed, within)
+    turns = as_turns(instance, cycles)
+    for moves_each, heat in _ROUNDS:
+        chain = Chain(turns, max(moves_each * len(turns.trip), _FEWEST_MOVES), heat)
+        outcomes = annealer.run([chain] * max(os.cpu_count() or 1, 2), limits)
+        best = min(outcomes, key=lambda outcome: outcome.rank)
+        turns = best.turns
+        if limits.left <= 0 or not best.irregular:
+            break
+    return without_short_stays(as_cycles(instance, turns))

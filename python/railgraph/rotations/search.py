@@ -1,0 +1,290 @@
+"""The search for rotations under rules that one flow for each pool cannot hold.
+
+Relaxed flows give bounds, and starts that annealing mends. MILPs then try to close what is left,
+as far as they are small enough, and annealing gets the rest of the time.
+"""
+
+import math
+import os
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import count, cycle
+
+from railgraph.errors import LimitError, NoPlanError
+from railgraph.rotations import milp
+from railgraph.rotations.annealing import Annealer, Chain
+from railgraph.rotations.check import breaks_no_rule
+from railgraph.rotations.cycles import without_short_stays
+from railgraph.rotations.decode import Turns, as_cycles, as_turns, turns_of
+from railgraph.rotations.formulation import Formulation
+from railgraph.rotations.goal import Costs, Level, Standing, levels_of
+from railgraph.rotations.network import Flow, Network, networks, relaxed
+from railgraph.rotations.relaxation import Relaxation
+from railgraph.rotations.starts import around_links, assignments, covered, depots_in_turn, orders
+from railgraph.solving.limits import Limits
+
+# The sizes up to which a model is tried, where annealing may do better with the time.
+_MOVES_WITH_VISITS = 60_000
+_MOST_LINKS = 20_000
+# With no more than these, every level is solved exactly.
+_FEW_LINKS = 600
+# Moves for each unit on a trip: in the first round, which each round doubles, and at most.
+_FIRST_MOVES = 200
+_FIRST_MOVES_WITHOUT_VISITS = 10
+_MOST_MOVES = 5000
+_FEWEST_MOVES = 10_000
+_FIRST_ROUNDS = 4
+_HEATS = (0.02, 0.1, 0.005, 0.3)
+# In each hundred, for further starts.
+_SPARE_VISITS = (3, 8, 20, 1000)
+_MOST_STARTS = 12
+
+
+class Search:
+    """It fills the ``standing``. With ``any_plan`` it ends at the first plan, or soon gives up."""
+
+    def __init__(
+        self, standing: Standing, limits: Limits, seed: int = 0, *, any_plan: bool = False
+    ) -> None:
+        self.standing = standing
+        self.instance = standing.instance
+        self.limits = limits
+        self._any_plan = any_plan
+        self._annealer = Annealer(self.instance, seed)
+        self._whole: Relaxation | None = None
+        self._partial: Relaxation | None = None
+        self._tightened: list[tuple[Level, Costs]] = []
+        self._seen: list[Flow] = []
+        # The newest come first.
+        self._starts: list[Turns] = []
+        self._nearest: Turns | None = None
+        self._more_starts = self._further_starts()
+        self._round = 0
+        self._heats = cycle(_HEATS)
+        self._moves_a_second = 3e5
+
+    def run(self, first: Sequence[Flow | None] = ()) -> None:
+        """``first`` are the relaxed networks' flows, if known. A :class:`NoPlanError` is proven."""
+        self._relax(first or [network.solve() for network in relaxed(self.instance)])
+        stages = (self._open, self._forbid, self._share_depots, self._first_rounds)
+        for stage in (*stages, self._on_seen_moves, self._on_all_moves):
+            if not self._is_over():
+                stage()
+        self._on_all_links()
+        if not self._any_plan:
+            self.go_on(self.limits)
+
+    def go_on(self, limits: Limits) -> None:
+        """Anneal until these limits end it."""
+        self.limits = limits
+        while not self._is_over():
+            self._anneal()
+
+    def _is_over(self) -> bool:
+        if self._any_plan and self.standing.best:
+            return True
+        if self.standing.is_closed(self.limits.gap):
+            return True
+        # However short the time, the flows get their chance.
+        return self.limits.left <= 0 and bool(self._tightened)
+
+    def _relax(self, first: Sequence[Flow | None]) -> None:
+        flows = [flow for flow in first if flow]
+        if len(flows) == len(first):
+            self._whole = Relaxation(flows)
+            self._seen += flows
+            self._tightened.clear()
+            self._whole.prove_first(self.standing)
+        else:
+            self._whole = None
+        if self.instance.settings.units is not None:
+            self._partial = _relaxation(relaxed(self.instance, cancels=True))
+        if not (self._partial or (self._whole and self._whole.may_have_a_plan())):
+            raise NoPlanError("no flow keeps the rules")
+
+    def _open(self) -> None:
+        self._tighten()
+        self._anneal()
+
+    def _forbid(self) -> None:
+        """Flows that heed forbidden connections are slower, so they come only if they are needed."""
+        if self.instance.wishes.forbidden.any():
+            self._relax([network.solve() for network in relaxed(self.instance, strict=True)])
+            self._open()
+
+    def _share_depots(self) -> None:
+        instance = self.instance
+        is_plain = self._whole and self._whole.is_plain and not instance.earlier
+        if not (self._whole and is_plain and instance.problem.depots and self._whole.has_own_pools):
+            return
+        for order in orders(self._whole.first)[: len(self._whole.first) ** 2 - 1]:
+            if self._is_over():
+                return
+            flows = depots_in_turn(order)
+            self._seen += flows
+            if len(flows) == len(order):
+                self._mend(turns_of(flows))
+
+    def _first_rounds(self) -> None:
+        while self._round < _FIRST_ROUNDS and not self._is_over():
+            self._anneal()
+
+    def _tighten(self) -> None:
+        """Bound each level for the best plan's earlier ones, and start from the last level's flows."""
+        standing = self.standing
+        flows = None
+        for level in levels_of(self.instance)[:-1]:
+            caps = standing.caps(level)
+            relaxation = (
+                self._partial if caps.get("cancelled", level == "cancelled") else self._whole
+            )
+            if relaxation is None or level not in standing.decisive:
+                break
+            if (level, caps) in self._tightened or standing.has_settled(level):
+                continue
+            self._tightened.append((level, caps))
+            bound, flows = relaxation.minimise(level, caps, self.limits.part(0.25))
+            if bound == math.inf and not caps:
+                raise NoPlanError("no flow keeps the rules")
+            if bound < math.inf:
+                standing.prove(caps, level, int(bound))
+        if flows:
+            self._start_from(flows)
+            self._nearest = next(iter(self._starts), None)
+
+    def _start_from(self, flows: Sequence[Flow]) -> None:
+        """Flows that leave services out, or share them between pools, first lead to an assignment."""
+        networks_ = [flow.network for flow in flows]
+        if not any(len(each.pools) > 1 or each.optional.any() for each in networks_):
+            flows = [around_links(flow) for flow in flows]
+            self._seen += flows
+            self._starts = [turns_of(flows), *self._starts][:_MOST_STARTS]
+            return
+        self._seen += flows
+        limits = self.limits.part(0.3)
+        for pool, seen in assignments(self.instance, covered(flows)):
+            self._seen += seen
+            if relaxation := _relaxation(networks(self.instance, pool)):
+                self._start_from(relaxation.nearest(limits))
+                self._mend(self._starts[0])
+            if limits.left <= 0 or self._is_over():
+                return
+
+    def _further_starts(self) -> Iterator[None]:
+        """More visits than the bound asks for; with a fleet to keep and no plan yet, fewer runs."""
+        has_visits = self.instance.needs_visits.any()
+        for spare in _SPARE_VISITS if has_visits else ():
+            if self._whole and not self.standing.costs.get("cancelled"):
+                self._start_from(self._whole.nearest(self.limits.part(0.1), spare))
+            yield
+            self._with_fewer_units(1)
+        for fewer in count(1):
+            yield
+            self._with_fewer_units(fewer * fewer)
+
+    def _with_fewer_units(self, fewer: int) -> None:
+        fleet = (self.instance.settings.units or 0) - fewer
+        if self._partial and self.standing.best is None and fleet > 0:
+            _, flows = self._partial.minimise("cancelled", {"units": fleet}, self.limits.part(0.1))
+            self._start_from(flows)
+
+    def _anneal(self) -> None:
+        """A round of chains: some from the starts in turn, and some from the best."""
+        if self._round:
+            next(self._more_starts)
+        best = self.standing.best
+        chains = max(os.cpu_count() or 1, 2)
+        starts = [as_turns(self.instance, best)] * (chains // 2) if best else []
+        waiting = self._starts
+        # The flows nearest to the bound are the best start, if only they can be mended.
+        if self._nearest and self._round % 2 == 0:
+            waiting = [self._nearest, *waiting]
+        else:
+            self._starts = waiting[1:] + waiting[:1]
+        starts += [waiting[at % len(waiting)] for at in range(chains - len(starts)) if waiting]
+        self._run(starts, self._moves_each(self._round))
+        self._round += 1
+        self.standing.report()
+        if not self._is_over():
+            self._tighten()
+
+    def _mend(self, start: Turns) -> None:
+        self._run([start], self._moves_each(min(self._round, 2)))
+
+    def _moves_each(self, doublings: int) -> int:
+        first = _FIRST_MOVES if self.instance.needs_visits.any() else _FIRST_MOVES_WITHOUT_VISITS
+        return int(min(first * 2 ** min(doublings, 20), _MOST_MOVES))
+
+    def _run(self, starts: Sequence[Turns], moves_each: int) -> None:
+        """A start that is a plan already may be all that is needed."""
+        starts = [start for start in starts if len(start.trip)]
+        if not starts:
+            return
+        for moves in (0, max(moves_each * len(starts[0].trip), _FEWEST_MOVES)):
+            if moves and self._is_over():
+                return
+            # A chain that is cut short has not cooled, so it must fit into the time.
+            length = int(min(moves, 0.9 * self._moves_a_second * max(self.limits.left, 0)))
+            began = time.monotonic()
+            chains = [Chain(start, length, next(self._heats) if moves else 0) for start in starts]
+            for outcome in self._annealer.run(chains, self.limits):
+                if outcome.is_valid:
+                    self.standing.offer(
+                        without_short_stays(as_cycles(self.instance, outcome.turns))
+                    )
+            if length >= _FEWEST_MOVES:
+                self._moves_a_second = length / max(time.monotonic() - began, 1e-3)
+
+    def _on_seen_moves(self) -> None:
+        """Annealing does better where the trouble lies in the visits."""
+        if not self.instance.needs_visits.any() or self._partial:
+            for relaxation in filter(None, (self._whole, self._partial)):
+                self._seen += relaxation.seen()
+            model = milp.on_seen_moves(self.instance, list(dict.fromkeys(self._seen)))
+            self._descend(model, self.standing.decisive, 0.35, proves=False)
+
+    def _on_all_moves(self) -> None:
+        has_visits = self.instance.needs_visits.any()
+        with suppress(LimitError):
+            model = milp.on_all_moves(
+                self.instance, _MOVES_WITH_VISITS if has_visits else milp.MAX_MOVES
+            )
+            self._descend(model, self.standing.decisive, 0.3 if has_visits else 0.8, proves=True)
+
+    def _on_all_links(self) -> None:
+        standing = self.standing
+        levels = levels_of(self.instance)
+        is_exact = all(map(standing.has_settled, levels)) or (self._any_plan and standing.best)
+        if is_exact or self.limits.left <= 0 or (self.limits.gap and self._is_over()):
+            return
+        with suppress(LimitError):
+            model = milp.on_all_links(self.instance, _FEW_LINKS if self._is_over() else _MOST_LINKS)
+            self._descend(model, levels, 0.4, proves=True)
+
+    def _descend(
+        self, model: Formulation, levels: Sequence[Level], share: float, *, proves: bool
+    ) -> None:
+        limits = self.limits.part(share)
+        levels = levels[:1] if self._any_plan else levels
+        last = milp.descend(
+            model, model.program, levels, self.standing, self._accept, limits, proves=proves
+        )
+        if proves and last and last.status == "infeasible" and self.standing.best is None:
+            raise NoPlanError("the model has no solution")
+
+    def _accept(self, turns: Turns) -> None:
+        """A model's solution, which may be a plan or else a start."""
+        if not len(turns.trip):
+            raise NoPlanError("nothing can be run")
+        cycles = without_short_stays(as_cycles(self.instance, turns))
+        if breaks_no_rule(cycles):
+            self.standing.offer(cycles)
+        else:
+            self._starts.insert(0, turns)
+            self._mend(turns)
+
+
+def _relaxation(chosen: Sequence[Network]) -> Relaxation | None:
+    flows = [flow for network in chosen if (flow := network.solve())]
+    return Relaxation(flows) if flows and len(flows) == len(chosen) else None

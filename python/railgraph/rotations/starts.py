@@ -1,0 +1,137 @@
+"""Flows that come nearer to a plan than the relaxed ones: each service has one pool, and depots fit."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from railgraph.base.arrays import Bools, Ints
+from railgraph.rotations.cycles import Cycles, fits, without_short_stays
+from railgraph.rotations.decode import decode
+from railgraph.rotations.instance import Instance
+from railgraph.rotations.moves import Links
+from railgraph.rotations.network import Flow, Network, Prices, Room
+from railgraph.rotations.problem import tasks_of, unit_limits
+from railgraph.timetable.runs import running
+
+_T = TypeVar("_T")
+_MOST_ORDERS = 6
+# Rewards for a run, as powers of 2: above any empty running, and above any number of units.
+_FOR_FREE = 72.0
+_AT_ANY_COST = 95.0
+_HALVINGS = 10
+_CHANGE = 2.0**72
+
+
+def orders(items: Sequence[_T]) -> list[tuple[_T, ...]]:
+    """Each first in turn, and then the same backwards; a few at most."""
+    turned = [(*items[at:], *items[:at]) for at in range(min(len(items), _MOST_ORDERS))]
+    return list(dict.fromkeys([*turned, *(order[::-1] for order in turned)]))[:_MOST_ORDERS]
+
+
+def depots_in_turn(alone: Sequence[Flow]) -> list[Flow]:
+    """Each network's flow in the places that those before it leave, as far as there is one."""
+    flows = list(alone[:1])
+    for each in alone[1:]:
+        flow = each.network.solve(room=_room_left(without_short_stays(decode(flows))))
+        if flow is None:
+            break
+        flows.append(flow)
+    return flows
+
+
+def _room_left(cycles: Cycles) -> Room:
+    uses = map(cycles.depot_use, range(len(cycles.problem.depots)))
+    by_depot = zip(uses, cycles.problem.places, strict=True)
+    return [
+        np.column_stack([times, np.maximum(places - held, 0)]) for (times, held), places in by_depot
+    ]
+
+
+def around_links(flow: Flow) -> Flow:
+    """Where links overfill a depot: the best flow if the stays of those that it uses are booked."""
+    network = flow.network
+    if not flow.links.units[flow.links.depot >= 0].any() or fits(decode([flow])):
+        return flow
+    links, wishes = network.best_links(with_earlier=len(flow.links) > _required(network))
+    links = replace(links, units=flow.links.units)
+    room = [_beside(network, links, depot) for depot in range(len(network.problem.depots))]
+    used = (links.depot < 0) | (links.units > 0)
+    prices = Prices(change=_CHANGE)
+    booked = network.solve(
+        prices, room=room, links=(links.take(used), wishes.take(used)), start=flow
+    )
+    return booked or flow
+
+
+def _required(network: Network) -> int:
+    return int(np.count_nonzero(network.wishes.required))
+
+
+def _beside(network: Network, links: Links, depot: int) -> Ints:
+    period_s = network.instance.period_s
+    stays = links.take(links.depot == depot)
+    enters_s = np.repeat(stays.time, stays.units)
+    laps, leaves_s = np.divmod(enters_s + np.repeat(stays.stay_s, stays.units), period_s)
+    times, change = running(np.append(enters_s, 0), np.append(leaves_s, 0))
+    free = network.problem.places[depot] - laps.sum() - change
+    return np.column_stack([times, np.maximum(free, 0)])
+
+
+def covered(flows: Sequence[Flow]) -> Bools:
+    """By trip of the instance, whether the flows give it its units."""
+    marks = np.zeros(len(flows[0].network.instance.trips), bool)
+    for flow in flows:
+        marks[flow.network.members] = flow.carried >= flow.network.trips.least
+    return marks
+
+
+def assignments(instance: Instance, runs: Bools) -> Iterator[tuple[Ints, list[Flow]]]:
+    """Ways to give each of these trips a pool, with the flows that led to them. The rest get -1."""
+    if all(len(family) == 1 for family in instance.families):
+        yield np.where(runs, instance.first_pool, -1), []
+        return
+    for order in orders(np.concatenate(instance.families).tolist()):
+        for reward in (_FOR_FREE, _AT_ANY_COST):
+            yield _pools_in_turn(instance, runs & ~instance.trips.is_visit, order, reward)
+
+
+def _pools_in_turn(
+    instance: Instance, runs: Bools, order: Sequence[int], reward: float
+) -> tuple[Ints, list[Flow]]:
+    """Each pool takes what no later one may run, and of the rest what pays at this reward."""
+    may_run = tasks_of(instance.problem).pool_sets[:, order][instance.trips.pool_set]
+    pool = np.full(len(runs), -1)
+    flows = []
+    for at, own in enumerate(order):
+        members = runs & (pool < 0) & may_run[:, at]
+        # The first pool that may takes both ends of a required connection, so they stay together.
+        optional = may_run[:, at + 1 :].any(axis=1) & ~instance.is_required
+        pool[members & ~optional] = own
+        if (members & optional).any():
+            network = Network(instance, np.array([own]), members, optional)
+            if flow := _within_limit(network, reward):
+                pool[covered([flow])] = own
+                flows.append(flow)
+    return pool, flows
+
+
+def _within_limit(network: Network, reward: float) -> Flow | None:
+    """A pool that has a limit takes as much as its units can run."""
+    most = unit_limits(network.problem)[network.pools[0]]
+    if most == math.inf:
+        return network.solve(Prices(cancelled=2**reward))
+    low = _FOR_FREE
+    high = _AT_ANY_COST
+    best = network.solve(Prices(cancelled=2**low))
+    for _ in range(_HALVINGS if best else 0):
+        middle = (low + high) / 2
+        flow = network.solve(Prices(cancelled=2**middle), start=best)
+        if flow and flow.units <= most:
+            best = flow
+            low = middle
+        else:
+            high = middle
+    return best

@@ -1,0 +1,178 @@
+"""The search under maintenance and the planner's own rules, against brute force."""
+
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+from hypothesis import assume, event, given
+from hypothesis import strategies as st
+from railgraph import InputError, NoPlanError, rotations
+from railgraph.rotations import search
+
+from tests.rotations.ruled import Costs, changed, connections_of, maintained, plain, steered
+from tests.support import fewer
+
+KINDS = {
+    "maintained": maintained(),
+    "two pools": maintained(["x", "y", "x|y"]),
+    "steered": steered(),
+}
+
+
+def costs(plan):
+    metres = (round(km * 1000) for km in (plan.deadhead_km, plan.riding_km))
+    return Costs(len(plan.cancelled), plan.changed_connections or 0, plan.fleet, *metres)
+
+
+def solved(case, **keywords):
+    """Rules that contradict each other are refused as they are read."""
+    try:
+        return rotations.solve(case.problem(), **case.settings, **keywords)
+    except NoPlanError as error:
+        assert error.proven  # noqa: PT017
+        event(f"no plan: {str(error)[:12]}")
+        # A required connection that is too short is refused, though a unit could wait a period.
+        assume("is required (" not in str(error) or "but leaves" not in str(error))
+    except InputError as error:
+        assert "is required" in str(error)  # noqa: PT017
+        event("refused")
+    return None
+
+
+def assert_best(case, plan):
+    assert (plan and costs(plan)) == case.best()
+    if plan:
+        event("a plan")
+        assert (plan.status, plan.bound) == ("optimal", plan.objective)
+        assert plan.deadhead_bound_km == plan.deadhead_km
+        assert case.cost_of(plan.rotations) == costs(plan)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@fewer
+@given(st.data())
+def test_tiny_cases_match_brute_force(kind, data):
+    case = data.draw(KINDS[kind])
+    assert_best(case, solved(case))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@fewer
+@given(st.data())
+def test_the_flows_alone_never_prove_too_much(kind, data):
+    """The MILPs would hide a false bound, or a false proof that there is no plan, in tiny cases."""
+    case = data.draw(KINDS[kind])
+    best = case.best()
+    assume(best)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search.Search, "_descend", lambda *_, **__: None)
+        patch.setattr(search.Search, "go_on", lambda *_: None)
+        try:
+            plan = rotations.solve(case.problem(), **case.settings)
+        except NoPlanError as error:
+            assert not error.proven or "but leaves" in str(error)  # noqa: PT017
+            event("missed")
+            return
+    event("best" if costs(plan) == best else "not best")
+    assert plan.bound <= best.units
+    assert plan.deadhead_bound_km * 1000 <= best.empty
+    assert plan.status == "feasible" or costs(plan)[:4] == best[:4]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@fewer
+@given(st.data())
+def test_the_plain_model_matches_brute_force(kind, data):
+    case = data.draw(KINDS[kind])
+    try:
+        plan = rotations.formulate(case.problem(), **case.settings).solve()
+    except (NoPlanError, InputError):
+        plan = None
+    assert (plan and costs(plan)) == case.best()
+
+
+@pytest.mark.parametrize("kind", [plain(5), maintained()], ids=["plain", "maintained"])
+@fewer
+@given(st.data())
+def test_replanning_matches_brute_force(kind, data):
+    before = data.draw(kind)
+    previous = solved(before)
+    assume(previous)
+    case = replace(data.draw(changed(before)), earlier=connections_of(previous.rotations))
+    if data.draw(st.booleans()):
+        case.settings = case.settings | {"units": data.draw(st.integers(1, previous.fleet + 1))}
+    plan = solved(case, previous=previous)
+    assert_best(case, plan)
+    assert plan is None or plan.changes_bound == plan.changed_connections
+
+
+@pytest.mark.parametrize("kind", [plain(5, "xy"), maintained()], ids=["plain", "maintained"])
+@fewer
+@given(st.data())
+def test_a_small_fleet_cancels_the_fewest_runs(kind, data):
+    case = data.draw(kind)
+    case.settings["units"] = data.draw(st.integers(1, 3))
+    assert_best(case, solved(case))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@given(st.data())
+def test_check_passes_exactly_what_the_rules_allow(kind, data):
+    case = data.draw(KINDS[kind])
+    try:
+        problem = case.problem()
+    except InputError:
+        assume(False)
+    seats = data.draw(st.sampled_from(list(case.seatings())))
+    cycles = []
+    for seat in sorted(data.draw(st.permutations(seats)), key=lambda seat: seat.pool):
+        if not cycles or cycles[-1][0]["pool"] != seat.pool or not data.draw(st.integers(0, 3)):
+            cycles.append([])
+        kind = "service" if case.tasks[seat.name]["units"] else "slot"
+        cycles[-1].append({kind: seat.name, "day": seat.day + 1, "pool": seat.pool})
+        cycles[-1] += [
+            {"depot": each["depot"]} for each in case.depots[: data.draw(st.integers(0, 1))]
+        ]
+    plan = rotations.read_plan(problem, cycles, **case.settings)
+    violations = rotations.check(problem, plan)
+    event(violations[0].rule if violations else "passes")
+    assert (None if violations else costs(plan)) == case.cost_of(cycles)
+
+
+def usual(case, made):
+    """The connections that are their service's usual one, where each run takes one unit."""
+    counts = Counter((first, second) for (first, _), (second, _) in made.elements())
+    return sum(
+        max(count for (first, _), count in counts.items() if first == each["service"])
+        for each in case.services
+        if each["days"].count("1") > 1
+    )
+
+
+@fewer
+@given(st.data())
+def test_days_are_as_regular_as_brute_force_makes_them(data):
+    case = data.draw(plain(3).filter(lambda case: case.days == 1))
+    case.days = 6 // len(case.services)
+    case.depots = []
+    case.services = [
+        it | {"days": "1" * case.days, "units": 1, "max_units": 1} for it in case.services
+    ]
+    case.services[0]["days"] = "0" + "1" * (case.days - 1)
+    allowance_km = data.draw(st.sampled_from([0, 0, 80]))
+    plan = solved(case, regular=True, regular_allowance_km=allowance_km)
+    assume(plan)
+    best = case.best()
+    most = max(
+        usual(
+            case,
+            Counter((seat[:2], seats[at][:2]) for seat, at in zip(seats, following, strict=True)),
+        )
+        for seats, following, own in case.plans()
+        if own.units == best.units and own.empty <= best.empty + 1000 * allowance_km
+    )
+    days = [each["days"].count("1") for each in case.services]
+    assert usual(case, connections_of(plan.rotations)) == most
+    assert plan.regularity == pytest.approx(most / sum(count for count in days if count > 1))
+    assert plan.fleet == best.units
+    assert plan.deadhead_km <= best.empty / 1000 + allowance_km

@@ -59,7 +59,7 @@ class Master:
             ]
         )
         # Whether earlier connections have their links. Those take no place in a depot.
-        self.keeps = instance.earlier is not None and (level != "units" or level != levels[0])
+        self.keeps = instance.earlier is not None and level != levels[0]
         self.sides = np.array([rule.side for rule in rules], float)
         self._connections = instance.earlier.connections if instance.earlier else 0
         self._columns: dict[Flow, Floats] = {}

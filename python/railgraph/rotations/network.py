@@ -1,5 +1,6 @@
 """One pool's trips as the kernel takes them, and the flow that it finds."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -27,7 +28,7 @@ class Prices:
     by coming from another. Earlier connections have links of their own only if a ``change`` has a price.
     """
 
-    cancelled: float = 0
+    cancelled: Floats | float = 0
     change: float = 0
     unit: float = 2.0**91
     metre: float = 2.0**44
@@ -117,7 +118,8 @@ class Network:
         wait_s = longest_wait_s(problem, settings)
         # Without a longest wait, a depot helps only to split an empty run that is too long.
         splits_runs = bool(problem.depots) and 0 < settings.max_deadhead_km < math.inf
-        self.rings = wait_s == math.inf and not splits_runs and not len(self._forbidden)
+        self._uses_depots = wait_s < math.inf or splits_runs
+        self.rings = not self._uses_depots and not len(self._forbidden)
         self._wait_s = None if self.rings else int(min(wait_s, LONGEST))
 
     def __len__(self) -> int:
@@ -127,6 +129,12 @@ class Network:
         own = wishes.take(members[wishes.start] & members[wishes.end])
         start, end = np.searchsorted(self.members, [own.start, own.end])
         return replace(own, start=start, end=end)
+
+    def with_optional(self, optional: Bools) -> "Network":
+        """The same, where these of its trips may be left out."""
+        other = copy.copy(self)
+        other.optional = optional
+        return other
 
     def parts(self) -> list["Network"]:
         """If it needs visits, its parts between which no unit can go and return; else itself."""
@@ -197,7 +205,7 @@ class Network:
         return Week(
             trips.rows(self.ways.stations).astype(np.uint32),
             self.ways.rows().astype(np.uint32),
-            [] if self.rings else depots,
+            depots if self._uses_depots else [],
             self.instance.period_s,
             self.ways.turnarounds_s.astype(np.uint32),
             self._wait_s,

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -105,9 +104,24 @@ class _Inquiry:
 
     def _plan(self, problem: Problem) -> Cycles | None:
         """Any plan, if one is soon found."""
+        try:
+            return self._search(problem)
+        except NoPlanError:
+            return None
+
+    def _has_none(self, problem: Problem) -> bool:
+        """Whether that is proven."""
+        try:
+            self._search(problem)
+        except NoPlanError:
+            return True
+        return False
+
+    def _search(self, problem: Problem) -> Cycles | None:
+        if self.limits.left <= 0:
+            return None
         standing = Standing(Instance(problem, self.settings))
-        with suppress(NoPlanError):
-            Search(standing, self.limits.part(0.4), any_plan=True).run()
+        Search(standing, self.limits.part(0.4), any_plan=True).run()
         return standing.best
 
     def _connections(self) -> str | None:
@@ -125,15 +139,14 @@ class _Inquiry:
             size = -(-size // 2)
             for part in np.array_split(np.flatnonzero(kept), -(-kept.sum() // size)):
                 fewer = kept & ~np.isin(np.arange(len(kept)), part)
-                if fewer.any() and not self._plan(_with_rules(problem, fewer)):
-                    kept = fewer if self.limits.left > 0 else kept
+                if fewer.any() and self._has_none(_with_rules(problem, fewer)):
+                    kept = fewer
         texts = [
             f"{problem.services[rules.service[at]]} to {problem.services[rules.next[at]]} is "
             f"{RULES[int(rules.is_required[at])]} ({rules.labels[at]})"
             for at in np.flatnonzero(kept).tolist()
         ]
-        sizes = ", and the pools' units" if np.isfinite(unit_limits(problem)).any() else ""
-        return f"these rules cannot be kept along with the others{sizes}: {listing(texts)}"
+        return f"there is a plan without the rules for connections, and none with: {listing(texts)}"
 
     def _pool_sizes(self) -> str | None:
         most = unit_limits(self.problem)

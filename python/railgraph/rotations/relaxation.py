@@ -29,13 +29,17 @@ _STEADY = 0.7
 
 
 class Relaxation:
-    """Networks, each with the depots to itself, and the ``first`` flow of each at the usual prices."""
+    """Networks, each with the depots to itself, and the ``first`` flow of each.
+
+    Unless trips are optional, that is the best flow at the usual prices.
+    """
 
     def __init__(self, first: Sequence[Flow]) -> None:
         self.first = first
         self.networks = [flow.network for flow in first]
         self.instance = self.networks[0].instance
-        self._needs = [needs_of(flow.network, flow.units) for flow in first]
+        self._runs_all = not any(network.optional.any() for network in self.networks)
+        self._needs = [needs_of(flow.network, flow.units * self._runs_all) for flow in first]
         # By network. Flows with links for the earlier connections stand apart, as they may do better.
         self._flows: dict[bool, list[list[Flow]]] = {
             False: [[flow] for flow in first],
@@ -97,7 +101,7 @@ class Relaxation:
         It is infinite if there is no such plan. With spare visits, it is for plans that have them.
         """
         costs = self._first_costs()
-        if self.is_plain and level in costs and caps.items() <= costs.items():
+        if self._runs_all and self.is_plain and level in costs and caps.items() <= costs.items():
             return costs[level], list(self.first)
         rules = self._rules(caps, spare_visits)
         master = Master(self.networks, level, rules)
@@ -108,7 +112,11 @@ class Relaxation:
         bound = -math.inf
         best = math.inf
         centre = prices
+        # A unit is mostly worth a few runs a day. Far higher prices cancel most, and take long.
+        reach = 2.5 * self.instance.problem.days if level == "cancelled" else math.inf
         for _ in range(_MOST_ROUNDS):
+            prices = np.minimum(prices, reach)
+            reach *= 2
             value = master.value(self._at(master, prices, known), prices) - TIES - _ROUNDING
             if value > bound:
                 bound = value

@@ -9,6 +9,7 @@ import os
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import count, cycle
 
 from railgraph.errors import LimitError, NoPlanError
@@ -21,7 +22,14 @@ from railgraph.rotations.formulation import Formulation
 from railgraph.rotations.goal import Costs, Level, Standing, levels_of
 from railgraph.rotations.network import Flow, Network, networks, relaxed
 from railgraph.rotations.relaxation import Relaxation
-from railgraph.rotations.starts import around_links, assignments, covered, depots_in_turn, orders
+from railgraph.rotations.starts import (
+    around_links,
+    assignments,
+    covered,
+    depots_in_turn,
+    orders,
+    refilled,
+)
 from railgraph.solving.limits import Limits
 
 # The sizes up to which a model is tried, where annealing may do better with the time.
@@ -89,7 +97,7 @@ class Search:
         # However short the time, the flows get their chance.
         return self.limits.left <= 0 and bool(self._tightened)
 
-    def _relax(self, first: Sequence[Flow | None]) -> None:
+    def _relax(self, first: Sequence[Flow | None], *, strict: bool = False) -> None:
         flows = [flow for flow in first if flow]
         if len(flows) == len(first):
             self._whole = Relaxation(flows)
@@ -99,7 +107,12 @@ class Search:
         else:
             self._whole = None
         if self.instance.settings.units is not None:
-            self._partial = _relaxation(relaxed(self.instance, cancels=True))
+            optional = relaxed(self.instance, cancels=True, strict=strict)
+            if self._whole:
+                pairs = zip(flows, optional, strict=True)
+                self._partial = Relaxation([replace(flow, network=own) for flow, own in pairs])
+            else:
+                self._partial = _relaxation(optional)
         if not (self._partial or (self._whole and self._whole.may_have_a_plan())):
             raise NoPlanError("no flow keeps the rules")
 
@@ -110,7 +123,9 @@ class Search:
     def _forbid(self) -> None:
         """Flows that heed forbidden connections are slower, so they come only if they are needed."""
         if self.instance.wishes.forbidden.any():
-            self._relax([network.solve() for network in relaxed(self.instance, strict=True)])
+            self._relax(
+                [network.solve() for network in relaxed(self.instance, strict=True)], strict=True
+            )
             self._open()
 
     def _share_depots(self) -> None:
@@ -124,46 +139,46 @@ class Search:
             flows = depots_in_turn(order)
             self._seen += flows
             if len(flows) == len(order):
-                self._mend(turns_of(flows))
+                self._try([turns_of(flows)], 0)
 
     def _first_rounds(self) -> None:
         while self._round < _FIRST_ROUNDS and not self._is_over():
             self._anneal()
 
     def _tighten(self) -> None:
-        """Bound each level for the best plan's earlier ones, and start from the last level's flows."""
+        """Bound each level for the best plan's earlier ones, and start from the flows that do so."""
         standing = self.standing
-        flows = None
         for level in levels_of(self.instance)[:-1]:
             caps = standing.caps(level)
-            relaxation = (
-                self._partial if caps.get("cancelled", level == "cancelled") else self._whole
-            )
+            cancels = level == "cancelled" or caps.get("cancelled")
+            relaxation = self._partial if cancels else self._whole
             if relaxation is None or level not in standing.decisive:
-                break
+                return
             if (level, caps) in self._tightened or standing.has_settled(level):
                 continue
             self._tightened.append((level, caps))
-            bound, flows = relaxation.minimise(level, caps, self.limits.part(0.25))
+            is_ideal = all(cap <= standing.bound(earlier) for earlier, cap in caps.items())
+            limits = self.limits.part(0.25 if level == "empty" else 0.6)
+            bound, flows = relaxation.minimise(level, caps, limits)
             if bound == math.inf and not caps:
                 raise NoPlanError("no flow keeps the rules")
             if bound < math.inf:
                 standing.prove(caps, level, int(bound))
-        if flows:
             self._start_from(flows)
-            self._nearest = next(iter(self._starts), None)
+            if is_ideal and self._starts:
+                self._nearest = self._starts[0]
 
     def _start_from(self, flows: Sequence[Flow]) -> None:
         """Flows that leave services out, or share them between pools, first lead to an assignment."""
-        networks_ = [flow.network for flow in flows]
-        if not any(len(each.pools) > 1 or each.optional.any() for each in networks_):
+        if not any(len(it.network.pools) > 1 or it.network.optional.any() for it in flows):
             flows = [around_links(flow) for flow in flows]
             self._seen += flows
             self._starts = [turns_of(flows), *self._starts][:_MOST_STARTS]
+            self._try(self._starts[:1], 0)
             return
         self._seen += flows
-        limits = self.limits.part(0.3)
-        for pool, seen in assignments(self.instance, covered(flows)):
+        limits = self.limits.part(0.5)
+        for pool, seen in assignments(self.instance, covered(refilled(flows))):
             self._seen += seen
             if relaxation := _relaxation(networks(self.instance, pool)):
                 self._start_from(relaxation.nearest(limits))
@@ -217,24 +232,22 @@ class Search:
         return int(min(first * 2 ** min(doublings, 20), _MOST_MOVES))
 
     def _run(self, starts: Sequence[Turns], moves_each: int) -> None:
-        """A start that is a plan already may be all that is needed."""
-        starts = [start for start in starts if len(start.trip)]
-        if not starts:
-            return
-        for moves in (0, max(moves_each * len(starts[0].trip), _FEWEST_MOVES)):
-            if moves and self._is_over():
-                return
+        if starts and not self._is_over():
+            moves = max(moves_each * len(starts[0].trip), _FEWEST_MOVES)
             # A chain that is cut short has not cooled, so it must fit into the time.
-            length = int(min(moves, 0.9 * self._moves_a_second * max(self.limits.left, 0)))
-            began = time.monotonic()
-            chains = [Chain(start, length, next(self._heats) if moves else 0) for start in starts]
-            for outcome in self._annealer.run(chains, self.limits):
-                if outcome.is_valid:
-                    self.standing.offer(
-                        without_short_stays(as_cycles(self.instance, outcome.turns))
-                    )
-            if length >= _FEWEST_MOVES:
-                self._moves_a_second = length / max(time.monotonic() - began, 1e-3)
+            self._try(starts, int(min(moves, 0.9 * self._moves_a_second * self.limits.seconds)))
+
+    def _try(self, starts: Sequence[Turns], moves: int) -> None:
+        """With no moves, this only finds the starts that are plans already."""
+        began = time.monotonic()
+        chains = [
+            Chain(it, moves, next(self._heats) if moves else 0) for it in starts if len(it.trip)
+        ]
+        for outcome in self._annealer.run(chains, self.limits):
+            if outcome.is_valid:
+                self.standing.offer(without_short_stays(as_cycles(self.instance, outcome.turns)))
+        if moves >= _FEWEST_MOVES:
+            self._moves_a_second = moves / max(time.monotonic() - began, 1e-3)
 
     def _on_seen_moves(self) -> None:
         """Annealing does better where the trouble lies in the visits."""

@@ -13,7 +13,7 @@ from railgraph.rotations.decode import decode
 from railgraph.rotations.instance import Instance
 from railgraph.rotations.moves import Links
 from railgraph.rotations.network import Flow, Network, Prices, Room
-from railgraph.rotations.problem import tasks_of, unit_limits
+from railgraph.rotations.problem import runs_of, tasks_of, unit_limits
 from railgraph.timetable.runs import running
 
 _T = TypeVar("_T")
@@ -78,6 +78,43 @@ def _beside(network: Network, links: Links, depot: int) -> Ints:
     times, change = running(np.append(enters_s, 0), np.append(leaves_s, 0))
     free = network.problem.places[depot] - laps.sum() - change
     return np.column_stack([times, np.maximum(free, 0)])
+
+
+def refilled(flows: Sequence[Flow]) -> Sequence[Flow]:
+    """Flows that take back cancelled runs, as far as the fleet has units left.
+
+    Where each unit would save as many runs as the next, no one price uses up the fleet. So each
+    service gets a reward that is a little different.
+    """
+    instance = flows[0].network.instance
+    fleet = instance.settings.units or 0
+    has_limits = np.isfinite(unit_limits(instance.problem)).any() or instance.needs_visits.any()
+    if (
+        has_limits
+        or sum(flow.units for flow in flows) >= fleet
+        or not any(it.cancelled for it in flows)
+    ):
+        return flows
+    task = runs_of(instance.problem).task
+    weight = np.random.default_rng(0).uniform(1, 1.2, task.max() + 1)[task]
+    networks = [it.network.with_optional(it.carried < it.network.trips.least) for it in flows]
+    low = _FOR_FREE
+    high = _AT_ANY_COST
+    for _ in range(_HALVINGS + 4):
+        middle = (low + high) / 2
+        tried = [
+            each.solve(Prices(cancelled=2**middle * weight[each.trips.first]), start=flow) or flow
+            for each, flow in zip(networks, flows, strict=True)
+        ]
+        units = sum(flow.units for flow in tried)
+        if units == fleet:
+            return tried
+        if units < fleet:
+            flows = tried
+            low = middle
+        else:
+            high = middle
+    return flows
 
 
 def covered(flows: Sequence[Flow]) -> Bools:

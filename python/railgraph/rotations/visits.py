@@ -78,5 +78,5 @@ def _need(network: Network, members: Bools, region: int, units: int) -> Need:
     # All the time of all units is spent in visits and between them.
     visit_s = trips.duration_s[trips.is_visit].max(initial=0)
     by_time = units * network.instance.period_s / max(most_s + visit_s, 1)
-    stretches = math.ceil(max(own.least.any(), by_length, by_time) - 1e-9)
+    stretches = math.ceil(np.max([own.least.any(), by_length, by_time]) - 1e-9)
     return Need(stretches, np.flatnonzero(members & trips.is_visit), region)

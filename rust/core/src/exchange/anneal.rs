@@ -14,10 +14,12 @@ use crate::{Result, Stop};
 const STAGES: u64 = 200;
 const LAST_HEAT: f64 = 0.002;
 /// In typical costs, the price of an excess: as mending begins, and at least once it is over.
-const FIRST_PRICE: f64 = 0.1;
+const FIRST_PRICE: f64 = 0.002;
 const LEAST_PRICE: f64 = 30.0;
-/// That price rises so much after a stage that leaves this share of the breaches.
+/// That price rises so much after a stage that leaves this share of the breaches; early,
+/// while it is below one typical cost.
 const RISE: f64 = 1.1;
+const EARLY_RISE: f64 = 1.25;
 const PROGRESS: f64 = 0.98;
 /// The temperature while mending, as a share of a limit on wear.
 const MENDING_HEAT: f64 = 0.0003;
@@ -72,7 +74,8 @@ impl Run<'_> {
             self.stage(MENDING_HEAT * self.search.prices.excess)?;
             let breaches = self.search.breaches();
             if breaches > PROGRESS * lowest {
-                self.search.prices.excess *= RISE;
+                let Prices { excess, scale, .. } = &mut self.search.prices;
+                *excess *= if excess < scale { EARLY_RISE } else { RISE };
             }
             lowest = lowest.min(breaches);
         }

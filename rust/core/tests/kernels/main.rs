@@ -5,6 +5,7 @@
 mod circuits;
 mod covers;
 mod deadhead;
+mod exchange;
 mod fleet;
 mod flows;
 mod pods;

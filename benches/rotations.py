@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from railgraph import rotations
 from railgraph.graph import min_cost_flow
+from railgraph.io.frames import clocks
 from railgraph.rotations.instance import Instance
 from railgraph.rotations.ways import ways_between
 
@@ -22,6 +23,8 @@ TURNAROUND_S = 180
 # More than the empty metres of any of these plans. A safe weight would slow the peers down.
 UNIT = 10**8
 AMPLE = 10**5
+WEEK_RULES = {"turnaround_s": TURNAROUND_S, "max_wait_s": math.inf}
+DAY_RULES = {"turnaround_s": 300, "deadhead_speed_kmh": 50, "deadhead_allowance_s": 600}
 
 
 @dataclass
@@ -151,6 +154,45 @@ def planned(data, max_wait_s=math.inf):
     return plan.fleet * UNIT + round(plan.deadhead_km * 1000)
 
 
+def maintained(name, km, time_limit_s, target):
+    """The rules are those under which the target's plan was found."""
+    days = 7 if name.endswith("week") else 1
+    rules = WEEK_RULES if days == 7 else DAY_RULES
+    return Case(
+        f"maintenance, {name}",
+        lambda: rotations.read(real(f"rotations/{name}"), days=days),
+        partial(rotations.solve, maintenance_km=km, time_limit_s=time_limit_s, **rules),
+        target=f"{time_limit_s} s: {target}",
+        slow=True,
+        remark=lambda plan: (
+            f"{plan.fleet} of at least {plan.bound} units; "
+            f"{plan.deadhead_km:,.0f} of at least {plan.deadhead_bound_km:,.0f} km"
+        ),
+    )
+
+
+def ten_changes():
+    """BART's week and its plan, with four services shifted, three added and three dropped."""
+    problem = week("bart")
+    tables = problem.tables()
+    rows = tables["services"].to_dicts()
+    rng = np.random.default_rng(0)
+    chosen = rng.choice(len(rows), 10, replace=False).tolist()
+    for number, at in enumerate(chosen[:7]):
+        shift_s = 60 * rng.choice([-20, -10, -5, 5, 10, 20])
+        times = clocks(np.array([problem.departure_s[at], problem.arrival_s[at]]) + shift_s)
+        name = rows[at]["service"] if number < 4 else f"added {number}"
+        rows.append(rows[at] | {"service": name, "departure": times[0], "arrival": times[1]})
+    rows = [row for at, row in enumerate(rows) if at not in chosen[:4] + chosen[7:]]
+    previous = rotations.solve(problem, turnaround_s=TURNAROUND_S)
+    return rotations.read(tables | {"services": rows}), previous
+
+
+def replanned(data):
+    problem, previous = data
+    return rotations.solve(problem, previous=previous, turnaround_s=TURNAROUND_S)
+
+
 def flow_cases(name, make, peers=("LEMON", "OR-Tools")):
     solvers = {"LEMON": by_lemon, "OR-Tools": by_ortools}
     return [
@@ -187,6 +229,26 @@ CASES = [
         new_york_with_depots,
         partial(planned, max_wait_s=3600),
         slow=True,
+    ),
+    maintained("caltrain-maintenance", 2800, 10, "18, 10 km"),
+    maintained("caltrain-two-pools-maintenance", 2400, 10, "34, 234 km"),
+    maintained("bart-maintenance", 4500, 10, "72, 606 km"),
+    maintained("septa-maintenance", 4500, 10, "78, 690 km"),
+    maintained("bart-week", 4500, 60, "71, 3,040 km"),
+    maintained("new-york-week", 5000, 120, "1%, 2 GB"),
+    Case(
+        "replanning, BART's week with depots",
+        ten_changes,
+        replanned,
+        target="5 s",
+        remark=lambda plan: f"{plan.changed_connections} changes, {plan.status}",
+    ),
+    Case(
+        "regular days, BART's week",
+        partial(week, "bart"),
+        partial(rotations.solve, regular=True, **WEEK_RULES),
+        slow=True,
+        remark=lambda plan: f"{plan.to_dict()['regularity_before']:.1%} to {plan.regularity:.1%}",
     ),
     *flow_cases("New York's week", lambda: Week("new-york").listed, ["LEMON"]),
     *flow_cases("SEPTA's week", lambda: Week("septa").listed),

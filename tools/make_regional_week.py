@@ -16,6 +16,10 @@ DEPOTS = [
     ("Northgate Sidings", "Northgate", 3),
     ("Seaford Shed", "Seaford", 3),
 ]
+WORKSHOPS = [
+    ("Central Works", "Central", "09:00", "15:00", 1, 180, "Mon-Fri"),
+    ("Central Works", "Central", "08:00", "14:00", 1, 180, "Sat"),
+]
 # The hours in which trains leave, toward Central and away from it.
 HOURS = {
     "Mon-Fri": (range(5, 23), range(6, 24)),
@@ -60,3 +64,4 @@ if __name__ == "__main__":
     )
     write("links", "from to km", [("Central", name, each[1]) for name, each in BRANCHES.items()])
     write("depots", "depot station places", DEPOTS)
+    write("workshops", "workshop station opens closes tracks visit_min days", WORKSHOPS)

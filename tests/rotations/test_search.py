@@ -7,7 +7,7 @@ import pytest
 from hypothesis import assume, event, given
 from hypothesis import strategies as st
 from railgraph import InputError, NoPlanError, rotations
-from railgraph.rotations import search
+from railgraph.rotations import model, search
 
 from tests.rotations.ruled import Costs, changed, connections_of, maintained, plain, steered
 from tests.support import fewer
@@ -17,6 +17,12 @@ KINDS = {
     "two pools": maintained(["x", "y", "x|y"]),
     "steered": steered(),
 }
+
+
+@pytest.fixture(autouse=True)
+def no_reasons(monkeypatch):
+    """Finding what would do takes many searches, and has tests of its own."""
+    monkeypatch.setattr(model, "explain", lambda *_, proven: NoPlanError("none", proven))
 
 
 def costs(plan):
@@ -30,7 +36,7 @@ def solved(case, **keywords):
         return rotations.solve(case.problem(), **case.settings, **keywords)
     except NoPlanError as error:
         assert error.proven  # noqa: PT017
-        event(f"no plan: {str(error)[:12]}")
+        event("no plan")
         # A required connection that is too short is refused, though a unit could wait a period.
         assume("is required (" not in str(error) or "but leaves" not in str(error))
     except InputError as error:

@@ -69,7 +69,6 @@ FALLBACKS = {
     "seats": "capacity demand passengers",
     "places": "capacity",
     "tracks": "capacity places",
-    "minutes": "turnaround_min turnaround_minutes",
     "rule": "type kind",
 }
 # Optional columns whose synonyms are read. Reading any other would change a plan on a guess.

@@ -329,9 +329,7 @@ def test_a_small_fleet_names_what_it_cannot_run(cli, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "km", "units", "empty_km"),
-    [
-        ("caltrain", 2800, 18, 0),
-        ("caltrain-two-pools", 2400, 33, 7.503)],
+    [("caltrain", 2800, 18, 0), ("caltrain-two-pools", 2400, 33, 7.503)],
 )
 def test_the_real_days_are_proven(name, km, units, empty_km):
     problem = rotations.read(real(f"rotations/{name}-maintenance"), days=1)

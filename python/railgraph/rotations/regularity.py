@@ -11,6 +11,8 @@ from railgraph.solving.limits import Limits
 # For each round, the moves for each unit on a trip and the heat.
 _ROUNDS = ((100, 0.1), (400, 0.15))
 _FEWEST_MOVES = 100_000
+# With fewer steps, there is time to cool from a full heat.
+_FEW_STEPS = 100
 
 
 def made_regular(
@@ -21,7 +23,9 @@ def made_regular(
     annealer = Annealer(instance, seed, within)
     turns = as_turns(instance, cycles)
     for moves_each, heat in _ROUNDS:
-        chain = Chain(turns, max(moves_each * len(turns.trip), _FEWEST_MOVES), heat)
+        steps = len(turns.trip)
+        moves = max(moves_each * steps, _FEWEST_MOVES)
+        chain = Chain(turns, moves, 1 if steps < _FEW_STEPS else heat)
         outcomes = annealer.run([chain] * max(os.cpu_count() or 1, 2), limits)
         best = min(outcomes, key=lambda outcome: outcome.rank)
         turns = best.turns

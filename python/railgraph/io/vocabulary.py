@@ -94,7 +94,7 @@ RELATED = {
     "reserved": "reserve spare",
     "departure": "time",
     "days": "day weekdays running_days operating_days days_of_operation runs_on calendar verkehrstage",
-    "units": "min_units coupled sets formation fleet_size limit",
+    "units": "min_units coupled sets formation fleet_size limit max_units",
     "max_units": "max maximum units_max",
     "maintenance_km": "limit_km interval_km max_km",
     "maintenance_days": "limit_days interval_days max_days",

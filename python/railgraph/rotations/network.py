@@ -44,15 +44,15 @@ class Prices:
 class Flow:
     """The units on a network's moves and links. The moves include others that looked promising.
 
-    A link takes no place in its depot, so the flow may overfill one. It ``keeps`` so many earlier
-    connections on its links.
+    A link takes no place in its depot, so the flow may overfill one. Each link is for one of the
+    ``wishes``, if the kernel found the flow.
     """
 
     network: "Network"
     moves: Moves
     links: Links
     units: int = 0
-    keeps: int = 0
+    wishes: Wishes | None = None
     proof: Proof | None = None
 
     @cached_property
@@ -69,6 +69,11 @@ class Flow:
         size = len(self.network.regions) + 1
         both = (self.moves, self.links)
         return np.sum([sums(self.network.entered(it) + 1, it.units, size)[1:] for it in both], 0)
+
+    @property
+    def keeps(self) -> int:
+        """The earlier connections on its links."""
+        return int(np.minimum(self.links.units, self.wishes.earlier).sum()) if self.wishes else 0
 
     @property
     def empty_m(self) -> int:
@@ -260,7 +265,7 @@ class Network:
             moves=Moves.of(moves),
             links=replace(own, units=linked.astype(np.int64)),
             units=units,
-            keeps=int(np.minimum(linked, wishes.earlier).sum()),
+            wishes=wishes,
             proof=proof if is_plain else None,
         )
 

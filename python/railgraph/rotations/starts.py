@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -53,10 +52,10 @@ def _room_left(cycles: Cycles) -> Room:
 def around_links(flow: Flow) -> Flow:
     """Where links overfill a depot: the best flow if the stays of those that it uses are booked."""
     network = flow.network
-    if not flow.links.units[flow.links.depot >= 0].any() or fits(decode([flow])):
+    links = flow.links
+    wishes = flow.wishes
+    if not wishes or not links.units[links.depot >= 0].any() or fits(decode([flow])):
         return flow
-    links, wishes = network.best_links(with_earlier=len(flow.links) > _required(network))
-    links = replace(links, units=flow.links.units)
     room = [_beside(network, links, depot) for depot in range(len(network.problem.depots))]
     used = (links.depot < 0) | (links.units > 0)
     prices = Prices(change=_CHANGE)
@@ -64,10 +63,6 @@ def around_links(flow: Flow) -> Flow:
         prices, room=room, links=(links.take(used), wishes.take(used)), start=flow
     )
     return booked or flow
-
-
-def _required(network: Network) -> int:
-    return int(np.count_nonzero(network.wishes.required))
 
 
 def _beside(network: Network, links: Links, depot: int) -> Ints:

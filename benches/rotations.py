@@ -165,8 +165,8 @@ def maintained(name, km, time_limit_s, target):
         target=f"{time_limit_s} s: {target}",
         slow=True,
         remark=lambda plan: (
-            f"{plan.fleet} of at least {plan.bound} units; "
-            f"{plan.deadhead_km:,.0f} of at least {plan.deadhead_bound_km:,.0f} km"
+            f" ({plan.fleet} of at least {plan.bound} units; "
+            f"{plan.deadhead_km:,.0f} of at least {plan.deadhead_bound_km:,.0f} km)"
         ),
     )
 
@@ -241,14 +241,16 @@ CASES = [
         ten_changes,
         replanned,
         target="5 s",
-        remark=lambda plan: f"{plan.changed_connections} changes, {plan.status}",
+        remark=lambda plan: f" ({plan.changed_connections} changes, {plan.status})",
     ),
     Case(
         "regular days, BART's week",
         partial(week, "bart"),
         partial(rotations.solve, regular=True, **WEEK_RULES),
         slow=True,
-        remark=lambda plan: f"{plan.to_dict()['regularity_before']:.1%} to {plan.regularity:.1%}",
+        remark=lambda plan: (
+            f" ({plan.to_dict()['regularity_before']:.1%} to {plan.regularity:.1%})"
+        ),
     ),
     *flow_cases("New York's week", lambda: Week("new-york").listed, ["LEMON"]),
     *flow_cases("SEPTA's week", lambda: Week("septa").listed),

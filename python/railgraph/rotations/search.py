@@ -95,7 +95,7 @@ class Search:
         if self.standing.is_closed(self.limits.gap):
             return True
         # However short the time, the flows get their chance.
-        return self.limits.left <= 0 and bool(self._tightened)
+        return self.limits.left <= 0 and self._round > 0
 
     def _relax(self, first: Sequence[Flow | None], *, strict: bool = False) -> None:
         flows = [flow for flow in first if flow]

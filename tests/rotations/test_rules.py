@@ -118,6 +118,16 @@ def test_the_nearest_turnaround_holds():
     assert fleet(("B", "x", 61), ("B", "", 60)) == 2
 
 
+def test_a_slow_turnaround_can_spare_a_depot():
+    """A unit of y turns until it leaves, so it needs no place. One of x would."""
+    tables = {
+        "services": table(f"{SERVICES} pool", ("1", "A", "A", "06:00", "20:00", 1, "x|y")),
+        "depots": table("depot station places", ("full", "A", 0)),
+        "turnarounds": table("pool minutes", ("y", 600)),
+    }
+    assert rotations.solve(rotations.read(tables, days=1)).units == {"x": 0, "y": 1}
+
+
 def test_slots_follow_from_opening_hours():
     rows = [
         ("Works", "A", "22:00", "06:30", 2, 240, "Mon-Fri"),
@@ -235,6 +245,13 @@ def test_no_plan_is_proven_and_says_what_would_do(sides, settings, message):
     problem = day([(*each, "x") for each in SHUTTLES], "pool", **sides)
     with pytest.raises(NoPlanError, match=message) as caught:
         rotations.solve(problem, **settings)
+    assert caught.value.proven
+
+
+def test_a_fleet_that_can_run_nothing_has_no_plan():
+    problem = day([(*each, 2) for each in SHUTTLES], "units")
+    with pytest.raises(NoPlanError, match="cannot run any service") as caught:
+        rotations.solve(problem, units=1)
     assert caught.value.proven
 
 

@@ -16,6 +16,7 @@ from railgraph.rotations.decode import decode
 from railgraph.rotations.instance import Instance
 from railgraph.rotations.network import Network, relaxed
 from railgraph.rotations.problem import (
+    AMPLE_PLACES,
     Problem,
     Settings,
     is_allowed,
@@ -25,7 +26,6 @@ from railgraph.rotations.problem import (
 from railgraph.solving.limits import Limits
 from railgraph.timetable.runs import station_label
 
-_AMPLE = 10**6
 _MINUTE = 60
 
 
@@ -34,7 +34,7 @@ def without_a_flow(problem: Problem, settings: Settings, limits: Limits) -> str 
     for network in relaxed(Instance(problem, settings)):
         if reason := _imbalance(network):
             return reason
-    roomy = replace(problem, places=np.full(len(problem.depots), _AMPLE))
+    roomy = replace(problem, places=np.full(len(problem.depots), AMPLE_PLACES))
     return None if _apart(roomy, settings) else _long_waits(roomy, settings, limits)
 
 

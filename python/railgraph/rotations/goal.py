@@ -47,15 +47,16 @@ class Standing:
     # Each says: no plan within these caps costs less than this on that level.
     _bounds: list[tuple[Costs, Level, int]] = field(default_factory=list)
 
-    def offer(self, cycles: Cycles) -> bool:
-        """Keep rotations that break no rule if they are better, and say whether they are."""
+    def offer(self, cycles: Cycles) -> None:
+        """Keep rotations that break no rule if they are better. A plan must run some service."""
+        if cycles.is_visit.all():
+            return
         costs = costs_of(self.instance, cycles)
         if self.best is not None and [*costs.values()] >= [*self.costs.values()]:
-            return False
+            return
         self.best = cycles
         self.costs = costs
         self.report()
-        return True
 
     def prove(self, caps: Costs, level: Level, value: int) -> None:
         """Record that no plan within the caps on earlier levels costs less than this."""

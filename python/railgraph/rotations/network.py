@@ -12,7 +12,7 @@ from railgraph.base.arrays import Bools, Floats, Ints, starts_of_runs, sums
 from railgraph.graph.private import Terms, Week
 from railgraph.rotations.instance import LONGEST, Instance, Wishes
 from railgraph.rotations.moves import Links, Moves
-from railgraph.rotations.problem import longest_wait_s
+from railgraph.rotations.problem import AMPLE_PLACES, longest_wait_s
 from railgraph.rotations.proof import Proof
 from railgraph.rotations.ways import Ways
 
@@ -191,17 +191,26 @@ class Network:
         return links, asked[pair]
 
     def best_links(self, *, with_earlier: bool) -> tuple[Links, Wishes]:
-        """For each wish the link with the fewest units, if it can be through the earlier depot."""
+        """For each wish the link with the fewest units, if it can be through the earlier depot.
+
+        Without earlier ones it counts the fewest metres of any, so that bounds hold at all prices.
+        """
         links, wish = self.wished
         moved = (links.depot != self.wishes.depot[wish]) & with_earlier
         order = np.lexsort([links.metres, moved, links.periods, wish])
         best = order[starts_of_runs(wish[order])]
         best = best[with_earlier | (self.wishes.required[wish[best]] > 0)]
+        if not with_earlier:
+            fewest_m = np.full(len(self.wishes), links.metres.max(initial=0))
+            np.minimum.at(fewest_m, wish, links.metres)
+            links = replace(links, metres=fewest_m[wish])
         return links.take(best), self.wishes.take(wish[best])
 
     def _week(self, room: Room | None) -> Week:
         if room is None:
-            room = [np.array([[0, places]]) for places in self.problem.places]
+            # A unit with the best ways of several pools would stay longer than any real one.
+            places = np.where(self.ways.differ, AMPLE_PLACES, self.problem.places)
+            room = [np.array([[0, each]]) for each in places]
         stations = self.ways.depots.tolist()
         depots = [(at, steps.astype(np.uint32)) for at, steps in zip(stations, room, strict=True)]
         # To the kernel a slot needs its tracks, but may do without.

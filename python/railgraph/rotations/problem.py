@@ -29,6 +29,8 @@ MAX_RUNS = 2_000_000
 # Of a limit between two visits.
 MOST_KM = 1e8
 MOST_DAYS = 1e5
+# A depot of so many is never full.
+AMPLE_PLACES = 10**6
 _WAIT_WITH_DEPOTS_S = 3600
 _LONGEST_S = 10**8
 

@@ -20,6 +20,8 @@ from railgraph.timetable.selection import Selection
 from railgraph.timetable.services import joined_stations
 from railgraph.timetable.stations import Merges
 
+_SIDES = ("depots", "slots", "workshops", "pools", "turnarounds", "connections")
+
 
 def read(
     source: Any,
@@ -73,27 +75,35 @@ def read(
         skip_broken_trips=skip_broken_trips,
         day_starts_s=day_starts_s,
     )
+    tables = open_timetable(source, encoding, columns)
+    sides = _sides(tables, [depots, slots, workshops, pools, turnarounds, connections])
+    return _problem(tables, sides, selection, merge, days, encoding)
+
+
+def _sides(tables: Source, given: Sequence[Any]) -> dict[str, Source]:
+    """By name, where each side table is. ``given`` are in the order of the arguments."""
+    return {
+        name: tables if table is None else tables.beside(table, name)
+        for name, table in zip(_SIDES, given, strict=True)
+    }
+
+
+def _problem(
+    tables: Source,
+    sides: Mapping[str, Source],
+    selection: Selection,
+    merge: Merges,
+    days: int | None,
+    encoding: str | None,
+) -> Problem:
     if days is not None:
         days = period_length(days)
-    tables = open_timetable(source, encoding, columns)
-    given = {
-        "depots": depots,
-        "slots": slots,
-        "workshops": workshops,
-        "pools": pools,
-        "turnarounds": turnarounds,
-        "connections": connections,
-    }
-    sides = {
-        name: tables if table is None else tables.beside(table, name)
-        for name, table in given.items()
-    }
     if is_feed(tables):
         # People type the side tables, so ``columns`` are for those.
         feed = from_feed(as_feed(tables, selection, None), selection, merge, encoding, days or 7)
         problem = _with_sides(from_days(feed), sides)
         return replace(problem, notes=(*problem.notes, *tables.notes()))
-    problem = _with_sides(from_own_tables(tables, merge, day_starts_s, days), sides)
+    problem = _with_sides(from_own_tables(tables, merge, selection.day_starts_s, days), sides)
     notes = (*problem.notes, *tables.notes(joined=joined_stations(problem)))
     return replace(problem, notes=(*notes, *unused_for_tables(selection)))
 

@@ -17,6 +17,7 @@ from railgraph.rotations.goal import Standing
 from railgraph.rotations.instance import Instance
 from railgraph.rotations.network import Flow, relaxed
 from railgraph.rotations.problem import (
+    AMPLE_PLACES,
     MOST_DAYS,
     MOST_KM,
     Problem,
@@ -35,7 +36,6 @@ from railgraph.timetable.runs import DAY_S, station_label
 
 # Looking for what would do ends after this, however much time there is.
 _MOST_S = 60
-_AMPLE_PLACES = 10**6
 
 
 def explain(instance: Instance, limits: Limits, *, proven: bool) -> NoPlanError:
@@ -97,7 +97,7 @@ class _Inquiry:
         if self.fleet is not None and self._plan(self.problem):
             return f"{self.fleet:,} unit(s) cannot run any service under these rules"
         if self.problem.depots:
-            roomy = replace(self.problem, places=np.full(len(self.problem.depots), _AMPLE_PLACES))
+            roomy = replace(self.problem, places=np.full(len(self.problem.depots), AMPLE_PLACES))
             if cycles := self._plan(roomy):
                 return diagnosis.small_depots(self.problem, cycles, self._plan, self.limits)
         return None

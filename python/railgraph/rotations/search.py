@@ -285,11 +285,14 @@ class Search:
         )
         if proves and last and last.status == "infeasible" and self.standing.best is None:
             raise NoPlanError("the model has no solution")
+        runs = self.instance.problem.runs_on.sum()
+        if self._partial and self.standing.bound("cancelled") >= runs:
+            raise NoPlanError("nothing can be run")
 
     def _accept(self, turns: Turns) -> None:
         """A model's solution, which may be a plan or else a start."""
         if not len(turns.trip):
-            raise NoPlanError("nothing can be run")
+            return
         cycles = without_short_stays(as_cycles(self.instance, turns))
         if breaks_no_rule(cycles):
             self.standing.offer(cycles)

@@ -25,7 +25,7 @@ def ways_between(timetable: Services, pool: int, stations: Ints) -> Floats:
 
 
 class Ways:
-    """Between the ``stations`` of some trips and of the depots. Several pools get the best of each."""
+    """Between the ``stations`` of some trips and of the depots. Pools that ``differ`` get the best of each."""
 
     def __init__(self, instance: Instance, pools: Ints, trips: Trips) -> None:
         problem = instance.problem
@@ -48,6 +48,8 @@ class Ways:
         self.metres = np.where(self.allowed, self.shortest_m, 0).astype(np.int64)
         turning_s = [turnarounds_s(problem, settings, pool, stations) for pool in pools.tolist()]
         self.turnarounds_s: Ints = np.min(turning_s, axis=0)
+        alike = np.equal(by_pool, self.shortest_m).all() and not np.ptp(turning_s, axis=0).any()
+        self.differ = not alike
 
     def rows(self) -> Ints:
         """As the kernels take them."""

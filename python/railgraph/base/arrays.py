@@ -43,3 +43,9 @@ def starts_of_runs(*columns: ArrayLike) -> Bools:
 def ends_of_runs(*columns: ArrayLike) -> Bools:
     """Which rows differ from the row after in some column; the last always does."""
     return np.roll(starts_of_runs(*columns), -1)
+
+
+def places_in_runs(*columns: Ints) -> Ints:
+    """For each row, how many equal ones come just before it."""
+    rows = np.arange(len(columns[0]))
+    return rows - np.maximum.accumulate(rows * starts_of_runs(*columns))

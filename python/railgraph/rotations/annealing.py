@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from railgraph.base.arrays import places_in_runs
 from railgraph.errors import LimitError
 from railgraph.graph.private import Exchange
 from railgraph.rotations.decode import Turns
@@ -14,6 +15,7 @@ from railgraph.rotations.instance import LONGEST, Instance
 from railgraph.rotations.problem import longest_wait_s, runs_of, unit_limits, wear_limits
 from railgraph.rotations.ways import Ways
 from railgraph.solving.limits import Limits
+from railgraph.solving.parallel import cores
 
 _MOST_WAYS = 50_000_000
 
@@ -103,8 +105,13 @@ class Annealer:
         """Pools that each had a slot to themselves may overfill it. The last units then pass it by."""
         order = np.argsort(turns.trip, kind="stable")
         rank = np.empty(len(order), int)
-        rank[order] = np.arange(len(order)) - np.searchsorted(turns.trip[order], turns.trip[order])
+        rank[order] = places_in_runs(turns.trip[order])
         return turns.only(rank < self._instance.trips.most[turns.trip]).rows().astype(np.uint32)
+
+
+def chains_in_a_round() -> int:
+    """One for each core. Two at least, so that a start and the best plan both get one."""
+    return max(cores(), 2)
 
 
 def _whole(limit: float, most: int = 2**62) -> int | None:

@@ -147,13 +147,18 @@ class Cycles:
 
     def depot_use(self, depot: int) -> tuple[Ints, Ints]:
         """The times of the period, from 0, at which the units in a depot change, and how many from then on."""
-        period = period_of(self.problem)
         stays = self.depot == depot
-        enters = (self.start_s + self.duration_s + self.ready_s)[stays] % period
-        laps, leaves = np.divmod(enters + (self.wait_s - self.needed_s)[stays], period)
-        # A stay of no length puts time 0 among the times.
-        times, change = running(np.append(enters, 0), np.append(leaves, 0))
-        return times, laps.sum() + change
+        enters_s = (self.start_s + self.duration_s + self.ready_s)[stays]
+        return units_held(enters_s, (self.wait_s - self.needed_s)[stays], period_of(self.problem))
+
+
+def units_held(enters_s: Ints, stay_s: Ints, period_s: int) -> tuple[Ints, Ints]:
+    """For stays that repeat: the times, from 0, at which their number changes, and that from then on."""
+    enters_s = enters_s % period_s
+    laps, leaves_s = np.divmod(enters_s + stay_s, period_s)
+    # A stay of no length puts time 0 among the times.
+    times, change = running(np.append(enters_s, 0), np.append(leaves_s, 0))
+    return times, laps.sum() + change
 
 
 def pools_of(problem: Problem, run: Ints, offsets: Ints, stated: Ints) -> Ints:

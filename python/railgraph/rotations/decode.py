@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Ints, counted_off, ranges
+from railgraph.base.arrays import Bools, Ints, counted_off, places_in_runs, ranges
 from railgraph.rotations.cycles import Cycles, Steps
 from railgraph.rotations.instance import Instance
 from railgraph.rotations.network import Flow
@@ -113,8 +113,7 @@ def _connections(flow: Flow) -> Ints:
     moves = flow.moves.take(counted_off(flow.moves.units))
     if network.rings and len(moves):
         # A link may bring more units than its trip takes, and those wait on like any other.
-        rank = np.arange(len(linked)) - np.searchsorted(linked.end, linked.end)
-        is_taken = rank < flow.carried[linked.end]
+        is_taken = places_in_runs(linked.end) < flow.carried[linked.end]
         spare = linked.take(~is_taken)
         linked = linked.take(is_taken)
         trip = counted_off(flow.carried - np.bincount(linked.end, minlength=len(network)))

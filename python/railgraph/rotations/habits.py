@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from railgraph.base.arrays import Ints, starts_of_runs
+from railgraph.base.arrays import places_in_runs
 from railgraph.rotations.cycles import Cycles
 from railgraph.rotations.problem import runs_of
 
@@ -18,7 +18,7 @@ def regular_share(cycles: Cycles) -> float:
     runs = runs_of(cycles.problem)
     # The second unit that makes a connection on a day counts apart from the first.
     order = np.lexsort([following, run])
-    nth = _rank(run[order], following[order])
+    nth = places_in_runs(run[order], following[order])
     tasks = len(cycles.tasks.names)
     keys = (nth * tasks + following[order]) * tasks + runs.task[run[order]]
     keys, counts = np.unique(keys, return_counts=True)
@@ -28,12 +28,6 @@ def regular_share(cycles: Cycles) -> float:
     np.minimum.at(needed, runs.task[made], runs.least[made])
     order = np.lexsort([-counts, keys % tasks])
     service = keys[order] % tasks
-    is_usual = (_rank(service) < needed[service]) & (days[service] > 1)
+    is_usual = (places_in_runs(service) < needed[service]) & (days[service] > 1)
     connections = (needed * days)[days > 1].sum()
     return float(counts[order][is_usual].sum() / connections) if connections else 1.0
-
-
-def _rank(*columns: Ints) -> Ints:
-    """For each row of sorted columns, how many like it come before."""
-    rows = np.arange(len(columns[0]))
-    return rows - np.maximum.accumulate(rows * starts_of_runs(*columns))

@@ -82,8 +82,10 @@ class Flow:
 
     @property
     def ridden_m(self) -> int:
-        """Beyond what the runs need."""
-        return int(self.network.ridden_m(self.carried))
+        """Beyond what the runs need. One run of a chain may need more than another."""
+        network = self.network
+        needed_m = network.instance.needed_m[network.members]
+        return int(np.maximum(self.carried * network.trips.metres - needed_m, 0).sum())
 
     @property
     def cancelled(self) -> float:
@@ -176,11 +178,6 @@ class Network:
     def periods(self) -> Ints:
         """How often the period ends during each trip."""
         return (self.trips.departure_s + self.trips.duration_s) // self.instance.period_s
-
-    def ridden_m(self, carried: Ints) -> int:
-        """What so many units on each trip ride along. One run of a chain may need more than another."""
-        needed_m = self.instance.needed_m[self.members]
-        return int(np.maximum(carried * self.trips.metres - needed_m, 0).sum())
 
     @cached_property
     def wished(self) -> tuple[Links, Ints]:
@@ -286,17 +283,13 @@ class Network:
         return Moves.of(self._week(None).moves(terms, limit))
 
 
-def networks(
-    instance: Instance, pool: Ints | None = None, *, strict: bool = False
-) -> list[Network]:
+def networks(instance: Instance, pool: Ints) -> list[Network]:
     """One for each pool that has services. ``pool`` is by trip who runs it, or -1 for nobody."""
     trips = instance.trips
-    if pool is None:
-        pool = instance.first_pool
     found = []
     for own in np.unique(pool[~trips.is_visit & (pool >= 0)])[:, None]:
         members = np.where(trips.is_visit, instance.open_to(own), pool == own)
-        found += Network(instance, own, members, strict=strict).parts()
+        found += Network(instance, own, members).parts()
     return found
 
 

@@ -1,8 +1,6 @@
 """Makes the days of a plan more alike."""
 
-import os
-
-from railgraph.rotations.annealing import Annealer, Chain
+from railgraph.rotations.annealing import Annealer, Chain, chains_in_a_round
 from railgraph.rotations.cycles import Cycles, without_short_stays
 from railgraph.rotations.decode import as_cycles, as_turns
 from railgraph.rotations.instance import Instance
@@ -26,7 +24,7 @@ def made_regular(
         steps = len(turns.trip)
         moves = max(moves_each * steps, _FEWEST_MOVES)
         chain = Chain(turns, moves, 1 if steps < _FEW_STEPS else heat)
-        outcomes = annealer.run([chain] * max(os.cpu_count() or 1, 2), limits)
+        outcomes = annealer.run([chain] * chains_in_a_round(), limits)
         best = min(outcomes, key=lambda outcome: outcome.rank)
         turns = best.turns
         if limits.left <= 0 or not best.irregular:

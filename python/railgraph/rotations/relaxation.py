@@ -7,7 +7,6 @@ Wolfe). The same flows are good starts for the search.
 """
 
 import math
-import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
@@ -20,6 +19,7 @@ from railgraph.rotations.network import Flow, Prices
 from railgraph.rotations.problem import unit_limits
 from railgraph.rotations.visits import missing_visits, needs_of
 from railgraph.solving.limits import Limits
+from railgraph.solving.parallel import cores
 
 # What floating point may add to a bound.
 _ROUNDING = 0.01
@@ -145,7 +145,7 @@ class Relaxation:
                 known[at].append(found)
             return self._latest[at][1]
 
-        with ThreadPoolExecutor(os.cpu_count()) as threads:
+        with ThreadPoolExecutor(cores()) as threads:
             return list(threads.map(solve, range(len(known))))
 
     def _rules(self, caps: Costs, spare_visits: int) -> list[Rule]:

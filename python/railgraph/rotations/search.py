@@ -5,7 +5,6 @@ as far as they are small enough, and annealing gets the rest of the time.
 """
 
 import math
-import os
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -14,7 +13,7 @@ from itertools import count, cycle
 
 from railgraph.errors import LimitError, NoPlanError
 from railgraph.rotations import milp
-from railgraph.rotations.annealing import Annealer, Chain
+from railgraph.rotations.annealing import Annealer, Chain, chains_in_a_round
 from railgraph.rotations.check import breaks_no_rule
 from railgraph.rotations.cycles import without_short_stays
 from railgraph.rotations.decode import Turns, as_cycles, as_turns, turns_of
@@ -209,7 +208,7 @@ class Search:
         if self._round:
             next(self._more_starts)
         best = self.standing.best
-        chains = max(os.cpu_count() or 1, 2)
+        chains = chains_in_a_round()
         starts = [as_turns(self.instance, best)] * (chains // 2) if best else []
         waiting = self._starts
         # The flows nearest to the bound are the best start, if only they can be mended.

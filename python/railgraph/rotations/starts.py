@@ -6,14 +6,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Ints
-from railgraph.rotations.cycles import Cycles, fits, without_short_stays
+from railgraph.base.arrays import Bools, Ints, counted_off
+from railgraph.rotations.cycles import Cycles, fits, units_held, without_short_stays
 from railgraph.rotations.decode import decode
 from railgraph.rotations.instance import Instance
 from railgraph.rotations.moves import Links
 from railgraph.rotations.network import Flow, Network, Prices, Room
 from railgraph.rotations.problem import runs_of, tasks_of, unit_limits
-from railgraph.timetable.runs import running
 
 _T = TypeVar("_T")
 _MOST_ORDERS = 6
@@ -66,13 +65,9 @@ def around_links(flow: Flow) -> Flow:
 
 
 def _beside(network: Network, links: Links, depot: int) -> Ints:
-    period_s = network.instance.period_s
-    stays = links.take(links.depot == depot)
-    enters_s = np.repeat(stays.time, stays.units)
-    laps, leaves_s = np.divmod(enters_s + np.repeat(stays.stay_s, stays.units), period_s)
-    times, change = running(np.append(enters_s, 0), np.append(leaves_s, 0))
-    free = network.problem.places[depot] - laps.sum() - change
-    return np.column_stack([times, np.maximum(free, 0)])
+    stays = links.take(counted_off(links.units * (links.depot == depot)))
+    times, held = units_held(stays.time, stays.stay_s, network.instance.period_s)
+    return np.column_stack([times, np.maximum(network.problem.places[depot] - held, 0)])
 
 
 def refilled(flows: Sequence[Flow]) -> Sequence[Flow]:

@@ -8,6 +8,7 @@ import numpy as np
 from railgraph.capacity.plan import Plan, design_of
 from railgraph.capacity.problem import Problem, Settings, shortest_km
 from railgraph.capacity.traffic import Flows
+from railgraph.io.names import names_of
 from railgraph.results.result import Violation
 
 
@@ -39,7 +40,7 @@ class _Judge:
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem = problem
         self.settings = settings
-        self.names = problem.stations
+        self.names = [names_of(problem).station(station) for station in problem.stations]
         self.tails, self.heads = problem.links.T.tolist()
         self.km = problem.km.tolist()
         self.pairs = problem.pairs.tolist()

@@ -19,6 +19,7 @@ from railgraph.capacity.search import MANY_ROUTES, Search
 from railgraph.capacity.traffic import Flows, Traffic
 from railgraph.errors import LimitError, NoPlanError
 from railgraph.io.frames import named
+from railgraph.io.names import station_label
 from railgraph.results.model import Model
 from railgraph.results.result import checked, proven
 from railgraph.results.search import interruptible
@@ -112,7 +113,7 @@ def _refuse_too_few_platforms(traffic: Traffic) -> None:
     overloaded = traffic.calling >= traffic.stations.most
     if overloaded.any():
         at = overloaded.argmax()
-        fixed = f"{problem.stations[at]} is fixed at {problem.platforms[at]} platform(s)"
+        fixed = f"{station_label(problem, at)} is fixed at {problem.platforms[at]} platform(s)"
         needs = f"the vehicles that call there alone need more than {traffic.calling[at]:.2f}"
         raise NoPlanError(f"{fixed}, and {needs}")
 

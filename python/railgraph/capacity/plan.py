@@ -11,6 +11,7 @@ from railgraph.capacity.design import Design
 from railgraph.capacity.problem import Problem, Settings, matrix_rows_of
 from railgraph.capacity.traffic import route_km, route_stops
 from railgraph.io.frames import frame, named
+from railgraph.io.names import with_names
 from railgraph.results.result import Result
 from railgraph.timetable.links import link_ends
 
@@ -101,13 +102,14 @@ class Plan(Result):
         }
         stops = route_stops(problem, flows)
         by_stop = {"route": stops.owners + 1, "station": named(problem.stations, stops.values)}
-        return {
+        tables = {
             "tracks": frame(tracks),
             "platforms": frame(platforms),
             "trips": frame(trips),
             "routes": frame(routes),
             "route_stops": frame(by_stop),
         }
+        return with_names(problem, tables)
 
     def _saving_min(self) -> float | None:
         """Per passenger, over the carried pairs that have a time for today."""

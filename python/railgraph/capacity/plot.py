@@ -11,6 +11,7 @@ from railgraph.base.arrays import Floats
 from railgraph.capacity.design import Design
 from railgraph.capacity.plan import Plan, design_of
 from railgraph.capacity.problem import Problem, shortest_km
+from railgraph.io.names import names_of
 from railgraph.results.axes import axes, label
 from railgraph.results.fonts import legible
 from railgraph.results.report import Pictures, pictures
@@ -91,7 +92,8 @@ def _draw_links(ax: Axes, design: Design, points: Floats, scale: float) -> LineC
 
 def _name_stations(ax: Axes, design: Design, points: Floats) -> None:
     """Large stations are named first, and a name that would cover another is left out."""
-    names = design.traffic.problem.stations
+    problem = design.traffic.problem
+    names = [names_of(problem).station(station) for station in problem.stations]
     extent = np.ptp(points, axis=0).max()
     placed = np.zeros((0, 2))
     for at in np.argsort(-design.load)[:60]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, TypedDict
 
@@ -10,6 +10,7 @@ from railgraph.base.arrays import Bools, Floats, Ints, freeze
 from railgraph.base.keywords import known_fields
 from railgraph.base.validate import as_numbers, as_whole, store
 from railgraph.io.frames import frame, named
+from railgraph.io.names import Names
 from railgraph.timetable.links import link_ends, shortest_ways
 
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ class Problem:
     today_min: Floats
     source: Path | None = None
     notes: tuple[str, ...] = ()
+    _names: Names = field(default_factory=Names)
     _matrix_rows: str | None = None
 
     def __post_init__(self) -> None:
@@ -55,6 +57,7 @@ class Problem:
         east, north = self.position_km.T
         stations = {
             "station": self.stations,
+            **self._names.station_columns(self.stations),
             "x_km": east,
             "y_km": north,
             "platforms": self.platforms,

@@ -7,14 +7,15 @@ import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.base.validate import choice
-from railgraph.capacity.demand import MATRIX_ROWS, read_demand
 from railgraph.capacity.problem import EXISTING, Problem, shortest_km
+from railgraph.io.demand import MATRIX_ROWS, read_demand
+from railgraph.io.names import OF_STATIONS, Names, station_label, station_names
 from railgraph.io.source import Columns, Input, Source
 from railgraph.io.table import Table
 from railgraph.timetable.links import read_network
 
 _MAX_STATIONS = 2000
-_OF_STATIONS = ("lat", "lon", "x_km", "y_km", "platforms", "existing")
+_STATION_COLUMNS = (*OF_STATIONS, "x_km", "y_km", "platforms", "existing")
 _KM_PER_DEGREE = 111.2
 
 
@@ -47,12 +48,13 @@ def read(
     existing = choice("existing", existing, EXISTING)
     choice("matrix_rows", matrix_rows or "origins", MATRIX_ROWS)
     links = tables.table("links", ["from", "to", "km"], ["tracks", "existing"])
-    places = tables.optional("stations", ["station"], _OF_STATIONS)
+    places = tables.optional("stations", ["station"], _STATION_COLUMNS)
     network = read_network(places, links, _MAX_STATIONS)
     stations = network.stations
     if not len(places):
         places = Table("stations", np.arange(len(stations)), {})
-    demand, matrix_rows = read_demand(tables, stations, matrix_rows)
+    names = Names(station_names(places).stations)
+    demand, matrix_rows = read_demand(tables, stations, names.stations, matrix_rows)
     demand = _between_stations(demand, stations)
     origin = demand.find("origin", stations)
     destination = demand.find("destination", stations)
@@ -72,10 +74,13 @@ def read(
         _matrix_rows=matrix_rows,
         today_min=demand.numbers("today_min", default=math.nan),
         source=tables.path,
+        _names=names,
         notes=tables.notes(),
     )
     apart = (passengers > 0) & np.isinf(shortest_km(problem)[origin, destination])
-    demand.refuse(apart, "destination", lambda at: f"has no track from {stations[origin[at]]}")
+    demand.refuse(
+        apart, "destination", lambda at: f"has no track from {station_label(problem, origin[at])}"
+    )
     return problem
 
 

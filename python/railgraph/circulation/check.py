@@ -10,6 +10,7 @@ import numpy as np
 from railgraph.base.arrays import Ints
 from railgraph.circulation.plan import Plan, stock_of
 from railgraph.circulation.problem import Problem, Settings, leg_text
+from railgraph.io.names import station_label
 from railgraph.results.result import Violation
 from railgraph.timetable.runs import DAY_S
 
@@ -52,7 +53,7 @@ def _balance(problem: Problem, counts: Ints) -> Iterator[Violation]:
     np.subtract.at(drift, problem.origin, counts)
     for station, unit in np.argwhere(drift):
         units = f"{drift[station, unit]:+} {problem.units[unit]}"
-        yield Violation("balance", f"{problem.stations[station]} ends the day with {units}")
+        yield Violation("balance", f"{station_label(problem, station)} ends the day with {units}")
 
 
 def _fleet(

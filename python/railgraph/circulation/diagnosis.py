@@ -7,6 +7,7 @@ from railgraph.circulation.compositions import Options
 from railgraph.circulation.formulation import Compositions
 from railgraph.circulation.problem import Problem
 from railgraph.errors import NoPlanError
+from railgraph.io.names import station_label
 from railgraph.solving.limits import Limits
 from railgraph.solving.matrices import sum_by
 
@@ -32,5 +33,5 @@ def imbalance(problem: Problem, options: Options, limits: Limits) -> NoPlanError
     for station, unit in np.argwhere(net):
         verb = "gains" if net[station, unit] > 0 else "loses"
         units = f"{abs(net[station, unit])} {problem.units[unit]}"
-        drift.append(f"{problem.stations[station]} {verb} {units}")
+        drift.append(f"{station_label(problem, station)} {verb} {units}")
     return NoPlanError(f"{message}: at best, each day {listing(drift)}" if drift else message)

@@ -11,6 +11,7 @@ from railgraph.circulation.problem import Problem, Settings, composition_text
 from railgraph.circulation.stock import Stock
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame, from_dicts
+from railgraph.io.names import names_of, with_names
 from railgraph.lines.units import fleet_text
 from railgraph.results.result import Result
 
@@ -50,12 +51,13 @@ class Plan(Result):
     def tables(self) -> dict[str, pl.DataFrame]:
         """``fleet``, the ``compositions`` of the legs, each station's ``stock`` over the day, and ``duties``."""
         legs = self.problem.tables()["legs"]
-        return {
+        tables = {
             "fleet": frame({"unit": self.problem.units, "units": self._fleet}),
             "compositions": legs.hstack(self._compositions()),
             "stock": self._stock_table(),
             "duties": self._duties_table(legs.drop(self.problem.classes)),
         }
+        return with_names(self.problem, tables)
 
     def _compositions(self) -> pl.DataFrame:
         problem = self.problem
@@ -105,7 +107,7 @@ class Plan(Result):
 
     def _figures(self) -> dict[str, str]:
         stabled = [
-            f"{station}: {fleet_text(units)}"
+            f"{names_of(self.problem).station(station)}: {fleet_text(units)}"
             for station, units in self._overnight().items()
             if any(units.values())
         ]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from railgraph.circulation.plan import Plan, stock_of
+from railgraph.io.names import names_of
 from railgraph.results.axes import axes, clock_axis, colour, label, label_rows, side_legend
 from railgraph.results.fonts import legible
 from railgraph.results.report import Pictures, pictures
@@ -32,7 +33,11 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     lasts = problem.arrival_s[leg] - problem.departure_s[leg]
     for station, name in enumerate(problem.stations):
         own = problem.origin[leg] == station
-        text = label(name) if len(problem.stations) <= _MOST_IN_LEGEND else None
+        text = (
+            label(names_of(problem).station(name))
+            if len(problem.stations) <= _MOST_IN_LEGEND
+            else None
+        )
         ax.barh(row[own], lasts[own], 0.65, left=start[own], color=colour(station), label=text)
     names = [f"{number} {problem.units[duty.unit]}" for number, duty in enumerate(duties, 1)]
     label_rows(ax, range(len(duties)), names)
@@ -48,7 +53,7 @@ def plot_stock(plan: Plan, ax: Axes | None = None) -> Axes:
     from matplotlib.ticker import AutoLocator
 
     ax = axes(ax)
-    stations = plan.problem.stations
+    stations = [names_of(plan.problem).station(station) for station in plan.problem.stations]
     stock = stock_of(plan)
     morning = stock.morning.sum(axis=1)
     # A column for the morning, one after each event, and one to end the last step.

@@ -10,8 +10,9 @@ from railgraph.base.keywords import known_fields
 from railgraph.base.validate import as_numbers, as_whole
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame
+from railgraph.io.names import names_of, station_label
 from railgraph.lines.units import train_text
-from railgraph.timetable.runs import DAY_S, Runs, run_columns, station_label
+from railgraph.timetable.runs import DAY_S, Runs, run_columns
 
 if TYPE_CHECKING:
     import polars as pl
@@ -43,6 +44,7 @@ class Problem(Runs):
         runs = run_columns(self)
         legs = {
             "train": self.trains,
+            **self._names.service_columns(self.trains),
             "from": runs["origin"],
             "departure": runs["departure"],
             "to": runs["destination"],
@@ -56,14 +58,16 @@ class Problem(Runs):
             "price": self.price,
             **dict(zip(self.classes, self.seats.T, strict=True)),
         }
-        return {"legs": frame(legs), "units": frame(units)}
+        stations = self._names.stations_table(self.stations)
+        return {"legs": frame(legs), "units": frame(units), **stations}
 
 
 def leg_text(problem: Problem, leg: int) -> str:
     """A leg as people know it."""
     start = station_label(problem, problem.origin[leg])
     end = station_label(problem, problem.destination[leg])
-    return f"train {problem.trains[leg]} from {start} at {clock(problem.departure_s[leg])} to {end}"
+    train = names_of(problem).service(problem.trains[leg])
+    return f"train {train} from {start} at {clock(problem.departure_s[leg])} to {end}"
 
 
 def leg_source(problem: Problem, leg: int) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from railgraph.base.validate import choice, names
 from railgraph.circulation.problem import Problem
 from railgraph.errors import InputError
+from railgraph.io.names import read_station_names
 from railgraph.io.source import Columns, Input, Source, opened
 from railgraph.io.table import Table
 from railgraph.lines.units import read_unit_types, unit_names
@@ -63,6 +64,7 @@ def read(
         family=types.family,
         price=types.price,
         source=tables.path,
+        _names=read_station_names(tables).with_services(legs, "train"),
         notes=tables.notes(),
         _file=legs.name,
         _rows=tuple(legs.rows.tolist()),

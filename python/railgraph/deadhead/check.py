@@ -11,6 +11,7 @@ from railgraph.deadhead.plan import Plan, dispatch_of
 from railgraph.deadhead.problem import DIRECTIONS, Problem, Settings, opening_s
 from railgraph.deadhead.runs import Call, Route, Run
 from railgraph.io.cells import clock
+from railgraph.io.names import names_of
 from railgraph.results.result import Violation
 
 _Timed = Sequence[tuple[Route, Run]]
@@ -23,6 +24,7 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
         if _names(problem, kind) != _names(plan.problem, kind):
             return [Violation("coverage", f"the plan is for other {kind}")]
     settings = plan.settings
+    problem = _labelled(problem)
     dispatch = replace(dispatch_of(plan), problem=problem)
     routes = dispatch.routes
     found = [*_reach(problem, routes), *_switches(settings, routes)]
@@ -44,6 +46,16 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
 
 def _names(problem: Problem, kind: str) -> list[str]:
     return [each.name for each in getattr(problem, kind)]
+
+
+def _labelled(problem: Problem) -> Problem:
+    """The problem whose stations and services are named as messages show them."""
+    names = names_of(problem)
+    return replace(
+        problem,
+        stations=tuple(replace(each, name=names.station(each.name)) for each in problem.stations),
+        services=tuple(replace(each, name=names.service(each.name)) for each in problem.services),
+    )
 
 
 def _positions(problem: Problem, route: Route) -> list[float]:

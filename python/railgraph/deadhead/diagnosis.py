@@ -14,7 +14,15 @@ from railgraph.deadhead.formulation import (
     choose_switches,
     keep_capacities,
 )
-from railgraph.deadhead.problem import DIRECTIONS, Problem, Service, Settings, usable_switches
+from railgraph.deadhead.problem import (
+    DIRECTIONS,
+    Problem,
+    Service,
+    Settings,
+    service_text,
+    station_text,
+    usable_switches,
+)
 from railgraph.errors import NoPlanError
 from railgraph.io.frames import named
 from railgraph.solving.limits import Limits
@@ -37,8 +45,8 @@ def explain(routing: Routing, settings: Settings, limits: Limits) -> NoPlanError
 
 def _unreached(problem: Problem, service: Service) -> str:
     direction = DIRECTIONS[service.direction]
-    origin = problem.stations[service.origin].name
-    what = f"no route reaches service {service.name} ({direction} from {origin})"
+    origin = station_text(problem, service.origin)
+    what = f"no route reaches service {service_text(problem, service)} ({direction} from {origin})"
     if not any(depot.places(service.carriages) for depot in problem.depots):
         return f"{what}: no depot has a free place for {service.carriages} carriages"
     over_any = candidates(problem, [service], range(len(problem.switches)))

@@ -15,7 +15,8 @@ from railgraph.deadhead.problem import DIRECTIONS, Problem, Settings, usable_swi
 from railgraph.deadhead.runs import Dispatch
 from railgraph.errors import InputError
 from railgraph.io.cells import clock
-from railgraph.io.frames import from_dicts
+from railgraph.io.frames import frame, from_dicts
+from railgraph.io.names import names_of, with_names
 from railgraph.results.result import Result, Violation
 
 if TYPE_CHECKING:
@@ -141,7 +142,7 @@ class Plan(Result):
             tables["times"] = self._times_table()
         if self._rival:
             tables["savings"] = self.compare(self._rival.plan)
-        return tables
+        return with_names(self.problem, tables)
 
     def _readiness_table(self) -> pl.DataFrame:
         late_s = self._dispatch.late_s
@@ -170,7 +171,11 @@ class Plan(Result):
             for call in run.calls:
                 station = self.problem.stations[call.station].name
                 rows.append(row(service, "station", station, call.direction, call.time_s))
-        return from_dicts(rows)
+        times = from_dicts(rows)
+        if known := names_of(self.problem).stations:
+            called = [known.get(each["name"], "") * (each["at"] == "station") for each in rows]
+            times.insert_column(3, frame({"station_name": called}).to_series())
+        return times
 
     def _lateness(self) -> list[dict[str, Any]]:
         late_s = self._dispatch.late_s
@@ -218,8 +223,9 @@ class Plan(Result):
         span = f"trains leave from {clock(min(leaves))} to {clock(max(leaves))}"
         figures = {"Timetable": f"{span}; all are ready by {clock(max(self.ready_s.values()))}"}
         if any(service.departure_s is not None for service in self.problem.services):
+            label = names_of(self.problem).service
             late = [
-                f"service {each['service']} by {each['late_s']} s: {each['cause'] or 'as timed'}"
+                f"service {label(each['service'])} by {each['late_s']} s: {each['cause'] or 'as timed'}"
                 for each in self._lateness()
             ]
             figures["Late"] = "\n".join(first_few(late, 10)) or "none"

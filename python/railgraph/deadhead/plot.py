@@ -6,7 +6,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from railgraph.deadhead.plan import Plan, dispatch_of
+from railgraph.deadhead.problem import station_text
 from railgraph.errors import InputError
+from railgraph.io.names import names_of
 from railgraph.results.axes import axes, clock_axis, colour, label, label_rows, side_legend
 from railgraph.results.fonts import legible
 from railgraph.results.report import Pictures, pictures
@@ -40,14 +42,15 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
         ax.plot(run.ready_s, origin, marker, color=shade, ms=5)
         if len(problem.services) <= _MOST_NAMED:
             offset = (3, -8 if service.direction else 2)
+            number = names_of(problem).numbers.get(service.name, service.name)
             point = (run.ready_s, origin)
-            ax.annotate(label(service.name), point, offset, textcoords="offset points", fontsize=7)
+            ax.annotate(label(number), point, offset, textcoords="offset points", fontsize=7)
     for at, home in enumerate(problem.depots):
         ax.plot([], [], color=colour(at), label=f"from {label(home.name)}")
     ax.plot([], [], "k:", lw=0.8, label="waiting at origin")
     if late:
         ax.plot([], [], "^", color="red", label="late")
-    label_rows(ax, km, [station.name for station in problem.stations], 40)
+    label_rows(ax, km, [station_text(problem, at) for at in range(len(km))], 40)
     ax.grid(axis="y", color="0.93")
     clock_axis(ax)
     side_legend(ax)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict
 
@@ -12,7 +12,8 @@ from railgraph.base.keywords import known_fields
 from railgraph.base.validate import as_numbers, as_whole, choice, names, store
 from railgraph.errors import InputError
 from railgraph.io.cells import clock
-from railgraph.io.frames import from_dicts
+from railgraph.io.frames import frame, from_dicts
+from railgraph.io.names import Names, names_of
 
 if TYPE_CHECKING:
     import polars as pl
@@ -82,6 +83,7 @@ class Problem:
     services: tuple[Service, ...]
     source: Path | None = None
     notes: tuple[str, ...] = ()
+    _names: Names = field(default_factory=Names)
 
     def __repr__(self) -> str:
         return (
@@ -99,13 +101,26 @@ class Problem:
         ]
         switches = [_switch_row(switch, stations) for switch in self.switches]
         switch_columns = "switch station turns_to headway_min joint_headway_min turn_m state"
+        places = from_dicts([_station_row(station) for station in self.stations])
+        services = from_dicts([_service_row(service, stations) for service in self.services])
+        trains = self._names.service_columns([service.name for service in self.services])
         return {
-            "stations": from_dicts([_station_row(station) for station in self.stations]),
+            "stations": places.with_columns(frame(self._names.station_columns(stations))),
             "depots": from_dicts([_depot_row(depot, stations) for depot in self.depots]),
             "storage": from_dicts(storage, "depot carriages places"),
             "switches": from_dicts(switches, switch_columns),
-            "services": from_dicts([_service_row(service, stations) for service in self.services]),
+            "services": services.with_columns(frame(trains)),
         }
+
+
+def station_text(problem: Problem, station: int) -> str:
+    """A station's name and id."""
+    return names_of(problem).station(problem.stations[station].name)
+
+
+def service_text(problem: Problem, service: Service) -> str:
+    """A service's id, with its route and train number."""
+    return names_of(problem).service(service.name)
 
 
 def _station_row(station: Station) -> dict[str, object]:
@@ -211,7 +226,7 @@ class SettingKeywords(TypedDict, total=False):
 
 def settings_among(options: Mapping[str, Any]) -> dict[str, Any]:
     """Those of the keyword arguments that are fields of :class:`Settings`."""
-    return {field.name: options[field.name] for field in fields(Settings) if field.name in options}
+    return {each.name: options[each.name] for each in fields(Settings) if each.name in options}
 
 
 def usable_switches(problem: Problem, settings: Settings) -> list[int]:

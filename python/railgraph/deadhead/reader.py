@@ -6,6 +6,7 @@ import numpy as np
 
 from railgraph.deadhead.problem import DIRECTIONS, Depot, Problem, Service, Station, Switch
 from railgraph.errors import InputError
+from railgraph.io.names import OF_SERVICES, OF_STATIONS, station_names
 from railgraph.io.source import Columns, Input, Source, opened
 from railgraph.io.table import Table
 from railgraph.io.time_columns import read_times
@@ -18,23 +19,26 @@ def read(source: Input, *, columns: Columns = None, encoding: str | None = None)
     column that it is; ``encoding`` is the code page of files that are not Unicode.
     """
     tables = opened(source, encoding, columns=columns)
-    stations = _stations(
-        tables.table("stations", ["station", "position_m"], ["run_s", "run_down_s"])
+    places = tables.table(
+        "stations", ["station", "position_m"], ["run_s", "run_down_s", *OF_STATIONS]
     )
+    stations = _stations(places)
     known = [station.name for station in stations]
-    services = _services(tables, known)
+    optional = ["carriages", "departure", *OF_SERVICES]
+    first_services = tables.table("services", ["service", "origin", "direction"], optional)
+    services = _services(first_services, known)
     return Problem(
         stations=stations,
         depots=_depots(tables, known),
         switches=_switches(tables, known),
         services=services,
         source=tables.path,
+        _names=station_names(places).with_services(first_services, "service"),
         notes=tables.notes(also=["dispatcher_plan"]),
     )
 
 
-def _services(tables: Source, stations: list[str]) -> tuple[Service, ...]:
-    table = tables.table("services", ["service", "origin", "direction"], ["carriages", "departure"])
+def _services(table: Table, stations: list[str]) -> tuple[Service, ...]:
     names = table.ids("service")
     origin = table.lookup("origin", stations, "a station").tolist()
     direction = table.choices("direction", DIRECTIONS).tolist()

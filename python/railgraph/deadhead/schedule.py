@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railgraph.deadhead.problem import Problem, Settings, opening_s
+from railgraph.deadhead.problem import Problem, Settings, opening_s, service_text
 from railgraph.deadhead.runs import Call, Dispatch, Run
 from railgraph.graph.private import deadhead_schedule
 
@@ -71,7 +71,7 @@ def timed(dispatch: Dispatch, settings: Settings, effort: int = EFFORT) -> Dispa
         zero_s = opens_s + offset_s
         times = [zero_s + along[leg.direction][station] for station in stations]
         calls = list(map(Call, stations, repeat(leg.direction), times))
-        ahead = problem.services[stretches[other].service].name if cause else ""
+        ahead = service_text(problem, problem.services[stretches[other].service]) if cause else ""
         why = _CAUSES[cause].format(ahead)
         if leg.depot >= 0:
             runs.append(Run(zero_s + leg.from_s - leg.lead_s, calls, why))

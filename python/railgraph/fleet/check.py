@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from railgraph.fleet.plan import Circulation, Operation, Plan, operations_of
 from railgraph.fleet.problem import Problem, Settings
+from railgraph.io.names import names_of
 from railgraph.lines.plan import Section, Stop, section_text
 from railgraph.lines.units import Train, train_text
 from railgraph.results.result import Violation
@@ -56,6 +57,7 @@ class _Scenario:
         self.settings = settings
         self.operation = operation
         self.sections = problem.sections
+        self.names = names_of(problem)
         # A line's sections stand in the order in which a train runs them.
         self.following: dict[int, int] = {}
         for line in problem.lines:
@@ -78,7 +80,7 @@ class _Scenario:
 
     def trains(self) -> Iterator[Violation]:
         for section, train in zip(self.sections, self.operation.trains, strict=True):
-            where = f"{section_text(section)}: {self._text(train)}"
+            where = f"{section_text(section, self.names)}: {self._text(train)}"
             if not train and not self.settings.allow_empty:
                 yield Violation("composition", where)
             if len({self.problem.family[unit] for unit in train}) > 1:
@@ -101,11 +103,15 @@ class _Scenario:
                 at_rear = self._stop(section.line, section.end).couples_at_rear
                 expected = _after(arriving, moved.pop(halt, ()), halt.couples, at_rear)
             if leaving != expected:
-                train = f"{self._text(arriving)} from {section.start}"
+                train = f"{self._text(arriving)} from {self.names.station(section.start)}"
                 change = f"{train} cannot leave as {self._text(leaving)}"
-                yield Violation("change", f"line {section.line} at {section.end}: {change}")
+                yield Violation(
+                    "change", f"line {section.line} at {self.names.station(section.end)}: {change}"
+                )
         for halt in moved:
-            yield Violation("shunting", f"line {halt.line} cannot shunt at {halt.station}")
+            yield Violation(
+                "shunting", f"line {halt.line} cannot shunt at {self.names.station(halt.station)}"
+            )
 
     def _note_shunts(self, moved: dict[_Halt, Train]) -> Iterator[Violation]:
         """Fill in the units that are uncoupled or coupled at each halt."""
@@ -113,12 +119,14 @@ class _Scenario:
         for shunt in self.operation.shunts:
             if policy == "none" or (policy == "in-line" and shunt.from_line != shunt.to_line):
                 move = f"shunting from line {shunt.from_line} to {shunt.to_line}"
-                yield Violation("shunting", f"{shunt.station}: {move} is not allowed")
+                yield Violation(
+                    "shunting", f"{self.names.station(shunt.station)}: {move} is not allowed"
+                )
             uncoupling = _Halt(shunt.from_line, shunt.station, couples=False)
             coupling = _Halt(shunt.to_line, shunt.station, couples=True)
             for halt in (uncoupling, coupling):
                 if halt in moved:
-                    where = f"line {halt.line} at {halt.station}"
+                    where = f"line {halt.line} at {self.names.station(halt.station)}"
                     yield Violation("shunting", f"{where}: two moves serve one train")
                 moved[halt] = shunt.train
 
@@ -186,8 +194,8 @@ class _Scenario:
             carried[(here.end, here.line, there.line), circulation.unit] -= 1
             uncouples = not self._couples(here, here.end)
             if here.end != there.start or not uncouples or not self._couples(there, there.start):
-                start = f"line {here.line} at {here.end}"
-                yield f"cannot get from {start} to line {there.line} toward {there.end}"
+                start = f"line {here.line} at {self.names.station(here.end)}"
+                yield f"cannot get from {start} to line {there.line} toward {self.names.station(there.end)}"
         if len(set(route)) < len(route):
             yield "runs a section twice"
         if len({self.sections[at].line for at in route}) > self.settings.max_lines:

@@ -7,6 +7,7 @@ from railgraph.base.keywords import forwards_to
 from railgraph.errors import InputError
 from railgraph.fleet.plan import Circulation, Operation, Plan, Shunt, priced
 from railgraph.fleet.problem import Problem, SettingKeywords, Settings
+from railgraph.io.names import names_of
 from railgraph.io.source import Input, Source
 from railgraph.lines.plan import section_text
 from railgraph.lines.reader import find_sections
@@ -43,7 +44,8 @@ def _trains(problem: Problem, tables: Source) -> list[tuple[Train, ...]]:
     for case, name in enumerate(problem.scenarios):
         for at, section in enumerate(sections):
             if (case, at) not in given:
-                message = f'scenario "{name}" has no row for {section_text(section)}'
+                where = section_text(section, names_of(problem))
+                message = f'scenario "{name}" has no row for {where}'
                 raise InputError(message, "compositions")
         trains.append(tuple(given[case, at] for at in range(len(sections))))
     return trains

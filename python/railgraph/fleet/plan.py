@@ -11,6 +11,7 @@ import numpy as np
 from railgraph.base.arrays import Floats
 from railgraph.fleet.problem import Problem, Settings
 from railgraph.io.frames import frame, from_dicts
+from railgraph.io.names import with_names
 from railgraph.lines.plan import Section, purchase_price, section_cells, weighted_total
 from railgraph.lines.units import Train, fleet_text, train_text
 from railgraph.results.result import Result
@@ -139,13 +140,14 @@ class Plan(Result):
         problem = self.problem
         fleet = {"unit": problem.units, "units": self._fleet, "bought": list(self.bought.values())}
         scenarios = {"scenario": problem.scenarios, "probability": problem.probability}
-        return {
+        tables = {
             "fleet": frame(fleet),
             "outcomes": frame(scenarios | self._outcomes),
             "compositions": self._compositions_table(),
             "shunting": self._shunting_table(),
             "circulations": self._circulations_table(),
         }
+        return with_names(problem, tables)
 
     def _compositions_table(self) -> pl.DataFrame:
         problem = self.problem

@@ -11,6 +11,7 @@ import numpy as np
 from railgraph.base.validate import choice
 from railgraph.fleet.plan import Operation, Plan, operations_of
 from railgraph.fleet.problem import Problem
+from railgraph.io.names import names_of
 from railgraph.lines.plan import scenario_number
 from railgraph.results.axes import axes, colour, label, label_rows, side_legend
 from railgraph.results.fonts import legible
@@ -48,7 +49,7 @@ def plot(plan: Plan, ax: Axes | None = None, *, scenario: str | None = None) -> 
     for unit in sorted({train[0] for train in operation.trains if train}):
         ax.plot([], [], color=colour(unit), lw=4, label=f"{label(problem.units[unit])} in front")
     ax.plot([], [], color="k", lw=1, label="shunting move")
-    stations = [label(station) for station in layout.column]
+    stations = [label(names_of(problem).station(station)) for station in layout.column]
     ax.set_xticks(range(len(stations)), stations, rotation=45, ha="right", fontsize=8)
     label_rows(ax, layout.row.values(), layout.row)
     ax.set_ylim(len(layout.row) - 0.4, -0.6)
@@ -143,7 +144,8 @@ def plot_line(
     demand = problem.demand[case, list(sections)]
     ax.stairs(demand, edges, baseline=None, color="k", lw=2, label="demand")
     stations = [problem.lines[line][0].station, *(section.end for section in sections.values())]
-    ax.set_xticks(edges, [label(station) for station in stations], rotation=45, ha="right")
+    ticks = [label(names_of(problem).station(station)) for station in stations]
+    ax.set_xticks(edges, ticks, rotation=45, ha="right")
     ax.set_ylabel("seats")
     side_legend(ax)
     return ax

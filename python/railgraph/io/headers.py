@@ -11,7 +11,7 @@ from railgraph.base.wording import listing, resembles
 from railgraph.errors import InputError
 from railgraph.io.cells import key, tidy
 from railgraph.io.reading import Reading
-from railgraph.io.vocabulary import FALLBACKS, RELATED, SAFE_TO_RENAME, SYNONYMS, words
+from railgraph.io.vocabulary import DESCRIPTIVE, FALLBACKS, RELATED, SAFE_TO_RENAME, SYNONYMS, words
 
 _TITLE_ROWS = 30
 # What a heading may add to say how times are written.
@@ -129,7 +129,11 @@ def _stand_ins(keys: Sequence[str], columns: Sequence[str], wanted: Wanted) -> d
     absent = [column for column in columns if column not in keys]
     if wanted.reading is None or not absent:
         return {}
-    free = {at: _loose(each) for at, each in enumerate(keys) if not wanted.takes(each)}
+    free = {
+        at: _loose(each)
+        for at, each in enumerate(keys)
+        if each in DESCRIPTIVE or not wanted.takes(each)
+    }
     found = {}
     for column in absent:
         names = [column, *words(SYNONYMS, column)]

@@ -73,6 +73,8 @@ FALLBACKS = {
 }
 # Optional columns whose synonyms are read. Reading any other would change a plan on a guess.
 SAFE_TO_RENAME = ("km",)
+# Optional columns that only describe. Where a required column is absent, their headings may mean it.
+DESCRIPTIVE = ("name", "route", "train_number")
 # By column, further headings that are not read, but suggest it.
 RELATED = {
     "km": "distance dist length mileage miles distance_m length_m",

@@ -9,7 +9,8 @@ from railgraph.base.arrays import Floats, Ints
 from railgraph.errors import InputError
 from railgraph.graph import Compositions, ServiceNetwork
 from railgraph.io.frames import named
-from railgraph.lines.plan import LinePlan, LineRules, section_text
+from railgraph.io.names import names_of
+from railgraph.lines.plan import LinePlan, LineRules, section_text, stations_of
 from railgraph.lines.units import train_text
 from railgraph.solving.labels import Columns, rows_of
 
@@ -54,7 +55,7 @@ class Expansion:
         _refuse_long_units(problem, rules, allow_empty)
         stops = [stop for route in problem.lines.values() for stop in route]
         self.problem = problem
-        self.stations = list(dict.fromkeys(stop.station for stop in stops))
+        self.stations = stations_of(problem)
         number = {name: at for at, name in enumerate(self.stations)}
         self.graph = ServiceNetwork(
             [[number[stop.station] for stop in route] for route in problem.lines.values()],
@@ -143,5 +144,5 @@ def _refuse_long_units(problem: LinePlan, rules: LineRules, allow_empty: bool) -
     for section, most in limits.items():
         if most < problem.carriages.min() and not allow_empty:
             raise InputError(
-                f"{section_text(section)} allows {most:g} carriages, and every unit is longer"
+                f"{section_text(section, names_of(problem))} allows {most:g} carriages, and every unit is longer"
             )

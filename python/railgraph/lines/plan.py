@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypedDict
 
@@ -13,6 +13,7 @@ from railgraph.base.arrays import Floats, Ints, freeze
 from railgraph.base.validate import as_numbers, as_whole, choice
 from railgraph.errors import InputError
 from railgraph.io.frames import frame, from_dicts
+from railgraph.io.names import Names
 
 if TYPE_CHECKING:
     import polars as pl
@@ -56,6 +57,7 @@ class LinePlan:
     demand: Floats
     source: Path | None = None
     notes: tuple[str, ...] = ()
+    _names: Names = field(default_factory=Names)
 
     def __post_init__(self) -> None:
         freeze(self)
@@ -97,6 +99,7 @@ class LinePlan:
             "units": frame(units),
             "demand": from_dicts(demand),
             "scenarios": frame({"scenario": self.scenarios, "probability": self.probability}),
+            **self._names.stations_table(stations_of(self)),
         }
 
 
@@ -121,9 +124,16 @@ def section_cells(section: Section) -> dict[str, str]:
     return {"line": section.line, "from": section.start, "to": section.end}
 
 
-def section_text(section: Section) -> str:
+def section_text(section: Section, names: Names) -> str:
     """A section as messages name it."""
-    return f"line {section.line} from {section.start} to {section.end}"
+    return (
+        f"line {section.line} from {names.station(section.start)} to {names.station(section.end)}"
+    )
+
+
+def stations_of(problem: LinePlan) -> list[str]:
+    """The ids of all terminals and shunting stations."""
+    return list(dict.fromkeys(stop.station for stops in problem.lines.values() for stop in stops))
 
 
 def scenario_number(problem: LinePlan, name: str | None) -> int:

@@ -10,6 +10,7 @@ import numpy as np
 from railgraph.base.arrays import Floats, Ints
 from railgraph.base.validate import names, whole
 from railgraph.errors import InputError
+from railgraph.io.names import Names, read_station_names
 from railgraph.io.source import Columns, Input, opened
 from railgraph.io.table import Table
 from railgraph.lines.plan import (
@@ -56,7 +57,8 @@ def read(
     stock = tables.table("units", ["unit", "seats", "carriages", "price"], ["family", "owned"])
     seats = tables.table("demand", ["line", "from", "to", "seats"], ["scenario"])
     lines, undecided = _lines(stops)
-    cases, demand = _demand(seats, lines)
+    known = read_station_names(tables)
+    cases, demand = _demand(seats, lines, known)
     probability = read_probabilities(tables, cases)
     types = read_unit_types(stock)
     problem = LinePlan(
@@ -71,6 +73,7 @@ def read(
         probability=probability,
         demand=demand,
         source=tables.path,
+        _names=known,
         notes=tables.notes(),
     )
     if scenarios is not None:
@@ -140,7 +143,7 @@ def find_sections(table: Table, lines: Lines) -> Ints:
     return section
 
 
-def _demand(table: Table, lines: Lines) -> tuple[tuple[str, ...], Floats]:
+def _demand(table: Table, lines: Lines, known: Names) -> tuple[tuple[str, ...], Floats]:
     section = find_sections(table, lines)
     sections = list(sections_of(lines))
     table.distinct("scenario", "line", "from", "to")
@@ -151,7 +154,7 @@ def _demand(table: Table, lines: Lines) -> tuple[tuple[str, ...], Floats]:
     cases = tuple(case or "base" for case in cases)
     if np.isnan(demand).any():
         case, at = np.argwhere(np.isnan(demand))[0]
-        missing = section_text(sections[at])
+        missing = section_text(sections[at], known)
         raise InputError(f'scenario "{cases[case]}" has no demand for {missing}', table.name)
     return cases, demand
 

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
+from railgraph.io.names import station_label
 from railgraph.pods.itineraries import Step
 from railgraph.pods.plan import Plan, itineraries_of
 from railgraph.pods.problem import Problem, Settings, windows_of
@@ -67,7 +68,9 @@ def _follow(
         when = f"at step {step.start}"
         new_job = last == "unload" or (last == "run" and step.action == "load")
         if step.start < time or step.origin != station:
-            yield Violation("continuity", f"is not free at {problem.stations[step.origin]} {when}")
+            yield Violation(
+                "continuity", f"is not free at {station_label(problem, step.origin)} {when}"
+            )
         elif new_job and step.start < time + settings.pause_steps:
             too_soon = f"under {settings.pause_steps} step(s) after the one before"
             yield Violation("pause", f"starts a job {when}, {too_soon}")
@@ -77,7 +80,7 @@ def _follow(
             yield from _handling(problem, settings, step)
             aboard = step.request if step.action == "load" else -1
         elif link_time.get((step.origin, step.destination)) != step.end - step.start:
-            ends = f"from {problem.stations[step.origin]} to {problem.stations[step.destination]}"
+            ends = f"from {station_label(problem, step.origin)} to {station_label(problem, step.destination)}"
             yield Violation("link", f"has no link of {step.end - step.start} step(s) {ends}")
         time = step.end
         station = step.destination
@@ -103,7 +106,7 @@ def _handling(problem: Problem, settings: Settings, step: Step) -> Iterator[Viol
         closes = windows.delivery_until[request]
     name = f"request {problem.requests[request]}"
     if {step.origin, step.destination} != {station} or step.end - step.start != takes:
-        where = f"at {problem.stations[station]} in {takes} step(s)"
+        where = f"at {station_label(problem, station)} in {takes} step(s)"
         yield Violation("handling", f"must {step.action} {name} {where}")
     if not opens <= time <= closes + settings.max_late_steps:
         yield Violation("window", f"{step.action}s {name} outside its window, {opens} to {closes}")
@@ -116,12 +119,14 @@ def _stations(problem: Problem, settings: Settings, steps: Sequence[Step]) -> It
     for verb, counts in [("leave", leaving), ("enter", entering)]:
         for (station, time), count in counts.items():
             if count > settings.platoon:
-                message = f"{count} carriers {verb} {problem.stations[station]} at step {time}"
+                message = (
+                    f"{count} carriers {verb} {station_label(problem, station)} at step {time}"
+                )
                 yield Violation("line_capacity", message)
     standing = Counter(problem.start.tolist())
     at_start = [(station, 0) for station in standing]
     for station, time in sorted({*leaving, *entering, *at_start}):
         standing[station] += entering[station, time] - leaving[station, time]
         if standing[station] > problem.capacity[station]:
-            where = f"at {problem.stations[station]} from step {time}"
+            where = f"at {station_label(problem, station)} from step {time}"
             yield Violation("station_capacity", f"{standing[station]} carriers stand {where}")

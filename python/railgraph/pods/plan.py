@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from railgraph.base.wording import listing
 from railgraph.io.frames import from_dicts
+from railgraph.io.names import with_names
 from railgraph.pods.itineraries import Itineraries
 from railgraph.pods.problem import Problem, Settings
 from railgraph.pods.reasons import REASONS, reasons
@@ -79,11 +80,12 @@ class Plan(Result):
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """``assignments`` by request, ``itineraries`` step by step, and ``relocations``."""
-        return {
+        tables = {
             "assignments": self._assignments_table(),
             "relocations": self._relocations_table(),
             "itineraries": self._itineraries_table(),
         }
+        return with_names(self.problem, tables)
 
     def _assignments_table(self) -> pl.DataFrame:
         rows: list[dict[str, object]] = []

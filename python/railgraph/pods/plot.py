@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from railgraph.base.arrays import Ints
+from railgraph.io.names import station_label
 from railgraph.pods.plan import Plan, itineraries_of
 from railgraph.pods.problem import Problem, travel_times
 from railgraph.results.axes import axes, colour, label, label_rows, side_legend
@@ -34,7 +35,7 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     ax.plot([], [], color="k", lw=0.7, ls="--", label="empty run")
     ax.plot([], [], color="k", lw=0.7, ls="-", label="waiting")
     ax.autoscale()
-    label_rows(ax, range(len(order)), [problem.stations[at] for at in order])
+    label_rows(ax, range(len(order)), [station_label(problem, at) for at in order])
     ax.grid(axis="y", color="0.93")
     ax.set(xlabel="step", axisbelow=True)
     side_legend(ax)

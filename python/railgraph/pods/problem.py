@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypedDict
@@ -13,6 +13,7 @@ from railgraph.base.arrays import Floats, Ints, freeze
 from railgraph.base.keywords import known_fields
 from railgraph.base.validate import as_numbers, as_whole
 from railgraph.io.frames import frame, named
+from railgraph.io.names import Names
 from railgraph.timetable.links import link_ends, shortest_ways
 
 if TYPE_CHECKING:
@@ -51,6 +52,7 @@ class Problem:
     priority: Floats
     source: Path | None = None
     notes: tuple[str, ...] = ()
+    _names: Names = field(default_factory=Names)
 
     def __post_init__(self) -> None:
         freeze(self)
@@ -76,8 +78,9 @@ class Problem:
             **windows_of(self)._asdict(),
             "priority": self.priority,
         }
+        known = self._names.station_columns(stations)
         return {
-            "stations": frame({"station": stations, "capacity": self.capacity}),
+            "stations": frame({"station": stations, **known, "capacity": self.capacity}),
             "links": frame({**link_ends(stations, self.links), "time": self.link_time}),
             "carriers": frame({"carrier": self.carriers, "station": named(stations, self.start)}),
             "requests": frame(requests),

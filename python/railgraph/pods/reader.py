@@ -3,6 +3,7 @@
 import numpy as np
 
 from railgraph.base.arrays import Ints
+from railgraph.io.names import OF_STATIONS, station_names
 from railgraph.io.source import Columns, Input, Source
 from railgraph.io.table import Table
 from railgraph.pods.problem import Problem, Windows
@@ -20,7 +21,7 @@ def read(source: Input, *, columns: Columns = None, encoding: str | None = None)
     """
     tables = Source(source, encoding, columns=columns)
     links = tables.table("links", ["from", "to", "time"])
-    places = tables.optional("stations", ["station"], ["capacity"])
+    places = tables.optional("stations", ["station"], ["capacity", *OF_STATIONS])
     carriers = tables.table("carriers", ["carrier", "station"])
     required = ["request", "origin", "destination", *Windows._fields]
     requests = tables.table("requests", required, ["priority"])
@@ -45,6 +46,7 @@ def read(source: Input, *, columns: Columns = None, encoding: str | None = None)
         windows=_windows(requests),
         priority=requests.numbers("priority", default=1, positive=True, most=1e6),
         source=tables.path,
+        _names=station_names(places),
         notes=tables.notes(),
     )
 

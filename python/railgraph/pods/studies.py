@@ -14,9 +14,10 @@ import numpy as np
 
 from railgraph.base.arrays import Ints
 from railgraph.base.keywords import forwards_to
-from railgraph.base.validate import choice, names, whole
+from railgraph.base.validate import names, whole
 from railgraph.errors import InputError, LimitError
 from railgraph.io.frames import from_dicts, named
+from railgraph.io.names import Finder, names_of
 from railgraph.pods.model import SolveKeywords, solve
 from railgraph.pods.problem import Problem
 from railgraph.results.search import interruptible
@@ -43,9 +44,8 @@ def starts_study(
     """
     sizes = sizes or [len(problem.carriers)]
     counts = [whole("a fleet size", size, least=1, most=1e4) for size in sizes]
-    wanted = {
-        choice("a station", name, problem.stations) for name in names(stations or problem.stations)
-    }
+    finder = Finder("station", problem.stations, names_of(problem).stations)
+    wanted = set(map(finder.one, names(stations or problem.stations)))
     places = [at for at, name in enumerate(problem.stations) if name in wanted]
     if sum(math.comb(len(places) + count - 1, count) for count in counts) > max_starts:
         raise LimitError(
@@ -71,9 +71,16 @@ def _row(problem: Problem, options: SolveKeywords, start: Ints) -> dict[str, Any
     return {
         "carriers": len(start),
         "carriers_at": ",".join(named(problem.stations, start)),
+        **_named_starts(problem, start),
         "handled": plan.handled,
         "empty_time": plan.empty_time,
         "status": plan.status,
         "objective": plan.objective,
         "bound": plan.bound,
     }
+
+
+def _named_starts(problem: Problem, start: Ints) -> dict[str, str]:
+    known = names_of(problem)
+    text = ", ".join(map(known.name, named(problem.stations, start)))
+    return {"carriers_at_name": text} if known.stations else {}

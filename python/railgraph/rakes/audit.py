@@ -11,11 +11,12 @@ from railgraph.base.validate import names, whole
 from railgraph.base.wording import first_few
 from railgraph.io.cells import clock
 from railgraph.io.frames import from_dicts
-from railgraph.rakes.edits import edited
+from railgraph.io.names import names_of, with_names
+from railgraph.rakes.edits import edited, service_ids
 from railgraph.rakes.model import solve
 from railgraph.rakes.plan import Plan
 from railgraph.rakes.problem import Problem, SettingKeywords, Settings
-from railgraph.rakes.shortages import Shortage, explain
+from railgraph.rakes.shortages import Shortage, explain, shortage_text
 from railgraph.results.report import Report
 from railgraph.timetable.services import kernels_of
 
@@ -64,11 +65,11 @@ class Audit(Report):
                 }
             )
             members += _members(number, shortage)
-        return {
+        tables = {
             "shortages": from_dicts(rows, "shortage stations start end rakes extra"),
             "shortage_services": from_dicts(members, "shortage role service edited"),
-            **self.plan.tables(),
         }
+        return with_names(self.problem, tables) | self.plan.tables()
 
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints: the plan's keys and the verdict."""
@@ -90,7 +91,8 @@ class Audit(Report):
             "Needed": f"{self.needed:,} rakes; {self.needed_before:,} before the edits",
         }
         if self.shortages:
-            figures["Why"] = "\n".join(first_few([str(each) for each in self.shortages], 8))
+            texts = [shortage_text(each, names_of(self.problem)) for each in self.shortages]
+            figures["Why"] = "\n".join(first_few(texts, 8))
         return figures
 
 
@@ -121,7 +123,7 @@ def audit(
     rakes, withdraw
         The fleet, by default the minimum before the edits, and how many of it are out of service.
     add, drop, shift_s
-        A table of new services; ids to take out; and the seconds by which to move others.
+        A table of new services; ids or train numbers to take out; and the seconds by which to move others.
     settings
         Those of :func:`solve`.
     """
@@ -129,8 +131,9 @@ def audit(
     needed_before = len(kernels_of(problem).path_cover(bounds))
     fleet = needed_before if rakes is None else whole("rakes", rakes)
     available = fleet - whole("withdraw", withdraw, most=fleet)
-    shifts = {str(service): seconds for service, seconds in (shift_s or {}).items()}
-    changed = edited(problem, add, names(drop), shifts)
+    shift_s = shift_s or {}
+    shifts = dict(zip(service_ids(problem, names(shift_s)), shift_s.values(), strict=True))
+    changed = edited(problem, add, service_ids(problem, names(drop)), shifts)
     plan = solve(changed, **settings)
     shortages = []
     if plan.fleet > available:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.io.names import station_label
 from railgraph.rakes.plan import Plan, chains_of
 from railgraph.rakes.problem import Problem, Settings
 from railgraph.results.result import Violation
 from railgraph.timetable.links import batches
-from railgraph.timetable.runs import station_label
-from railgraph.timetable.services import following_of, track_of
+from railgraph.timetable.services import following_of, service_label, track_of
 
 _SLACK = 1e-6
 
@@ -23,7 +23,7 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
     known = position[chains.services] >= 0
     services = position[chains.services[known]]
     found = [
-        Violation("coverage", f"service {plan.problem.services[at]} is not in the timetable")
+        Violation("coverage", f"service {service_label(plan.problem, at)} is not in the timetable")
         for at in chains.services[~known]
     ]
     found += _coverage(problem, services)
@@ -52,21 +52,22 @@ def _coverage(problem: Problem, services: Ints) -> Iterator[Violation]:
     uses = np.bincount(services, minlength=len(problem.services))
     for at in _where(uses != 1):
         what = f"is run {uses[at]} times" if uses[at] else "has no rake"
-        yield Violation("coverage", f"service {problem.services[at]} {what}")
+        yield Violation("coverage", f"service {service_label(problem, at)} {what}")
 
 
 def _links(problem: Problem, plan: Plan, services: Ints, rake: Ints) -> Iterator[Violation]:
     linked = np.flatnonzero(rake[1:] == rake[:-1])
     following = following_of(problem)
     runs_through = following[services[linked]] == services[linked + 1]
-    for at in np.setdiff1d(_where(following >= 0), services[linked[runs_through]]).astype(int):
-        both = f"{problem.services[at]} continues as {problem.services[following[at]]}"
+    for at in np.setdiff1d(_where(following >= 0), services[linked[runs_through]]).tolist():
+        first, second = (service_label(problem, each) for each in (at, following[at]))
+        both = f"{first} continues as {second}"
         yield Violation("through", f"service {both}, but no rake runs the two in a row")
     linked = linked[~runs_through]
     before = services[linked]
     after = services[linked + 1]
     for rule, at, what in _broken_links(problem, plan.settings, before, after):
-        link = f"{problem.services[before[at]]} to {problem.services[after[at]]}"
+        link = f"{service_label(problem, before[at])} to {service_label(problem, after[at])}"
         yield Violation(rule, f"rake {plan.names[rake[linked[at]]]}, {link}: {what}")
 
 

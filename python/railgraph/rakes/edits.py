@@ -12,11 +12,12 @@ from railgraph.base.arrays import Ints
 from railgraph.base.validate import whole
 from railgraph.errors import InputError
 from railgraph.io.frames import clocks, named
+from railgraph.io.names import Finder, names_of
 from railgraph.io.source import Source
 from railgraph.rakes.problem import Problem
 from railgraph.rakes.reader import read
 from railgraph.timetable.layouts import services_table
-from railgraph.timetable.runs import station_names
+from railgraph.timetable.services import served_stations, service_label
 
 if TYPE_CHECKING:
     import polars as pl
@@ -26,8 +27,6 @@ def edited(problem: Problem, add: Any, drop: Sequence[str], shifts: Mapping[str,
     """The problem with a table of services added, some dropped, and others moved by seconds."""
     import polars as pl
 
-    if unknown := sorted({*drop, *shifts} - set(problem.services)):
-        raise InputError(f'there is no service "{unknown[0]}" to drop or shift')
     moved = _shifts_s(problem, shifts)
     tables = problem.tables()
     services = tables["services"].with_columns(
@@ -48,12 +47,16 @@ def edited(problem: Problem, add: Any, drop: Sequence[str], shifts: Mapping[str,
         raise InputError("the edits leave no service")
     pools_left = services["pool"].drop_nulls().to_list()
     links = tables["links"].filter(pl.col("pool").is_null() | pl.col("pool").is_in(pools_left))
-    return replace(
-        read({"services": services, "links": links}),
-        notes=notes,
-        source=problem.source,
-        _station_names=station_names(problem),
-    )
+    changed = read(tables | {"services": services, "links": links})
+    return replace(changed, notes=notes, source=problem.source)
+
+
+def service_ids(problem: Problem, texts: Sequence[str]) -> list[str]:
+    """The services that these ids or train numbers mean."""
+    finder = Finder("service", problem.services, names_of(problem).numbers)
+    if unknown := [text for text in texts if not finder.matches(text)]:
+        raise InputError(f'there is no service "{unknown[0]}" to drop or shift')
+    return [finder.one(text) for text in texts]
 
 
 def _shifts_s(problem: Problem, shifts: Mapping[str, int]) -> Ints:
@@ -65,7 +68,9 @@ def _shifts_s(problem: Problem, shifts: Mapping[str, int]) -> Ints:
             )
     early = problem.departure_s + moved < 0
     if early.any():
-        raise InputError(f"the shift moves {problem.services[early.argmax()]} to before 00:00")
+        raise InputError(
+            f"the shift moves {service_label(problem, int(early.argmax()))} to before 00:00"
+        )
     return moved
 
 
@@ -74,9 +79,15 @@ def _added(problem: Problem, add: Any, more: Problem, present: Sequence[str]) ->
 
     table = services_table(Source(add, main="services"))
     table.refuse(table.find("service", present) >= 0, "service", "is already in the timetable")
+    served = named(problem.stations, served_stations(problem))
+    finder = Finder("station", served, names_of(problem).stations)
+    table = finder.resolved(table, "origin", "destination")
+    ends = []
     for end in ("origin", "destination"):
         table.lookup(end, problem.stations, "a station of the timetable")
+        station = dict(zip(table.texts("service"), table.texts(end), strict=True))
+        ends.append(pl.col("service").replace_strict(station).alias(end))
     one_pool = len(problem.pools) == 1
     pool = table.lookup("pool", problem.pools, "a pool of the timetable", blank=one_pool)
     pools = pl.Series("pool", named(problem.pools, np.maximum(pool, 0)))
-    return more.tables()["services"].with_columns(pools)
+    return more.tables()["services"].with_columns(pools, *ends)

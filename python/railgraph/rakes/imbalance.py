@@ -4,8 +4,8 @@ import numpy as np
 
 from railgraph.base.arrays import Ints
 from railgraph.base.wording import listing
+from railgraph.io.names import station_label
 from railgraph.rakes.problem import Problem
-from railgraph.timetable.runs import station_label
 from railgraph.timetable.services import feed_of
 
 # Turnarounds alone seldom put a fleet this far above the peak, in share and in trains.

@@ -13,6 +13,7 @@ import numpy as np
 
 from railgraph.io.cells import clock
 from railgraph.io.frames import clocks, frame, named
+from railgraph.io.names import with_names
 from railgraph.rakes.chains import Chains
 from railgraph.rakes.imbalance import imbalance_notes
 from railgraph.rakes.problem import Problem, Settings
@@ -130,7 +131,7 @@ class Plan(Result):
         tables = {"rakes": frame(rakes), "assignments": frame(assignments)}
         if self.hall_set:
             tables["hall_set"] = frame({"service": self.hall_set})
-        return tables
+        return with_names(problem, tables)
 
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints."""

@@ -9,8 +9,8 @@ import numpy as np
 from railgraph.base.wording import listing
 from railgraph.io.cells import clock
 from railgraph.io.frames import named
+from railgraph.io.names import Names, station_label
 from railgraph.rakes.problem import Problem, Settings
-from railgraph.timetable.runs import station_label
 from railgraph.timetable.services import following_of
 from railgraph.timetable.through import kernels
 
@@ -32,13 +32,21 @@ class Shortage:
     edited: tuple[str, ...]
 
     def __str__(self) -> str:
-        more = f", {self.extra} more than before" if self.extra > 0 else ""
-        cause = f"; edited: {listing(self.edited, 5)}" if self.edited else ""
-        return (
-            f"{listing(self.stations, 4)}, {clock(self.start_s)} to {clock(self.end_s)}: "
-            f"{len(self.departures)} departure(s), the last {self.departures[-1]}, can be fed by "
-            f"{len(self.arrivals)} arrival(s), so {self.rakes} rake(s) must start there{more}{cause}"
-        )
+        return shortage_text(self, Names())
+
+
+def shortage_text(shortage: Shortage, names: Names) -> str:
+    """The shortage in a sentence, with what is known of its services."""
+    when = f"{clock(shortage.start_s)} to {clock(shortage.end_s)}"
+    last = names.service(shortage.departures[-1])
+    more = f", {shortage.extra} more than before" if shortage.extra > 0 else ""
+    edited = listing(map(names.service, shortage.edited), 5)
+    cause = f"; edited: {edited}" if edited else ""
+    return (
+        f"{listing(shortage.stations, 4)}, {when}: {len(shortage.departures)} departure(s), "
+        f"the last {last}, can be fed by {len(shortage.arrivals)} arrival(s), "
+        f"so {shortage.rakes} rake(s) must start there{more}{cause}"
+    )
 
 
 @dataclass(frozen=True)

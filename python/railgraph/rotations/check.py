@@ -9,6 +9,7 @@ import numpy as np
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.errors import InputError
 from railgraph.io.cells import clock
+from railgraph.io.names import station_label
 from railgraph.results.result import Violation
 from railgraph.rotations.connections import Pairs, forbidden_pairs, required_pairs, required_units
 from railgraph.rotations.cycles import Cycles, pools_of
@@ -34,7 +35,7 @@ from railgraph.rotations.problem import (
     wear_limits,
 )
 from railgraph.rotations.proof import proven_bound
-from railgraph.timetable.runs import DAY_S, station_label
+from railgraph.timetable.runs import DAY_S
 from railgraph.timetable.services import track_of
 
 _MOST_OF_A_RULE = 1000

@@ -8,6 +8,7 @@ import numpy as np
 from railgraph.base.arrays import Bools, Ints, sums
 from railgraph.base.wording import listing
 from railgraph.errors import LimitError
+from railgraph.io.names import Finder, names_of
 from railgraph.io.source import Source
 from railgraph.io.table import Table
 from railgraph.rotations.days import days_from
@@ -77,6 +78,8 @@ def with_connections(problem: Problem, tables: Source) -> Problem:
     table = tables.optional("connections", ["service", "next", "rule"], ["days"])
     if not len(table):
         return problem
+    finder = Finder("service", problem.services, names_of(problem).numbers)
+    table = finder.resolved(table, "service", "next")
     rules = Connections(
         service=table.lookup("service", problem.services, "in the timetable"),
         next=table.lookup("next", problem.services, "in the timetable"),

@@ -8,11 +8,11 @@ import numpy as np
 from railgraph.base.arrays import Ints
 from railgraph.base.wording import listing, suggestion
 from railgraph.errors import LimitError
+from railgraph.io.names import names_of
 from railgraph.io.source import Source
 from railgraph.io.table import Table
 from railgraph.rotations.problem import Problem
-from railgraph.timetable.runs import station_names
-from railgraph.timetable.services import stations_of
+from railgraph.timetable.services import served_stations, stations_of
 
 _MAX_DEPOTS = 1000
 
@@ -33,14 +33,10 @@ def with_depots(problem: Problem, tables: Source) -> Problem:
 
 
 def read_stations(problem: Problem, table: Table) -> Ints:
-    """A station is given by its id, or in a feed by a name that only one served station has."""
+    """A station is given by its id, or by a name that only one served station has."""
     station = stations_of(problem)
-    served = {
-        *problem.origin.tolist(),
-        *problem.destination.tolist(),
-        *problem.links.ravel().tolist(),
-    }
-    names = station_names(problem)
+    served = set(served_stations(problem).tolist())
+    names = names_of(problem).stations
     by_name = defaultdict(set)
     for at, stop in enumerate(problem.stations):
         if stop in names and station[at] in served:

@@ -11,6 +11,7 @@ from railgraph.base.arrays import Bools, Ints
 from railgraph.base.wording import listing
 from railgraph.graph import Flow, min_cost_flow
 from railgraph.io.cells import clock
+from railgraph.io.names import station_label
 from railgraph.rotations.cycles import Cycles
 from railgraph.rotations.decode import decode
 from railgraph.rotations.instance import Instance
@@ -24,7 +25,6 @@ from railgraph.rotations.problem import (
     moment_text,
 )
 from railgraph.solving.limits import Limits
-from railgraph.timetable.runs import station_label
 
 _MINUTE = 60
 

@@ -19,7 +19,7 @@ from railgraph.rotations.runs import through_runs
 from railgraph.timetable.calendar import parse_date
 from railgraph.timetable.feed import FeedDays
 from railgraph.timetable.runs import DAY_S
-from railgraph.timetable.services import Services, as_kind
+from railgraph.timetable.services import Services, as_kind, service_label
 from railgraph.timetable.stations import Merges
 from railgraph.timetable.tables import find_services, from_services, refuse_impossible_links
 from railgraph.timetable.through import can_continue
@@ -92,7 +92,7 @@ def from_days(feed: FeedDays) -> Problem:
     pairs = pairs[(feed.on[pairs[:, 0]] & feed.on[pairs[:, 1]]).any(axis=1)]
     possible = can_continue(timetable.departure_s, timetable.arrival_s, timetable.pool, *pairs.T)
     if not possible.all():
-        first, second = (timetable.services[at] for at in pairs[~possible][0])
+        first, second = (service_label(timetable, at) for at in pairs[~possible][0])
         note = (
             f"{np.count_nonzero(~possible):,} link(s) between trips are not kept, as the train "
             f"changes pool or would leave before it arrives; the first is from {first} to {second}."

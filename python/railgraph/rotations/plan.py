@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from railgraph.base.wording import first_few
 from railgraph.io.frames import from_dicts, named
+from railgraph.io.names import with_names
 from railgraph.results.result import Result, Violation
 from railgraph.rotations import summary, tables
 from railgraph.rotations.changes import COLUMNS, listed_changes
@@ -26,6 +27,7 @@ from railgraph.rotations.problem import (
     turns_at_once,
 )
 from railgraph.rotations.proof import Proof
+from railgraph.timetable.services import service_label
 
 if TYPE_CHECKING:
     import polars as pl
@@ -147,14 +149,14 @@ class Plan(Result):
             more["changes"] = from_dicts(listed_changes(self._earlier.cycles, cycles), COLUMNS)
         if self.settings.units is not None:
             more["cancelled"] = tables.cancelled(cycles)
-        return {
+        always = {
             "rotations": tables.steps(cycles),
             "duties": tables.duties(cycles),
             "empty_runs": tables.empty_runs(cycles),
             "nights": tables.nights(cycles),
             "depot_use": tables.depot_use(cycles),
-            **more,
         }
+        return with_names(self.problem, always | more)
 
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints."""
@@ -228,7 +230,7 @@ def _remarks(plan: Plan) -> list[str]:
     notes = []
     instants = (problem.arrival_s == problem.departure_s) & problem.runs_on.any(axis=1)
     if instants.any() and turns_at_once(problem, plan.settings):
-        first = problem.services[instants.argmax()]
+        first = service_label(problem, int(instants.argmax()))
         notes.append(
             f"{instants.sum():,} service(s) of no duration count as a second; the first is {first}."
         )

@@ -9,6 +9,7 @@ import numpy as np
 
 from railgraph.base.arrays import Ints, counted_off, ranges
 from railgraph.base.validate import choice
+from railgraph.io.names import station_label
 from railgraph.results.axes import axes, clock_axis, colour, label, label_rows, side_legend
 from railgraph.results.fonts import legible
 from railgraph.results.report import Pictures, pictures
@@ -17,7 +18,7 @@ from railgraph.rotations.plan import Plan, cycles_of
 from railgraph.rotations.problem import day_name, period_of, runs_of, wear_limits
 from railgraph.rotations.tables import NIGHT_S, empty_runs_of, unit_days, unit_names
 from railgraph.rotations.wear import Wear
-from railgraph.timetable.runs import DAY_S, station_label
+from railgraph.timetable.runs import DAY_S
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -16,10 +16,11 @@ from railgraph.base.validate import as_numbers, as_whole
 from railgraph.errors import InputError
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame, named
+from railgraph.io.names import names_of
 from railgraph.rotations.extras import EITHER, Extras, day_marks
 from railgraph.rotations.runs import Runs, Tasks, expand
 from railgraph.timetable.runs import DAY_S, most_when_repeated
-from railgraph.timetable.services import Services, service_metres
+from railgraph.timetable.services import Services, service_label, service_metres
 
 if TYPE_CHECKING:
     import polars as pl
@@ -178,7 +179,10 @@ def moment_text(problem: Problem, seconds: int) -> str:
 def run_text(problem: Problem, run: int) -> str:
     """As in ``S12 on Monday``."""
     runs = runs_of(problem)
-    return f"{tasks_of(problem).names[runs.task[run]]} on {day_name(problem, int(runs.day[run]))}"
+    name = tasks_of(problem).names[runs.task[run]]
+    is_slot = runs.task[run] >= len(problem.services)
+    label = name if is_slot else names_of(problem).service(name)
+    return f"{label} on {day_name(problem, int(runs.day[run]))}"
 
 
 @known_fields
@@ -283,7 +287,7 @@ def checked_for(problem: Problem, settings: Settings) -> Settings:
     is_limited = (extras.pool_sets @ np.isfinite(most_m))[extras.pool_set]
     unknown = np.isnan(problem.km) & is_limited & problem.runs_on.any(axis=1)
     if unknown.any():
-        first = problem.services[unknown.argmax()]
+        first = service_label(problem, int(unknown.argmax()))
         raise InputError(
             f"a limit in km needs each service's length, and {unknown.sum():,} have none; "
             f"the first is {first}. Give their km, or links"

@@ -10,6 +10,7 @@ from railgraph.base.arrays import Bools, Floats
 from railgraph.base.wording import listing
 from railgraph.errors import NoPlanError
 from railgraph.io.cells import clock
+from railgraph.io.names import station_label
 from railgraph.rotations import diagnosis
 from railgraph.rotations.cycles import Cycles
 from railgraph.rotations.extras import RULES
@@ -32,7 +33,8 @@ from railgraph.rotations.summary import wear_text
 from railgraph.rotations.visits import missing_visits, needs_of
 from railgraph.rotations.wear import Wear
 from railgraph.solving.limits import Limits, out_of_time
-from railgraph.timetable.runs import DAY_S, station_label
+from railgraph.timetable.runs import DAY_S
+from railgraph.timetable.services import service_label
 
 # Looking for what would do ends after this, however much time there is.
 _MOST_S = 60
@@ -142,7 +144,7 @@ class _Inquiry:
                 if fewer.any() and self._has_none(_with_rules(problem, fewer)):
                     kept = fewer
         texts = [
-            f"{problem.services[rules.service[at]]} to {problem.services[rules.next[at]]} is "
+            f"{service_label(problem, rules.service[at])} to {service_label(problem, rules.next[at])} is "
             f"{RULES[int(rules.is_required[at])]} ({rules.labels[at]})"
             for at in np.flatnonzero(kept).tolist()
         ]

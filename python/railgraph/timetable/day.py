@@ -36,7 +36,7 @@ class Trips:
         table = feed.table(
             "trips",
             ["trip_id", "route_id", "service_id"],
-            ["block_id", "shape_id"],
+            ["block_id", "shape_id", "trip_short_name"],
             spare={"route_id": others.__contains__},
         )
         route = table.lookup("route_id", routes.ids, "in routes.txt")

@@ -14,8 +14,9 @@ from railgraph.io.files import prefetch
 from railgraph.io.frames import named
 from railgraph.io.gtfs.distances import Hops, least_hops, measure
 from railgraph.io.gtfs.frequencies import Runs
-from railgraph.io.gtfs.routes import read_routes
+from railgraph.io.gtfs.routes import Routes, read_routes
 from railgraph.io.gtfs.stated import Lengths, settle
+from railgraph.io.names import Names
 from railgraph.io.source import Source
 from railgraph.io.table import Column
 from railgraph.timetable.day import Day, Trips, read_day
@@ -87,11 +88,22 @@ def from_feed(
         date=day.date,
         notes=(*day.notes, *joined, *hops.notes),
         source=feed.path,
-        _station_names=stops.names,
+        _names=_names(stops, routes, trips, trip, services),
         _station_of=stops.station,
         _feed=FeedOrigin(dict(zip(services, trip_ids, strict=True)), encoding),
     )
     return _linked(feed, timetable, day, stops, selection.through)
+
+
+def _names(stops: Stops, routes: Routes, trips: Trips, trip: Ints, services: list[str]) -> Names:
+    numbers = zip(
+        services, trips.table.take(trip).texts("trip_short_name", blank=True), strict=True
+    )
+    return replace(
+        stops.known(),
+        routes=dict(zip(services, named(routes.names, trips.route[trip]), strict=True)),
+        numbers={service: number for service, number in numbers if number},
+    )
 
 
 def _lengths(feed: Source, trips: Trips, day: Day, stops: Stops, unit: str | None) -> Lengths:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from railgraph.io.headers import MissingColumnError
+from railgraph.io.names import OF_SERVICES
 from railgraph.io.source import Source
 from railgraph.io.table import Table
 from railgraph.timetable.calls import as_runs, read_calls
@@ -14,7 +15,7 @@ _ENDS = ("origin", "destination")
 
 def services_table(tables: Source, more: Sequence[str] = (), name: str = "services") -> Table:
     """The services, a row each, with ``more`` optional columns than every timetable has."""
-    optional = ["pool", "block", "continues_as", *more]
+    optional = ["pool", "block", "continues_as", *OF_SERVICES, *more]
     try:
         return tables.table(name, ["service", *_ENDS, "departure", "arrival"], ["km", *optional])
     except MissingColumnError as error:
@@ -30,6 +31,7 @@ def services_table(tables: Source, more: Sequence[str] = (), name: str = "servic
 
 def legs_table(tables: Source, required: Sequence[str], optional: Sequence[str]) -> Table:
     """The legs, a row each. In a list of calls, the further columns are for the leg that follows."""
+    optional = [*optional, *OF_SERVICES]
     try:
         columns = ["train", "from", "departure", "to", "arrival", *required]
         return tables.table("legs", columns, optional)

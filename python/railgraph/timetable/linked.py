@@ -9,7 +9,7 @@ from railgraph.base.arrays import Bools, Ints
 from railgraph.errors import InputError
 from railgraph.io.source import Source
 from railgraph.io.table import Column, Table
-from railgraph.timetable.services import Services, feed_of
+from railgraph.timetable.services import Services, feed_of, service_label
 from railgraph.timetable.through import can_continue
 
 THROUGH = ("transfers", "blocks", "none")
@@ -78,7 +78,7 @@ def with_through_runs(timetable: Services, pairs: Sequence[Pair]) -> Services:
     notes = timetable.notes
     if not kept.all():
         at = kept.argmin()
-        example = f"{timetable.services[first[at]]} to {timetable.services[second[at]]}"
+        example = f"{service_label(timetable, first[at])} to {service_label(timetable, second[at])}"
         notes += (
             f"{np.count_nonzero(~kept):,} link(s) between trips are not kept, as the train splits, "
             f"joins, changes pool or would leave before it arrives; the first is from {example}.",

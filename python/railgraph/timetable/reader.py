@@ -10,7 +10,7 @@ from railgraph.timetable.instants import chain_instants
 from railgraph.timetable.linked import with_through_runs
 from railgraph.timetable.runs import DAY_S, most_when_repeated
 from railgraph.timetable.selection import Selection
-from railgraph.timetable.services import Services
+from railgraph.timetable.services import Services, service_label
 from railgraph.timetable.stations import Merges
 
 
@@ -72,7 +72,7 @@ def _daily_need(timetable: Services) -> list[str]:
     if not long.any():
         return []
     daily = most_when_repeated(timetable.departure_s, timetable.arrival_s, DAY_S)
-    first = timetable.services[long.argmax()]
+    first = service_label(timetable, int(long.argmax()))
     return [
         f"{long.sum():,} service(s) take over a day; the first is {first}. This plan is for one "
         f"day's departures. Run daily, the timetable needs at least {daily:,} trains."

@@ -1,6 +1,5 @@
 """Trains that run between stations at set times: what every planner's timetable has in common."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from railgraph.base.arrays import Ints, freeze
 from railgraph.io.frames import clocks, named
+from railgraph.io.names import Names
 
 DAY_S = 86_400
 
@@ -23,26 +23,10 @@ class Runs:
     arrival_s: Ints
     source: Path | None = None
     notes: tuple[str, ...] = ()
-    _station_names: Mapping[str, str] = field(default_factory=dict)
+    _names: Names = field(default_factory=Names)
 
     def __post_init__(self) -> None:
         freeze(self)
-
-
-def station_names(runs: Runs) -> Mapping[str, str]:
-    """By id, the names of the stations that have one."""
-    return runs._station_names  # noqa: SLF001
-
-
-def label(station_id: str, names: Mapping[str, str]) -> str:
-    """A station as people know it: a feed's ids mean little without their names."""
-    name = names.get(station_id, station_id)
-    return station_id if name == station_id else f"{name} ({station_id})"
-
-
-def station_label(runs: Runs, station: int) -> str:
-    """The :func:`label` of one of the runs' stations."""
-    return label(runs.stations[station], station_names(runs))
 
 
 def run_columns(runs: Runs) -> dict[str, list[str]]:

@@ -13,6 +13,7 @@ import numpy as np
 from railgraph.base.arrays import Floats, Ints
 from railgraph.graph.timetable import RakeKernels
 from railgraph.io.frames import frame, named
+from railgraph.io.names import names_of
 from railgraph.timetable.links import Track, link_ends
 from railgraph.timetable.runs import Runs, most_at_once, run_columns
 from railgraph.timetable.through import kernels
@@ -74,6 +75,7 @@ class Services(Runs):
         """The input as tables that :func:`read` takes."""
         services = {
             "service": self.services,
+            **self._names.service_columns(self.services),
             **run_columns(self),
             "km": self.km,
             "pool": named(self.pools, self.pool),
@@ -86,7 +88,8 @@ class Services(Runs):
             "km": self.link_m / 1000,
             "pool": named(self.pools, self.link_pool),
         }
-        return {"services": frame(services), "links": frame(links)}
+        stations = self._names.stations_table(named(self.stations, served_stations(self)))
+        return {"services": frame(services), "links": frame(links), **stations}
 
 
 _Services = TypeVar("_Services", bound=Services)
@@ -119,6 +122,16 @@ def joined_stations(timetable: Services) -> list[str]:
     """Those that count as one with another."""
     station = stations_of(timetable)
     return named(timetable.stations, np.flatnonzero(np.bincount(station)[station] > 1))
+
+
+def served_stations(timetable: Services) -> Ints:
+    """Those at which a service starts or ends, or that have track."""
+    return np.unique(np.concatenate([timetable.origin, timetable.destination, *timetable.links.T]))
+
+
+def service_label(timetable: Services, service: int | np.integer[Any]) -> str:
+    """A service's id, with its route and train number."""
+    return names_of(timetable).service(timetable.services[service])
 
 
 def feed_of(timetable: Services) -> FeedOrigin | None:

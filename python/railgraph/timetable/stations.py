@@ -8,10 +8,11 @@ import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.base.validate import names
+from railgraph.base.wording import suggestion
 from railgraph.errors import InputError
+from railgraph.io.names import Finder, Names
 from railgraph.io.source import Source
 from railgraph.io.table import Table
-from railgraph.timetable.runs import label
 
 Merges = Sequence[Sequence[str]] | Mapping[str, str]
 
@@ -38,7 +39,15 @@ class Stops:
 
     def label(self, stop: int) -> str:
         """The stop's name and id."""
-        return label(self.ids[stop], self.names)
+        return Names(self.names).station(self.ids[stop])
+
+    def known(self) -> Names:
+        """The stops' names, and the points that are sound."""
+        places = zip(self.listed, self.points.tolist(), strict=True)
+        points = {
+            stop: (north, east) for stop, (north, east) in places if math.isfinite(north + east)
+        }
+        return Names(self.names, points)
 
 
 def read_stops(feed: Source, used: Collection[str], merge: Merges) -> Stops:
@@ -75,12 +84,13 @@ def read_stops(feed: Source, used: Collection[str], merge: Merges) -> Stops:
             sound &= ~np.isin(table.rows, error.rows)
     points[(points == 0).all(axis=1)] = math.nan
     titles = zip(listed, table.texts("stop_name", blank=True), strict=True)
+    known = {stop: title for stop, title in titles if title}
     return Stops(
         ids=ids,
         listed=listed,
-        names={stop: title for stop, title in titles if title},
+        names=known,
         points=points,
-        station=merged(ids, station, merge),
+        station=merged(ids, station, merge, known),
         has_parent=parent >= 0,
         faults=table.take(is_used & ~sound),
     )
@@ -92,15 +102,23 @@ def _points(table: Table) -> Floats:
     return np.column_stack([latitude, longitude])
 
 
-def merged(ids: Sequence[str], station: Ints, merge: Merges) -> Ints:
-    """Join each group of stops into the station of its first; a mapping is stop to station."""
-    index = {name: at for at, name in enumerate(ids)}
+def merged(ids: Sequence[str], station: Ints, merge: Merges, known: Mapping[str, str]) -> Ints:
+    """Join each group of stops into the station of its first; a mapping is stop to station.
+
+    A stop goes by its id or by its ``known`` name, which stands for all the stops that have it.
+    """
     groups = [(into, stop) for stop, into in merge.items()] if isinstance(merge, Mapping) else merge
+    if not groups:
+        return station
+    index = {name: at for at, name in enumerate(ids)}
+    finder = Finder("stop", ids, known)
     for group in map(names, groups):
-        if unknown := [name for name in group if name not in index]:
-            raise InputError(f'there is no stop "{unknown[0]}" to merge')
-        if len(group) < 2:
+        if unknown := [name for name in group if not finder.matches(name)]:
+            advice = suggestion(unknown[0], [*known.values(), *ids])
+            raise InputError(f'there is no stop "{unknown[0]}" to merge{advice}')
+        stops = [stop for name in group for stop in finder.matches(name)]
+        if len(stops) < 2:
             raise InputError(f"merging takes groups of two or more stops, not {list(group)}")
-        members = station[[index[name] for name in group]]
+        members = station[[index[stop] for stop in stops]]
         station = np.where(np.isin(station, members), members[0], station)
     return station

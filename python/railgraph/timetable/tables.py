@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from railgraph.base.arrays import Ints
+from railgraph.io.names import read_station_names
 from railgraph.io.source import Source
 from railgraph.io.table import Table
 from railgraph.io.time_columns import read_periods
@@ -62,7 +63,8 @@ def from_services(
     links = tables.optional("links", ["from", "to", "km"], ["pool"])
     runs = read_runs(services, "origin", "destination", links["from"].values + links["to"].values)
     runs = on_their_day(runs, services, day_starts_s)
-    station = merged(runs.stations, np.arange(len(runs.stations)), merge)
+    names = read_station_names(tables).with_services(services, "service")
+    station = merged(runs.stations, np.arange(len(runs.stations)), merge, names.stations)
     origin = station[runs.origin]
     destination = station[runs.destination]
     pools = tuple(services["pool"].values)
@@ -90,6 +92,7 @@ def from_services(
         link_m=track.metres,
         link_pool=track.pool,
         source=tables.path,
+        _names=names,
         _station_of=station,
     )
 

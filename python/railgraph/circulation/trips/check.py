@@ -8,6 +8,7 @@ from itertools import product
 from railgraph.circulation.trips.plan import Plan, trains_of
 from railgraph.circulation.trips.problem import Problem, Settings, chosen_line
 from railgraph.circulation.trips.regular import Regular
+from railgraph.io.names import names_of
 from railgraph.lines.units import Train
 from railgraph.results.result import Violation
 
@@ -47,6 +48,7 @@ class _Scenario:
         self.trains = trains
         self.demand = demand
         self.sections = line.sections
+        self.label = names_of(line).station
         self.stops = {stop.station: stop for stop in stops}
         self.timetable = Regular(line, rules)
         self.cost = 0.0
@@ -62,7 +64,7 @@ class _Scenario:
         for trip, at in product(range(self.timetable.trips), range(len(self.sections))):
             section = self.sections[at]
             train = self.trains[trip][at]
-            where = f"trip {trip + 1} from {section.start} to {section.end}"
+            where = f"trip {trip + 1} from {self.label(section.start)} to {self.label(section.end)}"
             if not self._may_run(train, at):
                 fault = "the train is empty, too long or of mixed families"
                 yield Violation("composition", f"{where}: {fault}")
@@ -75,7 +77,7 @@ class _Scenario:
             if self.timetable.ends_at_terminal(at):
                 self._hand_back(trip, at, train[::-1], rules.turnaround_s)
             elif not self._shunt(trip, at):
-                fault = f"the composition cannot change like this at {section.end}"
+                fault = f"the composition cannot change like this at {self.label(section.end)}"
                 yield Violation("change", f"{where}: {fault}")
 
     def _may_run(self, train: Train, at: int) -> bool:
@@ -128,7 +130,7 @@ class _Scenario:
             if self.timetable.starts_at_terminal(at) and (trip, at) not in self.handed:
                 from_stock.update(part)
             elif part != self.handed.get((trip, at), ()):
-                which = f"trip {trip + 1} from {self.sections[at].start}"
+                which = f"trip {trip + 1} from {self.label(self.sections[at].start)}"
                 yield Violation(
                     "connection", f"{which} does not take the units that are left for it"
                 )

@@ -9,6 +9,7 @@ from railgraph.circulation.trips.costs import Trains, TripCosts
 from railgraph.circulation.trips.problem import Problem, Settings, chosen_line
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame, from_dicts
+from railgraph.io.names import with_names
 from railgraph.lines.plan import purchase_price, section_cells, weighted_total
 from railgraph.lines.units import fleet_text, train_text
 from railgraph.results.result import Result
@@ -76,7 +77,7 @@ class Plan(Result):
                     }
                     rows.append(row)
         fleet = frame({"unit": self.problem.units, "units": self._fleet})
-        return {"fleet": fleet, "compositions": from_dicts(rows)}
+        return with_names(self.problem, {"fleet": fleet, "compositions": from_dicts(rows)})
 
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints."""

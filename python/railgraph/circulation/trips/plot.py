@@ -11,6 +11,7 @@ import numpy as np
 from railgraph.circulation.trips.plan import Plan, trains_of
 from railgraph.circulation.trips.problem import chosen_line
 from railgraph.circulation.trips.regular import Regular
+from railgraph.io.names import names_of
 from railgraph.lines.plan import scenario_number
 from railgraph.lines.units import train_text
 from railgraph.results.axes import axes, clock_axis, colour, label, label_rows, side_legend
@@ -44,7 +45,7 @@ def plot(plan: Plan, ax: Axes | None = None, *, scenario: str | None = None) -> 
     for at, train in enumerate(kinds):
         name = label(train_text(line.units, train))
         ax.plot([], [], color=colour(at), lw=1.2 * len(train), label=name)
-    label_rows(ax, height.values(), height)
+    label_rows(ax, height.values(), map(names_of(line).station, height))
     clock_axis(ax)
     side_legend(ax)
     return ax

@@ -38,9 +38,10 @@ PoolBy = str | Mapping[str, str]
 
 @dataclass(frozen=True)
 class Routes:
-    """Each route's id, basic type and pool, and whether it is to be planned."""
+    """Each route's id, name, basic type and pool, and whether it is to be planned."""
 
     ids: Sequence[str]
+    names: Sequence[str]
     modes: Sequence[int]
     pools: Sequence[str]
     chosen: Bools
@@ -54,9 +55,12 @@ def read_routes(
     pool_by: PoolBy,
 ) -> Routes:
     """Routes and agencies go by id or by name. Only rail is taken, unless routes or types are named."""
-    table = feed.table("routes", ["route_id", "route_type"], ["agency_id", "route_short_name"])
+    table = feed.table(
+        "routes", ["route_id", "route_type"], ["agency_id", "route_short_name", "route_long_name"]
+    )
     ids = table.ids("route_id")
     short = table.texts("route_short_name", blank=True)
+    long = table.texts("route_long_name", blank=True)
     types = table.integers("route_type").tolist()
     modes = [_EXTENDED.get(code, code) for code in types]
     owners = table.texts("agency_id", blank=True)
@@ -68,7 +72,7 @@ def read_routes(
 
     chosen = np.isin(modes, _RAIL) | (routes is not None or route_types is not None)
     if routes is not None:
-        chosen &= _matching("route", routes, ids, short)
+        chosen &= _matching("route", routes, ids, short, long)
     if route_types is not None:
         codes = [str(code) for code in types]
         basic_codes = [str(mode) for mode in modes]
@@ -86,11 +90,14 @@ def read_routes(
     if isinstance(pool_by, Mapping):
         pools = by_type
         for route, pool in pool_by.items():
-            pools = np.where(_matching("route", [route], ids, short), str(pool), pools).tolist()
+            pools = np.where(
+                _matching("route", [route], ids, short, long), str(pool), pools
+            ).tolist()
     else:
         options = {"type": by_type, "route": list(ids), "agency": owners, "none": [""] * len(ids)}
         pools = options[choice("pool_by", pool_by, options)]
-    return Routes(ids, modes, pools, chosen)
+    called = [next(filter(None, each)) for each in zip(short, long, ids, strict=True)]
+    return Routes(ids, called, modes, pools, chosen)
 
 
 def _agency_titles(feed: Source) -> dict[str, str]:
@@ -100,15 +107,17 @@ def _agency_titles(feed: Source) -> dict[str, str]:
 
 
 def _matching(
-    what: str, wanted: object, ids: Sequence[str], aliases: Sequence[str], *, either: bool = False
+    what: str, wanted: object, ids: Sequence[str], *aliases: Sequence[str], either: bool = False
 ) -> Bools:
     found = np.zeros(len(ids), bool)
     for name in names(wanted):
         by_id = np.array(ids) == name
-        by_alias = np.array(aliases) == name
+        by_alias = (np.array(aliases) == name).any(axis=0)
         if not (by_id | by_alias).any():
+            pairs = zip(ids, aliases[0], strict=True)
+            known = {each if alias in ("", each) else f"{each} ({alias})" for each, alias in pairs}
             raise InputError(
-                f'the feed has no {what} "{name}"; it has {listing(sorted(set(ids)), 30)}'
+                f'the feed has no {what} "{name}"; it has {listing(sorted(known), 30)}'
             )
         found |= by_id if by_id.any() and not either else by_id | by_alias
     return found

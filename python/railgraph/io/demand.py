@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +11,7 @@ from railgraph.base.wording import suggestion
 from railgraph.errors import InputError
 from railgraph.io.cells import key
 from railgraph.io.headers import MissingColumnError
+from railgraph.io.names import Finder
 from railgraph.io.source import Source
 from railgraph.io.table import Column, Table
 from railgraph.io.vocabulary import TOTALS
@@ -25,9 +26,20 @@ _SIDE = re.compile(
 
 
 def read_demand(
+    tables: Source, stations: Sequence[str], names: Mapping[str, str], matrix_rows: str | None
+) -> tuple[Table, str | None]:
+    """The demand as a list of ids; and, if it was a matrix, what its rows are.
+
+    A station may also go by the one of the ``names`` that it has.
+    """
+    either = list(dict.fromkeys([*stations, *(names[each] for each in stations if each in names)]))
+    demand, rows = _as_typed(tables, either, matrix_rows)
+    return Finder("station", stations, names).resolved(demand, "origin", "destination"), rows
+
+
+def _as_typed(
     tables: Source, stations: Sequence[str], matrix_rows: str | None
 ) -> tuple[Table, str | None]:
-    """The demand as a list; and, if it was a matrix, what its rows are."""
     try:
         listed = tables.table("demand", _LIST, ["today_min"])
     except MissingColumnError as error:

@@ -1,14 +1,14 @@
 """Judges a fleet plan from the line plan alone, without the service network or any model."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from railgraph.fleet.plan import Circulation, Operation, Plan, operations_of
 from railgraph.fleet.problem import Problem, Settings
 from railgraph.io.names import names_of
-from railgraph.lines.plan import Section, Stop, section_text
+from railgraph.lines.plan import Section, Stop, section_text, trains_per_period
 from railgraph.lines.units import Train, train_text
 from railgraph.results.result import Violation
 
@@ -58,6 +58,7 @@ class _Scenario:
         self.operation = operation
         self.sections = problem.sections
         self.names = names_of(problem)
+        self.frequency = defaultdict(lambda: 1.0, trains_per_period(problem, settings))
         # A line's sections stand in the order in which a train runs them.
         self.following: dict[int, int] = {}
         for line in problem.lines:
@@ -117,7 +118,9 @@ class _Scenario:
         """Fill in the units that are uncoupled or coupled at each halt."""
         policy = self.settings.shunting
         for shunt in self.operation.shunts:
-            if policy == "none" or (policy == "in-line" and shunt.from_line != shunt.to_line):
+            in_step = self.frequency[shunt.from_line] == self.frequency[shunt.to_line]
+            across = shunt.from_line != shunt.to_line
+            if policy == "none" or (policy == "in-line" and across) or not in_step:
                 move = f"shunting from line {shunt.from_line} to {shunt.to_line}"
                 yield Violation(
                     "shunting", f"{self.names.station(shunt.station)}: {move} is not allowed"
@@ -131,24 +134,27 @@ class _Scenario:
                 moved[halt] = shunt.train
 
     def _unit_minutes(self) -> Iterator[tuple[int, float]]:
-        """Each unit's type and time on each section, turn included, and on each shunting move."""
+        """Each unit's type and time in a period on each section, turn included, and on each move."""
         for at, train in enumerate(self.operation.trains):
             turning = self.settings.turnaround_s / 60 if self._turns(at) else 0
+            section = self.sections[at]
             for unit in train:
-                yield unit, self.sections[at].stop.minutes + turning
+                yield unit, self.frequency[section.line] * (section.stop.minutes + turning)
         for shunt in self.operation.shunts:
             for unit in shunt.train:
-                yield unit, self.settings.shunting_time_s / 60
+                yield unit, self.frequency[shunt.from_line] * self.settings.shunting_time_s / 60
 
     def cost(self, demand: list[float]) -> float:
         seats = self.problem.seats
         settings = self.settings
         seat_minutes = sum(seats[unit] * minutes for unit, minutes in self._unit_minutes())
-        total = 2 * len(self.operation.shunts) * settings.shunting_cost
+        moves = sum(self.frequency[shunt.from_line] for shunt in self.operation.shunts)
+        total = 2 * moves * settings.shunting_cost
         total += settings.seat_minute_cost * seat_minutes
         for at, train in enumerate(self.operation.trains):
             missing = max(demand[at] - sum(seats[unit] for unit in train), 0)
-            total += settings.shortage_cost * self.sections[at].stop.minutes * missing
+            minutes = self.frequency[self.sections[at].line] * self.sections[at].stop.minutes
+            total += settings.shortage_cost * minutes * missing
         return total
 
     def units(self, fleet: Sequence[int]) -> Iterator[Violation]:
@@ -200,7 +206,8 @@ class _Scenario:
             yield "runs a section twice"
         if len({self.sections[at].line for at in route}) > self.settings.max_lines:
             yield f"uses more than {self.settings.max_lines} line(s)"
-        if circulation.units * self.settings.period_s < seconds - 1e-5:
+        headway_s = self.settings.period_s / self.frequency[self.sections[route[0]].line]
+        if circulation.units * headway_s < seconds - 1e-5:
             yield f"takes {seconds / 60:g} minutes, too long for {circulation.units} unit(s)"
 
 

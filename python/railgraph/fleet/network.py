@@ -31,17 +31,18 @@ class Network(Expansion):
         self.train = np.append(self.changes.leaving, self.shunts.train)
         self.carriers = len(self.arc)
 
-        unit_minutes = self.trains.counts[self.train] * self.graph.minutes[self.arc, None]
+        unit_minutes = self.trains.counts[self.train] * self.minutes[self.arc, None]
         per_minute = 60 / settings.period_s
         by_time = unit_minutes * per_minute * (settings.model == "flow")
-        minutes_round = self.circulations.incidence(len(self.graph.arcs)) @ self.graph.minutes
+        minutes_round = self.circulations.incidence(len(self.graph.arcs)) @ self.minutes
         periods_round = np.ceil(np.asarray(minutes_round) * per_minute - 1e-9)
         by_circulation = np.kron(periods_round[:, None], np.eye(len(problem.units)))
         self.usage = np.concatenate([by_time, by_circulation])
 
         self._costs = np.zeros(len(self.usage))
         self._costs[: self.carriers] = settings.seat_minute_cost * unit_minutes @ problem.seats
-        self._costs[np.flatnonzero(self.changes.shunted)] += settings.shunting_cost
+        shunts = np.flatnonzero(self.changes.shunted)
+        self._costs[shunts] += settings.shunting_cost * self.frequency[self.changes.node[shunts]]
 
     def _circulations(self) -> Paths:
         if self.settings.model == "flow":
@@ -64,7 +65,7 @@ class Network(Expansion):
         """The choices as the Rust decomposition takes them."""
         graph = self.graph
         changes = self.changes
-        line_minutes = np.bincount(graph.line, graph.minutes[: self.nodes])
+        line_minutes = np.bincount(graph.line, self.minutes[: self.nodes])
         longest_first = np.argsort(-line_minutes, kind="stable")
         tables = (
             graph.line,

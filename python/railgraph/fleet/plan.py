@@ -12,7 +12,13 @@ from railgraph.base.arrays import Floats
 from railgraph.fleet.problem import Problem, Settings
 from railgraph.io.frames import frame, from_dicts
 from railgraph.io.names import with_names
-from railgraph.lines.plan import Section, purchase_price, section_cells, weighted_total
+from railgraph.lines.plan import (
+    Section,
+    purchase_price,
+    section_cells,
+    trains_per_period,
+    weighted_total,
+)
 from railgraph.lines.units import Train, fleet_text, train_text
 from railgraph.results.result import Result
 
@@ -114,14 +120,23 @@ class Plan(Result):
         settings = self.settings
         minutes = np.array([section.stop.minutes for section in problem.sections])
         turns = np.array([_ends_at_terminal(problem, section) for section in problem.sections])
+        frequency = trains_per_period(problem, settings)
+        trains = np.array([frequency[section.line] for section in problem.sections])
         shunts = [operation.shunts for operation in self._operations]
-        moves = np.array([len(own) for own in shunts])
-        seats_moved = np.array(
-            [sum(self._seats_of(shunt.train) for shunt in own) for own in shunts]
+        moves = np.array(
+            [sum(frequency.get(shunt.from_line, 1) for shunt in own) for own in shunts]
         )
-        running = self._seats @ (minutes + turns * settings.turnaround_s / 60)
+        seats_moved = np.array(
+            [
+                sum(
+                    frequency.get(shunt.from_line, 1) * self._seats_of(shunt.train) for shunt in own
+                )
+                for own in shunts
+            ]
+        )
+        running = self._seats @ (trains * (minutes + turns * settings.turnaround_s / 60))
         seat_minutes = running + seats_moved * settings.shunting_time_s / 60
-        missing = np.maximum(problem.demand - self._seats, 0)
+        missing = np.maximum(problem.demand - self._seats, 0) * trains
         return {
             # A move is an uncoupling and a coupling.
             "shunting": 2 * moves * settings.shunting_cost,

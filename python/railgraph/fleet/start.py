@@ -58,7 +58,7 @@ def prepare(recourse: Recourse, fixed: Floats | None) -> Start:
     if fixed is not None:
         return Start(costs, allowed, plans, 0 * prices, fixed, fixed, fixed, bound)
     # No arc carries more than max_units, and no circulation rounds up by a whole train.
-    trains = (network.graph.minutes * 60 / settings.period_s + 1).sum()
+    trains = (network.minutes * 60 / settings.period_s + 1).sum()
     most = np.maximum(np.ceil(settings.max_units * trains), owned)
     return Start(costs, allowed, plans, prices, owned, most, fleet, bound)
 

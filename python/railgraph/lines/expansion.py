@@ -10,7 +10,7 @@ from railgraph.errors import InputError
 from railgraph.graph import Compositions, ServiceNetwork
 from railgraph.io.frames import named
 from railgraph.io.names import names_of
-from railgraph.lines.plan import LinePlan, LineRules, section_text, stations_of
+from railgraph.lines.plan import LinePlan, LineRules, section_text, trains_per_period
 from railgraph.lines.units import train_text
 from railgraph.solving.labels import Columns, rows_of
 
@@ -43,7 +43,10 @@ class Shunts:
 
 
 class Expansion:
-    """``running`` is the arc of each of the line plan's sections; ``seats`` is by composition."""
+    """``running`` is the arc of each of the line plan's sections; ``seats`` is by composition.
+
+    By arc, ``frequency`` is the trains in a period, and ``minutes`` what they take together.
+    """
 
     def __init__(
         self,
@@ -55,10 +58,17 @@ class Expansion:
         _refuse_long_units(problem, rules, allow_empty)
         stops = [stop for route in problem.lines.values() for stop in route]
         self.problem = problem
-        self.stations = stations_of(problem)
-        number = {name: at for at, name in enumerate(self.stations)}
+        frequency = trains_per_period(problem, rules)
+        # Units pass only between lines of one frequency, so each has the stations to itself.
+        calls = [
+            [(stop.station, frequency[line]) for stop in route]
+            for line, route in problem.lines.items()
+        ]
+        places = dict.fromkeys(place for line in calls for place in line)
+        number = {place: at for at, place in enumerate(places)}
+        self.stations = [station for station, _ in places]
         self.graph = ServiceNetwork(
-            [[number[stop.station] for stop in route] for route in problem.lines.values()],
+            [[number[place] for place in line] for line in calls],
             [stop.minutes for stop in stops],
             [stop.couples_outward for stop in stops],
             turnaround_min=rules.turnaround_s / 60,
@@ -66,6 +76,8 @@ class Expansion:
             shunting=shunting,
         )
         self.nodes = len(self.graph.line)
+        self.frequency = np.array(list(frequency.values()))[self.graph.line[self.graph.arcs[:, 0]]]
+        self.minutes: Floats = self.graph.minutes * self.frequency
         self.trains = Compositions(
             problem.carriages,
             problem.family,
@@ -108,7 +120,7 @@ class Expansion:
         demand[self.running] = self.problem.demand[scenario]
         node = self.changes.node
         missing = np.maximum(demand[node] - self.seats[self.changes.leaving], 0)
-        return missing * self.graph.minutes[node]
+        return missing * self.minutes[node]
 
     def node_labels(self) -> Columns:
         """Each node's line, station and direction."""

@@ -58,6 +58,8 @@ class LinePlan:
     source: Path | None = None
     notes: tuple[str, ...] = ()
     _names: Names = field(default_factory=Names)
+    # Of the lines that do not simply run once a period.
+    _headways_min: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         freeze(self)
@@ -75,11 +77,13 @@ class LinePlan:
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """The input as tables that :func:`read` takes."""
-        stops = [
-            _stop_row(line, route, at)
-            for line, route in self.lines.items()
-            for at in range(len(route))
-        ]
+        stops = []
+        for line, route in self.lines.items():
+            first, *others = (_stop_row(line, route, at) for at in range(len(route)))
+            headway = (
+                {"headway_min": self._headways_min[line]} if line in self._headways_min else {}
+            )
+            stops += [first | headway, *others]
         units = {
             "unit": self.units,
             "seats": self.seats,
@@ -188,6 +192,15 @@ def weighted_total(costs: Mapping[str, float], rules: LineRules) -> float:
     return sum(costs.values()) + (rules.purchase_weight - 1) * costs["purchase"]
 
 
+def trains_per_period(problem: LinePlan, rules: LineRules) -> dict[str, float]:
+    """By line; 1 unless it has a headway of its own. All of a line's trains are formed alike."""
+    headways = problem._headways_min  # noqa: SLF001
+    return {
+        line: round(rules.period_s / 60 / headways[line], 12) if line in headways else 1.0
+        for line in problem.lines
+    }
+
+
 def sections_of(lines: dict[str, tuple[Stop, ...]]) -> Iterator[Section]:
     """Line by line, the way out and then the way back."""
     for line, stops in lines.items():
@@ -206,7 +219,7 @@ class LineRules:
     Attributes
     ----------
     period_s, turnaround_s, shunting_time_s
-        The time between a line's trains, to turn one round, and to shunt a unit.
+        The time between the trains of a line that has no headway of its own, to turn one round, and to shunt a unit.
     max_carriages, max_units
         The longest train.
     shunting_cost, seat_minute_cost, shortage_cost

@@ -52,7 +52,7 @@ def read(
     stops = tables.table(
         "lines",
         ["line", "station", "minutes"],
-        ["couples_toward", "couples_at", "max_carriages", "max_units"],
+        ["couples_toward", "couples_at", "max_carriages", "max_units", "headway_min"],
     )
     stock = tables.table("units", ["unit", "seats", "carriages", "price"], ["family", "owned"])
     seats = tables.table("demand", ["line", "from", "to", "seats"], ["scenario"])
@@ -74,6 +74,7 @@ def read(
         demand=demand,
         source=tables.path,
         _names=known,
+        _headways_min=_headways(stops),
         notes=tables.notes(),
     )
     if scenarios is not None:
@@ -118,6 +119,18 @@ def _lines(table: Table) -> tuple[Lines, set[tuple[str, int]]]:
             stops.append(stop)
         lines[line] = tuple(stops)
     return lines, undecided
+
+
+def _headways(table: Table) -> dict[str, float]:
+    """A line's headway may stand in any of its rows."""
+    stated = table.take(table.filled("headway_min"))
+    minutes = stated.numbers("headway_min", least=0.1, most=1e5).tolist()
+    headways: dict[str, float] = {}
+    for row, line in enumerate(stated.texts("line")):
+        if headways.setdefault(line, minutes[row]) != minutes[row]:
+            fault = f"differs from the {headways[line]:g} that line {line} has above"
+            raise stated.error(row, fault, "headway_min")
+    return headways
 
 
 def _refuse_minutes(table: Table, row: int, minutes: float, first: bool) -> None:

@@ -6,7 +6,7 @@ from railgraph.base.keywords import known_fields
 from railgraph.base.validate import as_numbers, store
 from railgraph.base.wording import listing
 from railgraph.errors import InputError
-from railgraph.lines.plan import LineKeywords, LinePlan, LineRules, with_line
+from railgraph.lines.plan import LineKeywords, LinePlan, LineRules, trains_per_period, with_line
 
 Problem = LinePlan
 
@@ -48,4 +48,9 @@ def chosen_line(problem: Problem, settings: Settings) -> Problem:
     """The line plan of the chosen line alone."""
     if settings.line is None and len(problem.lines) > 1:
         raise InputError(f"the benchmark plans one line; name one of {listing(problem.lines)}")
-    return with_line(problem, settings.line or next(iter(problem.lines)))
+    line = with_line(problem, settings.line or next(iter(problem.lines)))
+    ((name, trains),) = trains_per_period(line, settings).items()
+    if trains != 1:
+        minutes = f"{settings.period_s / 60 / trains:g}"
+        raise InputError(f"line {name} runs every {minutes} min; give --period {minutes}min")
+    return line

@@ -102,13 +102,13 @@ def brute_force(problem, turn):
 def test_tiny_days_match_brute_force_and_duties_cover_the_legs(problem, turn):
     plan = circulation.solve(problem, max_carriages=6, turnaround_s=turn, gap=0)
     assert plan.objective == pytest.approx(brute_force(problem, turn))
-    assert Counter((leg, unit) for unit, legs in stock_of(plan).duties for leg in legs) == Counter(
-        dict(np.ndenumerate(stock_of(plan).counts))
-    )
+    assert Counter(
+        (leg, duty.unit) for duty in stock_of(plan).duties for leg in duty.legs
+    ) == Counter(dict(np.ndenumerate(stock_of(plan).counts)))
     assert all(
         problem.destination[a] == problem.origin[b]
-        for _, legs in stock_of(plan).duties
-        for a, b in pairwise(legs)
+        for duty in stock_of(plan).duties
+        for a, b in pairwise(duty.legs)
     )
     assert len(stock_of(plan).duties) <= sum(plan.units.values())
 

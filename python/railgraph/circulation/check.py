@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from railgraph.base.arrays import Ints
+from railgraph.circulation.empties import Empties
 from railgraph.circulation.plan import Plan, stock_of
 from railgraph.circulation.problem import Problem, Settings, leg_text
 from railgraph.io.names import station_label
@@ -22,9 +23,13 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
     counts = stock_of(plan).counts
     fleet = list(plan.units.values())
     found = list(_compositions(problem, plan.settings, counts))
+    empties = stock_of(plan).empties
     # Where the stock drifts, no fleet is enough.
-    drift = list(_balance(problem, counts))
-    found += drift or _fleet(problem, plan.settings, counts, fleet)
+    drift = [
+        *_empty_runs(problem, plan.settings, counts, empties),
+        *_balance(problem, counts, empties),
+    ]
+    found += drift or _fleet(problem, plan.settings, counts, empties, fleet)
     price = problem.price @ fleet
     if not math.isclose(price, plan.objective, abs_tol=1e-6):
         found.append(Violation("objective", f"the fleet costs {price:g}, not {plan.objective:g}"))
@@ -47,19 +52,36 @@ def _compositions(problem: Problem, settings: Settings, counts: Ints) -> Iterato
                 yield Violation("seats", f"{where} has {seats:g} {name} for {wanted:g}")
 
 
-def _balance(problem: Problem, counts: Ints) -> Iterator[Violation]:
+def _empty_runs(
+    problem: Problem, settings: Settings, counts: Ints, empties: Empties
+) -> Iterator[Violation]:
+    for leg in np.flatnonzero((empties.after_legs(len(counts)) > counts).any(axis=1)).tolist():
+        yield Violation(
+            "empty_run", f"more units run empty after {leg_text(problem, leg)} than it has"
+        )
+    most_km = settings.max_deadhead_km
+    for leg, to, km in zip(empties.leg, empties.to, empties.metres(problem) / 1000, strict=True):
+        if km > most_km + 1e-9 or km == math.inf or not most_km:
+            run = f"the empty run to {station_label(problem, to)} after {leg_text(problem, leg)}"
+            fault = f"is {km:g} km, over {most_km:g} km" if km < math.inf else "has no track"
+            yield Violation("max_deadhead", f"{run} {fault}")
+
+
+def _balance(problem: Problem, counts: Ints, empties: Empties) -> Iterator[Violation]:
     drift = np.zeros((len(problem.stations), len(problem.units)), np.int64)
     np.add.at(drift, problem.destination, counts)
     np.subtract.at(drift, problem.origin, counts)
+    np.add.at(drift, empties.to, empties.units)
+    np.subtract.at(drift, problem.destination[empties.leg], empties.units)
     for station, unit in np.argwhere(drift):
         units = f"{drift[station, unit]:+} {problem.units[unit]}"
         yield Violation("balance", f"{station_label(problem, station)} ends the day with {units}")
 
 
 def _fleet(
-    problem: Problem, settings: Settings, counts: Ints, fleet: list[int]
+    problem: Problem, settings: Settings, counts: Ints, empties: Empties, fleet: list[int]
 ) -> Iterator[Violation]:
-    needed = _units_needed(problem, math.ceil(settings.turnaround_s), counts)
+    needed = _units_needed(problem, settings, counts, empties)
     for name, count, have in zip(problem.units, needed, fleet, strict=True):
         if count > have:
             yield Violation("fleet", f"{count} units {name} are needed, and the fleet has {have}")
@@ -77,20 +99,24 @@ def _short_stops(problem: Problem, turnaround_s: int) -> Iterator[tuple[int, int
                 yield first, second
 
 
-def _units_needed(problem: Problem, turnaround_s: int, counts: Ints) -> Ints:
+def _units_needed(problem: Problem, settings: Settings, counts: Ints, empties: Empties) -> Ints:
     """The units away from the stations at midnight, and those that each station starts with."""
     taken = counts.copy()
-    returned = counts.copy()
+    returned = counts - empties.after_legs(len(counts))
+    turnaround_s = math.ceil(settings.turnaround_s)
     for first, second in _short_stops(problem, turnaround_s):
-        stay_on = np.minimum(counts[first], counts[second])
+        stay_on = np.minimum(returned[first], counts[second])
         returned[first] -= stay_on
         taken[second] -= stay_on
-    ready_s = problem.arrival_s + turnaround_s
+    running_s = empties.metres(problem) * 3.6 / settings.deadhead_speed_kmh
+    away_s = np.maximum(np.ceil(running_s + settings.deadhead_allowance_s - 1e-6), turnaround_s)
+    ready_s = np.append(problem.arrival_s + turnaround_s, problem.arrival_s[empties.leg] + away_s)
+    returned = np.concatenate([returned, empties.units])
     ready_day, ready_time = np.divmod(ready_s, DAY_S)
     leaving_day, leaving_time = np.divmod(problem.departure_s, DAY_S)
     # Every unit taken is returned, so this counts each once for each midnight in between.
     needed = (ready_day @ returned - leaving_day @ taken).astype(np.int64)
-    stations = np.append(problem.destination, problem.origin)
+    stations = np.concatenate([problem.destination, empties.to, problem.origin])
     changes = np.concatenate([returned, -taken])
     order = np.argsort(np.append(ready_time, leaving_time), kind="stable")
     for station in range(len(problem.stations)):

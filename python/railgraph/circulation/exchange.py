@@ -4,7 +4,9 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from railgraph.base.arrays import counted_off
 from railgraph.base.keywords import forwards_to
+from railgraph.circulation.empties import Empties
 from railgraph.circulation.plan import Plan, composed
 from railgraph.circulation.problem import Problem, SettingKeywords, Settings, leg_text
 from railgraph.errors import InputError
@@ -16,7 +18,10 @@ from railgraph.results.report import noted
 
 @forwards_to(Settings)
 def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]) -> Plan:
-    """Read a plan to check: ``compositions`` by train and departure, and optionally the ``fleet``."""
+    """Read a plan to check: ``compositions`` by train and departure, and optionally the ``fleet``.
+
+    Each of the optional ``empty_runs`` sets off from where and when the train ``after`` arrives.
+    """
     tables = Source(source, main="compositions")
     table = tables.table("compositions", ["train", "departure", "composition"])
     table.distinct("train", "departure")
@@ -33,5 +38,21 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
     for leg, train in zip(legs, read_trains(table, "composition", problem.units), strict=True):
         counts[leg] = np.bincount(np.array(train, int), minlength=len(problem.units))
     fleet = np.array(read_fleet(tables, problem.units)) if "fleet" in tables else None
-    plan = composed(problem, Settings(**settings), counts, fleet)
+    plan = composed(problem, Settings(**settings), counts, _empties(problem, tables), fleet)
     return noted(plan, tables.notes())
+
+
+def _empties(problem: Problem, tables: Source) -> Empties:
+    table = tables.optional("empty_runs", ["after", "departure", "to", "composition"])
+    known = zip(problem.trains, problem.arrival_s.tolist(), strict=True)
+    index = {key: at for at, key in enumerate(known)}
+    (times,) = read_times(table, "departure")
+    keys = zip(table.texts("after"), times.tolist(), strict=True)
+    leg = np.array([index.get(key, -1) for key in keys], int)
+    table.refuse(leg < 0, "after", "has no leg that arrives as this run departs")
+    to = table.lookup("to", problem.stations, "a station of the legs")
+    table.refuse(to == problem.destination[leg], "to", "is where the run starts")
+    trains = read_trains(table, "composition", problem.units)
+    row = counted_off(np.array([len(train) for train in trains], int))
+    unit = np.array([unit for train in trains for unit in train], int)
+    return Empties.of_units(leg[row], to[row], unit, len(problem.units))

@@ -63,30 +63,18 @@ class Compositions:
         return {**rows_of(self.leg_labels(), self.options.leg), "composition": texts}
 
 
-class Formulation(Compositions):
-    """The whole model. It minimises the price of the fleet, of at most ``most`` units by type."""
+class Fleet(Compositions):
+    """With the fleet, of at most ``most`` units by type, whose price it minimises."""
 
     def __init__(
-        self, problem: Problem, settings: Settings, options: Options, most: ArrayLike = np.inf
+        self, problem: Problem, day: Day, options: Options, most: ArrayLike, *, whole_stops: bool
     ) -> None:
         super().__init__(problem, options)
-        self.day = Day(problem, settings)
-        ends = np.column_stack([problem.origin, problem.destination])
-        ready = self.day.ready + DAY_S * self.day.nights
-        self.graph = TimeSpace.on_events(ends, self.day.leaves, ready, period=DAY_S)
-        self.is_wait = self.graph.link < 0
-        self.waiting = self.program.variables(
-            "waiting", self.is_wait.sum() * self.types, self._wait_labels
-        )
+        self.day = day
         self.staying = self.program.variables(
-            "staying", len(self.day.through) * self.types, self.stop_labels
+            "staying", len(day.through) * self.types, self.stop_labels, whole=whole_stops
         )
-        self.fleet = self.program.integers(
-            "fleet", self.types, lambda: {"unit": problem.units}, most=most
-        )
-        units_are_conserved(self)
-        staying_units_run_both_legs(self)
-        fleet_suffices(self)
+        self.fleet = self.program.integers("fleet", self.types, self.type_labels, most=most)
         self.program.minimise(problem.price @ self.fleet)
 
     def carriage_minutes(self) -> Linear:
@@ -94,16 +82,39 @@ class Formulation(Compositions):
         minutes: Floats = (self.problem.arrival_s - self.problem.departure_s) / 60
         return np.outer(minutes, self.problem.carriages).ravel() @ self.units
 
+    def type_labels(self) -> Columns:
+        """Each unit type."""
+        return {"unit": self.problem.units}
+
+    def stop_labels(self) -> Columns:
+        """Each short stop, as the leg that ends there, for each type."""
+        return self.by_type(rows_of(self.leg_labels(), self.day.through.first))
+
+
+class Formulation(Fleet):
+    """The whole model, without empty runs."""
+
+    def __init__(
+        self, problem: Problem, settings: Settings, options: Options, most: ArrayLike = np.inf
+    ) -> None:
+        super().__init__(problem, Day(problem, settings), options, most, whole_stops=False)
+        ends = np.column_stack([problem.origin, problem.destination])
+        ready = self.day.ready + DAY_S * self.day.nights
+        self.graph = TimeSpace.on_events(ends, self.day.leaves, ready, period=DAY_S)
+        self.is_wait = self.graph.link < 0
+        self.waiting = self.program.variables(
+            "waiting", self.is_wait.sum() * self.types, self._wait_labels
+        )
+        units_are_conserved(self)
+        staying_units_run_both_legs(self)
+        fleet_suffices(self)
+
     def event_labels(self) -> Columns:
         """Each node's station and time."""
         return {
             "station": named(self.problem.stations, self.graph.station),
             "time": clocks(self.day.start_s + self.graph.time),
         }
-
-    def stop_labels(self) -> Columns:
-        """Each short stop, as the leg that ends there, for each type."""
-        return self.by_type(rows_of(self.leg_labels(), self.day.through.first))
 
     def _wait_labels(self) -> Columns:
         since, _ = self.graph.arcs[self.is_wait].T
@@ -170,7 +181,7 @@ def units_are_conserved(model: Formulation) -> None:
     )
 
 
-def staying_units_run_both_legs(model: Formulation) -> None:
+def staying_units_run_both_legs(model: Fleet) -> None:
     """staying[s, t] ≤ units[l, t] for the legs l before and after each short stop s.
 
     Neither paper has this, as neither has a turnaround that a train's own stops are shorter than.
@@ -195,5 +206,5 @@ def fleet_suffices(model: Formulation) -> None:
     model.program.require(
         "the fleet suffices",
         running + waiting + staying <= model.fleet,
-        lambda: {"unit": model.problem.units},
+        model.type_labels,
     )

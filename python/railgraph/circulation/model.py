@@ -1,21 +1,30 @@
 """From a timetable to compositions: a flow of each unit type round the day."""
 
+import math
+from collections.abc import Iterable
 from typing import Unpack
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from railgraph.base.arrays import Ints
 from railgraph.base.keywords import forwards_to
 from railgraph.base.memory import within_memory
 from railgraph.circulation.check import check
 from railgraph.circulation.compositions import Options, options_for
 from railgraph.circulation.diagnosis import imbalance
-from railgraph.circulation.formulation import Formulation
+from railgraph.circulation.empties import Empties
+from railgraph.circulation.empty_formulation import EmptyRunFormulation
+from railgraph.circulation.flows import as_empties, best_empties, first_counts, price_bound
+from railgraph.circulation.formulation import Fleet, Formulation
+from railgraph.circulation.network import Network
 from railgraph.circulation.plan import Plan, composed, stock_of
-from railgraph.circulation.problem import Problem, SettingKeywords, Settings
+from railgraph.circulation.problem import Problem, SettingKeywords, Settings, may_run_empty
 from railgraph.results.model import Model
 from railgraph.results.result import checked, proven
 from railgraph.results.search import interruptible
-from railgraph.solving.limits import GAP, TIME_LIMIT_S, Limits
+from railgraph.solving.limits import GAP, TIME_LIMIT_S, Limits, out_of_time, relative_gap
+from railgraph.solving.linear import Linear
 from railgraph.solving.program import Program, Solution
 
 # With a handful of integers in the objective, branching beats HiGHS's sub-MIP heuristics.
@@ -47,14 +56,10 @@ def solve(
     """
     limits = Limits.start(time_limit_s, gap, solver)
     rules = Settings(**settings)
-    options = options_for(problem, rules)
-    model = Formulation(problem, rules, options)
-    solution = model.program.solve(limits.part(0.9), highs=_HIGHS)
-    if solution.status == "infeasible":
-        raise imbalance(problem, options, limits)
-    plan = composed(problem, rules, solution.counts(model.units).reshape(model.legs, -1))
-    plan = _trimmed(plan, options, limits.part(0.8, most_s=20, gap=0.01))
-    return checked(proven(plan, solution.bound, limits.gap), check)
+    search = _Search(problem, rules, options_for(problem, rules))
+    plan, bound = search.cheapest(limits)
+    plan = search.trimmed(plan, limits.part(0.8, most_s=20, gap=0.01))
+    return checked(proven(plan, bound, limits.gap), check)
 
 
 @forwards_to(Settings)
@@ -63,32 +68,95 @@ def formulate(problem: Problem, **settings: Unpack[SettingKeywords]) -> Model[Pl
     """The plain model of the cheapest fleet, to read, change, solve or write.
 
     Its main variables are ``fleet`` by type, and ``units`` by leg and type. Unlike :func:`solve`,
-    it does not go on to save carriage-minutes.
+    it does not go on to save carriage-minutes. With empty runs it also has ``connecting``.
     """
     rules = Settings(**settings)
-    model = Formulation(problem, rules, options_for(problem, rules))
+    search = _Search(problem, rules, options_for(problem, rules))
+    model = search.model(whole=True)
 
     def solved(program: Program, limits: Limits) -> tuple[Plan, Solution]:
         solution = program.solve(limits.part(0.97), highs=_HIGHS)
-        counts = solution.counts(model.units).reshape(model.legs, -1)
-        plan = composed(problem, rules, counts, solution.counts(model.fleet))
+        counts = _by_type(model, solution, model.units)
+        plan = composed(
+            problem, rules, counts, _empties(model, solution), solution.counts(model.fleet)
+        )
         return checked(proven(plan, solution.bound, limits.gap), check), solution
 
     return Model(model.program, solved, GAP)
 
 
-def _trimmed(plan: Plan, options: Options, limits: Limits) -> Plan:
-    """Run fewer carriage-minutes with the same fleet, changing only where the relaxation differs."""
-    model = Formulation(plan.problem, plan.settings, options, most=list(plan.units.values()))
-    model.program.minimise(model.carriage_minutes())
-    relaxed = model.program.solve(limits, relax=True)
-    if not relaxed.found:
-        return plan
-    counts = stock_of(plan).counts.ravel()
-    same = np.flatnonzero(np.abs(relaxed.values(model.units) - counts) < 1e-6)
-    model.program.require("keep what the relaxation keeps", model.units.take(same) == counts[same])
-    solution = model.program.solve(limits)
-    if not solution.found:
-        return plan
-    trimmed = solution.counts(model.units).reshape(model.legs, -1)
-    return composed(plan.problem, plan.settings, trimmed)
+def _by_type(model: Fleet, solution: Solution, variables: Linear) -> Ints:
+    return solution.counts(variables).reshape(-1, model.types)
+
+
+def _empties(model: Fleet, solution: Solution) -> Empties | None:
+    """Those of a solution whose flows are whole."""
+    if not isinstance(model, EmptyRunFormulation):
+        return None
+    flows = (model.units, model.staying, model.connecting)
+    return as_empties(model.network, *(_by_type(model, solution, each) for each in flows))
+
+
+class _Search:
+    """There is a ``network`` only if units may run empty."""
+
+    def __init__(self, problem: Problem, rules: Settings, options: Options) -> None:
+        self.problem = problem
+        self.rules = rules
+        self.options = options
+        self.network = Network(problem, rules) if may_run_empty(problem, rules) else None
+
+    def model(self, most: ArrayLike = np.inf, *, whole: bool = False) -> Fleet:
+        if self.network:
+            return EmptyRunFormulation(self.network, self.options, most, whole=whole)
+        return Formulation(self.problem, self.rules, self.options, most)
+
+    def _plans(self, candidates: Iterable[Ints]) -> list[Plan]:
+        """Each of these units by leg and type with its best empty runs, if it can be run."""
+        plans = []
+        for counts in candidates:
+            empties = (
+                best_empties(self.network, counts) if self.network else Empties.none(self.problem)
+            )
+            if empties is not None:
+                plans.append(composed(self.problem, self.rules, counts, empties))
+        return plans
+
+    def cheapest(self, limits: Limits) -> tuple[Plan, float]:
+        """The best plan found, and the bound. With empty runs, flows alone often give both."""
+        plans = []
+        bound = 0.0
+        if self.network:
+            bound = price_bound(self.network, self.options)
+            plans = self._plans(first_counts(self.network, self.options))
+        is_proven = any(relative_gap(plan.objective, bound) <= limits.gap + 1e-9 for plan in plans)
+        if bound < math.inf and not is_proven:
+            model = self.model()
+            solution = model.program.solve(limits.part(0.9), highs=_HIGHS)
+            bound = math.inf if solution.status == "infeasible" else max(bound, solution.bound)
+            if solution.found:
+                plans += self._plans([_by_type(model, solution, model.units)])
+        if bound == math.inf:
+            raise imbalance(self.problem, self.rules, self.options, limits)
+        if not plans:
+            raise out_of_time()
+        return min(plans, key=lambda plan: plan.objective), bound
+
+    def trimmed(self, plan: Plan, limits: Limits) -> Plan:
+        """Run fewer carriage-minutes with the same fleet, changing only where the relaxation differs."""
+        if self.network and np.count_nonzero(list(plan.units.values())) == 1:
+            # With one type, the flow among the first plans has done so, and wins a tie.
+            return plan
+        model = self.model(most=list(plan.units.values()))
+        model.program.minimise(model.carriage_minutes())
+        relaxed = model.program.solve(limits, relax=True)
+        if not relaxed.found:
+            return plan
+        counts = stock_of(plan).counts.ravel()
+        same = np.flatnonzero(np.abs(relaxed.values(model.units) - counts) < 1e-6)
+        model.program.require(
+            "keep what the relaxation keeps", model.units.take(same) == counts[same]
+        )
+        solution = model.program.solve(limits)
+        trimmed = self._plans([_by_type(model, solution, model.units)] if solution.found else [])
+        return min([*trimmed, plan], key=lambda each: each.objective)

@@ -7,10 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 from railgraph.base.arrays import Ints
 from railgraph.base.wording import first_few
-from railgraph.circulation.problem import Problem, Settings, composition_text
+from railgraph.circulation.empties import Empties
+from railgraph.circulation.problem import (
+    Problem,
+    Settings,
+    composition_text,
+    empty_run_s,
+    has_track,
+    planned_units,
+)
 from railgraph.circulation.stock import Stock
 from railgraph.io.cells import clock
-from railgraph.io.frames import frame, from_dicts
+from railgraph.io.frames import clocks, frame, from_dicts, named
 from railgraph.io.names import names_of, with_names
 from railgraph.lines.units import fleet_text
 from railgraph.results.result import Result
@@ -19,9 +27,15 @@ if TYPE_CHECKING:
     import polars as pl
 
 
-def composed(problem: Problem, settings: Settings, counts: Ints, fleet: Ints | None = None) -> Plan:
+def composed(
+    problem: Problem,
+    settings: Settings,
+    counts: Ints,
+    empties: Empties | None = None,
+    fleet: Ints | None = None,
+) -> Plan:
     """The plan with these units by leg and type, and by default the least fleet that runs it."""
-    stock = Stock(problem, settings, counts)
+    stock = Stock(problem, settings, counts, Empties.none(problem) if empties is None else empties)
     fleet = stock.least_fleet if fleet is None else fleet
     return Plan(
         problem=problem,
@@ -48,8 +62,23 @@ class Plan(Result):
         """The fleet by type."""
         return dict(zip(self.problem.units, self._fleet, strict=True))
 
+    @property
+    def deadhead_km(self) -> float:
+        """All that units run empty in a day; infinite if some has no track."""
+        empties = self._stock.empties
+        return float(empties.metres(self.problem) @ empties.units.sum(axis=1) / 1000)
+
+    @property
+    def notes(self) -> list[str]:
+        """What had to be assumed, repaired or left out."""
+        trackless = self.settings.max_deadhead_km > 0 and not has_track(self.problem)
+        return super().notes + ["Empty runs need links with distances; there are none."] * trackless
+
     def tables(self) -> dict[str, pl.DataFrame]:
-        """``fleet``, the ``compositions`` of the legs, each station's ``stock`` over the day, and ``duties``."""
+        """``fleet``, the ``compositions`` of the legs, each station's ``stock`` over the day, and ``duties``.
+
+        Where they are allowed, also ``empty_runs``.
+        """
         legs = self.problem.tables()["legs"]
         tables = {
             "fleet": frame({"unit": self.problem.units, "units": self._fleet}),
@@ -57,7 +86,25 @@ class Plan(Result):
             "stock": self._stock_table(),
             "duties": self._duties_table(legs.drop(self.problem.classes)),
         }
+        if self.settings.max_deadhead_km or len(self._stock.empties):
+            tables["empty_runs"] = self._empties_table()
         return with_names(self.problem, tables)
+
+    def _empties_table(self) -> pl.DataFrame:
+        problem = self.problem
+        empties = self._stock.empties
+        metres = empties.metres(problem)
+        departure_s = problem.arrival_s[empties.leg]
+        columns = {
+            "after": named(problem.trains, empties.leg),
+            "from": named(problem.stations, problem.destination[empties.leg]),
+            "departure": clocks(departure_s),
+            "to": named(problem.stations, empties.to),
+            "arrival": clocks(departure_s + empty_run_s(self.settings, metres)),
+            "km": metres / 1000,
+            "composition": [composition_text(problem, units) for units in empties.units],
+        }
+        return frame(columns)
 
     def _compositions(self) -> pl.DataFrame:
         problem = self.problem
@@ -91,7 +138,7 @@ class Plan(Result):
             for number, duty in enumerate(self._stock.duties, 1)
             for leg in duty.legs
         ]
-        return from_dicts(rows, "duty unit train from departure to arrival")
+        return from_dicts(rows, " ".join(["duty", "unit", *legs.columns]))
 
     def _overnight(self) -> dict[str, dict[str, int]]:
         stations = zip(self.problem.stations, self._stock.morning.tolist(), strict=True)
@@ -103,6 +150,7 @@ class Plan(Result):
             "units": self.units,
             "overnight": self._overnight(),
             "legs": len(self.problem.trains),
+            "deadhead_km": self.deadhead_km,
         }
 
     def _figures(self) -> dict[str, str]:
@@ -112,13 +160,26 @@ class Plan(Result):
             if any(units.values())
         ]
         longest = (self._stock.counts @ self.problem.carriages).max()
-        return {
+        figures = {
             "Fleet": f"{fleet_text(self.units)} for {len(self.problem.trains):,} legs",
             "Price": f"{self.objective:,g}",
             "Status": self._proof(2),
             "Longest train": f"{longest} carriages, of {self.settings.max_carriages} allowed",
             "Overnight": "\n".join(first_few(stabled, 12, "more stations")) or "all under way",
         }
+        if self.settings.max_deadhead_km:
+            runs = len(self._stock.empties)
+            figures["Empty running"] = f"{self.deadhead_km:,.1f} unit-km in {runs:,} run(s)"
+        if (planned := planned_units(self.problem)) is not None:
+            figures["Fleet plan"] = self._beside(planned)
+        return figures
+
+    def _beside(self, planned: Ints) -> str:
+        theirs = fleet_text(dict(zip(self.problem.units, planned.tolist(), strict=True)))
+        extra = (self._fleet - planned).tolist()
+        changes = zip(self.problem.units, extra, strict=True)
+        differences = ", ".join(f"{more:+} {unit}" for unit, more in changes if more)
+        return f"{theirs}; this plan has {differences or 'the same'}"
 
 
 def stock_of(plan: Plan) -> Stock:

@@ -2,20 +2,28 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, TypedDict
 
-from railgraph.base.arrays import Floats, Ints, counted_off
+import numpy as np
+
+from railgraph.base.arrays import Bools, Floats, Ints, counted_off
 from railgraph.base.keywords import known_fields
 from railgraph.base.validate import as_numbers, as_whole
+from railgraph.errors import LimitError
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame
 from railgraph.io.names import names_of, station_label
 from railgraph.lines.units import train_text
+from railgraph.timetable.links import Track, batches, link_ends
 from railgraph.timetable.runs import DAY_S, Runs, run_columns
 
 if TYPE_CHECKING:
     import polars as pl
+
+_MOST_STATIONS = 5000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -35,9 +43,28 @@ class Problem(Runs):
     price: Floats
     _file: str = "legs"
     _rows: tuple[int, ...] = ()
+    # The track has the stations, and then those that only links name.
+    _places: tuple[str, ...]
+    _track: Track
+    # By type, the units of a fleet plan to compare with.
+    _planned: Ints | None = None
 
     def __repr__(self) -> str:
         return f"<circulation.Problem: {len(self.trains):,} legs, {len(self.units)} unit types>"
+
+    @cached_property
+    def _metres(self) -> Floats:
+        size = len(self.stations)
+        if size > _MOST_STATIONS:
+            raise LimitError(
+                f"there are {size:,} stations; with empty runs the limit is {_MOST_STATIONS:,}"
+            )
+        return np.vstack(
+            [
+                self._track.distances(0, batch.sources)[:, :size]
+                for batch in batches(np.arange(size))
+            ]
+        )
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """The input as tables that :func:`read` takes."""
@@ -58,8 +85,28 @@ class Problem(Runs):
             "price": self.price,
             **dict(zip(self.classes, self.seats.T, strict=True)),
         }
-        stations = self._names.stations_table(self.stations)
-        return {"legs": frame(legs), "units": frame(units), **stations}
+        if self._planned is not None:
+            units["planned"] = self._planned
+        tables = {"legs": frame(legs), "units": frame(units)}
+        if has_track(self):
+            ends = link_ends(self._places, self._track.links)
+            tables["links"] = frame({**ends, "km": self._track.metres / 1000})
+        return tables | self._names.stations_table(self._places)
+
+
+def has_track(problem: Problem) -> bool:
+    """Whether there are links to run empty on."""
+    return len(problem._track.links) > 0  # noqa: SLF001
+
+
+def track_metres(problem: Problem) -> Floats:
+    """Between any two stations, or infinity."""
+    return problem._metres  # noqa: SLF001
+
+
+def planned_units(problem: Problem) -> Ints | None:
+    """By type, the units that a fleet plan has, if the input says."""
+    return problem._planned  # noqa: SLF001
 
 
 def leg_text(problem: Problem, leg: int) -> str:
@@ -90,16 +137,25 @@ class Settings:
     max_carriages, max_units
         The longest train; by default any number of units within the carriages.
     turnaround_s
-        The time before a unit that has arrived can leave on another train.
+        The time before a unit that has arrived can leave on another train. An empty run may be made
+        within it.
+    max_deadhead_km, deadhead_speed_kmh, deadhead_allowance_s
+        The longest empty run, along the table ``links``; by default there are none. One takes its
+        distance at this speed, plus the allowance.
     """
 
     max_carriages: int = 15
     max_units: int | None = None
     turnaround_s: float = 0
+    max_deadhead_km: float = 0
+    deadhead_speed_kmh: float = 40
+    deadhead_allowance_s: float = 0
 
     def __post_init__(self) -> None:
         as_whole(self, "max_carriages", least=1, most=1000)
-        as_numbers(self, "turnaround_s", most=DAY_S)
+        as_numbers(self, "turnaround_s", "deadhead_allowance_s", most=DAY_S)
+        as_numbers(self, "max_deadhead_km", endless=True)
+        as_numbers(self, "deadhead_speed_kmh", least=1, endless=True)
         if self.max_units is not None:
             as_whole(self, "max_units", least=1, most=1000)
 
@@ -110,3 +166,28 @@ class SettingKeywords(TypedDict, total=False):
     max_carriages: int
     max_units: int | None
     turnaround_s: float
+    max_deadhead_km: float
+    deadhead_speed_kmh: float
+    deadhead_allowance_s: float
+
+
+def may_run_empty(problem: Problem, settings: Settings) -> bool:
+    """Whether empty runs are allowed, and there is track for them."""
+    return settings.max_deadhead_km > 0 and has_track(problem)
+
+
+def empty_metres(problem: Problem, settings: Settings) -> Floats:
+    """Between any two stations; infinity where no empty run is allowed."""
+    metres = track_metres(problem)
+    return np.where(metres <= settings.max_deadhead_km * 1000 + 1e-6, metres, math.inf)
+
+
+def empty_run_s(settings: Settings, metres: Floats) -> Ints:
+    """How long empty runs take, rounded up; only the allowance where there is no track."""
+    running_s = np.nan_to_num(metres, posinf=0) * 3.6 / settings.deadhead_speed_kmh
+    return np.ceil(running_s + settings.deadhead_allowance_s - 1e-6).astype(np.int64)
+
+
+def connection_s(settings: Settings, metres: Floats, moves: Bools | bool) -> Ints:
+    """From an arrival until its units can leave from a station so far away."""
+    return np.maximum(empty_run_s(settings, metres) * moves, math.ceil(settings.turnaround_s))

@@ -8,14 +8,17 @@ from railgraph.base.validate import choice, names
 from railgraph.circulation.problem import Problem
 from railgraph.errors import InputError
 from railgraph.io.names import read_station_names
+from railgraph.io.parse import no_rows
 from railgraph.io.source import Columns, Input, Source, opened
 from railgraph.io.table import Table
 from railgraph.lines.units import read_unit_types, unit_names
 from railgraph.timetable.layouts import legs_table
+from railgraph.timetable.links import Track, both_ways
 from railgraph.timetable.runs import Runs
 from railgraph.timetable.tables import read_runs
 
 _CLASSES = ("seats", "seats_*")
+_LINKS = ("from", "to", "km")
 
 
 def read(
@@ -26,6 +29,8 @@ def read(
     encoding: str | None = None,
 ) -> Problem:
     """Read ``legs`` and ``units``, both with a column ``seats`` or one ``seats_NAME`` per class.
+
+    The optional ``links`` are for empty runs, and ``stations`` for names.
 
     Parameters
     ----------
@@ -41,13 +46,18 @@ def read(
     tables = opened(source, encoding, columns=columns)
     legs = _legs(tables)
     seats = ["seats"] if "seats" in legs.columns else []
-    stock = tables.table("units", ["unit", "carriages", "price", *seats], ["family", *_CLASSES])
+    stock = tables.table(
+        "units", ["unit", "carriages", "price", *seats], ["family", "planned", *_CLASSES]
+    )
     classes = _seat_classes(legs, stock)
     offered = unit_names(stock)
     if units is not None:
         wanted = [choice("a unit type", name, offered) for name in names(units) or [""]]
         stock = stock.take(np.isin(offered, wanted))
     runs = _runs(legs)
+    places, track = _track(tables, runs.stations)
+    if not len(track.links):
+        _refuse_dead_ends(legs, runs)
     types = read_unit_types(stock)
     return Problem(
         stations=runs.stations,
@@ -66,6 +76,9 @@ def read(
         source=tables.path,
         _names=read_station_names(tables).with_services(legs, "train"),
         notes=tables.notes(),
+        _places=places,
+        _track=track,
+        _planned=stock.integers("planned", default=0) if "planned" in stock.columns else None,
         _file=legs.name,
         _rows=tuple(legs.rows.tolist()),
     )
@@ -93,10 +106,36 @@ def _runs(legs: Table) -> Runs:
     runs = read_runs(legs, "from", "to")
     legs.refuse(runs.arrival_s == runs.departure_s, "arrival", "must be after the departure")
     legs.distinct("train", "departure")
+    return runs
+
+
+def _track(tables: Source, stations: tuple[str, ...]) -> tuple[tuple[str, ...], Track]:
+    """Only empty runs need the links, so a fault in them is a note."""
+    try:
+        links = tables.optional("links", _LINKS)
+        return _as_track(links, stations)
+    except InputError as error:
+        if tables.reading:
+            tables.reading.note(f"The links are not read, so nothing can run empty: {error}.")
+        return _as_track(no_rows("links", _LINKS), stations)
+
+
+def _as_track(links: Table, stations: tuple[str, ...]) -> tuple[tuple[str, ...], Track]:
+    places = tuple(dict.fromkeys([*stations, *links.texts("from"), *links.texts("to")]))
+    metres = (links.numbers("km", most=1e5) * 1000).round().astype(np.int64)
+    ends, row = both_ways(links.find("from", places), links.find("to", places))
+    return places, Track(len(places), ends, metres[row], np.full(len(row), -1))
+
+
+def _refuse_dead_ends(legs: Table, runs: Runs) -> None:
+    advice = "; with a table links, units may run empty"
     never_left = ~np.isin(runs.destination, runs.origin)
-    legs.refuse(never_left, "to", "is a station that no leg leaves, so units could never come back")
+    legs.refuse(
+        never_left, "to", f"is a station that no leg leaves, so units could never come back{advice}"
+    )
     never_reached = ~np.isin(runs.origin, runs.destination)
     legs.refuse(
-        never_reached, "from", "is a station that no leg reaches, so it would run out of units"
+        never_reached,
+        "from",
+        f"is a station that no leg reaches, so it would run out of units{advice}",
     )
-    return runs

@@ -16,6 +16,7 @@ from railgraph.cli.options import (
     take_output,
 )
 from railgraph.cli.output import emit, emit_study
+from railgraph.cli.timetable import EMPTY_RUNS
 from railgraph.cli.values import integer, seconds, series
 from railgraph.errors import InputError
 
@@ -44,6 +45,7 @@ _FOR_LINES = (
         "--turnaround",
         "The time before a unit can leave on another train. Default 0, or 7min for a line plan.",
     ),
+    *EMPTY_RUNS,
     *_FOR_LINES,
     STUDY_VALUES,
     *SOLVING,
@@ -70,6 +72,9 @@ def command(**flags: Any) -> None:
 def _plan_line(flags: dict[str, Any]) -> None:
     from railgraph.circulation import trips
 
+    for each in EMPTY_RUNS:
+        if each.name in flags:
+            raise InputError(f"{each.opts[0]} is for a timetable of legs, not for a line plan")
     problem = trips.read(**take(flags, *READING))
     output = take_output(flags, problem, "fleet compositions")
     if study := flags.pop("study", None):

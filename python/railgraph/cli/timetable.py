@@ -56,12 +56,15 @@ READING = (option("--date", "YYYY-MM-DD", str, _DATE), *SELECTING)
 TURNAROUND = duration("--turnaround", "The least time between services. Default 0.")
 SPEED = option("--deadhead-speed-kmh", "KMH", decimal, "The speed of empty runs. Default 40.")
 ALLOWANCE = duration("--deadhead-allowance", "Time added to every empty run. Default 0.")
-BOUNDS = (
-    TURNAROUND,
-    duration("--max-wait", "The most time between services. Default no limit."),
+EMPTY_RUNS = (
     option("--max-deadhead-km", "KM", decimal, "The longest empty run, or inf. Default 0."),
     SPEED,
     ALLOWANCE,
+)
+BOUNDS = (
+    TURNAROUND,
+    duration("--max-wait", "The most time between services. Default no limit."),
+    *EMPTY_RUNS,
 )
 REFINE = one_of(
     "--refine",

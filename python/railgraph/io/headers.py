@@ -11,7 +11,15 @@ from railgraph.base.wording import listing, resembles
 from railgraph.errors import InputError
 from railgraph.io.cells import key, tidy
 from railgraph.io.reading import Reading
-from railgraph.io.vocabulary import DESCRIPTIVE, FALLBACKS, RELATED, SAFE_TO_RENAME, SYNONYMS, words
+from railgraph.io.vocabulary import (
+    DESCRIPTIVE,
+    FALLBACKS,
+    PLACEHOLDER,
+    RELATED,
+    SAFE_TO_RENAME,
+    SYNONYMS,
+    words,
+)
 
 _TITLE_ROWS = 30
 # What a heading may add to say how times are written.
@@ -41,6 +49,8 @@ class Wanted:
 
     def takes(self, column: str) -> bool:
         """Whether a column of this name is read."""
+        if column == PLACEHOLDER and self.reading:
+            return True
         if self.optional is None or column in self.required or column in self.optional:
             return bool(column)
         return column.startswith(tuple(each[:-1] for each in self.optional if each.endswith("*")))

@@ -9,6 +9,8 @@ from railgraph.errors import InputError
 from railgraph.io.cells import key
 from railgraph.io.vocabulary import IDS
 
+_MADE_UP = "This result rests on made-up placeholder values in "
+
 
 @dataclass(frozen=True, eq=False)
 class _Ids:
@@ -32,6 +34,8 @@ class Reading:
         given = (columns or {}).items()
         self.renames = {key(str(heading)): key(str(column or "")) for heading, column in given}
         self._unused = {key(str(heading)): f"{heading}={column}" for heading, column in given}
+        # By table and column, how many values are still made up.
+        self.placeholders: dict[str, dict[str, int]] = {}
         self._notes: dict[str, None] = {}
         self._ids: dict[str, list[_Ids]] = {}
 
@@ -62,7 +66,22 @@ class Reading:
             raise InputError(f'columns: "{first}" names no heading and column of the same table')
         settled = {"station": set(joined)}
         twins = (_twins(kind, ids, settled.get(kind, set())) for kind, ids in self._ids.items())
-        return [*self._notes, *filter(None, twins)]
+        return [*_made_up(self.placeholders), *self._notes, *filter(None, twins)]
+
+
+def _made_up(placeholders: Mapping[str, Mapping[str, int]]) -> list[str]:
+    places = [
+        f"{table} ({', '.join(columns)}; {max(columns.values()):,} row(s))"
+        for table, columns in placeholders.items()
+        if columns
+    ]
+    advice = "Replace them, or clear the column placeholder where they are right."
+    return [f"{_MADE_UP}{', '.join(places)}. {advice}"] if places else []
+
+
+def rests_on_placeholders(notes: Iterable[str], table: str) -> bool:
+    """Whether a problem's notes say that this table has some."""
+    return any(note.startswith(_MADE_UP) and f" {table} (" in note for note in notes)
 
 
 def _twins(kind: str, columns: Sequence[_Ids], settled: set[str]) -> str | None:

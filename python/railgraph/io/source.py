@@ -16,10 +16,11 @@ from railgraph.io import parse
 from railgraph.io.cells import key
 from railgraph.io.files import TEXT, WORKBOOKS, Unpacking, instance_files
 from railgraph.io.headers import Spare, Wanted
+from railgraph.io.placeholders import made_up_columns
 from railgraph.io.reading import Reading
 from railgraph.io.table import Table
 from railgraph.io.text import read_file, to_utf8
-from railgraph.io.vocabulary import RELATED_TABLES, TABLES, words
+from railgraph.io.vocabulary import PLACEHOLDER, RELATED_TABLES, TABLES, words
 
 Input = str | os.PathLike[str] | Mapping[str, Any]
 # By heading, the column that it is.
@@ -105,6 +106,8 @@ class Source:
         )
         if not len(table) and not empty:
             raise InputError("it has a header but no rows", table.name)
+        if self.reading and PLACEHOLDER in table.columns:
+            self.reading.placeholders[name] = made_up_columns(table)
         return table
 
     def optional(

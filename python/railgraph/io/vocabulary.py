@@ -132,6 +132,8 @@ IDS = {
         )
     },
 }
+# The column that says which of a row's values were made up.
+PLACEHOLDER = "placeholder"
 TOTALS = frozenset({"total", "totals", "grand total", "sum"})
 
 

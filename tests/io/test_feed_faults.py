@@ -210,7 +210,7 @@ def test_repeated_trips_are_named_and_can_be_dropped(feed):
             },
             "Run daily, the timetable needs at least 4 trains",
         ),
-        ({"transfers": "from_trip_id,to_trip_id,transfer_type\nback,out,4"}, "from back to out"),
+        ({"transfers": "from_trip_id,to_trip_id,transfer_type\nback,out,4"}, "from back (route"),
     ],
     ids=[
         "empty window",

@@ -19,7 +19,7 @@ PLANNERS = (
 
 
 def load(folder: str | Path) -> Result:
-    """Load a plan that ``save`` or ``--out`` wrote, with any edits made to its tables since.
+    """Load the folder or workbook that ``save`` or ``--out`` wrote, with any edits made since.
 
     The plan is priced and checked again. Its status is ``invalid`` if it now breaks a rule; the
     planner's ``check(plan.problem, plan)`` says which. The stored bound is kept only while the
@@ -28,6 +28,8 @@ def load(folder: str | Path) -> Result:
     from railgraph.results.record import Record
     from railgraph.results.saved import restore
 
+    if not Path(folder).exists():
+        raise InputError("there is no such file or folder", str(folder))
     path = Path(folder) if Path(folder).is_file() else Path(folder) / "plan.json"
     record = Record.read(path)
     if record.planner not in PLANNERS:

@@ -77,11 +77,16 @@ def read(
         _names=names,
         notes=tables.notes(),
     )
-    apart = (passengers > 0) & np.isinf(shortest_km(problem)[origin, destination])
+    _refuse_trackless(problem, demand)
+    return problem
+
+
+def _refuse_trackless(problem: Problem, demand: Table) -> None:
+    origin, destination = problem.pairs.T
+    apart = (problem.passengers > 0) & np.isinf(shortest_km(problem)[origin, destination])
     demand.refuse(
         apart, "destination", lambda at: f"has no track from {station_label(problem, origin[at])}"
     )
-    return problem
 
 
 def _platforms(places: Table, existing: str) -> tuple[Ints, Bools]:

@@ -11,7 +11,7 @@ from railgraph.cli.options import OUTPUT, declare, path
 from railgraph.cli.output import echo_json
 
 
-@declare(path("DIR"), *OUTPUT)
+@declare(path("DIR_OR_XLSX"), *OUTPUT)
 def command(source: Path, as_json: bool = False, out: Path | None = None) -> None:
     """Check a saved plan again, after any edits to its tables. Exit 1 if it breaks a rule."""
     plan = planners.load(source)

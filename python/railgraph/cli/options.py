@@ -134,12 +134,19 @@ def take_output(flags: dict[str, Any], problem: Any, tables: str = "") -> dict[s
     click.get_current_context().meta["notes"] = problem.notes
     output = take(flags, *OUTPUT)
     if "out" in output:
-        from railgraph.io.write import check_folder
-
-        study = click.get_current_context().params.get("study")
-        plan = ["plan.json", *(f"{table}.csv" for table in tables.split())] if tables else []
-        check_folder(output["out"], problem.source, [f"{study}.csv"] if study else plan)
+        _check_out(output["out"], problem.source, tables.split())
     return output
+
+
+def _check_out(out: Path, source: Path | None, tables: Sequence[str]) -> None:
+    from railgraph.io import write
+
+    if write.is_workbook(out):
+        write.check_workbook(out, source)
+        return
+    study = click.get_current_context().params.get("study")
+    plan = ["plan.json", *(f"{table}.csv" for table in tables)] if tables else []
+    write.check_folder(out, source, [f"{study}.csv"] if study else plan)
 
 
 def _time_limit(text: str) -> float:
@@ -159,7 +166,12 @@ TABLES = (
 SCHEDULER = option("--scheduler", "ADDRESS", str, "Run on the Dask cluster at this address.")
 OUTPUT = (
     switch("--json", "Print only JSON.", "as_json"),
-    option("--out", "DIR", Path, "Write the tables, the plan and a report into this folder."),
+    option(
+        "--out",
+        "DIR_OR_XLSX",
+        Path,
+        "Write the tables, the plan and a report into this folder, or write one workbook.",
+    ),
 )
 SOLVING = (
     option(

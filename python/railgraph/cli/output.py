@@ -38,11 +38,12 @@ def emit(report: Report, as_json: bool = False, out: Path | None = None) -> None
         click.echo(report.summary())
     if out is not None:
         _save(report, out)
-        click.echo(f"Saved in {out}; open {out / 'report.html'}", err=True)
+        report_file = f"; open {out / 'report.html'}" if out.is_dir() else ""
+        click.echo(f"Saved in {out}{report_file}", err=True)
 
 
 def _save(report: Report, out: Path) -> None:
-    """If the folder fails after all, the work is kept in a temporary one."""
+    """If saving fails after all, the work is kept in a temporary folder."""
     try:
         report.save(out)
     except InputError as error:

@@ -9,7 +9,7 @@ _HERE = Path(__file__).parent
 
 def names() -> list[str]:
     """The bundled instances, by name."""
-    return sorted({table.parent.name for table in _HERE.glob("*/*.csv")})
+    return sorted(readme.parent.name for readme in _HERE.glob("*/README.md"))
 
 
 def example(name: str) -> Path:

@@ -9,19 +9,21 @@ import json
 import math
 import os
 import tempfile
+import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from railgraph.base.wording import listing
 from railgraph.errors import InputError
 from railgraph.io.cells import FORMULA_STARTS
 
-if TYPE_CHECKING:
-    import polars as pl
-
 # Lists the files that railgraph wrote into a folder, which alone it may replace.
 _MANIFEST = ".railgraph"
+# The same for a workbook: railgraph replaces only one that has this sheet.
+OUR_SHEET = "railgraph"
+# By heading, the values under it; a blank is None. Writing these needs no polars.
+Columns = Mapping[str, Sequence[Any]]
 
 
 def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
@@ -31,7 +33,7 @@ def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
     return text.getvalue().encode()
 
 
-def table_bytes(table: pl.DataFrame) -> bytes:
+def table_bytes(table: Columns) -> bytes:
     """A table as CSV that a spreadsheet opens safely.
 
     Text that would run as a formula gets an apostrophe, which the reader takes off again. Only a
@@ -41,7 +43,8 @@ def table_bytes(table: pl.DataFrame) -> bytes:
     def guard(cell: object) -> object:
         return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
 
-    data = csv_bytes([guard(cell) for cell in row] for row in [table.columns, *table.iter_rows()])
+    rows = zip(*(map(guard, [name, *cells]) for name, cells in table.items()), strict=True)
+    data = csv_bytes(rows)
     return data if data.isascii() else b"\xef\xbb\xbf" + data
 
 
@@ -69,14 +72,39 @@ def check_destination(path: Path, source: Path | None) -> None:
         raise InputError("this is the input; write the result somewhere else", str(path))
 
 
+def is_workbook(path: Path) -> bool:
+    """Whether the path asks for one workbook, and not for a folder."""
+    return path.suffix.lower() == ".xlsx" and not path.is_dir()
+
+
+def check_workbook(path: Path, source: Path | None) -> None:
+    """Refuse, before any work is done, to replace any file but an earlier result."""
+    check_destination(path, source)
+    if path.exists() and not _is_our_workbook(path):
+        raise InputError("it exists, and is no result of railgraph; choose another name", str(path))
+    _check_writable(path.parent, path)
+
+
+def _is_our_workbook(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive, archive.open("xl/workbook.xml") as sheets:
+            return f'name="{OUR_SHEET}"'.encode() in sheets.read(1_000_000)
+    except (OSError, KeyError, zipfile.BadZipFile):
+        return False
+
+
 def check_folder(folder: Path, source: Path | None, files: Sequence[str]) -> None:
     """Refuse, before any work is done, a folder that cannot take a result. Nothing is left in it."""
     check_destination(folder, source)
     _check_room(
         folder, ["report.html", *files], _written_before(folder) if folder.is_dir() else set()
     )
+    _check_writable(folder, folder)
+
+
+def _check_writable(folder: Path, target: Path) -> None:
     nearest = next(each for each in [folder, *folder.absolute().parents] if each.exists())
-    with _staging(nearest, folder):
+    with _staging(nearest, target):
         pass
 
 

@@ -2,12 +2,13 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
 from railgraph.errors import InputError
+from railgraph.io.files import WORKBOOKS
 from railgraph.io.text import read_file, to_utf8
 from railgraph.io.write import json_text
 
@@ -53,13 +54,11 @@ class Record:
             del content["added_constraints"], content["tables"]
         return json_text(content).encode()
 
-    def bound_holds(self, folder: Path) -> bool:
-        """Whether all that the bound rests on is as it was saved."""
-        for name, fingerprint in self.tables.items():
-            file = folder / Path(name).name
-            if not file.is_file() or _fingerprint(read_file(file)) != fingerprint:
-                return False
-        return self.digest == self._digest(self.tables)
+    def bound_holds(self, saved: Path) -> bool:
+        """Whether all that the bound rests on is as it was in this folder or workbook."""
+        contents = _contents(saved, self.tables) if self.tables else {}
+        now = {name: _fingerprint(data) for name, data in contents.items() if name in self.tables}
+        return now == self.tables and self.digest == self._digest(self.tables)
 
     def _digest(self, tables: Mapping[str, str]) -> str:
         premises = [self.settings, self.input, self.bound]
@@ -69,9 +68,9 @@ class Record:
 
     @classmethod
     def read(cls, path: Path) -> Self:
-        """Read the file, in any format version up to this one."""
+        """Read the file or a workbook's record, in any format version up to this one."""
         try:
-            content = json.loads(to_utf8(read_file(path), str(path), None))
+            content = json.loads(to_utf8(_stored(path), str(path), None))
         except json.JSONDecodeError as error:
             raise InputError(f"this is not JSON: {error.msg}", str(path), error.lineno) from None
         version = content.get("format_version") if isinstance(content, dict) else None
@@ -89,6 +88,23 @@ class Record:
             if not isinstance(content.get(name), kind):
                 raise InputError(f'"{name}" is missing or damaged', str(path))
         return cls(digest=content.get("digest"), **{name: content[name] for name in kinds})
+
+
+def _stored(path: Path) -> bytes:
+    if path.suffix.lower() not in WORKBOOKS:
+        return read_file(path)
+    from railgraph.results.workbook import stored_record
+
+    return stored_record(path)
+
+
+def _contents(saved: Path, names: Iterable[str]) -> dict[str, bytes]:
+    if saved.is_dir():
+        files = {name: saved / Path(name).name for name in names}
+        return {name: read_file(file) for name, file in files.items() if file.is_file()}
+    from railgraph.results.workbook import sheet_contents
+
+    return sheet_contents(read_file(saved))
 
 
 def _fingerprint(data: bytes) -> str:

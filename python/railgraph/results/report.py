@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     import polars as pl
     from matplotlib.axes import Axes
 
+    from railgraph.io.write import Columns
+
 # By caption, a function that draws on the axes given.
 Pictures = dict[str, Callable[["Axes"], object]]
 
@@ -46,14 +48,22 @@ class Report(ABC):
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints."""
 
+    def _columns(self) -> dict[str, Columns]:
+        return {name: table.to_dict(as_series=False) for name, table in self.tables().items()}
+
     def _files(self) -> dict[str, bytes]:
         from railgraph.io import write
         from railgraph.results import page
 
-        tables = self.tables()
+        tables = self._columns()
         files = {f"{name}.csv": write.table_bytes(table) for name, table in tables.items()}
-        report = page.document(self._title, self._lines(), pictures(self), tables)
+        report = page.document(self._title, self._lines(), pictures(self), self.tables())
         return files | {"report.html": report.encode()}
+
+    def _workbook(self) -> bytes:
+        from railgraph.results.workbook import result_bytes
+
+        return result_bytes(self._title, self._lines(), self._columns())
 
     def summary(self) -> str:
         """The main figures, as text."""
@@ -68,12 +78,18 @@ class Report(ABC):
     def save(self, folder: str | Path) -> None:
         """Write the tables and ``report.html`` into a folder, all of them or none.
 
-        A plan also gets ``plan.json``, with which :func:`railgraph.load` reads it back.
+        A plan also gets ``plan.json``, with which :func:`railgraph.load` reads it back. A name that
+        ends in ``.xlsx`` gives one workbook instead, which loads too.
         """
         from railgraph.io import write
 
-        write.check_destination(Path(folder), self.problem.source)
-        write.write_folder(Path(folder), self._files())
+        path = Path(folder)
+        if write.is_workbook(path):
+            write.check_workbook(path, self.problem.source)
+            write.write_file(path, self._workbook())
+        else:
+            write.check_destination(path, self.problem.source)
+            write.write_folder(path, self._files())
 
     def __repr__(self) -> str:
         return self.summary()

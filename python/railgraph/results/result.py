@@ -5,12 +5,15 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
 
 from railgraph.base.wording import listing
 from railgraph.errors import RailgraphError
 from railgraph.results.report import Report
 from railgraph.solving.limits import relative_gap
+
+if TYPE_CHECKING:
+    from railgraph.results.record import Record
 
 Status = Literal["optimal", "feasible", "unchecked", "invalid"]
 
@@ -80,10 +83,23 @@ class Result(Report):
         return proof
 
     def _files(self) -> dict[str, bytes]:
+        files = super()._files()
+        return files | {"plan.json": self._record().to_bytes(files)}
+
+    def _workbook(self) -> bytes:
+        from railgraph.results.workbook import result_bytes, sheet_contents
+
+        figures = {name: value for name, value in quality(self).items() if name != "status"}
+        content = (self._title, self._lines() | figures, self._columns())
+        # Only the plan of a changed model keeps track of its tables.
+        tables = sheet_contents(result_bytes(*content)) if self.added_constraints else {}
+        return result_bytes(*content, self._record().to_bytes(tables))
+
+    def _record(self) -> Record:
         from railgraph.results.record import Record
 
         inputs = self.problem.tables()
-        record = Record(
+        return Record(
             planner=self._planner,
             **quality(self),
             secondary=self._secondary,
@@ -92,8 +108,6 @@ class Result(Report):
             notes=list(self.problem.notes),
             added_constraints=list(self.added_constraints),
         )
-        files = super()._files()
-        return files | {"plan.json": record.to_bytes(files)}
 
 
 def quality(plan: Result) -> dict[str, Any]:

@@ -5,21 +5,23 @@ from pathlib import Path
 from types import ModuleType
 
 from railgraph.errors import InputError
+from railgraph.io.files import WORKBOOKS
 from railgraph.results.record import Record
 from railgraph.results.result import Result, secondary_of
 from railgraph.solving.limits import relative_gap
 
 
 def restore(record: Record, path: Path, planner: ModuleType) -> Result:
-    """The plan whose ``plan.json`` is at this path, read with its planner's own functions."""
+    """The plan whose ``plan.json``, or workbook, is at this path, read with its planner's own functions."""
     known = {field.name for field in dataclasses.fields(planner.Settings)}
     if unknown := sorted(record.settings.keys() - known):
         raise InputError(f'"{unknown[0]}" is not a setting of {record.planner}', str(path))
     problem = planner.read(record.input)
     if record.notes:
         problem = dataclasses.replace(problem, notes=tuple(map(str, record.notes)))
-    plan: Result = planner.read_plan(problem, path.parent, **record.settings)
-    proof_holds = record.bound_holds(path.parent)
+    saved = path if path.suffix.lower() in WORKBOOKS else path.parent
+    plan: Result = planner.read_plan(problem, saved, **record.settings)
+    proof_holds = record.bound_holds(saved)
     if proof_holds:
         added = tuple(record.added_constraints)
         plan = dataclasses.replace(plan, bound=record.bound, added_constraints=added)

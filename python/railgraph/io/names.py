@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
@@ -43,6 +43,14 @@ class Names:
         """As in ``Fremont (FRMT)``."""
         name = self.name(station)
         return station if name == station else f"{name} ({station})"
+
+    def distinct(self, stations: Sequence[str]) -> dict[str, str]:
+        """By id, each of these stations' name, with its id only if another has that name."""
+        uses = Counter(map(self.name, stations))
+        return {
+            each: self.name(each) if uses[self.name(each)] == 1 else self.station(each)
+            for each in stations
+        }
 
     def service(self, service: str) -> str:
         """As in ``t_8841 (route Local, train 101)``."""

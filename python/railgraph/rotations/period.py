@@ -14,15 +14,15 @@ from railgraph.io.times import split_dates
 from railgraph.rotations.days import days_from
 from railgraph.rotations.extras import EITHER, Extras
 from railgraph.rotations.pools import PoolSets
-from railgraph.rotations.problem import MAX_DAYS, MAX_RUNS, Problem, run_text, runs_of
+from railgraph.rotations.problem import MAX_RUNS, Problem, run_text, runs_of
 from railgraph.rotations.runs import through_runs
-from railgraph.timetable.calendar import parse_date
+from railgraph.timetable.calendar import MAX_DAYS, parse_date
 from railgraph.timetable.feed import FeedDays
+from railgraph.timetable.linked import possible_through_runs
 from railgraph.timetable.runs import DAY_S
-from railgraph.timetable.services import Services, as_kind, service_label
+from railgraph.timetable.services import Services, as_kind
 from railgraph.timetable.stations import Merges
 from railgraph.timetable.tables import find_services, from_services, refuse_impossible_links
-from railgraph.timetable.through import can_continue
 
 _MOST_UNITS = 100
 _SMALL_HOURS_S = 4 * 3600
@@ -88,18 +88,9 @@ def from_days(feed: FeedDays) -> Problem:
     """The problem of a feed, without its depots."""
     timetable = feed.timetable
     _check_size(feed.on, str(timetable.source))
-    pairs = np.unique(np.array(feed.through, int).reshape(-1, 2), axis=0)
-    pairs = pairs[(feed.on[pairs[:, 0]] & feed.on[pairs[:, 1]]).any(axis=1)]
-    possible = can_continue(timetable.departure_s, timetable.arrival_s, timetable.pool, *pairs.T)
-    if not possible.all():
-        first, second = (service_label(timetable, at) for at in pairs[~possible][0])
-        note = (
-            f"{np.count_nonzero(~possible):,} link(s) between trips are not kept, as the train "
-            f"changes pool or would leave before it arrives; the first is from {first} to {second}."
-        )
-        timetable = replace(timetable, notes=(*timetable.notes, note))
+    timetable, through = possible_through_runs(timetable, feed.on, feed.through)
     one = np.ones(len(timetable.services), int)
-    return _problem(timetable, feed.on, one, one, pairs[possible])
+    return _problem(timetable, feed.on, one, one, through)
 
 
 def _problem(

@@ -25,7 +25,6 @@ from railgraph.timetable.services import Services, service_label, service_metres
 if TYPE_CHECKING:
     import polars as pl
 
-MAX_DAYS = 371
 MAX_RUNS = 2_000_000
 # Of a limit between two visits.
 MOST_KM = 1e8
@@ -168,6 +167,12 @@ def day_name(problem: Problem, day: int) -> str:
     first = problem.date.weekday() if problem.date else 0
     weekday = calendar.day_name[(first + day) % 7]
     return weekday if problem.days == 7 else f"day {day + 1}"
+
+
+def short_day_name(problem: Problem, day: int) -> str:
+    """The same for an axis."""
+    name = day_name(problem, day)
+    return name[:3] if problem.days == 7 else name
 
 
 def moment_text(problem: Problem, seconds: int) -> str:

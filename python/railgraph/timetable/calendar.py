@@ -12,6 +12,8 @@ from railgraph.io.source import Source
 from railgraph.io.table import Table
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+# The longest period that is planned.
+MAX_DAYS = 371
 BUSIEST = "busiest"
 # A date is odd if its trips differ by this share from those of its fellows.
 _ODD = 0.15

@@ -1,8 +1,9 @@
 """One day of a feed, as services between stations."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib import import_module
 
 import numpy as np
@@ -26,16 +27,23 @@ from railgraph.timetable.platforms import join_platforms
 from railgraph.timetable.selection import Selection
 from railgraph.timetable.services import FeedOrigin, Services
 from railgraph.timetable.stations import Merges, Stops, read_stops
+from railgraph.timetable.stopping import Stopping, from_calls
 from railgraph.timetable.strays import find_strays, put_back
 
 
 @dataclass(frozen=True, eq=False)
 class FeedDays:
-    """The services of some days; by service and day whether it runs; and those that run through."""
+    """The services of some days; by service and day whether it runs; and those that run through.
+
+    Only deriving needs all their calls, so ``stopping`` works them out on demand.
+    """
 
     timetable: Services
     on: Bools
     through: list[Pair]
+    stops: Stops
+    routes: Routes
+    stopping: Callable[[], Stopping]
 
 
 def from_feed(
@@ -68,9 +76,6 @@ def from_feed(
     trip_ids = named(trips.ids, trip)
     services = _service_ids(trip_ids, day.runs.start)
     departure, arrival = _times(day)
-    # All runs of a frequency-based trip share its block_id, which so names no one train.
-    block_ids = trips.table["block_id"]
-    block = np.where(day.runs.start < 0, block_ids.codes[trip], -1)
     timetable = Services(
         services=tuple(services),
         stations=tuple(stops.ids),
@@ -81,7 +86,7 @@ def from_feed(
         arrival_s=arrival,
         km=metres[trip].round() / 1000,
         pool=pool.codes,
-        blocks=tuple(named(block_ids.values, block)),
+        blocks=_blocks(trips, day.runs),
         links=track.links,
         link_m=track.metres,
         link_pool=track.pool,
@@ -92,7 +97,15 @@ def from_feed(
         _station_of=stops.station,
         _feed=FeedOrigin(dict(zip(services, trip_ids, strict=True)), encoding),
     )
-    return _linked(feed, timetable, day, stops, selection.through)
+    timetable, through = _linked(feed, timetable, day, stops, selection.through)
+    stopping = partial(from_calls, day, timetable, stops.station, hops.metres, trips.route)
+    return FeedDays(timetable, day.on, through, stops, routes, stopping)
+
+
+def _blocks(trips: Trips, runs: Runs) -> tuple[str, ...]:
+    """All runs of a frequency-based trip share its block_id, which so names no one train."""
+    block_ids = trips.table["block_id"]
+    return tuple(named(block_ids.values, np.where(runs.start < 0, block_ids.codes[runs.trip], -1)))
 
 
 def _names(stops: Stops, routes: Routes, trips: Trips, trip: Ints, services: list[str]) -> Names:
@@ -173,9 +186,11 @@ def _repeats(day: Day) -> tuple[Bools, Ints]:
     return repeated, original
 
 
-def _linked(feed: Source, timetable: Services, day: Day, stops: Stops, through: str) -> FeedDays:
+def _linked(
+    feed: Source, timetable: Services, day: Day, stops: Stops, through: str
+) -> tuple[Services, list[Pair]]:
     if through == "none":
-        return FeedDays(timetable, day.on, [])
+        return timetable, []
     pairs, notes = in_seat_transfers(feed, timetable)
     if through == "blocks":
         calls = day.timed.calls
@@ -184,7 +199,7 @@ def _linked(feed: Source, timetable: Services, day: Day, stops: Stops, through: 
         goes_to = station[calls.first(day.runs.trip) + 1]
         for running in day.on.T:
             pairs += through_blocks(timetable, running, came_from, goes_to)
-    return FeedDays(replace(timetable, notes=(*timetable.notes, *notes)), day.on, pairs)
+    return replace(timetable, notes=(*timetable.notes, *notes)), pairs
 
 
 def _track(stops: Stops, hops: Hops, pool: Column, mode: Ints) -> Track:

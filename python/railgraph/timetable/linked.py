@@ -84,3 +84,20 @@ def with_through_runs(timetable: Services, pairs: Sequence[Pair]) -> Services:
             f"joins, changes pool or would leave before it arrives; the first is from {example}.",
         )
     return replace(timetable, _following=following, notes=notes)
+
+
+def possible_through_runs(
+    timetable: Services, on: Bools, through: Sequence[Pair]
+) -> tuple[Services, Ints]:
+    """For several days: the timetable with a note on the pairs that no train can keep, and the others."""
+    pairs = np.unique(np.array(through, int).reshape(-1, 2), axis=0)
+    pairs = pairs[(on[pairs[:, 0]] & on[pairs[:, 1]]).any(axis=1)]
+    possible = can_continue(timetable.departure_s, timetable.arrival_s, timetable.pool, *pairs.T)
+    if not possible.all():
+        first, second = (service_label(timetable, at) for at in pairs[~possible][0])
+        note = (
+            f"{np.count_nonzero(~possible):,} link(s) between trips are not kept, as the train "
+            f"changes pool or would leave before it arrives; the first is from {first} to {second}."
+        )
+        timetable = replace(timetable, notes=(*timetable.notes, note))
+    return timetable, pairs[possible]

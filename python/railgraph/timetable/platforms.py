@@ -1,11 +1,12 @@
 """Joins the platforms of a feed that gives them no parent station."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from railgraph.base.arrays import Ints
+from railgraph.base.arrays import Floats, Ints
 from railgraph.base.wording import listing
 from railgraph.timetable.stations import Stops
 
@@ -27,26 +28,63 @@ def join_platforms(
     station = stops.station.copy()
     loose = ~stops.has_parent[terminal]
     for each in np.unique(route[loose]).tolist():
-        for members in _near(stops, np.unique(terminal[loose & (route == each)]), within_m):
-            station[np.isin(station, station[members])] = station[members].min()
+        for pair in _near(stops, np.unique(terminal[loose & (route == each)]), within_m):
+            station[np.isin(station, station[pair])] = station[pair].min()
+    return replace(stops, station=station), _notes(stops, station, "stops without a parent")
+
+
+def join_on_the_way(
+    stops: Stops, patterns: Sequence[tuple[int, Sequence[int]]], within_m: float
+) -> tuple[Ints, list[str]]:
+    """Each stop's station, once near stops anywhere on one route are joined too; and a note.
+
+    ``patterns`` are a route and the stations that some trips call at. Two that one trip calls at
+    are neighbours, however near, and stay apart.
+    """
+    station = stops.station.copy()
+    is_loose = np.ones(len(stops.ids), bool)
+    is_loose[stops.station[np.flatnonzero(stops.has_parent)]] = False
+    callers = defaultdict(set)
+    by_route: dict[int, set[int]] = defaultdict(set)
+    for number, (route, stations) in enumerate(patterns):
+        for each in stations:
+            callers[each].add(number)
+        by_route[route].update(stations)
+    for own in by_route.values() if within_m else ():
+        members = np.array(sorted(own))
+        for pair in _near(stops, members[is_loose[members]], within_m):
+            kept, other = sorted(station[pair].tolist())
+            if kept != other and callers[kept].isdisjoint(callers[other]):
+                callers[kept] |= callers[other]
+                station[station == other] = kept
+    return station, _notes(stops, station, "platforms on the way")
+
+
+def _notes(stops: Stops, station: Ints, what: str) -> list[str]:
     joined = np.unique(station[station != stops.station]).tolist()
     if not joined:
-        return stops, []
+        return []
     groups = [np.unique(stops.station[station == each]).tolist() for each in joined]
     shown = listing((" + ".join(map(stops.label, group)) for group in groups), 3)
-    counts = f"{sum(map(len, groups)):,} stops without a parent are joined into {len(groups):,}"
-    note = f"{counts} station(s): {shown}. --merge-within-m 0 keeps them apart."
-    return replace(stops, station=station), [note]
+    counts = f"{sum(map(len, groups)):,} {what} are joined into {len(groups):,}"
+    return [f"{counts} station(s): {shown}. --merge-within-m 0 keeps them apart."]
 
 
-def _near(stops: Stops, members: Ints, within_m: float) -> Iterator[Ints]:
-    """Each stop with those near enough to it, if there are any."""
-    latitude, longitude = stops.points[members].T
+def metres_apart(points: Floats, point: Floats) -> Floats:
+    """From each (latitude, longitude) to one that is not far away."""
+    north, east = (points - point).T
+    east = ((east + 180) % 360 - 180) * np.cos(np.radians(point[0]))
+    return np.hypot(north, east) * _METRES_PER_DEGREE
+
+
+def _near(stops: Stops, members: Ints, within_m: float) -> list[Ints]:
+    """The pairs of stops that are near enough, nearest first."""
+    points = stops.points[members]
     names = np.array([stops.names.get(stops.ids[stop], "").casefold() for stop in members])
+    pairs = []
     for at in range(len(members)):
-        east = ((longitude - longitude[at] + 180) % 360 - 180) * np.cos(np.radians(latitude[at]))
-        metres = np.hypot(latitude - latitude[at], east) * _METRES_PER_DEGREE
-        same_name = (names == names[at]) & (names != "")
-        near = metres <= np.where(same_name, _SAME_NAME * within_m, within_m)
-        if near.sum() > 1:
-            yield members[near]
+        metres = metres_apart(points[:at], points[at])
+        same_name = (names[:at] == names[at]) & (names[:at] != "")
+        near = np.flatnonzero(metres <= np.where(same_name, _SAME_NAME * within_m, within_m))
+        pairs += [(metres[other], at, other) for other in near.tolist()]
+    return [members[[one, other]] for _, one, other in sorted(pairs)]

@@ -73,23 +73,13 @@ class Services(Runs):
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """The input as tables that :func:`read` takes."""
-        services = {
-            "service": self.services,
-            **self._names.service_columns(self.services),
-            **run_columns(self),
-            "km": self.km,
-            "pool": named(self.pools, self.pool),
-            "block": self.blocks,
-        }
-        if (following_of(self) >= 0).any():
-            services["continues_as"] = named(self.services, following_of(self))
         links = {
             **link_ends(self.stations, self.links),
             "km": self.link_m / 1000,
             "pool": named(self.pools, self.link_pool),
         }
         stations = self._names.stations_table(named(self.stations, served_stations(self)))
-        return {"services": frame(services), "links": frame(links), **stations}
+        return {"services": frame(service_columns(self)), "links": frame(links), **stations}
 
 
 _Services = TypeVar("_Services", bound=Services)
@@ -122,6 +112,21 @@ def joined_stations(timetable: Services) -> list[str]:
     """Those that count as one with another."""
     station = stations_of(timetable)
     return named(timetable.stations, np.flatnonzero(np.bincount(station)[station] > 1))
+
+
+def service_columns(timetable: Services) -> dict[str, Any]:
+    """The table ``services``."""
+    columns = {
+        "service": timetable.services,
+        **names_of(timetable).service_columns(timetable.services),
+        **run_columns(timetable),
+        "km": timetable.km,
+        "pool": named(timetable.pools, timetable.pool),
+        "block": timetable.blocks,
+    }
+    if (following_of(timetable) >= 0).any():
+        columns["continues_as"] = named(timetable.services, following_of(timetable))
+    return columns
 
 
 def served_stations(timetable: Services) -> Ints:

@@ -47,7 +47,13 @@ class Stops:
         points = {
             stop: (north, east) for stop, (north, east) in places if math.isfinite(north + east)
         }
-        return Names(self.names, points)
+        # Only the stops that are called at have been read, so a parent lies where a platform does.
+        parents = {
+            self.ids[self.station[at]]: points[stop]
+            for at, stop in enumerate(self.listed)
+            if stop in points
+        }
+        return Names(self.names, parents | points)
 
 
 def read_stops(feed: Source, used: Collection[str], merge: Merges) -> Stops:

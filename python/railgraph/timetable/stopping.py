@@ -1,0 +1,71 @@
+"""Where and when each service calls on its way."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from railgraph.base.arrays import Floats, Ints, counted_off, ranges
+from railgraph.io.cells import parse_time
+from railgraph.io.table import Column
+from railgraph.timetable.day import Day
+from railgraph.timetable.services import Services
+
+
+@dataclass(frozen=True, eq=False)
+class Stopping:
+    """Service ``k`` has the calls ``offsets[k]:offsets[k + 1]``, and is of ``route[k]``.
+
+    ``metres`` are from the call before: 0 at a service's first, and NaN if unknown.
+    """
+
+    route: Ints
+    offsets: Ints
+    station: Ints
+    arrival_s: Ints
+    departure_s: Ints
+    metres: Floats
+
+
+def from_calls(
+    day: Day, timetable: Services, station: Ints, metres: Floats, route: Ints
+) -> Stopping:
+    """From a feed. ``station`` is by stop, ``metres`` by call and ``route`` by trip."""
+    calls = day.timed.calls
+    trip = day.runs.trip
+    counts = calls.counts[trip]
+    rows = ranges(calls.first(trip), counts)
+    # The calls of a frequency-based trip give only the times between them.
+    shift_s = np.repeat(timetable.departure_s - day.timed.departure[trip], counts)
+    times = [_seconds(calls.table[name])[rows] for name in ("arrival_time", "departure_time")]
+    return timed(
+        timetable, route[trip], counts, station[day.timed.stop[rows]], metres[rows], times + shift_s
+    )
+
+
+def _seconds(column: Column) -> Floats:
+    """No plan needs a time on the way, so one that cannot be read counts as blank."""
+    return np.array([parse_time(text) for text in column.values], float)[column.codes]
+
+
+def timed(
+    timetable: Services, route: Ints, counts: Ints, station: Ints, metres: Floats, times: Floats
+) -> Stopping:
+    """``times`` has the arrivals and the departures. Blank and impossible ones follow from distance."""
+    offsets = np.append(0, np.cumsum(counts))
+    service = counted_off(counts)
+    earliest = timetable.departure_s[service]
+    latest = timetable.arrival_s[service]
+    times = np.where((times >= earliest) & (times <= latest), times, np.nan)
+    times[:, offsets[:-1]] = timetable.departure_s
+    times[:, offsets[1:] - 1] = timetable.arrival_s
+    arrival = np.fmin(*times)
+    blank = np.isnan(arrival)
+    along = np.cumsum(np.nan_to_num(metres) + 1)
+    arrival[blank] = np.interp(along[blank], along[~blank], arrival[~blank]).round()
+    # With each service later than all before it, one pass keeps time from running backwards.
+    later_s = service * (timetable.arrival_s.max() + 1)
+    events = (
+        np.column_stack([arrival, np.fmax(arrival, times[1])]).astype(np.int64) + later_s[:, None]
+    )
+    events = np.maximum.accumulate(events.ravel()).reshape(-1, 2) - later_s[:, None]
+    return Stopping(route, offsets, station, events[:, 0], events[:, 1], metres)

@@ -37,6 +37,15 @@ def load(folder: str | Path) -> Result:
     return restore(record, path, import_module(f"railgraph.{record.planner}"))
 
 
+def is_saved_plan(path: Path) -> bool:
+    """Whether it is a folder or a workbook that ``save`` wrote."""
+    from railgraph.io.write import is_our_workbook
+
+    return (path / "plan.json").is_file() or (
+        path.suffix.lower() == ".xlsx" and is_our_workbook(path)
+    )
+
+
 def violations(plan: Result) -> list[Violation]:
     """What the plan's own planner finds wrong with it."""
     planner = import_module(f"railgraph.{planner_of(plan)}")

@@ -79,9 +79,14 @@ def _made_up(placeholders: Mapping[str, Mapping[str, int]]) -> list[str]:
     return [f"{_MADE_UP}{', '.join(places)}. {advice}"] if places else []
 
 
+def is_placeholder_note(note: str) -> bool:
+    """Whether it is the one that lists them."""
+    return note.startswith(_MADE_UP)
+
+
 def rests_on_placeholders(notes: Iterable[str], table: str) -> bool:
     """Whether a problem's notes say that this table has some."""
-    return any(note.startswith(_MADE_UP) and f" {table} (" in note for note in notes)
+    return any(is_placeholder_note(note) and f" {table} (" in note for note in notes)
 
 
 def _twins(kind: str, columns: Sequence[_Ids], settled: set[str]) -> str | None:

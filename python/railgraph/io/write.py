@@ -80,12 +80,13 @@ def is_workbook(path: Path) -> bool:
 def check_workbook(path: Path, source: Path | None) -> None:
     """Refuse, before any work is done, to replace any file but an earlier result."""
     check_destination(path, source)
-    if path.exists() and not _is_our_workbook(path):
+    if path.exists() and not is_our_workbook(path):
         raise InputError("it exists, and is no result of railgraph; choose another name", str(path))
     _check_writable(path.parent, path)
 
 
-def _is_our_workbook(path: Path) -> bool:
+def is_our_workbook(path: Path) -> bool:
+    """Whether it is a result that railgraph wrote."""
     try:
         with zipfile.ZipFile(path) as archive, archive.open("xl/workbook.xml") as sheets:
             return f'name="{OUR_SHEET}"'.encode() in sheets.read(1_000_000)

@@ -23,6 +23,7 @@ from railgraph.results.result import Result, Violation
 if TYPE_CHECKING:
     from railgraph import capacity, circulation, deadhead, fleet, graph, pods, rakes, rotations
     from railgraph.across.comparison import compare_models
+    from railgraph.deriving.derive import derive
     from railgraph.results.model import Model
 
 __all__ = [
@@ -40,6 +41,7 @@ __all__ = [
     "circulation",
     "compare_models",
     "deadhead",
+    "derive",
     "example",
     "fleet",
     "graph",
@@ -50,7 +52,11 @@ __all__ = [
 ]
 
 # These need NumPy, so they load on first use like the planners.
-_LOADED_LATE = {"Model": "railgraph.results.model", "compare_models": "railgraph.across.comparison"}
+_LOADED_LATE = {
+    "Model": "railgraph.results.model",
+    "compare_models": "railgraph.across.comparison",
+    "derive": "railgraph.deriving.derive",
+}
 
 
 def __getattr__(name: str) -> Any:

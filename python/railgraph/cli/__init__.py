@@ -12,6 +12,7 @@ from railgraph.cli import (
     check,
     circulation,
     deadhead,
+    derive,
     example,
     fleet,
     pods,
@@ -24,6 +25,7 @@ from railgraph.errors import InputError, InputWarning, NoPlanError, RailgraphErr
 from railgraph.results.study import status_of
 
 _COMMANDS = (
+    derive,
     rotations,
     rakes,
     sweep,
@@ -40,6 +42,7 @@ _COMMANDS = (
 
 @click.group(
     commands={module.__name__.rpartition(".")[2]: module.command for module in _COMMANDS},
+    epilog="To begin: railgraph example city-feed, and then railgraph rakes city-feed",
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="railgraph", message="railgraph %(version)s")

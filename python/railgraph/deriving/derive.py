@@ -1,0 +1,220 @@
+"""``railgraph.derive``."""
+
+import datetime as dt
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypedDict, Unpack
+
+from railgraph.base.keywords import forwards_to
+from railgraph.base.memory import within_memory
+from railgraph.base.validate import choice, names, whole
+from railgraph.base.wording import listing
+from railgraph.deriving import mornings
+from railgraph.deriving.demand import Demand
+from railgraph.deriving.first_runs import for_deadhead
+from railgraph.deriving.instance import Instance
+from railgraph.deriving.legs import for_circulation
+from railgraph.deriving.line_plan import for_fleet
+from railgraph.deriving.networks import for_capacity, for_pods
+from railgraph.deriving.sources import Origin, as_plan, is_plan
+from railgraph.deriving.timetables import for_rakes, for_rotations
+from railgraph.deriving.units import Units
+from railgraph.errors import InputError
+from railgraph.io.demand import MATRIX_ROWS
+from railgraph.io.gtfs.routes import PoolBy
+from railgraph.io.instance import check_free, write_instance
+from railgraph.io.reading import is_placeholder_note
+from railgraph.io.source import Columns, Source
+from railgraph.io.write import check_destination
+from railgraph.results.result import Result, planner_of
+from railgraph.timetable.calendar import MAX_DAYS
+from railgraph.timetable.linked import with_through_runs
+from railgraph.timetable.selection import Selection
+from railgraph.timetable.stations import Merges
+
+PLANNERS = ("rakes", "rotations", "circulation", "fleet", "deadhead", "capacity", "pods")
+_WITH_DEMAND = ("circulation", "fleet", "capacity", "pods")
+# By argument, the planners that it is for.
+_ONLY_FOR = {
+    "days": ("rotations",),
+    "day": ("deadhead",),
+    "via": ("deadhead",),
+    "plan": ("deadhead", "circulation"),
+    "couple_at": ("circulation", "fleet"),
+    **dict.fromkeys(("demand", "counts", "matrix_rows", "columns"), _WITH_DEMAND),
+}
+# By planner, those whose plans it takes.
+_TAKES_PLANS_OF = {"deadhead": ("rakes", "rotations"), "circulation": ("fleet",)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Wishes(Selection):
+    """All keyword arguments."""
+
+    merge: Merges = ()
+    encoding: str | None = None
+    days: int | None = None
+    day: int | None = None
+    plan: Any = None
+    via: str | None = None
+    couple_at: Sequence[str] | None = None
+    demand: Any = None
+    counts: Any = None
+    matrix_rows: str | None = None
+    columns: Columns = None
+
+
+class _Keywords(TypedDict, total=False):
+    date: str | dt.date | None
+    routes: Sequence[str] | None
+    route_types: Sequence[int] | None
+    agencies: Sequence[str] | None
+    pool_by: PoolBy
+    merge_within_m: float
+    through: str
+    distance_unit: str | None
+    drop_repeats: bool
+    skip_broken_trips: bool
+    day_starts_s: float | None
+    merge: Merges
+    encoding: str | None
+    days: int | None
+    day: int | None
+    plan: Any
+    via: str | None
+    couple_at: Sequence[str] | None
+    demand: Any
+    counts: Any
+    matrix_rows: str | None
+    columns: Columns
+
+
+@forwards_to(_Wishes)
+def derive(planner: str, source: Any, folder: str | Path, **options: Unpack[_Keywords]) -> Path:
+    """Write a planner's complete instance, ready to edit, and return its path.
+
+    What the source cannot know gets placeholder values. ``README.txt`` lists them, and every result
+    has a note until they are replaced. The other arguments are those of :func:`railgraph.rakes.read`.
+
+    Parameters
+    ----------
+    planner
+        ``rakes``, ``rotations``, ``circulation``, ``fleet``, ``deadhead``, ``capacity`` or ``pods``.
+    source
+        A GTFS feed. For all but the first two, also a timetable in tables, or a rake or rotation plan.
+    folder
+        Where to write; a name that ends in ``.xlsx`` gives a workbook. Nothing is replaced.
+    days
+        The length of the period for ``rotations``; by default 7.
+    plan, day
+        A plan, saved or not, that hands on: a rake or rotation plan its first services and depots to
+        ``deadhead``, on this day of a rotation (default 1); a fleet plan its units to ``circulation``.
+    via
+        For ``deadhead``, a station on the branch to take.
+    couple_at
+        The stations on the way at which units may join or leave a train.
+    demand, matrix_rows
+        The busiest hour's passengers by origin and destination, as :func:`railgraph.capacity.read`
+        takes them.
+    counts
+        Instead, a table of ``passengers`` by ``service``, or of entries in that hour by ``station``.
+    columns
+        By heading, the column of ``demand`` or ``counts`` that it is.
+    """
+    write_derived(planner, source, Path(folder), options)
+    return Path(folder)
+
+
+@within_memory
+def write_derived(planner: str, source: Any, path: Path, options: Mapping[str, Any]) -> str:
+    """The same, returning the README."""
+    choice("the planner", planner, PLANNERS)
+    wishes = _Wishes(**options)
+    _refuse_unused(planner, wishes)
+    check_free(path)
+    if isinstance(source, str | os.PathLike):
+        check_destination(path, Path(source))
+    source = as_plan(source) if is_plan(source) else source
+    days = (
+        whole("days", 7 if wishes.days is None else wishes.days, least=1, most=MAX_DAYS)
+        if planner == "rotations"
+        else None
+    )
+    selection = Selection(**{name: getattr(wishes, name) for name in Selection.__annotations__})
+    origin = Origin(source, selection, wishes.merge, wishes.encoding, days, wishes.day)
+    if planner == "rotations":
+        instance = for_rotations(origin.feed)
+        notes = [*origin.feed.timetable.notes]
+    elif planner == "rakes":
+        timetable = with_through_runs(origin.feed.timetable, origin.feed.through)
+        instance = for_rakes(timetable)
+        notes = [*timetable.notes]
+    else:
+        instance = _from_railway(planner, origin, wishes)
+        notes = [*origin.timetable.notes, *origin.railway.notes]
+    instance.remarks[:0] = [note for note in notes if not is_placeholder_note(note)]
+    readme = instance.readme(planner, origin.describe(), path.name)
+    write_instance(path, instance.tables, readme)
+    return readme
+
+
+def _refuse_unused(planner: str, wishes: _Wishes) -> None:
+    for name, planners in _ONLY_FOR.items():
+        if getattr(wishes, name) is not None and planner not in planners:
+            raise InputError(f"{name} is for {listing(planners)}, not for {planner}")
+    if wishes.demand is not None and wishes.counts is not None:
+        raise InputError("give either demand or counts")
+    if wishes.matrix_rows is not None and wishes.demand is None:
+        raise InputError("matrix_rows needs demand")
+
+
+def _from_railway(planner: str, origin: Origin, wishes: _Wishes) -> Instance:
+    plan = _handed_on(planner, origin, wishes)
+    railway = origin.railway
+    if planner == "deadhead":
+        morning = (
+            mornings.of_plan(plan, wishes.day) if plan else mornings.of_timetable(origin.timetable)
+        )
+        return for_deadhead(
+            railway, morning, None if wishes.via is None else railway.find(wishes.via)
+        )
+    demand = _demand(origin, wishes)
+    couple_at = (
+        None if wishes.couple_at is None else set(map(railway.find, names(wishes.couple_at)))
+    )
+    if planner == "circulation":
+        units = Units.of_fleet_plan(plan) if plan else None
+        instance = for_circulation(railway, demand, couple_at or (), units)
+    elif planner == "fleet":
+        instance = for_fleet(railway, demand, couple_at)
+    else:
+        instance = (
+            for_capacity(railway, demand) if planner == "capacity" else for_pods(railway, demand)
+        )
+    instance.remarks += demand.remarks
+    return instance
+
+
+def _handed_on(planner: str, origin: Origin, wishes: _Wishes) -> Result | None:
+    plan = None if wishes.plan is None else as_plan(wishes.plan)
+    if plan and planner_of(plan) not in _TAKES_PLANS_OF[planner]:
+        takes = " or ".join(_TAKES_PLANS_OF[planner])
+        raise InputError(f"{planner} takes a plan of {takes}, not of {planner_of(plan)}")
+    if not plan and planner == "deadhead" and isinstance(origin.source, Result):
+        plan = origin.source
+    if wishes.day is not None and not (plan and planner_of(plan) == "rotations"):
+        raise InputError("day is for a rotation plan; a feed takes a date")
+    return plan
+
+
+def _demand(origin: Origin, wishes: _Wishes) -> Demand:
+    demand = Demand(origin.railway)
+    if wishes.demand is not None:
+        choice("matrix_rows", wishes.matrix_rows or "origins", MATRIX_ROWS)
+        tables = Source(wishes.demand, wishes.encoding, "demand", wishes.columns)
+        demand.read_matrix(tables, wishes.matrix_rows)
+    elif wishes.counts is not None:
+        demand.read_counts(Source(wishes.counts, wishes.encoding, "counts", wishes.columns))
+    return demand

@@ -15,14 +15,22 @@ def _signed(text: str) -> float:
 
 
 @declare(
+    "The fleet",
     option("--rakes", "N", integer, "The fleet. Default the minimum before the edits."),
     option("--withdraw", "N", integer, "Take this many rakes out of service."),
+    "Edits",
     option("--add", "FILE", Path, "A table of services to add."),
-    option("--drop", "A,B", items, "Services to take out."),
-    option("--shift", "A=5min,B=-90s", assignments(_signed), "Services to move.", "shift_s"),
+    option("--drop", "A,B", items, "Services to take out, by id or train number."),
+    option(
+        "--shift", "A=5min,B=-90s", assignments(_signed), "Services to move, likewise.", "shift_s"
+    ),
+    "Rules",
     *BOUNDS,
+    "Reading the timetable",
     *READING,
+    "Output",
     *OUTPUT,
+    example="audit city-feed --turnaround 5min --shift 1101=4min --withdraw 1",
 )
 def command(**flags: Any) -> None:
     """Say whether a fleet suffices after edits to a timetable. If not, say why and exit 1."""

@@ -40,6 +40,7 @@ _BY_SIZE = tuple(
 
 
 @declare(
+    "Vehicles and track",
     switch("--whole-tracks", "Build whole tracks, not fractions of one."),
     amount("--track-capacity", "Vehicles an hour per track. Default 180."),
     option("--seats", "N", integer, "Per vehicle. Default 24."),
@@ -50,10 +51,12 @@ _BY_SIZE = tuple(
     duration("--through", "The same for a through vehicle. Default 5s."),
     switch("--no-overtaking", "Through vehicles queue like the others."),
     amount("--detour", "The longest route, as a multiple of the shortest. Default 3."),
+    "Prices",
     amount("--seat-hour-cost", "The value of time. Default 10."),
     amount("--track-km-cost", "An hour. Default 190.26."),
     amount("--platform-cost", "An hour. Default 469.94."),
     amount("--seat-km-cost", "Default 0.02."),
+    "Studies",
     one_of(
         "--study",
         ("vehicle-size", "track-capacity", "demand-pattern"),
@@ -63,9 +66,13 @@ _BY_SIZE = tuple(
     STUDY_VALUES,
     *_BY_SIZE,
     *(Needs(each.opts[0], "--study vehicle-size") for each in _BY_SIZE),
+    "Solving",
     *SOLVING,
+    "Reading the tables",
     *_READING,
+    "Output",
     *OUTPUT,
+    example="capacity north-holland --whole-tracks --out plan",
 )
 def command(study: str | None = None, values: str = "", **flags: Any) -> None:
     """Size the tracks and platforms of on-demand rail."""

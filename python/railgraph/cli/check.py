@@ -11,7 +11,12 @@ from railgraph.cli.options import OUTPUT, declare, path
 from railgraph.cli.output import echo_json
 
 
-@declare(path("DIR_OR_XLSX"), *OUTPUT)
+@declare(
+    path("DIR_OR_XLSX"),
+    "Output",
+    *OUTPUT,
+    example="check plan.xlsx --out checked",
+)
 def command(source: Path, as_json: bool = False, out: Path | None = None) -> None:
     """Check a saved plan again, after any edits to its tables. Exit 1 if it breaks a rule."""
     plan = planners.load(source)

@@ -35,6 +35,7 @@ _FOR_LINES = (
 
 
 @declare(
+    "Rules",
     option(
         "--max-carriages", "N", integer, "The longest train. Default 15, or 12 for a line plan."
     ),
@@ -45,12 +46,18 @@ _FOR_LINES = (
         "--turnaround",
         "The time before a unit can leave on another train. Default 0, or 7min for a line plan.",
     ),
+    "Empty runs",
     *EMPTY_RUNS,
+    "For a line plan",
     *_FOR_LINES,
     STUDY_VALUES,
+    "Solving",
     *SOLVING,
+    "Reading the tables",
     *READING,
+    "Output",
     *OUTPUT,
+    example="circulation intercity --turnaround 10min --out plan.xlsx",
 )
 def command(**flags: Any) -> None:
     """Plan coupled units on a timetable of legs, or on the regular timetable of one line of a line plan."""

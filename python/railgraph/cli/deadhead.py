@@ -35,6 +35,7 @@ _TIMING = (
 
 
 @declare(
+    "Depots and switches",
     duration(
         "--period",
         "How long depots and switches work; at most so long, where it is chosen. Default 60min.",
@@ -50,6 +51,7 @@ _TIMING = (
     ),
     amount("--switch-cost", "Per switch. Default 2000."),
     amount("--minute-cost", "Per minute of the period. Default 50."),
+    "The timetable",
     amount("--speed-kmh", "The speed where no running time is given. Default 40."),
     duration("--line-headway", "The time between trains in one direction. Default 2min."),
     duration("--turn", "The time to change ends at a switch. Default 0."),
@@ -61,6 +63,7 @@ _TIMING = (
         "start_s",
     ),
     *_TIMING,
+    "Comparing and studies",
     option(
         "--against",
         "FILE",
@@ -70,10 +73,14 @@ _TIMING = (
     one_of("--study", ("front", "switches", "period"), "Give a study's table instead of a plan."),
     option("--values", "LIST", str, "The study's periods, or sets of switches as A+B,C."),
     STUDY_VALUES,
+    "Solving",
     *SOLVING,
+    "Reading the tables",
     path(),
     *TABLES,
+    "Output",
     *OUTPUT,
+    example="deadhead chongqing-line-3 --open k3 --out plan",
 )
 def command(
     source: Path,

@@ -11,6 +11,7 @@ from railgraph.cli.options import declare
 @declare(
     click.Argument(["name"], required=False),
     click.Argument(["folder"], required=False, metavar="[DIR_OR_XLSX]"),
+    example="example city-feed",
 )
 def command(name: str | None = None, folder: str | None = None) -> None:
     """Write a bundled instance to edit. Without a name, list them."""

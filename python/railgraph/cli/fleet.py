@@ -39,6 +39,7 @@ _STUDIES = (
 
 
 @declare(
+    "The model",
     one_of("--model", ("circulation", "flow"), "How units are counted. Default circulation."),
     option("--max-lines", "N", integer, "The most lines on a circulation. Default 2."),
     duration("--turnaround", "The time to turn a train round. Default 7min."),
@@ -48,27 +49,34 @@ _STUDIES = (
     option("--max-carriages", "N", integer, "The longest train. Default 12."),
     option("--max-units", "N", integer, "The most units in a train. Default 3."),
     switch("--allow-empty", "Let a section go without a train."),
+    "Period and prices",
     *RULES,
+    "Judging and sampling",
     option(
         "--fleet", "A=10,B=4", assignments(integer), "Judge this fleet instead of choosing one."
     ),
     option("--sample", "N", integer, "Draw N scenarios, with the input's as base patterns."),
     option("--variation", "SHARE", share, "How far sampled demand moves either way. Default 25%."),
     option("--seed", "N", integer, "The seed of all sampling. Default 0."),
+    "Studies",
     one_of("--study", _STUDIES, "Give a study's table instead of a plan."),
     option(
         "--values", "LIST", str, "The study's sizes, shortage costs, weights, or subsets as A+B,C."
     ),
     option("--repeats", "N", integer, "Samples of each size in the sample-size study. Default 6."),
-    one_of("--method", ("decomposition", "plain"), "Default decomposition."),
     STUDY_VALUES,
     Needs("--study sample", "--sample"),
     Needs("--study evaluate", "--fleet"),
     Needs("--fleet", "--study evaluate", "no --study"),
+    "Solving",
     *SOLVING,
+    one_of("--method", ("decomposition", "plain"), "Default decomposition."),
     SCHEDULER,
+    "Reading the tables",
     *READING,
+    "Output",
     *OUTPUT,
+    example="fleet dutch-5-lines --scenarios 3 --gap 1% --out plan",
 )
 def command(
     study: str | None = None,

@@ -11,7 +11,9 @@ READING = (
     *TABLES,
 )
 RULES = (
-    duration("--period", "The time between a line's trains. Default 30min."),
+    duration(
+        "--period", "The time between the trains of a line with no headway_min. Default 30min."
+    ),
     amount("--shunting-cost", "Per coupling or uncoupling. Default 6."),
     amount("--seat-minute-cost", "Per seat and minute in use. Default 0.00017."),
     amount("--shortage-cost", "Per seat and minute missing. Default 100."),

@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from railgraph.base.memory import within_memory
+from railgraph.cli.help import GroupedCommand
 from railgraph.cli.values import assignments, decimal, seconds, share
 from railgraph.errors import InputError, NoPlanError
 
@@ -86,8 +87,20 @@ def _holds(condition: str, given: Mapping[str, object]) -> bool:
             return condition in given
 
 
-def declare(*parts: click.Parameter | Needs) -> Callable[[Callable[..., None]], click.Command]:
-    """Make a command. Only the flags given reach it, so the library's defaults hold for the rest."""
+def declare(
+    *parts: click.Parameter | Needs | str, example: str
+) -> Callable[[Callable[..., None]], click.Command]:
+    """Make a command. Only the flags given reach it, so the library's defaults hold for the rest.
+
+    A text among the parts is the heading, in the help, of the flags that follow it.
+    """
+    groups: dict[str, list[click.Parameter]] = {}
+    heading = "Options"
+    for part in parts:
+        if isinstance(part, str):
+            heading = part
+        elif isinstance(part, click.Parameter):
+            groups.setdefault(heading, []).append(part)
     params = [part for part in parts if isinstance(part, click.Parameter)]
     rules = [part for part in parts if isinstance(part, Needs)]
     flag_of = {param.name: param.opts[0] for param in params}
@@ -107,7 +120,7 @@ def declare(*parts: click.Parameter | Needs) -> Callable[[Callable[..., None]], 
                     error.add_note(note)
                 raise
 
-        return click.Command(None, callback=run, params=params, help=function.__doc__)
+        return GroupedCommand(groups, f"railgraph {example}", callback=run, help=function.__doc__)
 
     return decorate
 

@@ -22,6 +22,25 @@ if TYPE_CHECKING:
 
     import polars as pl
 
+# By study, the columns that its chart opens with: across, up and perhaps colour.
+_STUDY_AXES = {
+    "sample": "scenario seats line",
+    "evaluate": "scenario operation",
+    "sample-size": "size objective",
+    "mean-demand": "shortage_cost objective planned_for",
+    "unit-types": "types objective",
+    "purchase-weight": "purchase operation dominated",
+    "shunting": "shortage_cost objective policy",
+    "models": "turnaround_s periodic_cost model",
+    "front": "operating_cost objective supported",
+    "switches": "opened objective",
+    "period": "period_s objective",
+    "starts": "empty_time handled carriers",
+    "vehicle-size": "seats objective",
+    "track-capacity": "track_capacity objective",
+    "demand-pattern": "pattern objective",
+}
+
 
 def echo_json(content: Mapping[str, Any]) -> None:
     """Print strict JSON."""
@@ -91,7 +110,10 @@ def cluster(address: str | None) -> Iterator[Executor | None]:
 
 def emit_study(name: str, problem: object, table: pl.DataFrame, **output: Any) -> None:
     """Print a study's table, and save it if asked."""
-    emit(StudyReport(problem=problem, name=name, table=table), **output)
+    emit(
+        StudyReport(problem=problem, name=name, table=table, axes=_STUDY_AXES[name].split()),
+        **output,
+    )
 
 
 @contextmanager

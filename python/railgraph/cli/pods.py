@@ -23,6 +23,7 @@ _READING = (path(), *TABLES)
 
 
 @declare(
+    "Rules and prices",
     option("--load-steps", "N", integer, "The time to load. Default 1."),
     option("--unload-steps", "N", integer, "The time to unload. Default 1."),
     option(
@@ -42,14 +43,24 @@ _READING = (path(), *TABLES)
     amount(
         "--rejection-cost", "Minimise a weighted sum, with this cost per unit of priority rejected."
     ),
+    "Studies",
     one_of("--study", ("starts",), "Give a study's table instead of a plan."),
     option("--values", "LIST", series(), "The study's fleet sizes."),
-    option("--stations", "A,B", items, "Where the study's carriers may start. Default anywhere."),
+    option(
+        "--stations",
+        "A,B",
+        items,
+        "Where the study's carriers may start, by id or name. Default anywhere.",
+    ),
     STUDY_VALUES,
     Needs("--stations", "--study"),
+    "Solving",
     *SOLVING,
+    "Reading the tables",
     *_READING,
+    "Output",
     *OUTPUT,
+    example="pods pods-four-stations --max-late-steps 2 --out plan",
 )
 def command(
     study: str | None = None, values: Any = None, stations: list[str] | None = None, **flags: Any

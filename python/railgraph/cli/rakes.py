@@ -10,14 +10,19 @@ from railgraph.io.files import unpacking
 
 
 @declare(
+    "Rules",
     *BOUNDS,
+    "Which plan",
     switch(
         "--fast", "Take any minimum fleet, not the one with the least empty running and waiting."
     ),
     REFINE,
-    option("--write-gtfs", "ZIP_OR_DIR", Path, "Write the feed with the plan as block_id."),
+    "Reading the timetable",
     *READING,
+    "Output",
     *OUTPUT,
+    option("--write-gtfs", "ZIP_OR_DIR", Path, "Write the feed with the plan as block_id."),
+    example="rakes city-feed --turnaround 5min --max-deadhead-km 10 --out plan",
 )
 def command(refine: str | None = None, write_gtfs: Path | None = None, **flags: Any) -> None:
     """Find the fewest trains that run a timetable."""

@@ -35,6 +35,7 @@ _READING = (
 
 
 @declare(
+    "Rules",
     TURNAROUND,
     duration(
         "--max-wait",
@@ -43,20 +44,27 @@ _READING = (
     option("--max-deadhead-km", "KM", decimal, "The longest empty run. Default no limit."),
     SPEED,
     ALLOWANCE,
+    "Maintenance",
     option("--maintenance-km", "KM", decimal, "The farthest from one workshop visit to the next."),
     option("--maintenance-days", "DAYS", decimal, "The longest from one visit to the next."),
+    "Regular days and replanning",
     switch("--regular", "Then make the days as alike as the fleet and its empty running allow."),
     option("--regular-allowance-km", "KM", decimal, "The same, with so much more empty running."),
     option("--previous", "DIR", Path, "A saved plan, of whose connections the fewest change."),
     option(
         "--units", "N", integer, "Keep this fleet, and cancel the fewest runs if it is too small."
     ),
-    option("--seed", "N", integer, "Of the search. Default 0."),
+    "Comparing and writing back",
     option("--against", "FILE", Path, "Other rotations, to check and to set beside these."),
     option("--write-gtfs", "ZIP_OR_DIR", Path, "Write the feed with a block_id for each day."),
+    "Solving",
     *SOLVING,
+    option("--seed", "N", integer, "Of the search. Default 0."),
+    "Reading the timetable and its side tables",
     *_READING,
+    "Output",
     *OUTPUT,
+    example="rotations regional-week --turnaround 5min --maintenance-km 5000 --out plan",
 )
 def command(against: Path | None = None, write_gtfs: Path | None = None, **flags: Any) -> None:
     """Find the fewest units for a week that repeats, with depots and maintenance."""

@@ -19,11 +19,13 @@ from railgraph.cli.values import integer, seconds, series, share
 
 
 @declare(
+    "The grid",
     option("--turnaround", "LIST", series(seconds), "Default 0:5min:1min.", "turnaround_s"),
     option("--max-wait", "LIST", series(seconds), "Default 6min:60min:1min,inf.", "max_wait_s"),
     option("--max-deadhead-km", "LIST", series(), "Default 0:50:5,inf."),
     option("--deadhead-speed-kmh", "LIST", series(), "Default 10,20:60:5,inf."),
     ALLOWANCE,
+    "Ranking",
     option(
         "--against",
         "FILE",
@@ -32,13 +34,18 @@ from railgraph.cli.values import integer, seconds, series, share
     ),
     switch("--per-rake", "Rank on waiting and empty running summed per rake."),
     option("--tolerance", "SHARE", share, "Cluster outcomes within this share of each range."),
+    "One row's plan",
     option("--row", "N", integer, "Give the plan of this row instead."),
     REFINE,
     Needs("--refine", "--row"),
+    "Running",
     option("--threads", "N", integer, "Default all cores."),
     SCHEDULER,
+    "Reading the timetable",
     *READING,
+    "Output",
     *OUTPUT,
+    example="sweep city-feed --turnaround 2min:8min:2min --max-wait 30min,inf --out study",
 )
 def command(
     against: Path | None = None,

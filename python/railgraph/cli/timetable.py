@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 # All but the date, which for one day has another default than for a week.
 SELECTING = (
     path("FEED_OR_FOLDER"),
-    option("--routes", "A,B", items, "Plan only these routes, by id or short name."),
+    option("--routes", "A,B", items, "Plan only these routes, by id or name."),
     option("--route-types", "0,1", items, "Plan these GTFS route types. Default all rail."),
     option("--agencies", "A,B", items, "Plan only these agencies, by id or name."),
     option(
@@ -22,7 +22,13 @@ SELECTING = (
         lambda text: assignments()(text) if "=" in text else text,
         "What shares trains: type (default), route, agency, none, or ROUTE=POOL,...",
     ),
-    option("--merge", "A,B", items, "Treat these stops as one station. Repeatable.", multiple=True),
+    option(
+        "--merge",
+        "A,B",
+        items,
+        "Treat these stops, by id or name, as one station. Repeatable.",
+        multiple=True,
+    ),
     option(
         "--merge-within-m",
         "METRES",

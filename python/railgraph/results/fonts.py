@@ -29,7 +29,7 @@ def legible(plot: Callable[_Arguments, Axes]) -> Callable[_Arguments, Axes]:
     @functools.wraps(plot)
     def with_fonts(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> Axes:
         ax = plot(*arguments, **keywords)
-        families, missing = _fonts_for(foreign_letters(ax))
+        families, missing = _fonts_for(_foreign_letters(ax))
         for text in _texts(ax) if families else ():
             text.set_fontfamily([*text.get_fontfamily(), *families])
         if missing:
@@ -39,7 +39,7 @@ def legible(plot: Callable[_Arguments, Axes]) -> Callable[_Arguments, Axes]:
     return with_fonts
 
 
-def foreign_letters(ax: Axes) -> frozenset[str]:
+def _foreign_letters(ax: Axes) -> frozenset[str]:
     """The letters in the figure that the default font lacks, or that run from right to left."""
     from matplotlib.font_manager import FontProperties, findfont
 

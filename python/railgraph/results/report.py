@@ -1,22 +1,17 @@
-"""Anything that a command prints and saves: its figures, tables and pictures."""
+"""Anything that a command prints and saves: its figures, tables and charts."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import singledispatch
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 if TYPE_CHECKING:
     import polars as pl
-    from matplotlib.axes import Axes
 
     from railgraph.io.write import Columns
-
-# By caption, a function that draws on the axes given.
-Pictures = dict[str, Callable[["Axes"], object]]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -36,6 +31,10 @@ class Report(ABC):
         notes = self.notes
         return self._figures() | ({"Note": "\n".join(notes)} if notes else {})
 
+    def _verdict(self) -> str:
+        """What is proven, in plain words."""
+        return ""
+
     @abstractmethod
     def _figures(self) -> dict[str, str]:
         """The lines of the summary, by label."""
@@ -53,11 +52,11 @@ class Report(ABC):
 
     def _files(self) -> dict[str, bytes]:
         from railgraph.io import write
-        from railgraph.results import page
+        from railgraph.results.document import document
 
         tables = self._columns()
         files = {f"{name}.csv": write.table_bytes(table) for name, table in tables.items()}
-        report = page.document(self._title, self._lines(), pictures(self), self.tables())
+        report = document(self, self._title, self._verdict(), self._figures(), tables)
         return files | {"report.html": report.encode()}
 
     def _workbook(self) -> bytes:
@@ -95,9 +94,9 @@ class Report(ABC):
         return self.summary()
 
     def _repr_html_(self) -> str:
-        from railgraph.results import page
+        from railgraph.results import notebook
 
-        return page.fragment(self._title, self._lines(), self.tables())
+        return notebook.fragment(self._title, self._lines(), self.tables())
 
 
 _Report = TypeVar("_Report", bound=Report)
@@ -107,9 +106,3 @@ def noted(report: _Report, notes: Sequence[str]) -> _Report:
     """The report with more notes."""
     remarks = (*report._remarks, *notes)  # noqa: SLF001
     return replace(report, _remarks=remarks) if notes else report
-
-
-@singledispatch
-def pictures(report: Report) -> Pictures:
-    """The pictures on a report's page. Each planner's ``plot.py`` registers those of its results."""
-    return {}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
@@ -57,6 +58,15 @@ class Result(Report):
     _planner: ClassVar[str]
 
     @property
+    def _measure(self) -> str:
+        """What the objective is, in a sentence."""
+        return "the cost"
+
+    @property
+    def _maximises(self) -> bool:
+        return False
+
+    @property
     def gap(self) -> float:
         """The distance from objective to bound, as a share of the larger."""
         return relative_gap(self.objective, self.bound)
@@ -81,6 +91,25 @@ class Result(Report):
             added = listing(self.added_constraints)
             proof += f"\nthe bound holds for the changed model, with: {added}"
         return proof
+
+    def _verdict(self) -> str:
+        if self.status == "unchecked":
+            return "This plan was read from tables. It has not been checked, and nothing is proven of it."
+        if self.status == "invalid":
+            return "This plan breaks a rule; railgraph check says which."
+        objective, bound = (
+            f"{value:,.2f}".removesuffix(".00") for value in (self.objective, self.bound)
+        )
+        side = "above" if self._maximises else "below"
+        rules = "these rules and the added constraints" if self.added_constraints else "these rules"
+        proof = f"Under {rules}, {self._measure} cannot be {side} {bound} in any plan; in this one it is {objective}."
+        if self.gap > 1e-9:
+            rank = f"This plan is proven to be within {math.ceil(self.gap * 1e4) / 1e4:.2%} of the best."
+        elif self.status == "optimal":
+            rank = "This plan is proven best."
+        else:
+            rank = "This plan is proven best in its first aim, but not in those that follow."
+        return f"{rank} {proof} A separate check has found that it breaks no rule."
 
     def _files(self) -> dict[str, bytes]:
         files = super()._files()

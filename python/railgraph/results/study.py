@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from railgraph.errors import NoPlanError
+from railgraph.results.charts import Charts, Front, charts
 from railgraph.results.report import Report
 
 if TYPE_CHECKING:
     import polars as pl
+
+_MEANINGS = {
+    "optimal": "have a checked plan that is proven best, within the gap that was asked for",
+    "feasible": "have a checked plan that is not proven best",
+    "infeasible": "are proven to have no plan",
+    "not_found": "got no plan in time",
+}
 
 
 def status_of(error: NoPlanError) -> str:
@@ -23,7 +32,19 @@ class StudyReport(Report):
 
     name: str
     table: pl.DataFrame
+    # The columns of its chart: across, up and perhaps colour.
+    axes: Sequence[str]
     _title = "Study"
+
+    def _verdict(self) -> str:
+        if "status" not in self.table.columns:
+            return ""
+        counts = self.table["status"].value_counts(sort=True).iter_rows()
+        return (
+            "Of the rows, "
+            + "; ".join(f"{count:,} {_MEANINGS[status]}" for status, count in counts)
+            + "."
+        )
 
     def _figures(self) -> dict[str, str]:
         return {"Study": self.name, "Rows": f"{len(self.table):,}"}
@@ -50,3 +71,23 @@ class StudyReport(Report):
         ):
             table = str(self.table)
         return "\n".join([f"Study: {self.name}", table, *(f"Note: {note}" for note in self.notes)])
+
+
+@charts.register(StudyReport)
+def _of_study(study: StudyReport) -> Charts:
+    """A study that found no plan at all lacks some columns."""
+    columns = study.table.columns
+    if not columns:
+        return Charts()
+    x, y, *colour = (name if name in columns else columns[0] for name in study.axes)
+    return Charts(
+        [
+            Front(
+                title=f"Study: {study.name}",
+                table=study.name,
+                x=x,
+                y=y,
+                colour=next(iter(colour), None),
+            )
+        ]
+    )

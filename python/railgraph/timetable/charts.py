@@ -1,0 +1,231 @@
+"""The charts that any timetable has: its services in rows, in time and distance, and on a map."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from railgraph.base.arrays import Floats, Ints
+from railgraph.io.names import Names
+from railgraph.io.table import Column
+from railgraph.results.charts import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    PALETTE,
+    VERMILION,
+    Axis,
+    Plot,
+    Series,
+    View,
+)
+from railgraph.results.shapes import bars, dots, ends, map_view, paths, projected, strokes
+from railgraph.timetable.ways import Line, TrackMap, busiest_line, connected_parts
+
+_MOST_VIEWS = 80
+_MOST_LINES_OF_A_ROUTE = 12
+_MOST_LINKS = 5000
+# Orange is kept for workshops.
+_ROUTE_COLOURS = [colour for colour in PALETTE if colour != ORANGE]
+
+
+@dataclass(frozen=True, eq=False)
+class Moves:
+    """Runs of trains between stations, each with its row of a table. Services have a ``route``."""
+
+    train: Ints
+    origin: Ints
+    destination: Ints
+    start_s: Ints | Floats
+    end_s: Ints | Floats
+    table: str | None
+    rows: Ints
+    route: Column | None = None
+
+    def tips(self, chosen: Ints) -> dict[str, Any]:
+        """What a series of these needs for its tooltips and for following."""
+        return {"trains": self.train[chosen], "table": self.table, "rows": self.rows[chosen]}
+
+    def by_route(self, among: Ints) -> Iterator[tuple[str, str, Ints]]:
+        """A name, a colour and the moves of each route; of all at once, if colours would run out."""
+        route = self.route
+        if route is None or not 1 < len(route.values) <= len(_ROUTE_COLOURS):
+            yield "in service", BLUE, among
+            return
+        for code, name in enumerate(route.values):
+            yield name or "no route", _ROUTE_COLOURS[code], among[route.codes[among] == code]
+
+
+def routes_of(names: Names, services: Sequence[str], service: Ints) -> Column:
+    """The route of each of these services."""
+    routes = Column.of(names.routes.get(each, "") for each in services)
+    return Column(routes.codes[service], routes.values)
+
+
+def duty_bars(services: Moves, empties: Moves) -> list[Series]:
+    """Each train's services and empty runs in its row."""
+    series = [
+        bars(
+            name,
+            services.train[own],
+            services.start_s[own],
+            services.end_s[own],
+            colour=colour,
+            **services.tips(own),
+        )
+        for name, colour, own in services.by_route(np.arange(len(services.train)))
+    ]
+    tips = empties.tips(np.arange(len(empties.train)))
+    return [
+        *series,
+        bars(
+            "running empty", empties.train, empties.start_s, empties.end_s, 0.4, colour=INK, **tips
+        ),
+    ]
+
+
+def track_charts(
+    stations: Sequence[str],
+    names: Names,
+    links: Ints,
+    metres: Ints,
+    services: Moves,
+    empties: Moves,
+    time: Axis,
+) -> list[Plot]:
+    """The time-distance diagram and, where there are coordinates, the map."""
+    pairs, first = np.unique(
+        np.column_stack([services.origin, services.destination]), axis=0, return_index=True
+    )
+    part = connected_parts(len(stations), links)
+    trackless = part[pairs[:, 0]] != part[pairs[:, 1]]
+    if len(links) + trackless.sum() > _MOST_LINKS:
+        return []
+    # Where no track is known, running times space the stations.
+    guessed = 10 * (services.end_s - services.start_s)[first[trackless]]
+    track = TrackMap(
+        len(stations), np.concatenate([links, pairs[trackless]]), np.append(metres, guessed)
+    )
+    labels = [names.station(station) for station in stations]
+    diagram = _diagram(track, labels, services, empties, time)
+    return [*diagram, *_map(track, labels, projected(names.points, stations), services)]
+
+
+def _counted(moves: Moves, chosen: Ints) -> Counter[tuple[int, int]]:
+    return Counter(
+        zip(moves.origin[chosen].tolist(), moves.destination[chosen].tolist(), strict=True)
+    )
+
+
+def _along(line: Line, moves: Moves, among: Ints) -> Ints:
+    on_it = np.isin(moves.origin[among], line.stations) & np.isin(
+        moves.destination[among], line.stations
+    )
+    return among[on_it & (moves.origin != moves.destination)[among]]
+
+
+def _lines(track: TrackMap, services: Moves) -> Iterator[tuple[str, Line, Ints]]:
+    """Lines, with the route and the services of each. One that holds all services has all routes."""
+    everything = np.arange(len(services.train))
+    route = services.route
+    groups = [("", everything)]
+    line = busiest_line(track, _counted(services, everything))
+    holds_all = line and len(_along(line, services, everything)) == len(everything)
+    if route and len(route.values) <= _MOST_VIEWS // 2 and not holds_all:
+        groups = sorted(
+            (name, everything[route.codes == code]) for code, name in enumerate(route.values)
+        )
+    for name, left in groups:
+        for _ in range(_MOST_LINES_OF_A_ROUTE):
+            if not len(left) or not (line := busiest_line(track, _counted(services, left))):
+                break
+            own = _along(line, services, left)
+            left = np.setdiff1d(left, own)
+            yield name, line, own
+
+
+def _diagram(
+    track: TrackMap, labels: Sequence[str], services: Moves, empties: Moves, time: Axis
+) -> list[Plot]:
+    views = []
+    drawn = 0
+    running_s = services.end_s - services.start_s
+    lines = sorted(_lines(track, services), key=lambda each: -running_s[each[2]].sum())
+    for route, line, own in lines[:_MOST_VIEWS]:
+        km = np.zeros(len(labels))
+        km[line.stations] = track.along(line.stations) / 1000
+        series = [
+            _in_time_and_distance(name, services, chosen, km, colour=colour, size=1)
+            for name, colour, chosen in services.by_route(own)
+        ]
+        theirs = np.flatnonzero(np.isin(empties.train, services.train[own]))
+        series.append(
+            _in_time_and_distance(
+                "running empty", empties, _along(line, empties, theirs), km, colour=INK, dash="dot"
+            )
+        )
+        turning = Counter(np.append(services.origin[own], services.destination[own]).tolist())
+        # The shortest way may not be the route's own, so only its ends are sure.
+        passed = [station for station, _ in turning.most_common()] + (
+            [] if route else line.stations
+        )
+        ticks = [(km[station], labels[station]) for station in dict.fromkeys(passed)]
+        name = f"{labels[line.stations[0]]} to {labels[line.stations[-1]]}"
+        distance = Axis(kind="names", names=ticks, downward=True)
+        views.append(
+            View(name=f"{route}: {name}" if route else name, x=time, y=distance, series=series)
+        )
+        drawn += len(own)
+    caption = "Each run is a straight line from its first station to its last."
+    if left_out := len(services.train) - drawn:
+        caption += f" {left_out:,} that fit none of these lines are not drawn."
+    return [Plot("Time and distance", views, caption)] if views else []
+
+
+def _in_time_and_distance(name: str, moves: Moves, chosen: Ints, km: Floats, **look: Any) -> Series:
+    x = ends(moves.start_s[chosen], moves.end_s[chosen])
+    y = ends(km[moves.origin[chosen]], km[moves.destination[chosen]])
+    return strokes(name, x, y, **moves.tips(chosen), **look)
+
+
+def _map(track: TrackMap, labels: Sequence[str], points: Floats, services: Moves) -> list[Plot]:
+    is_known = np.isfinite(points.sum(axis=1))
+    pairs, pair = np.unique(
+        np.column_stack([services.origin, services.destination]), axis=0, return_inverse=True
+    )
+    if not is_known[pairs].any():
+        return []
+    ways = [
+        [station for station in track.way(*each) if is_known[station]] for each in pairs.tolist()
+    ]
+    trains, marks = np.unique(np.column_stack([services.train, pair.ravel()]), axis=0).T
+    links = np.array([link[:2] for link in track.links()], int).reshape(-1, 2)
+    links = links[is_known[links].all(axis=1)]
+    departures = np.bincount(services.origin, minlength=len(labels))
+    arrivals = np.bincount(services.destination, minlength=len(labels))
+    shown = np.union1d(links, pairs[is_known[pairs]])
+    shown = shown[np.argsort(-(departures + arrivals)[shown], kind="stable")]
+    turns = (departures + arrivals)[shown]
+    table = {
+        "station": [labels[at] for at in shown],
+        "departures": departures[shown],
+        "arrivals": arrivals[shown],
+    }
+    sizes = np.where(turns > 0, 6 + 9 * np.sqrt(turns / turns.max()), 3.5)
+    followed = {
+        "colour": VERMILION,
+        "size": 2.5,
+        "trains": trains,
+        "marks": marks,
+        "only_followed": True,
+    }
+    series = [
+        paths("track", list(points[links]), colour=GREY, size=3),
+        paths("the followed train", [points[way] for way in ways], **followed),
+        dots("stations", points[shown], size=sizes, table=table),
+    ]
+    caption = "The more runs start or end at a station, the larger its dot. A train is drawn along the shortest ways."
+    return [Plot("Map", [map_view(series, points, labels, shown)], caption)]

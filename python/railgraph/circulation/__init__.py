@@ -3,6 +3,7 @@
 :mod:`railgraph.circulation.trips` is the trip-based benchmark for one line of a line plan.
 """
 
+from railgraph.circulation import charts as _charts  # noqa: F401 - it registers them
 from railgraph.circulation import trips
 from railgraph.circulation.check import check
 from railgraph.circulation.exchange import read_plan

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints, counted_off
+from railgraph.base.arrays import Bools, Floats, Ints, counted_off
 from railgraph.circulation.compositions import Options
 from railgraph.circulation.empties import Empties
 from railgraph.circulation.network import Network
@@ -14,19 +14,25 @@ from railgraph.graph import Flow, min_cost_flow
 # One more unit costs more than all running can save.
 _UNIT = 2**40
 _ANY = 2**40
+# How much more an optional leg is worth than the running that it takes.
+_WELCOME = 20
 # An empty kilometre weighs as much as three minutes in service.
 EMPTY_S_PER_M = 0.18
 
 
-def _cheapest(network: Network, least: Ints, most: Ints, staying: Ints, *, running: bool) -> Flow:
-    """The fewest units, with these bounds on legs and short stops; then the least ``running``."""
+def _cheapest(
+    network: Network, least: Ints, most: Ints, staying: Ints, on_legs: Ints | None
+) -> Flow:
+    """The fewest units, with these bounds on legs and short stops.
+
+    Given costs ``on_legs``, they and the empty runs are then made least.
+    """
     arcs = network.arcs()
-    problem = network.problem
     costs = arcs.nights.astype(np.int64)
-    if running:
+    if on_legs is not None:
         costs *= _UNIT
-        on_legs, _, _, connecting = network.split(costs)
-        on_legs += problem.arrival_s - problem.departure_s
+        running, _, _, connecting = network.split(costs)
+        running += on_legs
         connecting += np.ceil(network.metres * EMPTY_S_PER_M).astype(np.int64)
     lower = np.append(least, np.zeros(len(arcs) - network.legs, np.int64))
     upper = np.concatenate([most, staying, np.full(len(arcs) - len(most) - len(staying), _ANY)])
@@ -34,10 +40,16 @@ def _cheapest(network: Network, least: Ints, most: Ints, staying: Ints, *, runni
     return min_cost_flow(ends, costs=costs, lower=lower, upper=upper, num_nodes=2 * network.legs)
 
 
-def _of_one_type(network: Network, least: Ints, most: Ints) -> Flow:
+def _of_one_type(network: Network, least: Ints, most: Ints, optional: Bools | bool = False) -> Flow:
+    """An ``optional`` leg gets its least number of units if the fleet has them to spare."""
     through = network.day.through
+    seconds = network.problem.arrival_s - network.problem.departure_s
     staying = np.minimum(least[through.first], least[through.second])
-    return _cheapest(network, least, most, staying, running=True)
+    lower = np.where(optional, 0, least)
+    upper = np.where(optional, least, most)
+    return _cheapest(
+        network, lower, upper, staying, np.where(optional, -_WELCOME * seconds, seconds)
+    )
 
 
 def _range_by_leg(legs: int, leg: Ints, values: Floats) -> tuple[Floats, Floats]:
@@ -60,26 +72,34 @@ def price_bound(network: Network, options: Options) -> float:
     lower = np.floor(least + 1e-7).astype(np.int64)
     upper = np.ceil(most).astype(np.int64)
     staying = upper[network.day.through.first]
-    flow = _cheapest(network, lower, upper, staying, running=False)
+    flow = _cheapest(network, lower, upper, staying, None)
     return math.inf if flow.cost is None else flow.cost / scale
 
 
 def first_counts(network: Network, options: Options) -> Iterator[Ints]:
-    """Units by leg and type that may be good: of each type alone, and each leg's cheapest."""
-    types = len(network.problem.units)
-    for unit in range(types):
+    """Units by leg and type that may be good: each leg's cheapest, and for each type that can seat
+    every leg, that type alone, or with the cheapest others on the legs that it has no unit for.
+    """
+    prices = network.problem.price
+    by_price = np.lexsort([options.units @ prices, options.leg])
+    first = np.searchsorted(options.leg[by_price], np.arange(network.legs))
+    cheapest = options.units[by_price[first]]
+    for unit, is_it in enumerate(np.eye(len(prices), dtype=np.int64)):
         alone = options.units[:, unit] == options.units.sum(axis=1)
-        least, most = _range_by_leg(
-            network.legs, options.leg[alone], options.units[alone, unit] * 1.0
-        )
-        if np.isfinite(least).all():
-            flow = _of_one_type(network, least.astype(np.int64), most.astype(np.int64))
+        bounds = _range_by_leg(network.legs, options.leg[alone], options.units[alone, unit] * 1.0)
+        if not np.isfinite(bounds).all():
+            continue
+        least, most = np.array(bounds, np.int64)
+        optional = cheapest[:, unit] == 0
+        flows = [_of_one_type(network, least, most)]
+        if optional.any():
+            flows.append(_of_one_type(network, least, most, optional))
+        for flow in flows:
             if flow.feasible:
-                yield np.outer(flow.flows[: network.legs], np.arange(types) == unit)
-    if types > 1:
-        by_price = np.lexsort([options.units @ network.problem.price, options.leg])
-        first = np.searchsorted(options.leg[by_price], np.arange(network.legs))
-        yield options.units[by_price[first]]
+                units = flow.flows[: network.legs]
+                yield np.where((units >= least)[:, None], np.outer(units, is_it), cheapest)
+    if len(prices) > 1:
+        yield cheapest
 
 
 def best_empties(network: Network, counts: Ints) -> Empties | None:

@@ -74,6 +74,10 @@ class Plan(Result):
         trackless = self.settings.max_deadhead_km > 0 and not has_track(self.problem)
         return super().notes + ["Empty runs need links with distances; there are none."] * trackless
 
+    @property
+    def _measure(self) -> str:
+        return "the fleet's price"
+
     def tables(self) -> dict[str, pl.DataFrame]:
         """``fleet``, the ``compositions`` of the legs, each station's ``stock`` over the day, and ``duties``.
 

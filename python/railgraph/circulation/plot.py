@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +10,6 @@ from railgraph.circulation.plan import Plan, stock_of
 from railgraph.io.names import names_of
 from railgraph.results.axes import axes, clock_axis, colour, label, label_rows, side_legend
 from railgraph.results.fonts import legible
-from railgraph.results.report import Pictures, pictures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -71,8 +69,3 @@ def plot_stock(plan: Plan, ax: Axes | None = None) -> Axes:
     clock_axis(ax)
     side_legend(ax)
     return ax
-
-
-@pictures.register(Plan)
-def _of_plan(plan: Plan) -> Pictures:
-    return {"Duties": partial(plot, plan), "Stock at the stations": partial(plot_stock, plan)}

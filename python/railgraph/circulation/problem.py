@@ -96,7 +96,12 @@ class Problem(Runs):
 
 def has_track(problem: Problem) -> bool:
     """Whether there are links to run empty on."""
-    return len(problem._track.links) > 0  # noqa: SLF001
+    return len(track_of(problem)[1].links) > 0
+
+
+def track_of(problem: Problem) -> tuple[tuple[str, ...], Track]:
+    """The ids of the track's stations, which begin with the problem's own, and the track."""
+    return problem._places, problem._track  # noqa: SLF001
 
 
 def track_metres(problem: Problem) -> Floats:

@@ -45,15 +45,8 @@ def read(
     """
     tables = opened(source, encoding, columns=columns)
     legs = _legs(tables)
-    seats = ["seats"] if "seats" in legs.columns else []
-    stock = tables.table(
-        "units", ["unit", "carriages", "price", *seats], ["family", "planned", *_CLASSES]
-    )
+    stock = _stock(tables, legs, units)
     classes = _seat_classes(legs, stock)
-    offered = unit_names(stock)
-    if units is not None:
-        wanted = [choice("a unit type", name, offered) for name in names(units) or [""]]
-        stock = stock.take(np.isin(offered, wanted))
     runs = _runs(legs)
     places, track = _track(tables, runs.stations)
     if not len(track.links):
@@ -91,6 +84,18 @@ def _legs(tables: Source) -> Table:
             name.startswith("seats") for name in legs_table(tables, [], _CLASSES).columns
         )
     return legs_table(tables, [] if has_seats else ["seats"], _CLASSES)
+
+
+def _stock(tables: Source, legs: Table, units: Sequence[str] | None) -> Table:
+    """The rows of these unit types, or of all."""
+    seats = ["seats"] if "seats" in legs.columns else []
+    optional = ["family", "planned", *_CLASSES]
+    stock = tables.table("units", ["unit", "carriages", "price", *seats], optional)
+    offered = unit_names(stock)
+    if units is None:
+        return stock
+    wanted = [choice("a unit type", name, offered) for name in names(units) or [""]]
+    return stock.take(np.isin(offered, wanted))
 
 
 def _seat_classes(legs: Table, stock: Table) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """How many trains a timetable needs, after Dey (2025)."""
 
+from railgraph.rakes import charts as _charts  # noqa: F401 - it registers them
 from railgraph.rakes.audit import Audit, audit
 from railgraph.rakes.check import check
 from railgraph.rakes.exchange import operator_plan, read_plan, write_gtfs

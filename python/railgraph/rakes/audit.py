@@ -81,6 +81,11 @@ class Audit(Report):
             "shortages": [asdict(shortage) for shortage in self.shortages],
         }
 
+    def _verdict(self) -> str:
+        enough = "enough" if self.sufficient else "too few"
+        proof = f"The edited timetable is proven to need {self.needed:,}, and the plan below has so many."
+        return f"The {self.available:,} rakes are {enough}. {proof}"
+
     def _figures(self) -> dict[str, str]:
         if self.sufficient:
             verdict = f"suffice, with {self.available - self.needed} to spare"

@@ -105,6 +105,10 @@ class Plan(Result):
     def _operator(self) -> OperatorFigures | None:
         return self._operator_figures() if self._operator_figures else None
 
+    @property
+    def _measure(self) -> str:
+        return "the number of rakes"
+
     def tables(self) -> dict[str, pl.DataFrame]:
         """``rakes``, ``assignments`` (by service), and the ``hall_set`` that proves the bound."""
         problem = self.problem

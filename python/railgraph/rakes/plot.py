@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from railgraph.base.validate import choice
-from railgraph.rakes.audit import Audit
-from railgraph.rakes.grid import BOUNDS
 from railgraph.rakes.plan import Plan, chains_of
-from railgraph.rakes.tradeoffs import Sweep, grid_of
+from railgraph.rakes.tradeoffs import Sweep, fleet_levels, grid_of
 from railgraph.results.axes import axes, clock_axis, label_rows, side_legend
 from railgraph.results.fonts import legible
-from railgraph.results.report import Pictures, pictures
 from railgraph.timetable.runs import running
 
 if TYPE_CHECKING:
@@ -101,13 +97,9 @@ def plot_fronts(
 def plot_bound(sweep: Sweep, bound: str, ax: Axes | None = None) -> Axes:
     """The least, median and largest fleet at each value of one bound, over the other three."""
     ax = axes(ax)
-    grid = grid_of(sweep)
-    rows = grid.real | (choice("bound", bound, BOUNDS) == "deadhead_speed_kmh")
-    values = grid.bounds[bound][rows]
-    fleet = grid.measures["fleet"][rows]
-    steps = np.unique(values)
-    levels = np.array([np.percentile(fleet[values == step], [100, 50, 0]) for step in steps])
-    for level, name in zip(levels.T, ("largest", "median", "least"), strict=True):
+    steps, by_name = fleet_levels(sweep, bound)
+    levels = np.array(list(by_name.values()))
+    for name, level in by_name.items():
         ax.plot(level, marker="o", markersize=3, label=name)
     ticks = list(range(len(steps) - 1, -1, -(len(steps) // 14 + 1)))
     ax.set_xticks(ticks, [f"{steps[at]:g}" for at in ticks])
@@ -119,24 +111,3 @@ def plot_bound(sweep: Sweep, bound: str, ax: Axes | None = None) -> Axes:
         ax.yaxis.set_minor_formatter("{x:g}")
     side_legend(ax)
     return ax
-
-
-@pictures.register(Plan)
-def _of_plan(plan: Plan) -> Pictures:
-    return {
-        "Rakes through the day": partial(plot, plan),
-        "Services running": partial(plot_running, plan),
-    }
-
-
-@pictures.register(Audit)
-def _of_audit(audit: Audit) -> Pictures:
-    return pictures(audit.plan)
-
-
-@pictures.register(Sweep)
-def _of_sweep(sweep: Sweep) -> Pictures:
-    if not grid_of(sweep).real.any():
-        return {}
-    by_bound = {f"Fleet against {name}": partial(plot_bound, sweep, name) for name in BOUNDS}
-    return {"Pareto fronts": partial(plot_fronts, sweep), **by_bound}

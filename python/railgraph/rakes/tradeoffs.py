@@ -174,6 +174,12 @@ class Sweep(Report):
             "notes": self.notes,
         }
 
+    def _verdict(self) -> str:
+        return (
+            "Each row's fleet is proven least under that row's bounds. A row is on the first front if no "
+            "other is as good in all five objectives and better in one."
+        )
+
     def _figures(self) -> dict[str, str]:
         grid = self._grid
         ranking = grid.ranking
@@ -213,3 +219,14 @@ class Sweep(Report):
 def grid_of(sweep: Sweep) -> Grid:
     """The sweep's rows, as arrays."""
     return sweep._grid  # noqa: SLF001
+
+
+def fleet_levels(sweep: Sweep, bound: str) -> tuple[Floats, dict[str, Floats]]:
+    """A bound's values, and at each the largest, median and least fleet over the other three."""
+    grid = grid_of(sweep)
+    rows = grid.real | (choice("bound", bound, BOUNDS) == "deadhead_speed_kmh")
+    values = grid.bounds[bound][rows]
+    fleet = grid.measures["fleet"][rows]
+    steps = np.unique(values)
+    levels = np.array([np.percentile(fleet[values == step], [100, 50, 0]) for step in steps])
+    return steps, dict(zip(("largest", "median", "least"), levels.T, strict=True))

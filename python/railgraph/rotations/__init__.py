@@ -1,5 +1,6 @@
 """Rotations: the fewest units for a timetable that repeats, with depots and maintenance."""
 
+from railgraph.rotations import charts as _charts  # noqa: F401 - it registers them
 from railgraph.rotations.check import check
 from railgraph.rotations.exchange import read_plan, write_gtfs
 from railgraph.rotations.model import formulate, solve

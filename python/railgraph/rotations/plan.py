@@ -134,6 +134,12 @@ class Plan(Result):
         running = min(self.deadhead_km * 1000, 1e18) + math.log1p(self._cycles.ridden_m) / 50
         return running + (0 if self.settings.units is None else 1e10 * self.fleet)
 
+    @property
+    def _measure(self) -> str:
+        return (
+            "the number of units" if self.settings.units is None else "the number of cancelled runs"
+        )
+
     def tables(self) -> dict[str, pl.DataFrame]:
         """``rotations`` step by step, ``duties`` and ``nights`` by unit, ``empty_runs`` and ``depot_use``.
 

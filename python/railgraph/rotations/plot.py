@@ -12,10 +12,9 @@ from railgraph.base.validate import choice
 from railgraph.io.names import station_label
 from railgraph.results.axes import axes, clock_axis, colour, label, label_rows, side_legend
 from railgraph.results.fonts import legible
-from railgraph.results.report import Pictures, pictures
 from railgraph.rotations.cycles import Cycles
 from railgraph.rotations.plan import Plan, cycles_of
-from railgraph.rotations.problem import day_name, period_of, runs_of, wear_limits
+from railgraph.rotations.problem import period_of, runs_of, short_day_name, wear_limits
 from railgraph.rotations.tables import NIGHT_S, empty_runs_of, unit_days, unit_names
 from railgraph.rotations.wear import Wear
 from railgraph.timetable.runs import DAY_S
@@ -52,7 +51,7 @@ def plot(plan: Plan, ax: Axes | None = None, *, rotation: str | None = None) -> 
     for end in ends[(ends > shown[0]) & (ends <= shown[-1])]:
         ax.axhline(end - 0.5, color="0.2", linewidth=0.6)
     units = unit_names(cycles)
-    names = (f"{units[row // days]} {_short_day(plan, row % days)}" for row in shown)
+    names = (f"{units[row // days]} {short_day_name(plan.problem, row % days)}" for row in shown)
     label_rows(ax, shown, names, 45 if len(shown) <= 45 or days != 7 else -(-len(shown) // 7))
     ax.set(
         xlim=(NIGHT_S, NIGHT_S + DAY_S),
@@ -68,11 +67,6 @@ def plot(plan: Plan, ax: Axes | None = None, *, rotation: str | None = None) -> 
     )
     side_legend(ax)
     return ax
-
-
-def _short_day(plan: Plan, day: int) -> str:
-    name = day_name(plan.problem, day)
-    return name[:3] if plan.problem.days == 7 else name
 
 
 def _bars(
@@ -125,7 +119,7 @@ def plot_depots(plan: Plan, ax: Axes | None = None) -> Axes:
 def _day_axis(ax: Axes, plan: Plan) -> None:
     days = plan.problem.days
     marked = range(0, days, -(-days // 14))
-    ax.set_xticks(marked, [_short_day(plan, day) for day in marked], ha="left")
+    ax.set_xticks(marked, [short_day_name(plan.problem, day) for day in marked], ha="left")
     ax.set_xlim(0, days)
     if days == 1:
         ax.set_xticks(
@@ -194,14 +188,3 @@ def plot_workshops(plan: Plan, ax: Axes | None = None) -> Axes:
     _day_axis(ax, plan)
     side_legend(ax)
     return ax
-
-
-@pictures.register(Plan)
-def _of_plan(plan: Plan) -> Pictures:
-    shown: Pictures = {"Rotations": partial(plot, plan)}
-    if (cycles_of(plan).depot >= 0).any():
-        shown["Depots"] = partial(plot_depots, plan)
-    if cycles_of(plan).is_visit.any():
-        shown["Distance since a visit"] = partial(plot_wear, plan)
-        shown["Workshops"] = partial(plot_workshops, plan)
-    return shown

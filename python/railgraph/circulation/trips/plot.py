@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
@@ -16,7 +15,6 @@ from railgraph.lines.plan import scenario_number
 from railgraph.lines.units import train_text
 from railgraph.results.axes import axes, clock_axis, colour, label, label_rows, side_legend
 from railgraph.results.fonts import legible
-from railgraph.results.report import Pictures, pictures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,8 +47,3 @@ def plot(plan: Plan, ax: Axes | None = None, *, scenario: str | None = None) -> 
     clock_axis(ax)
     side_legend(ax)
     return ax
-
-
-@pictures.register(Plan)
-def _of_plan(plan: Plan) -> Pictures:
-    return {f"Trips in scenario {plan.problem.scenarios[0]}": partial(plot, plan)}

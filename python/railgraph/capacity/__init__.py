@@ -1,5 +1,6 @@
 """How much track and how many platforms on-demand rail needs, after Cats and Haverkamp."""
 
+from railgraph.capacity import charts as _charts  # noqa: F401 - it registers them
 from railgraph.capacity.check import check
 from railgraph.capacity.exchange import read_plan
 from railgraph.capacity.generators import grid_network, ring_radial_network, with_demand

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from railgraph.base.arrays import Floats
 from railgraph.capacity.design import Design
+from railgraph.capacity.layout import positions
 from railgraph.capacity.plan import Plan, design_of
-from railgraph.capacity.problem import Problem, shortest_km
 from railgraph.io.names import names_of
 from railgraph.results.axes import axes, label
 from railgraph.results.fonts import legible
-from railgraph.results.report import Pictures, pictures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,7 +24,7 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     """Width and size are tracks and platforms, and colour is utilisation. Vehicles keep right."""
     ax = axes(ax)
     design = design_of(plan)
-    points = _layout(plan.problem)
+    points = positions(plan.problem)
     scale = min(1, 6 / len(points) ** 0.5)
     tracks = _draw_links(ax, design, points, scale)
     east, north = points.T
@@ -49,20 +47,6 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     ax.set_aspect("equal", "datalim")
     ax.set_axis_off()
     return ax
-
-
-def _layout(problem: Problem) -> Floats:
-    """The stations' positions, or failing those the plane that best keeps their distances."""
-    if np.isfinite(problem.position_km).all():
-        return problem.position_km
-    km = shortest_km(problem)
-    far_apart = 1.5 * km[np.isfinite(km)].max()
-    squares = np.minimum(np.minimum(km, km.T), far_apart) ** 2
-    # Classical scaling: the two largest eigenvectors of the centred squares.
-    centred = squares.mean(axis=0) + squares.mean(axis=1)[:, None] - squares - squares.mean()
-    values, vectors = np.linalg.eigh(centred / 2)
-    largest = [-1, -2]
-    return vectors[:, largest] * np.sqrt(np.maximum(values[largest], 0))
 
 
 def _draw_links(ax: Axes, design: Design, points: Floats, scale: float) -> LineCollection:
@@ -110,8 +94,3 @@ def _name_stations(ax: Axes, design: Design, points: Floats) -> None:
             zorder=4,
         )
         placed = np.vstack([placed, points[at]])
-
-
-@pictures.register(Plan)
-def _of_plan(plan: Plan) -> Pictures:
-    return {"Capacity and utilisation": partial(plot, plan)}

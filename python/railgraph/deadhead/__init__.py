@@ -1,5 +1,6 @@
 """How to get trains from their depots to the first services of the day."""
 
+from railgraph.deadhead import charts as _charts  # noqa: F401 - it registers them
 from railgraph.deadhead.check import check
 from railgraph.deadhead.exchange import read_plan
 from railgraph.deadhead.model import formulate, solve

@@ -119,6 +119,10 @@ class Plan(Result):
         owners = [limit.owner for limit in limits]
         return sorted(rows, key=lambda row: owners.index(row.owner))
 
+    @property
+    def _measure(self) -> str:
+        return "the empty running in metres"
+
     def compare(self, other: Plan) -> pl.DataFrame:
         """Service by service, this plan's route beside another's, and the metres saved."""
         others = {route["service"]: route for route in other.routes}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import TYPE_CHECKING
 
 from railgraph.deadhead.plan import Plan, dispatch_of
@@ -11,7 +10,6 @@ from railgraph.errors import InputError
 from railgraph.io.names import names_of
 from railgraph.results.axes import axes, clock_axis, colour, label, label_rows, side_legend
 from railgraph.results.fonts import legible
-from railgraph.results.report import Pictures, pictures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,8 +53,3 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     clock_axis(ax)
     side_legend(ax)
     return ax
-
-
-@pictures.register(Plan)
-def _of_plan(plan: Plan) -> Pictures:
-    return {"Time and distance": partial(plot, plan)} if dispatch_of(plan).runs else {}

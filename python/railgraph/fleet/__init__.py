@@ -1,5 +1,6 @@
 """Which units to buy for a line plan under uncertain demand, after Li et al. (2026)."""
 
+from railgraph.fleet import charts as _charts  # noqa: F401 - it registers them
 from railgraph.fleet.check import check
 from railgraph.fleet.exchange import read_plan
 from railgraph.fleet.model import formulate, solve

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from railgraph.base.validate import choice
+from railgraph.fleet.layout import station_order
 from railgraph.fleet.plan import Operation, Plan, operations_of
 from railgraph.fleet.problem import Problem
 from railgraph.io.names import names_of
 from railgraph.lines.plan import scenario_number
 from railgraph.results.axes import axes, colour, label, label_rows, side_legend
 from railgraph.results.fonts import legible
-from railgraph.results.report import Pictures, pictures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,7 +39,7 @@ def plot(plan: Plan, ax: Axes | None = None, *, scenario: str | None = None) -> 
     problem = plan.problem
     operation = operations_of(plan)[scenario_number(problem, scenario)]
     layout = _Layout(
-        column={station: at for at, station in enumerate(_station_order(problem))},
+        column={station: at for at, station in enumerate(station_order(problem))},
         row={line: at for at, line in enumerate(problem.lines)},
         scale=min(1, 8 / len(problem.lines)),
     )
@@ -58,23 +57,6 @@ def plot(plan: Plan, ax: Axes | None = None, *, scenario: str | None = None) -> 
     ax.set_axisbelow(True)
     side_legend(ax)
     return ax
-
-
-def _station_order(problem: Problem) -> list[str]:
-    """Longest lines first; a new station goes before its line's next one that is placed already."""
-    order: list[str] = []
-    for stops in sorted(problem.lines.values(), key=len, reverse=True):
-        for at, stop in enumerate(stops):
-            if stop.station in order:
-                continue
-            later = [order.index(other.station) for other in stops[at:] if other.station in order]
-            if later:
-                order.insert(later[0], stop.station)
-            elif at:
-                order.insert(order.index(stops[at - 1].station) + 1, stop.station)
-            else:
-                order.append(stop.station)
-    return order
 
 
 def _draw_lines(ax: Axes, problem: Problem, operation: Operation, layout: _Layout) -> None:
@@ -149,15 +131,3 @@ def plot_line(
     ax.set_ylabel("seats")
     side_legend(ax)
     return ax
-
-
-@pictures.register(Plan)
-def _of_plan(plan: Plan) -> Pictures:
-    busiest = int(plan.problem.demand.sum(axis=1).argmax())
-    scenario = plan.problem.scenarios[busiest]
-    shunts = operations_of(plan)[busiest].shunts
-    line = shunts[0].from_line if shunts else next(iter(plan.problem.lines))
-    return {
-        f"Service network in scenario {scenario}": partial(plot, plan, scenario=scenario),
-        f"Compositions along line {line}": partial(plot_line, plan, line, scenario=scenario),
-    }

@@ -1,5 +1,6 @@
 """How to run pod carriers, after Versluis and Saeednia (2025)."""
 
+from railgraph.pods import charts as _charts  # noqa: F401 - it registers them
 from railgraph.pods.check import check
 from railgraph.pods.exchange import read_plan
 from railgraph.pods.model import formulate, solve

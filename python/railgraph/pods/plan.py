@@ -78,6 +78,14 @@ class Plan(Result):
     def _secondary(self) -> float:
         return self._itineraries.cost
 
+    @property
+    def _measure(self) -> str:
+        return "the priority handled" if self._maximises else "the weighted cost"
+
+    @property
+    def _maximises(self) -> bool:
+        return self.settings.rejection_cost is None
+
     def tables(self) -> dict[str, pl.DataFrame]:
         """``assignments`` by request, ``itineraries`` step by step, and ``relocations``."""
         tables = {

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from railgraph.base.arrays import Ints
 from railgraph.io.names import station_label
+from railgraph.pods.layout import station_order
 from railgraph.pods.plan import Plan, itineraries_of
-from railgraph.pods.problem import Problem, travel_times
 from railgraph.results.axes import axes, colour, label, label_rows, side_legend
 from railgraph.results.fonts import legible
-from railgraph.results.report import Pictures, pictures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +25,7 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     """Each carrier's path: heavy with a pod on board, dashed on an empty run."""
     ax = axes(ax)
     problem = plan.problem
-    order = _station_order(problem)
+    order = station_order(problem)
     row = np.argsort(order)
     for carrier in range(len(problem.carriers)):
         _draw_carrier(ax, plan, carrier, row)
@@ -40,18 +38,6 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="step", axisbelow=True)
     side_legend(ax)
     return ax
-
-
-def _station_order(problem: Problem) -> Ints:
-    """Depth first from a far end, so that neighbours on a line are neighbours on the axis."""
-    from scipy.sparse import csgraph, csr_array
-
-    size = len(problem.stations)
-    start, end = problem.links.T.astype(np.int32)
-    track = csr_array((problem.link_time, (start, end)), shape=(size, size))
-    far_end = int(travel_times(problem).sum(axis=1).argmax())
-    reached = csgraph.depth_first_order(track, far_end, return_predecessors=False)
-    return np.append(reached, np.setdiff1d(np.arange(size), reached))
 
 
 def _draw_carrier(ax: Axes, plan: Plan, carrier: int, row: Ints) -> None:
@@ -78,8 +64,3 @@ def _draw_carrier(ax: Axes, plan: Plan, carrier: int, row: Ints) -> None:
             request = label(problem.requests[step.request])
             point = (step.start, height[step.origin])
             ax.annotate(request, point, (0, 4), textcoords="offset points", fontsize=8)
-
-
-@pictures.register(Plan)
-def _of_plan(plan: Plan) -> Pictures:
-    return {"Carriers in time and space": partial(plot, plan)}

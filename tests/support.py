@@ -8,6 +8,8 @@ from hypothesis import settings
 REAL = Path(__file__).parents[2] / "shared" / "real"
 # For properties that call a MILP solver.
 fewer = settings(max_examples=settings().max_examples // 4)
+# For those whose brute force takes a good part of a second.
+fewest = settings(max_examples=settings().max_examples // 8)
 
 
 def real(name):

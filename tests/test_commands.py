@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import shlex
 import shutil
 from html.parser import HTMLParser
 from importlib import import_module
@@ -11,7 +12,9 @@ from pathlib import Path
 import polars as pl
 import pytest
 import railgraph
+from matplotlib.figure import Figure
 from railgraph import InputError, example, examples
+from railgraph.cli import group
 
 # Planner, command, example, flags, the JSON keys that are promised, and a name to replace.
 CASES = [
@@ -104,15 +107,21 @@ def test_a_plan_is_printed_saved_loaded_and_checked_with_names_kept_as_text(cli,
     assert "'" + awkward in cells
     assert not any(cell.startswith("=") for cell in cells)
     page = tags(out / "report.html")
-    assert not {"b", "script", "link"} & {tag for tag, _ in page}
-    assert {each["src"][:15] for tag, each in page if tag == "img"} == {"data:image/png;"}
+    assert "b" not in {tag for tag, _ in page}
+    assert {each.get("src") or each.get("href") for _, each in page} == {None, "data:,"}
 
     again = cli("check", out, "--json")
     assert (again.code, again.json["violations"], again.json["status"]) == (0, [], "optimal")
     assert [again.json[key] for key in ("objective", "bound")] == pytest.approx(
         [result.json[key] for key in ("objective", "bound")]
     )
-    assert "<b>" not in railgraph.load(out)._repr_html_()
+    plan = railgraph.load(out)
+    assert "<b>" not in plan._repr_html_()
+    planner = import_module(f"railgraph.{case[0]}")
+    for picture in {"plot", "plot_running", "plot_stock", "plot_depots"} & set(planner.__all__):
+        figure = Figure()
+        assert getattr(planner, picture)(plan, figure.add_subplot()).has_data()
+        figure.draw_without_rendering()
 
 
 @every_planner
@@ -337,3 +346,17 @@ def test_sweep_and_audit_commands(cli, saved, tmp_path):
         tmp_path / "audit",
     )
     assert (verdict.code, verdict.json["sufficient"], verdict.json["services"]) == (0, True, 896)
+
+
+@pytest.mark.parametrize("name", group.commands)
+def test_help_groups_the_flags_and_ends_with_an_example_that_parses(cli, name):
+    text = cli(name, "--help").out
+    *_, heading, example_line = text.splitlines()
+    assert heading == "Example:"
+    program, command, *arguments = shlex.split(example_line)
+    assert (program, command) == ("railgraph", name)
+    command = group.commands[name]
+    assert command.make_context(name, arguments).params
+    assert all(flag in text for each in command.params for flag in each.opts if flag[0] == "-")
+    assert max(map(len, command.groups.values())) <= 22
+    assert len(command.groups) > 2 or len(command.params) < 5

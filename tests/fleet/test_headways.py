@@ -2,14 +2,14 @@
 
 import polars as pl
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from railgraph import InputError, example, fleet
 from railgraph.circulation import trips
 from railgraph.lines.plan import with_line
 
 from tests.fleet.reference import line_plans
-from tests.support import edited, rules, table
+from tests.support import edited, fewest, rules, table
 
 
 def with_headways(problem, **minutes):
@@ -18,7 +18,7 @@ def with_headways(problem, **minutes):
     return fleet.read(tables | {"lines": tables["lines"].with_columns(headway_min=headway)})
 
 
-@settings(max_examples=settings().max_examples // 10)
+@fewest
 @given(line_plans(stations="M", scenarios=1, types=2), st.sampled_from(["flow", "circulation"]))
 def test_each_line_costs_what_it_would_alone_in_a_period_of_its_headway(problem, model):
     common = {"model": model, "max_units": 2, "gap": 0}

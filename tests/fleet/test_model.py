@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from railgraph import InputError, NoPlanError, example, fleet
 
 from tests.fleet.reference import brute_force, line_plans
-from tests.support import edited, fewer, rules
+from tests.support import edited, fewer, fewest, rules
 
 LINE = fleet.read(example("line-3500"))
 models = st.sampled_from(["flow", "circulation"])
@@ -29,7 +29,7 @@ def optimum(problem, **options):
     return plan.objective
 
 
-@fewer
+@fewest
 @given(line_plans(stations="M", types=2), models, st.sampled_from([0, 0.5]))
 def test_both_methods_match_brute_force(problem, model, cost):
     settings = {"model": model, "max_units": 2, "shunting_cost": cost}

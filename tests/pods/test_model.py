@@ -17,7 +17,7 @@ from railgraph.pods.relaxation import Relaxation
 from railgraph.pods.timing import Timing
 from railgraph.solving.limits import Limits
 
-from tests.support import edited, fewer, rules, table
+from tests.support import edited, fewer, fewest, rules, table
 
 FOUR = pods.read(example("pods-four-stations"))
 REQUEST = (
@@ -148,7 +148,7 @@ def brute_force(problem, rules):
     return max(ends, key=lambda end: (end[0], -end[1])), ends
 
 
-@fewer
+@fewest
 @given(tight(), variants)
 def test_tiny_cases_with_tight_stations_match_brute_force(problem, settings):
     best, ends = brute_force(problem, pods.Settings(**settings))

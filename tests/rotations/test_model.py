@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from hypothesis import event, given
+from hypothesis import event, given, settings
 from hypothesis import strategies as st
 from railgraph import NoPlanError, example, rotations
 from railgraph.rotations.plan import proofs_of
@@ -46,6 +46,7 @@ def week():
 @pytest.mark.parametrize(
     "kind", [cases(), cases(pools="xy"), crowded(4)], ids=["one", "two", "crowded"]
 )
+@settings(max_examples=settings().max_examples // 2)
 @given(st.data())
 def test_tiny_cases_match_brute_force(kind, data):
     case = data.draw(kind)

@@ -4,6 +4,7 @@ import math
 
 import polars as pl
 import pytest
+from matplotlib.figure import Figure
 from railgraph import InputError, LimitError, NoPlanError, example, load, rotations
 
 from tests.support import real, rules, table
@@ -279,6 +280,8 @@ def test_a_saved_plan_keeps_its_rules(week, tmp_path):
     assert "Distance since a visit" in (tmp_path / "report.html").read_text()
     loaded = load(tmp_path)
     assert (loaded.rotations, loaded.status) == (week.rotations, week.status)
+    for picture in (rotations.plot_wear, rotations.plot_workshops):
+        assert picture(loaded, Figure().add_subplot()).has_data()
     rows = pl.read_csv(tmp_path / "rotations.csv", infer_schema=False)
     rows.filter(pl.col("slot").is_null()).write_csv(tmp_path / "rotations.csv")
     edited = load(tmp_path)

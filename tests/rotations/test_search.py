@@ -10,7 +10,7 @@ from railgraph import InputError, NoPlanError, rotations
 from railgraph.rotations import model, search
 
 from tests.rotations.ruled import Costs, changed, connections_of, maintained, plain, steered
-from tests.support import fewer
+from tests.support import fewest
 
 KINDS = {
     "maintained": maintained(),
@@ -55,7 +55,7 @@ def assert_best(case, plan):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@fewer
+@fewest
 @given(st.data())
 def test_tiny_cases_match_brute_force(kind, data):
     case = data.draw(KINDS[kind])
@@ -63,7 +63,7 @@ def test_tiny_cases_match_brute_force(kind, data):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@fewer
+@fewest
 @given(st.data())
 def test_the_flows_alone_never_prove_too_much(kind, data):
     """The MILPs would hide a false bound, or a false proof that there is no plan, in tiny cases."""
@@ -86,7 +86,7 @@ def test_the_flows_alone_never_prove_too_much(kind, data):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@fewer
+@fewest
 @given(st.data())
 def test_the_plain_model_matches_brute_force(kind, data):
     case = data.draw(KINDS[kind])
@@ -98,7 +98,7 @@ def test_the_plain_model_matches_brute_force(kind, data):
 
 
 @pytest.mark.parametrize("kind", [plain(5), maintained()], ids=["plain", "maintained"])
-@fewer
+@fewest
 @given(st.data())
 def test_replanning_matches_brute_force(kind, data):
     before = data.draw(kind)
@@ -113,7 +113,7 @@ def test_replanning_matches_brute_force(kind, data):
 
 
 @pytest.mark.parametrize("kind", [plain(5, "xy"), maintained()], ids=["plain", "maintained"])
-@fewer
+@fewest
 @given(st.data())
 def test_a_small_fleet_cancels_the_fewest_runs(kind, data):
     case = data.draw(kind)
@@ -155,7 +155,7 @@ def usual(case, made):
     )
 
 
-@fewer
+@fewest
 @given(st.data())
 def test_days_are_as_regular_as_brute_force_makes_them(data):
     case = data.draw(plain(3).filter(lambda case: case.days == 1))

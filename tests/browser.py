@@ -1,0 +1,55 @@
+"""Opens reports in Chromium, for the tests and the benchmarks."""
+
+import shutil
+from contextlib import contextmanager
+
+import pytest
+
+
+@contextmanager
+def chromium():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not program:
+        pytest.skip("the report's tests need Chromium; on Debian, apt-get install chromium")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program)
+        yield browser
+        browser.close()
+
+
+@contextmanager
+def opened(browser, folder):
+    """The report, once drawn. It must neither complain nor ask for anything while it is open."""
+    page = browser.new_page(viewport={"width": 1120, "height": 1000}, offline=True)
+    page.set_default_timeout(20_000)
+    address = (folder / "report.html").as_uri()
+    events = []
+    page.on("console", lambda message: events.append(message.text))
+    page.on("pageerror", lambda error: events.append(error.stack))
+    page.on("request", lambda request: events.append(request.url))
+    try:
+        page.goto(address)
+        page.locator("body[data-ready]").wait_for(state="attached")
+        yield page
+        settle(page)
+    finally:
+        page.close()
+        assert [
+            event for event in events if event != address and not event.startswith("data:")
+        ] == []
+
+
+def settle(page):
+    """Wait until every chart is drawn."""
+    page.evaluate("Promise.all(figures.map((figure) => figure.drawing))")
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+
+def pixel_of(page, chart, x, y):
+    """Where a point of a chart is in the window, once that is scrolled to it."""
+    page.evaluate("(at) => figures[at].canvas.scrollIntoView({block: 'center'})", chart)
+    settle(page)
+    script = "([at, x, y]) => [figures[at].toPixel().x(x), figures[at].toPixel().y(y)]"
+    return page.evaluate(script, [chart, x, y])

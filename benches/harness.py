@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib import import_module
 
-MODULES = ["rotations", "rakes", "fleet", "deadhead", "pods", "capacity"]
+MODULES = ["rotations", "rakes", "fleet", "deadhead", "pods", "capacity", "feeds"]
 
 
 @dataclass(frozen=True)

@@ -36,3 +36,8 @@ if __name__ == "__main__":
         print(command, result["status"], result["objective"])
         if result["status"] != "optimal":
             sys.exit(1)
+    with tempfile.TemporaryDirectory() as folder:
+        railgraph(folder, "example", "city-feed")
+        railgraph(folder, "derive", "fleet", "city-feed", "lines.xlsx")
+        railgraph(folder, "fleet", "lines.xlsx", "--out", "plan.xlsx")
+        print("derive", json.loads(railgraph(folder, "check", "plan.xlsx", "--json"))["status"])

@@ -33,6 +33,8 @@ _HIGHS = {
     "mip_heuristic_run_rens": False,
     "mip_allow_restart": False,
 }
+# With more connections than this, even the relaxation takes longer than trimming may.
+_MOST_TO_TRIM = 25_000
 
 
 @forwards_to(Settings)
@@ -146,6 +148,8 @@ class _Search:
         """Run fewer carriage-minutes with the same fleet, changing only where the relaxation differs."""
         if self.network and np.count_nonzero(list(plan.units.values())) == 1:
             # With one type, the flow among the first plans has done so, and wins a tie.
+            return plan
+        if self.network and len(self.network.connecting) * len(plan.units) > _MOST_TO_TRIM:
             return plan
         model = self.model(most=list(plan.units.values()))
         model.program.minimise(model.carriage_minutes())

@@ -58,9 +58,13 @@ def saved_week():
 
 
 def open_report(folder):
-    """The size of the file, and the seconds from asking a new browser for it until all is drawn."""
-    with chromium() as browser, opened(browser, folder) as page:
-        return (folder / "report.html").stat().st_size, page.evaluate("performance.now()") / 1000
+    """The size of the file, and the seconds until all is drawn: as Chromium starts, and once it runs."""
+    seconds = []
+    with chromium() as browser:
+        for _ in range(2):
+            with opened(browser, folder) as page:
+                seconds.append(page.evaluate("performance.now()") / 1000)
+    return (folder / "report.html").stat().st_size / 1e6, *seconds
 
 
 CASES = [
@@ -86,11 +90,11 @@ CASES = [
         for city in FEEDS
     ),
     Case(
-        "starting Chromium and opening the report, New York's week",
+        "starting Chromium and opening New York's week twice",
         saved_week,
         open_report,
         target="the page 3 s, 15 MB",
         slow=True,
-        remark=lambda result: f" (the page {result[1]:.1f} s, from {result[0] / 1e6:.1f} MB)",
+        remark=lambda result: " ({:.1f} MB; the page {:.1f} s, and then {:.1f} s)".format(*result),
     ),
 ]

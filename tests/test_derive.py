@@ -52,7 +52,7 @@ def changed_feed(tmp_path, **edits):
 
 @pytest.mark.parametrize("planner", PLANNERS)
 def test_a_folder_and_a_workbook_solve_alike_and_own_up_to_placeholders(cli, tmp_path, planner):
-    flags = ["--routes", "Blue"] * (planner == "deadhead")
+    flags = ["--routes", "North"] * (planner == "deadhead")
     result = cli("derive", planner, FEED, tmp_path / "folder", *flags)
     assert result.out.strip() == (tmp_path / "folder" / "README.txt").read_text().strip()
     assert cli("derive", planner, FEED, tmp_path / "book.xlsx", *flags).code == 0
@@ -110,12 +110,12 @@ def test_the_note_follows_each_value_until_it_is_replaced(tmp_path):
 def test_lines_have_the_feeds_times_and_headways(tmp_path):
     folder = derive("fleet", FEED, tmp_path / "lines", couple_at=["University"])
     assert [tuple(row.values()) for row in rows(folder / "lines.csv")] == [
-        ("Red", "s01", "", "15"),
-        ("Red", "s04", "25", ""),
-        ("Red", "s06", "19", ""),
-        ("Blue", "s07", "", "15"),
-        ("Blue", "s04", "14", ""),
-        ("Blue", "s09", "18", ""),
+        ("East", "s01", "", "15"),
+        ("East", "s04", "25", ""),
+        ("East", "s06", "19", ""),
+        ("North", "s07", "", "15"),
+        ("North", "s04", "14", ""),
+        ("North", "s09", "18", ""),
     ]
 
 
@@ -127,11 +127,11 @@ def test_passengers_are_shared_among_the_trains_that_pass(tmp_path):
     seats = {
         (row["line"], row["from"], row["to"]): row["seats"] for row in rows(folder / "demand.csv")
     }
-    # Four trains an hour on Red alone, and eight where Blue runs too.
+    # Four trains an hour on East alone, and eight where North runs too.
     assert {key: value for key, value in seats.items() if value != "0"} == {
-        ("Red", "s01", "s03"): "100",
-        ("Red", "s03", "s06"): "1100",
-        ("Blue", "s03", "s09"): "1100",
+        ("East", "s01", "s03"): "100",
+        ("East", "s03", "s06"): "1100",
+        ("North", "s03", "s09"): "1100",
     }
     assert solved("fleet", folder).shortage_seats == 0
 
@@ -194,7 +194,7 @@ def test_pools_do_not_share_units_through_a_station(tmp_path):
 
 def test_a_branch_is_refused_unless_one_is_chosen(tmp_path):
     with pytest.raises(
-        InputError, match=r"no branch.*--routes \(there are r1 \(Red\), r2 \(Blue\)\)"
+        InputError, match=r"no branch.*--routes \(there are r1 \(East\), r2 \(North\)\)"
     ):
         derive("deadhead", FEED, tmp_path / "line")
     assert not (tmp_path / "line").exists()
@@ -215,10 +215,10 @@ def test_a_branch_is_refused_unless_one_is_chosen(tmp_path):
 
 
 def test_a_rake_plans_first_services_are_deadheads(tmp_path):
-    plan = rakes.solve(rakes.read(FEED, routes=["Red"]), turnaround_s=1500)
+    plan = rakes.solve(rakes.read(FEED, routes=["East"]), turnaround_s=1500)
     plan.save(tmp_path / "plan.xlsx")
     alone = derive("deadhead", tmp_path / "plan.xlsx", tmp_path / "alone")
-    beside = derive("deadhead", FEED, tmp_path / "beside", plan=plan, routes=["Red"])
+    beside = derive("deadhead", FEED, tmp_path / "beside", plan=plan, routes=["East"])
     assert rows(alone / "services.csv") == rows(beside / "services.csv")
     assert {row["service"] for row in rows(alone / "services.csv")} == {
         rake[0] for rake in plan.rakes
@@ -228,8 +228,8 @@ def test_a_rake_plans_first_services_are_deadheads(tmp_path):
 def test_a_rotation_plan_hands_on_its_days_first_services_and_depots(tmp_path):
     depots = table("depot station places", ("Yard", "Oakfield", 20))
     plan = rotations.solve(rotations.read(FEED, depots=depots), turnaround_s=300)
-    folder = derive("deadhead", plan, tmp_path / "morning", routes=["Blue"], day=6)
-    duties = plan.tables()["duties"].filter(pl.col("first_name").str.contains("Blue"), day=6)
+    folder = derive("deadhead", plan, tmp_path / "morning", routes=["North"], day=6)
+    duties = plan.tables()["duties"].filter(pl.col("first_name").str.contains("North"), day=6)
     assert {row["service"] for row in rows(folder / "services.csv")} == set(duties["first"])
     # Oakfield is 9,433 m up the other line from University.
     (depot,) = rows(folder / "depots.csv")
@@ -291,7 +291,7 @@ def test_deriving_loads_no_heavy_library(tmp_path):
     script = (
         "import sys, railgraph\n"
         f"for planner in {PLANNERS}:\n"
-        "    railgraph.derive(planner, railgraph.example('city-feed'), planner, routes=['Red'])\n"
+        "    railgraph.derive(planner, railgraph.example('city-feed'), planner, routes=['East'])\n"
         "print({'polars', 'scipy', 'cvxpy'} & set(sys.modules))"
     )
     assert (

@@ -17,7 +17,7 @@ def test_a_feeds_names_reach_the_tables_and_outlive_saving(tmp_path):
         first = plan.tables()["assignments"].filter(service="t001").row(0, named=True)
         assert list(first.items())[1:8] == [
             ("service", "t001"),
-            ("route", "Red"),
+            ("route", "East"),
             ("train_number", "1101"),
             ("origin", "s01"),
             ("origin_name", "Westhaven"),
@@ -30,7 +30,7 @@ def test_a_feeds_names_reach_the_tables_and_outlive_saving(tmp_path):
     "planner", ["rotations", "circulation", "fleet", "deadhead", "capacity", "pods"]
 )
 def test_no_table_or_summary_has_an_id_without_its_name(tmp_path, planner):
-    railgraph.derive(planner, FEED, tmp_path / "in", routes=["Red"])
+    railgraph.derive(planner, FEED, tmp_path / "in", routes=["East"])
     module = getattr(railgraph, planner)
     module.solve(module.read(tmp_path / "in"), gap=0.05).save(tmp_path / "out")
     plan = railgraph.load(tmp_path / "out")
@@ -40,18 +40,18 @@ def test_no_table_or_summary_has_an_id_without_its_name(tmp_path, planner):
             for at, cell in enumerate(row):
                 if cell in ("s01", "t001"):
                     seen += 1
-                    assert row[at + 1] in ("Westhaven", "Red", "route Red, train 1101")
+                    assert row[at + 1] in ("Westhaven", "East", "route East, train 1101")
     assert seen
     assert "s01" not in plan.summary().replace("Westhaven (s01)", "")
 
 
 def test_messages_have_names():
     (fault, *_) = rakes.check(DAY, rakes.read_plan(DAY, [["t001", "t003"]]))
-    assert fault.message == "service t002 (route Red, train 1103) has no rake"
+    assert fault.message == "service t002 (route East, train 1103) has no rake"
     week = rotations.read(FEED, days=1, date="2026-01-06")
     theirs = rotations.read_plan(week, [[{"service": "t001", "day": 1}]], max_deadhead_km=0)
     messages = " ".join(map(str, rotations.check(week, theirs)))
-    assert "t001 (route Red, train 1101) on day 1" in messages
+    assert "t001 (route East, train 1101) on day 1" in messages
     assert "from Airport (s06) to Westhaven (s01)" in messages
 
 

@@ -33,7 +33,7 @@ def browser():
 def feed(tmp_path_factory):
     """The bundled one, with markup in a station's name and a route's."""
     folder = shutil.copytree(example("city-feed"), tmp_path_factory.mktemp("report") / "feed")
-    for name, text in (("stops.txt", "Westhaven"), ("routes.txt", "Red")):
+    for name, text in (("stops.txt", "Westhaven"), ("routes.txt", "East")):
         (folder / name).write_text((folder / name).read_text().replace(text, MARKUP))
     return folder
 

@@ -21,8 +21,8 @@ STOPS = {
 }
 # By id: the name, the stops, the hundreds of its train numbers, and the minute at which it leaves.
 ROUTES = {
-    "r1": ("Red", ["s01", "s02", "s03", "s04", "s05", "s06"], 1, 2),
-    "r2": ("Blue", ["s07", "s03", "s04", "s08", "s09"], 2, 11),
+    "r1": ("East", ["s01", "s02", "s03", "s04", "s05", "s06"], 1, 2),
+    "r2": ("North", ["s07", "s03", "s04", "s08", "s09"], 2, 11),
 }
 # By calendar: its days, the thousands of its train numbers, and its first and last hour.
 CALENDARS = {"weekday": ("1111100", 1, 5, 22), "weekend": ("0000011", 2, 7, 22)}

@@ -168,10 +168,9 @@ def _diagram(
             )
         )
         turning = Counter(np.append(services.origin[own], services.destination[own]).tolist())
-        # The shortest way may not be the route's own, so only its ends are sure.
-        passed = [station for station, _ in turning.most_common()] + (
-            [] if route else line.stations
-        )
+        # Among rings the shortest way may not be the route's own, so only its ends are sure.
+        is_sure = not route or not track.has_rings()
+        passed = [station for station, _ in turning.most_common()] + line.stations * is_sure
         ticks = [(km[station], labels[station]) for station in dict.fromkeys(passed)]
         name = f"{labels[line.stations[0]]} to {labels[line.stations[-1]]}"
         distance = Axis(kind="names", names=ticks, downward=True)

@@ -55,6 +55,12 @@ class TrackMap:
         """For each station, a number that it shares with all that it has track to."""
         return connected_parts(len(self._graph), np.array(self._graph.edge_list(), int))
 
+    def has_rings(self) -> bool:
+        """Whether some stations have more than one way between them."""
+        return self._graph.num_edges() > len(self._graph) - rx.number_connected_components(
+            self._graph
+        )
+
     def is_end(self, station: int) -> bool:
         """Whether the track stops here."""
         return self._graph.degree(station) == 1

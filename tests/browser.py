@@ -36,9 +36,8 @@ def opened(browser, folder):
         settle(page)
     finally:
         page.close()
-        assert [
-            event for event in events if event != address and not event.startswith("data:")
-        ] == []
+        unwanted = [each for each in events if each != address and not each.startswith("data:")]
+        assert not unwanted, unwanted
 
 
 def settle(page):

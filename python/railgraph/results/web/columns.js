@@ -28,7 +28,9 @@ function rowPairs(table, row) {
 
 /** JSON has no infinity, so it comes as text. */
 function asNumber(value) {
-  return typeof value === "number" ? value : Number(String(value).replaceAll(",", "").replace("inf", "Infinity"));
+  return typeof value === "number"
+    ? value
+    : Number(String(value).replaceAll(",", "").replace("inf", "Infinity"));
 }
 
 function compare(column, one, other) {
@@ -61,6 +63,10 @@ function passing(column, filter) {
   return column.values.map((value, code) => {
     if (value === null || byText[code]) return byText[code];
     const order = compare(column, value, operand);
-    return (order < 0 && sign.includes("<")) || (order > 0 && sign.includes(">")) || (order === 0 && sign.includes("="));
+    return (
+      (order < 0 && sign.includes("<")) ||
+      (order > 0 && sign.includes(">")) ||
+      (order === 0 && sign.includes("="))
+    );
   });
 }

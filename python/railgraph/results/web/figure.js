@@ -12,7 +12,14 @@ class Figure {
     this.legend = element("div", { className: "legend" });
     this.canvas = element("div", { className: "canvas", role: "img", ariaLabel: title });
     const words = [element("h2", {}, title), element("p", { className: "caption" }, caption)];
-    this.section = element("section", { className: "chart" }, ...words, this.controls, this.legend, this.canvas);
+    this.section = element(
+      "section",
+      { className: "chart" },
+      ...words,
+      this.controls,
+      this.legend,
+      this.canvas,
+    );
     this.drawing = Promise.resolve();
     this.listen();
   }
@@ -20,16 +27,26 @@ class Figure {
   listen() {
     let pressed = null;
     this.canvas.addEventListener("pointerdown", (event) => (pressed = event), true);
-    this.canvas.addEventListener("pointerup", (event) => {
-      const isClick = pressed && Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) < 4;
-      const found = isClick && this.markAt(event);
-      if (found) this.clicked(found);
-    }, true);
-    this.canvas.addEventListener("pointermove", (event) => {
-      const found = !event.buttons && this.markAt(event);
-      if (found) tip.show(this.pairsAt(found), event);
-      else tip.hide();
-    }, true);
+    this.canvas.addEventListener(
+      "pointerup",
+      (event) => {
+        const isClick =
+          pressed &&
+          Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) < 4;
+        const found = isClick && this.markAt(event);
+        if (found) this.clicked(found);
+      },
+      true,
+    );
+    this.canvas.addEventListener(
+      "pointermove",
+      (event) => {
+        const found = !event.buttons && this.markAt(event);
+        if (found) tip.show(this.pairsAt(found), event);
+        else tip.hide();
+      },
+      true,
+    );
     this.canvas.addEventListener("pointerleave", () => tip.hide());
     this.canvas.addEventListener("dblclick", () => this.reset());
   }
@@ -45,7 +62,8 @@ class Figure {
   /** The nearest mark within reach of the pointer; of equals, the one on top. */
   markAt({ clientX, clientY }) {
     const corner = this.canvas.getBoundingClientRect();
-    if (!this.plotView?.frame.bbox.contains(clientX - corner.left, clientY - corner.top)) return null;
+    if (!this.plotView?.frame.bbox.contains(clientX - corner.left, clientY - corner.top))
+      return null;
     const toPixel = this.toPixel();
     let best = { pixels: REACH_PIXELS };
     for (const series of this.series) {
@@ -68,10 +86,24 @@ class Figure {
       series,
       all: series.addTo(this.plot, series.only_followed ? [] : this.marksToDraw(series), false),
     }));
-    for (const layer of this.layers) layer.followed = layer.series.trains && layer.series.addTo(this.plot, [], true);
+    for (const layer of this.layers)
+      layer.followed = layer.series.trains && layer.series.addTo(this.plot, [], true);
     this.labels = new Bokeh.ColumnDataSource({ data: NO_LABELS });
-    const placed = { x: { field: "x" }, y: { field: "y" }, text: { field: "text" }, text_align: { field: "align" }, x_offset: { field: "offset" } };
-    const look = { text_font: FONT, text_font_size: FONT_SIZE, text_color: INK, text_baseline: "middle", background_fill_color: "#fff", background_fill_alpha: 0.85 };
+    const placed = {
+      x: { field: "x" },
+      y: { field: "y" },
+      text: { field: "text" },
+      text_align: { field: "align" },
+      x_offset: { field: "offset" },
+    };
+    const look = {
+      text_font: FONT,
+      text_font_size: FONT_SIZE,
+      text_color: INK,
+      text_baseline: "middle",
+      background_fill_color: "#fff",
+      background_fill_alpha: 0.85,
+    };
     this.plot.text({ source: this.labels, ...placed, ...look });
     this.reset();
     this.highlight();
@@ -86,8 +118,12 @@ class Figure {
   newPlot() {
     const { x, y } = this.view;
     const slanted = x.kind === "names" ? roomForNames(x) : 0;
-    const left = y.kind === "map" ? 4 : Math.max(roomForNames(y) + (y.title ? 44 : 20), 72, 0.8 * slanted);
-    this.size = { width: Math.max(this.section.clientWidth, 480) - left - 60, height: this.frameHeight() };
+    const left =
+      y.kind === "map" ? 4 : Math.max(roomForNames(y) + (y.title ? 44 : 20), 72, 0.8 * slanted);
+    this.size = {
+      width: Math.max(this.section.clientWidth, 480) - left - 60,
+      height: this.frameHeight(),
+    };
     const zoom = new Bokeh.BoxZoomTool({ match_aspect: x.kind === "map" });
     const plot = Bokeh.Plotting.figure({
       frame_width: Math.round(this.size.width),
@@ -100,9 +136,14 @@ class Figure {
       outline_line_color: "#dde2e8",
     });
     plot.toolbar.setv({ logo: null, autohide: true, active_drag: zoom });
-    this.axes = { x: new Ruler(x, plot.xaxis, plot.xgrid, true), y: new Ruler(y, plot.yaxis, plot.ygrid, false) };
+    this.axes = {
+      x: new Ruler(x, plot.xaxis, plot.xgrid, true),
+      y: new Ruler(y, plot.yaxis, plot.ygrid, false),
+    };
     for (const [side, ruler] of Object.entries(this.axes)) {
-      const counts = ruler.axis.kind === "number" && this.series.every((each) => each[side].every(Number.isInteger));
+      const counts =
+        ruler.axis.kind === "number" &&
+        this.series.every((each) => each[side].every(Number.isInteger));
       if (counts) ruler.keepWhole();
     }
     for (const range of [plot.x_range, plot.y_range]) range.change.connect(() => this.relabel());
@@ -117,7 +158,9 @@ class Figure {
 
   zoomTo({ x, y }) {
     this.plot.x_range.setv({ start: x[0], end: x[1] });
-    this.plot.y_range.setv(this.view.y.downward ? { start: y[1], end: y[0] } : { start: y[0], end: y[1] });
+    this.plot.y_range.setv(
+      this.view.y.downward ? { start: y[1], end: y[0] } : { start: y[0], end: y[1] },
+    );
   }
 
   reset() {
@@ -130,7 +173,8 @@ class Figure {
     const ranges = this.ranges;
     this.axes.x.mark(ranges.x, this.size.width);
     this.axes.y.mark(ranges.y, this.size.height);
-    if (this.view.labels.length) this.labels.data = placedLabels(this.view.labels, ranges, this.size);
+    if (this.view.labels.length)
+      this.labels.data = placedLabels(this.view.labels, ranges, this.size);
   }
 
   /** Sets the followed train's marks in front of the others, which fade. */
@@ -139,12 +183,20 @@ class Figure {
     const named = new Map();
     for (const { series, all, followed } of this.layers) {
       const own = series.followed();
-      if (series.name && (series.only_followed ? own.length : series.count) && !named.has(series.name)) named.set(series.name, series);
+      if (
+        series.name &&
+        (series.only_followed ? own.length : series.count) &&
+        !named.has(series.name)
+      )
+        named.set(series.name, series);
       if (!followed) continue;
       followed.data_source.data = series.columns(own);
-      for (const part of ["fill_alpha", "line_alpha", "hatch_alpha"]) if (part in all.glyph) all.glyph[part] = alpha;
+      for (const part of ["fill_alpha", "line_alpha", "hatch_alpha"])
+        if (part in all.glyph) all.glyph[part] = alpha;
     }
-    this.legend.replaceChildren(...[...named].map(([name, series]) => element("span", {}, series.swatch(), name)));
+    this.legend.replaceChildren(
+      ...[...named].map(([name, series]) => element("span", {}, series.swatch(), name)),
+    );
   }
 }
 
@@ -165,7 +217,13 @@ function extent(lists, room) {
 
 /** The ranges, one of them widened so that a kilometre is as long either way. */
 function toScale(ranges, { width, height }) {
-  const perPixel = Math.max((ranges.x[1] - ranges.x[0]) / width, (ranges.y[1] - ranges.y[0]) / height);
-  const about = ([low, high], pixels) => [(low + high - perPixel * pixels) / 2, (low + high + perPixel * pixels) / 2];
+  const perPixel = Math.max(
+    (ranges.x[1] - ranges.x[0]) / width,
+    (ranges.y[1] - ranges.y[0]) / height,
+  );
+  const about = ([low, high], pixels) => [
+    (low + high - perPixel * pixels) / 2,
+    (low + high + perPixel * pixels) / 2,
+  ];
   return { x: about(ranges.x, width), y: about(ranges.y, height) };
 }

@@ -11,7 +11,10 @@ class Front extends Figure {
     this.isRanked = chart.ranked;
     this.colour = columnOf(this.table, chart.colour);
     const names = this.table.columns.map((column) => column.name);
-    for (const [side, label] of [["x", "Across"], ["y", "Up"]]) {
+    for (const [side, label] of [
+      ["x", "Across"],
+      ["y", "Up"],
+    ]) {
       this[side] = columnOf(this.table, chart[side]);
       const choose = (at) => {
         this[side] = this.table.columns[at];
@@ -62,13 +65,36 @@ class Front extends Figure {
     if (this.isRanked) {
       const isNear = (row) => valueIn(row) > 1 && valueIn(row) <= NEAR_FRONTS;
       return [
-        { name: "later fronts", colour: "#C9CED6", symbol: "circle", size: 5, holds: (row) => valueIn(row) > NEAR_FRONTS },
-        { name: `fronts 2 to ${NEAR_FRONTS}`, colour: "#56B4E9", symbol: "square", size: 6, holds: isNear },
-        { name: "first front", colour: "#D55E00", symbol: "diamond", size: 10, holds: (row) => valueIn(row) === 1 },
+        {
+          name: "later fronts",
+          colour: "#C9CED6",
+          symbol: "circle",
+          size: 5,
+          holds: (row) => valueIn(row) > NEAR_FRONTS,
+        },
+        {
+          name: `fronts 2 to ${NEAR_FRONTS}`,
+          colour: "#56B4E9",
+          symbol: "square",
+          size: 6,
+          holds: isNear,
+        },
+        {
+          name: "first front",
+          colour: "#D55E00",
+          symbol: "diamond",
+          size: 10,
+          holds: (row) => valueIn(row) === 1,
+        },
       ];
     }
-    const look = (at) => ({ colour: GROUP_COLOURS[at], symbol: GROUP_SYMBOLS[at % GROUP_SYMBOLS.length], size: 10 });
-    if (!this.colour || this.colour.values.length > GROUP_COLOURS.length) return [{ name: "", ...look(0), holds: () => true }];
+    const look = (at) => ({
+      colour: GROUP_COLOURS[at],
+      symbol: GROUP_SYMBOLS[at % GROUP_SYMBOLS.length],
+      size: 10,
+    });
+    if (!this.colour || this.colour.values.length > GROUP_COLOURS.length)
+      return [{ name: "", ...look(0), holds: () => true }];
     return this.colour.values.map((value, at) => ({
       name: `${this.colour.name}: ${shown(value)}`,
       ...look(at),
@@ -81,7 +107,16 @@ class Front extends Figure {
   }
 
   wholeRanges() {
-    return { x: extent(this.series.map((each) => each.x), 0.04), y: extent(this.series.map((each) => each.y), 0.05) };
+    return {
+      x: extent(
+        this.series.map((each) => each.x),
+        0.04,
+      ),
+      y: extent(
+        this.series.map((each) => each.y),
+        0.05,
+      ),
+    };
   }
 
   pairsAt({ series, mark }) {
@@ -102,5 +137,8 @@ function scaleOf(column) {
     return { axis: { kind: "number", title: column.name, names: [] }, places };
   }
   const names = column.values.map((value, code) => [code, shown(value) || "none"]);
-  return { axis: { kind: "names", title: column.name, names }, places: names.map(([code]) => code) };
+  return {
+    axis: { kind: "names", title: column.name, names },
+    places: names.map(([code]) => code),
+  };
 }

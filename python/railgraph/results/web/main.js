@@ -1,9 +1,21 @@
 // Puts the page together.
 
 function followBar() {
-  const choice = chooser(`Follow a ${data.column}`, ["none", ...data.trains], 0, (at) => following.set(at - 1));
-  const hint = element("span", { className: "count screen-only" }, "or click one in a chart or a table. Drag in a chart to zoom.");
-  const bar = element("div", { id: "follow", className: "controls idle" }, choice, button("Show all", () => following.set(-1)), hint);
+  const choice = chooser(`Follow a ${data.column}`, ["none", ...data.trains], 0, (at) =>
+    following.set(at - 1),
+  );
+  const hint = element(
+    "span",
+    { className: "count screen-only" },
+    "or click one in a chart or a table. Drag in a chart to zoom.",
+  );
+  const bar = element(
+    "div",
+    { id: "follow", className: "controls idle" },
+    choice,
+    button("Show all", () => following.set(-1)),
+    hint,
+  );
   following.listeners.push(() => {
     choice.lastChild.selectedIndex = following.train + 1;
     bar.classList.toggle("idle", following.train < 0);

@@ -13,7 +13,9 @@ class Marks {
   }
 
   span(mark) {
-    return this.offsets ? this.offsets.slice(mark, mark + 2) : [this.each * mark, this.each * (mark + 1)];
+    return this.offsets
+      ? this.offsets.slice(mark, mark + 2)
+      : [this.each * mark, this.each * (mark + 1)];
   }
 
   trainOf(mark) {
@@ -22,7 +24,9 @@ class Marks {
 
   followed() {
     const marks = [];
-    this.trains?.forEach((train, at) => train === following.train && marks.push(this.marks ? this.marks[at] : at));
+    this.trains?.forEach(
+      (train, at) => train === following.train && marks.push(this.marks ? this.marks[at] : at),
+    );
     return marks;
   }
 
@@ -31,14 +35,30 @@ class Marks {
     const x = this.x.slice(...this.span(mark));
     const y = this.y.slice(...this.span(mark));
     if (this.form === "lines" || !x.length) return { x, y };
-    const steps = { x: x.flatMap((each) => [each, each]).slice(1), y: y.flatMap((each) => [each, each]).slice(0, -1) };
-    return this.form === "steps" ? steps : { x: [x[0], ...steps.x, x.at(-1)], y: [0, ...steps.y, 0] };
+    const steps = {
+      x: x.flatMap((each) => [each, each]).slice(1),
+      y: y.flatMap((each) => [each, each]).slice(0, -1),
+    };
+    return this.form === "steps"
+      ? steps
+      : { x: [x[0], ...steps.x, x.at(-1)], y: [0, ...steps.y, 0] };
   }
 
   columns(marks) {
     const at = (values, corner) => marks.map((mark) => values[this.each * mark + corner]);
-    if (this.form === "boxes") return { left: at(this.x, 0), right: at(this.x, 1), bottom: at(this.y, 0), top: at(this.y, 1) };
-    if (this.form === "dots") return { x: at(this.x, 0), y: at(this.y, 0), size: marks.map((mark) => this.size[mark] ?? this.size) };
+    if (this.form === "boxes")
+      return {
+        left: at(this.x, 0),
+        right: at(this.x, 1),
+        bottom: at(this.y, 0),
+        top: at(this.y, 1),
+      };
+    if (this.form === "dots")
+      return {
+        x: at(this.x, 0),
+        y: at(this.y, 0),
+        size: marks.map((mark) => this.size[mark] ?? this.size),
+      };
     const outlines = marks.map((mark) => this.outline(mark));
     return { xs: outlines.map((each) => each.x), ys: outlines.map((each) => each.y) };
   }
@@ -49,14 +69,37 @@ class Marks {
     const fields = Object.fromEntries(Object.keys(source.data).map((field) => [field, { field }]));
     const common = { source, ...fields };
     const filled = { fill_color: this.colour, line_color: INK };
-    if (this.form === "dots") return plot.scatter({ ...common, ...filled, marker: this.symbol, line_width: bold ? 2 : 0.6 });
-    if (this.form === "area") return plot.patches({ ...common, fill_color: this.colour, fill_alpha: 0.65, line_color: this.colour });
+    if (this.form === "dots")
+      return plot.scatter({
+        ...common,
+        ...filled,
+        marker: this.symbol,
+        line_width: bold ? 2 : 0.6,
+      });
+    if (this.form === "area")
+      return plot.patches({
+        ...common,
+        fill_color: this.colour,
+        fill_alpha: 0.65,
+        line_color: this.colour,
+      });
     if (this.form === "boxes") {
       const hatch = this.hatched ? { hatch_pattern: "/", hatch_scale: 6, hatch_color: INK } : {};
-      return plot.quad({ ...common, ...filled, ...hatch, line_color: bold ? INK : "#fff", line_width: 0.4 });
+      return plot.quad({
+        ...common,
+        ...filled,
+        ...hatch,
+        line_color: bold ? INK : "#fff",
+        line_width: 0.4,
+      });
     }
     const line_width = this.size + (bold ? 1.5 : 0);
-    return plot.multi_line({ ...common, line_color: this.colour, line_width, line_dash: DASHES[this.dash] });
+    return plot.multi_line({
+      ...common,
+      line_color: this.colour,
+      line_width,
+      line_dash: DASHES[this.dash],
+    });
   }
 
   /** The mark that is nearest to a pixel, as {mark, pixels, x, y}. `toPixel` has a function for each axis. */
@@ -87,7 +130,9 @@ class Marks {
   }
 
   swatch() {
-    const swatch = element("span", { className: `swatch ${this.form} ${this.dash} ${this.symbol}` });
+    const swatch = element("span", {
+      className: `swatch ${this.form} ${this.dash} ${this.symbol}`,
+    });
     swatch.classList.toggle("hatched", this.hatched === true);
     swatch.style.setProperty("--colour", this.colour);
     return swatch;

@@ -23,7 +23,9 @@ function chooser(label, options, chosen, onChoice) {
 
 /** Fills a description list with [label, text] pairs. */
 function describe(list, pairs) {
-  list.replaceChildren(...pairs.flatMap(([label, text]) => [element("dt", {}, label), element("dd", {}, text)]));
+  list.replaceChildren(
+    ...pairs.flatMap(([label, text]) => [element("dt", {}, label), element("dd", {}, text)]),
+  );
 }
 
 function shortened(text, most) {

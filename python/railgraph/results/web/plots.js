@@ -15,11 +15,19 @@ class Plot extends Figure {
     this.on = button("Next rows", () => this.turnTo(this.ranges.y[1] + 0.5));
     this.open(0);
     if (this.views.length > 1) {
-      this.viewChooser = chooser("Show", this.views.map((view) => view.name), 0, (at) => this.open(at).draw());
+      this.viewChooser = chooser(
+        "Show",
+        this.views.map((view) => view.name),
+        0,
+        (at) => this.open(at).draw(),
+      );
       this.controls.append(this.viewChooser);
     }
     const days = this.view.x.days;
-    if (days.length) this.controls.append(chooser("Day", ["all", ...days], this.day + 1, (at) => this.goToDay(at - 1)));
+    if (days.length)
+      this.controls.append(
+        chooser("Day", ["all", ...days], this.day + 1, (at) => this.goToDay(at - 1)),
+      );
     if (this.rows > ROWS_A_PAGE) this.controls.append(this.back, this.on, this.pageCount);
     this.controls.append(button("Reset zoom", () => this.reset()));
     following.listeners.push(() => (this.drawing = this.drawing.then(() => this.follow())));
@@ -40,7 +48,12 @@ class Plot extends Figure {
 
   frameHeight() {
     const rows = Math.min(this.rows, ROWS_A_PAGE);
-    const heights = { rows: Math.max(rows * ROW_PIXELS, Math.min(rows * 36, 200), 36), number: 240, names: 400, map: 540 };
+    const heights = {
+      rows: Math.max(rows * ROW_PIXELS, Math.min(rows * 36, 200), 36),
+      number: 240,
+      names: 400,
+      map: 540,
+    };
     return heights[this.view.y.kind];
   }
 
@@ -49,10 +62,14 @@ class Plot extends Figure {
     const places = (axis) => axis.names.map(([at]) => at);
     const ranges = {
       x: extent([...this.series.map((each) => each.x), places(x)], x.kind === "map" ? 0.05 : 0.015),
-      y: extent([...this.series.map((each) => each.y), places(y), y.kind === "number" ? [0] : []], 0.05),
+      y: extent(
+        [...this.series.map((each) => each.y), places(y), y.kind === "number" ? [0] : []],
+        0.05,
+      ),
     };
     if (this.day >= 0) ranges.x = [this.day * DAY + NIGHT, (this.day + 1) * DAY + NIGHT];
-    if (this.rows) ranges.y = [this.firstRow - 0.5, this.firstRow + Math.min(this.rows, ROWS_A_PAGE) - 0.5];
+    if (this.rows)
+      ranges.y = [this.firstRow - 0.5, this.firstRow + Math.min(this.rows, ROWS_A_PAGE) - 0.5];
     return ranges;
   }
 
@@ -69,7 +86,9 @@ class Plot extends Figure {
   /** Of a long list of rows, only those near the page. */
   marksToDraw(series) {
     const [top, bottom] = this.drawnRows;
-    return this.rows ? series.all.filter((mark) => series.y[2 * mark] >= top && series.y[2 * mark] <= bottom) : series.all;
+    return this.rows
+      ? series.all.filter((mark) => series.y[2 * mark] >= top && series.y[2 * mark] <= bottom)
+      : series.all;
   }
 
   relabel() {
@@ -77,7 +96,8 @@ class Plot extends Figure {
     const [top, bottom] = this.ranges.y;
     if (this.rows && (top < this.drawnRows[0] + 1 || bottom > this.drawnRows[1] - 1)) {
       this.drawnRows = [top - ROWS_A_PAGE, bottom + ROWS_A_PAGE];
-      for (const { series, all } of this.layers) all.data_source.data = series.columns(this.marksToDraw(series));
+      for (const { series, all } of this.layers)
+        all.data_source.data = series.columns(this.marksToDraw(series));
     }
     const first = Math.max(Math.ceil(top), 0) + 1;
     const last = Math.min(Math.floor(bottom) + 1, this.rows);
@@ -112,7 +132,8 @@ class Plot extends Figure {
     };
     const pairs = [["", series.name]];
     if (train >= 0) pairs.push([data.column, data.trains[train]]);
-    if (axis.kind !== "map") pairs.push([axis.title || (series.form === "dots" ? "at" : "from"), across(x)]);
+    if (axis.kind !== "map")
+      pairs.push([axis.title || (series.form === "dots" ? "at" : "from"), across(x)]);
     if (series.form === "boxes") pairs.push(["until", across(series.x[2 * mark + 1])]);
     if (this.view.y.kind === "number") pairs.push([this.view.y.title, shown(y)]);
     return pairs.filter(([, text]) => text);

@@ -15,17 +15,31 @@ class TableView {
     this.back = button("Previous", () => this.show(this.first - this.pageSize));
     this.on = button("Next", () => this.show(this.first + this.pageSize));
     this.headings = table.columns.map((column) => this.heading(column));
-    const filters = element("tr", { className: "filters" }, ...table.columns.map((each) => this.filter(each)));
+    const filters = element(
+      "tr",
+      { className: "filters" },
+      ...table.columns.map((each) => this.filter(each)),
+    );
     const head = element("thead", {}, element("tr", {}, ...this.headings), filters);
     const grid = element("div", { className: "scroll" }, element("table", {}, head, this.body));
     const title = element("h2", {}, name);
-    this.section = element("section", { id: `table-${name}`, className: "table" }, title, this.controls(), grid);
+    this.section = element(
+      "section",
+      { id: `table-${name}`, className: "table" },
+      title,
+      this.controls(),
+      grid,
+    );
     if (this.trainColumn) following.listeners.push(() => this.select());
     this.select();
   }
 
   controls() {
-    const search = element("input", { type: "search", placeholder: "Search", ariaLabel: "Search all columns" });
+    const search = element("input", {
+      type: "search",
+      placeholder: "Search",
+      ariaLabel: "Search all columns",
+    });
     search.oninput = () => {
       this.search = search.value.trim();
       this.select();
@@ -52,7 +66,11 @@ class TableView {
   }
 
   filter(column) {
-    const input = element("input", { size: 1, ariaLabel: `Filter ${column.name}`, title: "Text, or =, <, <=, > or >= and a value" });
+    const input = element("input", {
+      size: 1,
+      ariaLabel: `Filter ${column.name}`,
+      title: "Text, or =, <, <=, > or >= and a value",
+    });
     input.oninput = () => {
       if (input.value.trim()) this.filters.set(column, passing(column, input.value.trim()));
       else this.filters.delete(column);
@@ -64,15 +82,22 @@ class TableView {
   /** Works out which rows are left, and in what order. */
   select() {
     let rows = [...Array(this.table.rows).keys()];
-    for (const [column, passes] of this.filters) rows = rows.filter((row) => passes[column.codes[row]]);
-    if (this.isFollowing()) rows = rows.filter((row) => this.trainOf(row) === data.trains[following.train]);
+    for (const [column, passes] of this.filters)
+      rows = rows.filter((row) => passes[column.codes[row]]);
+    if (this.isFollowing())
+      rows = rows.filter((row) => this.trainOf(row) === data.trains[following.train]);
     if (this.search) {
-      const found = this.table.columns.map((column) => [column.codes, holding(column, this.search)]);
+      const found = this.table.columns.map((column) => [
+        column.codes,
+        holding(column, this.search),
+      ]);
       rows = rows.filter((row) => found.some(([codes, holds]) => holds[codes[row]]));
     }
     if (this.sorting) {
       const { column, rising } = this.sorting;
-      const keys = ranks(column).map((rank) => (rank === Infinity ? column.values.length : rising ? rank : -rank));
+      const keys = ranks(column).map((rank) =>
+        rank === Infinity ? column.values.length : rising ? rank : -rank,
+      );
       rows.sort((one, other) => keys[column.codes[one]] - keys[column.codes[other]]);
     }
     this.rows = rows;
@@ -93,7 +118,11 @@ class TableView {
     this.body.replaceChildren(...page.map((row) => this.line(row)));
     this.back.disabled = first === 0;
     this.on.disabled = first + page.length === this.rows.length;
-    const parts = [page.length ? `Rows ${shown(first + 1)} to ${shown(first + page.length)} of ${shown(this.rows.length)}` : "No rows"];
+    const parts = [
+      page.length
+        ? `Rows ${shown(first + 1)} to ${shown(first + page.length)} of ${shown(this.rows.length)}`
+        : "No rows",
+    ];
     if (this.isFollowing()) parts.push(`for ${data.column} ${data.trains[following.train]}`);
     if (this.rows.length < this.table.total) parts.push(`(${shown(this.table.total)} in all)`);
     this.count.textContent = parts.join(" ");
@@ -106,7 +135,8 @@ class TableView {
     const line = element("tr", {}, ...cells);
     if (this.trainColumn) {
       line.className = "followable";
-      line.onclick = () => getSelection().isCollapsed && following.toggle(data.trains.indexOf(this.trainOf(row)));
+      line.onclick = () =>
+        getSelection().isCollapsed && following.toggle(data.trains.indexOf(this.trainOf(row)));
     }
     return line;
   }

@@ -101,7 +101,9 @@ class Demand:
 
     def _stations(self, table: Table, column: str) -> list[int]:
         railway = self.railway
-        table.lookup(column, railway.known_stops, "a station at which these trains call")
+        # Names have become ids by now, and serve only to suggest one.
+        known = [*railway.known_stops, *(railway.names.name(railway.ids[at]) for at in railway.served)]
+        table.lookup(column, known, "a station at which these trains call")
         return railway.station_of[table.find(column, railway.ids)].tolist()
 
     def _keep_possible(self, trips: Trips, name: str) -> None:

@@ -102,7 +102,10 @@ class Demand:
     def _stations(self, table: Table, column: str) -> list[int]:
         railway = self.railway
         # Names have become ids by now, and serve only to suggest one.
-        known = [*railway.known_stops, *(railway.names.name(railway.ids[at]) for at in railway.served)]
+        known = [
+            *railway.known_stops,
+            *(railway.names.name(railway.ids[at]) for at in railway.served),
+        ]
         table.lookup(column, known, "a station at which these trains call")
         return railway.station_of[table.find(column, railway.ids)].tolist()
 

@@ -3,7 +3,7 @@ BIN := .venv/bin
 SOURCES := pyproject.toml Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: demo test lint bench install-test
+.PHONY: demo test lint lint-scripts bench install-test
 
 demo: .venv/built
 	rm -rf demo
@@ -14,16 +14,27 @@ test: lint
 	cargo test --quiet -p railgraph-core
 	$(BIN)/pytest -q -n auto
 
-lint: .venv/built .venv/test-tools
+lint: .venv/built .venv/test-tools lint-scripts
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/biome format
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest railgraph._native
 	cargo fmt --check
 	cargo clippy --quiet --all-targets -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --quiet --no-deps -p railgraph-core
+
+# Biome is not a Python package, so it comes from conda-forge.
+ifneq ($(shell command -v micromamba),)
+lint-scripts: .venv/biome
+	.venv/biome/bin/biome format
+else
+lint-scripts:
+	@echo "The layout of the report's scripts is not checked: that needs micromamba, to fetch Biome."
+endif
+
+.venv/biome: | .venv/created
+	micromamba create --quiet --yes --prefix $(CURDIR)/$@ --channel conda-forge 'biome=2.4'
 
 bench: .venv/built .venv/bench-tools
 	$(BIN)/pytest -q benches --benchmark-quiet $(ARGS)

@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any, Literal
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from railgraph.results.report import Report
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 BLUE = "#0072B2"
@@ -124,6 +123,6 @@ class Charts:
 
 
 @singledispatch
-def charts(report: Report) -> Charts:
+def charts(report: object) -> Charts:
     """Those on a report's page."""
     return Charts()

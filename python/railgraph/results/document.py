@@ -13,7 +13,6 @@ from railgraph.errors import RailgraphError
 from railgraph.io.write import Columns
 from railgraph.results.charts import Charts, charts
 from railgraph.results.payload import MOST_ROWS, payload
-from railgraph.results.report import Report
 
 # In the order in which they need each other.
 _SCRIPTS = ("page", "columns", "tables", "axes", "marks", "figure", "plots", "fronts", "main")
@@ -23,17 +22,17 @@ _NO_SCRIPT = (
 
 
 def document(
-    report: Report,
+    report: object,
     title: str,
     verdict: str,
+    notes: Sequence[str],
     figures: Mapping[str, str],
     tables: Mapping[str, Columns],
 ) -> str:
     """The verdict, the notes and the figures are plain HTML; the script adds the rest."""
     rows = max((len(cells) for table in tables.values() for cells in table.values()), default=0)
-    notes = report.notes
     if rows > MOST_ROWS:
-        notes.append(f"This page has no charts, and at most {MOST_ROWS:,} rows of a table.")
+        notes = [*notes, f"This page has no charts, and at most {MOST_ROWS:,} rows of a table."]
     data = payload(tables, Charts() if rows > MOST_ROWS else charts(report))
     scripts, policy = _scripts()
     parts = [

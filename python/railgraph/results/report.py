@@ -56,7 +56,7 @@ class Report(ABC):
 
         tables = self._columns()
         files = {f"{name}.csv": write.table_bytes(table) for name, table in tables.items()}
-        report = document(self, self._title, self._verdict(), self._figures(), tables)
+        report = document(self, self._title, self._verdict(), self.notes, self._figures(), tables)
         return files | {"report.html": report.encode()}
 
     def _workbook(self) -> bytes:

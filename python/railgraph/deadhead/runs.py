@@ -1,6 +1,7 @@
 """The decisions of a deadhead plan: each service's route, and perhaps its times."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
@@ -29,6 +30,40 @@ class Call(NamedTuple):
     station: int
     direction: int
     time_s: int
+
+
+class Cause(IntEnum):
+    """What keeps a train from running earlier, by the kernel's number for it."""
+
+    NOTHING = 0
+    DEPOT = 1
+    SWITCH = 2
+    LINE = 3
+    ORIGIN = 4
+
+
+class Times(NamedTuple):
+    """From the opening of the depots: when a train leaves and is ready, and the service ``ahead``."""
+
+    leaves_s: int
+    ready_s: int
+    cause: Cause
+    ahead: int
+
+
+class Proof(NamedTuple):
+    """Bounds on a timetable's aims, each among the timetables that are no worse on those before.
+
+    The trains of one leave within ``period_s``, and those of none within less than
+    ``least_period_s``. Neither is below the period that was asked for. That holds for
+    ``any_routes``, or else for routes no longer than the plan's.
+    """
+
+    least_lateness_s: int
+    earliest_finish_s: int
+    period_s: int
+    least_period_s: int
+    any_routes: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,3 +121,8 @@ class Dispatch:
             if service.departure_s is not None and run.ready_s > service.departure_s:
                 late[service.name] = run.ready_s - service.departure_s
         return late
+
+    @property
+    def lateness_s(self) -> int:
+        """Those seconds together."""
+        return sum(self.late_s.values())

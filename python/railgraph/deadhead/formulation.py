@@ -78,11 +78,12 @@ class Formulation:
         self.program = Program()
         most = routing.sizes[routing.routes.service]
         self.trains = self.program.integers("trains", len(most), routing.route_labels, most=most)
+        self.metres = routing.routes.metres @ self.trains
         one_route_for_each_service(self)
 
     def minimise_metres(self) -> None:
         """Equations (1) and (2)."""
-        self.program.minimise(self.routing.routes.metres @ self.trains)
+        self.program.minimise(self.metres)
 
 
 # A number of seconds, or the variable for the minutes.

@@ -196,6 +196,18 @@ class Program:
         answer = minimise(form, limits, highs or {})
         return Solution(answer, tuple(self.families), -1 if self.maximises else 1)
 
+    def priced(self, relaxed: Solution) -> tuple[float, Floats]:
+        """From a solved relaxation of a minimum: a bound, and each variable's reduced cost.
+
+        Both are rebuilt from the duals, so they hold however well the solver converged. All
+        variables must be bounded.
+        """
+        form = self.standard_form()
+        duals = np.where(form.equal, relaxed.row_duals, np.minimum(relaxed.row_duals, 0))
+        reduced = form.cost - form.matrix.T @ duals
+        at_bounds = np.minimum(reduced * form.lower, reduced * form.upper)
+        return float(form.side @ duals + at_bounds.sum()), reduced
+
     def _without_constant(self, objective: Linear) -> Program:
         """A solver's bound and gap leave a constant out, so it becomes a variable fixed at 1."""
         program = self.copy()
@@ -236,6 +248,12 @@ class Solution:
     def is_whole(self, tolerance: float) -> bool:
         """Whether a point was found, and all of it is this near to whole numbers."""
         return self.found and np.abs(self.point - self.point.round()).max(initial=0) <= tolerance
+
+    @property
+    def row_duals(self) -> Floats:
+        """Those of all rows of the standard form; zeros, where the solver gives none."""
+        rows = sum(len(family.side) for family in self._families)
+        return np.zeros(rows) if self._answer.duals is None else self._answer.duals
 
     def duals(self, name: str) -> Floats:
         """For a solved relaxation, the objective's change per unit added to each row's side."""

@@ -135,7 +135,7 @@ def deadhead_routes(
     services: _F64, depots: _F64, switches: _F64, limit: int
 ) -> tuple[list[_U32], _F64]: ...
 def deadhead_schedule(
-    legs: NDArray[np.int64], headway: int, effort: int
+    legs: NDArray[np.int64], headway: int, period: int, effort: int
 ) -> list[tuple[int, int, int]]: ...
 
 _TimeSpace: TypeAlias = tuple[_U32, _I32, _U32, _U32, _Paths]

@@ -104,7 +104,7 @@ def test_tiny_cases_match_brute_force(problem, period):
 
 @fewer
 @given(tiny(10), st.sampled_from([30, 120, 400]))
-def test_timetables_pass_the_check_and_rerouting_never_makes_more_trains_late(problem, headway):
+def test_timetables_pass_the_check_and_rerouting_never_adds_lateness(problem, headway):
     try:
         kept, free = (
             deadhead.solve(
@@ -115,7 +115,7 @@ def test_timetables_pass_the_check_and_rerouting_never_makes_more_trains_late(pr
     except NoPlanError:
         return
     assert deadhead.check(problem, kept) == deadhead.check(problem, free) == []
-    assert len(free.late) <= len(kept.late)
+    assert sum(free.late.values()) <= sum(kept.late.values())
     assert free.objective >= kept.objective == free.bound
 
 
@@ -139,7 +139,7 @@ def test_timetables_pass_the_check_and_rerouting_never_makes_more_trains_late(pr
     ],
 )
 def test_chongqing_to_the_metre(settings, metres):
-    plan = deadhead.solve(LINE, **settings)
+    plan = deadhead.solve(LINE, timetable=False, **settings)
     assert (plan.status, plan.objective, plan.bound) == ("optimal", metres, metres)
 
 

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 _TIMING = (
     switch("--no-timetable", "Find routes only."),
     switch("--no-reroute", "Keep the shortest routes even where a train is late."),
+    switch("--fit-period", "Accept longer routes so that all trains leave within the period."),
 )
 
 

@@ -7,17 +7,23 @@ from railgraph.base.memory import within_memory
 from railgraph.deadhead.check import check
 from railgraph.deadhead.diagnosis import explain
 from railgraph.deadhead.formulation import Routing, under_settings
+from railgraph.deadhead.legs import Line
 from railgraph.deadhead.plan import Plan, Rival, dispatched
 from railgraph.deadhead.problem import Problem, SettingKeywords, Settings, usable_switches
-from railgraph.deadhead.reroute import rerouted
 from railgraph.deadhead.runs import Dispatch
 from railgraph.deadhead.schedule import timed
+from railgraph.deadhead.sieve import least_metres_by_route
+from railgraph.deadhead.timetable import Timetabler
+from railgraph.errors import InputError
 from railgraph.results.model import Model
 from railgraph.results.report import noted
 from railgraph.results.result import checked, proven
 from railgraph.results.search import interruptible
 from railgraph.solving.limits import TIME_LIMIT_S, Limits, SolverKeywords
 from railgraph.solving.program import Program, Solution
+
+# The timetable gets a tenth of the time limit, or this long if that is more.
+_TIMETABLE_S = 30
 
 
 class RouteKeywords(SettingKeywords, SolverKeywords, total=False):
@@ -29,6 +35,7 @@ class SolveKeywords(RouteKeywords, total=False):
 
     timetable: bool
     reroute: bool
+    fit_period: bool
     against: Plan | None
 
 
@@ -39,6 +46,7 @@ def solve(
     *,
     timetable: bool = True,
     reroute: bool = True,
+    fit_period: bool = False,
     against: Plan | None = None,
     time_limit_s: float | None = TIME_LIMIT_S,
     gap: float = 0,
@@ -52,7 +60,9 @@ def solve(
     timetable
         Whether to find times too.
     reroute
-        Accept longer routes where that makes fewer trains late. The gap then shows their cost.
+        Accept longer routes where that makes trains less late. The gap then shows their cost.
+    fit_period
+        Also accept them where the last train then leaves within the period, or nearer to it.
     against
         A plan from :func:`read_plan`, for the summary and tables to show the saving over.
     time_limit_s, gap, solver
@@ -62,22 +72,26 @@ def solve(
     """
     limits = Limits.start(time_limit_s, gap, solver)
     rules = Settings(**settings)
+    if fit_period and not (timetable and reroute):
+        raise InputError("fit_period needs a timetable whose routes may change")
     routing = Routing(problem, usable_switches(problem, rules))
     model = under_settings(routing, rules)
     # The relaxation is nearly a network flow: usually whole already, and far quicker.
     solution = model.program.solve(limits.part(0.5), relax=True, highs={"presolve": "off"})
+    least_metres = least_metres_by_route(model, solution) if timetable else None
     whole_optimum = solution.status == "optimal" and solution.is_whole(1e-7)
     if solution.status != "infeasible" and not whole_optimum:
         solution = model.program.solve(limits.part(0.9))
     if solution.status == "infeasible":
         raise explain(routing, rules, limits)
     dispatch = Dispatch(problem, *routing.decode(solution.counts(model.trains)))
-    if timetable:
-        dispatch = timed(dispatch, rules)
-    if timetable and reroute:
-        dispatch = rerouted(dispatch, rules, limits.part(0.9))
+    proof = None
+    if least_metres is not None:
+        timing = limits.part(0.9, most_s=max(_TIMETABLE_S, limits.left / 10))
+        timetabler = Timetabler(dispatch, Line(problem, rules), routing, least_metres)
+        dispatch, proof = timetabler.run(reroute, fit_period, timing)
     rival = Rival(against, check(problem, against)) if against else None
-    plan = noted(dispatched(dispatch, rules, rival), against.notes if against else [])
+    plan = noted(dispatched(dispatch, rules, rival, proof), against.notes if against else [])
     return checked(proven(plan, solution.bound, limits.gap), check)
 
 
@@ -98,7 +112,7 @@ def formulate(
     def solved(program: Program, limits: Limits) -> tuple[Plan, Solution]:
         solution = program.solve(limits.part(0.9))
         dispatch = Dispatch(problem, *routing.decode(solution.counts(model.trains)))
-        plan = dispatched(timed(dispatch, rules) if timetable else dispatch, rules)
+        plan = dispatched(timed(dispatch, Line(problem, rules)) if timetable else dispatch, rules)
         return checked(proven(plan, solution.bound, limits.gap), check), solution
 
     return Model(model.program, solved, 0)

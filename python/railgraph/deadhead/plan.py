@@ -11,8 +11,9 @@ import numpy as np
 
 from railgraph.base.wording import first_few, listing
 from railgraph.deadhead.capacities import Capacities
+from railgraph.deadhead.outcome import Outcome, lateness_text, outcome, timetable_lines
 from railgraph.deadhead.problem import DIRECTIONS, Problem, Settings, usable_switches
-from railgraph.deadhead.runs import Dispatch
+from railgraph.deadhead.runs import Dispatch, Proof
 from railgraph.errors import InputError
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame, from_dicts
@@ -38,7 +39,9 @@ class _Usage(NamedTuple):
     binding: bool
 
 
-def dispatched(dispatch: Dispatch, settings: Settings, rival: Rival | None = None) -> Plan:
+def dispatched(
+    dispatch: Dispatch, settings: Settings, rival: Rival | None = None, proof: Proof | None = None
+) -> Plan:
     """The plan of these decisions, with its objective."""
     return Plan(
         problem=dispatch.problem,
@@ -46,6 +49,7 @@ def dispatched(dispatch: Dispatch, settings: Settings, rival: Rival | None = Non
         objective=round(float(dispatch.metres.sum()), 6),
         _dispatch=dispatch,
         _rival=rival,
+        _proven=proof,
     )
 
 
@@ -57,6 +61,7 @@ class Plan(Result):
     settings: Settings
     _dispatch: Dispatch
     _rival: Rival | None = None
+    _proven: Proof | None = None
     _planner = "deadhead"
     _title = "Deadhead plan"
 
@@ -98,6 +103,10 @@ class Plan(Result):
     def late(self) -> dict[str, int]:
         """The seconds by which trains miss their departures, by service."""
         return dict(self._dispatch.late_s)
+
+    @cached_property
+    def _timetable(self) -> Outcome | None:
+        return outcome(self._dispatch, self.settings, self._proven) if self._dispatch.runs else None
 
     @cached_property
     def _usage(self) -> list[_Usage]:
@@ -199,6 +208,7 @@ class Plan(Result):
             "binding": [f"{row.owner}: {row.limit}" for row in self._usage if row.binding],
             "ready_s": self.ready_s,
             "late": self._lateness(),
+            "timetable": self._timetable._asdict() if self._timetable else None,
             "saving_m": self._rival.plan.objective - self.objective if self._rival else None,
         }
 
@@ -216,24 +226,24 @@ class Plan(Result):
             "Period": f"{minutes:g} min; operating cost {self.operating_cost:,.0f}",
             "At capacity": "\n".join(full) or "nothing",
         }
-        if self._dispatch.runs:
-            figures |= self._timetable_figures()
+        if self._timetable:
+            figures |= self._timetable_figures(self._timetable)
         if self._rival:
             figures["Saving"] = self._saving(self._rival)
         return figures
 
-    def _timetable_figures(self) -> dict[str, str]:
-        leaves = [run.leaves_s for run in self._dispatch.runs]
-        span = f"trains leave from {clock(min(leaves))} to {clock(max(leaves))}"
-        figures = {"Timetable": f"{span}; all are ready by {clock(max(self.ready_s.values()))}"}
-        if any(service.departure_s is not None for service in self.problem.services):
-            label = names_of(self.problem).service
-            late = [
-                f"service {label(each['service'])} by {each['late_s']} s: {each['cause'] or 'as timed'}"
-                for each in self._lateness()
-            ]
-            figures["Late"] = "\n".join(first_few(late, 10)) or "none"
-        return figures
+    def _timetable_figures(self, own: Outcome) -> dict[str, str]:
+        has_departures = any(service.departure_s is not None for service in self.problem.services)
+        figures = timetable_lines(own, self.settings.period_s, has_departures)
+        if not has_departures:
+            return figures
+        label = names_of(self.problem).service
+        late = [
+            f"service {label(each['service'])} by {each['late_s']} s: {each['cause'] or 'as timed'}"
+            for each in self._lateness()
+        ]
+        total = [lateness_text(own)] if late else []
+        return figures | {"Late": "\n".join([*total, *first_few(late, 10)]) or "none"}
 
     def _saving(self, rival: Rival) -> str:
         theirs = rival.plan.objective

@@ -7,6 +7,7 @@ import numpy as np
 
 from railgraph.base.arrays import Ints
 from railgraph.deadhead.capacities import Capacities, candidates
+from railgraph.deadhead.legs import Line
 from railgraph.deadhead.problem import Settings, usable_switches
 from railgraph.deadhead.runs import Dispatch
 from railgraph.deadhead.schedule import EFFORT, timed
@@ -24,16 +25,16 @@ class _Move(NamedTuple):
     partner: int
 
 
-def rerouted(dispatch: Dispatch, settings: Settings, limits: Limits) -> Dispatch:
-    """Change routes, the cheapest changes first, for as long as that makes fewer trains late."""
+def rerouted(dispatch: Dispatch, line: Line, least_s: float, limits: Limits) -> Dispatch:
+    """Change routes, the cheapest changes first, while that brings the lateness nearer ``least_s``."""
     trials = 0
-    while dispatch.late_s:
-        for alternative in _alternatives(dispatch, settings):
+    while dispatch.lateness_s > least_s:
+        for alternative in _alternatives(dispatch, line.settings):
             trials += 1
             if trials > _MOST_TRIALS or limits.left <= 0:
                 return dispatch
-            trial = timed(alternative, settings, EFFORT // 4)
-            if len(trial.late_s) < len(dispatch.late_s):
+            trial = timed(alternative, line, EFFORT // 4)
+            if trial.lateness_s < dispatch.lateness_s:
                 dispatch = trial
                 break
         else:

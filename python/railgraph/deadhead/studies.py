@@ -35,7 +35,7 @@ def _front(problem: Problem, options: Mapping[str, Any]) -> list[Plan]:
     return front(problem, Settings(**settings_among(options)), limits)
 
 
-@forwards_to(solve, without=["timetable", "reroute", "against"])
+@forwards_to(solve, without=["timetable", "reroute", "fit_period", "against"])
 @interruptible
 def front_study(problem: Problem, **options: Unpack[RouteKeywords]) -> pl.DataFrame:
     """Every best compromise between metres and operating cost, over switches and whole minutes.
@@ -75,7 +75,7 @@ def _row(plan: Plan) -> dict[str, Any]:
 
 
 def _point(problem: Problem, options: SolveKeywords) -> dict[str, Any]:
-    options["timetable"] = False
+    options["timetable"] = options["fit_period"] = False
     try:
         plan = solve(problem, **options)
     except NoPlanError as error:

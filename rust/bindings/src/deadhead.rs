@@ -41,10 +41,11 @@ pub fn deadhead_schedule<'py>(
     py: Python<'py>,
     legs: InPairs<'py, i64>,
     headway: i64,
+    period: i64,
     effort: usize,
 ) -> PyResult<Vec<(i64, u8, u32)>> {
     let legs = rows(&legs, leg)?;
-    let found = run(py, 1, |stop| core::schedule(&legs, headway, effort, stop))?;
+    let found = run(py, 1, |stop| core::schedule(&legs, headway, period, effort, stop))?;
     let by_leg = found.offsets.into_iter().zip(found.delays);
     Ok(by_leg.map(|(offset, delay)| (offset, delay.cause as u8, delay.other)).collect())
 }

@@ -4,8 +4,6 @@ use super::schedule::{Cause, Delay, Headways, Leg, Schedule};
 use crate::{NONE, Result, Stop};
 
 pub(super) const FOREVER: i64 = i64::MAX / 8;
-/// A late train counts as this many seconds of lateness on top of its own.
-const PER_LATE_TRAIN: i64 = 600;
 const NO_DELAY: Delay = Delay { cause: Cause::Nothing, other: NONE };
 
 /// Less is better, in the order of the fields.
@@ -73,10 +71,7 @@ impl<'a> Placer<'a> {
             let Some(offset) = self.place_one(at, &order[..count]) else { return Ok(None) };
             let leg = &self.legs[at];
             if leg.is_last() {
-                let late = offset - leg.held_until();
-                if late > 0 {
-                    score.lateness += late + PER_LATE_TRAIN;
-                }
+                score.lateness += (offset - leg.held_until()).max(0);
                 score.all_ready = score.all_ready.max(offset + leg.to);
                 score.total += offset;
             }
@@ -115,7 +110,7 @@ impl<'a> Placer<'a> {
     }
 
     /// Puts off each first leg as far as it goes, so that trains wait in the depot, not the switch.
-    pub fn wait_in_depots(&mut self, stop: &Stop) -> Result<()> {
+    pub fn wait_in_depots(&mut self, period: i64, stop: &Stop) -> Result<()> {
         let legs = self.legs;
         self.placed.fill(true);
         let mut firsts: Vec<usize> = (0..legs.len()).filter(|&at| !legs[at].is_last()).collect();
@@ -124,7 +119,9 @@ impl<'a> Placer<'a> {
             stop.check()?;
             let next = &legs[at + 1];
             let must_turn_by = self.schedule.offsets[at + 1] + next.from - next.lead;
-            let mut offset = must_turn_by - legs[at].to;
+            let at_period_end = period - legs[at].from + legs[at].lead;
+            let in_period = at_period_end.max(self.schedule.offsets[at]);
+            let mut offset = in_period.min(must_turn_by - legs[at].to);
             self.forbidden.clear();
             for other in (0..legs.len()).filter(|&other| other != at) {
                 self.keep_apart(at, other);

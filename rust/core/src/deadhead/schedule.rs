@@ -94,7 +94,8 @@ pub struct Schedule {
 ///
 /// It aims for the least lateness, then the earliest time at which all trains are ready, then the
 /// least sum of those times. It is a heuristic of this crate's own, with no proof. `effort` bounds
-/// the pairs of legs that the search compares.
+/// the pairs of legs that the search compares. A train waits in its depot rather than at a switch,
+/// but not beyond the `period`.
 ///
 /// ```
 /// use railgraph_core::deadhead::{Headways, Leg, schedule};
@@ -112,10 +113,16 @@ pub struct Schedule {
 /// };
 /// let far = Leg { to: 500, ..near };
 /// // The train for the far origin leaves first, or the other would stand in its way.
-/// assert_eq!(schedule(&[near, far], 120, 1000, &Stop::default())?.offsets, [210, 30]);
+/// assert_eq!(schedule(&[near, far], 120, 3600, 1000, &Stop::default())?.offsets, [210, 30]);
 /// # Ok::<(), railgraph_core::Error>(())
 /// ```
-pub fn schedule(legs: &[Leg], headway: i64, effort: usize, stop: &Stop) -> Result<Schedule> {
+pub fn schedule(
+    legs: &[Leg],
+    headway: i64,
+    period: i64,
+    effort: usize,
+    stop: &Stop,
+) -> Result<Schedule> {
     let goes_on = |at: usize| legs.get(at).is_some_and(|leg| leg.depot == NONE);
     let paired = (0..legs.len()).all(|at| legs[at].is_last() != goes_on(at + 1));
     require!(paired && !goes_on(0), "legs must pair up");
@@ -146,6 +153,6 @@ pub fn schedule(legs: &[Leg], headway: i64, effort: usize, stop: &Stop) -> Resul
         }
     }
     placer.schedule = best;
-    placer.wait_in_depots(stop)?;
+    placer.wait_in_depots(period, stop)?;
     Ok(placer.schedule)
 }

@@ -126,7 +126,7 @@ impl Timed {
 
 fn timetable(trains: &[Vec<Leg>], effort: usize) -> Vec<Timed> {
     let legs = trains.concat();
-    let offsets = schedule(&legs, LINE_HEADWAY, effort, &go()).unwrap().offsets;
+    let offsets = schedule(&legs, LINE_HEADWAY, 1800, effort, &go()).unwrap().offsets;
     legs.into_iter().zip(offsets).map(|(leg, offset)| Timed { leg, offset }).collect()
 }
 

@@ -1,0 +1,141 @@
+"""The timetable's aims, each met as well as can be without harm to those before it."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from railgraph.base.arrays import Floats
+from railgraph.deadhead.formulation import Routing, choose_switches, keep_capacities
+from railgraph.deadhead.legs import Line
+from railgraph.deadhead.problem import usable_switches
+from railgraph.deadhead.runs import Dispatch
+from railgraph.deadhead.settle import settled
+from railgraph.deadhead.sieve import within
+from railgraph.deadhead.timing import Timing, Traffic
+from railgraph.solving.limits import Limits
+from railgraph.solving.linear import Linear
+
+Aim = Literal["lateness", "metres", "leaving", "finish"]
+# Beyond these the model takes longer to build than it has to solve.
+_MOST_SERVICES = 80
+_MOST_ROUTES = 500
+
+
+@dataclass(frozen=True)
+class Ceilings:
+    """What a timetable may not exceed: seconds late in all, metres, and the last moments."""
+
+    lateness: float = math.inf
+    metres: float = math.inf
+    leaving: float = math.inf
+    finish: float = math.inf
+
+
+def score(dispatch: Dispatch, line: Line, aim: Aim) -> float:
+    """How a timetable does on one aim. Times count from the opening of the depots."""
+    if aim == "lateness":
+        return dispatch.lateness_s
+    if aim == "metres":
+        return float(dispatch.metres.sum())
+    if aim == "leaving":
+        return max(run.leaves_s for run in dispatch.runs) - line.opens_s
+    return max(run.ready_s for run in dispatch.runs) - line.opens_s
+
+
+class Solver:
+    """Looks for a better timetable than a given one, over all routes."""
+
+    def __init__(self, line: Line) -> None:
+        self.line = line
+        self._traffic: dict[float, Traffic | None] = {}
+
+    @cached_property
+    def routing(self) -> Routing:
+        """With the services kept apart."""
+        problem = self.line.problem
+        return Routing(problem, usable_switches(problem, self.line.settings), apart=True)
+
+    def better(
+        self, best: Dispatch, aim: Aim, ceilings: Ceilings, least: float, limits: Limits
+    ) -> tuple[Dispatch, float]:
+        """A better timetable under the ceilings or else ``best``, and a bound; ``least`` will do."""
+        reached = score(best, self.line, aim)
+        if reached <= least + 1e-6:
+            return best, least
+        step = 1e-2 if aim == "metres" else 1
+        ceilings = replace(ceilings, **{aim: reached - step})
+        found, bound = self.best_under(ceilings, aim, least, limits)
+        best = found or best
+        if aim != "metres" and math.isfinite(bound):
+            bound = math.ceil(bound - 0.01)
+        return best, min(bound, score(best, self.line, aim))
+
+    def best_under(
+        self, ceilings: Ceilings, aim: Aim, least: float, limits: Limits
+    ) -> tuple[Dispatch | None, float]:
+        """The best timetable found under the ceilings, if any, and a bound on all of those."""
+        too_many = len(self.line.problem.services) > _MOST_SERVICES
+        if too_many or limits.left <= 0:
+            return None, least
+        traffic = self._traffic_within(ceilings.metres, limits)
+        if traffic is None:
+            return None, least
+        if not np.isfinite(traffic.by_service(np.minimum, np.inf)).all():
+            return None, math.inf
+        model = self._model(traffic, ceilings, aim, least)
+        solution = model.program.solve(limits.part(gap=0))
+        if solution.status == "infeasible":
+            return None, math.inf
+        bound = max(solution.bound, least)
+        if not solution.found:
+            return None, bound
+        routed = Dispatch(self.line.problem, *self.routing.decode(solution.counts(model.trains)))
+        return settled(routed, self.line, solution.values(model.moments), ceilings.leaving), bound
+
+    def _traffic_within(self, metres: float, limits: Limits) -> Traffic | None:
+        if metres not in self._traffic:
+            allowed = np.ones(len(self.routing.routes), bool)
+            if metres < math.inf:
+                allowed = within(self.routing, self.line.settings, metres, limits)
+            small = allowed.sum() <= _MOST_ROUTES
+            self._traffic[metres] = Traffic(self.routing, self.line, allowed) if small else None
+        return self._traffic[metres]
+
+    def _model(self, traffic: Traffic, ceilings: Ceilings, aim: Aim, least: float) -> Timing:
+        settings = self.line.settings
+        due_s = self._due_s()
+        latest = np.full(2 * len(due_s), traffic.horizon_s())
+        latest[::2] = np.minimum(latest[::2], ceilings.leaving)
+        latest[1::2] = np.minimum(
+            latest[1::2], np.minimum(due_s + ceilings.lateness, ceilings.finish)
+        )
+        model = Timing(traffic, latest)
+        program = model.program
+        keep_capacities(model, settings.period_s)
+        if settings.max_switches is not None:
+            choose_switches(model, settings)
+        sums = {"lateness": _lateness(model, due_s), "metres": model.metres}
+        for name, total in sums.items():
+            if getattr(ceilings, name) < math.inf:
+                program.require(f"ceiling on {name}", total <= getattr(ceilings, name) + 1e-6)
+        worst = program.variables("aim", 1, least=least)
+        measured = {**sums, "leaving": model.leaves, "finish": model.ready}[aim]
+        program.require("the aim", measured <= worst.take(np.zeros(measured.size, int)))
+        program.minimise(worst)
+        return model
+
+    def _due_s(self) -> Floats:
+        services = self.line.problem.services
+        due = [math.inf if each.departure_s is None else each.departure_s for each in services]
+        return np.array(due, float) - self.line.opens_s
+
+
+def _lateness(model: Timing, due_s: Floats) -> Linear:
+    """late ≥ ready - departure, summed over the services."""
+    late = model.program.variables("late", len(due_s))
+    timed = np.flatnonzero(np.isfinite(due_s))
+    model.program.require("lateness", late.take(timed) >= model.ready.take(timed) - due_s[timed])
+    return late.sum()

@@ -271,3 +271,28 @@ def test_bad_input_names_the_row(name, cells, message):
 def test_a_barred_switch_cannot_be_opened():
     with pytest.raises(InputError, match="k4 is barred"):
         deadhead.solve(LINE, open=["k4"])
+
+
+def test_each_switch_has_its_own_opening_cost():
+    tables = {
+        "stations": table("station position_m", ("A", 0), ("B", 1000), ("C", 2000), ("D", 3000)),
+        "depots": table(
+            "depot station same_direction_headway_min both_directions_headway_min exit_m",
+            ("home", "D", 2, 2, 0),
+        ),
+        "switches": table(
+            "switch station turns_to headway_min turn_m opening_cost",
+            ("far", "A", "up", 2, 0, 10.5),
+            ("useless", "B", "up", 2, 0, 9000),
+            ("near", "C", "up", 2, 0, None),
+        ),
+        "services": table("service origin direction", ("1", "C", "up")),
+    }
+    problem = deadhead.read(tables)
+    front = deadhead.front_study(problem).select("switches", "objective", "operating_cost")
+    assert front.rows() == [("far", 5000, 10.5), ("near", 1000, 2000)]
+    thrifty = deadhead.compromise(problem, 0.1)
+    assert (thrifty.switches, thrifty.operating_cost) == (["far"], 10.5)
+    assert deadhead.read(problem.tables()).switches == problem.switches
+    dearer = deadhead.read(edited(problem, "switches", 0, opening_cost=11))
+    assert rules(deadhead.check(dearer, thrifty)) == {"operating_cost"}

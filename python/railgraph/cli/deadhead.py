@@ -50,7 +50,7 @@ _TIMING = (
         "--mileage-weight",
         "Choose switches and period, weighing metres by this (0 to 1) against their cost.",
     ),
-    amount("--switch-cost", "Per switch. Default 2000."),
+    amount("--switch-cost", "Per switch without an opening_cost. Default 2000."),
     amount("--minute-cost", "Per minute of the period. Default 50."),
     "The timetable",
     amount("--speed-kmh", "The speed where no running time is given. Default 40."),

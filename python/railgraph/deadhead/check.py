@@ -32,6 +32,7 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
     if not math.isclose(total, plan.objective, abs_tol=1e-3):
         message = f"the routes add up to {total:,.0f} m, not {plan.objective:,.0f} m"
         found.append(Violation("objective", message))
+    found += _operating_cost(problem, plan, routes)
     found += [*_capacities(settings, routes), *_storage(routes)]
     if not dispatch.runs:
         return found
@@ -91,6 +92,18 @@ def _switches(settings: Settings, routes: list[Route]) -> Iterator[Violation]:
             yield Violation("switch", f"switch {name} is not open")
     if settings.max_switches is not None and len({*used, *settings.open}) > settings.max_switches:
         yield Violation("max_switches", f"more than {settings.max_switches} switches are open")
+
+
+def _operating_cost(problem: Problem, plan: Plan, routes: list[Route]) -> Iterator[Violation]:
+    settings = plan.settings
+    used = {route.switch.name for route in routes if route.switch}
+    total = settings.minute_cost * settings.period_s / 60
+    for switch in problem.switches:
+        if switch.name in used or switch.name in settings.open:
+            total += settings.switch_cost if switch.opening_cost is None else switch.opening_cost
+    if not math.isclose(total, plan.operating_cost, abs_tol=1e-6):
+        message = f"the switches and the period cost {total:,.0f}, not {plan.operating_cost:,.0f}"
+        yield Violation("operating_cost", message)
 
 
 class _Resource(NamedTuple):

@@ -1,5 +1,6 @@
 """The paper's extended model: every best compromise between metres and operating cost."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from railgraph.deadhead.check import check
 from railgraph.deadhead.diagnosis import explain
 from railgraph.deadhead.formulation import Formulation, Routing, choose_period, choose_switches
 from railgraph.deadhead.plan import Plan, dispatched
-from railgraph.deadhead.problem import Problem, Settings, usable_switches
+from railgraph.deadhead.problem import Problem, Settings, switch_costs, usable_switches
 from railgraph.deadhead.runs import Dispatch
 from railgraph.errors import NoPlanError
 from railgraph.results.result import checked
@@ -22,21 +23,21 @@ def front(problem: Problem, rules: Settings, limits: Limits) -> list[Plan]:
         rules = replace(rules, max_switches=len(problem.switches))
     routing = Routing(problem, usable_switches(problem, rules))
     longest_min = int(rules.period_s / 60 + 1e-9)
-    for_switches = rules.switch_cost * np.arange(len(problem.switches) + 1)
-    for_minutes = rules.minute_cost * np.arange(longest_min + 1)
-    costs = np.unique(np.add.outer(for_switches, for_minutes).round(6))
+    step = _grain([*switch_costs(problem, rules).values(), rules.minute_cost])
     plans: list[Plan] = []
-    budget = costs[-1] + 1
+    budget = math.inf
     while plan := _best_within(routing, rules, longest_min, budget, limits):
         shorter = [other for other in plans if other.objective < plan.objective - 1e-6]
         plans = [plan, *shorter]
-        cheaper = costs[costs < plan.operating_cost - 1e-6]
-        if not len(cheaper):
-            break
-        budget = (cheaper[-1] + plan.operating_cost) / 2
+        budget = min(budget, plan.operating_cost) - step / 2
     if not plans:
         raise explain(routing, replace(rules, period_s=60 * longest_min), limits)
     return plans
+
+
+def _grain(costs: list[float]) -> float:
+    """Two operating costs differ by this much or not at all. Under a thousandth is not at all."""
+    return max(math.gcd(*(round(1000 * cost) for cost in costs)), 1) / 1000
 
 
 def _best_within(
@@ -46,8 +47,10 @@ def _best_within(
     model = Formulation(routing)
     minutes = choose_period(model, longest_min)
     opened = choose_switches(model, rules)
-    cost = rules.minute_cost * minutes + rules.switch_cost * opened.sum()
-    model.program.require("the budget suffices", cost <= budget)
+    of_switches = np.array(list(switch_costs(routing.problem, rules).values()), float)
+    if budget < math.inf:
+        cost = rules.minute_cost * minutes + of_switches @ opened
+        model.program.require("the budget suffices", cost <= budget)
     model.minimise_metres()
     solution = model.program.solve(limits)
     if solution.status == "infeasible":
@@ -61,6 +64,10 @@ def _best_within(
     capacities = routing.capacities.together
     period_s = 60 * capacities.least_minutes(capacities.matrix @ trains)
     needed = replace(rules, period_s=period_s, max_switches=len({*used, *rules.open}))
+    if len(set(of_switches.tolist())) > 1:
+        # As many other switches would cost something else.
+        unused = {each.name for each in routing.problem.switches} - {*used, *rules.open}
+        needed = replace(needed, close=sorted(unused))
     return checked(dispatched(dispatch, needed), check)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from railgraph.base.wording import first_few, listing
 from railgraph.deadhead.capacities import Capacities
 from railgraph.deadhead.outcome import Outcome, lateness_text, outcome, timetable_lines
-from railgraph.deadhead.problem import DIRECTIONS, Problem, Settings, usable_switches
+from railgraph.deadhead.problem import DIRECTIONS, Problem, Settings, switch_costs, usable_switches
 from railgraph.deadhead.runs import Dispatch, Proof
 from railgraph.errors import InputError
 from railgraph.io.cells import clock
@@ -90,8 +90,10 @@ class Plan(Result):
     def operating_cost(self) -> float:
         """The cost of the switches in use or opened by name, and of the period."""
         settings = self.settings
-        switches = len({*self.switches, *settings.open})
-        return settings.switch_cost * switches + settings.minute_cost * settings.period_s / 60
+        used = {*self.switches, *settings.open}
+        costs = switch_costs(self.problem, settings)
+        for_switches = sum(cost for name, cost in costs.items() if name in used)
+        return for_switches + settings.minute_cost * settings.period_s / 60
 
     @property
     def ready_s(self) -> dict[str, int]:

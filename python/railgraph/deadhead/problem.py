@@ -51,7 +51,10 @@ class Depot:
 
 @dataclass(frozen=True)
 class Switch:
-    """``joint_headway_min`` holds between any two turns of a switch that turns both ways."""
+    """``joint_headway_min`` holds between any two turns of a switch that turns both ways.
+
+    Without an ``opening_cost``, it has the settings' ``switch_cost``.
+    """
 
     name: str
     station: int
@@ -60,6 +63,7 @@ class Switch:
     joint_headway_min: float
     turn_m: float
     state: str
+    opening_cost: float | None = None
 
 
 @dataclass(frozen=True)
@@ -101,6 +105,8 @@ class Problem:
         ]
         switches = [_switch_row(switch, stations) for switch in self.switches]
         switch_columns = "switch station turns_to headway_min joint_headway_min turn_m state"
+        if any(switch.opening_cost is not None for switch in self.switches):
+            switch_columns += " opening_cost"
         places = from_dicts([_station_row(station) for station in self.stations])
         services = from_dicts([_service_row(service, stations) for service in self.services])
         trains = self._names.service_columns([service.name for service in self.services])
@@ -173,7 +179,8 @@ class Settings:
     max_switches
         Use at most this many, counting those in ``open``, and choose among closed ones too.
     switch_cost, minute_cost
-        The operating cost of each switch used and of each minute of the period.
+        The operating cost of each switch used that has no cost of its own, and of each minute of
+        the period.
     speed_kmh, line_headway_s, turn_s
         For the timetable: the speed where no running time is given, the time between trains in one
         direction, and the time to change ends at a switch.
@@ -241,6 +248,14 @@ def usable_switches(problem: Problem, settings: Settings) -> list[int]:
         for at, (name, state) in enumerate(states.items())
         if name in settings.open or (state in allowed and name not in settings.close)
     ]
+
+
+def switch_costs(problem: Problem, settings: Settings) -> dict[str, float]:
+    """What it costs to use each switch, by name."""
+    return {
+        switch.name: settings.switch_cost if switch.opening_cost is None else switch.opening_cost
+        for switch in problem.switches
+    }
 
 
 def opening_s(problem: Problem, settings: Settings) -> int:

@@ -102,7 +102,7 @@ def _switches(tables: Source, stations: list[str]) -> tuple[Switch, ...]:
     table = tables.optional(
         "switches",
         ["switch", "station", "turns_to", "headway_min", "turn_m"],
-        ["state", "joint_headway_min"],
+        ["state", "joint_headway_min", "opening_cost"],
     )
     ways = (*DIRECTIONS, "both")
     states = ("open", "closed", "barred")
@@ -115,5 +115,7 @@ def _switches(tables: Source, stations: list[str]) -> tuple[Switch, ...]:
     station = table.lookup("station", stations, "a station").tolist()
     turn_m = table.numbers("turn_m", most=1e6, counts=True).tolist()
     state = [states[at] for at in table.choices("state", states, "open")]
-    columns = (names, station, turns_to, headway.tolist(), joint_headway, turn_m, state)
+    costs = table.numbers("opening_cost", default=math.nan, most=1e7, counts=True).tolist()
+    cost = [None if math.isnan(each) else each for each in costs]
+    columns = (names, station, turns_to, headway.tolist(), joint_headway, turn_m, state, cost)
     return tuple(Switch(*row) for row in zip(*columns, strict=True))

@@ -1,6 +1,7 @@
 import csv
 import math
 from collections import Counter
+from functools import cache
 from itertools import product
 
 import polars as pl
@@ -35,13 +36,14 @@ variants = st.fixed_dictionaries(
 ).filter(lambda each: each["load_steps"] + each["unload_steps"] + each["pause_steps"])
 
 
-def line(capacities, starts, *requests, times=(1, 1)):
+def line(capacities, starts, *requests, times=(1, 1), columns=None):
     return pods.read(
         {
             "stations": table("station capacity", *enumerate(capacities)),
             "links": table("from to time", (0, 1, times[0]), (1, 2, times[1])),
             "carriers": table("carrier station", *enumerate(starts)),
-            "requests": table(REQUEST, *((n, *row) for n, row in enumerate(requests))),
+            "requests": table(REQUEST, *((n, *row) for n, row in enumerate(requests)))
+            | (columns or {}),
         }
     )
 
@@ -72,7 +74,18 @@ def tight(draw):
         starts,
         *requests,
         times=draw(st.tuples(*[st.integers(1, 2)] * 2)),
+        columns={
+            name: [draw(st.sampled_from([None, None, 1, 2])) for _ in rows]
+            for name in ("load_steps", "unload_steps")
+        },
     )
+
+
+@cache
+def own_steps(problem, rules, request):
+    row = problem.tables()["requests"].row(request, named=True)
+    names = ("load_steps", "unload_steps")
+    return [getattr(rules, name) if row.get(name) is None else row[name] for name in names]
 
 
 def choices(problem, rules, time, carrier, taken=()):
@@ -88,16 +101,15 @@ def choices(problem, rules, time, carrier, taken=()):
         mode == "arrived" and cargo < 0
     )
     for r, (opens, closes, due_from, due) in enumerate(problem.windows.tolist()):
-        end = time + rules.unload_steps
+        load, unload = own_steps(problem, rules, r)
+        end = time + unload
         late = rules.max_late_steps
         if (
             (cargo, mode, station) == (-1, "ready", problem.origin[r])
             and opens <= time <= closes + late
             and r not in taken
         ):
-            follow.append(
-                ((station, r, "ready", time + rules.load_steps), (r,), max(time - closes, 0))
-            )
+            follow.append(((station, r, "ready", time + load), (r,), max(time - closes, 0)))
         if (cargo, station) == (r, problem.destination[r]) and due_from <= end <= due + late:
             follow.append(((station, -1, "ready", end + rules.pause_steps), (), max(end - due, 0)))
     for state, more, steps in follow:
@@ -270,3 +282,20 @@ def test_check_notices_each_kind_of_breach():
 def test_bad_input_names_the_row(name, row, cells, error, message):
     with pytest.raises(error, match=message):
         pods.solve(pods.read(edited(FOUR, name, row, **cells)))
+
+
+def test_a_request_has_its_own_times_to_load_and_unload_and_check_holds_it_to_them():
+    request = (0, 1, 0, 0, 0, 9, 1)
+    own = line([1, 1, 1], [0], request, columns={"load_steps": [3], "unload_steps": [0]})
+    plain = line([1, 1, 1], [0], request)
+    steps = itineraries_of(pods.solve(own)).steps[0]
+    assert [(step.action, step.end - step.start) for step in steps] == [
+        ("load", 3),
+        ("run", 1),
+        ("unload", 0),
+    ]
+    assert pods.formulate(own).solve().handled == 1
+    assert rules(pods.check(own, pods.solve(plain))) == {"handling"}
+    assert pods.solve(line([1, 1, 1], [0], request, columns={"load_steps": [8]})).handled == 0
+    with pytest.raises(InputError, match='row 1: load_steps "-1" must be at least 0'):
+        line([1, 1, 1], [0], request, columns={"load_steps": [-1]})

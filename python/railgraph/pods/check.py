@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from railgraph.io.names import station_label
 from railgraph.pods.itineraries import Step
 from railgraph.pods.plan import Plan, itineraries_of
-from railgraph.pods.problem import Problem, Settings, windows_of
+from railgraph.pods.problem import Problem, Settings, handling_steps, windows_of
 from railgraph.results.result import Violation
 
 
@@ -91,16 +91,17 @@ def _follow(
 
 def _handling(problem: Problem, settings: Settings, step: Step) -> Iterator[Violation]:
     windows = windows_of(problem)
+    load_steps, unload_steps = handling_steps(problem, settings)
     request = step.request
     if step.action == "load":
         station = problem.origin[request]
-        takes = settings.load_steps
+        takes = load_steps[request]
         time = step.start
         opens = windows.pickup_from[request]
         closes = windows.pickup_until[request]
     else:
         station = problem.destination[request]
-        takes = settings.unload_steps
+        takes = unload_steps[request]
         time = step.end
         opens = windows.delivery_from[request]
         closes = windows.delivery_until[request]

@@ -76,19 +76,19 @@ class Layers:
 
     def _loading(self, pickup: Ints) -> Ints:
         station = self.timing.problem.origin[self.loaded]
-        done = pickup + self.timing.settings.load_steps
+        done = pickup + self.timing.load[self.loaded]
         return _rows(READY, station, pickup, _LOADED + self.loaded, station, done)
 
     def _unloading(self, delivery: Ints) -> Ints:
         station = self.timing.problem.destination[self.unloaded]
-        begins = delivery - self.timing.settings.unload_steps
+        begins = delivery - self.timing.unload[self.unloaded]
         ready = delivery + self.timing.settings.pause_steps
         return _rows(_LOADED + self.unloaded, station, begins, READY, station, ready)
 
     def _carrying(self) -> Ints:
         timing = self.timing
-        earliest = timing.first + timing.settings.load_steps
-        latest = timing.due - timing.settings.unload_steps
+        earliest = timing.first + timing.load
+        latest = timing.due - timing.unload
         windows = [timing.problem.origin, timing.problem.destination, earliest, latest]
         graph = self._expand(np.column_stack(windows), by_window=True)
         return _in_layer(graph, graph.window_arcs.values, _LOADED + graph.window_arcs.owners)
@@ -188,7 +188,7 @@ class Layers:
         if tail.layer < _LOADED <= head.layer:
             return Step("load", tail.time, head.time, here, here, head.layer - _LOADED)
         if head.layer < _LOADED <= tail.layer:
-            done = tail.time + self.timing.settings.unload_steps
+            done = tail.time + int(self.timing.unload[tail.layer - _LOADED])
             return Step("unload", tail.time, done, here, here, tail.layer - _LOADED)
         return None
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 NO_WAY = 10**12
+HANDLING = ("load_steps", "unload_steps")
 
 
 class Windows(NamedTuple):
@@ -53,6 +55,8 @@ class Problem:
     source: Path | None = None
     notes: tuple[str, ...] = ()
     _names: Names = field(default_factory=Names)
+    # By column, such as `load_steps`: each request's own time, or -1.
+    _own_steps: Mapping[str, Ints] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         freeze(self)
@@ -78,6 +82,8 @@ class Problem:
             **windows_of(self)._asdict(),
             "priority": self.priority,
         }
+        for name, steps in self._own_steps.items():
+            requests[name] = [None if each < 0 else each for each in steps.tolist()]
         known = self._names.station_columns(stations)
         return {
             "stations": frame({"station": stations, **known, "capacity": self.capacity}),
@@ -105,7 +111,8 @@ class Settings:
     Attributes
     ----------
     load_steps, unload_steps
-        Loading starts at the pickup time, and unloading ends at the delivery time.
+        Loading starts at the pickup time, and unloading ends at the delivery time. A request may
+        have times of its own.
     pause_steps
         The least time from a delivery, or the end of an empty run, to the next job.
     platoon
@@ -144,3 +151,13 @@ class SettingKeywords(TypedDict, total=False):
     max_late_steps: int
     lateness_cost: float
     rejection_cost: float | None
+
+
+def handling_steps(problem: Problem, settings: Settings) -> tuple[Ints, Ints]:
+    """The time to load, and to unload, each request."""
+    blank = np.full(len(problem.requests), -1)
+    load, unload = (problem._own_steps.get(name, blank) for name in HANDLING)  # noqa: SLF001
+    return (
+        np.where(load < 0, settings.load_steps, load),
+        np.where(unload < 0, settings.unload_steps, unload),
+    )

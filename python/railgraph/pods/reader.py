@@ -6,7 +6,7 @@ from railgraph.base.arrays import Ints
 from railgraph.io.names import OF_STATIONS, station_names
 from railgraph.io.source import Columns, Input, Source
 from railgraph.io.table import Table
-from railgraph.pods.problem import Problem, Windows
+from railgraph.pods.problem import HANDLING, Problem, Windows
 from railgraph.timetable.links import read_network
 
 _MAX_STATIONS = 5000
@@ -24,7 +24,7 @@ def read(source: Input, *, columns: Columns = None, encoding: str | None = None)
     places = tables.optional("stations", ["station"], ["capacity", *OF_STATIONS])
     carriers = tables.table("carriers", ["carrier", "station"])
     required = ["request", "origin", "destination", *Windows._fields]
-    requests = tables.table("requests", required, ["priority"])
+    requests = tables.table("requests", required, ["priority", *HANDLING])
     network = read_network(places, links, _MAX_STATIONS)
     stations = network.stations
     if len(places):
@@ -47,6 +47,11 @@ def read(source: Input, *, columns: Columns = None, encoding: str | None = None)
         priority=requests.numbers("priority", default=1, positive=True, most=1e6),
         source=tables.path,
         _names=station_names(places),
+        _own_steps={
+            name: requests.integers(name, default=-1, most=1e6)
+            for name in HANDLING
+            if requests.filled(name).any()
+        },
         notes=tables.notes(),
     )
 

@@ -138,12 +138,7 @@ def _kernel(timing: Timing) -> Pods:
         problem.start.tolist(),
     )
     worth = problem.priority * per_priority
-    requests = np.column_stack([problem.origin, problem.destination, problem.windows, worth])
-    steps = [
-        settings.load_steps,
-        settings.unload_steps,
-        settings.pause_steps,
-        settings.max_late_steps,
-        timing.horizon,
-    ]
+    ends = [problem.origin, problem.destination]
+    requests = np.column_stack([*ends, problem.windows, timing.load, timing.unload, worth])
+    steps = [settings.pause_steps, settings.max_late_steps, timing.horizon]
     return Pods(network, requests, steps, settings.lateness_cost, settings.platoon)

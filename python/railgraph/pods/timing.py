@@ -4,13 +4,22 @@ import numpy as np
 
 from railgraph.base.arrays import Floats, Ints, counted_off, ranges
 from railgraph.errors import InputError, LimitError
-from railgraph.pods.problem import NO_WAY, Problem, Settings, travel_times, windows_of
+from railgraph.pods.problem import (
+    NO_WAY,
+    Problem,
+    Settings,
+    handling_steps,
+    travel_times,
+    windows_of,
+)
 
 MAX_SLOTS = 20_000_000
 
 
 class Timing:
-    """By request: the least ``handling`` time, and the ``first`` and ``last`` possible pickups."""
+    """By request: the steps to ``load``, to ``unload`` and for all ``handling``, and the ``first``
+    and ``last`` possible pickups.
+    """
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem = problem
@@ -18,7 +27,8 @@ class Timing:
         self.windows = windows_of(problem)
         self.travel = travel_times(problem)
         carrying = self.travel[problem.origin, problem.destination]
-        self.handling = settings.load_steps + carrying + settings.unload_steps
+        self.load, self.unload = handling_steps(problem, settings)
+        self.handling = self.load + carrying + self.unload
         self.due = self.windows.delivery_until + settings.max_late_steps
         self.first = self.windows.pickup_from
         latest_pickup = self.windows.pickup_until + settings.max_late_steps

@@ -9,14 +9,16 @@ use crate::run::{deadline, run};
 /// Action, times, stations and request.
 type Step = (u8, [i64; 2], [u32; 2], i32);
 
-fn request(row: &[f64; 7]) -> Request {
-    let [origin, destination, pickup_from, pickup_until, delivery_from, delivery_until, worth] =
-        *row;
+fn request(row: &[f64; 9]) -> Request {
+    let [origin, destination, pickup_from, pickup_until, ..] = *row;
+    let [.., delivery_from, delivery_until, load, unload, worth] = *row;
     Request {
         origin: origin as u32,
         destination: destination as u32,
         pickup: Window { from: pickup_from as i64, until: pickup_until as i64 },
         delivery: Window { from: delivery_from as i64, until: delivery_until as i64 },
+        load: load as i64,
+        unload: unload as i64,
         worth,
     }
 }
@@ -27,19 +29,19 @@ pub struct Pods(core::Pods);
 #[pymethods]
 impl Pods {
     /// `network` is links, durations, capacities, travel times and the carriers' stations; `steps`
-    /// is load, unload, pause, most lateness and horizon.
+    /// is pause, most lateness and horizon.
     #[new]
     #[allow(clippy::type_complexity)]
     fn new<'py>(
         py: Python<'py>,
         network: (Vec<[u32; 2]>, Vec<u32>, Vec<u32>, In<'py, i64>, Vec<u32>),
         requests: InPairs<'py, f64>,
-        steps: [i64; 5],
+        steps: [i64; 3],
         lateness_cost: f64,
         platoon: u32,
     ) -> PyResult<Self> {
         let (links, durations, capacity, travel, carriers) = network;
-        let [load, unload, pause, max_late, horizon] = steps;
+        let [pause, max_late, horizon] = steps;
         let requests = rows(&requests, request)?;
         let travel = travel.as_slice()?.to_vec();
         let pods = core::Pods {
@@ -49,8 +51,6 @@ impl Pods {
             travel,
             carriers,
             requests,
-            load,
-            unload,
             pause,
             max_late,
             lateness_cost,

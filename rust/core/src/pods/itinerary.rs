@@ -97,7 +97,7 @@ impl Pods {
                 itinerary.steps.push(step(Action::Load, to.time));
                 itinerary.cost += self.lateness(self.request(request).pickup, from.time);
             } else if was_loaded && !is_loaded {
-                let delivery = from.time + self.unload;
+                let delivery = from.time + self.request(request).unload;
                 itinerary.steps.push(step(Action::Unload, delivery));
                 itinerary.cost += self.lateness(self.request(request).delivery, delivery);
             }

@@ -81,8 +81,8 @@ impl<'a, Price: Fn(usize) -> f64> Search<'a, Price> {
             if let Some(&job) = sequence.jobs.get(done) {
                 let request = pods.request(job);
                 add(
-                    request.pickup.from.max(free.time) + pods.load,
-                    pods.due(request) - pods.unload,
+                    request.pickup.from.max(free.time) + request.load,
+                    pods.due(request) - request.unload,
                 );
             }
         }
@@ -180,7 +180,7 @@ impl<'a, Price: Fn(usize) -> f64> Search<'a, Price> {
                         && time >= request.pickup.from
                     {
                         let loaded =
-                            Point { state: State::Loaded, time: time + pods.load, ..ready };
+                            Point { state: State::Loaded, time: time + request.load, ..ready };
                         self.stand(&from, loaded, pods.lateness(request.pickup, time));
                     }
                 }
@@ -201,7 +201,7 @@ impl<'a, Price: Fn(usize) -> f64> Search<'a, Price> {
                 let Some(from) = self.reached(loaded) else { continue };
                 self.wait(&from);
                 self.run(&from, WEAR);
-                let delivery = time + pods.unload;
+                let delivery = time + request.unload;
                 if station == request.destination && delivery >= request.delivery.from {
                     let time = delivery + pods.pause;
                     let free = Point { done: done + 1, state: State::Ready, station, time };

@@ -13,6 +13,8 @@
 //!     destination: 0,
 //!     pickup: Window { from: 0, until: 5 },
 //!     delivery: Window { from: 0, until: 9 },
+//!     load: 1,
+//!     unload: 1,
 //!     worth: 100.0,
 //! };
 //! let pods = Pods {
@@ -22,8 +24,6 @@
 //!     travel: vec![0, 2, 2, 0],
 //!     carriers: vec![0],
 //!     requests: vec![request],
-//!     load: 1,
-//!     unload: 1,
 //!     pause: 1,
 //!     max_late: 0,
 //!     lateness_cost: 1.0,
@@ -78,6 +78,10 @@ pub struct Request {
     pub pickup: Window,
     /// When unloading may end.
     pub delivery: Window,
+    /// The time to load.
+    pub load: i64,
+    /// The time to unload.
+    pub unload: i64,
     /// What handling it is worth, in steps of empty running.
     pub worth: f64,
 }
@@ -97,10 +101,6 @@ pub struct Pods {
     pub carriers: Vec<u32>,
     /// What there is to do.
     pub requests: Vec<Request>,
-    /// The time to load.
-    pub load: i64,
-    /// The time to unload.
-    pub unload: i64,
     /// The least time from a delivery, or the end of an empty run, to the next job.
     pub pause: i64,
     /// How far a window may be overrun.
@@ -154,6 +154,6 @@ impl Pods {
 
     /// The least time from pickup to delivery.
     fn handling(&self, request: &Request) -> i64 {
-        self.load + self.travel(request.origin, request.destination) + self.unload
+        request.load + self.travel(request.origin, request.destination) + request.unload
     }
 }

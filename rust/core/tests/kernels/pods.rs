@@ -19,12 +19,16 @@ prop_compose! {
         opens in 0..16i64,
         slack in 0..6i64,
         allowed in 4..14i64,
+        load in 1..3i64,
+        unload in 0..3i64,
     ) -> Request {
         Request {
             origin,
             destination: (origin + further) % STATIONS,
             pickup: Window { from: opens, until: opens + slack },
             delivery: Window { from: opens, until: opens + allowed },
+            load,
+            unload,
             worth: 100.0,
         }
     }
@@ -51,8 +55,6 @@ prop_compose! {
             travel: (0..STATIONS).flat_map(from).collect(),
             carriers: carriers.clone(),
             requests,
-            load: 1,
-            unload: 1,
             pause,
             max_late,
             lateness_cost: 2.0,
@@ -72,7 +74,7 @@ fn cost(pods: &Pods, carrier: usize, jobs: &[u32]) -> f64 {
         let empty = travel(station, request.origin);
         let ready = if empty > 0 { free + empty + pods.pause } else { free };
         let pickup = ready.max(request.pickup.from);
-        let handling = pods.load + travel(request.origin, request.destination) + pods.unload;
+        let handling = request.load + travel(request.origin, request.destination) + request.unload;
         let delivery = (pickup + handling).max(request.delivery.from);
         let late = [pickup - request.pickup.until, delivery - request.delivery.until];
         for steps in late.map(|steps| steps.max(0)) {
@@ -127,11 +129,11 @@ fn follow(pods: &Pods, step: &Step, on_board: u32) -> u32 {
     let request = &pods.requests[step.request as usize];
     if step.action == Action::Load {
         assert_eq!((on_board, step.stations), (NONE, [request.origin; 2]));
-        assert!(end - start == pods.load && within(request.pickup, start));
+        assert!(end - start == request.load && within(request.pickup, start));
         return step.request;
     }
     assert_eq!((on_board, step.stations), (step.request, [request.destination; 2]));
-    assert!(end - start == pods.unload && within(request.delivery, end));
+    assert!(end - start == request.unload && within(request.delivery, end));
     NONE
 }
 

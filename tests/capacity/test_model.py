@@ -27,9 +27,9 @@ def network(links, demand, **more):
     )
 
 
-def link_cost(km, flow, tracks):
+def link_cost(km, flow, tracks, speed=100):
     return km * (
-        flow * (2.4 * (1 + math.exp(min(11.17 * (flow / 180 / tracks - 0.88), 99))) + 0.48)
+        flow * (240 / speed * (1 + math.exp(min(11.17 * (flow / 180 / tracks - 0.88), 99))) + 0.48)
         + TRACK * tracks
     )
 
@@ -66,9 +66,10 @@ def test_a_corridor_has_its_closed_form():
     assert (whole.indicators["unserved"], whole.indicators["seat_km"]) == (16, 24 * 1520)
 
 
-def ring_optimum(km, vehicles, detour, steps):
+def ring_optimum(km, vehicles, detour, steps, speeds=(100,) * 4):
     """Each pair of a ring splits its vehicles between the two ways, in so many steps."""
     size = len(km)
+    hours = km / np.array(speeds[:size])
     totals = []
     for shares in product(np.linspace(0, 1, steps + 1), repeat=len(vehicles)):
         flow = np.zeros((2, size))
@@ -77,14 +78,14 @@ def ring_optimum(km, vehicles, detour, steps):
         for ((a, b), count), share in zip(vehicles.items(), shares, strict=True):
             ways = [(a + np.arange((b - a) % size)) % size, (b + np.arange((a - b) % size)) % size]
             for way, (links, part) in enumerate(zip(ways, [share, 1 - share], strict=True)):
-                allowed &= not part or km[links].sum() <= detour * min(
-                    km[each].sum() for each in ways
+                allowed &= not part or hours[links].sum() <= (detour + 1e-9) * min(
+                    hours[each].sum() for each in ways
                 )
                 flow[way, links] += count * part
                 load[links[1:]] += 5 * count * part
             load[[a, b]] += 80 * count
         used = [
-            min(link_cost(km[at], flow[way, at], n) for n in (1, 2, 3, 4))
+            min(link_cost(km[at], flow[way, at], n, speeds[at]) for n in (1, 2, 3, 4))
             for way, at in np.argwhere(flow)
         ]
         totals += [sum(used) + sum(map(station_cost, load / 3600))] * int(allowed)
@@ -144,7 +145,9 @@ def test_north_holland(whole, shortest):
 
 
 def test_the_papers_link_cost_ratios():
-    assert Links(HOLLAND, capacity.Settings(), False).utilisation == pytest.approx(0.6639, abs=5e-5)
+    assert Links(HOLLAND, capacity.Settings(), False).utilisation[0] == pytest.approx(
+        0.6639, abs=5e-5
+    )
     costs = capacity.track_capacity_study(HOLLAND, detour=1)["link"]
     assert (costs / costs[-1]).to_list() == pytest.approx([5.03, 3.48, 1.44, 1], abs=0.005)
 
@@ -279,3 +282,38 @@ def test_bad_input_names_the_row():
         capacity.read(edited(HOLLAND, "links", 1, km=0))
     with pytest.raises(InputError, match='demand, row 2: destination "D" has no track from A'):
         network([("A", "B", 1), ("C", "D", 1)], [("A", "B", 50), ("A", "D", 50)])
+
+
+def with_speeds(problem, speeds):
+    tables = problem.tables()
+    both_ways = pl.Series([*speeds, *speeds], dtype=pl.Float64)
+    return capacity.read(tables | {"links": tables["links"].with_columns(speed_kmh=both_ways)})
+
+
+@fewer
+@given(
+    st.lists(st.sampled_from([30, 100, 160]), min_size=4, max_size=4),
+    st.dictionaries(pairs, st.sampled_from([1, 70, 160]), min_size=1, max_size=2),
+    st.sampled_from([1.5, 3]),
+)
+def test_links_have_their_own_speeds_and_a_detour_is_one_of_time(speeds, vehicles, detour):
+    km = np.array([3, 4, 6, 5])
+    problem = with_speeds(ring(km, vehicles), speeds)
+    plan = capacity.solve(problem, whole_tracks=True, detour=detour, gap=1e-4)
+    best = ring_optimum(km, vehicles, detour, 4, speeds)
+    assert plan.bound <= best + 1e-6
+    assert plan.objective <= best * 1.0002
+
+
+def test_each_speed_has_its_own_best_share_of_a_track_and_check_prices_it():
+    plain = network([("A", "B", 10), ("B", "C", 5)], [("A", "C", 2400)])
+    problem = with_speeds(plain, [40, None])
+    tracks = np.linspace(0.5, 1.5, 10_001)
+    links = sum(min(link_cost(km, 100, n, v) for n in tracks) for km, v in [(10, 40), (5, 100)])
+    stations = 2 * station_cost(8000 / 3600) + station_cost(500 / 3600)
+    assert capacity.solve(problem).objective == pytest.approx(links + stations)
+    plain_model = capacity.formulate(problem).solve()
+    assert (
+        plain_model.bound <= links + stations <= plain_model.objective <= 1.001 * (links + stations)
+    )
+    assert rules(capacity.check(problem, capacity.solve(plain))) == {"objective"}

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from railgraph.capacity.plan import Plan, design_of
-from railgraph.capacity.problem import Problem, Settings, shortest_km
+from railgraph.capacity.problem import Problem, Settings, free_speeds, shortest_by
 from railgraph.capacity.traffic import Flows
 from railgraph.io.names import names_of
 from railgraph.results.result import Violation
@@ -43,6 +43,7 @@ class _Judge:
         self.names = [names_of(problem).station(station) for station in problem.stations]
         self.tails, self.heads = problem.links.T.tolist()
         self.km = problem.km.tolist()
+        self.speed_kmh = free_speeds(problem, settings).tolist()
         self.pairs = problem.pairs.tolist()
         self.routed = [0.0] * len(self.pairs)
         self.flow = [0.0] * len(self.km)
@@ -51,7 +52,8 @@ class _Judge:
 
     def routes(self, flows: Flows) -> Iterator[Violation]:
         settings = self.settings
-        shortest = shortest_km(self.problem)
+        hours = (self.problem.km / self.speed_kmh).tolist()
+        shortest = shortest_by(self.problem, np.array(hours))
         rows = zip(flows.links.tolist(), flows.pair.tolist(), flows.vehicles.tolist(), strict=True)
         for number, (links, pair, vehicles) in enumerate(rows, 1):
             origin, destination = self.pairs[pair]
@@ -61,8 +63,8 @@ class _Judge:
                 ends = f"from {self.names[origin]} to {self.names[destination]}"
                 yield Violation("route", f"route {number} is not a simple way {ends}")
             longest = settings.detour * shortest[origin, destination] * (1 + 1e-8)
-            if sum(self.km[link] for link in links) > longest:
-                fault = f"is over {settings.detour:g} times as long as the shortest"
+            if sum(hours[link] for link in links) > longest:
+                fault = f"takes over {settings.detour:g} times as long as the quickest"
                 yield Violation("detour", f"route {number} {fault}")
             self.routed[pair] += vehicles
             for link in links:
@@ -101,7 +103,8 @@ class _Judge:
             if vehicles and not tracks:
                 yield Violation("track", f"{vehicles:g} vehicles run {where} without a track")
             elif vehicles:
-                self.costs.append(_running_cost(settings, self.km[link], vehicles, tracks))
+                track = (self.km[link], self.speed_kmh[link])
+                self.costs.append(_running_cost(settings, *track, vehicles, tracks))
 
     def stations(self, built: Sequence[float]) -> Iterator[Violation]:
         settings = self.settings
@@ -121,10 +124,12 @@ class _Judge:
             )
 
 
-def _running_cost(settings: Settings, km: float, vehicles: float, tracks: float) -> float:
+def _running_cost(
+    settings: Settings, km: float, speed_kmh: float, vehicles: float, tracks: float
+) -> float:
     use = vehicles / (settings.track_capacity * tracks)
     exponent = settings.congestion_scale * (use - settings.congestion_shift)
-    hours = km / settings.speed_kmh * (1 + math.exp(min(exponent, 500)))
+    hours = km / speed_kmh * (1 + math.exp(min(exponent, 500)))
     per_seat = settings.seat_hour_cost * hours + settings.seat_km_cost * km
     return vehicles * settings.seats * per_seat
 

@@ -63,7 +63,7 @@ def _padded(values: Floats, width: int) -> Floats:
 def relax(traffic: Traffic, most_flow: Floats, limits: Limits) -> tuple[Flows, float]:
     """The cheapest flows met on the way, and a bound."""
     relaxation = _Relaxation(traffic, most_flow)
-    parts = [traffic.cheapest(traffic.problem.km)]
+    parts = [traffic.cheapest(traffic.free_time)]
     weights = [1.0]
     flow = traffic.link_flow(parts[0])
     best_cost = traffic.cost(flow)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import optimize, special
 
 from railgraph.base.arrays import Floats, Ints
-from railgraph.capacity.problem import Problem, Settings
+from railgraph.capacity.problem import Problem, Settings, free_speeds
 
 Which = Ints | slice
 ALL = slice(None)
@@ -45,7 +45,7 @@ class Elements(ABC):
 
 
 class Links(Elements):
-    """``utilisation`` is the best share of track capacity to use, where tracks come in fractions."""
+    """``utilisation`` is each link's best share of capacity to use, where tracks come in fractions."""
 
     def __init__(self, problem: Problem, settings: Settings, whole: bool) -> None:
         self.settings = settings
@@ -55,51 +55,54 @@ class Links(Elements):
         rounded = np.ceil(problem.tracks) if whole else problem.tracks
         self.least = np.where(problem.tracks_fixed, problem.tracks, rounded)
         self.most = np.where(problem.tracks_fixed, problem.tracks, np.inf)
+        self.speed_kmh = free_speeds(problem, settings)
         # What a vehicle-km costs in time on a free track, and in running.
-        self.time_per_km = settings.seat_hour_cost * settings.seats / settings.speed_kmh
+        self.time_per_km = settings.seat_hour_cost * settings.seats / self.speed_kmh
         self.running_per_km = settings.seat_km_cost * settings.seats
-        self.utilisation = self._best_utilisation()
+        kinds, kind = np.unique(self.time_per_km, return_inverse=True)
+        self.utilisation = np.array([self._best_utilisation(each) for each in kinds])[kind]
         heavy = settings.congestion_shift + 5 / settings.congestion_scale
-        self.sane_utilisation = max(heavy, 2 * self.utilisation)
+        self.sane_utilisation = max(heavy, 2 * self.utilisation.max(initial=0))
 
-    def _best_utilisation(self) -> float:
+    def _best_utilisation(self, time_per_km: float) -> float:
         """Where a little more track saves as much delay as it costs, found in logarithms."""
         scale = self.settings.congestion_scale
         shift = self.settings.congestion_shift
         rent = self.settings.track_km_cost / self.settings.track_capacity
-        break_even = np.log(rent / self.time_per_km / scale)
+        break_even = np.log(rent / time_per_km / scale)
 
         def saving(log_use: float) -> float:
             return 2 * log_use + scale * (np.exp(log_use) - shift) - break_even
 
         return np.exp(optimize.brentq(saving, -60, 10))
 
-    def _use(self, load: Floats, size: Floats) -> Floats:
-        without_track = np.where(load > 0, np.inf, self.utilisation)
+    def _use(self, load: Floats, size: Floats, which: Which) -> Floats:
+        without_track = np.where(load > 0, np.inf, self.utilisation[which])
         return np.divide(
             load, self.settings.track_capacity * size, out=without_track, where=size > 0
         )
 
-    def _congestion(self, load: Floats, size: Floats) -> Floats:
-        excess = self._use(load, size) - self.settings.congestion_shift
+    def _congestion(self, load: Floats, size: Floats, which: Which) -> Floats:
+        excess = self._use(load, size, which) - self.settings.congestion_shift
         return np.exp(np.minimum(self.settings.congestion_scale * excess, 500))
 
     def hours(self, load: Floats, size: Floats) -> Floats:
         """The time to run each link: the paper's equation (1)."""
-        return self.km / self.settings.speed_kmh * (1 + self._congestion(load, size))
+        return self.km / self.speed_kmh * (1 + self._congestion(load, size, ALL))
 
     def cost(self, load: Floats, size: Floats, which: Which = ALL) -> Floats:
-        per_vehicle = self.time_per_km * (1 + self._congestion(load, size)) + self.running_per_km
+        slowing = 1 + self._congestion(load, size, which)
+        per_vehicle = self.time_per_km[which] * slowing + self.running_per_km
         building = self.settings.track_km_cost * np.maximum(size - self.paid[which], 0)
         return self.km[which] * (load * per_vehicle + building)
 
     def slope(self, load: Floats, size: Floats, which: Which = ALL) -> Floats:
-        steepening = 1 + self.settings.congestion_scale * self._use(load, size)
-        growth = self._congestion(load, size) * steepening
-        return self.km[which] * (self.time_per_km * (1 + growth) + self.running_per_km)
+        steepening = 1 + self.settings.congestion_scale * self._use(load, size, which)
+        growth = self._congestion(load, size, which) * steepening
+        return self.km[which] * (self.time_per_km[which] * (1 + growth) + self.running_per_km)
 
     def best(self, load: Floats, which: Which = ALL) -> Floats:
-        ideal = load / self.utilisation / self.settings.track_capacity
+        ideal = load / self.utilisation[which] / self.settings.track_capacity
         least = self.least[which]
         most = self.most[which]
         if not self.whole:

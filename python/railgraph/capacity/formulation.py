@@ -134,7 +134,7 @@ def hourly_cost(model: Formulation) -> Linear:
     """
     problem = model.traffic.problem
     settings = model.traffic.settings
-    free_hours = problem.km / settings.speed_kmh
+    free_hours = problem.km / model.traffic.links.speed_kmh
     vehicle_hours = free_hours @ (model.link_flow + model.link_delay) + model.queue.sum()
     track_km = problem.km @ (model.tracks - problem.tracks)
     platforms = (model.platforms - problem.platforms).sum()
@@ -181,7 +181,8 @@ def links_congest(model: Formulation, tangents: int) -> None:
     settings = model.traffic.settings
     links = model.traffic.links
     scale = settings.congestion_scale
-    touching = np.union1d(np.linspace(0, links.sane_utilisation, tangents), links.utilisation)
+    best = np.quantile(links.utilisation, np.linspace(0, 1, 9), method="nearest")
+    touching = np.union1d(np.linspace(0, links.sane_utilisation, tangents), best)
     link, plane = np.divmod(np.arange(model.tracks.size * len(touching)), len(touching))
     use = touching[plane]
     congestion = np.exp(np.minimum(scale * (use - settings.congestion_shift), 500))

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, TypedDict
 
+import numpy as np
+
 from railgraph.base.arrays import Bools, Floats, Ints, freeze
 from railgraph.base.keywords import known_fields
 from railgraph.base.validate import as_numbers, as_whole, store
@@ -42,6 +44,8 @@ class Problem:
     notes: tuple[str, ...] = ()
     _names: Names = field(default_factory=Names)
     _matrix_rows: str | None = None
+    # By link, or NaN for the settings' speed.
+    _speed_kmh: Floats | None = None
 
     def __post_init__(self) -> None:
         freeze(self)
@@ -69,6 +73,8 @@ class Problem:
             "tracks": self.tracks,
             "existing": named(EXISTING, self.tracks_fixed.astype(int)),
         }
+        if self._speed_kmh is not None:
+            links["speed_kmh"] = self._speed_kmh
         demand = {
             **link_ends(self.stations, self.pairs, "origin", "destination"),
             "passengers": self.passengers,
@@ -84,8 +90,13 @@ def open_links(problem: Problem) -> Bools:
 
 def shortest_km(problem: Problem) -> Floats:
     """Between any two stations, or infinity."""
+    return shortest_by(problem, problem.km)
+
+
+def shortest_by(problem: Problem, lengths: Floats) -> Floats:
+    """The same by another length of each link."""
     usable = open_links(problem)
-    return shortest_ways(len(problem.stations), problem.links[usable], problem.km[usable])
+    return shortest_ways(len(problem.stations), problem.links[usable], lengths[usable])
 
 
 @known_fields
@@ -101,13 +112,14 @@ class Settings:
         A pair gets its passengers over the seats in vehicles an hour: rounded up if they stay this
         full, else down, and none if that is under the least frequency.
     track_capacity, speed_kmh, congestion_scale, congestion_shift
-        A link takes km / speed × (1 + exp(scale × (flow / (capacity × tracks) − shift))).
+        A link takes km / speed × (1 + exp(scale × (flow / (capacity × tracks) − shift))). It may have
+        a speed of its own.
     calling_s, through_s
         How long a vehicle that calls, or runs through, takes up a platform.
     overtaking
         Whether through vehicles go first at stations with more than two platforms.
     detour
-        The longest route, as a multiple of the pair's shortest.
+        The longest time of a route on free track, as a multiple of the pair's shortest.
     seat_hour_cost, track_km_cost, platform_cost, seat_km_cost
         The value of time, and the prices of track, platforms and running.
     """
@@ -163,6 +175,19 @@ class SettingKeywords(TypedDict, total=False):
     track_km_cost: float
     platform_cost: float
     seat_km_cost: float
+
+
+def free_speeds(problem: Problem, settings: Settings) -> Floats:
+    """By link, the km/h on a free track."""
+    own = problem._speed_kmh  # noqa: SLF001
+    if own is None:
+        return np.full(len(problem.km), float(settings.speed_kmh))
+    return np.where(np.isnan(own), settings.speed_kmh, own)
+
+
+def free_times(problem: Problem, settings: Settings) -> Floats:
+    """By link, the time on a free track, as the km that it takes at the settings' speed."""
+    return problem.km * (settings.speed_kmh / free_speeds(problem, settings))
 
 
 def matrix_rows_of(problem: Problem) -> str | None:

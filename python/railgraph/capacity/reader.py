@@ -47,7 +47,7 @@ def read(
     tables = Source(source, encoding, columns=columns)
     existing = choice("existing", existing, EXISTING)
     choice("matrix_rows", matrix_rows or "origins", MATRIX_ROWS)
-    links = tables.table("links", ["from", "to", "km"], ["tracks", "existing"])
+    links = tables.table("links", ["from", "to", "km"], ["tracks", "existing", "speed_kmh"])
     places = tables.optional("stations", ["station"], _STATION_COLUMNS)
     network = read_network(places, links, _MAX_STATIONS)
     stations = network.stations
@@ -60,6 +60,7 @@ def read(
     destination = demand.find("destination", stations)
     passengers = _passengers(demand)
     platforms, fixed = _platforms(places, existing)
+    speeds = links.numbers("speed_kmh", default=math.nan, least=1, most=999)[network.row]
     problem = Problem(
         stations=stations,
         position_km=_positions(places),
@@ -72,6 +73,7 @@ def read(
         pairs=np.column_stack([origin, destination]),
         passengers=passengers,
         _matrix_rows=matrix_rows,
+        _speed_kmh=speeds if links.filled("speed_kmh").any() else None,
         today_min=demand.numbers("today_min", default=math.nan),
         source=tables.path,
         _names=names,

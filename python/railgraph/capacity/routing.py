@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, sums
-from railgraph.capacity.problem import shortest_km
 from railgraph.capacity.traffic import Flows, Traffic
 from railgraph.graph import Paths
 from railgraph.solving.linear import Linear
@@ -97,9 +96,9 @@ class ByOrigin:
         return flows
 
     def decode(self, values: Floats) -> Flows:
-        """Split each origin's flow into routes: near destinations first, each by the shortest way left."""
+        """Split each origin's flow into routes: near destinations first, each by the quickest way left."""
         traffic = self.traffic
-        km = shortest_km(traffic.problem)
+        time = traffic.quickest
         # By origin and station, the flow left on each link into it.
         into: dict[int, dict[int, dict[int, float]]] = defaultdict(lambda: defaultdict(dict))
         for at in np.flatnonzero(values > 1e-7):
@@ -108,11 +107,11 @@ class ByOrigin:
         routes = []
         pairs = []
         flows = []
-        for pair in sorted(traffic.served, key=lambda pair: km[*traffic.problem.pairs[pair]]):
+        for pair in sorted(traffic.served, key=lambda pair: time[*traffic.problem.pairs[pair]]):
             origin, destination = traffic.problem.pairs[pair]
             own = into[origin]
             left = traffic.vehicles[pair]
-            while left > 1e-6 and (route := self._way(own, origin, destination, km[origin])):
+            while left > 1e-6 and (route := self._way(own, origin, destination, time[origin])):
                 vehicles = min(left, *(own[self.heads[link]][link] for link in route))
                 for link in route:
                     own[self.heads[link]][link] -= vehicles
@@ -123,10 +122,10 @@ class ByOrigin:
         return Flows(Paths.from_lists(routes), np.array(pairs), np.array(flows))
 
     def _way(
-        self, into: dict[int, dict[int, float]], origin: int, destination: int, km_to: Floats
+        self, into: dict[int, dict[int, float]], origin: int, destination: int, time_to: Floats
     ) -> list[int]:
         """Links that have flow left, found back from the destination; none if that is a dead end."""
-        km = self.traffic.problem.km
+        time = self.traffic.free_time
         route = []
         seen = [destination]
         while seen[-1] != origin:
@@ -134,6 +133,6 @@ class ByOrigin:
             ways = [link for link in with_flow if self.tails[link] not in seen]
             if not ways:
                 return []
-            route.append(min(ways, key=lambda link: km_to[self.tails[link]] + km[link]))
+            route.append(min(ways, key=lambda link: time_to[self.tails[link]] + time[link]))
             seen.append(self.tails[route[-1]])
         return route[::-1]

@@ -11,9 +11,8 @@ import numpy as np
 from railgraph.base.arrays import Floats
 from railgraph.capacity.convex import relax
 from railgraph.capacity.curves import Curves
-from railgraph.capacity.problem import shortest_km
 from railgraph.capacity.routing import ByOrigin, ByRoute, Unbuilt
-from railgraph.capacity.traffic import Flows, Traffic, route_km
+from railgraph.capacity.traffic import Flows, Traffic
 from railgraph.errors import LimitError
 from railgraph.solving.limits import Limits, relative_gap
 from railgraph.solving.linear import Linear
@@ -37,9 +36,6 @@ class Search:
         self.flows, self.bound = relax(traffic, self.most_flow, limits.part(0.5))
         self.cost = traffic.cost(traffic.link_flow(self.flows))
         self.pool = [self.flows]
-        origin, destination = traffic.problem.pairs.T
-        shortest = np.minimum(shortest_km(traffic.problem)[origin, destination], 1e100)
-        self.longest_km = shortest * traffic.settings.detour * (1 + 1e-9)
 
     @property
     def _done(self) -> bool:
@@ -102,8 +98,7 @@ class Search:
 
     def _offer(self, flows: Flows) -> None:
         traffic = self.traffic
-        within_detour = route_km(traffic.problem, flows) <= self.longest_km[flows.pair]
-        flows = flows.take(within_detour & (flows.vehicles > 1e-5))
+        flows = flows.take(traffic.within_detour(flows) & (flows.vehicles > 1e-5))
         self.pool.append(flows)
         if not np.isin(traffic.served, flows.pair).all():
             return

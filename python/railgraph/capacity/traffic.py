@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints, sums
 from railgraph.capacity.elements import Links, Stations
-from railgraph.capacity.problem import Problem, Settings, open_links, shortest_km
+from railgraph.capacity.problem import Problem, Settings, free_times, open_links, shortest_by
 from railgraph.graph import Paths, Routes, simple_routes
 from railgraph.graph.private import cheapest_routes
 from railgraph.solving.matrices import sum_by
@@ -77,6 +78,7 @@ class Traffic:
         self.settings = settings
         self.vehicles = _vehicles(problem, settings)
         self.links = Links(problem, settings, settings.whole_tracks)
+        self.free_time = free_times(problem, settings)
         self.stations = Stations(problem, settings)
         self.served = np.flatnonzero(self.vehicles)
         self.open = np.flatnonzero(open_links(problem))
@@ -96,6 +98,18 @@ class Traffic:
         links = Paths(routes.arcs.offsets, self.open[routes.arcs.values])
         return Flows(links, pair, self.vehicles[pair])
 
+    @cached_property
+    def quickest(self) -> Floats:
+        """The least ``free_time`` between any two stations; detours are measured against it."""
+        return shortest_by(self.problem, self.free_time)
+
+    def within_detour(self, flows: Flows) -> Bools:
+        """Which routes are allowed."""
+        origin, destination = self.problem.pairs[flows.pair].T
+        time = sums(flows.links.owners, self.free_time[flows.links.values], len(flows.pair))
+        quickest = np.minimum(self.quickest[origin, destination], 1e100)
+        return time <= self.settings.detour * quickest * (1 + 1e-9)
+
     def cheapest(self, prices: Floats) -> Flows:
         """Every vehicle on its cheapest allowed route at these prices per link."""
         problem = self.problem
@@ -103,7 +117,7 @@ class Traffic:
             arcs=problem.links[self.open],
             nodes=len(problem.stations),
             pairs=problem.pairs[self.served],
-            lengths=problem.km[self.open],
+            lengths=self.free_time[self.open],
             prices=np.clip(prices[self.open], 1e-12, 1e200),
             detour=self.settings.detour,
         )
@@ -115,7 +129,7 @@ class Traffic:
         routes = simple_routes(
             problem.links[self.open],
             problem.pairs[self.served],
-            problem.km[self.open],
+            self.free_time[self.open],
             detour=self.settings.detour,
             num_nodes=len(problem.stations),
             max_routes=most,
@@ -150,11 +164,11 @@ class Traffic:
         if len(self.open) * len(vehicles) > 2e8:
             return open_links(problem) * vehicles.sum()
         origin, destination = problem.pairs[self.served].T
-        km = shortest_km(problem)
-        longest = np.minimum(km[origin, destination] * self.settings.detour * (1 + 1e-9), 1e300)
+        time = self.quickest
+        longest = np.minimum(time[origin, destination] * self.settings.detour * (1 + 1e-9), 1e300)
         most = np.zeros(len(problem.km))
         for link, (tail, head) in zip(self.open, problem.links[self.open], strict=True):
-            near = km[origin, tail] + problem.km[link] + km[head, destination] <= longest
+            near = time[origin, tail] + self.free_time[link] + time[head, destination] <= longest
             most[link] = vehicles[near & (origin != head) & (destination != tail)].sum()
         return most
 

@@ -46,7 +46,7 @@ _BY_SIZE = tuple(
     option("--seats", "N", integer, "Per vehicle. Default 24."),
     amount("--min-load-factor", "Round a pair's vehicles up if they stay this full. Default 0.7."),
     amount("--min-frequency", "Serve only pairs with this many vehicles an hour. Default 1."),
-    amount("--speed-kmh", "The speed on a free track. Default 100."),
+    amount("--speed-kmh", "On a free track without a speed_kmh. Default 100."),
     duration("--calling", "How long a calling vehicle takes up a platform. Default 80s."),
     duration("--through", "The same for a through vehicle. Default 5s."),
     switch("--no-overtaking", "Through vehicles queue like the others."),

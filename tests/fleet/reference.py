@@ -63,8 +63,12 @@ def _ways_to_run(problem, stops, most_units):
             yield quiet, busy, joined, gone
 
 
-def brute_force(problem, settings):
-    """Lines that meet at M alone, and units of one family."""
+def brute_force(problem, settings, weight=lambda line, start, end, unit=None: 1):
+    """Lines that meet at M alone, and units of one family. Without a unit, a weight is of shortage."""
+
+    def seats(line, start, end, train):
+        return sum(problem.seats[unit] * weight(line, start, end, unit) for unit in train)
+
     lines = list(problem.lines.values())
     turn = settings.turnaround_s / 60
     shunt = settings.shunting_time_s / 60
@@ -79,22 +83,21 @@ def brute_force(problem, settings):
                 used = np.zeros(len(problem.units))
                 loops = []
                 whole = math.ceil if settings.model == "circulation" else float
-                for n, (stops, (quiet, busy, joined, _)) in enumerate(
+                for n, (stops, (quiet, busy, joined, gone)) in enumerate(
                     zip(lines, ways, strict=True)
                 ):
                     sides = [quiet, busy] if stops[1].couples_outward else [busy, quiet]
-                    for at, side in enumerate([0, 1, 1, 0]):
-                        cost += (
-                            settings.shortage_cost
-                            * stops[side + 1].minutes
-                            * max(demand[4 * n + at] - problem.seats[list(sides[side])].sum(), 0)
-                        )
+                    seat_minutes = shunt * seats(n, "M", "M", gone)
+                    for at, (side, a, b) in enumerate(["0SM", "1MT", "1TM", "0MS"]):
+                        train = sides[int(side)]
+                        minutes = stops[int(side) + 1].minutes
+                        missing = max(demand[4 * n + at] - problem.seats[list(train)].sum(), 0)
+                        cost += settings.shortage_cost * minutes * missing * weight(n, a, b)
+                        seat_minutes += minutes * seats(n, a, b, train)
+                        seat_minutes += turn * seats(n, b, b, train) * (b != "M")
                     ring = 2 * (stops[1].minutes + stops[2].minutes + turn)
                     loops.append(2 * stops[1 + stops[1].couples_outward].minutes + turn + shunt)
-                    cost += settings.seat_minute_cost * (
-                        ring * problem.seats[list(quiet)].sum()
-                        + loops[-1] * problem.seats[list(joined)].sum()
-                    )
+                    cost += settings.seat_minute_cost * seat_minutes
                     cost += 2 * settings.shunting_cost * bool(joined)
                     np.add.at(used, list(quiet), whole(ring / 30))
                 for n in [0] if partner[0] else [0, 1]:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from railgraph.fleet.plan import Circulation, Operation, Plan, operations_of
 from railgraph.fleet.problem import Problem, Settings
 from railgraph.io.names import names_of
-from railgraph.lines.plan import Section, Stop, section_text, trains_per_period
+from railgraph.lines.plan import Section, Stop, section_text, trains_per_period, weights_of
 from railgraph.lines.units import Train, train_text
+from railgraph.lines.weights import Arc
 from railgraph.results.result import Violation
 
 
@@ -133,34 +134,41 @@ class _Scenario:
                     yield Violation("shunting", f"{where}: two moves serve one train")
                 moved[halt] = shunt.train
 
-    def _unit_minutes(self) -> Iterator[tuple[int, float]]:
-        """Each unit's type and time in a period on each section, turn included, and on each move."""
+    def _unit_minutes(self) -> Iterator[tuple[Arc, int, float]]:
+        """Each unit's type and time in a period on each section, at each turn and on each move."""
         for at, train in enumerate(self.operation.trains):
             turning = self.settings.turnaround_s / 60 if self._turns(at) else 0
             section = self.sections[at]
             for unit in train:
-                yield unit, self.frequency[section.line] * (section.stop.minutes + turning)
+                yield section.arc, unit, self.frequency[section.line] * section.stop.minutes
+                yield section.arc_at_end, unit, self.frequency[section.line] * turning
         for shunt in self.operation.shunts:
+            minutes = self.frequency[shunt.from_line] * self.settings.shunting_time_s / 60
             for unit in shunt.train:
-                yield unit, self.frequency[shunt.from_line] * self.settings.shunting_time_s / 60
+                yield shunt.arc, unit, minutes
 
     def cost(self, demand: list[float]) -> float:
         seats = self.problem.seats
         settings = self.settings
-        seat_minutes = sum(seats[unit] * minutes for unit, minutes in self._unit_minutes())
+        weights = weights_of(self.problem)
+        seat_minutes = sum(
+            weights.of_operating(arc, self.problem.units[unit]) * seats[unit] * minutes
+            for arc, unit, minutes in self._unit_minutes()
+        )
         moves = sum(self.frequency[shunt.from_line] for shunt in self.operation.shunts)
         total = 2 * moves * settings.shunting_cost
         total += settings.seat_minute_cost * seat_minutes
         for at, train in enumerate(self.operation.trains):
             missing = max(demand[at] - sum(seats[unit] for unit in train), 0)
             minutes = self.frequency[self.sections[at].line] * self.sections[at].stop.minutes
-            total += settings.shortage_cost * minutes * missing
+            weight = weights.of_shortage(self.sections[at].arc)
+            total += weight * settings.shortage_cost * minutes * missing
         return total
 
     def units(self, fleet: Sequence[int]) -> Iterator[Violation]:
         needed = [0.0] * len(fleet)
         if self.settings.model == "flow":
-            for unit, minutes in self._unit_minutes():
+            for _, unit, minutes in self._unit_minutes():
                 needed[unit] += minutes * 60 / self.settings.period_s
         else:
             yield from self._circulations()

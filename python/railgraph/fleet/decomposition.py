@@ -18,6 +18,7 @@ from railgraph.fleet.recourse import Lesson, Recourse, Study
 from railgraph.fleet.start import Start
 from railgraph.graph.paths import Paths, flat
 from railgraph.graph.private import FleetMaster
+from railgraph.lines.plan import shortage_weights
 from railgraph.solving.limits import Limits
 from railgraph.solving.parallel import spread
 
@@ -66,7 +67,8 @@ class Decomposition:
         self.visits: Counter[tuple[float, ...]] = Counter()
         self.cuts = Cuts(self.shares, start)
         # A unit that cannot be bought is worth at most the shortage that it can prevent.
-        worth = problem.seats * settings.period_s / 60 * settings.shortage_cost
+        dearest = settings.shortage_cost * shortage_weights(problem).max()
+        worth = problem.seats * settings.period_s / 60 * dearest
         self.hire = np.where(start.prices > 0, 2 * start.prices, 3 * worth + 1e3)
 
     def run(self) -> tuple[Paths, float]:

@@ -40,7 +40,8 @@ class Network(Expansion):
         self.usage = np.concatenate([by_time, by_circulation])
 
         self._costs = np.zeros(len(self.usage))
-        self._costs[: self.carriers] = settings.seat_minute_cost * unit_minutes @ problem.seats
+        seat_minutes = (unit_minutes * self.weighted_seats[self.arc]).sum(axis=1)
+        self._costs[: self.carriers] = settings.seat_minute_cost * seat_minutes
         shunts = np.flatnonzero(self.changes.shunted)
         self._costs[shunts] += settings.shunting_cost * self.frequency[self.changes.node[shunts]]
 

@@ -16,10 +16,13 @@ from railgraph.lines.plan import (
     Section,
     purchase_price,
     section_cells,
+    shortage_weights,
     trains_per_period,
+    weighted_seats,
     weighted_total,
 )
 from railgraph.lines.units import Train, fleet_text, train_text
+from railgraph.lines.weights import Arc
 from railgraph.results.result import Result
 
 if TYPE_CHECKING:
@@ -34,6 +37,11 @@ class Shunt:
     from_line: str
     to_line: str
     train: Train
+
+    @property
+    def arc(self) -> Arc:
+        """Its key among the weights."""
+        return Arc(self.from_line, self.station, self.station)
 
 
 @dataclass(frozen=True)
@@ -113,35 +121,41 @@ class Plan(Result):
         """By scenario and section."""
         return np.array([list(map(self._seats_of, each.trains)) for each in self._operations])
 
+    def _seat_minutes(self, operation: Operation) -> float:
+        """Those of one period, running, turning and shunting, each at its weight."""
+        problem = self.problem
+        frequency = trains_per_period(problem, self.settings)
+        timed = []
+        for section, train in zip(problem.sections, operation.trains, strict=True):
+            timed.append((section.arc, train, section.stop.minutes))
+            if _ends_at_terminal(problem, section):
+                timed.append((section.arc_at_end, train, self.settings.turnaround_s / 60))
+        for shunt in operation.shunts:
+            timed.append((shunt.arc, shunt.train, self.settings.shunting_time_s / 60))
+        return sum(
+            frequency.get(arc.line, 1) * minutes * weighted_seats(problem, arc, train)
+            for arc, train, minutes in timed
+        )
+
     @cached_property
     def _outcomes(self) -> dict[str, Floats]:
         """By scenario, the three running costs and the missing seats."""
         problem = self.problem
         settings = self.settings
         minutes = np.array([section.stop.minutes for section in problem.sections])
-        turns = np.array([_ends_at_terminal(problem, section) for section in problem.sections])
         frequency = trains_per_period(problem, settings)
         trains = np.array([frequency[section.line] for section in problem.sections])
         shunts = [operation.shunts for operation in self._operations]
         moves = np.array(
             [sum(frequency.get(shunt.from_line, 1) for shunt in own) for own in shunts]
         )
-        seats_moved = np.array(
-            [
-                sum(
-                    frequency.get(shunt.from_line, 1) * self._seats_of(shunt.train) for shunt in own
-                )
-                for own in shunts
-            ]
-        )
-        running = self._seats @ (trains * (minutes + turns * settings.turnaround_s / 60))
-        seat_minutes = running + seats_moved * settings.shunting_time_s / 60
+        seat_minutes = np.array(list(map(self._seat_minutes, self._operations)))
         missing = np.maximum(problem.demand - self._seats, 0) * trains
         return {
             # A move is an uncoupling and a coupling.
             "shunting": 2 * moves * settings.shunting_cost,
             "operation": seat_minutes * settings.seat_minute_cost,
-            "shortage": missing @ minutes * settings.shortage_cost,
+            "shortage": missing @ (minutes * shortage_weights(problem)) * settings.shortage_cost,
             "shortage_seats": missing.sum(axis=1),
         }
 

@@ -10,8 +10,16 @@ from railgraph.errors import InputError
 from railgraph.graph import Compositions, ServiceNetwork
 from railgraph.io.frames import named
 from railgraph.io.names import names_of
-from railgraph.lines.plan import LinePlan, LineRules, section_text, trains_per_period
+from railgraph.lines.plan import (
+    LinePlan,
+    LineRules,
+    section_text,
+    shortage_weights,
+    trains_per_period,
+    weights_of,
+)
 from railgraph.lines.units import train_text
+from railgraph.lines.weights import Arc
 from railgraph.solving.labels import Columns, rows_of
 
 
@@ -46,6 +54,7 @@ class Expansion:
     """``running`` is the arc of each of the line plan's sections; ``seats`` is by composition.
 
     By arc, ``frequency`` is the trains in a period, and ``minutes`` what they take together.
+    ``weighted_seats`` is by arc and unit type.
     """
 
     def __init__(
@@ -86,7 +95,20 @@ class Expansion:
         )
         self.seats: Floats = self.trains.counts @ problem.seats
         self.running = np.flatnonzero(self.graph.kind == "running")
+        self.weighted_seats = self._weighted_seats()
         self.changes, self.shunts = self._allowed(allow_empty)
+
+    def _weighted_seats(self) -> Floats:
+        problem = self.problem
+        weights = weights_of(problem)
+        seats = np.tile(problem.seats, (len(self.graph.arcs), 1))
+        if not weights.operating:
+            return seats
+        nodes = self.node_labels()
+        for at, (tail, head) in enumerate(self.graph.arcs.tolist()):
+            arc = Arc(nodes["line"][tail], nodes["station"][tail], nodes["station"][head])
+            seats[at] *= [weights.of_operating(arc, unit) for unit in problem.units]
+        return seats
 
     def _allowed(self, allow_empty: bool) -> tuple[Changes, Shunts]:
         problem = self.problem
@@ -115,12 +137,14 @@ class Expansion:
         return Changes(*np.unique(changes, axis=0).T), Shunts(*np.unique(shunts, axis=0).T)
 
     def missing_seat_minutes(self, scenario: int) -> Floats:
-        """For each change, the shortage on the section that it leaves for."""
+        """For each change, the weighted shortage on the section that it leaves for."""
         demand = np.zeros(self.nodes)
         demand[self.running] = self.problem.demand[scenario]
+        weight = np.zeros(self.nodes)
+        weight[self.running] = shortage_weights(self.problem)
         node = self.changes.node
         missing = np.maximum(demand[node] - self.seats[self.changes.leaving], 0)
-        return missing * self.minutes[node]
+        return missing * self.minutes[node] * weight[node]
 
     def node_labels(self) -> Columns:
         """Each node's line, station and direction."""

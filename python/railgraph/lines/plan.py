@@ -14,6 +14,7 @@ from railgraph.base.validate import as_numbers, as_whole, choice
 from railgraph.errors import InputError
 from railgraph.io.frames import frame, from_dicts
 from railgraph.io.names import Names
+from railgraph.lines.weights import Arc, Weights
 
 if TYPE_CHECKING:
     import polars as pl
@@ -40,6 +41,16 @@ class Section:
     end: str
     stop: Stop
 
+    @property
+    def arc(self) -> Arc:
+        """Its key among the weights."""
+        return Arc(self.line, self.start, self.end)
+
+    @property
+    def arc_at_end(self) -> Arc:
+        """That of the turning or shunting at its end."""
+        return Arc(self.line, self.end, self.end)
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class LinePlan:
@@ -60,6 +71,7 @@ class LinePlan:
     _names: Names = field(default_factory=Names)
     # Of the lines that do not simply run once a period.
     _headways_min: Mapping[str, float] = field(default_factory=dict)
+    _weights: Weights = field(default_factory=Weights)
 
     def __post_init__(self) -> None:
         freeze(self)
@@ -98,11 +110,14 @@ class LinePlan:
             for scenario, wanted in zip(self.scenarios, self.demand.tolist(), strict=True)
             for section, seats in zip(sections, wanted, strict=True)
         ]
+        weights = list(self._weights.rows(self.lines, self.units))
+        weight_columns = "line from to unit operating_weight shortage_weight"
         return {
             "lines": from_dicts(stops),
             "units": frame(units),
             "demand": from_dicts(demand),
             "scenarios": frame({"scenario": self.scenarios, "probability": self.probability}),
+            **({"weights": from_dicts(weights, weight_columns)} if weights else {}),
             **self._names.stations_table(stations_of(self)),
         }
 
@@ -133,6 +148,22 @@ def section_text(section: Section, names: Names) -> str:
     return (
         f"line {section.line} from {names.station(section.start)} to {names.station(section.end)}"
     )
+
+
+def weights_of(problem: LinePlan) -> Weights:
+    """The factors on the settings' costs."""
+    return problem._weights  # noqa: SLF001
+
+
+def weighted_seats(problem: LinePlan, arc: Arc, train: Sequence[int]) -> float:
+    """The seats of these units, each times its operating weight on the arc."""
+    weight = weights_of(problem).of_operating
+    return float(sum(problem.seats[unit] * weight(arc, problem.units[unit]) for unit in train))
+
+
+def shortage_weights(problem: LinePlan) -> Floats:
+    """By section."""
+    return np.array([weights_of(problem).of_shortage(each.arc) for each in problem.sections])
 
 
 def stations_of(problem: LinePlan) -> list[str]:
@@ -201,7 +232,7 @@ def trains_per_period(problem: LinePlan, rules: LineRules) -> dict[str, float]:
     }
 
 
-def sections_of(lines: dict[str, tuple[Stop, ...]]) -> Iterator[Section]:
+def sections_of(lines: Mapping[str, Sequence[Stop]]) -> Iterator[Section]:
     """Line by line, the way out and then the way back."""
     for line, stops in lines.items():
         outward = [
@@ -224,6 +255,7 @@ class LineRules:
         The longest train.
     shunting_cost, seat_minute_cost, shortage_cost
         Per coupling or uncoupling, per seat and minute in use, and per seat and minute missing.
+        The input's weights multiply the last two.
     purchase_weight
         The weight of the purchase price against the expected costs: the paper's lambda.
     """

@@ -23,6 +23,7 @@ from railgraph.lines.plan import (
 )
 from railgraph.lines.scenarios import read_probabilities
 from railgraph.lines.units import read_unit_types
+from railgraph.lines.weighing import OPERATING, SHORTAGE, read_weights
 
 Lines = dict[str, tuple[Stop, ...]]
 
@@ -35,7 +36,7 @@ def read(
     columns: Columns = None,
     encoding: str | None = None,
 ) -> LinePlan:
-    """Read the tables ``lines``, ``units``, ``demand`` and optionally ``scenarios``.
+    """Read the tables ``lines``, ``units``, ``demand`` and optionally ``scenarios`` and ``weights``.
 
     Parameters
     ----------
@@ -49,12 +50,11 @@ def read(
         The code page of files that are not Unicode.
     """
     tables = opened(source, encoding, columns=columns)
-    stops = tables.table(
-        "lines",
-        ["line", "station", "minutes"],
-        ["couples_toward", "couples_at", "max_carriages", "max_units", "headway_min"],
+    of_stops = ["couples_toward", "couples_at", "max_carriages", "max_units", "headway_min"]
+    stops = tables.table("lines", ["line", "station", "minutes"], [*of_stops, OPERATING, SHORTAGE])
+    stock = tables.table(
+        "units", ["unit", "seats", "carriages", "price"], ["family", "owned", OPERATING]
     )
-    stock = tables.table("units", ["unit", "seats", "carriages", "price"], ["family", "owned"])
     seats = tables.table("demand", ["line", "from", "to", "seats"], ["scenario"])
     lines, undecided = _lines(stops)
     known = read_station_names(tables)
@@ -75,6 +75,7 @@ def read(
         source=tables.path,
         _names=known,
         _headways_min=_headways(stops),
+        _weights=read_weights(tables, stops, stock, lines),
         notes=tables.notes(),
     )
     if scenarios is not None:

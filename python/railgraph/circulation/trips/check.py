@@ -9,6 +9,7 @@ from railgraph.circulation.trips.plan import Plan, trains_of
 from railgraph.circulation.trips.problem import Problem, Settings, chosen_line
 from railgraph.circulation.trips.regular import Regular
 from railgraph.io.names import names_of
+from railgraph.lines.plan import weighted_seats, weights_of
 from railgraph.lines.units import Train
 from railgraph.results.result import Violation
 
@@ -70,7 +71,9 @@ class _Scenario:
                 yield Violation("composition", f"{where}: {fault}")
             seats = self._seats(train)
             missing = max(self.demand[at] - seats, 0)
-            per_minute = rules.seat_minute_cost * seats + rules.shortage_cost * missing
+            missing *= weights_of(self.line).of_shortage(section.arc)
+            running = weighted_seats(self.line, section.arc, train)
+            per_minute = rules.seat_minute_cost * running + rules.shortage_cost * missing
             self.cost += section.stop.minutes * per_minute
             if self.timetable.starts_at_terminal(at):
                 self.taken[trip, at] = train
@@ -122,7 +125,8 @@ class _Scenario:
         if 0 <= successor < timetable.trips:
             self.handed[successor, back] = part
             wait_s = timetable.leaves[back] + successor * timetable.period - arrives
-            self.cost += self.rules.seat_minute_cost * self._seats(part) * wait_s / 60
+            seats = weighted_seats(self.line, self.sections[at].arc_at_end, part)
+            self.cost += self.rules.seat_minute_cost * seats * wait_s / 60
 
     def connections(self, fleet: Sequence[int]) -> Iterator[Violation]:
         from_stock: Counter[int] = Counter()

@@ -7,7 +7,9 @@ import numpy as np
 from railgraph.base.arrays import Floats
 from railgraph.circulation.trips.problem import Problem, Settings
 from railgraph.circulation.trips.regular import Regular
+from railgraph.lines.plan import shortage_weights, weighted_seats
 from railgraph.lines.units import Train
+from railgraph.lines.weights import Arc
 
 # By scenario, trip and section.
 Trains = Sequence[Sequence[Sequence[Train]]]
@@ -22,16 +24,18 @@ class TripCosts:
         self.timetable = Regular(line, rules)
         seats = np.array([[list(map(self._seats, trip)) for trip in case] for case in trains])
         minutes = (self.timetable.arrives - self.timetable.leaves) / 60
-        seat_minutes = seats @ minutes
-        shunts = np.zeros(seat_minutes.shape)
-        for at in range(len(minutes)):
-            terminal = self.timetable.ends_at_terminal(at)
-            left_behind = seats[:, :, at] - (0 if terminal else seats[:, :, at + 1])
-            least_s = rules.turnaround_s if terminal else rules.shunting_time_s
+        seat_minutes = np.zeros(seats.shape[:2])
+        shunts = np.zeros(seats.shape[:2])
+        for at, section in enumerate(line.sections):
+            seat_minutes += minutes[at] * self._weighted(trains, at, section.arc)
+            left_behind = self._weighted(trains, at, section.arc_at_end)
+            least_s = rules.turnaround_s
+            if not self.timetable.ends_at_terminal(at):
+                left_behind -= self._weighted(trains, at + 1, section.arc_at_end)
+                least_s = rules.shunting_time_s
+                shunts += seats[:, :, at] != seats[:, :, at + 1]
             seat_minutes += self._waiting(at, np.maximum(left_behind, 0), least_s)
-            if not terminal:
-                shunts += left_behind != 0
-        missing = np.maximum(line.demand[:, None] - seats, 0) @ minutes
+        missing = np.maximum(line.demand[:, None] - seats, 0) @ (minutes * shortage_weights(line))
         by_scenario = [
             rules.shunting_cost * shunts,
             rules.seat_minute_cost * seat_minutes,
@@ -41,6 +45,12 @@ class TripCosts:
 
     def _seats(self, train: Train) -> float:
         return self.line.seats[list(train)].sum()
+
+    def _weighted(self, trains: Trains, section: int, arc: Arc) -> Floats:
+        """By scenario and trip, the seats of the train on a section, at the arc's weights."""
+        return np.array(
+            [[weighted_seats(self.line, arc, trip[section]) for trip in case] for case in trains]
+        )
 
     def _waiting(self, section: int, seats: Floats, least_s: float) -> Floats:
         """The seat-minutes until a trip the other way takes these seats; none if there is no such trip."""

@@ -98,8 +98,8 @@ class Formulation:
         """By trip and change, the shunting, and the seats that it sends on."""
         shunting = self.rules.shunting_cost * (self.ring.changes.shunted > 0)
         costs = np.tile(shunting, (self.timetable.trips, 1)).astype(float)
-        for arc in self.arcs:
-            seat_minutes = self.ring.seats[arc.sends] * arc.seconds / 60
+        for arc, by_type in zip(self.arcs, self.ring.weighted_seats, strict=True):
+            seat_minutes = self.ring.trains.counts[arc.sends] @ by_type * arc.seconds / 60
             costs += np.outer(arc.goes_on, seat_minutes * self.rules.seat_minute_cost)
         return costs.ravel()
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Floats
+from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.errors import RailgraphError
 from railgraph.solving.matrices import Matrix
 
@@ -19,7 +19,11 @@ class SolverFailure(RailgraphError):
 
 @dataclass(frozen=True, eq=False)
 class StandardForm:
-    """Minimise ``cost @ x`` with ``matrix @ x <= side``, or ``==`` in the rows marked ``equal``."""
+    """Minimise ``cost @ x`` with ``matrix @ x <= side``, or ``==`` in the rows marked ``equal``.
+
+    A ``basis`` is that of an earlier answer, for the simplex method to start from. An empty one
+    only asks for the answer's.
+    """
 
     cost: Floats
     lower: Floats
@@ -28,6 +32,7 @@ class StandardForm:
     matrix: Matrix
     side: Floats
     equal: Bools
+    basis: Ints | None = None
 
     def admits(self, point: Floats) -> bool:
         """Whether the point meets every row, bound and integrality, within the tolerance."""
@@ -59,3 +64,4 @@ class Answer:
     objective: float = math.inf
     bound: float = -math.inf
     duals: Floats | None = None
+    basis: Ints | None = None

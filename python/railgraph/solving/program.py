@@ -185,12 +185,21 @@ class Program:
         )
 
     def solve(
-        self, limits: Limits, *, relax: bool = False, highs: Mapping[str, Any] | None = None
+        self,
+        limits: Limits,
+        *,
+        relax: bool = False,
+        highs: Mapping[str, Any] | None = None,
+        basis: Ints | None = None,
     ) -> Solution:
-        """Solve; ``relax`` drops integrality and gives duals. ``highs`` tunes that solver only."""
+        """Solve; ``relax`` drops integrality and gives duals. ``highs`` tunes that solver only.
+
+        For ``basis``, see :class:`StandardForm`.
+        """
         if self.objective is not None and self.objective.constant.any():
-            return self._without_constant(self.objective).solve(limits, relax=relax, highs=highs)
-        form = self.standard_form()
+            program = self._without_constant(self.objective)
+            return program.solve(limits, relax=relax, highs=highs, basis=basis)
+        form = replace(self.standard_form(), basis=basis)
         if relax:
             form = replace(form, whole=np.zeros(self.size, bool))
         answer = minimise(form, limits, highs or {})
@@ -224,6 +233,7 @@ class Solution:
         self.found = answer.point is not None
         self.objective = sign * answer.objective
         self.bound = sign * answer.bound
+        self.basis = answer.basis
         self._answer = answer
         self._families = families
         self._sign = sign

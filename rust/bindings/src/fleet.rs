@@ -7,6 +7,9 @@ use railgraph_core::fleet as core;
 use crate::arrays::{In, InPaths, OutPaths, paths_in, paths_out};
 use crate::run::{deadline, run};
 
+/// Scenario, loss, fleet and the cost wanted.
+type Wish = (usize, f64, Vec<f64>, f64);
+
 /// Lines, arcs, changes, links, counts and order, flattened; circulations; sizes; usage.
 type Variables<'py> = ([In<'py, u32>; 6], InPaths<'py>, Vec<f64>, In<'py, f64>);
 /// Prices, the bound on all plans, that on unlisted ones, and the domain.
@@ -114,6 +117,48 @@ impl FleetMaster {
         seconds: f64,
     ) -> PyResult<()> {
         run(py, 0, |stop| self.0.improve(&near, widen, batches, deadline(seconds), stop))
+    }
+
+    fn gather(
+        &mut self,
+        py: Python<'_>,
+        gap: f64,
+        known: f64,
+        most: usize,
+    ) -> PyResult<Option<bool>> {
+        run(py, 0, |stop| self.0.gather(gap, known, most, stop))
+    }
+
+    fn sift(
+        &mut self,
+        py: Python<'_>,
+        gap: f64,
+        scenarios: usize,
+        budget: usize,
+        seconds: f64,
+    ) -> PyResult<Option<f64>> {
+        let effort = core::Effort { scenarios, budget };
+        run(py, 0, |stop| self.0.sift(gap, effort, deadline(seconds), stop))
+    }
+
+    /// Each as its scenario, loss, fleet and wanted cost.
+    fn wishes(&self, py: Python<'_>) -> PyResult<Vec<Wish>> {
+        let wishes = run(py, 0, |_| Ok(self.0.wishes()))?;
+        Ok(wishes
+            .into_iter()
+            .map(|each| (each.scenario, each.loss, each.fleet, each.wanted))
+            .collect())
+    }
+
+    fn release(&mut self, py: Python<'_>, gap: f64) -> PyResult<()> {
+        run(py, 0, |_| {
+            self.0.release(gap);
+            Ok(())
+        })
+    }
+
+    fn bound(&self) -> f64 {
+        self.0.bound()
     }
 
     fn best<'py>(&self, py: Python<'py>) -> (f64, Vec<f64>, OutPaths<'py>) {

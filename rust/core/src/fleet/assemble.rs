@@ -109,18 +109,12 @@ impl Catalogue {
     }
 
     /// The clusters of a whole plan as one.
-    fn joined(&self, mut partial: Partial, kept: &[Partial], types: usize) -> Cluster {
-        let mut plan =
-            Cluster { lines: 0, cost: 0.0, usage: vec![0.0; types], variables: Vec::new() };
-        while partial.parent != NONE {
-            let cluster = &self.groups[partial.group as usize].clusters[partial.cluster as usize];
-            plan.lines |= cluster.lines;
-            plan.cost += cluster.cost;
-            add_to(&mut plan.usage, &cluster.usage);
-            plan.variables.extend(&cluster.variables);
-            partial = kept[partial.parent as usize];
-        }
-        plan
+    fn joined(&self, last: Partial, kept: &[Partial], types: usize) -> Cluster {
+        let back = std::iter::successors(Some(&last), |partial| kept.get(partial.parent as usize));
+        let cluster = |partial: &Partial| {
+            &self.groups[partial.group as usize].clusters[partial.cluster as usize]
+        };
+        Cluster::joined(back.filter(|partial| partial.parent != NONE).map(cluster), types)
     }
 }
 

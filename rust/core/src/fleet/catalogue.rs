@@ -24,7 +24,7 @@ impl Measure {
 
 /// The clusters on one set of lines. None costs more than another and also takes more units.
 pub(super) struct Group {
-    lines: Lines,
+    pub lines: Lines,
     pub clusters: Vec<Cluster>,
     /// By cluster and measure.
     pub values: Vec<f64>,
@@ -77,6 +77,7 @@ pub(super) struct Step {
 /// which bounds a search. State 0 is done, and the last is the start.
 #[derive(Default)]
 pub(super) struct Catalogue {
+    all: Lines,
     pub groups: Vec<Group>,
     /// Cost plus units at various prices; cost alone; and last the units of each type alone.
     pub measures: Vec<Measure>,
@@ -98,6 +99,7 @@ impl Catalogue {
         for cluster in new {
             by_lines.entry(cluster.lines).or_default().push(cluster);
         }
+        self.all = all;
         self.measures = measures(prices, sizes);
         for (lines, candidates) in by_lines {
             self.groups.push(Group::new(lines, candidates, &self.measures));
@@ -169,6 +171,11 @@ impl Catalogue {
                 }
             }
         }
+    }
+
+    /// How many lines there are.
+    pub fn lines(&self) -> usize {
+        self.all.count_ones() as usize
     }
 
     /// The least of a measure over all plans in the catalogue.

@@ -101,7 +101,7 @@ impl Master {
         Ok(Verdict { bound, known, decisive, plan: complete.map(|plans| self.priced(&plans)) })
     }
 
-    fn priced(&self, plans: &[Cluster]) -> Plan {
+    pub(super) fn priced(&self, plans: &[Cluster]) -> Plan {
         let mut fleet = self.market.owned.clone();
         let mut expected = 0.0;
         for (scenario, plan) in self.scenarios.iter().zip(plans) {
@@ -118,9 +118,12 @@ impl Master {
     pub(super) fn heed(&mut self, verdict: &mut Verdict) {
         let at = self.order.iter().position(|&scenario| scenario == verdict.decisive).unwrap_or(0);
         self.order[..=at].rotate_right(1);
-        if let Some(plan) = verdict.plan.take()
-            && plan.cost < self.best.cost - EPSILON
-        {
+        self.offer(verdict.plan.take());
+    }
+
+    /// Takes the plan if it is the best.
+    pub(super) fn offer(&mut self, plan: Option<Plan>) {
+        if let Some(plan) = plan.filter(|plan| plan.cost < self.best.cost - EPSILON) {
             self.best = plan;
         }
     }

@@ -1,6 +1,5 @@
 //! Branch and bound over fleets.
 
-use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::time::Instant;
 
@@ -8,8 +7,10 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::judge::{Aim, Known, Plan, Verdict, WIDTHS};
+use super::regions::Region;
 use super::scenario::{Cut, Scenario};
-use super::{EPSILON, Variables, dot};
+use super::shortlist::Shortlist;
+use super::{EPSILON, Variables};
 use crate::error::require;
 use crate::random::Random;
 use crate::{Paths, Result, Stop};
@@ -50,34 +51,6 @@ pub struct Lesson {
     pub clusters: Paths,
 }
 
-/// All fleets from `low` to `high`, and a bound on their cost. The heap puts the lowest first.
-#[derive(Clone)]
-struct Region {
-    bound: f64,
-    low: Vec<f64>,
-    high: Vec<f64>,
-}
-
-impl Ord for Region {
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.bound.total_cmp(&self.bound)
-    }
-}
-
-impl PartialOrd for Region {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Region {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Region {}
-
 /// A fleet that only more knowledge can settle.
 #[derive(Debug)]
 pub struct Stuck {
@@ -107,10 +80,12 @@ enum Refined {
 
 /// The search over fleets. See the [module](super) for an example.
 pub struct Master {
-    variables: Variables,
+    pub(super) variables: Variables,
     pub(super) scenarios: Vec<Scenario>,
     pub(super) market: Market,
-    regions: BinaryHeap<Region>,
+    pub(super) regions: BinaryHeap<Region>,
+    /// While there is one, it stands for all regions.
+    pub(super) shortlist: Option<Shortlist>,
     /// Scenarios, those that lately decided a verdict first.
     pub(super) order: Vec<usize>,
     pub(super) random: Random,
@@ -133,15 +108,12 @@ impl Master {
             !forecasts.is_empty() && forecasts.iter().all(priced),
             "each scenario needs its costs"
         );
-        // Cost never rises with more units, so a type that is free is taken in full.
-        let fewest = |unit: usize| if prices[unit] > 0.0 { owned[unit] } else { most[unit] };
-        let everything =
-            Region { bound: 0.0, low: (0..types).map(fewest).collect(), high: most.clone() };
         Ok(Self {
             order: (0..forecasts.len()).collect(),
             scenarios: forecasts.into_iter().map(|each| Scenario::new(each, types)).collect(),
-            regions: BinaryHeap::from([everything]),
+            regions: BinaryHeap::from([Region::everything(&market)]),
             best: Plan { cost: f64::INFINITY, fleet: most.clone(), variables: Paths::default() },
+            shortlist: None,
             random: Random::default(),
             tried: FxHashSet::default(),
             variables,
@@ -152,6 +124,13 @@ impl Master {
     /// The best plan so far. Its cost is infinite until there is one.
     pub fn best(&self) -> &Plan {
         &self.best
+    }
+
+    /// A bound on the cost of every fleet.
+    pub fn bound(&self) -> f64 {
+        let lowest = self.regions.peek().map_or(f64::INFINITY, |top| top.bound);
+        let sifted = self.shortlist.as_ref().map_or(0.0, Shortlist::bound);
+        lowest.max(sifted).min(self.best.cost)
     }
 
     /// Takes in cuts and clusters.
@@ -166,7 +145,7 @@ impl Master {
     }
 
     /// What a fleet must cost less than to matter.
-    fn cutoff(&self, gap: f64) -> f64 {
+    pub(super) fn cutoff(&self, gap: f64) -> f64 {
         self.best.cost * (1.0 - gap) - EPSILON
     }
 
@@ -202,8 +181,7 @@ impl Master {
             }
         }
         stuck.sort_by(|a, b| a.bound.total_cmp(&b.bound));
-        let lowest = self.regions.peek().map_or(f64::INFINITY, |top| top.bound);
-        Ok(Progress { bound: lowest.min(self.best.cost), stuck })
+        Ok(Progress { bound: self.bound(), stuck })
     }
 
     /// Puts a judged fleet back, and returns it if it is still open.
@@ -261,40 +239,5 @@ impl Master {
             }
         }
         None
-    }
-
-    /// Splits the box along the type whose range is worth most.
-    fn halves(&self, mut lower: Region) -> [Region; 2] {
-        let prices = &self.market.prices;
-        let worth = |&unit: &usize| (lower.high[unit] - lower.low[unit]) * prices[unit];
-        let widest = (0..prices.len()).max_by(|a, b| worth(a).total_cmp(&worth(b))).unwrap_or(0);
-        let mut upper = lower.clone();
-        lower.high[widest] = ((lower.low[widest] + lower.high[widest]) / 2.0).floor();
-        upper.low[widest] = lower.high[widest] + 1.0;
-        [lower, upper].map(|half| {
-            let bound = half.bound.max(self.linear_bound(&half.low, &half.high, 0));
-            Region { bound, ..half }
-        })
-    }
-
-    /// A bound on the box from the cuts of all scenarios but the first `skip` in order: the better
-    /// of those that are highest at its middle and at its top corner.
-    pub(super) fn linear_bound(&self, low: &[f64], high: &[f64], skip: usize) -> f64 {
-        let from_cuts_at = |point: &[f64]| {
-            let mut constant = -dot(&self.market.prices, &self.market.owned);
-            let mut slopes = self.market.prices.clone();
-            for scenario in self.order[skip..].iter().map(|&at| &self.scenarios[at]) {
-                let cut = scenario.highest(point, high).cut;
-                constant += scenario.probability * cut.all;
-                for (slope, price) in slopes.iter_mut().zip(&cut.prices) {
-                    *slope -= scenario.probability * price;
-                }
-            }
-            let least = |unit: usize| (slopes[unit] * low[unit]).min(slopes[unit] * high[unit]);
-            constant + (0..low.len()).map(least).sum::<f64>()
-        };
-        let middle: Vec<f64> = low.iter().zip(high).map(|(low, high)| (low + high) / 2.0).collect();
-        let at_middle = from_cuts_at(&middle);
-        if low == high { at_middle } else { at_middle.max(from_cuts_at(high)) }
     }
 }

@@ -5,6 +5,8 @@
 //! every cluster up to some reduced cost. A plan either consists of listed clusters, and then a
 //! small search over a catalogue finds the best for any fleet, or costs at least the relaxation's
 //! bound plus that reach. [`Master`] searches all fleets, best bound first, with those two facts.
+//! Where plans take whole units and the lines are few, it first judges all open fleets together:
+//! see [`Master::sift`].
 //!
 //! The model is that of Li, van Lieshout and Stokkink (2026); the decomposition is this crate's
 //! own. The caller solves the relaxations. Costs that are never negative are reduced costs too, for
@@ -47,13 +49,20 @@
 
 mod assemble;
 mod catalogue;
+mod census;
 mod clusters;
+mod covers;
 mod improve;
 mod judge;
 mod master;
 mod patterns;
+mod regions;
 mod scenario;
 mod search;
+mod shortlist;
+mod sides;
+mod sift;
+mod survey;
 mod tables;
 mod variables;
 
@@ -61,6 +70,7 @@ pub use clusters::{Listing, clusters};
 pub use judge::{Known, Plan};
 pub use master::{Forecast, Lesson, Market, Master, Progress, Stuck};
 pub use scenario::Cut;
+pub use sift::{Effort, Wish};
 pub use variables::{Change, Link, Variables};
 
 /// A set of lines, with a bit for each.

@@ -40,7 +40,7 @@ pub(super) struct Scenario {
     costs: Vec<f64>,
     /// The first says only that nothing costs less than nothing.
     cuts: Vec<Cut>,
-    catalogue: Catalogue,
+    pub catalogue: Catalogue,
 }
 
 impl Scenario {
@@ -86,13 +86,26 @@ impl Scenario {
         best
     }
 
+    /// Those that hold for every fleet.
+    pub fn general_cuts(&self) -> impl Iterator<Item = &Cut> {
+        self.cuts.iter().filter(|cut| cut.domain.is_none())
+    }
+
+    /// A bound on every plan for the fleet, given one on those that are `listed` in the catalogue.
+    pub fn bound(&self, fleet: &[f64], listed: f64) -> f64 {
+        let mut all = 0.0f64;
+        let mut unlisted = 0.0f64;
+        for cut in self.cuts.iter().filter(|cut| cut.holds_up_to(fleet)) {
+            let units = dot(&cut.prices, fleet);
+            all = all.max(cut.all - units);
+            unlisted = unlisted.max(cut.unlisted - units);
+        }
+        listed.min(unlisted).max(all)
+    }
+
     /// The best known plan for the fleet that costs under `cutoff`, and a bound on every plan.
     pub fn evaluate(&self, fleet: &[f64], cutoff: f64, slack: f64, width: usize) -> Assembled {
         let listed = self.catalogue.assemble(fleet, cutoff, slack, width);
-        let holding = self.cuts.iter().filter(|cut| cut.holds_up_to(fleet));
-        let unlisted =
-            holding.map(|cut| cut.unlisted - dot(&cut.prices, fleet)).fold(0.0, f64::max);
-        let bound = listed.bound.min(unlisted).max(self.highest(fleet, fleet).value);
-        Assembled { plan: listed.plan, bound }
+        Assembled { plan: listed.plan, bound: self.bound(fleet, listed.bound) }
     }
 }

@@ -59,6 +59,21 @@ pub(super) struct Cluster {
     pub variables: Vec<u32>,
 }
 
+impl Cluster {
+    /// Clusters on different lines as one.
+    pub fn joined<'a>(clusters: impl Iterator<Item = &'a Self>, types: usize) -> Self {
+        let mut whole =
+            Self { lines: 0, cost: 0.0, usage: vec![0.0; types], variables: Vec::new() };
+        for cluster in clusters {
+            whole.lines |= cluster.lines;
+            whole.cost += cluster.cost;
+            add_to(&mut whole.usage, &cluster.usage);
+            whole.variables.extend(&cluster.variables);
+        }
+        whole
+    }
+}
+
 /// What a change or a link carries: on which arc, and how many units of each type.
 pub(super) struct Load<'a> {
     pub arc: usize,

@@ -49,6 +49,10 @@ def subset_loop(network):
     return len(found)
 
 
+def proof(plan):
+    return f" ({plan.objective:.1f}, gap {plan.gap:.2%})"
+
+
 def bounds_hold(one, other):
     return one.bound <= other.objective + 1e-4 and other.bound <= one.objective + 1e-4
 
@@ -86,15 +90,37 @@ CASES += [
         target,
         agree=bounds_hold,
         slow=True,
-        remark=lambda plan: f" ({plan.objective:.1f}, gap {plan.gap:.2%})",
+        remark=proof,
         pair=(partial(fleet.read, example(f"dutch-{lines}-lines"), scenarios=5), None)
         if gap == 0.01 and lines == 5
         else None,
     )
     for lines, gap, seconds, target in [
         (5, 0.01, 120, "120 s"),
-        (5, 0.001, 60, "60 s"),
+        (5, 0.001, 60, "10 s"),
         (16, 0.01, 600, "600 s, 4 GB"),
-        (16, 0.001, 60, "60 s"),
+        (16, 0.001, 60, "60 s, 2 GB"),
     ]
+]
+CASES += [
+    Case(
+        "fleet, 5 lines, 3 a circulation, to 0.1%",
+        partial(fleet.read, example("dutch-5-lines")),
+        partial(fleet.solve, gap=0.001, max_lines=3, time_limit_s=60),
+        target="60 s",
+        slow=True,
+        remark=proof,
+    )
+]
+CASES += [
+    Case(
+        f"fleet, 5 lines, 3 scenarios, {name}, to 0%",
+        partial(fleet.read, example("dutch-5-lines"), scenarios=3),
+        partial(fleet.solve, gap=0, **settings),
+        {"plain model": partial(fleet.solve, gap=0, method="plain", **settings)},
+        "0.8×",
+        agree=bounds_hold,
+        slow=True,
+    )
+    for name, settings in {"circulations": {}, "flow": {"model": "flow"}}.items()
 ]

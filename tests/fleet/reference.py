@@ -18,10 +18,10 @@ UNITS = table(
 
 
 @st.composite
-def line_plans(draw, lines=2, stations="MN", scenarios=2, types=3, symmetric=False):
+def line_plans(draw, lines=2, stations="MN", scenarios=2, types=3, symmetric=False, least=1):
     stops = []
     demand = []
-    cases = range(draw(st.integers(1, scenarios)))
+    cases = range(draw(st.integers(least, scenarios)))
     for line in range(draw(st.integers(min(lines, 2), lines))):
         route = ["S", *draw(st.lists(st.sampled_from(stations), min_size=1, unique=True)), "T"]
         stops += [
@@ -59,12 +59,13 @@ def _ways_to_run(problem, stops, most_units):
             if stops[1].couples_at_rear
             else (back[len(back) - left :], back[: len(back) - left])
         )
-        if len(busy) <= most_units and left < len(back) and rest[::-1] == quiet:
+        one_family = len({problem.family[unit] for unit in busy}) == 1
+        if one_family and len(busy) <= most_units and left < len(back) and rest[::-1] == quiet:
             yield quiet, busy, joined, gone
 
 
 def brute_force(problem, settings, weight=lambda line, start, end, unit=None: 1):
-    """Lines that meet at M alone, and units of one family. Without a unit, a weight is of shortage."""
+    """Two lines that meet at M alone. Without a unit, a weight is of shortage."""
 
     def seats(line, start, end, train):
         return sum(problem.seats[unit] * weight(line, start, end, unit) for unit in train)

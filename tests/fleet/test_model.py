@@ -30,7 +30,7 @@ def optimum(problem, **options):
 
 
 @fewest
-@given(line_plans(stations="M", types=2), models, st.sampled_from([0, 0.5]))
+@given(line_plans(stations="M", types=2, least=2), models, st.sampled_from([0, 0.5]))
 def test_both_methods_match_brute_force(problem, model, cost):
     settings = {"model": model, "max_units": 2, "shunting_cost": cost}
     best = brute_force(problem, fleet.Settings(**settings))
@@ -40,7 +40,7 @@ def test_both_methods_match_brute_force(problem, model, cost):
 
 
 @fewer
-@given(line_plans(lines=3), variants)
+@given(line_plans(lines=3, least=2), variants)
 def test_the_decomposition_agrees_with_the_plain_model(problem, settings):
     assert optimum(problem, **settings) == pytest.approx(
         optimum(problem, method="plain", **settings), abs=1e-4
@@ -71,11 +71,7 @@ def test_line_3500_which_was_fitted_to_the_papers_table(model, costs):
     ],
 )
 def test_five_dutch_lines(scenarios, settings, cost):
-    # Proving the last per cent of the flow model takes a minute.
-    gap = 0.015 if (scenarios, settings) == (3, {"model": "flow"}) else 0
-    plan = fleet.solve(
-        fleet.read(example("dutch-5-lines"), scenarios=scenarios), gap=gap, **settings
-    )
+    plan = fleet.solve(fleet.read(example("dutch-5-lines"), scenarios=scenarios), gap=0, **settings)
     assert plan.status == "optimal"
     assert plan.bound - 1e-4 <= cost <= plan.objective + 1e-4
 

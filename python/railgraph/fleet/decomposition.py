@@ -1,33 +1,33 @@
 """The default method: a search over fleets that studies a scenario only where its bound is short.
 
-First the linear relaxation is solved by Benders' cuts. Then the Rust master searches whole fleets,
-and hands back any fleet that it can neither rule out nor price exactly.
+First the linear relaxation is solved by Benders' cuts. Where it can, the Rust master then sifts all
+the fleets that those leave open. It searches what is left, and hands back any fleet that it can
+neither rule out nor price exactly.
 """
 
-from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import replace
-from functools import partial
+from itertools import count
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints
-from railgraph.fleet.cuts import Cuts
-from railgraph.fleet.recourse import Lesson, Recourse, Study
+from railgraph.base.arrays import Ints
+from railgraph.fleet.recourse import Lesson, Recourse
 from railgraph.fleet.start import Start
+from railgraph.fleet.tuition import FEW, FIRST_BUDGET, Tuition
 from railgraph.graph.paths import Paths, flat
 from railgraph.graph.private import FleetMaster
-from railgraph.lines.plan import shortage_weights
 from railgraph.solving.limits import Limits
-from railgraph.solving.parallel import spread
 
 # A bound above this proves that there is no plan.
 NO_PLAN = 1e25
-# Steps that one pass of the listing of clusters may take.
-_FIRST_BUDGET = 100_000
-_LAST_BUDGET = 30_000_000
-_FEW = 6
+# The fleets of a first shortlist, which is for finding a good plan, and the most of any.
+_SHORT = 10_000
+_LONG = 400_000
+# The scenarios of one round of sifting, and the steps that a survey may take at first and at last.
+_SURVEYS = 12
+_FIRST_STEPS = 20_000_000
+_LAST_STEPS = 300_000_000
 # Over the square of the number of lines, the least share by which the aim rises.
 _STEP = 0.768
 
@@ -44,11 +44,9 @@ class Decomposition:
         progress: Callable[[float, float], object] | None,
     ) -> None:
         problem = recourse.network.problem
-        settings = recourse.network.settings
         self.recourse = recourse
         self.start = start
         self.limits = limits
-        self.executor = executor
         self.progress = progress
         self.shares = problem.probability
         self.bound = start.bound
@@ -63,17 +61,12 @@ class Decomposition:
         self.master.learn([Lesson(at, [], plans) for at, plans in enumerate(first_plans)])
         self.master.improve(start.fleet.tolist(), widen=True, batches=1, seconds=0)
         self.lowest = start.fleet
-        self.budgets = np.full(len(self.shares), _FIRST_BUDGET)
-        self.visits: Counter[tuple[float, ...]] = Counter()
-        self.cuts = Cuts(self.shares, start)
-        # A unit that cannot be bought is worth at most the shortage that it can prevent.
-        dearest = settings.shortage_cost * shortage_weights(problem).max()
-        worth = problem.seats * settings.period_s / 60 * dearest
-        self.hire = np.where(start.prices > 0, 2 * start.prices, 3 * worth + 1e3)
+        self.tuition = Tuition(recourse, start, self.master, limits, executor)
 
     def run(self) -> tuple[Paths, float]:
         """Each scenario's choices in the best plan found, if there is one, and the bound."""
         self._relax()
+        self._sift()
         patience = 4
         while not self._finished():
             before = self._best
@@ -87,7 +80,7 @@ class Decomposition:
                 bound, fleet, ranges = stuck[0]
                 self.lowest = np.array(fleet)
                 low, high = np.array(ranges).T
-                self._settle(self._best * (1 - gap) - bound, self.lowest, low, high)
+                self.tuition.settle(self._best * (1 - gap) - bound, self.lowest, low, high)
         _, _, plans = self.master.best()
         return Paths(*plans), self.bound
 
@@ -114,22 +107,6 @@ class Decomposition:
         closed = self.bound >= self._best * (1 - self.limits.gap) - 2e-6
         return self.limits.left <= 0 or self.bound > NO_PLAN or closed
 
-    def _task(self, at: int, fleet: Floats, wanted: float, budget: int) -> Study:
-        return Study(
-            scenario=at,
-            costs=self.start.costs[at],
-            allowed=self.start.allowed[at],
-            fleet=fleet,
-            hire=self.hire / self.shares[at],
-            wanted=wanted,
-            budget=budget,
-        )
-
-    def _study(self, tasks: list[Study]) -> None:
-        lessons = spread(partial(self.recourse.study, self.limits), tasks, self.executor)
-        self.master.learn(lessons)
-        self.cuts.learn(lessons)
-
     def _relax(self) -> None:
         """A few scenarios decide the fleet, so most rounds ask only those that last surprised."""
         everyone = np.arange(len(self.shares))
@@ -139,46 +116,58 @@ class Decomposition:
         for _ in range(60):
             if self._finished():
                 return
-            before = self.cuts.estimates(fleet)
+            before = self.tuition.cuts.estimates(fleet)
             full = len(asked) == len(everyone)
-            budget = _FIRST_BUDGET if full else _FIRST_BUDGET // 10
-            self._study([self._task(at, fleet, np.inf, budget) for at in asked.tolist()])
-            surprise = self.shares * (self.cuts.estimates(fleet) - before)
+            self.tuition.study_all(asked, fleet, FIRST_BUDGET if full else FIRST_BUDGET // 10)
+            surprise = self.shares * (self.tuition.cuts.estimates(fleet) - before)
             calm = surprise.sum() <= 0.001 * self.bound
             if full:
                 self.lowest = fleet
                 self.master.improve(fleet.tolist(), widen=True, batches=1, seconds=self.limits.left)
-                few = np.union1d(few, np.argsort(-surprise, kind="stable")[:_FEW])
+                few = np.union1d(few, np.argsort(-surprise, kind="stable")[:FEW])
             if (calm and full) or not self.start.prices.any():
                 return
             asked = everyone if calm else few
-            cheapest = self.cuts.cheapest(self.limits)
+            cheapest = self.tuition.cuts.cheapest(self.limits)
             if cheapest is None:
                 return
             fleet, bound = cheapest
             self.bound = max(self.bound, bound)
 
-    def _settle(self, short: float, fleet: Floats, low: Floats, high: Floats) -> None:
-        """Study what may lift this fleet's bound by ``short``, with more effort each time it fails.
+    def _sift(self) -> None:
+        """Judge all open fleets together, for as long as that rules some out."""
+        gap = self.limits.gap * 0.999
+        most = _SHORT
+        while not self._finished():
+            has_all = self.master.gather(gap, self.bound, most)
+            if has_all is None:
+                return
+            before = self._best
+            if not self._sift_shortlist(gap, for_a_plan=not has_all and most == _SHORT):
+                return
+            self.master.release(gap)
+            if has_all or (most == _LONG and self._best == before):
+                return
+            most = _LONG
 
-        Each scenario's cost at the fleet is known to lie between ``low`` and ``high``.
-        """
-        short = min(short, 1e9)
-        wanted = np.minimum(high, low + short / self.shares)
-        doubt = self.shares * (wanted - low)
-        order = np.argsort(-doubt, kind="stable")
-        # Where a few scenarios could settle it alone, those are tried first.
-        alone = order[doubt[order] >= short * 0.999]
-        if len(alone):
-            chosen = alone[np.argsort(-low[alone], kind="stable")][:_FEW]
-        else:
-            chosen = order[doubt[order] >= doubt.max() / 20]
-        tasks = []
-        for at in chosen.tolist():
-            self.visits[at, *fleet] += 1
-            visits = self.visits[at, *fleet]
-            exact = visits > 3 or (visits > 1 and self.budgets[at] >= _LAST_BUDGET)
-            self.budgets[at] = min(self.budgets[at] * (4 if visits > 1 else 1.5), _LAST_BUDGET)
-            task = self._task(at, fleet, wanted[at], int(self.budgets[at]))
-            tasks.append(replace(task, squeeze=bool(high[at] == np.inf), exact=bool(exact)))
-        self._study(tasks)
+    def _sift_shortlist(self, gap: float, for_a_plan: bool) -> bool:
+        """Whether it could be surveyed at all."""
+        steps = _FIRST_STEPS
+        before = np.inf
+        stalls = 0
+        best = self._best
+        for done in count():
+            short = self.master.sift(gap, _SURVEYS, steps, self.limits.left)
+            if short is None:
+                return False
+            self.bound = max(self.bound, self.master.bound())
+            stalls = stalls + 1 if short > 0.98 * before else 0
+            all_surveyed = (done + 1) * _SURVEYS >= len(self.shares)
+            if for_a_plan and (self._best < best or all_surveyed):
+                break
+            if not short or (stalls > 1 and all_surveyed) or self._finished():
+                break
+            self.tuition.grant(self.master.wishes(), least=0.01 * gap * self._best)
+            steps = min(int(steps * 1.3), _LAST_STEPS) if all_surveyed else steps
+            before = short
+        return True

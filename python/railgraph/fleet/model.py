@@ -86,7 +86,9 @@ def solve(
     fixed = None if fleet is None else _by_type(problem, fleet)
     recourse = Recourse(Network(problem, rules))
     start = prepare(recourse, fixed)
-    if plain:
+    # With one scenario and a fleet to choose, there is nothing to decompose.
+    undivided = len(problem.scenarios) == 1 and fixed is None
+    if plain or undivided:
         plans, bound = _solve_plain(recourse.network, start, limits)
     else:
         with workers(executor) as pool:
@@ -96,6 +98,8 @@ def solve(
     plan = _decode(recourse.network, fleet_for(recourse.network, plans, start.owned), plans)
     if fixed is not None:
         bound += rules.purchase_weight * plan.costs["purchase"]
+    if progress and undivided:
+        progress(plan.objective, min(bound, plan.objective))
     return checked(proven(plan, bound, limits.gap), check)
 
 

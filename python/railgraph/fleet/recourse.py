@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Floats
+from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.fleet.formulation import add_scenario
 from railgraph.fleet.network import Network
 from railgraph.graph.paths import Paths, flat
@@ -36,6 +36,19 @@ class Lesson(NamedTuple):
     clusters: Any
 
 
+class Finding(NamedTuple):
+    """What a study gives. The scenario's next relaxation can start from the ``basis``."""
+
+    lesson: Lesson
+    basis: Ints
+
+
+class _Part(NamedTuple):
+    cut: Cut
+    clusters: Paths
+    basis: Ints
+
+
 @dataclass(frozen=True)
 class Study:
     """``wanted`` is the cost that would settle the scenario, and ``budget`` the effort to spend.
@@ -51,6 +64,7 @@ class Study:
     hire: Floats
     wanted: float
     budget: int
+    basis: Ints
     squeeze: bool = False
     exact: bool = False
 
@@ -78,7 +92,7 @@ class Recourse:
                 return kept
             allowed = kept
 
-    def study(self, limits: Limits, task: Study) -> Lesson:
+    def study(self, limits: Limits, task: Study) -> Finding:
         """Bound the scenario's cost at the task's fleet."""
         if task.exact:
             found = [self._exactly(limits, task)]
@@ -86,10 +100,11 @@ class Recourse:
             fleets = [task.fleet, task.fleet * 0.95] if task.squeeze else [task.fleet]
             relaxed = (self._relax(limits, task, fleet) for fleet in fleets)
             found = [each for each in relaxed if each]
-        lengths = np.concatenate([[0], *(clusters.lengths for _, clusters in found)])
-        values = np.concatenate([np.zeros(0, int), *(clusters.values for _, clusters in found)])
-        cuts = [cut for cut, _ in found]
-        return Lesson(task.scenario, cuts, flat(Paths(lengths.cumsum(), values)))
+        lengths = np.concatenate([[0], *(part.clusters.lengths for part in found)])
+        values = np.concatenate([np.zeros(0, int), *(part.clusters.values for part in found)])
+        cuts = [part.cut for part in found]
+        lesson = Lesson(task.scenario, cuts, flat(Paths(lengths.cumsum(), values)))
+        return Finding(lesson, found[0].basis if found else task.basis)
 
     def _rules(self, allowed: Bools) -> tuple[Matrix, Floats]:
         """The columns of the allowed choices, and the rows that still say something."""
@@ -97,7 +112,7 @@ class Recourse:
         used = (np.diff(matrix.indptr) > 0) | (self.side > 0)
         return matrix[used], self.side[used]
 
-    def _exactly(self, limits: Limits, task: Study) -> tuple[Cut, Paths]:
+    def _exactly(self, limits: Limits, task: Study) -> _Part:
         """The last resort. Cost never rises with more units, so the bound holds for smaller fleets."""
         matrix, side = self._rules(task.allowed)
         program = Program()
@@ -111,11 +126,10 @@ class Recourse:
         if solution.found:
             plans.append(np.repeat(np.flatnonzero(task.allowed), solution.counts(choices)).tolist())
         bound = min(max(solution.bound, 0), 1e30)
-        return Cut([0] * len(task.fleet), bound, bound, task.fleet.tolist()), Paths.from_lists(
-            plans
-        )
+        cut = Cut([0] * len(task.fleet), bound, bound, task.fleet.tolist())
+        return _Part(cut, Paths.from_lists(plans), task.basis)
 
-    def _relax(self, limits: Limits, task: Study, fleet: Floats) -> tuple[Cut, Paths] | None:
+    def _relax(self, limits: Limits, task: Study, fleet: Floats) -> _Part | None:
         matrix, side = self._rules(task.allowed)
         usage = self.network.usage[task.allowed]
         costs = task.costs[task.allowed]
@@ -125,7 +139,7 @@ class Recourse:
         program.require("the scenario's rules", matrix @ choices == side)
         program.require("the fleet suffices", usage.T @ choices <= hired + fleet)
         program.minimise(costs @ choices + task.hire @ hired)
-        solution = program.solve(limits)
+        solution = program.solve(limits, basis=task.basis)
         if solution.status != "optimal":
             return None
 
@@ -141,4 +155,5 @@ class Recourse:
         listed, floor, reach = fleet_clusters(
             self.network.native(), task.costs, reduced, wanted, task.budget
         )
-        return Cut(prices.tolist(), bound + floor, bound + floor + reach, None), Paths(*listed)
+        cut = Cut(prices.tolist(), bound + floor, bound + floor + reach, None)
+        return _Part(cut, Paths(*listed), task.basis if solution.basis is None else solution.basis)

@@ -1,14 +1,17 @@
 import csv
 import math
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 from itertools import product
 
+import numpy as np
 import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from railgraph import InputError, LimitError, example, pods
+from railgraph.pods.annealing import Annealing, rank
 from railgraph.pods.flow import Aim
 from railgraph.pods.formulation import Formulation
 from railgraph.pods.itineraries import Itineraries
@@ -226,6 +229,40 @@ def test_rejections_say_what_rules_them_out_and_settings_lift_that():
 def test_a_carrier_runs_empty_to_make_room():
     plan = pods.solve(line([1, 1, 1], [0, 1], (0, 1, 0, 0, 3, 3, 1)))
     assert (plan.handled, plan.tables()["relocations"]["carrier"].to_list()) == (1, ["1"])
+
+
+def days_on_end(days):
+    """North Holland's first 40 requests again and again, with five carriers."""
+    one = pods.read(example("pods-north-holland"))
+    columns = {
+        name: np.tile(getattr(one, name)[:40], days)
+        for name in ("origin", "destination", "priority")
+    }
+    return replace(
+        one,
+        carriers=one.carriers[:5],
+        start=one.start[:5],
+        requests=tuple(map(str, range(40 * days))),
+        windows=np.concatenate([one.windows[:40] + 130 * day for day in range(days)]),
+        **columns,
+    )
+
+
+@pytest.mark.parametrize("settings", [{}, {"max_late_steps": 3, "pause_steps": 0}])
+def test_annealing_slices_of_time_keeps_every_rule_and_repeats_itself(settings):
+    problem = days_on_end(4)
+    limits = Limits.start(None, 0, "HIGHS")
+
+    def annealed():
+        annealing = Annealing(Timing(problem, pods.Settings(**settings)), limits)
+        first = annealing.best
+        annealing.improve(limits, insistent=True, enough=-annealing.worth * (first.priority + 2))
+        assert rank(annealing.best) < rank(first)
+        return followed(annealing.best)
+
+    plan = annealed()
+    assert pods.check(problem, plan) == []
+    assert plan.tables()["itineraries"].equals(annealed().tables()["itineraries"])
 
 
 def test_a_short_time_limit_gives_a_checked_plan_and_a_bound_that_holds():

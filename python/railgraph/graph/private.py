@@ -3,6 +3,7 @@
 from railgraph._native import (
     Exchange,
     FleetMaster,
+    PodRoutes,
     Pods,
     Terms,
     Week,
@@ -15,6 +16,7 @@ from railgraph.graph.routes import cheapest_routes
 __all__ = [
     "Exchange",
     "FleetMaster",
+    "PodRoutes",
     "Pods",
     "Terms",
     "Week",

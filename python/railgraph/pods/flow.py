@@ -34,7 +34,8 @@ class Aim:
         if not (math.isfinite(bound) and exact and thousandths.any()):
             return bound
         grain = np.gcd.reduce(thousandths.round().astype(np.int64)) / 1000
-        return math.ceil(bound / grain - 1e-4) * grain
+        tolerance = max(1e-4, 1e-7 * abs(bound) / grain)
+        return math.ceil(bound / grain - tolerance) * grain
 
 
 class Flow:
@@ -59,8 +60,13 @@ class Flow:
             handled = self.priority @ self.flow
             program.require("the priority is kept", handled >= aim.least_priority - 1e-6)
         program.minimise((aim.per_cost * self.cost - aim.per_priority * self.priority) @ self.flow)
-        large = relax and self.flow.size > 5000
-        return program.solve(limits, relax=relax, highs={"solver": "ipm"} if large else {})
+        highs = {}
+        if relax and self.flow.size > 5000:
+            highs["solver"] = "ipm"
+        if relax and self.flow.size > 20_000:
+            # The way to a vertex would take as long again, and it would seldom be whole.
+            highs["run_crossover"] = "off"
+        return program.solve(limits, relax=relax, highs=highs)
 
 
 def requests_are_served_once(model: Flow) -> None:

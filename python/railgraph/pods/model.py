@@ -54,7 +54,7 @@ def solve(
         bound = search.close(Aim(per_priority=weight, per_cost=1), -weight * possible, share=1)
         bound += weight * problem.priority.sum()
         return checked(proven(followed(search.best), bound, limits.gap), check)
-    most_priority = -search.close(Aim(per_priority=1), -possible, share=0.7)
+    most_priority = -search.close(Aim(per_priority=1), -possible, share=0.88)
     least_cost = search.close(Aim(per_cost=1, least_priority=search.best.priority), 0, share=1)
     return checked(_proven_in_turn(search.best, most_priority, least_cost, limits.gap), check)
 

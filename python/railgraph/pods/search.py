@@ -1,8 +1,8 @@
 """The search for itineraries.
 
 A heuristic gives a first plan. The problem without station limits then bounds it, and offers
-better assignments to route. Only if the limits really cost something is the whole time-space model
-solved, where it is small enough.
+better assignments to route. What gap is left goes to the whole time-space model where that is
+small enough, and to more annealing.
 """
 
 from functools import cached_property
@@ -11,21 +11,23 @@ import numpy as np
 
 from railgraph.base.arrays import Ints
 from railgraph.errors import LimitError
-from railgraph.graph.private import Pods
+from railgraph.pods.annealing import Annealing, rank
 from railgraph.pods.flow import Aim, Flow
 from railgraph.pods.formulation import Formulation
-from railgraph.pods.itineraries import ACTIONS, Itineraries, Step
+from railgraph.pods.itineraries import Itineraries
 from railgraph.pods.layers import Layers
-from railgraph.pods.plan import followed
 from railgraph.pods.relaxation import Relaxation
 from railgraph.pods.timing import Timing
 from railgraph.solving.limits import Limits, relative_gap
 
-# The most arcs in each of the whole model's two graphs.
+# The most arcs in each of the whole model's two graphs, and in a relaxation solved in whole numbers.
 _MAX_ARCS = 20_000
 # In (pickup, station) pairs: from where the coarse relaxation helps, and the most for the fine one.
 _LARGE = 100_000
 _MAX_RELAXATION = 3_000_000
+# Annealing ends after so many attempts in a row that gain nothing: for priority, and for cost.
+_PATIENCE = 15
+_COST_PATIENCE = 3
 
 
 class Search:
@@ -37,13 +39,10 @@ class Search:
         self.limits = limits
         self.problem = timing.problem
         self.settings = timing.settings
-        self.kernel = _kernel(timing)
-        self.best = Itineraries(self.problem, self.settings, [[] for _ in self.problem.carriers])
-        requests = len(self.problem.requests)
-        self.rounds = min(20 * requests, 1000) * requests
+        self._annealing = Annealing(timing, limits)
+        self.best = self._annealing.best
         # The bound on the aim that `close` is at.
         self._bound = 0.0
-        self._route(self.kernel.assign(self.rounds, 0.15 * limits.left))
 
     def close(self, aim: Aim, bound: float, share: float) -> float:
         """Improve the plan for one aim within a share of the time left, and improve this bound on it."""
@@ -52,21 +51,47 @@ class Search:
         if self._done(aim, limits):
             return bound
         for relaxation in self._relaxations:
-            flow = self._attempt(relaxation, aim, limits, relax=True)
-            if relaxation.coarse:
-                continue
-            if flow is None:
-                flow = self._attempt(relaxation, aim, limits, relax=False)
-            if flow is not None:
-                self._route(relaxation.sequences(flow))
+            self._relax(relaxation, aim, limits)
         if not self._done(aim, limits) and self._whole is not None:
-            flow = self._attempt(self._whole, aim, limits, relax=False)
+            flow = self._attempt(self._whole, aim, limits.part(0.7), relax=False)
             if flow is not None:
-                self._offer(self._whole.layers.itineraries(flow))
+                steps = self._whole.layers.itineraries(flow)
+                self._offer(Itineraries(self.problem, self.settings, steps))
+        fruitless = 0
+        patience = _COST_PATIENCE if aim.per_cost else _PATIENCE
+        while fruitless < patience and not self._done(aim, limits):
+            before = self._value(aim)
+            self._anneal(aim, limits)
+            fruitless = 0 if self._value(aim) < before - 1e-6 else fruitless + 1
         return self._bound
 
+    def _relax(self, relaxation: Relaxation, aim: Aim, limits: Limits) -> None:
+        flow = self._attempt(relaxation, aim, limits.part(0.6), relax=True)
+        if relaxation.coarse:
+            return
+        if flow is None and relaxation.flow.size <= _MAX_ARCS:
+            self._anneal(aim, limits.part(0.2))
+            flow = self._attempt(relaxation, aim, limits.part(0.4), relax=False)
+        if flow is not None and not self._done(aim, limits):
+            self._annealing.route(relaxation.sequences(flow), limits)
+            self._offer(self._annealing.best)
+
+    def _anneal(self, aim: Aim, limits: Limits) -> None:
+        if self._done(aim, limits):
+            return
+        worth = self._annealing.worth
+        if aim.per_cost:
+            enough = self._bound - worth * aim.least_priority
+        else:
+            enough = worth * self._bound * (1 - limits.gap)
+        self._annealing.improve(limits, insistent=not aim.per_cost, enough=enough + 1e-6)
+        self._offer(self._annealing.best)
+
+    def _value(self, aim: Aim) -> float:
+        return aim.per_cost * self.best.cost - aim.per_priority * self.best.priority
+
     def _done(self, aim: Aim, limits: Limits) -> bool:
-        value = aim.per_cost * self.best.cost - aim.per_priority * self.best.priority
+        value = self._value(aim)
         # The weighted sum's gap is that of the plan's objective, which has this constant.
         constant = aim.per_cost * aim.per_priority * self.problem.priority.sum()
         gap = relative_gap(value + constant, self._bound + constant)
@@ -80,27 +105,12 @@ class Search:
         if not aim.per_priority and model.flow.size > 2000:
             # Far from the bound, proving the relaxation to the last step would gain nothing.
             gap = max(gap, 0.2 * (relative_gap(self.best.cost, self._bound) - 0.05))
-        solution = model.solve(aim, limits.part(0.9, gap=gap), relax=relax)
+        solution = model.solve(aim, limits.part(gap=gap), relax=relax)
         self._bound = max(self._bound, aim.round_up(solution.bound, self.problem, self.settings))
         return solution.counts(model.flow) if solution.is_whole(1e-5) else None
 
-    def _offer(self, steps: list[list[Step]]) -> None:
-        def rank(itineraries: Itineraries) -> tuple[float, float]:
-            objective = round(followed(itineraries).objective, 6)
-            maximised = self.settings.rejection_cost is None
-            return -objective if maximised else objective, itineraries.cost
-
-        self.best = min(self.best, Itineraries(self.problem, self.settings, steps), key=rank)
-
-    def _route(self, jobs: list[list[int]]) -> None:
-        routed = self.kernel.route(jobs, self.rounds // 5, max(0.4 * self.limits.left, 0.2))
-        itineraries = []
-        for own in routed:
-            steps = []
-            for action, (start, end), (origin, destination), request in own:
-                steps.append(Step(ACTIONS[action], start, end, origin, destination, request))
-            itineraries.append(steps)
-        self._offer(itineraries)
+    def _offer(self, itineraries: Itineraries) -> None:
+        self.best = min(self.best, itineraries, key=rank)
 
     @cached_property
     def _relaxations(self) -> list[Relaxation]:
@@ -121,24 +131,3 @@ class Search:
             return Formulation(Layers(self.timing, _MAX_ARCS))
         except LimitError:
             return None
-
-
-def _kernel(timing: Timing) -> Pods:
-    problem = timing.problem
-    settings = timing.settings
-    per_priority = settings.rejection_cost
-    if per_priority is None:
-        # So much that no empty running or lateness outweighs a request.
-        per_priority = 100 * timing.horizon * (1 + settings.lateness_cost) / problem.priority.min()
-    network = (
-        problem.links.tolist(),
-        problem.link_time.tolist(),
-        problem.capacity.tolist(),
-        timing.travel.ravel(),
-        problem.start.tolist(),
-    )
-    worth = problem.priority * per_priority
-    ends = [problem.origin, problem.destination]
-    requests = np.column_stack([*ends, problem.windows, timing.load, timing.unload, worth])
-    steps = [settings.pause_steps, settings.max_late_steps, timing.horizon]
-    return Pods(network, requests, steps, settings.lateness_cost, settings.platoon)

@@ -32,7 +32,7 @@ mod _native {
     #[pymodule_export]
     use crate::flow::min_cost_flow;
     #[pymodule_export]
-    use crate::pods::Pods;
+    use crate::pods::{PodRoutes, Pods};
     #[pymodule_export]
     use crate::rotations::{Terms, Week, permutation_cycles};
     #[pymodule_export]

@@ -1,7 +1,7 @@
 //! The heuristics for pod carriers.
 
 use pyo3::prelude::*;
-use railgraph_core::pods::{self as core, Request, Window};
+use railgraph_core::pods::{self as core, Effort, Request, Window};
 
 use crate::arrays::{In, InPairs, rows};
 use crate::run::{deadline, run};
@@ -25,6 +25,9 @@ fn request(row: &[f64; 9]) -> Request {
 
 #[pyclass(frozen, module = "railgraph._native")]
 pub struct Pods(core::Pods);
+
+#[pyclass(frozen, module = "railgraph._native")]
+pub struct PodRoutes(core::Routes);
 
 #[pymethods]
 impl Pods {
@@ -65,14 +68,24 @@ impl Pods {
         run(py, 1, |stop| self.0.assign(rounds, deadline(seconds), stop))
     }
 
-    fn route(
+    fn route(&self, py: Python<'_>, jobs: Vec<Vec<u32>>, seconds: f64) -> PyResult<PodRoutes> {
+        run(py, 1, |stop| self.0.route(jobs, deadline(seconds), stop)).map(PodRoutes)
+    }
+
+    fn improve(
         &self,
         py: Python<'_>,
-        jobs: Vec<Vec<u32>>,
-        rounds: usize,
+        routes: &PodRoutes,
+        effort: (usize, bool, f64, u64),
         seconds: f64,
-    ) -> PyResult<Vec<Vec<Step>>> {
-        let found = run(py, 1, |stop| self.0.route(jobs, rounds, deadline(seconds), stop))?;
+    ) -> PyResult<PodRoutes> {
+        let (rounds, insistent, enough, seed) = effort;
+        let effort = Effort { rounds, insistent, enough, seed };
+        run(py, 0, |stop| self.0.improve(&routes.0, effort, deadline(seconds), stop)).map(PodRoutes)
+    }
+
+    fn steps(&self, py: Python<'_>, routes: &PodRoutes) -> PyResult<Vec<Vec<Step>>> {
+        let found = run(py, 1, |_| self.0.steps(&routes.0))?;
         let step =
             |step: core::Step| (step.action as u8, step.times, step.stations, step.request as i32);
         Ok(found.into_iter().map(|steps| steps.into_iter().map(step).collect()).collect())

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::Pods;
-use super::sequence::Sequence;
+use super::sequence::{Insertion, Sequence};
 use crate::random::Random;
 use crate::{Result, Stop};
 
@@ -29,7 +29,7 @@ struct Unlimited {
 
 impl Judge for Unlimited {
     fn accept(&mut self, all: &[Sequence], changed: &[Former], allowed: f64) -> Option<f64> {
-        let added = |former: &Former| all[former.carrier].cost - former.sequence.cost;
+        let added = |former: &Former| all[former.carrier].cost() - former.sequence.cost();
         let change: f64 = changed.iter().map(added).sum();
         (change <= allowed).then_some(change)
     }
@@ -42,15 +42,19 @@ impl Judge for Unlimited {
 /// How long and how hot to anneal.
 pub(super) struct Cooling {
     pub rounds: usize,
-    /// At the start, in mean link times.
-    pub heat: f64,
+    /// At the start and at the end, in mean link times.
+    pub heat: [f64; 2],
     pub deadline: Instant,
 }
 
 /// All sequences, in the middle of a round.
-struct Workshop<'a> {
+pub(super) struct Workshop<'a> {
     pods: &'a Pods,
-    all: Vec<Sequence>,
+    pub all: Vec<Sequence>,
+    /// The jobs that no sequence has.
+    waiting: Vec<u32>,
+    /// Those and all others.
+    jobs: Vec<u32>,
     changed: Vec<Former>,
     random: Random,
 }
@@ -69,36 +73,49 @@ impl Pods {
     /// for so many `rounds` or until the deadline. See the [module](super) for an example.
     pub fn assign(&self, rounds: usize, deadline: Instant, stop: &Stop) -> Result<Vec<Vec<u32>>> {
         self.check()?;
-        let idle = (0..self.carriers.len()).map(|carrier| self.sequence(carrier, Vec::new()));
-        let mut workshop = Workshop::new(self, idle.collect());
-        let mut jobs = workshop.unhandled();
+        let idle = |carrier| self.sequence(self.start(carrier), Vec::new(), None);
+        let all = (0..self.carriers.len()).map(idle).collect();
+        let mut workshop = Workshop::new(self, all, self.unhandled([]), 0);
+        let mut jobs = std::mem::take(&mut workshop.waiting);
         jobs.sort_by_key(|&job| self.request(job).pickup.until);
         for job in jobs {
             stop.check()?;
-            workshop.place(job);
+            if !workshop.place(job, true) {
+                workshop.waiting.push(job);
+            }
         }
         let mut judge = Unlimited::default();
-        self.anneal(workshop.all, &mut judge, &Cooling { rounds, heat: 1.0, deadline }, stop)?;
+        workshop.anneal(&mut judge, &Cooling { rounds, heat: [1.0, 0.05], deadline }, stop)?;
         Ok(judge.best_jobs)
+    }
+
+    /// The requests that are not among these.
+    pub(super) fn unhandled(&self, jobs: impl IntoIterator<Item = u32>) -> Vec<u32> {
+        let mut handled = vec![false; self.requests.len()];
+        jobs.into_iter().for_each(|job| handled[job as usize] = true);
+        (0..handled.len() as u32).filter(|&job| !handled[job as usize]).collect()
+    }
+}
+
+impl<'a> Workshop<'a> {
+    pub fn new(pods: &'a Pods, all: Vec<Sequence>, waiting: Vec<u32>, seed: u64) -> Self {
+        let handled = all.iter().flat_map(|sequence| &sequence.jobs);
+        let jobs = handled.chain(&waiting).copied().collect();
+        Self { pods, all, waiting, jobs, changed: Vec::new(), random: Random::seeded(seed) }
+    }
+
+    pub fn jobs(&self) -> usize {
+        self.jobs.len()
     }
 
     /// Every round cuts strings of jobs around one time out of a few sequences, perhaps swaps two
     /// tails there, and puts back what fits.
-    pub(super) fn anneal(
-        &self,
-        all: Vec<Sequence>,
-        judge: &mut impl Judge,
-        cooling: &Cooling,
-        stop: &Stop,
-    ) -> Result<()> {
-        judge.keep(&all);
-        if self.carriers.is_empty() || self.requests.is_empty() {
+    pub fn anneal(&mut self, judge: &mut impl Judge, cooling: &Cooling, stop: &Stop) -> Result<()> {
+        judge.keep(&self.all);
+        if self.all.is_empty() || self.jobs.is_empty() {
             return Ok(());
         }
-        let mut workshop = Workshop::new(self, all);
-        let mut waiting = workshop.unhandled();
-        let all_links: f64 = self.durations.iter().map(|&steps| f64::from(steps)).sum();
-        let heat = cooling.heat * all_links / self.durations.len().max(1) as f64;
+        let [hot, cold] = cooling.heat.map(|heat| heat * self.pods.mean_link_time());
         let began = Instant::now();
         let seconds = cooling.deadline.saturating_duration_since(began).as_secs_f64();
         // How much worse than the best the sequences are.
@@ -111,67 +128,56 @@ impl Pods {
             if progress >= 1.0 || !stop.has_time(cooling.deadline) {
                 break;
             }
-            let still_waiting = workshop.round(&waiting);
-            let temperature = heat * 0.05f64.powf(progress);
-            let allowed = -temperature * (1.0 - workshop.random.uniform()).ln();
-            let Some(change) = judge.accept(&workshop.all, &workshop.changed, allowed) else {
-                workshop.undo();
+            let still_waiting = self.round();
+            let temperature = hot.powf(1.0 - progress) * cold.powf(progress);
+            let allowed = -temperature * (1.0 - self.random.uniform()).ln();
+            let Some(change) = judge.accept(&self.all, &self.changed, allowed) else {
+                self.undo();
                 continue;
             };
-            waiting = still_waiting;
+            self.waiting = still_waiting;
             excess += change;
             if excess < -1e-6 {
                 excess = 0.0;
-                judge.keep(&workshop.all);
+                judge.keep(&self.all);
             }
         }
         Ok(())
     }
-}
-
-impl<'a> Workshop<'a> {
-    fn new(pods: &'a Pods, all: Vec<Sequence>) -> Self {
-        Self { pods, all, changed: Vec::new(), random: Random::default() }
-    }
-
-    fn unhandled(&self) -> Vec<u32> {
-        let mut handled = vec![false; self.pods.requests.len()];
-        for &job in self.all.iter().flat_map(|sequence| &sequence.jobs) {
-            handled[job as usize] = true;
-        }
-        (0..handled.len() as u32).filter(|&job| !handled[job as usize]).collect()
-    }
 
     /// Ruins and recreates, and returns the jobs that are then left out.
-    fn round(&mut self, waiting: &[u32]) -> Vec<u32> {
+    fn round(&mut self) -> Vec<u32> {
         let pods = self.pods;
+        let mut left_out = self.waiting.clone();
         self.changed.clear();
-        let focus = if !waiting.is_empty() && self.random.uniform() < 0.3 {
-            waiting[self.random.below(waiting.len())]
+        let focus = if !left_out.is_empty() && self.random.uniform() < 0.5 {
+            left_out[self.random.below(left_out.len())]
         } else {
-            self.random.below(pods.requests.len()) as u32
+            self.jobs[self.random.below(self.jobs.len())]
         };
         let around = pods.request(focus).pickup.from;
         let mut loose = self.ruin(around);
         // Of the waiting requests, the ten nearest in time get another chance.
-        let mut left_out = waiting.to_vec();
-        let far = waiting.len().saturating_sub(10);
+        let far = left_out.len().saturating_sub(10);
         if far > 0 {
             let farthest_first =
                 |&job: &u32| (-(pods.request(job).pickup.from - around).abs(), job);
             left_out.select_nth_unstable_by_key(far, farthest_first);
         }
-        loose.extend(left_out.drain(far..));
+        let tried_before = left_out.split_off(far);
+        loose.extend(&tried_before);
         self.random.shuffle(&mut loose);
         if self.random.uniform() < 0.3 {
             loose.sort_by_key(|&job| pods.request(job).pickup.until);
         }
         for job in loose {
-            if !self.place(job) {
+            // A job that found no place before will find one only where something has changed.
+            let anywhere = job == focus || !tried_before.contains(&job);
+            if !self.place(job, anywhere) {
                 left_out.push(job);
             }
         }
-        self.changed.retain(|former| self.all[former.carrier].jobs != former.sequence.jobs);
+        self.changed.retain(|former| !self.all[former.carrier].does_the_same(&former.sequence));
         left_out
     }
 
@@ -189,7 +195,7 @@ impl<'a> Workshop<'a> {
             let then = self.all[carrier].latest.partition_point(|&latest| latest < around);
             let at = then.saturating_sub(self.random.below(length + 1));
             loose.extend(jobs.drain(at..(at + length).min(jobs.len())));
-            self.replace(carrier, self.pods.sequence(carrier, jobs));
+            self.replace(carrier, self.pods.with_jobs(&self.all[carrier], jobs));
             cuts.push(Cut { carrier, at });
         }
         if let [first, second, ..] = cuts[..]
@@ -204,25 +210,33 @@ impl<'a> Workshop<'a> {
         let crossed = |head: Cut, tail: Cut| {
             let kept = &self.all[head.carrier].jobs[..head.at];
             let taken = &self.all[tail.carrier].jobs[tail.at..];
-            self.pods.sequence(head.carrier, [kept, taken].concat())
+            let start = self.all[head.carrier].free[0];
+            self.pods.sequence(start, [kept, taken].concat(), self.all[tail.carrier].end)
         };
         let one = crossed(first, second);
         let other = crossed(second, first);
-        if (one.cost + other.cost).is_finite() {
+        if (one.running + other.running).is_finite() {
             self.all[first.carrier] = one;
             self.all[second.carrier] = other;
         }
     }
 
     /// Puts the job where it costs least, overlooking a place now and then. False if none pays.
-    fn place(&mut self, job: u32) -> bool {
+    fn place(&mut self, job: u32, anywhere: bool) -> bool {
         let pods = self.pods;
-        let sequences = self.all.iter().enumerate();
-        let options =
-            sequences.flat_map(|(carrier, sequence)| pods.insertions(carrier, sequence, job));
-        let noticed = options.filter(|option| option.cost < 0.0 && self.random.uniform() > 0.02);
-        let Some(best) = noticed.min_by(|a, b| a.cost.total_cmp(&b.cost)) else { return false };
-        self.replace(best.carrier, pods.with(best.carrier, &self.all[best.carrier], best.at, job));
+        let mut best: Option<Insertion> = None;
+        let count = if anywhere { self.all.len() } else { self.changed.len() };
+        for at in 0..count {
+            let carrier = if anywhere { at } else { self.changed[at].carrier };
+            for option in pods.insertions(carrier, &self.all[carrier], job) {
+                let to_beat = best.as_ref().map_or(0.0, |best| best.cost);
+                if option.cost < to_beat && self.random.uniform() > 0.03 {
+                    best = Some(option);
+                }
+            }
+        }
+        let Some(best) = best else { return false };
+        self.replace(best.carrier, pods.with(&self.all[best.carrier], best.at, job));
         true
     }
 

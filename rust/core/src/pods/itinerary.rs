@@ -1,7 +1,8 @@
 //! A carrier's steps, and the slots at stations that they take.
 
 use super::Pods;
-use crate::NONE;
+use crate::error::require;
+use crate::{NONE, Result};
 
 /// What a carrier does in a step.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,21 +46,32 @@ pub(super) enum State {
     Loaded,
 }
 
-/// A carrier that has done so many jobs, in a state, at a station and time.
+/// A carrier in a state, at a station and time.
 #[derive(Clone, Copy)]
 pub(super) struct Point {
-    pub done: usize,
+    /// The request on board, or [`NONE`].
+    pub job: u32,
     pub state: State,
     pub station: u32,
     pub time: i64,
 }
 
+/// Every carrier's path from the first step to the last, within the limits of the stations.
+#[derive(Clone)]
+pub struct Routes(pub(super) Vec<Vec<Point>>);
+
 #[derive(Clone, Default)]
 pub(super) struct Itinerary {
-    pub steps: Vec<Step>,
+    pub path: Vec<Point>,
     pub slots: Vec<u32>,
     /// Empty running and lateness.
     pub cost: f64,
+}
+
+/// The requests that are loaded along a path.
+pub(super) fn jobs_on(path: &[Point]) -> impl Iterator<Item = u32> {
+    let loads = path.windows(2).filter(|pair| pair[0].job == NONE && pair[1].job != NONE);
+    loads.map(|pair| pair[1].job)
 }
 
 impl Pods {
@@ -72,38 +84,68 @@ impl Pods {
     }
 
     pub(super) fn staying_put(&self, carrier: usize) -> Itinerary {
-        let start =
-            Point { done: 0, state: State::Ready, station: self.carriers[carrier], time: 0 };
-        self.describe(&[start, Point { time: self.horizon, ..start }], &[])
+        let start = self.start(carrier).ready();
+        self.describe((0..=self.horizon).map(|time| Point { time, ..start }).collect())
     }
 
-    /// Turns a path into steps and the slots they take.
-    pub(super) fn describe(&self, path: &[Point], jobs: &[u32]) -> Itinerary {
-        let mut itinerary = Itinerary::default();
+    /// Adds the slots that a path takes, and its cost.
+    pub(super) fn describe(&self, path: Vec<Point>) -> Itinerary {
+        let mut slots = Vec::with_capacity(2 * path.len());
+        let mut cost = 0.0;
         for (from, to) in path.iter().zip(&path[1..]) {
-            let was_loaded = from.state == State::Loaded;
-            let is_loaded = to.state == State::Loaded;
-            let request = if was_loaded || is_loaded { jobs[from.done] } else { NONE };
-            let stations = [from.station, to.station];
-            let step = |action, end| Step { action, times: [from.time, end], stations, request };
-            if from.station != to.station {
-                itinerary.steps.push(step(Action::Run, to.time));
-                itinerary.cost += if is_loaded { 0.0 } else { (to.time - from.time) as f64 };
-                itinerary.slots.push(self.slot(Slot::Leaving, from.station, from.time) as u32);
-                itinerary.slots.push(self.slot(Slot::Entering, to.station, to.time) as u32);
-                continue;
+            if from.station == to.station {
+                let standing = |time| self.slot(Slot::Standing, from.station, time) as u32;
+                slots.extend((from.time..to.time).map(standing));
+            } else {
+                slots.push(self.slot(Slot::Leaving, from.station, from.time) as u32);
+                slots.push(self.slot(Slot::Entering, to.station, to.time) as u32);
             }
-            if is_loaded && !was_loaded {
-                itinerary.steps.push(step(Action::Load, to.time));
-                itinerary.cost += self.lateness(self.request(request).pickup, from.time);
-            } else if was_loaded && !is_loaded {
-                let delivery = from.time + self.request(request).unload;
-                itinerary.steps.push(step(Action::Unload, delivery));
-                itinerary.cost += self.lateness(self.request(request).delivery, delivery);
-            }
-            let standing = |time| self.slot(Slot::Standing, from.station, time) as u32;
-            itinerary.slots.extend((from.time..to.time).map(standing));
+            cost += self.step(from, to).map_or(0.0, |step| self.cost_of(&step));
         }
-        itinerary
+        Itinerary { path, slots, cost }
+    }
+
+    /// What a carrier does between two points of its path, unless it only waits.
+    fn step(&self, from: &Point, to: &Point) -> Option<Step> {
+        let (action, end, request) = match (from.job, to.job) {
+            _ if from.station != to.station => (Action::Run, to.time, from.job),
+            (before, after) if before == after => return None,
+            (NONE, job) => (Action::Load, to.time, job),
+            (job, _) => (Action::Unload, from.time + self.request(job).unload, job),
+        };
+        Some(Step {
+            action,
+            times: [from.time, end],
+            stations: [from.station, to.station],
+            request,
+        })
+    }
+
+    fn cost_of(&self, step: &Step) -> f64 {
+        let [start, end] = step.times;
+        match step.action {
+            Action::Run if step.request == NONE => (end - start) as f64,
+            Action::Run => 0.0,
+            Action::Load => self.lateness(self.request(step.request).pickup, start),
+            Action::Unload => self.lateness(self.request(step.request).delivery, end),
+        }
+    }
+
+    /// Each carrier's steps.
+    pub fn steps(&self, routes: &Routes) -> Result<Vec<Vec<Step>>> {
+        require!(self.could_run(routes), "the routes are those of another problem");
+        let steps = |path: &Vec<Point>| {
+            path.windows(2).filter_map(|pair| self.step(&pair[0], &pair[1])).collect()
+        };
+        Ok(routes.0.iter().map(steps).collect())
+    }
+
+    /// Whether the routes name only carriers, requests, stations and times that there are.
+    pub(super) fn could_run(&self, routes: &Routes) -> bool {
+        let known = |point: &Point| {
+            let has_job = point.job == NONE || (point.job as usize) < self.requests.len();
+            has_job && (point.station as usize) < self.capacity.len() && point.time <= self.horizon
+        };
+        routes.0.len() == self.carriers.len() && routes.0.iter().flatten().all(known)
     }
 }

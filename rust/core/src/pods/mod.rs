@@ -7,7 +7,7 @@
 //! ```
 //! use std::time::{Duration, Instant};
 //! use railgraph_core::Stop;
-//! use railgraph_core::pods::{Action, Pods, Request, Window};
+//! use railgraph_core::pods::{Action, Effort, Pods, Request, Window};
 //! let request = Request {
 //!     origin: 1,
 //!     destination: 0,
@@ -34,19 +34,25 @@
 //! let stop = Stop::default();
 //! let jobs = pods.assign(10, deadline, &stop)?;
 //! assert_eq!(jobs, [[0]]);
-//! let steps = pods.route(jobs, 10, deadline, &stop)?;
+//! let routes = pods.route(jobs, deadline, &stop)?;
+//! let effort = Effort { rounds: 10, insistent: true, enough: f64::NEG_INFINITY, seed: 0 };
+//! let steps = pods.steps(&pods.improve(&routes, effort, deadline, &stop)?)?;
 //! let actions: Vec<Action> = steps[0].iter().map(|step| step.action).collect();
 //! assert_eq!(actions, [Action::Run, Action::Load, Action::Run, Action::Unload]);
 //! # Ok::<(), railgraph_core::Error>(())
 //! ```
 
 mod assign;
+mod improve;
 mod itinerary;
-mod layers;
 mod negotiate;
+mod pathfinder;
 mod sequence;
+mod slices;
+mod traffic;
 
-pub use itinerary::{Action, Step};
+pub use improve::Effort;
+pub use itinerary::{Action, Routes, Step};
 
 use crate::Result;
 use crate::adjacency::check_arcs;
@@ -145,6 +151,11 @@ impl Pods {
 
     fn travel(&self, from: u32, to: u32) -> i64 {
         self.travel[from as usize * self.capacity.len() + to as usize]
+    }
+
+    fn mean_link_time(&self) -> f64 {
+        let all_links: f64 = self.durations.iter().map(|&steps| f64::from(steps)).sum();
+        all_links / self.durations.len().max(1) as f64
     }
 
     /// The time from being free at one station to starting a job at another.

@@ -1,12 +1,31 @@
 //! One carrier's jobs in order, timed as if stations had no limits.
 
+use super::itinerary::{Point, State};
 use super::{Pods, Request};
+use crate::NONE;
 
 /// Where a carrier is, and from when it is free there.
 #[derive(Clone, Copy)]
 pub(super) struct Free {
     pub station: u32,
     pub time: i64,
+}
+
+impl Free {
+    pub fn at(point: Point) -> Self {
+        Self { station: point.station, time: point.time }
+    }
+
+    pub fn ready(self) -> Point {
+        Point { job: NONE, state: State::Ready, station: self.station, time: self.time }
+    }
+}
+
+/// Where and when a carrier must be ready, to go on as the carrier of a `piece` of a plan did.
+#[derive(Clone, Copy)]
+pub(super) struct End {
+    pub free: Free,
+    pub piece: usize,
 }
 
 /// One carrier's requests in order.
@@ -17,8 +36,23 @@ pub(super) struct Sequence {
     pub free: Vec<Free>,
     /// The latest pickup of each job that keeps the rest feasible.
     pub latest: Vec<i64>,
-    /// Empty running and lateness, less the worth of the jobs; infinite if they cannot be done.
-    pub cost: f64,
+    /// Without one, the carrier may end anywhere.
+    pub end: Option<End>,
+    /// Empty running and lateness; infinite if the jobs cannot be done.
+    pub running: f64,
+    /// That of the jobs.
+    pub worth: f64,
+}
+
+impl Sequence {
+    pub fn does_the_same(&self, other: &Self) -> bool {
+        let piece = |sequence: &Self| sequence.end.map(|end| end.piece);
+        self.jobs == other.jobs && piece(self) == piece(other)
+    }
+
+    pub fn cost(&self) -> f64 {
+        self.running - self.worth
+    }
 }
 
 /// A place for one more job, and what it adds to the cost there.
@@ -29,7 +63,11 @@ pub(super) struct Insertion {
 }
 
 impl Pods {
-    fn earliest_pickup(&self, request: &Request, free: Free) -> i64 {
+    pub(super) fn start(&self, carrier: usize) -> Free {
+        Free { station: self.carriers[carrier], time: 0 }
+    }
+
+    pub(super) fn earliest_pickup(&self, request: &Request, free: Free) -> i64 {
         (free.time + self.approach(free.station, request.origin)).max(request.pickup.from)
     }
 
@@ -42,36 +80,51 @@ impl Pods {
         (request.pickup.until + self.max_late).min(delivery - self.handling(request))
     }
 
-    /// When a carrier must be free after this request, to go on with the jobs from `next` on.
-    fn free_by(&self, request: &Request, jobs: &[u32], latest: &[i64], next: usize) -> i64 {
-        match jobs.get(next) {
-            Some(&job) => {
-                latest[next] - self.approach(request.destination, self.request(job).origin)
-            }
-            None => self.horizon,
-        }
+    /// Where the job at `next` starts, or the sequence ends, and by when at the latest.
+    fn next_call(&self, sequence: &Sequence, next: usize) -> Option<Free> {
+        let Some(&job) = sequence.jobs.get(next) else { return sequence.end.map(|end| end.free) };
+        Some(Free { station: self.request(job).origin, time: sequence.latest[next] })
     }
 
-    pub(super) fn sequence(&self, carrier: usize, jobs: Vec<u32>) -> Sequence {
-        let mut latest = vec![0; jobs.len()];
-        for (at, &job) in jobs.iter().enumerate().rev() {
-            let request = self.request(job);
-            latest[at] = self.latest_pickup(request, self.free_by(request, &jobs, &latest, at + 1));
+    /// When a carrier must be free after this request, to go on with the jobs from `next` on.
+    pub(super) fn free_by(&self, request: &Request, sequence: &Sequence, next: usize) -> i64 {
+        let in_time = |call: Free| call.time - self.approach(request.destination, call.station);
+        self.next_call(sequence, next).map_or(self.horizon, in_time)
+    }
+
+    pub(super) fn sequence(&self, start: Free, jobs: Vec<u32>, end: Option<End>) -> Sequence {
+        let count = jobs.len();
+        let (latest, free) = (vec![0; count], Vec::with_capacity(count + 1));
+        let mut timed = Sequence { jobs, free, latest, end, running: 0.0, worth: 0.0 };
+        for at in (0..count).rev() {
+            let request = self.request(timed.jobs[at]);
+            timed.latest[at] = self.latest_pickup(request, self.free_by(request, &timed, at + 1));
         }
-        let mut free = Vec::with_capacity(jobs.len() + 1);
-        free.push(Free { station: self.carriers[carrier], time: 0 });
-        let mut cost = 0.0;
-        for (at, &job) in jobs.iter().enumerate() {
+        let mut free = start;
+        timed.free.push(free);
+        for (&job, &latest) in timed.jobs.iter().zip(&timed.latest) {
             let request = self.request(job);
-            let pickup = self.earliest_pickup(request, free[at]);
+            let pickup = self.earliest_pickup(request, free);
             let delivery = (pickup + self.handling(request)).max(request.delivery.from);
             let late = request.pickup.overrun(pickup) + request.delivery.overrun(delivery);
-            let empty = self.travel(free[at].station, request.origin);
-            let own = empty as f64 + self.lateness_cost * late as f64 - request.worth;
-            cost += if pickup <= latest[at] { own } else { f64::INFINITY };
-            free.push(Free { station: request.destination, time: delivery + self.pause });
+            let empty = self.travel(free.station, request.origin);
+            let own = empty as f64 + self.lateness_cost * late as f64;
+            timed.running += if pickup <= latest { own } else { f64::INFINITY };
+            timed.worth += request.worth;
+            free = Free { station: request.destination, time: delivery + self.pause };
+            timed.free.push(free);
         }
-        Sequence { jobs, free, latest, cost }
+        if let Some(End { free: end, .. }) = end {
+            let in_time = free.time + self.approach(free.station, end.station) <= end.time;
+            let empty = self.travel(free.station, end.station);
+            timed.running += if in_time { empty as f64 } else { f64::INFINITY };
+        }
+        timed
+    }
+
+    /// The sequence with other jobs between the same ends.
+    pub(super) fn with_jobs(&self, sequence: &Sequence, jobs: Vec<u32>) -> Sequence {
+        self.sequence(sequence.free[0], jobs, sequence.end)
     }
 
     /// Where the job fits into the sequence.
@@ -87,38 +140,27 @@ impl Pods {
         let places = (first..=sequence.jobs.len())
             .take_while(move |&at| sequence.free[at].time <= last_pickup);
         let fitting = places.filter(move |&at| {
-            let free_by = self.free_by(request, &sequence.jobs, &sequence.latest, at);
+            let free_by = self.free_by(request, sequence, at);
             self.earliest_pickup(request, sequence.free[at]) <= self.latest_pickup(request, free_by)
         });
-        fitting.map(move |at| Insertion {
-            carrier,
-            at,
-            cost: self.added(carrier, sequence, at, job),
-        })
+        fitting.map(move |at| Insertion { carrier, at, cost: self.added(sequence, at, job) })
     }
 
-    fn added(&self, carrier: usize, sequence: &Sequence, at: usize, job: u32) -> f64 {
+    fn added(&self, sequence: &Sequence, at: usize, job: u32) -> f64 {
         if self.max_late > 0 {
-            return self.with(carrier, sequence, at, job).cost - sequence.cost;
+            return self.with(sequence, at, job).cost() - sequence.cost();
         }
         let request = self.request(job);
         let here = sequence.free[at].station;
         let mut empty = self.travel(here, request.origin);
-        if let Some(&next) = sequence.jobs.get(at) {
-            let there = self.request(next).origin;
+        if let Some(Free { station: there, .. }) = self.next_call(sequence, at) {
             empty += self.travel(request.destination, there) - self.travel(here, there);
         }
         empty as f64 - request.worth
     }
 
-    pub(super) fn with(
-        &self,
-        carrier: usize,
-        sequence: &Sequence,
-        at: usize,
-        job: u32,
-    ) -> Sequence {
+    pub(super) fn with(&self, sequence: &Sequence, at: usize, job: u32) -> Sequence {
         let (before, after) = sequence.jobs.split_at(at);
-        self.sequence(carrier, [before, &[job], after].concat())
+        self.with_jobs(sequence, [before, &[job], after].concat())
     }
 }

@@ -288,6 +288,7 @@ def test_exit_codes(cli, arguments, code, message):
         ("fleet line-3500 --study unit-types --values VIRM4,VIRM4+VIRM6", 2),
         ("fleet line-3500 --study purchase-weight --values 0:1:0.5 --no-shunting", 3),
         ("fleet line-3500 --study shunting", 3),
+        ("fleet line-3500 --study model --values 1", 2),
         ("circulation line-3500 --study models --values 7min", 3),
         ("deadhead chongqing-line-3 --study front --max-switches 2", 2),
         ("deadhead chongqing-line-3 --study switches --values k2,k2+k3", 2),

@@ -35,6 +35,7 @@ _STUDIES = (
     "unit-types",
     "purchase-weight",
     "shunting",
+    "model",
 )
 
 
@@ -61,11 +62,16 @@ _STUDIES = (
     "Studies",
     one_of("--study", _STUDIES, "Give a study's table instead of a plan."),
     option(
-        "--values", "LIST", str, "The study's sizes, shortage costs, weights, or subsets as A+B,C."
+        "--values",
+        "LIST",
+        str,
+        "The study's sizes, shortage costs, weights, lines, or subsets as A+B,C.",
     ),
     option("--repeats", "N", integer, "Samples of each size in the sample-size study. Default 6."),
     STUDY_VALUES,
     Needs("--study sample", "--sample"),
+    Needs("--study model", "no --model"),
+    Needs("--study model", "no --max-lines"),
     Needs("--study evaluate", "--fleet"),
     Needs("--fleet", "--study evaluate", "no --study"),
     "Solving",
@@ -124,5 +130,6 @@ def _study(name: str, problem: Problem, values: str, flags: dict[str, Any]) -> p
         "mean-demand": fleet.mean_demand_study,
         "purchase-weight": fleet.purchase_weight_study,
         "shunting": fleet.shunting_study,
+        "model": fleet.model_study,
     }
     return over_numbers[name](problem, series()(values), **flags)

@@ -11,6 +11,7 @@ from railgraph.fleet.reader import read
 from railgraph.fleet.studies import (
     evaluate,
     mean_demand_study,
+    model_study,
     purchase_weight_study,
     sample,
     sample_size_study,
@@ -26,6 +27,7 @@ __all__ = [
     "evaluate",
     "formulate",
     "mean_demand_study",
+    "model_study",
     "plot",
     "plot_line",
     "purchase_weight_study",

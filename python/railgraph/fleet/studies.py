@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -16,6 +17,7 @@ from railgraph.fleet.model import SearchKeywords, SolveKeywords, solve
 from railgraph.fleet.plan import Plan
 from railgraph.fleet.problem import Problem
 from railgraph.io.frames import from_dicts
+from railgraph.lines.expansion import Expansion
 from railgraph.lines.plan import with_scenarios, with_units
 from railgraph.results.result import quality
 from railgraph.results.search import interruptible
@@ -61,8 +63,42 @@ def _row(plan: Plan, **labels: object) -> dict[str, Any]:
         **quality(plan),
         "shortage_seats": plan.shortage_seats,
         **plan.costs,
+        "running": plan.costs["shunting"] + plan.costs["operation"],
+        "fleet": sum(plan.units.values()),
         **{f"units_{unit}": count for unit, count in plan.units.items()},
     }
+
+
+def _beside(best: dict[str, Any], rows: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The rows with what the ``best`` one saves on each: the paper's SR and SU."""
+    return [
+        row
+        | {
+            "shortage_reduction": row["shortage_seats"] - best["shortage_seats"],
+            "saved_units": row["fleet"] - best["fleet"],
+        }
+        for row in rows
+    ]
+
+
+@forwards_to(solve, without=["model", "max_lines"])
+@interruptible
+def model_study(
+    problem: Problem, lines: Sequence[int] | None = None, **options: Unpack[SolveKeywords]
+) -> pl.DataFrame:
+    """The flow model beside the circulation model with so many lines each, by default 1, 2 and 3."""
+    counts = [whole("a number of lines", count, least=1) for count in lines or (1, 2, 3)]
+    models: list[dict[str, Any]] = [{"model": "flow"}]
+    models += [{"model": "circulation", "max_lines": count} for count in counts]
+    rows = []
+    for model in models:
+        chosen: dict[str, Any] = {**options, **model}
+        began = time.monotonic()
+        plan = solve(problem, **chosen)
+        seconds = time.monotonic() - began
+        labels = {"model": model["model"], "max_lines": model.get("max_lines")}
+        rows.append(_row(plan, **labels, seconds=round(seconds, 1)))
+    return from_dicts(rows)
 
 
 @forwards_to(solve, without=["fleet"])
@@ -93,7 +129,7 @@ def sample_size_study(
             rows.append(
                 _row(judged[fleet], size=size, repeat=repeat + 1, in_sample=chosen.objective)
             )
-    return from_dicts(rows)
+    return from_dicts(_beside(max(rows, key=lambda row: row["size"]), rows))
 
 
 @forwards_to(solve, without=["fleet"])
@@ -115,8 +151,8 @@ def mean_demand_study(
         stochastic = solve(problem, **each)
         for_mean = solve(problem, fleet=solve(mean, **each).units, **each)
         cost = stochastic.settings.shortage_cost
-        rows.append(_row(stochastic, shortage_cost=cost, planned_for="stochastic"))
-        rows.append(_row(for_mean, shortage_cost=cost, planned_for="mean"))
+        best = _row(stochastic, shortage_cost=cost, planned_for="stochastic")
+        rows += _beside(best, [best, _row(for_mean, shortage_cost=cost, planned_for="mean")])
     return from_dicts(rows)
 
 
@@ -130,10 +166,12 @@ def shunting_study(
     """The best plans with all shunting, with in-line shunting only, and with none."""
     rows = []
     for each in _penalties(shortage_costs, options):
+        policies = []
         for policy in ("all", "in-line", "none"):
             each["shunting"] = policy
             plan = solve(problem, **each)
-            rows.append(_row(plan, shortage_cost=plan.settings.shortage_cost, policy=policy))
+            policies.append(_row(plan, shortage_cost=plan.settings.shortage_cost, policy=policy))
+        rows += _beside(policies[0], policies)
     return from_dicts(rows)
 
 
@@ -154,7 +192,17 @@ def unit_types_study(
         raise InputError(f"{types} unit types have too many subsets; name the ones to try")
     every = (each for size in range(types) for each in combinations(problem.units, size + 1))
     parts = [with_units(problem, names(subset)) for subset in subsets or every]
-    return from_dicts([_row(solve(part, **options), types="+".join(part.units)) for part in parts])
+    plans = [solve(part, **options) for part in parts]
+    rows = [_row(plan, types="+".join(plan.problem.units)) | _choices(plan) for plan in plans]
+    most_types = np.argmax([len(part.units) for part in parts])
+    return from_dicts(_beside(rows[most_types], rows))
+
+
+def _choices(plan: Plan) -> dict[str, int]:
+    """How many compositions there are, and how many changes of them at all nodes together."""
+    settings = plan.settings
+    network = Expansion(plan.problem, settings, settings.shunting, settings.allow_empty)
+    return {"compositions": len(network.seats) - 1, "changes": len(network.changes)}
 
 
 @forwards_to(solve)

@@ -23,6 +23,7 @@ from railgraph.results.result import Result, Violation
 if TYPE_CHECKING:
     from railgraph import capacity, circulation, deadhead, fleet, graph, pods, rakes, rotations
     from railgraph.across.comparison import compare_models
+    from railgraph.across.studies import plot_study
     from railgraph.deriving.derive import derive
     from railgraph.results.model import Model
 
@@ -46,6 +47,7 @@ __all__ = [
     "fleet",
     "graph",
     "load",
+    "plot_study",
     "pods",
     "rakes",
     "rotations",
@@ -56,6 +58,7 @@ _LOADED_LATE = {
     "Model": "railgraph.results.model",
     "compare_models": "railgraph.across.comparison",
     "derive": "railgraph.deriving.derive",
+    "plot_study": "railgraph.across.studies",
 }
 
 

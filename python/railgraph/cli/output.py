@@ -14,32 +14,12 @@ import click
 
 from railgraph.errors import InputError
 from railgraph.results.report import Report
-from railgraph.results.study import StudyReport
 from railgraph.solving.limits import relative_gap
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     import polars as pl
-
-# By study, the columns that its chart opens with: across, up and perhaps colour.
-_STUDY_AXES = {
-    "sample": "scenario seats line",
-    "evaluate": "scenario operation",
-    "sample-size": "size objective",
-    "mean-demand": "shortage_cost objective planned_for",
-    "unit-types": "types objective",
-    "purchase-weight": "purchase operation dominated",
-    "shunting": "shortage_cost objective policy",
-    "models": "turnaround_s periodic_cost model",
-    "front": "operating_cost objective supported",
-    "switches": "opened objective",
-    "period": "period_s objective",
-    "starts": "empty_time handled carriers",
-    "vehicle-size": "seats objective",
-    "track-capacity": "track_capacity objective",
-    "demand-pattern": "pattern objective",
-}
 
 
 def echo_json(content: Mapping[str, Any]) -> None:
@@ -110,10 +90,9 @@ def cluster(address: str | None) -> Iterator[Executor | None]:
 
 def emit_study(name: str, problem: object, table: pl.DataFrame, **output: Any) -> None:
     """Print a study's table, and save it if asked."""
-    emit(
-        StudyReport(problem=problem, name=name, table=table, axes=_STUDY_AXES[name].split()),
-        **output,
-    )
+    from railgraph.across.studies import study_report
+
+    emit(study_report(name, problem, table), **output)
 
 
 @contextmanager

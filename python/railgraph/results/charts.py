@@ -19,7 +19,8 @@ BLUE = "#0072B2"
 ORANGE = "#E69F00"
 GREEN = "#009E73"
 VERMILION = "#D55E00"
-PALETTE = (BLUE, ORANGE, GREEN, "#CC79A7", "#56B4E9", VERMILION, "#F0E442")
+YELLOW = "#F0E442"
+PALETTE = (BLUE, ORANGE, GREEN, "#CC79A7", "#56B4E9", VERMILION, YELLOW)
 INK = "#1C2430"
 GREY = "#C9CED6"
 
@@ -75,6 +76,8 @@ class Axis:
     names: Sequence[tuple[float, str]] = ()
     days: Sequence[str] = ()
     downward: bool = False
+    # Whether an upright axis of numbers takes in 0.
+    from_zero: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from railgraph.errors import NoPlanError
-from railgraph.results.charts import Charts, Front, charts
+from railgraph.results.charts import Charts, Front, Plot, charts
 from railgraph.results.report import Report
 
 if TYPE_CHECKING:
@@ -32,8 +32,8 @@ class StudyReport(Report):
 
     name: str
     table: pl.DataFrame
-    # The columns of its chart: across, up and perhaps colour.
-    axes: Sequence[str]
+    # Called only if a page is written.
+    charts: Callable[[], Sequence[Plot | Front]]
     _title = "Study"
 
     def _verdict(self) -> str:
@@ -75,19 +75,4 @@ class StudyReport(Report):
 
 @charts.register(StudyReport)
 def _of_study(study: StudyReport) -> Charts:
-    """A study that found no plan at all lacks some columns."""
-    columns = study.table.columns
-    if not columns:
-        return Charts()
-    x, y, *colour = (name if name in columns else columns[0] for name in study.axes)
-    return Charts(
-        [
-            Front(
-                title=f"Study: {study.name}",
-                table=study.name,
-                x=x,
-                y=y,
-                colour=next(iter(colour), None),
-            )
-        ]
-    )
+    return Charts(study.charts())

@@ -60,12 +60,10 @@ class Plot extends Figure {
   wholeRanges() {
     const { x, y } = this.view;
     const places = (axis) => axis.names.map(([at]) => at);
+    const zero = y.kind === "number" && y.from_zero ? [0] : [];
     const ranges = {
       x: extent([...this.series.map((each) => each.x), places(x)], x.kind === "map" ? 0.05 : 0.015),
-      y: extent(
-        [...this.series.map((each) => each.y), places(y), y.kind === "number" ? [0] : []],
-        0.05,
-      ),
+      y: extent([...this.series.map((each) => each.y), places(y), zero], 0.05),
     };
     if (this.day >= 0) ranges.x = [this.day * DAY + NIGHT, (this.day + 1) * DAY + NIGHT];
     if (this.rows)

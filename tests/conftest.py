@@ -6,6 +6,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 from railgraph.cli import main
 
+from tests.browser import chromium
+
 os.environ["MPLBACKEND"] = "Agg"
 common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("seeded", derandomize=True, max_examples=80, **common)
@@ -32,3 +34,9 @@ def cli(capsys):
         return Outcome(ended.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as running:
+        yield running

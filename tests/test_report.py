@@ -9,7 +9,7 @@ import pytest
 import railgraph
 from railgraph import example, rakes
 
-from tests.browser import chromium, opened, pixel_of, settle
+from tests.browser import opened, pixel_of, settle
 from tests.support import real, table
 
 MARKUP = "</script><img src=x onerror=alert(1)>$$a$$<!--"
@@ -21,12 +21,6 @@ CHARTS = {
     "capacity": ["Capacity and utilisation", "Trips"],
     "pods": ["Carriers", "Time and space", "Map"],
 }
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as running:
-        yield running
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,7 @@ from railgraph.capacity.exchange import read_plan
 from railgraph.capacity.generators import grid_network, ring_radial_network, with_demand
 from railgraph.capacity.model import formulate, solve
 from railgraph.capacity.plan import Plan
-from railgraph.capacity.plot import plot
+from railgraph.capacity.plot import plot, plot_demand
 from railgraph.capacity.problem import Problem, Settings
 from railgraph.capacity.reader import read
 from railgraph.capacity.studies import (
@@ -24,6 +24,7 @@ __all__ = [
     "formulate",
     "grid_network",
     "plot",
+    "plot_demand",
     "read",
     "read_plan",
     "ring_radial_network",

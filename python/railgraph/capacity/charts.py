@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from railgraph.capacity.demand_map import demand_view
 from railgraph.capacity.layout import positions
 from railgraph.capacity.plan import Plan, design_of
 from railgraph.io.names import station_label
@@ -16,7 +17,9 @@ _WIDTHS = 6
 @charts.register(Plan)
 def _of_plan(plan: Plan) -> Charts:
     trips = Front(title="Trips", table="trips", x="passengers", y="minutes")
-    return Charts([_map(plan), trips])
+    views = [demand_view(plan, carried) for carried in (False, True)]
+    caption = "Passengers an hour, both ways. Pairs with too few for a service are not carried."
+    return Charts([_map(plan), Plot("Demand", views, caption), trips])
 
 
 def _band(number: int) -> str:

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from railgraph.base.arrays import Floats
+from railgraph.capacity.demand_map import demand_view
 from railgraph.capacity.design import Design
 from railgraph.capacity.layout import positions
 from railgraph.capacity.plan import Plan, design_of
 from railgraph.io.names import names_of
 from railgraph.results.axes import axes, label
+from railgraph.results.drawing import draw
 from railgraph.results.fonts import legible
 
 if TYPE_CHECKING:
@@ -47,6 +49,13 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     ax.set_aspect("equal", "datalim")
     ax.set_axis_off()
     return ax
+
+
+@legible
+def plot_demand(plan: Plan, ax: Axes | None = None, *, carried: bool = False) -> Axes:
+    """A line between each two stations, as wide as their passengers: all, or those ``carried``."""
+    view = demand_view(plan, carried)
+    return draw(view, ax, f"Passengers an hour, both ways: {view.name}")
 
 
 def _draw_links(ax: Axes, design: Design, points: Floats, scale: float) -> LineCollection:

@@ -2,16 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from railgraph.fleet.layout import station_order
+from railgraph.fleet.layout import ring_of, station_order
 from railgraph.fleet.plan import Plan, operations_of
 from railgraph.io.names import names_of
 from railgraph.lines.plan import stations_of
 from railgraph.results.charts import (
     GREY,
     INK,
+    YELLOW,
     Axis,
     Charts,
     Front,
@@ -24,6 +26,7 @@ from railgraph.results.charts import (
 from railgraph.results.shapes import curve, dots, map_view, paths, projected
 
 _MOST_SCENARIOS = 100
+_MOST_CIRCULATIONS = 100
 
 
 @charts.register(Plan)
@@ -41,6 +44,7 @@ def _of_plan(plan: Plan) -> Charts:
             along,
             f"Out and back in scenario {problem.scenarios[busiest_first[0]]}; the front unit is lowest.",
         ),
+        *_circulations(plan, busiest_first[0]),
         *_map(plan),
     ]
     if len(problem.scenarios) > 1:
@@ -94,6 +98,19 @@ def _network(plan: Plan, case: int) -> View:
         y=Axis(kind="names", names=list(enumerate(row)), downward=True),
         series=series,
     )
+
+
+def _circulations(plan: Plan, case: int) -> list[Plot]:
+    problem = plan.problem
+    network = _network(plan, case)
+    views = []
+    circulations = operations_of(plan)[case].circulations[:_MOST_CIRCULATIONS]
+    for number, circulation in enumerate(circulations, 1):
+        name = f"circulation {number}: {circulation.units} × {problem.units[circulation.unit]}"
+        ring = paths(name, [ring_of(problem, circulation.sections, 0.17)], colour=YELLOW, size=18)
+        views.append(replace(network, name=name, series=[ring, *network.series]))
+    caption = f"The way that units go round in scenario {problem.scenarios[case]}."
+    return [Plot("Circulations", views, caption)] if views else []
 
 
 def _shunting(plan: Plan, case: int, column: Mapping[str, int], row: Mapping[str, int]) -> Series:

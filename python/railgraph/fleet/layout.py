@@ -1,5 +1,7 @@
 """Where pictures and charts put the stations."""
 
+from collections.abc import Sequence
+
 from railgraph.fleet.problem import Problem
 
 
@@ -18,3 +20,14 @@ def station_order(problem: Problem) -> list[str]:
             else:
                 order.append(stop.station)
     return order
+
+
+def ring_of(problem: Problem, sections: Sequence[int], aside: float) -> list[tuple[int, float]]:
+    """The corners of a circulation, as (column, row). A line's way out is ``aside`` above its row."""
+    column = {station: at for at, station in enumerate(station_order(problem))}
+    row = {line: at for at, line in enumerate(problem.lines)}
+    corners = []
+    for section in (problem.sections[at] for at in sections):
+        height = row[section.line] + (-aside if section.stop.station == section.end else aside)
+        corners += [(column[section.start], height), (column[section.end], height)]
+    return corners + corners[:1]

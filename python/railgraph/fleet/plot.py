@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from railgraph.base.validate import choice
-from railgraph.fleet.layout import station_order
+from railgraph.base.validate import choice, whole
+from railgraph.errors import InputError
+from railgraph.fleet.layout import ring_of, station_order
 from railgraph.fleet.plan import Operation, Plan, operations_of
 from railgraph.fleet.problem import Problem
 from railgraph.io.names import names_of
 from railgraph.lines.plan import scenario_number
 from railgraph.results.axes import axes, colour, label, label_rows, side_legend
+from railgraph.results.charts import YELLOW
 from railgraph.results.fonts import legible
 
 if TYPE_CHECKING:
@@ -33,8 +35,17 @@ class _Layout:
 
 
 @legible
-def plot(plan: Plan, ax: Axes | None = None, *, scenario: str | None = None) -> Axes:
-    """The service network: a ring per line, as wide as its trains, and the shunting moves used."""
+def plot(
+    plan: Plan,
+    ax: Axes | None = None,
+    *,
+    scenario: str | None = None,
+    circulation: int | None = None,
+) -> Axes:
+    """The service network: a ring per line, as wide as its trains, and the shunting moves used.
+
+    ``circulation`` is the number of one to mark, as in the table ``circulations``.
+    """
     ax = axes(ax)
     problem = plan.problem
     operation = operations_of(plan)[scenario_number(problem, scenario)]
@@ -43,6 +54,8 @@ def plot(plan: Plan, ax: Axes | None = None, *, scenario: str | None = None) -> 
         row={line: at for at, line in enumerate(problem.lines)},
         scale=min(1, 8 / len(problem.lines)),
     )
+    if circulation is not None:
+        _draw_circulation(ax, problem, operation, layout, circulation)
     _draw_lines(ax, problem, operation, layout)
     _draw_shunting(ax, problem, operation, layout)
     for unit in sorted({train[0] for train in operation.trains if train}):
@@ -57,6 +70,19 @@ def plot(plan: Plan, ax: Axes | None = None, *, scenario: str | None = None) -> 
     ax.set_axisbelow(True)
     side_legend(ax)
     return ax
+
+
+def _draw_circulation(
+    ax: Axes, problem: Problem, operation: Operation, layout: _Layout, number: int
+) -> None:
+    if not operation.circulations:
+        raise InputError("this plan has no circulations to mark")
+    chosen = whole("circulation", number, least=1, most=len(operation.circulations))
+    circulation = operation.circulations[chosen - 1]
+    corners = ring_of(problem, circulation.sections, aside=0.15)
+    name = f"circulation {chosen}: {circulation.units} × {label(problem.units[circulation.unit])}"
+    width = 6 + 10 * layout.scale
+    ax.plot(*np.transpose(corners), color=YELLOW, lw=width, zorder=1, label=name)
 
 
 def _draw_lines(ax: Axes, problem: Problem, operation: Operation, layout: _Layout) -> None:

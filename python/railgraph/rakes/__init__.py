@@ -6,7 +6,7 @@ from railgraph.rakes.check import check
 from railgraph.rakes.exchange import operator_plan, read_plan, write_gtfs
 from railgraph.rakes.model import link_graph, solve
 from railgraph.rakes.plan import Plan
-from railgraph.rakes.plot import plot, plot_bound, plot_fronts, plot_running
+from railgraph.rakes.plot import plot, plot_bound, plot_fronts, plot_minima, plot_running
 from railgraph.rakes.problem import Problem, Settings
 from railgraph.rakes.reader import read
 from railgraph.rakes.refine import refine
@@ -28,6 +28,7 @@ __all__ = [
     "plot",
     "plot_bound",
     "plot_fronts",
+    "plot_minima",
     "plot_running",
     "read",
     "read_plan",

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from railgraph.base.validate import choice
+from railgraph.rakes.layout import minima_view
 from railgraph.rakes.plan import Plan, chains_of
 from railgraph.rakes.tradeoffs import Sweep, fleet_levels, grid_of
 from railgraph.results.axes import axes, clock_axis, label_rows, side_legend
+from railgraph.results.drawing import draw
 from railgraph.results.fonts import legible
 from railgraph.timetable.runs import running
 
@@ -111,3 +113,9 @@ def plot_bound(sweep: Sweep, bound: str, ax: Axes | None = None) -> Axes:
         ax.yaxis.set_minor_formatter("{x:g}")
     side_legend(ax)
     return ax
+
+
+@legible
+def plot_minima(sweep: Sweep, objective: str = "fleet", ax: Axes | None = None) -> Axes:
+    """The least value of one objective on each Pareto front."""
+    return draw(minima_view(sweep, objective), ax, "The least value on each front")

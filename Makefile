@@ -3,7 +3,7 @@ BIN := .venv/bin
 SOURCES := pyproject.toml Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: demo test lint lint-scripts bench install-test
+.PHONY: demo test lint lint-scripts bench papers install-test
 
 demo: .venv/built
 	rm -rf demo
@@ -38,6 +38,9 @@ endif
 
 bench: .venv/built .venv/bench-tools
 	$(BIN)/pytest -q benches --benchmark-quiet $(ARGS)
+
+papers: .venv/built
+	$(BIN)/python -m papers $(ARGS)
 
 install-test:
 	tools/install_test.sh

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use railgraph_core::NONE;
-use railgraph_core::pods::{Action, Pods, Request, Step, Window};
+use railgraph_core::pods::{Action, Effort, Pods, Request, Step, Window};
 
 use crate::support::{far_off, go, product, seeded, sorted};
 
@@ -113,7 +113,12 @@ fn least_cost(pods: &Pods) -> f64 {
 
 fn itineraries(pods: &Pods) -> Vec<Vec<Step>> {
     let jobs = pods.assign(50, far_off(), &go()).unwrap();
-    pods.route(jobs, 20, far_off(), &go()).unwrap()
+    let mut routes = pods.route(jobs, far_off(), &go()).unwrap();
+    for insistent in [true, false] {
+        let effort = Effort { rounds: 40, insistent, enough: f64::NEG_INFINITY, seed: 0 };
+        routes = pods.improve(&routes, effort, far_off(), &go()).unwrap();
+    }
+    pods.steps(&routes).unwrap()
 }
 
 /// Asserts that the step keeps to the track or to its request, and returns the pod then on board.

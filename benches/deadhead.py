@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 from railgraph import deadhead, example
 from railgraph.graph import deadhead_routes
+from railgraph.io.cells import clock
 
 from benches.harness import Case
 from tests.support import table
@@ -93,6 +94,12 @@ def line(count):
     )
 
 
+def timetable(plan):
+    times = plan.to_dict()["timetable"]
+    finish, bound = (clock(times[key]) for key in ("finish_s", "finish_bound_s"))
+    return f" (routes {plan.status}; all ready at {finish}, bound {bound})"
+
+
 CASES = [
     Case(
         "deadhead routes, 10,000 services",
@@ -107,14 +114,15 @@ CASES = [
         "deadhead, Chongqing",
         partial(deadhead.read, example("chongqing-line-3")),
         deadhead.solve,
-        target="0.2 s",
+        target="its timetable proven in 30 s",
+        remark=timetable,
     ),
     Case(
         "deadhead, 1,000 services",
         partial(line, 1000),
         deadhead.solve,
         target="5 s",
-        remark=lambda plan: f" ({plan.status})",
+        remark=timetable,
         pair=(partial(line, 100), None),
     ),
 ]

@@ -72,7 +72,8 @@ def _vehicle_sizes() -> Item:
     remark = (
         "The paper gives these two variations on the grid in its text. In the first it sees no great "
         "change in capacity. In the second, 12% of its demand is unserved at every size, and its link "
-        "costs are over five times as high with 12 seats as with 96."
+        "costs are over five times as high with 12 seats as with 96. Here large vehicles leave fewer "
+        "unserved, because a pair's vehicles are rounded up once they are 70% full."
     )
     return Item("Vehicle sizes with other prices and frequencies", Data.SYNTHETIC, remark, tables)
 
@@ -101,7 +102,7 @@ def _case_study(plan: capacity.Plan) -> Item:
         ("unserved, %", 100 * each["unserved"] / (each["unserved"] + each["carried"]), 4),
         ("speed, km/h", each["speed_kmh"], 73),
     ]
-    table = pl.DataFrame(rows, ["", "railgraph", "value (paper)"], orient="row")
+    table = pl.DataFrame(rows, ["figure", "railgraph", "value (paper)"], orient="row")
     remark = (
         "Tracks are whole, as in the paper's case study. The synthetic trips are shorter and fewer are "
         "carried, so seat-km and passenger costs are lower. Link costs are far higher: every link in use "

@@ -29,7 +29,7 @@ def _routes(plan: deadhead.Plan) -> Item:
     total = pl.DataFrame({"metres": [plan.objective], "metres (paper)": [444_697]})
     remark = (
         "The total is the paper's to the metre, and is proven least. Single routes may differ, because "
-        "several plans have that total: two services can swap their depots at no cost."
+        "several plans have that total: it costs the same which of two trains turns at a switch."
     )
     return Item("Table 7: the best routes", Data.PAPERS, remark, {"In all": total, "": routes})
 
@@ -41,7 +41,7 @@ def _timetable(plan: deadhead.Plan) -> Item:
         "fits the period, and its last train is proven to be ready as early as it can be. Figure 5 is "
         "the dispatcher's timetable, whose times are not published."
     )
-    drawn = picture(partial(deadhead.plot, plan), height=6)
+    drawn = picture(partial(deadhead.plot, plan), height=6, width=9)
     return Item("Figure 6: the timetable", Data.PAPERS, remark, pictures=[drawn])
 
 

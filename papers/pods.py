@@ -26,9 +26,9 @@ def items() -> Iterator[Item]:
     }
     remark = (
         "The requests are the paper's. Its link times are not published, so they were fitted to the "
-        "numbers handled. Every row here is proven best in both aims. The paper's empty times for three "
-        "carriers often exceed those of two of the same carriers by far more than one more request "
-        "explains, so they do not appear to be minimal. Its numbers for the start 2,3,3 were not at hand."
+        "numbers handled. Every row here is proven best in both aims. With two carriers the empty times "
+        "agree to within a step. Its rows for three carriers are out of line with their labels: that for "
+        "1,2,2 counts five requests and lists four, and there is none for 2,3,3."
     )
     yield Item("Table A1: every way to start", Data.FITTED, remark, tables)
 

@@ -37,7 +37,7 @@ def _running(sweep: rakes.Sweep) -> Item:
         ("least fleet, at any speed", least["fleet"][0], 82),
         ("combinations that reach it", len(least), 24),
     ]
-    table = pl.DataFrame(figures, ["", "railgraph", "value (paper)"], orient="row")
+    table = pl.DataFrame(figures, ["figure", "railgraph", "value (paper)"], orient="row")
     remark = (
         "All of this part is on a synthetic suburban timetable, so only patterns compare. The grid that "
         "the paper prints does not multiply to its 44,352; this one adds the speeds that its Table 6 shows."
@@ -79,16 +79,19 @@ def _better_than(sweep: rakes.Sweep, existing: rakes.Plan) -> Item:
 def _best(sweep: rakes.Sweep, existing: rakes.Plan) -> Item:
     objectives = list(sweep.objectives)
     rows = [{"plan": "existing"} | {name: existing.objectives[name] for name in objectives}]
-    better = sweep.beating(existing).sort(objectives).select(objectives)
-    rows += [{"plan": "new"} | row for row in better.head(1).to_dicts()]
+    wins = pl.sum_horizontal(pl.col(name) < existing.objectives[name] for name in objectives)
+    finite = sweep.rows().drop_nulls("front").with_columns(wins=wins)
+    best = finite.filter(pl.col("wins") == pl.max("wins")).sort(objectives)
+    rows.append({"plan": "new"} | best.select(objectives).row(0, named=True))
     quoted = [("existing", 99, 37_920, 37.44, 3.73, 129.6), ("new", 94, 35_940, 35.95, 3.04, 127.6)]
     theirs = pl.DataFrame(quoted, ["plan", *objectives], orient="row")
     remark = (
-        f"The paper finds one row that is better in all five objectives. Here {len(better):,} of finite "
-        "speed are, which says more about the plan that stands in than about the method."
+        "The paper finds one row that is better in all five objectives than a plan made by hand. The plan "
+        f"that stands in here is itself a least fleet, and the best rows beat it in {best['wins'][0]}. Of "
+        "those, this one has the fewest rakes."
     )
     tables = {"": beside(pl.DataFrame(rows), theirs, "plan")}
-    return Item("Table 3: a plan that is better in everything", Data.SYNTHETIC, remark, tables)
+    return Item("Table 3: the best plan beside the existing one", Data.SYNTHETIC, remark, tables)
 
 
 def _fronts(sweep: rakes.Sweep) -> Iterator[Item]:

@@ -11,4 +11,5 @@ def minima_view(sweep: Sweep, objective: str) -> View:
     fronts = sweep.fronts()
     least = numbers(fronts, choice("objective", objective, sweep.objectives))
     series = trend(fronts, "", numbers(fronts, "front"), least)
-    return View(name=objective, x=Axis(title="front"), y=Axis(title=objective), series=series)
+    across = Axis(kind="names", title="front", names=[(at, str(at)) for at in fronts["front"]])
+    return View(name=objective, x=across, y=Axis(title=objective), series=series)

@@ -32,8 +32,9 @@ def _network(lines: int, scenarios: int | None = None) -> fleet.Problem:
 
 def _service_network() -> Item:
     plan = fleet.solve(_network(5, 1))
-    lines = plan.tables()["circulations"].group_by("circulation").agg(pl.n_unique("line"))
-    widest = lines.sort("line", "circulation")["circulation"][-1]
+    lines = plan.tables()["circulations"].group_by("circulation").agg(pl.n_unique("line"), pl.len())
+    # Over the most lines with the fewest sections: one that shunts, if any does.
+    widest = lines.sort(-pl.col("line").cast(int), "len", "circulation")["circulation"][0]
     remark = (
         "The paper explains its model with drawings of a service network and a circulation. This is one "
         "from a solved plan. The synthetic networks have the paper's 5 and 16 lines and its unit types, "
@@ -50,8 +51,7 @@ def _benchmark() -> Item:
     remark = (
         "Flow is M1, circulation M2 and trips M3. The line's times and demand were fitted to this table, so "
         "agreement shows that the models are the same, not that the data are. One strategic value differs: "
-        "at 11 minutes the paper's M1 has a lower operating cost than its M2 with the same units. "
-        "M3 depends on the paper's timetable, which is not published."
+        "at 11 minutes the paper's M1 has a lower operating cost than its M2 with the same units."
     )
     tables = {"": beside(ours, printed("fleet-5"), "model", "turnaround_min")}
     return Item("Table 5: turnaround times", Data.FITTED, remark, tables, study_pictures(study, 1))
@@ -73,10 +73,10 @@ def _models() -> Item:
 
 
 def _sample_sizes() -> Item:
-    sizes = [5, 10, 20, 30, 40, 50]
-    study = fleet.sample_size_study(_network(5), sizes, repeats=4, gap=0.02, time_limit_s=10)
+    sizes = [2, 5, 10, 15, 20]
+    study = fleet.sample_size_study(_network(5, 20), sizes, repeats=4, gap=0.05, time_limit_s=60)
     remark = (
-        "Five lines, four samples of each size, each judged on all 50 scenarios to 2%. The paper takes six "
+        "Five lines, four samples of each size, each judged on 20 scenarios to 5%. The paper takes six "
         "samples of 10 to 120, on both networks, prints no numbers, and settles on 50. A sample that "
         "misses the few scenarios with the highest demand buys too little, and missing seats are dear."
     )
@@ -104,7 +104,8 @@ def _mean_demand() -> Item:
     remark = (
         "Running is the paper's Z^SO, and the last two pairs are SR and SU. The pattern is the paper's: at the "
         "lowest penalty nothing is bought, and at high ones the fleet for mean demand is cheaper and "
-        f"short of seats. {_SMALLER} Two plans that differ by less than their gaps cannot be told apart."
+        f"short of seats. {_SMALLER} Two plans that differ by less than their gaps cannot be told "
+        "apart. With 16 lines and a low penalty, that time leaves a wide gap."
     )
     tables = _over_penalties(fleet.mean_demand_study, "fleet-7", "planned_for")
     return Item("Table 7: planning for mean demand", Data.SYNTHETIC, remark, tables)
@@ -121,9 +122,10 @@ def _unit_types() -> Item:
     ours = pl.concat(parts, how="diagonal_relaxed")
     table = beside(ours, printed("fleet-8"), "lines", "type_count")
     remark = (
-        "With one and two types the paper counts one composition more than fit its limits, perhaps the "
-        "empty one; its 21 for four types do not include that. Changes are counted over all nodes, and "
-        f"so depend on the network. {_SMALLER}"
+        "The paper counts four compositions of one type, where three fit 12 carriages. Changes are counted "
+        "over all nodes, and so depend on the network. Four types gain much here and little there: at the "
+        "prices of its Table 4, an ICM seat costs a third less than a VIRM seat, while its text has all "
+        f"seats at about one price. {_SMALLER}"
     )
     tables = {"": table.hstack(ours.select("shortage", _GAP_PERCENT))}
     return Item("Table 8: the number of unit types", Data.SYNTHETIC, remark, tables)

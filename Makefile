@@ -3,7 +3,7 @@ BIN := .venv/bin
 SOURCES := pyproject.toml Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: demo test lint lint-scripts bench papers install-test
+.PHONY: demo test lint lint-scripts bench bench-quick papers install-test
 
 demo: .venv/built
 	rm -rf demo
@@ -37,7 +37,10 @@ endif
 	micromamba create --quiet --yes --prefix $(CURDIR)/$@ --channel conda-forge 'biome=2.4'
 
 bench: .venv/built .venv/bench-tools
-	$(BIN)/pytest -q benches --benchmark-quiet $(ARGS)
+	$(BIN)/pytest -q benches/test_speed.py --benchmark-quiet $(ARGS)
+
+bench-quick: .venv/built .venv/bench-tools
+	$(BIN)/pytest -q benches/test_quick.py --benchmark-quiet $(ARGS)
 
 papers: .venv/built
 	$(BIN)/python -m papers $(ARGS)

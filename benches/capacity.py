@@ -8,7 +8,7 @@ import rustworkx as rx
 from railgraph import capacity, example
 from railgraph.graph import simple_routes
 
-from benches.harness import Case
+from benches.harness import Case, same_count
 from tests.support import real, table
 
 # igraph's k shortest paths are timed on every 20th pair.
@@ -75,7 +75,7 @@ CASES = [
     Case(
         "routes, Mandl, detour 3",
         partial(network, "mandl1"),
-        lambda data: len(simple_routes(*data[:3], detour=3)),
+        lambda data: simple_routes(*data[:3], detour=3),
         {
             "igraph": partial(
                 within_three, paths_from=lambda data, origin: data[4].get_all_simple_paths(origin)
@@ -91,6 +91,8 @@ CASES = [
             ),
         },
         "20×",
+        agree=same_count,
+        quick="igraph",
     ),
     Case(
         "routes, Mumford 3, 10 shortest",

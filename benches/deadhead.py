@@ -108,6 +108,7 @@ CASES = [
         {"NumPy broadcasting": by_broadcasting},
         "30×",
         agree=same_routes,
+        quick="NumPy broadcasting",
         pair=(partial(rows, 1000), None),
     ),
     Case(

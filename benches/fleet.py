@@ -9,7 +9,7 @@ from railgraph import example, fleet
 from railgraph.graph import simple_cycles
 from railgraph.lines.expansion import Expansion
 
-from benches.harness import Case
+from benches.harness import Case, same_count
 
 
 def both_forms(arcs):
@@ -22,10 +22,21 @@ def both_forms(arcs):
     return arcs, graph, igraph.Graph(edges=arcs.tolist(), directed=True)
 
 
+def ring(nodes, chords):
+    """A one-way ring, with chords that each skip a few nodes."""
+    graph = rx.generators.directed_cycle_graph(nodes)
+    starts = np.linspace(0, nodes, chords, endpoint=False).astype(int).tolist()
+    graph.add_edges_from_no_data([(start, (start + 3 + start % 5) % nodes) for start in starts])
+    return graph
+
+
 GRAPHS = {
     "complete digraph on 10 nodes": lambda: rx.generators.directed_complete_graph(10),
     "two-way 5×6 grid": lambda: rx.generators.directed_grid_graph(5, 6, bidirectional=True),
     "random, 60 nodes and 155 arcs": lambda: rx.directed_gnm_random_graph(60, 155, seed=1),
+    "random, 200 nodes and 345 arcs": lambda: rx.directed_gnm_random_graph(200, 345, seed=1),
+    "ring of 50 with 20 chords": partial(ring, 50, 20),
+    "ring of 200 with 16 chords": partial(ring, 200, 16),
 }
 
 
@@ -61,12 +72,14 @@ CASES = [
     Case(
         f"circuits, {name}",
         lambda make=make: both_forms(list(make().edge_list())),
-        lambda graph: len(simple_cycles(graph[0])),
+        lambda graph: simple_cycles(graph[0]),
         {
             "rustworkx": lambda graph: len(list(rx.simple_cycles(graph[1]))),
             "igraph": lambda graph: len(graph[2].simple_cycles()),
         },
         "20×",
+        agree=same_count,
+        quick="igraph",
     )
     for name, make in GRAPHS.items()
 ]

@@ -3,6 +3,7 @@
 import resource
 import subprocess
 import sys
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -16,7 +17,8 @@ class Case:
 
     ``pair`` builds two inputs, the second ten times the first, to measure growth on; ``None``
     stands for ``make``. A peer that does only a sample of the work has its time multiplied by
-    ``peer_factor``. A ``slow`` case is timed once.
+    ``peer_factor``. A ``slow`` case is timed once. A kernel's case names its fastest peer as
+    ``quick``, for `make bench-quick`.
     """
 
     name: str
@@ -28,11 +30,26 @@ class Case:
     pair: tuple[Callable | None, Callable | None] | None = None
     peer_factor: float = 1
     slow: bool = False
+    quick: str = ""
     remark: Callable = lambda result: ""
+
+
+def same_count(ours, theirs):
+    return len(ours) == theirs
 
 
 def cases():
     return {case.name: case for name in MODULES for case in import_module(f"benches.{name}").CASES}
+
+
+def best_of(run, data, seconds=2.0, least=1):
+    """The least time of as many runs as fit the seconds, and the result."""
+    times = []
+    while len(times) < least or (sum(times) < seconds and len(times) < 30):
+        start = time.perf_counter()
+        result = run(data)
+        times.append(time.perf_counter() - start)
+    return min(times), result
 
 
 def peak_mb(name):

@@ -101,8 +101,9 @@ CASES = [
         partial(windows, 2700),
         lambda data: TimeSpace.on_steps(data[0], data[1], horizon=data[2], windows=data[3]),
         {"NumPy": with_numpy},
-        "20×",
+        "25×; growth 15×",
         agree=same_graph,
+        quick="NumPy",
         pair=(None, partial(windows, 27_000)),
     ),
     Case(

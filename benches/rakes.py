@@ -72,12 +72,12 @@ def synthetic(count, stations=None):
 
 
 def fleet(bounds, day):
-    return len(Timetable(**day).path_cover(bounds))
+    return Timetable(**day).path_cover(bounds)
 
 
 def one_rake_for_each_last_service(rakes, successor):
     followers = successor[successor >= 0]
-    return len(set(followers.tolist())) == len(followers) == len(successor) - rakes
+    return len(set(followers.tolist())) == len(followers) == len(successor) - len(rakes)
 
 
 def timetable_dag(count=13_500):
@@ -154,22 +154,35 @@ CASES = [
         lambda city=city: columns(problem(city)),
         partial(fleet, bounds),
         rivals,
-        "30×",
+        target if city == "New York" else "",
         agree=one_rake_for_each_last_service,
+        quick=next(iter(rivals)) if city == "New York" else "",
     )
     for city in ("New York", "Mexico City")
-    for kind, bounds, rivals in [
-        ("no empty runs", STAY, STAY_PEERS),
-        ("empty runs to 10 km", MOVE, MOVE_PEERS),
+    for kind, bounds, rivals, target in [
+        ("no empty runs", STAY, STAY_PEERS, "8×"),
+        ("empty runs to 10 km", MOVE, MOVE_PEERS, "20×"),
     ]
+]
+CASES += [
+    Case(
+        "least empty running, New York",
+        lambda: columns(problem("New York")),
+        partial(least_empty, MOVE),
+        {"OR-Tools": partial(peers.ortools_least_empty, bounds=MOVE)},
+        "60×",
+        agree=same_optimum,
+        quick="OR-Tools",
+    )
 ]
 CASES += [
     Case(
         f"path cover, {kind} DAG, a million arcs",
         make,
-        lambda dag: len(path_cover(*dag)),
+        lambda dag: path_cover(*dag),
         rivals,
-        "2×",
+        "15×; growth 15×" if kind == "timetable" else "growth 15×",
+        quick="OR-Tools max flow",
         agree=one_rake_for_each_last_service,
         pair=(partial(make, small), None),
     )
@@ -193,7 +206,7 @@ CASES += [
                 "f.calendar, f.calendar_dates, f.routes, f.trips, f.stops, f.stop_times, f.shapes",
             ),
         },
-        "3×",
+        "6×",
         agree=lambda printed, _: "528 rakes for 6,831 services" in printed,
     )
 ]
@@ -203,8 +216,9 @@ CASES += [
         partial(synthetic, 10_000),
         partial(least_empty, bounds),
         {"OR-Tools": partial(peers.ortools_least_empty, bounds=bounds)},
-        "3×",
+        "growth 15×",
         agree=same_optimum,
+        quick="OR-Tools" if wait == math.inf else "",
         pair=(partial(synthetic, 1000, 12), None),
     )
     for kind, wait in [("any wait", math.inf), ("waits to 1 h", 3600)]
@@ -216,7 +230,7 @@ CASES += [
         partial(synthetic, 1_000_000),
         partial(fleet, bounds),
         rivals,
-        "growth 15×, 1 GB",
+        "growth 15×, 1 GB" if bounds is STAY else "5 s, 1 GB",
         agree=one_rake_for_each_last_service,
         pair=(partial(synthetic, 100_000), None),
         slow=bounds is MOVE,
@@ -230,9 +244,11 @@ CASES += [
     Case(
         f"sweep of 44,352, {name}",
         partial(study, name),
-        lambda data: grid_of(rakes.sweep(data[0])).measures["fleet"][SAMPLE].tolist(),
+        lambda data: rakes.sweep(data[0]),
         {"OR-Tools max flow, both cores": peer_sweep},
-        "50×, 500 MB",
+        "100×" if name == "suburban" else "",
+        agree=lambda sweep, fleets: grid_of(sweep).measures["fleet"][SAMPLE].tolist() == fleets,
+        quick="OR-Tools max flow, both cores" if name == "suburban" else "",
         peer_factor=44_352 / len(SAMPLE),
     )
     for name in ("BART", "suburban")

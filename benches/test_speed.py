@@ -1,21 +1,10 @@
 """Times every case. Figures are printed, never asserted; only the answers must agree."""
 
-import time
 from importlib import import_module
 
 import pytest
 
-from benches.harness import cases, peak_mb
-
-
-def best_of(run, data, seconds=2.0, least=1):
-    """The least time of as many runs as fit the seconds, and the result."""
-    times = []
-    while len(times) < least or (sum(times) < seconds and len(times) < 30):
-        start = time.perf_counter()
-        result = run(data)
-        times.append(time.perf_counter() - start)
-    return min(times), result
+from benches.harness import best_of, cases, peak_mb
 
 
 @pytest.mark.parametrize("name", cases())

@@ -28,6 +28,7 @@ __all__ = [
     "hurry",
     "maximum_matching",
     "min_cost_flow",
+    "narrowed",
     "path_cover",
     "permutation_cycles",
     "read_columns",
@@ -36,6 +37,7 @@ __all__ = [
     "time_space_steps",
 ]
 
+def narrowed(array: NDArray[Any], least: int, most: int) -> NDArray[np.int32] | None: ...
 def maximum_matching(arcs: _U32, left: int, right: int) -> tuple[_U32, _U32]: ...
 def path_cover(arcs: _U32, nodes: int) -> tuple[_Paths, _U32]: ...
 def read_columns(

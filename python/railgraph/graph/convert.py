@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from railgraph import _native
 from railgraph.base.arrays import Ints
 from railgraph.base.memory import within_memory
 from railgraph.base.validate import whole
@@ -31,6 +32,8 @@ def integers(
         array = np.asarray(values)
     except ValueError:
         raise InputError(f"{name} must be a rectangular array") from None
+    if (narrow := _native.narrowed(array, least, most)) is not None:
+        return narrow
     if array.size and array.dtype.kind not in "iu":
         raise InputError(f"{name} must hold integers, not {array.dtype}")
     if array.size and not least <= array.min() <= array.max() <= most:

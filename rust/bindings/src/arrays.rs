@@ -1,8 +1,10 @@
 //! NumPy arrays as slices, and vectors as NumPy arrays, without copies.
 
 use numpy::{
-    Element, IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods,
+    Element, IntoPyArray, PyArray1, PyArrayDyn, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2,
+    PyUntypedArray, PyUntypedArrayMethods,
 };
+use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 use railgraph_core::Paths;
 
@@ -56,4 +58,38 @@ pub fn rows<T: Element, U, const N: usize>(
         return Err(invalid(&format!("expected a C-ordered array with {N} columns")));
     }
     Ok(table.as_slice()?.as_chunks().0.iter().map(item).collect())
+}
+
+/// A plain array of `int64` or `int32` as `int32`, if all of it is within the bounds; else `None`.
+///
+/// NumPy would need three calls and three passes for this.
+#[pyfunction]
+pub fn narrowed<'py>(
+    array: Bound<'py, PyUntypedArray>,
+    least: i32,
+    most: i32,
+) -> PyResult<Option<Bound<'py, PyAny>>> {
+    if !array.is_c_contiguous() || !array.is_aligned() {
+        return Ok(None);
+    }
+    if let Ok(narrow) = array.cast::<PyArrayDyn<i32>>() {
+        let within = |all, &value: &i32| all & (least <= value) & (value <= most);
+        let all_within = narrow.try_readonly()?.as_slice()?.iter().fold(true, within);
+        return Ok(all_within.then(|| array.into_any()));
+    }
+    let Ok(wide) = array.cast::<PyArrayDyn<i64>>() else { return Ok(None) };
+    let mut narrow = Vec::new();
+    narrow.try_reserve_exact(wide.len()).map_err(|_| PyMemoryError::new_err(()))?;
+    let wide = wide.try_readonly()?;
+    // Negative once any number has been outside.
+    let mut margins = 0;
+    let margin =
+        |&value: &i64| value.wrapping_sub(least.into()) | i64::from(most).wrapping_sub(value);
+    // Two simple loops over a part that stays in the cache each take several numbers at a time.
+    for part in wide.as_slice()?.chunks(1024) {
+        margins = part.iter().map(margin).fold(margins, |all, one| all | one);
+        narrow.extend(part.iter().map(|&value| value as i32));
+    }
+    let narrow = narrow.into_pyarray(array.py()).reshape(array.shape())?;
+    Ok((margins >= 0).then(|| narrow.into_any()))
 }

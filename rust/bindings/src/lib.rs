@@ -20,6 +20,8 @@ mod timetable;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
+    use crate::arrays::narrowed;
+    #[pymodule_export]
     use crate::circuits::Circuits;
     #[pymodule_export]
     use crate::cover::{maximum_matching, path_cover};

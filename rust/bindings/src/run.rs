@@ -18,7 +18,7 @@ pub fn invalid(message: &str) -> PyErr {
     InputError::new_err(message.to_owned())
 }
 
-fn to_python(error: Error) -> PyErr {
+pub fn to_python(error: Error) -> PyErr {
     match error {
         Error::Invalid(message) => InputError::new_err(message),
         Error::Text { row, problem } => InputError::new_err((problem, None::<String>, row)),
@@ -63,6 +63,31 @@ pub fn hurry(on: bool) {
     HURRY.store(on, Ordering::Relaxed);
 }
 
+/// As [`run`], but a job that is `small` is first tried on the caller's thread, for a few milliseconds.
+///
+/// Waking another thread takes as long as many such jobs do. The kernel must start no thread under
+/// [`Stop::brief`].
+pub fn run_briefly<T: Send>(
+    py: Python<'_>,
+    small: bool,
+    threads: usize,
+    kernel: impl Fn(&Stop) -> railgraph_core::Result<T> + Sync,
+) -> PyResult<T> {
+    if small {
+        let stop = Stop::brief(Duration::from_millis(10));
+        match py.detach(|| catch_unwind(AssertUnwindSafe(|| kernel(&stop)))) {
+            Ok(Err(Error::Interrupted)) => {}
+            Ok(outcome) => return outcome.map_err(to_python),
+            Err(_) => return Err(failed()),
+        }
+    }
+    run(py, threads, &kernel)
+}
+
+fn failed() -> PyErr {
+    RailgraphError::new_err("a kernel failed; this is a bug in railgraph")
+}
+
 /// `threads` is 0 for all cores.
 pub fn run<T: Send>(
     py: Python<'_>,
@@ -99,9 +124,7 @@ pub fn run<T: Send>(
     }
     signal?;
     let outcome = result.into_inner().ok().flatten();
-    outcome
-        .ok_or_else(|| RailgraphError::new_err("a kernel failed; this is a bug in railgraph"))?
-        .map_err(to_python)
+    outcome.ok_or_else(failed)?.map_err(to_python)
 }
 
 pub fn deadline(seconds: f64) -> Instant {

@@ -5,7 +5,10 @@ use pyo3::prelude::*;
 use railgraph_core::timetable::{self as core, Services, Track};
 
 use crate::arrays::{In, InPairs, InPaths, Out, OutPaths, pairs, paths_in, paths_out, rows_out};
-use crate::run::run;
+use crate::run::{run, run_briefly};
+
+/// The services and links of a timetable that is indexed or covered in a few milliseconds.
+const SMALL: usize = 20_000;
 
 /// Turnaround, maximum wait, maximum metres, speed and allowance.
 type Bounds = (u32, u32, u32, f64, f64);
@@ -59,7 +62,8 @@ impl Timetable {
             reach,
             limit,
         };
-        run(py, 1, |stop| core::Timetable::new(&services, &track, stop)).map(Self)
+        let small = services.pool.len() + track.links.len() <= SMALL;
+        run_briefly(py, small, 2, |stop| core::Timetable::new(&services, &track, stop)).map(Self)
     }
 
     fn cover<'py>(
@@ -67,7 +71,9 @@ impl Timetable {
         py: Python<'py>,
         bounds: Bounds,
     ) -> PyResult<(OutPaths<'py>, Out<'py, u32>)> {
-        let cover = run(py, 1, |stop| self.0.links(&unpack(bounds)).cover(stop))?;
+        let cover = run_briefly(py, self.0.len() <= SMALL, 1, |stop| {
+            self.0.links(&unpack(bounds)).cover(stop)
+        })?;
         Ok((paths_out(py, cover.paths), cover.hall_set.into_pyarray(py)))
     }
 

@@ -41,6 +41,7 @@ pub mod matching;
 pub mod memory;
 pub mod min_cost_flow;
 mod ordered;
+mod parallel;
 pub mod path_cover;
 mod paths;
 pub mod pods;

@@ -99,19 +99,35 @@ impl Paths {
 
     /// The chains of an acyclic successor array, in the order of their first nodes.
     pub(crate) fn from_successors(next: &[u32]) -> Self {
-        let mut follows = vec![false; next.len()];
-        for &node in next.iter().filter(|&&node| node != NONE) {
-            follows[node as usize] = true;
-        }
-        let mut paths = Self { offsets: vec![0], values: Vec::with_capacity(next.len()) };
-        for first in (0..next.len()).filter(|&node| !follows[node]) {
-            let mut node = first as u32;
+        // The spare entry takes the mark of every chain's end.
+        let mut is_first = vec![true; next.len() + 1];
+        next.iter().for_each(|&node| is_first[next.len().min(node as usize)] = false);
+        let firsts = marked(&is_first[..next.len()]);
+        let mut offsets = Vec::with_capacity(firsts.len() + 1);
+        let mut values = vec![0; next.len()];
+        let mut filled = 0;
+        for mut node in firsts {
+            offsets.push(filled as i64);
             while node != NONE {
-                paths.values.push(node);
+                values[filled] = node;
+                filled += 1;
                 node = next[node as usize];
             }
-            paths.close();
         }
-        paths
+        offsets.push(filled as i64);
+        Self { offsets, values }
     }
+}
+
+/// The positions that are marked, found without a branch on each.
+pub(crate) fn marked(marks: &[bool]) -> Vec<u32> {
+    let count = marks.iter().filter(|&&mark| mark).count();
+    let mut found = vec![0; count + 1];
+    let mut filled = 0;
+    for (at, &mark) in (0..).zip(marks) {
+        found[filled] = at;
+        filled += usize::from(mark);
+    }
+    found.pop();
+    found
 }

@@ -99,9 +99,19 @@ impl Circuits {
     /// The next circuits, at most `most` of them; fewer only at the end. `limit` bounds their
     /// lengths added up, and so does the memory that is to be had.
     pub fn take(&mut self, most: u64, limit: u64, stop: &Stop) -> Result<Paths> {
+        self.add_to(Paths::default(), most, limit, stop)
+    }
+
+    /// As [`Self::take`], but the circuits `found` come first, and count toward both limits.
+    pub fn add_to(
+        &mut self,
+        mut found: Paths,
+        most: u64,
+        limit: u64,
+        stop: &Stop,
+    ) -> Result<Paths> {
         let exceeded = |limit| Error::Limit { what: "entries in the circuits", limit };
         let longest = self.out.nodes().max(1);
-        let mut found = Paths::default();
         while (found.len() as u64) < most {
             // Memory is taken before each round, for the most that the round could need.
             let held = found.values.len();

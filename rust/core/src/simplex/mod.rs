@@ -142,8 +142,8 @@ impl<C: Number, F: Number> Simplex<C, F> {
 
     fn scatter(&mut self, first: usize) {
         let total = self.arcs.len();
-        let order = (0..first).chain(dealt(first..total));
-        let order: Vec<u32> = order.map(|at| at as u32).collect();
+        let mut order: Vec<u32> = Vec::with_capacity(total);
+        (0..first).chain(dealt(first..total)).for_each(|at| order.push(at as u32));
         self.arcs = order.iter().map(|&at| self.arcs[at as usize]).collect();
         self.details = order.iter().map(|&at| self.details[at as usize]).collect();
         let mut place = vec![0; total];

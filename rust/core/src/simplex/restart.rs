@@ -50,6 +50,14 @@ impl<C: Number, F: Number> Simplex<C, F> {
         simplex.potential = growth.potential;
         simplex
     }
+
+    /// A node whose demand the start meets gets an arc to the root. This makes it one from the root
+    /// again, which is only right before any pivot, and if the node does not hang on that arc.
+    pub fn draw_from_root(&mut self, node: u32) {
+        let root = self.root() as u32;
+        let arc = &mut self.arcs[node as usize];
+        (arc.tail, arc.head) = (root, node);
+    }
 }
 
 impl<'a, C: Number, F: Number> Growth<'a, C, F> {

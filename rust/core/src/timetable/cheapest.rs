@@ -58,7 +58,7 @@ impl Links<'_> {
 
     /// The earliest departures that can be served and the latest arrivals that can serve can be
     /// chosen independently (Mendelsohn and Dulmage, 1958), and then pair up in order.
-    fn least_waiting(&self, place: u32) -> Vec<Pair> {
+    pub(super) fn least_waiting(&self, place: u32) -> Vec<Pair> {
         let Timetable { arrivals, departures, .. } = self.timetable;
         let mut pairs = Vec::new();
         self.pair_in_order(place, |arrival, departure| pairs.push(Pair { arrival, departure }));

@@ -9,8 +9,8 @@ use super::links::Links;
 use crate::adjacency::Adjacency;
 use crate::error::require;
 use crate::memory::room_for;
-use crate::simplex::{Arc, Simplex, Supply};
-use crate::{Error, Result, Stop};
+use crate::simplex::{Arc, Simplex, Start, Supply};
+use crate::{Error, NONE, Result, Stop};
 
 /// A link, by the sorted positions of its two events.
 pub(super) struct Pair {
@@ -28,6 +28,7 @@ struct Flow {
 /// The flow network of a group of places. Its nodes are arrivals, then departures, then blocks.
 pub(super) struct Network<'a> {
     links: &'a Links<'a>,
+    places: &'a [u32],
     arrivals: Vec<usize>,
     departures: Vec<usize>,
     first_departure: FxHashMap<u32, u32>,
@@ -35,6 +36,8 @@ pub(super) struct Network<'a> {
     blocks: FxHashMap<(u32, u32), u32>,
     /// Arcs that cost nothing.
     free: Vec<Arc>,
+    /// With any wait, by node: the one of those by which trains go on if none runs empty.
+    onward: Vec<u32>,
     /// Arcs that run empty.
     priced: Vec<Arc>,
     /// The time from the first event to the last, plus one.
@@ -44,7 +47,7 @@ pub(super) struct Network<'a> {
 }
 
 impl<'a> Network<'a> {
-    pub fn new(links: &'a Links, places: &[u32]) -> Result<Self> {
+    pub fn new(links: &'a Links, places: &'a [u32]) -> Result<Self> {
         let timetable = links.timetable;
         let arrivals: Vec<usize> =
             places.iter().flat_map(|&at| timetable.arrivals.range(at)).collect();
@@ -67,11 +70,13 @@ impl<'a> Network<'a> {
         );
         Ok(Self {
             links,
+            places,
             arrivals,
             departures,
             first_departure,
             blocks: FxHashMap::default(),
             free: Vec::new(),
+            onward: Vec::new(),
             priced: Vec::new(),
             span,
             rake: rake as i64,
@@ -86,6 +91,11 @@ impl<'a> Network<'a> {
     fn add(&mut self, tail: u32, head: u32, metres: u32) {
         let arcs = if metres == 0 { &mut self.free } else { &mut self.priced };
         arcs.push(Arc { tail, head, cost: i64::from(metres) * self.span });
+    }
+
+    fn add_onward(&mut self, tail: u32, head: u32) {
+        self.onward[tail as usize] = self.free.len() as u32;
+        self.add(tail, head, 0);
     }
 
     fn block(&mut self, first: u32, level: u32) -> u32 {
@@ -117,13 +127,14 @@ impl<'a> Network<'a> {
         let links = self.links;
         let Timetable { departures, arrival_place, .. } = links.timetable;
         let unlimited = i64::from(links.max_wait) >= self.span;
+        self.onward = vec![NONE; if unlimited { self.events() as usize } else { 0 }];
         for node in 0..self.arrivals.len() as u32 {
             stop.check()?;
             let arrival = self.arrivals[node as usize];
             let chained =
                 unlimited && arrival_place.get(arrival + 1) == Some(&arrival_place[arrival]);
             if chained {
-                self.add(node, node + 1, 0);
+                self.add_onward(node, node + 1);
             }
             for step in links.steps_after(arrival) {
                 let run = links.run(arrival, step);
@@ -133,7 +144,10 @@ impl<'a> Network<'a> {
                 if !unlimited {
                     self.add_run(node, head..head + run.len() as u32, step.metres);
                 } else if !run.is_empty() && !next_reaches_it() {
-                    self.add(node, head, step.metres);
+                    match step.to == arrival_place[arrival] {
+                        true => self.add_onward(node, head),
+                        false => self.add(node, head, step.metres),
+                    }
                 }
             }
             if (self.free.len() + self.priced.len()) as u64 > limit {
@@ -152,7 +166,7 @@ impl<'a> Network<'a> {
         for (place, first) in starts {
             let count = self.links.timetable.departures.range(place).len() as u32;
             for node in first + 1..first + count {
-                self.add(node - 1, node, 0);
+                self.add_onward(node - 1, node);
             }
         }
     }
@@ -170,14 +184,45 @@ impl<'a> Network<'a> {
         supplies
     }
 
+    /// The simplex with the free arcs; with any wait, at the best links of each place on its own.
+    fn started(&self, supplies: &[Supply]) -> Simplex {
+        let arcs: Vec<_> = self.free.iter().map(|&arc| (arc, i32::MAX)).collect();
+        if self.onward.is_empty() {
+            let mut simplex = Simplex::new(supplies);
+            simplex.add(arcs);
+            return simplex;
+        }
+        let Timetable { arrivals, departures, .. } = self.links.timetable;
+        let mut trains = vec![0; supplies.len()];
+        let mut first_arrival = 0;
+        for &place in self.places {
+            let first_departure = self.first_departure[&place] as usize;
+            for Pair { arrival, departure } in self.links.least_waiting(place) {
+                trains[first_arrival + arrival - arrivals.range(place).start] = 1;
+                trains[first_departure + departure - departures.range(place).start] = -1;
+            }
+            first_arrival += arrivals.range(place).len();
+        }
+        let mut flows = vec![0; arcs.len()];
+        for (node, &arc) in self.onward.iter().enumerate().filter(|&(_, &arc)| arc != NONE) {
+            flows[arc as usize] = trains[node];
+            trains[self.free[arc as usize].head as usize] += trains[node];
+        }
+        // No node has this potential, so only arrivals and idle departures hang on the root.
+        let start = Start { flows: &flows, potentials: &vec![1 << 62; supplies.len()] };
+        let mut simplex = Simplex::restarted(supplies, &arcs, &start);
+        (self.arrivals.len() as u32..self.events()).for_each(|node| simplex.draw_from_root(node));
+        simplex
+    }
+
     pub fn solve(mut self, limit: u64, stop: &Stop) -> Result<Vec<Pair>> {
         self.add_arcs(limit, stop)?;
         room_for(self.free.len() + self.priced.len(), 96)?;
         let supplies = self.supplies();
-        let mut simplex = Simplex::new(&supplies);
+        let mut simplex = self.started(&supplies);
         // Few empty runs are worth making, so they join the problem only when their price says so.
         let mut active = std::mem::take(&mut self.free);
-        let mut added = 0;
+        let mut added = active.len();
         loop {
             simplex.add(active[added..].iter().map(|&arc| (arc, i32::MAX)));
             simplex.optimise(true, stop)?;

@@ -4,31 +4,19 @@ use std::collections::VecDeque;
 
 use super::Timetable;
 use super::events::Key;
-use super::links::Links;
+use super::links::{ANY_WAIT, Links};
+use super::matcher::Matcher;
+use super::relabel::push_and_relabel;
 use crate::bitset::BitSet;
 use crate::path_cover::PathCover;
+use crate::paths::marked;
 use crate::{NONE, Paths, Result, Stop};
 
-/// A matching of arrivals to departures, both by sorted position.
-#[derive(Clone)]
-pub(super) struct Matcher {
-    pub next: Vec<u32>,
-    /// The empty run on each matched arrival's link.
-    pub metres: Vec<u32>,
-    pub previous: Vec<u32>,
-    pub unmatched: Vec<u32>,
-    free: BitSet,
-    unseen: BitSet,
-    /// The departures missing from `unseen`. After `maximise`, the successors of the Hall set.
-    pub seen: Vec<u32>,
-    queue: VecDeque<Run>,
-}
-
-/// An arrival whose departure the visit `parent` could take over, by an empty run of `metres`.
+/// An arrival whose `departure` the visit `parent` could take over, by an empty run of `metres`.
 #[derive(Clone, Copy)]
 struct Visit {
     arrival: u32,
-    root: u32,
+    departure: u32,
     parent: u32,
     metres: u32,
 }
@@ -39,161 +27,138 @@ struct Run {
     from: u32,
     end: u32,
     too_late: Key,
-    root: u32,
     visit: u32,
     metres: u32,
 }
 
+/// Searches for augmenting paths. What a fruitless search saw can never lead anywhere, and stays seen.
+struct Search<'a> {
+    links: &'a Links<'a>,
+    matcher: &'a mut Matcher,
+    unseen: BitSet,
+    /// By place, the earliest arrival seen. With any wait, the later ones can reach nothing more.
+    earliest_seen: Vec<u32>,
+    trail: Vec<Visit>,
+    /// The entries of `earliest_seen` that the trail has replaced.
+    replaced: Vec<(u32, u32)>,
+    queue: VecDeque<Run>,
+}
+
 impl Matcher {
-    /// Links each arrival to the first free departure where it stands. Windows at one place open
-    /// and close in the same order, so without empty runs this is already maximum.
-    pub fn greedy(links: &Links) -> Self {
-        let count = links.timetable.len();
-        let mut matcher = Self {
-            next: vec![NONE; count],
-            metres: vec![0; count],
-            previous: vec![NONE; count],
-            unmatched: Vec::new(),
-            free: BitSet::full(count),
+    /// Augments until the matching is maximum. Returns the successors of the Hall set, which is the
+    /// arrivals before those and the unmatched ones.
+    ///
+    /// Searching from one arrival at a time is quickest while paths are short. Once that has cost a
+    /// few passes over the timetable, the rest go by push and relabel.
+    pub fn maximise(&mut self, links: &Links, stop: &Stop) -> Result<Vec<u32>> {
+        let mut roots = std::mem::take(&mut self.unmatched);
+        let count = self.next.len();
+        let mut search = Search {
+            links,
+            matcher: self,
             unseen: BitSet::full(count),
-            seen: Vec::new(),
+            earliest_seen: vec![NONE; links.steps.nodes()],
+            trail: Vec::new(),
+            replaced: Vec::new(),
             queue: VecDeque::new(),
         };
-        for place in 0..links.timetable.arrivals.places() {
-            links.pair_in_order(place, |arrival, departure| {
-                matcher.next[arrival] = departure as u32;
-                matcher.previous[departure] = arrival as u32;
-                matcher.free.remove(departure);
-            });
-        }
-        matcher.unmatched =
-            (0..count as u32).filter(|&at| matcher.next[at as usize] == NONE).collect();
-        matcher
-    }
-
-    /// Augments until the matching is maximum. Whatever a fruitless search saw can never lead
-    /// anywhere, and stays marked.
-    ///
-    /// Searching from one arrival at a time is quickest while paths are short. Once that has cost
-    /// a pass over the timetable, the rest search together.
-    pub fn maximise(&mut self, links: &Links, stop: &Stop) -> Result<()> {
-        self.forget(0);
-        let mut roots = std::mem::take(&mut self.unmatched);
-        let mut trail = Vec::new();
+        let mut dead_ends = Vec::new();
         let mut spent = 0;
-        while !roots.is_empty() {
-            let dead = self.seen.len();
-            let one_at_a_time = spent < self.next.len();
-            let mut batch = roots.split_off(if one_at_a_time { roots.len() - 1 } else { 0 });
-            self.search(links, &batch, &mut trail, stop)?;
-            let tried = batch.len();
-            batch.retain(|&root| self.next[root as usize] == NONE);
-            if batch.len() == tried {
-                self.unmatched.append(&mut batch);
+        while let Some(root) = roots.pop() {
+            if search.augment(root, stop)? {
+                spent += search.trail.len();
             } else {
-                spent += trail.len();
-                self.forget(dead);
-                roots.append(&mut batch);
+                search.matcher.unmatched.push(root);
+                dead_ends.extend(search.trail[1..].iter().map(|visit| visit.departure));
+            }
+            if spent > 2 * count {
+                roots = push_and_relabel(search.matcher, links, roots, stop)?;
+                spent = 0;
             }
         }
-        Ok(())
+        Ok(dead_ends)
     }
 
-    fn forget(&mut self, keep: usize) {
-        self.seen.drain(keep..).for_each(|departure| self.unseen.insert(departure as usize));
+    /// The Hall set, from its successors.
+    pub fn hall_arrivals(&self, successors: &[u32]) -> impl Iterator<Item = usize> {
+        let reached = successors.iter().map(|&departure| self.previous[departure as usize]);
+        self.unmatched.iter().copied().chain(reached).map(|arrival| arrival as usize)
     }
+}
 
-    /// Grows disjoint trees from the roots, each until it meets a free departure. The queue holds
-    /// runs of departures and deals from them in turn, so no tree swallows a long run whole.
-    fn search(
-        &mut self,
-        links: &Links,
-        roots: &[u32],
-        trail: &mut Vec<Visit>,
-        stop: &Stop,
-    ) -> Result<()> {
-        trail.clear();
+impl Search<'_> {
+    /// Grows a tree from the root until it meets a free departure. The queue holds runs of
+    /// departures and deals from them in turn, so that no long run is taken up whole.
+    fn augment(&mut self, root: u32, stop: &Stop) -> Result<bool> {
+        self.trail.clear();
+        self.replaced.clear();
         self.queue.clear();
-        let mut growing = roots.len();
-        for &root in roots {
-            trail.push(Visit { arrival: root, root, parent: NONE, metres: 0 });
-            growing -= usize::from(self.expand(links, trail));
-        }
-        while growing > 0
-            && let Some(run) = self.queue.pop_front()
-        {
+        let mut found =
+            self.visit(Visit { arrival: root, departure: NONE, parent: NONE, metres: 0 });
+        while !found && let Some(run) = self.queue.pop_front() {
             stop.check()?;
             let departure = self.unseen.next(run.from as usize);
-            let over = departure >= run.end as usize
-                || links.timetable.departures.key(departure) >= run.too_late;
-            if over || self.next[run.root as usize] != NONE {
-                continue;
+            let departures = &self.links.timetable.departures;
+            if departure < run.end as usize && departures.key(departure) < run.too_late {
+                self.unseen.remove(departure);
+                let arrival = self.matcher.previous[departure];
+                let departure = departure as u32;
+                self.queue.push_back(Run { from: departure, ..run });
+                found =
+                    self.visit(Visit { arrival, departure, parent: run.visit, metres: run.metres });
             }
-            self.unseen.remove(departure);
-            self.seen.push(departure as u32);
-            self.queue.push_back(Run { from: departure as u32, ..run });
-            trail.push(Visit {
-                arrival: self.previous[departure],
-                root: run.root,
-                parent: run.visit,
-                metres: run.metres,
-            });
-            growing -= usize::from(self.expand(links, trail));
         }
-        Ok(())
+        if found {
+            self.trail[1..].iter().for_each(|visit| self.unseen.insert(visit.departure as usize));
+            for &(place, arrival) in self.replaced.iter().rev() {
+                self.earliest_seen[place as usize] = arrival;
+            }
+        }
+        Ok(found)
     }
 
-    /// Queues the runs of the last visit; or, if one holds a free departure, augments and says so.
+    /// Queues the visit's runs; or, if one holds a free departure, augments and says so.
     #[inline]
-    fn expand(&mut self, links: &Links, trail: &[Visit]) -> bool {
+    fn visit(&mut self, new: Visit) -> bool {
+        let links = self.links;
         let departures = &links.timetable.departures;
-        let visit = trail.len() as u32 - 1;
-        let Visit { arrival, root, .. } = trail[visit as usize];
-        let too_late = links.too_late(arrival as usize);
-        for (step, first) in links.firsts(arrival as usize) {
+        let visit = self.trail.len() as u32;
+        self.trail.push(new);
+        if links.max_wait == ANY_WAIT {
+            let place = links.timetable.arrival_place[new.arrival as usize];
+            let earliest = &mut self.earliest_seen[place as usize];
+            if *earliest < new.arrival {
+                return false;
+            }
+            self.replaced.push((place, std::mem::replace(earliest, new.arrival)));
+        }
+        let too_late = links.too_late(new.arrival as usize);
+        for (step, first) in links.firsts(new.arrival as usize) {
             let end = departures.range(step.to).end;
             let inside = |departure: usize| departure < end && departures.key(departure) < too_late;
             let from = self.unseen.next(first);
             if inside(from) {
-                let free = self.free.next(from);
+                let free = self.matcher.free.next(from);
                 if inside(free) {
-                    self.flip(trail, free as u32, step.metres);
+                    self.flip(free as u32, step.metres);
                     return true;
                 }
-                self.queue.push_back(Run {
-                    from: from as u32,
-                    end: end as u32,
-                    too_late,
-                    root,
-                    visit,
-                    metres: step.metres,
-                });
+                let (from, end) = (from as u32, end as u32);
+                self.queue.push_back(Run { from, end, too_late, visit, metres: step.metres });
             }
         }
         false
     }
 
     /// Gives the last visit the free departure, and each visit's old departure to its parent.
-    fn flip(&mut self, trail: &[Visit], mut departure: u32, mut metres: u32) {
-        self.free.remove(departure as usize);
-        // Other trees must not pass through a departure that this one has just taken.
-        self.unseen.remove(departure as usize);
-        self.seen.push(departure);
-        let mut at = trail.len() as u32 - 1;
+    fn flip(&mut self, mut departure: u32, mut metres: u32) {
+        self.matcher.free.remove(departure as usize);
+        let mut at = self.trail.len() as u32 - 1;
         while at != NONE {
-            let visit = trail[at as usize];
-            self.previous[departure as usize] = visit.arrival;
-            self.metres[visit.arrival as usize] = metres;
-            departure = std::mem::replace(&mut self.next[visit.arrival as usize], departure);
-            at = visit.parent;
-            metres = visit.metres;
+            let visit = self.trail[at as usize];
+            departure = self.matcher.link(visit.arrival, departure, metres);
+            (at, metres) = (visit.parent, visit.metres);
         }
-    }
-
-    /// The arrivals that alternating paths reach from the unmatched ones.
-    pub fn hall_arrivals(&self) -> impl Iterator<Item = usize> {
-        let reached = self.seen.iter().map(|&departure| self.previous[departure as usize]);
-        self.unmatched.iter().copied().chain(reached).map(|arrival| arrival as usize)
     }
 }
 
@@ -213,15 +178,16 @@ impl Links<'_> {
     /// The fewest trains that run all services: a minimum path cover, by Dey's (2025) reduction to
     /// a matching, in memory linear in the services. See the [module](super) for an example.
     pub fn cover(&self, stop: &Stop) -> Result<PathCover> {
+        if self.only_stays() {
+            return Ok(self.staying_cover());
+        }
         let mut matcher = Matcher::greedy(self);
-        matcher.maximise(self, stop)?;
+        let successors = matcher.maximise(self, stop)?;
         let mut inside = vec![false; self.timetable.len()];
-        for arrival in matcher.hall_arrivals() {
+        for arrival in matcher.hall_arrivals(&successors) {
             inside[self.timetable.arrivals.service(arrival) as usize] = true;
         }
-        let hall_set =
-            (0..inside.len() as u32).filter(|&service| inside[service as usize]).collect();
-        Ok(PathCover { paths: self.timetable.paths(&matcher.next), hall_set })
+        Ok(PathCover { paths: self.timetable.paths(&matcher.next), hall_set: marked(&inside) })
     }
 
     /// First in, first out at one place: reports each `(arrival, departure)` in order.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::events::{Key, LATE};
+use super::events::{Key, LATE, key_at};
 use super::{MAX_TIME, Timetable};
 use crate::adjacency::Adjacency;
 use crate::memory::room_for;
@@ -140,7 +140,22 @@ impl<'a> Links<'a> {
     pub(super) fn run(&self, arrival: usize, step: &Step) -> Range<usize> {
         let departures = &self.timetable.departures;
         let first = departures.first_from(step.to, self.earliest(arrival, step));
+        if self.max_wait == ANY_WAIT {
+            return first..departures.range(step.to).end;
+        }
         first..departures.first_from(step.to, self.too_late(arrival)).max(first)
+    }
+
+    /// The position of the place's first arrival that would not wait too long for this departure.
+    #[inline]
+    pub(super) fn first_in_wait(&self, place: u32, departure: usize) -> usize {
+        let Timetable { arrivals, departures, .. } = self.timetable;
+        let since = departures.time(departure) - self.max_wait as i32;
+        if since <= -MAX_TIME {
+            arrivals.range(place).start
+        } else {
+            arrivals.first_from(place, key_at(since))
+        }
     }
 
     /// The length of the empty run between these two events, if they may be linked.

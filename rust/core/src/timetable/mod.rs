@@ -26,22 +26,28 @@
 mod balance;
 mod cheapest;
 mod cover;
+mod dense;
 mod events;
 mod flow;
 mod links;
+mod lowest;
+mod matcher;
 mod moves;
+mod places;
+mod relabel;
 mod shortage;
+mod staying;
 mod sweep;
-
-use rustc_hash::FxHashMap;
 
 use crate::adjacency::Adjacency;
 use crate::error::require;
+use crate::parallel::both;
 use crate::{Result, Stop};
 use events::Events;
 pub use links::{Arcs, Bounds, Links};
+use moves::Move;
 pub use moves::Track;
-use moves::{Move, Place};
+use places::Places;
 pub use shortage::Shortages;
 pub use sweep::Outcome;
 
@@ -80,25 +86,16 @@ impl Timetable {
         let lengths = [arrival.len(), origin.len(), destination.len(), pool.len()];
         require!(lengths == [count; 4], "the columns of the timetable differ in length");
         require!(count < 1 << 30, "a timetable holds under 2^30 services");
-        for (service, (&from, &to)) in departure.iter().zip(arrival).enumerate() {
-            require!(from <= to, "service {service} arrives at {to} but departs at {from}");
-            require!(
-                -MAX_TIME <= from && to <= MAX_TIME,
-                "service {service} has a time past {MAX_TIME} s"
-            );
-        }
-        let mut places: FxHashMap<Place, u32> = FxHashMap::default();
-        let mut number = |(&pool, &station): (&u32, &u32)| {
-            let next = places.len() as u32;
-            *places.entry(Place { pool, station }).or_insert(next)
-        };
-        let from: Vec<u32> = pool.iter().zip(origin).map(&mut number).collect();
-        let to: Vec<u32> = pool.iter().zip(destination).map(&mut number).collect();
-        let instant = |service: usize| departure[service] == arrival[service];
-        let departures = Events::new(places.len(), &from, departure, |service| !instant(service));
+        check_times(departure, arrival)?;
+        let Places { all: places, from, to } = Places::new(services);
         stop.check()?;
-        let arrivals = Events::new(places.len(), &to, arrival, instant);
-        let mut arrival_place = vec![0; count];
+        let instant = |service: usize| departure[service] == arrival[service];
+        let (departures, arrivals) = both(
+            stop,
+            || Events::new(places.len(), &from, departure, |service| !instant(service)),
+            || Events::new(places.len(), &to, arrival, instant),
+        );
+        let mut arrival_place = to;
         for place in 0..places.len() as u32 {
             arrival_place[arrivals.range(place)].fill(place);
         }
@@ -120,4 +117,23 @@ impl Timetable {
     pub fn links(&self, bounds: &Bounds) -> Links<'_> {
         Links::new(self, bounds)
     }
+}
+
+fn check_times(departure: &[i32], arrival: &[i32]) -> Result<()> {
+    let times = departure.iter().zip(arrival);
+    // Without an early exit this is done several services at a time.
+    let sound = |all, (&from, &to): (&i32, &i32)| {
+        all & (-MAX_TIME <= from) & (from <= to) & (to <= MAX_TIME)
+    };
+    if times.clone().fold(true, sound) {
+        return Ok(());
+    }
+    for (service, (&from, &to)) in times.enumerate() {
+        require!(from <= to, "service {service} arrives at {to} but departs at {from}");
+        require!(
+            -MAX_TIME <= from && to <= MAX_TIME,
+            "service {service} has a time past {MAX_TIME} s"
+        );
+    }
+    Ok(())
 }

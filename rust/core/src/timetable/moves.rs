@@ -6,6 +6,7 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use super::events::Events;
+use super::places::Place;
 use crate::adjacency::Adjacency;
 use crate::error::require;
 use crate::{Error, NONE, Result, Stop};
@@ -25,66 +26,81 @@ pub struct Track<'a> {
     pub limit: u64,
 }
 
-/// A station as one pool sees it.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) struct Place {
-    pub pool: u32,
-    pub station: u32,
-}
-
-/// A run to a place, or for a link to a station.
+/// A run to a place.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Move {
     pub to: u32,
     pub metres: u32,
 }
 
-/// Dijkstra's algorithm within the reach. Stations are any numbers, so it keeps them in maps.
+#[derive(Clone, Copy, Default)]
+struct Link {
+    pool: u32,
+    to: u32,
+    metres: u32,
+}
+
+/// Dijkstra's algorithm within the reach, on the stations that have a link, numbered from 0.
 struct Search {
     reach: u32,
-    leaving: FxHashMap<Place, Vec<Move>>,
-    best: FxHashMap<u32, u32>,
-    heap: BinaryHeap<Reverse<(u32, u32)>>,
+    number: FxHashMap<u32, u32>,
+    /// By station and then pool.
+    leaving: Adjacency<Link>,
+    best: Vec<u32>,
+    /// The stations that the last search met, nearest first.
+    met: Vec<u32>,
+    /// The metres in the high half, and the station in the low.
+    heap: BinaryHeap<Reverse<u64>>,
 }
 
 impl Search {
     fn new(track: &Track) -> Self {
-        let mut leaving: FxHashMap<Place, Vec<Move>> = FxHashMap::default();
-        for (link, &[from, to]) in track.links.iter().enumerate() {
-            let metres = track.metres[link];
+        let mut number = FxHashMap::default();
+        let mut links = Vec::new();
+        for (link, &metres) in track.metres.iter().enumerate() {
             if metres <= track.reach {
-                let start = Place { pool: track.pool[link], station: from };
-                leaving.entry(start).or_default().push(Move { to, metres });
+                let [from, to] = track.links[link].map(|station| {
+                    let next = number.len() as u32;
+                    *number.entry(station).or_insert(next)
+                });
+                links.push((from, Link { pool: track.pool[link], to, metres }));
             }
         }
-        Self { reach: track.reach, leaving, best: FxHashMap::default(), heap: BinaryHeap::new() }
+        links.sort_by_key(|(_, link)| link.pool);
+        let leaving = Adjacency::new(number.len(), links.into_iter());
+        let best = vec![u32::MAX; number.len()];
+        Self { reach: track.reach, number, leaving, best, met: Vec::new(), heap: BinaryHeap::new() }
     }
 
-    /// Reports each station within reach and the metres to it, nearest first.
-    fn from(&mut self, source: Place, mut report: impl FnMut(u32, u32)) {
-        self.best.clear();
-        self.best.insert(source.station, 0);
-        self.heap.push(Reverse((0, source.station)));
-        while let Some(Reverse((metres, station))) = self.heap.pop() {
-            if self.best[&station] < metres {
+    fn from(&mut self, source: u32, pool: u32) {
+        self.met.drain(..).for_each(|station| self.best[station as usize] = u32::MAX);
+        self.best[source as usize] = 0;
+        self.heap.push(Reverse(source.into()));
+        while let Some(Reverse(entry)) = self.heap.pop() {
+            let (metres, station) = ((entry >> 32) as u32, entry as u32);
+            if self.best[station as usize] < metres {
                 continue;
             }
-            report(station, metres);
-            let usable = [source.pool, NONE].map(|pool| self.leaving.get(&Place { pool, station }));
-            for link in usable.into_iter().flatten().flatten() {
+            self.met.push(station);
+            let all = self.leaving.of(station);
+            for link in of_pool(all, pool).chain(of_pool(all, NONE)) {
                 let total = metres.saturating_add(link.metres);
-                let known = self.best.get(&link.to).copied().unwrap_or(u32::MAX);
-                if total <= self.reach && total < known {
-                    self.best.insert(link.to, total);
-                    self.heap.push(Reverse((total, link.to)));
+                if total <= self.reach && total < self.best[link.to as usize] {
+                    self.best[link.to as usize] = total;
+                    self.heap.push(Reverse(u64::from(total) << 32 | u64::from(link.to)));
                 }
             }
         }
     }
 }
 
+fn of_pool(links: &[Link], pool: u32) -> impl Iterator<Item = &Link> {
+    let first = links.partition_point(|link| link.pool < pool);
+    links[first..].iter().take_while(move |link| link.pool == pool)
+}
+
 pub(super) fn find(
-    places: &FxHashMap<Place, u32>,
+    places: &[Place],
     arrivals: &Events,
     departures: &Events,
     track: &Track,
@@ -93,21 +109,25 @@ pub(super) fn find(
     let lengths = [track.metres.len(), track.pool.len()];
     require!(lengths == [track.links.len(); 2], "the track's columns differ in length");
     let mut search = Search::new(track);
-    let mut by_number = vec![Place::default(); places.len()];
-    places.iter().for_each(|(&place, &number)| by_number[number as usize] = place);
+    let on_track: Vec<_> =
+        places.iter().map(|at| search.number.get(&at.station).copied()).collect();
+    let starts = (0..places.len() as u32).filter(|&place| !departures.range(place).is_empty());
+    let starts = starts.filter_map(|place| Some((on_track[place as usize]?, place)));
+    let starts_at = Adjacency::new(search.best.len(), starts);
     let mut moves = Adjacency::empty();
-    for (number, &place) in (0..).zip(&by_number) {
+    for (number, &Place { pool, .. }) in (0..).zip(places) {
         stop.check()?;
         moves.items.push(Move { to: number, metres: 0 });
-        if !search.leaving.is_empty() && !arrivals.range(number).is_empty() {
-            search.from(place, |station, metres| {
-                if let Some(&to) = places.get(&Place { station, ..place })
-                    && to != number
-                    && !departures.range(to).is_empty()
-                {
-                    moves.items.push(Move { to, metres });
+        if let Some(source) = on_track[number as usize]
+            && !arrivals.range(number).is_empty()
+        {
+            search.from(source, pool);
+            for &station in &search.met {
+                let is_target = |&&to: &&u32| to != number && places[to as usize].pool == pool;
+                if let Some(&to) = starts_at.of(station).iter().find(is_target) {
+                    moves.items.push(Move { to, metres: search.best[station as usize] });
                 }
-            });
+            }
         }
         let empty_runs = moves.items.len() - number as usize - 1;
         if empty_runs as u64 > track.limit.min(1 << 30) {

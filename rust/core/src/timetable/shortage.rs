@@ -1,7 +1,7 @@
 //! The Hall set split into parts that share no successor.
 
-use super::cover::Matcher;
 use super::links::Links;
+use super::matcher::Matcher;
 use crate::union_find::UnionFind;
 use crate::{NONE, Result, Stop};
 
@@ -39,11 +39,11 @@ impl Links<'_> {
     pub fn shortages(&self, stop: &Stop) -> Result<Shortages> {
         let count = self.timetable.len();
         let mut matcher = Matcher::greedy(self);
-        matcher.maximise(self, stop)?;
+        let successors = matcher.maximise(self, stop)?;
         // Items are arrivals, then departures. A run joins its departures each to the next.
         let mut parts = UnionFind::new(2 * count);
         let mut run_end = vec![0; count];
-        for arrival in matcher.hall_arrivals() {
+        for arrival in matcher.hall_arrivals(&successors) {
             stop.check()?;
             for step in self.steps_after(arrival) {
                 let run = self.run(arrival, step);
@@ -62,10 +62,10 @@ impl Links<'_> {
         }
         let mut member = vec![NONE; count];
         let mut follower = vec![NONE; count];
-        for arrival in matcher.hall_arrivals() {
+        for arrival in matcher.hall_arrivals(&successors) {
             member[self.timetable.arrivals.service(arrival) as usize] = parts.find(arrival as u32);
         }
-        for &departure in &matcher.seen {
+        for &departure in &successors {
             let service = self.timetable.departures.service(departure as usize);
             follower[service as usize] = parts.find(count as u32 + departure);
         }

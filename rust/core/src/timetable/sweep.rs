@@ -9,8 +9,9 @@ use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Timetable;
-use super::cover::Matcher;
+use super::dense::{Dense, Ranks};
 use super::links::{ANY_WAIT, Bounds, Links};
+use super::matcher::Matcher;
 use crate::error::require;
 use crate::{NONE, Paths, Result, Stop};
 
@@ -135,9 +136,10 @@ impl Timetable {
             Service { arrival: position[service], metres: metres[service] }
         };
         let services: Vec<Service> = (0..self.len()).map(service_of).collect();
+        let ranks = Ranks::new(self);
         let solve = |bounds: &Bounds| {
             let mut outcomes: Vec<Outcome> = Vec::with_capacity(waits.len());
-            self.widen(bounds, waits, stop, |matcher| {
+            self.widen(bounds, waits, ranks.as_ref(), stop, |matcher| {
                 // A matching changes only by growing.
                 let fleet = matcher.unmatched.len() as u64;
                 let unchanged = outcomes.last().copied().filter(|last| last.fleet == fleet);
@@ -168,7 +170,8 @@ impl Timetable {
     /// # Ok::<(), railgraph_core::Error>(())
     /// ```
     pub fn replay(&self, bounds: &Bounds, waits: &[u32], stop: &Stop) -> Result<Paths> {
-        Ok(self.paths(&self.widen(bounds, waits, stop, |_| {})?.next))
+        let matcher = self.widen(bounds, waits, Ranks::new(self).as_ref(), stop, |_| {})?;
+        Ok(self.paths(&matcher.next))
     }
 
     fn widest(&self, bounds: &Bounds, waits: &[u32]) -> Result<Links<'_>> {
@@ -180,19 +183,26 @@ impl Timetable {
         &self,
         bounds: &Bounds,
         waits: &[u32],
+        ranks: Option<&Ranks>,
         stop: &Stop,
         mut visit: impl FnMut(&Matcher),
     ) -> Result<Matcher> {
         let mut links = self.widest(bounds, waits)?;
-        links.remember_firsts();
+        if ranks.is_none() {
+            links.remember_firsts();
+        }
         let mut loosest = Matcher::greedy(&links);
         loosest.maximise(&links, stop)?;
         links.max_wait = waits[0].min(ANY_WAIT);
         let mut matcher = Matcher::greedy(&links);
+        let mut dense = ranks.map(|ranks| Dense::new(ranks, &links, &matcher));
         for &wait in waits {
             if matcher.unmatched.len() > loosest.unmatched.len() {
                 links.max_wait = wait.min(ANY_WAIT);
-                matcher.maximise(&links, stop)?;
+                match &mut dense {
+                    Some(dense) => dense.maximise(&mut matcher, &links, stop)?,
+                    None => drop(matcher.maximise(&links, stop)?),
+                }
             }
             visit(&matcher);
         }

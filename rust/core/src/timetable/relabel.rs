@@ -1,0 +1,130 @@
+//! Push and relabel (Goldberg and Kennedy, 1997), for augmenting paths that cross a whole network.
+//!
+//! A departure's label never exceeds the number of swaps that would free it. An arrival takes the
+//! departure with the lowest label in its runs, and whichever arrival had that one goes next.
+
+use std::collections::VecDeque;
+
+use super::Timetable;
+use super::links::{ANY_WAIT, Links, Step};
+use super::lowest::Lowest;
+use super::matcher::Matcher;
+use crate::adjacency::Adjacency;
+use crate::bitset::BitSet;
+use crate::{NONE, Result, Stop};
+
+/// Returns the arrivals that are left unmatched, from none of which a path augments.
+pub(super) fn push_and_relabel(
+    matcher: &mut Matcher,
+    links: &Links,
+    roots: Vec<u32>,
+    stop: &Stop,
+) -> Result<Vec<u32>> {
+    let count = matcher.next.len();
+    let backward = Backward::new(links);
+    let mut active = VecDeque::from(roots);
+    let mut left_over = Vec::new();
+    while !active.is_empty() {
+        let mut labels = Lowest::new(backward.exact_labels(matcher, stop)?);
+        // In the order of the timetable, arrivals find their runs in the cache.
+        active.make_contiguous().sort_unstable();
+        for _ in 0..count / 4 + 1 {
+            stop.check()?;
+            let Some(arrival) = active.pop_front() else { break };
+            let Some((label, departure, metres)) = lowest_reached(links, &labels, arrival) else {
+                left_over.push(arrival);
+                continue;
+            };
+            labels.raise(departure, label + 1);
+            match matcher.previous[departure] {
+                NONE => matcher.free.remove(departure),
+                evicted => {
+                    matcher.next[evicted as usize] = NONE;
+                    active.push_back(evicted);
+                }
+            }
+            matcher.link(arrival, departure as u32, metres);
+        }
+    }
+    Ok(left_over)
+}
+
+/// The label, the departure and the metres to it; of equal labels the nearest and earliest.
+fn lowest_reached(links: &Links, labels: &Lowest, arrival: u32) -> Option<(u32, usize, u32)> {
+    let mut best = None;
+    let mut to_beat = NONE;
+    for step in links.steps_after(arrival as usize) {
+        let run = links.run(arrival as usize, step);
+        let label = labels.within(run.clone());
+        if label < to_beat {
+            to_beat = label;
+            best = Some((run.start, step.metres));
+        }
+    }
+    best.map(|(from, metres)| (to_beat, labels.first(from, to_beat), metres))
+}
+
+/// The link graph, as departures see it.
+struct Backward<'a> {
+    links: &'a Links<'a>,
+    /// By place, the steps that lead there. Their `to` is the place that they come from.
+    steps: Adjacency<Step>,
+    departure_place: Vec<u32>,
+}
+
+impl<'a> Backward<'a> {
+    fn new(links: &'a Links) -> Self {
+        let places = 0..links.steps.nodes() as u32;
+        let turned = |from| {
+            links.steps.of(from).iter().map(move |step| (step.to, Step { to: from, ..*step }))
+        };
+        let mut departure_place = vec![0; links.timetable.len()];
+        places
+            .clone()
+            .for_each(|at| departure_place[links.timetable.departures.range(at)].fill(at));
+        Self {
+            links,
+            steps: Adjacency::new(places.len(), places.flat_map(turned)),
+            departure_place,
+        }
+    }
+
+    /// By a breadth-first search from the free departures; [`NONE`] for those that it does not reach.
+    fn exact_labels(&self, matcher: &Matcher, stop: &Stop) -> Result<Vec<u32>> {
+        let links = self.links;
+        let Timetable { arrivals, departures, .. } = links.timetable;
+        let count = matcher.next.len();
+        let mut labels = vec![NONE; count];
+        let mut unseen = BitSet::full(count);
+        let mut level: Vec<u32> =
+            (0..count as u32).filter(|&at| matcher.previous[at as usize] == NONE).collect();
+        let mut next_level = Vec::new();
+        let mut label = 0;
+        while !level.is_empty() {
+            level.iter().for_each(|&departure| labels[departure as usize] = label);
+            for (at, &departure) in level.iter().enumerate() {
+                stop.check()?;
+                let place = self.departure_place[departure as usize];
+                let later_one = level.get(at + 1).map(|&next| self.departure_place[next as usize]);
+                if links.max_wait == ANY_WAIT && later_one == Some(place) {
+                    continue;
+                }
+                let key = departures.key(departure as usize);
+                for step in self.steps.of(place) {
+                    let end = arrivals.range(step.to).end;
+                    let mut arrival = unseen.next(links.first_in_wait(step.to, departure as usize));
+                    while arrival < end && links.earliest(arrival, step) <= key {
+                        unseen.remove(arrival);
+                        next_level.extend(Some(matcher.next[arrival]).filter(|&held| held != NONE));
+                        arrival = unseen.next(arrival + 1);
+                    }
+                }
+            }
+            next_level.sort_unstable();
+            std::mem::swap(&mut level, &mut next_level);
+            next_level.clear();
+            label += 1;
+        }
+        Ok(labels)
+    }
+}

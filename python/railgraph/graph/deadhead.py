@@ -68,8 +68,8 @@ def _rows(name: str, values: ArrayLike, width: int) -> Floats:
         raise InputError(f"{name} must have shape (n, {width}), not {array.shape}")
     array = array.reshape(-1, width)
     # Only the first column, a position, may be negative.
-    bad = ~np.isfinite(array).all(axis=1) | (array[:, 1:] < 0).any(axis=1)
-    if bad.any():
+    if not np.isfinite(array).all() or any(each.min(initial=0) < 0 for each in array.T[1:]):
+        bad = ~np.isfinite(array).all(axis=1) | (array[:, 1:] < 0).any(axis=1)
         raise InputError(
             f"row {bad.argmax()} of {name} is {array[bad][0].tolist()}: not finite, or negative"
         )

@@ -30,7 +30,7 @@ pub fn deadhead_routes<'py>(
         turn,
         turns_to: [up > 0.0, down > 0.0],
     })?;
-    let found = run(py, 1, |stop| core::routes(&services, &depots, &switches, limit, stop))?;
+    let found = run(py, 2, |stop| core::routes(&services, &depots, &switches, limit, stop))?;
     let indices = [found.service, found.depot, found.switch].map(|column| column.into_pyarray(py));
     Ok((indices, found.metres.into_pyarray(py)))
 }

@@ -46,7 +46,7 @@ pub fn time_space_steps<'py>(
         Network { stations, links: pairs(&links)?, durations: durations.as_slice()?, horizon };
     let windows = unpack(windows)?;
     let extent = Extent { windows: windows.as_deref(), by_window, limit };
-    let graph = run(py, 1, |stop| core::on_steps(&network, &extent, stop))?;
+    let graph = run(py, 2, |stop| core::on_steps(&network, &extent, stop))?;
     Ok(pack(py, graph))
 }
 

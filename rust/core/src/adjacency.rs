@@ -14,8 +14,10 @@ impl<T: Copy + Default> Adjacency<T> {
     pub fn new(nodes: usize, pairs: impl Iterator<Item = (u32, T)> + Clone) -> Self {
         let mut start = vec![0u32; nodes + 2];
         pairs.clone().for_each(|(node, _)| start[node as usize + 2] += 1);
-        for node in 2..start.len() {
-            start[node] += start[node - 1];
+        let mut total = 0;
+        for count in &mut start {
+            total += *count;
+            *count = total;
         }
         let mut items = vec![T::default(); start[nodes + 1] as usize];
         pairs.for_each(|(node, item)| {
@@ -60,7 +62,17 @@ impl<T: Copy + Default> Adjacency<T> {
 impl Adjacency {
     /// By tail, the heads of its arcs.
     pub fn successors(arcs: &[[u32; 2]], tails: usize) -> Self {
-        Self::new(tails, arcs.iter().map(|&[tail, head]| (tail, head)))
+        if !arcs.is_sorted_by_key(|&[tail, _]| tail) {
+            return Self::new(tails, arcs.iter().map(|&[tail, head]| (tail, head)));
+        }
+        // Counting would make each arc wait for the one before it.
+        let mut start = vec![0; tails + 1];
+        let mut at = 0;
+        for (node, end) in (0..).zip(&mut start[1..]) {
+            at += arcs[at..].iter().take_while(|&&[tail, _]| tail == node).count();
+            *end = at as u32;
+        }
+        Self { start, items: arcs.iter().map(|&[_, head]| head).collect() }
     }
 
     /// By head, the tails of its arcs.
@@ -98,8 +110,11 @@ impl Adjacency<Hop> {
 /// Refuses arcs whose tail or head is out of range, and a graph that there is no memory for.
 pub(crate) fn check_arcs(arcs: &[[u32; 2]], tails: usize, heads: usize) -> Result<()> {
     require!(arcs.len().max(tails).max(heads) < 1 << 31, "a graph holds under 2^31 nodes and arcs");
-    let outside = |&[tail, head]: &[u32; 2]| tail as usize >= tails || head as usize >= heads;
-    let at = arcs.iter().position(outside).unwrap_or(arcs.len());
+    let outside = |&[tail, head]: &[u32; 2]| (tail >= tails as u32) | (head >= heads as u32);
+    // Without an early exit this is done several arcs at a time.
+    let any_outside = arcs.iter().fold(false, |any, arc| any | outside(arc));
+    let at =
+        if any_outside { arcs.iter().take_while(|arc| !outside(arc)).count() } else { arcs.len() };
     require!(at == arcs.len(), "arc {at}, {:?}, names a node that the graph lacks", arcs[at]);
     // About what the kernels keep for each node and each arc.
     room_for(4 * tails.max(heads) + arcs.len(), 24)

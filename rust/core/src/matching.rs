@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::adjacency::{Adjacency, check_arcs};
+use crate::paths::marked;
 use crate::{NONE, Result, Stop};
 
 /// A maximum matching and the proof that none is larger.
@@ -31,18 +32,39 @@ pub fn maximum_matching(
     stop: &Stop,
 ) -> Result<Matching> {
     check_arcs(arcs, left, right)?;
-    let (out, into) = both_ways(arcs, left, right);
-    match_adjacent(&out, &into, stop)
+    let (out, into, start) = prepare(arcs, left, right);
+    complete(&out, &into, start, stop)
 }
 
-pub(crate) fn both_ways(arcs: &[[u32; 2]], left: usize, right: usize) -> (Adjacency, Adjacency) {
-    rayon::join(|| Adjacency::successors(arcs, left), || Adjacency::predecessors(arcs, right))
+/// A first matching, by left and by right node, and the left nodes that it leaves out.
+pub(crate) struct Greedy {
+    partner: Vec<u32>,
+    owner: Vec<u32>,
+    left_over: VecDeque<u32>,
 }
 
-pub(crate) fn match_adjacent(out: &Adjacency, into: &Adjacency, stop: &Stop) -> Result<Matching> {
-    let mut partner = vec![NONE; out.nodes()];
-    let mut owner = vec![NONE; into.nodes()];
-    let mut active = match_greedily(out, into, &mut partner, &mut owner);
+/// The arcs by tail and by head, and a first matching, which is found while the latter are sorted.
+pub(crate) fn prepare(
+    arcs: &[[u32; 2]],
+    left: usize,
+    right: usize,
+) -> (Adjacency, Adjacency, Greedy) {
+    let forward = || {
+        let out = Adjacency::successors(arcs, left);
+        let start = match_greedily(&out, right);
+        (out, start)
+    };
+    let ((out, start), into) = rayon::join(forward, || Adjacency::predecessors(arcs, right));
+    (out, into, start)
+}
+
+pub(crate) fn complete(
+    out: &Adjacency,
+    into: &Adjacency,
+    start: Greedy,
+    stop: &Stop,
+) -> Result<Matching> {
+    let Greedy { mut partner, mut owner, left_over: mut active } = start;
     // A right node's label never exceeds the number of swaps that would free it.
     let mut label = vec![0; into.nodes()];
     let unreachable = into.nodes() as u32;
@@ -81,15 +103,13 @@ pub(crate) fn match_adjacent(out: &Adjacency, into: &Adjacency, stop: &Stop) -> 
 }
 
 /// Serves the left nodes with the least choice first, each with its least wanted free neighbour.
-fn match_greedily(
-    out: &Adjacency,
-    into: &Adjacency,
-    partner: &mut [u32],
-    owner: &mut [u32],
-) -> VecDeque<u32> {
+fn match_greedily(out: &Adjacency, right: usize) -> Greedy {
+    let mut partner = vec![NONE; out.nodes()];
+    let mut owner = vec![NONE; right];
     let degrees = (0..out.nodes() as u32).map(|node| (out.of(node).len().min(1023) as u32, node));
     // The number of arcs into each free right node, and `NONE` for one that is taken.
-    let mut demand = into.degrees();
+    let mut demand = vec![0; right];
+    out.items.iter().for_each(|&head| demand[head as usize] += 1);
     let mut left_over = VecDeque::new();
     for &node in &Adjacency::new(1024, degrees).items {
         // The demand in the high half, and the node in the low.
@@ -105,7 +125,7 @@ fn match_greedily(
             None => {}
         }
     }
-    left_over
+    Greedy { partner, owner, left_over }
 }
 
 /// Makes every label exact by a breadth-first search from the free right nodes.
@@ -120,8 +140,9 @@ fn relabel(into: &Adjacency, partner: &[u32], owner: &[u32], label: &mut [u32]) 
     while let Some(&head) = queue.get(at) {
         at += 1;
         for &tail in into.of(head) {
-            let held = std::mem::replace(&mut waiting[tail as usize], NONE);
+            let held = waiting[tail as usize];
             if held != NONE {
+                waiting[tail as usize] = NONE;
                 label[held as usize] = label[head as usize] + 1;
                 queue.push(held);
             }
@@ -130,18 +151,18 @@ fn relabel(into: &Adjacency, partner: &[u32], owner: &[u32], label: &mut [u32]) 
 }
 
 fn reachable_from_unmatched(out: &Adjacency, partner: &[u32], owner: &[u32]) -> Vec<u32> {
-    let nodes = 0..out.nodes() as u32;
     let mut inside: Vec<bool> = partner.iter().map(|&head| head == NONE).collect();
-    let mut stack: Vec<u32> = nodes.clone().filter(|&node| inside[node as usize]).collect();
+    let mut stack = marked(&inside);
     let mut waiting = owner.to_vec();
     while let Some(node) = stack.pop() {
         for &head in out.of(node) {
-            let holder = std::mem::replace(&mut waiting[head as usize], NONE);
+            let holder = waiting[head as usize];
             if holder != NONE {
+                waiting[head as usize] = NONE;
                 inside[holder as usize] = true;
                 stack.push(holder);
             }
         }
     }
-    nodes.filter(|&node| inside[node as usize]).collect()
+    marked(&inside)
 }

@@ -1,7 +1,7 @@
 //! Minimum path cover of a directed acyclic graph.
 
 use crate::adjacency::{Adjacency, check_arcs};
-use crate::matching::{both_ways, match_adjacent};
+use crate::matching::{complete, prepare};
 use crate::{Error, NONE, Paths, Result, Stop};
 
 /// The fewest node-disjoint paths through all nodes, and the proof that fewer cannot do.
@@ -24,12 +24,12 @@ pub struct PathCover {
 /// ```
 pub fn path_cover(arcs: &[[u32; 2]], nodes: usize, stop: &Stop) -> Result<PathCover> {
     check_arcs(arcs, nodes, nodes)?;
-    let (out, into) = both_ways(arcs, nodes, nodes);
+    let (out, into, start) = prepare(arcs, nodes, nodes);
     let cycle_search = || {
         let all_forward = arcs.iter().all(|&[tail, head]| tail < head);
         if all_forward { None } else { find_cycle(&out, &into) }
     };
-    let (matching, cycle) = rayon::join(|| match_adjacent(&out, &into, stop), cycle_search);
+    let (matching, cycle) = rayon::join(|| complete(&out, &into, start, stop), cycle_search);
     if let Some(cycle) = cycle {
         return Err(Error::Cycle(cycle));
     }

@@ -1,6 +1,9 @@
 //! All direct and indirect deadhead routes.
 
+use rustc_hash::FxHashMap;
+
 use crate::memory::room_for;
+use crate::parallel::both;
 use crate::{Error, NONE, Result, Stop};
 
 /// A first service of the day.
@@ -60,14 +63,17 @@ struct View {
     detours: Vec<f64>,
     /// By depot, how many of those are behind it or at it.
     behind_depot: Vec<usize>,
+    /// Where the depots are, from the rearmost on.
+    depot_positions: Vec<f64>,
 }
 
-/// The routes from one depot to one service.
-struct Ways {
-    depot: usize,
-    direct: bool,
-    /// How many switches, from the rearmost on, give an indirect one.
-    turns: usize,
+/// The routes of services that differ only in where between the same switches and depots they start.
+/// The lengths are those to position 0.
+#[derive(Default)]
+struct Pattern {
+    depot: Vec<u32>,
+    switch: Vec<u32>,
+    metres: Vec<f64>,
 }
 
 impl View {
@@ -81,19 +87,33 @@ impl View {
         let detours = switches.iter().map(detour).collect();
         let behind_depot =
             depots.iter().map(|depot| behind(&positions, along(depot.position, way))).collect();
-        Self { way, switches, positions, detours, behind_depot }
+        let mut depot_positions: Vec<f64> =
+            depots.iter().map(|at| along(at.position, way)).collect();
+        depot_positions.sort_by(f64::total_cmp);
+        Self { way, switches, positions, detours, behind_depot, depot_positions }
     }
 
-    fn ways(&self, service: &Service, depots: &[Depot]) -> impl Iterator<Item = Ways> {
+    /// It stops once it has more than `most` routes.
+    fn pattern(&self, service: &Service, depots: &[Depot], most: u64) -> Pattern {
         let origin = along(service.position, self.way);
         let behind_origin = behind(&self.positions, origin);
-        let holding =
-            (0..depots.len()).filter(|&depot| depots[depot].carriages >= service.carriages);
-        holding.map(move |depot| Ways {
-            depot,
-            direct: along(depots[depot].position, self.way) <= origin,
-            turns: behind_origin.min(self.behind_depot[depot]),
-        })
+        let mut found = Pattern::default();
+        for (number, depot) in depots.iter().enumerate() {
+            if depot.carriages < service.carriages || found.switch.len() as u64 > most {
+                continue;
+            }
+            let start = along(depot.position, self.way);
+            if start <= origin {
+                found.switch.push(NONE);
+                found.metres.push(depot.exit[self.way] - start);
+            }
+            let turns = behind_origin.min(self.behind_depot[number]);
+            let to_zero = depot.exit[1 - self.way] + start;
+            found.switch.extend_from_slice(&self.switches[..turns]);
+            found.metres.extend(self.detours[..turns].iter().map(|detour| to_zero + detour));
+            found.depot.resize(found.switch.len(), number as u32);
+        }
+        found
     }
 }
 
@@ -129,40 +149,46 @@ pub fn routes(
     stop: &Stop,
 ) -> Result<Routes> {
     let views = [0, 1].map(|way| View::new(way, depots, switches));
+    let mut known = FxHashMap::default();
+    let mut patterns: Vec<Pattern> = Vec::new();
+    // By service, its pattern and its origin.
+    let mut kinds = Vec::with_capacity(services.len());
     let mut count = 0;
     for service in services {
         stop.check()?;
-        for ways in views[usize::from(service.down)].ways(service, depots) {
-            count += usize::from(ways.direct) + ways.turns;
-        }
+        let view = &views[usize::from(service.down)];
+        let origin = along(service.position, view.way);
+        let passed = behind(&view.positions, origin) + behind(&view.depot_positions, origin);
+        let kind = *known.entry((view.way, passed, service.carriages)).or_insert_with(|| {
+            patterns.push(view.pattern(service, depots, limit));
+            patterns.len() - 1
+        });
+        kinds.push((kind, origin));
+        count += patterns[kind].switch.len();
         if count as u64 > limit {
             return Err(Error::Limit { what: "deadhead routes", limit });
         }
     }
     room_for(count, 20)?;
-    let mut found = Routes {
-        service: Vec::with_capacity(count),
-        depot: Vec::with_capacity(count),
-        switch: Vec::with_capacity(count),
-        metres: Vec::with_capacity(count),
-    };
-    for (number, service) in (0..).zip(services) {
-        stop.check()?;
-        let view = &views[usize::from(service.down)];
-        let origin = along(service.position, view.way);
-        for Ways { depot, direct, turns } in view.ways(service, depots) {
-            let exit = depots[depot].exit;
-            let start = along(depots[depot].position, view.way);
-            if direct {
-                found.switch.push(NONE);
-                found.metres.push(exit[view.way] + origin - start);
+    let own = || kinds.iter().map(|&(kind, origin)| (&patterns[kind], origin));
+    let ((service, metres), (depot, switch)) = both(
+        stop,
+        || {
+            let (mut service, mut metres) = (Vec::with_capacity(count), Vec::with_capacity(count));
+            for (number, (pattern, origin)) in (0..).zip(own()) {
+                metres.extend(pattern.metres.iter().map(|to_zero| to_zero + origin));
+                service.resize(metres.len(), number);
             }
-            let both_ends = exit[1 - view.way] + start + origin;
-            found.switch.extend_from_slice(&view.switches[..turns]);
-            found.metres.extend(view.detours[..turns].iter().map(|detour| both_ends + detour));
-            found.depot.resize(found.switch.len(), depot as u32);
-        }
-        found.service.resize(found.switch.len(), number);
-    }
-    Ok(found)
+            (service, metres)
+        },
+        || {
+            let (mut depot, mut switch) = (Vec::with_capacity(count), Vec::with_capacity(count));
+            for (pattern, _) in own() {
+                depot.extend_from_slice(&pattern.depot);
+                switch.extend_from_slice(&pattern.switch);
+            }
+            (depot, switch)
+        },
+    );
+    Ok(Routes { service, depot, switch, metres })
 }

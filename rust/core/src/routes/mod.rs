@@ -7,6 +7,7 @@ mod cheapest;
 mod target;
 mod yen;
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use rayon::prelude::*;
@@ -41,6 +42,16 @@ impl Routes {
         self.arcs.push(arcs);
         self.pair.push(pair);
         self.length.push(length);
+    }
+
+    fn append(&mut self, other: &Self, routes: Range<usize>) {
+        let offsets = &other.arcs.offsets[routes.start..=routes.end];
+        let (first, end) = (offsets[0], offsets[routes.len()]);
+        let shift = self.arcs.values.len() as i64 - first;
+        self.arcs.offsets.extend(offsets[1..].iter().map(|offset| offset + shift));
+        self.arcs.values.extend_from_slice(&other.arcs.values[first as usize..end as usize]);
+        self.pair.extend_from_slice(&other.pair[routes.clone()]);
+        self.length.extend_from_slice(&other.length[routes]);
     }
 }
 
@@ -129,16 +140,22 @@ impl<'a> Network<'a> {
         let parts: Vec<Routes> = destinations.par_iter().map(solve).collect::<Result<_>>()?;
         let words = |part: &Routes| part.arcs.values.len() + 14 * part.pair.len();
         room_for(parts.iter().map(words).sum(), 4)?;
-        let places = parts.iter().enumerate().flat_map(|(part, found)| {
-            (0..).zip(&found.pair).map(move |(at, &pair)| (pair, (part as u32, at)))
-        });
-        let mut all = Routes::default();
-        all.arcs.values.reserve_exact(parts.iter().map(|part| part.arcs.values.len()).sum());
-        for (part, at) in Adjacency::<(u32, u32)>::new(pairs.len(), places).items {
-            let part = &parts[part as usize];
-            let at = at as usize;
-            all.push(part.pair[at], part.length[at], part.arcs.get(at));
+        // Each pair's routes lie together in one part.
+        let mut places = vec![(0, 0..0); pairs.len()];
+        for (part, found) in parts.iter().enumerate() {
+            let mut first = 0;
+            for own in found.pair.chunk_by(|one, other| one == other) {
+                places[own[0] as usize] = (part, first..first + own.len());
+                first += own.len();
+            }
         }
+        let mut all = Routes::default();
+        let count = parts.iter().map(|part| part.pair.len()).sum();
+        all.pair.reserve_exact(count);
+        all.length.reserve_exact(count);
+        all.arcs.offsets.reserve_exact(count);
+        all.arcs.values.reserve_exact(parts.iter().map(|part| part.arcs.values.len()).sum());
+        places.into_iter().for_each(|(part, routes)| all.append(&parts[part], routes));
         Ok(all)
     }
 }

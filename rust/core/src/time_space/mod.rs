@@ -3,6 +3,7 @@
 //! This is the time-expanded network of Ford and Fulkerson (1958). With windows, the graph holds
 //! only what lies on some path that a window allows.
 
+mod distances;
 mod events;
 mod steps;
 

@@ -1,10 +1,11 @@
 //! The time-space graph on regular steps.
 
+use super::distances::{Distances, FAR};
 use super::{Extent, Span, TimeSpace, Window};
-use crate::adjacency::{Adjacency, Hop, check_arcs};
+use crate::adjacency::{Adjacency, check_arcs};
 use crate::error::require;
 use crate::memory::room_for;
-use crate::shortest::tree;
+use crate::parallel::{both, each};
 use crate::{NONE, Result, Stop};
 
 /// Stations and links, to expand over the steps `0..=horizon`.
@@ -27,7 +28,7 @@ impl Span {
 }
 
 /// A span, and the number of its first time.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 struct Numbered {
     span: Span,
     number: u64,
@@ -42,6 +43,13 @@ impl Times {
         if span.len() == 0 {
             return;
         }
+        if let Some(Numbered { span: last, .. }) = self.0.last_mut()
+            && span.first <= last.last + 1
+            && last.first <= span.last + 1
+        {
+            *last = Span { first: last.first.min(span.first), last: last.last.max(span.last) };
+            return;
+        }
         // Merging before growing keeps the memory near that of the result.
         if self.0.len() == self.0.capacity() {
             self.number(&mut 0);
@@ -52,7 +60,7 @@ impl Times {
 
     /// Merges what overlaps, and numbers the times from `next` on.
     fn number(&mut self, next: &mut u64) {
-        self.0.sort_unstable();
+        self.0.sort_unstable_by_key(|numbered| numbered.span.first);
         self.0.dedup_by(|later, kept| {
             let joins = later.span.first <= kept.span.last + 1;
             if joins {
@@ -71,9 +79,17 @@ impl Times {
     }
 
     fn number_at(&self, time: i64) -> u32 {
-        let holding = self.0[self.0.partition_point(|numbered| numbered.span.first <= time) - 1];
-        holding.number as u32 + (time - holding.span.first) as u32
+        let later = self.0.partition_point(|numbered| numbered.span.last < time);
+        skip_to(&mut &self.0[later..], time)
     }
+}
+
+/// The number of a time, once the spans that end before it are dropped.
+fn skip_to(spans: &mut &[Numbered], time: i64) -> u32 {
+    while spans[0].span.last < time {
+        *spans = &spans[1..];
+    }
+    spans[0].number as u32 + (time - spans[0].span.first) as u32
 }
 
 /// A link, or waiting: one step from a station to itself.
@@ -95,62 +111,84 @@ impl Move {
 struct Expansion<'a> {
     network: &'a Network<'a>,
     moves: Vec<Move>,
-    weights: Vec<f64>,
-    out: Adjacency<Hop>,
-    into: Adjacency<Hop>,
+    outward: Distances,
+    inward: Distances,
 }
 
 impl<'a> Expansion<'a> {
-    fn new(network: &'a Network) -> Self {
+    fn new(network: &'a Network, windows: &[Window], stop: &Stop) -> Result<Self> {
         let Network { stations, links, durations, .. } = *network;
         let wait = |station| Move { from: station, to: station, steps: 1, link: NONE };
         let mut moves: Vec<Move> = (0..stations).map(wait).collect();
         for (link, (&[from, to], &steps)) in (0..).zip(links.iter().zip(durations)) {
             moves.push(Move { from: from as usize, to: to as usize, steps: steps.into(), link });
         }
-        Self {
-            network,
-            moves,
-            weights: durations.iter().map(|&steps| f64::from(steps)).collect(),
-            out: Adjacency::leaving(links, stations),
-            into: Adjacency::entering(links, stations),
-        }
+        let origins = windows.iter().map(|window| window.origin);
+        let destinations = windows.iter().map(|window| window.destination);
+        let (outward, inward) = both(
+            stop,
+            || Distances::new(Adjacency::leaving(links, stations), durations, origins, stop),
+            || Distances::new(Adjacency::entering(links, stations), durations, destinations, stop),
+        );
+        Ok(Self { network, moves, outward: outward?, inward: inward? })
     }
 
     /// By station, when a path of the window can be there.
     fn reach(&self, window: &Window) -> Vec<Span> {
-        let distances = |hops, end: u32| match end {
-            NONE => vec![0.0; self.network.stations],
-            _ => tree(hops, &self.weights, end).distance,
-        };
-        let earliest = window.earliest.max(0) as f64;
-        let latest = window.latest.min(self.network.horizon.into()) as f64;
-        let from_origin = distances(&self.out, window.origin);
-        let to_destination = distances(&self.into, window.destination);
-        let span = |(since, until): (f64, f64)| Span {
-            first: (earliest + since).min(4e9) as i64,
-            last: (latest - until).max(-1.0) as i64,
-        };
-        from_origin.into_iter().zip(to_destination).map(span).collect()
+        let earliest = window.earliest.clamp(0, FAR);
+        let latest = window.latest.clamp(-1, self.network.horizon.into());
+        let from_origin = self.outward.from(window.origin);
+        let to_destination = self.inward.from(window.destination);
+        let span =
+            |(since, until): (&i64, &i64)| Span { first: earliest + since, last: latest - until };
+        from_origin.iter().zip(to_destination.iter()).map(span).collect()
     }
 
-    fn add_arcs(
-        &self,
-        graph: &mut TimeSpace,
-        nodes: &[Times],
-        arcs: &[Times],
-        stop: &Stop,
-    ) -> Result<()> {
-        for (times, &Move { from, to, steps, link }) in arcs.iter().zip(&self.moves) {
+    /// When each of these moves can start, in some window.
+    fn times(&self, moves: &[Move], windows: &[Window], stop: &Stop) -> Result<Vec<Times>> {
+        let mut found = vec![Times::default(); moves.len()];
+        for window in windows {
             stop.check()?;
-            for span in times.spans() {
-                let tail = nodes[from].number_at(span.first);
-                let head = nodes[to].number_at(span.first + steps);
-                graph.arcs.extend((0..span.len() as u32).map(|step| [tail + step, head + step]));
-            }
-            graph.link.resize(graph.arcs.len(), link);
+            let reach = self.reach(window);
+            found.iter_mut().zip(moves).for_each(|(times, each)| times.add(each.starts(&reach)));
         }
-        Ok(())
+        found.iter_mut().for_each(|times| times.number(&mut 0));
+        Ok(found)
+    }
+
+    /// Each arc's tail and head.
+    fn ends(&self, nodes: &[Times], arcs: &[Times], count: usize) -> Vec<[u32; 2]> {
+        let mut ends = Vec::with_capacity(count);
+        for (times, &Move { from, to, steps, .. }) in arcs.iter().zip(&self.moves) {
+            // Spans come in order, so the nodes' spans that hold them do too.
+            let (mut tails, mut heads) = (&nodes[from].0[..], &nodes[to].0[..]);
+            for span in times.spans() {
+                let tail = skip_to(&mut tails, span.first);
+                let head = skip_to(&mut heads, span.first + steps);
+                ends.extend((0..span.len() as u32).map(|step| [tail + step, head + step]));
+            }
+        }
+        ends
+    }
+
+    /// The graph without its arcs' ends.
+    fn labels(&self, nodes: &[Times], arcs: &[Times], counts: [usize; 2]) -> TimeSpace {
+        let [node_count, arc_count] = counts;
+        let mut graph = TimeSpace::default();
+        graph.time.reserve_exact(node_count);
+        graph.station.reserve_exact(node_count);
+        graph.link.reserve_exact(arc_count);
+        for (station, times) in (0..).zip(nodes) {
+            times
+                .spans()
+                .for_each(|span| graph.time.extend(span.first as i32..span.last as i32 + 1));
+            graph.station.resize(graph.time.len(), station);
+        }
+        for (times, each) in arcs.iter().zip(&self.moves) {
+            let count: u64 = times.spans().map(|span| span.len()).sum();
+            graph.link.resize(graph.link.len() + count as usize, each.link);
+        }
+        graph
     }
 
     fn list_arcs(&self, graph: &mut TimeSpace, arcs: &[Times], window: &Window) {
@@ -184,42 +222,43 @@ pub fn on_steps(network: &Network, extent: &Extent, stop: &Stop) -> Result<TimeS
     extent.check(stations)?;
     let timed = durations.len() == links.len() && !durations.contains(&0);
     require!(timed, "each link takes at least one step");
-    let expansion = Expansion::new(network);
     let everything =
-        [Window { origin: NONE, destination: NONE, earliest: 0, latest: horizon.into() }];
-
-    let mut nodes = vec![Times::default(); stations];
-    let mut arcs = vec![Times::default(); expansion.moves.len()];
-    let mut listed = 0;
-    for window in extent.windows.unwrap_or(&everything) {
-        stop.check()?;
-        let reach = expansion.reach(window);
-        nodes.iter_mut().zip(&reach).for_each(|(times, &span)| times.add(span));
-        for (times, each) in arcs.iter_mut().zip(&expansion.moves) {
-            let starts = each.starts(&reach);
-            times.add(starts);
-            listed += if extent.by_window { starts.len() } else { 0 };
-        }
-    }
+        Window { origin: NONE, destination: NONE, earliest: 0, latest: horizon.into() };
+    let mut windows = extent.windows.unwrap_or(&[everything]).to_vec();
+    // In this order most spans come in order too, or run on from the last.
+    windows.sort_by_key(|window| window.earliest);
+    let expansion = Expansion::new(network, &windows, stop)?;
+    // The nodes' times are those of a move that goes nowhere in no time.
+    let stay = |station| Move { from: station, to: station, steps: 0, link: NONE };
+    let all_moves: Vec<Move> =
+        (0..stations).map(stay).chain(expansion.moves.iter().copied()).collect();
+    let halves: Vec<_> = all_moves.chunks(all_moves.len() / 2 + 1).collect();
+    let mut nodes = Vec::with_capacity(all_moves.len());
+    each(stop, &halves, |moves| expansion.times(moves, &windows, stop))?
+        .into_iter()
+        .for_each(|half| nodes.extend(half));
+    let mut arcs = nodes.split_off(stations);
     let mut node_count = 0;
     let mut arc_count = 0;
     nodes.iter_mut().for_each(|times| times.number(&mut node_count));
     arcs.iter_mut().for_each(|times| times.number(&mut arc_count));
+    let mut listed = 0;
+    for window in extent.listed() {
+        stop.check()?;
+        let reach = expansion.reach(window);
+        listed += expansion.moves.iter().map(|each| each.starts(&reach).len()).sum::<u64>();
+    }
     if node_count.max(arc_count).max(listed) > extent.limit.min(i32::MAX as u64) {
         return Err(extent.exceeded());
     }
 
     room_for((2 * node_count + 3 * arc_count + listed) as usize, 4)?;
-    let mut graph = TimeSpace::default();
-    graph.time.reserve_exact(node_count as usize);
-    graph.station.reserve_exact(node_count as usize);
-    graph.arcs.reserve_exact(arc_count as usize);
-    graph.link.reserve_exact(arc_count as usize);
-    for (station, times) in (0..).zip(&nodes) {
-        times.spans().for_each(|span| graph.time.extend(span.first as i32..=span.last as i32));
-        graph.station.resize(graph.time.len(), station);
-    }
-    expansion.add_arcs(&mut graph, &nodes, &arcs, stop)?;
+    let (mut graph, ends) = both(
+        stop,
+        || expansion.labels(&nodes, &arcs, [node_count as usize, arc_count as usize]),
+        || expansion.ends(&nodes, &arcs, arc_count as usize),
+    );
+    graph.arcs = ends;
     for window in extent.listed() {
         stop.check()?;
         expansion.list_arcs(&mut graph, &arcs, window);

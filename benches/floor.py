@@ -1,6 +1,10 @@
-"""A kernel's floor: the time that one core takes to read its input and to write its result."""
+"""A kernel's floor: the time to read its input and to write its result, on one core or two."""
+
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+
+from benches.harness import best_of
 
 
 def arrays(thing):
@@ -16,9 +20,16 @@ def arrays(thing):
         yield from arrays(getattr(thing, "__dict__", {}))
 
 
-def bare_traffic(data, result):
-    """A function that reads as many bytes as the input has, and fills new ones as many as the result."""
+def floor_s(data, result):
+    """Seconds to read as many bytes as the input has, and to fill as many new ones as the result."""
     given = {id(array): array for array in arrays(data)}
-    read = np.ones(sum(array.nbytes for array in given.values()), np.uint8)
+    read = np.ones(sum(array.nbytes for array in given.values()) + 2, np.uint8)
     written = sum(array.nbytes for array in arrays(result) if id(array) not in given)
-    return lambda _: (read.max(), np.full(written, 1, np.uint8))
+
+    def share(part):
+        return part.max(), np.full(written * len(part) // len(read), 1, np.uint8)
+
+    with ThreadPoolExecutor(2) as pool:
+        on_two, _ = best_of(lambda halves: [*pool.map(share, halves)], np.array_split(read, 2), 0.1)
+    on_one, _ = best_of(share, read, 0.1)
+    return min(on_one, on_two)

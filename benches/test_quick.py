@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benches.floor import bare_traffic
+from benches.floor import floor_s
 from benches.harness import best_of, cases
 
 TURNS = 5
@@ -34,7 +34,7 @@ def test_quick(name, benchmark, quick_rows):
         "ratio": min(theirs) * case.peer_factor / min(ours),
         "spread": (ratios.min(), ratios.max()),
         "target": case.target,
-        "floor": best_of(bare_traffic(data, result), None, TURN_S)[0],
+        "floor": floor_s(data, result),
     }
     if case.pair:
         small, large = (

@@ -4,30 +4,34 @@
 //! only ends the rows sooner, and an hour's departures are a word or two.
 
 use super::Timetable;
-use super::events::{Events, key_at};
-use super::links::Links;
+use super::events::{Events, Key, key_at};
+use super::links::{ANY_WAIT, Links};
 use super::matcher::Matcher;
 use crate::{NONE, Result, Stop};
 
-/// The rows of so many services take 8 MB.
+/// The rows of so many services take 8 MB, and so many ends of rows 32 MB.
 const MOST_SERVICES: usize = 8192;
+const MOST_ENDS: usize = 1 << 24;
 
 /// The departures in the order of time.
 pub(super) struct Ranks {
-    in_time: Events,
-    /// By rank, the departure and its place; and by departure, its rank.
-    departure: Vec<u32>,
+    /// By rank, the departure's place; and by departure, its rank.
     place: Vec<u32>,
     rank: Vec<u32>,
     /// By arrival, the first word of its row that can have a bit.
     first_word: Vec<u32>,
+    /// By wait and arrival, the first rank that is too late.
+    ends: Vec<Vec<u16>>,
 }
 
 impl Ranks {
     /// `None` if the timetable is too large for rows of bits.
-    pub fn new(timetable: &Timetable) -> Option<Self> {
+    pub fn new(timetable: &Timetable, waits: &[u32]) -> Option<Self> {
         let Timetable { arrivals, departures, .. } = timetable;
-        let count = Some(timetable.len()).filter(|&count| 0 < count && count <= MOST_SERVICES)?;
+        let count = timetable.len();
+        if count == 0 || count > MOST_SERVICES || count * waits.len() > MOST_ENDS {
+            return None;
+        }
         let times: Vec<i32> = (0..count).map(|at| departures.time(at)).collect();
         let in_time = Events::new(1, &vec![0; count], &times, |_| false);
         let rank = in_time.positions();
@@ -35,32 +39,33 @@ impl Ranks {
         for at in 0..departures.places() {
             departures.range(at).for_each(|departure| place[rank[departure] as usize] = at);
         }
-        let first_word =
-            |arrival| in_time.first_from(0, key_at(arrivals.time(arrival))) as u32 / 64;
-        Some(Self {
-            departure: (0..count).map(|at| in_time.service(at)).collect(),
-            first_word: (0..count).map(first_word).collect(),
-            in_time,
-            place,
-            rank,
-        })
+        let first_from = |arrival, wait: u32| {
+            in_time.first_from(0, key_at(arrivals.time(arrival)) + (Key::from(wait) << 32))
+        };
+        let first_word = (0..count).map(|arrival| first_from(arrival, 0) as u32 / 64).collect();
+        let ends_at = |&wait: &u32| {
+            (0..count).map(|arrival| first_from(arrival, wait.min(ANY_WAIT) + 1) as u16).collect()
+        };
+        Some(Self { place, rank, first_word, ends: waits.iter().map(ends_at).collect() })
     }
 }
 
-/// An arrival, the rank of its departure, the first visit that could take that over, and the end of its row.
+/// An arrival, the rank of its departure, and the first visit that could take that over.
 #[derive(Clone, Copy, Default)]
 struct Visit {
     arrival: u32,
     rank: u32,
     parent: u32,
-    end: u32,
 }
 
 pub(super) struct Dense<'a> {
     ranks: &'a Ranks,
     words: usize,
     rows: Vec<u64>,
+    ends: &'a [u16],
+    /// By rank: whether the departure is free, and else its arrival.
     free: Vec<u64>,
+    holder: Vec<u32>,
     /// What no fruitless search has seen, and what the search in hand has not seen either.
     alive: Vec<u64>,
     unseen: Vec<u64>,
@@ -68,8 +73,8 @@ pub(super) struct Dense<'a> {
 }
 
 impl<'a> Dense<'a> {
-    /// The rows hold for any wait. `matcher` is the matching that is to grow.
-    pub fn new(ranks: &'a Ranks, links: &Links, matcher: &Matcher) -> Self {
+    /// The rows hold for any wait.
+    pub fn new(ranks: &'a Ranks, links: &Links) -> Self {
         let Timetable { arrivals, departures, .. } = links.timetable;
         let count = ranks.rank.len();
         // A row may end just past the last rank.
@@ -93,19 +98,34 @@ impl<'a> Dense<'a> {
                 rows[arrival * words..][..words].copy_from_slice(&row);
             }
         }
-        let mut free = vec![0; words];
-        (0..count).filter(|&at| matcher.previous[at] == NONE).for_each(|at| set(&mut free, at));
-        let (alive, unseen) = (vec![0; words], vec![0; words]);
-        Self { ranks, words, rows, free, alive, unseen, trail: vec![Visit::default(); count + 1] }
+        let [free, alive, unseen] = [(); 3].map(|()| vec![0; words]);
+        let (holder, trail) = (vec![NONE; count], vec![Visit::default(); count + 1]);
+        Self { ranks, words, rows, ends: &[], free, holder, alive, unseen, trail }
     }
 
-    /// Augments until the matching is maximum.
-    pub fn maximise(&mut self, matcher: &mut Matcher, links: &Links, stop: &Stop) -> Result<()> {
+    /// Takes up the matching that is to grow.
+    pub fn start(&mut self, matcher: &Matcher) {
+        self.free.fill(0);
+        for (&rank, &arrival) in self.ranks.rank.iter().zip(&matcher.previous) {
+            self.holder[rank as usize] = arrival;
+            self.free[rank as usize / 64] |= u64::from(arrival == NONE) << (rank % 64);
+        }
+    }
+
+    /// Augments until the matching is maximum. `links` has the wait with this number.
+    pub fn maximise(
+        &mut self,
+        matcher: &mut Matcher,
+        links: &Links,
+        wait: usize,
+        stop: &Stop,
+    ) -> Result<()> {
+        self.ends = &self.ranks.ends[wait];
         self.alive.fill(!0);
         self.unseen.fill(!0);
         for root in std::mem::take(&mut matcher.unmatched) {
             stop.check()?;
-            if let Some(last) = self.search(root, matcher, links) {
+            if let Some(last) = self.search(root) {
                 self.flip(last, matcher, links);
                 self.unseen.copy_from_slice(&self.alive);
             } else {
@@ -117,27 +137,30 @@ impl<'a> Dense<'a> {
     }
 
     /// The first visit, breadth first, that reaches a free departure.
-    fn search(&mut self, root: u32, matcher: &Matcher, links: &Links) -> Option<usize> {
-        let ranks = self.ranks;
-        self.trail[0] = Visit { arrival: root, rank: NONE, parent: NONE, end: 0 };
+    #[inline(never)]
+    fn search(&mut self, root: u32) -> Option<usize> {
+        // Slices of one length, in registers, spare most checks of bounds.
+        let (free, unseen) = (&self.free[..self.words], &mut self.unseen[..self.words]);
+        let (trail, holder) = (&mut self.trail[..], &self.holder[..]);
+        trail[0] = Visit { arrival: root, rank: NONE, parent: NONE };
         let mut visits = 1;
         let mut at = 0;
         while at < visits {
-            let arrival = self.trail[at].arrival as usize;
-            let end = ranks.in_time.first_from(0, links.too_late(arrival));
-            self.trail[at].end = end as u32;
+            let arrival = trail[at].arrival as usize;
+            let end = self.ends[arrival] as usize;
             let row = &self.rows[arrival * self.words..][..self.words];
-            for word in ranks.first_word[arrival] as usize..end / 64 + 1 {
-                let in_time = if word == end / 64 { (1 << (end % 64)) - 1 } else { !0 };
-                let mut fresh = row[word] & in_time & self.unseen[word];
-                if fresh & self.free[word] != 0 {
+            let words = self.ranks.first_word[arrival] as usize..end / 64 + 1;
+            let in_time = |word| if word == end / 64 { (1 << (end % 64)) - 1 } else { !0 };
+            for word in words {
+                let mut fresh = row[word] & in_time(word) & unseen[word];
+                if fresh & free[word] != 0 {
                     return Some(at);
                 }
-                self.unseen[word] ^= fresh;
+                unseen[word] ^= fresh;
                 while fresh != 0 {
                     let rank = 64 * word as u32 + fresh.trailing_zeros();
-                    let arrival = matcher.previous[ranks.departure[rank as usize] as usize];
-                    self.trail[visits] = Visit { arrival, rank, parent: at as u32, end: 0 };
+                    trail[visits] =
+                        Visit { arrival: holder[rank as usize], rank, parent: at as u32 };
                     visits += 1;
                     fresh &= fresh - 1;
                 }
@@ -159,6 +182,7 @@ impl<'a> Dense<'a> {
         let (free, metres) = steps.find_map(free_at).expect("the search met a free departure");
         let rank = self.ranks.rank[free];
         self.free[rank as usize / 64] ^= 1 << (rank % 64);
+        self.holder[rank as usize] = arrival;
         matcher.free.remove(free);
         let mut departure = matcher.link(arrival, free as u32, metres);
         let mut at = last;
@@ -166,14 +190,15 @@ impl<'a> Dense<'a> {
             let Visit { rank, parent, .. } = self.trail[at];
             let place = self.ranks.place[rank as usize];
             let stays = |&other: &usize| {
-                let Visit { arrival, end, .. } = self.trail[other];
+                let arrival = self.trail[other].arrival;
                 let word = || self.rows[arrival as usize * self.words + rank as usize / 64];
                 links.timetable.arrival_place[arrival as usize] == place
-                    && rank < end
+                    && rank < self.ends[arrival as usize].into()
                     && word() >> (rank % 64) & 1 == 1
             };
             at = (parent as usize..at).find(stays).unwrap_or(parent as usize);
             let arrival = self.trail[at].arrival;
+            self.holder[rank as usize] = arrival;
             let step = links.steps_after(arrival as usize).iter().find(|step| step.to == place);
             departure = matcher.link(arrival, departure, step.expect("its row has the bit").metres);
         }

@@ -13,7 +13,7 @@ use super::dense::{Dense, Ranks};
 use super::links::{ANY_WAIT, Bounds, Links};
 use super::matcher::Matcher;
 use crate::error::require;
-use crate::{NONE, Paths, Result, Stop};
+use crate::{Paths, Result, Stop};
 
 /// The measures of a cover. The first five are the objectives of Dey (2025).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -36,11 +36,25 @@ pub struct Outcome {
     pub empty: u64,
 }
 
-/// The service of a departure: where its arrival stands, and its length.
+/// Where a service's two events stand, their times, and its length.
 #[derive(Clone, Copy)]
 struct Service {
+    departure: u32,
     arrival: u32,
+    leaves: i32,
+    arrives: i32,
     metres: u32,
+}
+
+/// What a rake has done when it `arrives`, and how far it then runs empty.
+#[derive(Clone, Copy, Default)]
+struct Totals {
+    services: u32,
+    waiting: u32,
+    metres: u64,
+    empty: u64,
+    arrives: i32,
+    next_run: u32,
 }
 
 /// Sums of whole numbers, so that plans that differ only in the order of their rakes score alike.
@@ -133,17 +147,32 @@ impl Timetable {
         let position = self.arrivals.positions();
         let service_of = |departure| {
             let service = self.departures.service(departure) as usize;
-            Service { arrival: position[service], metres: metres[service] }
+            let arrival = position[service];
+            let (leaves, arrives) =
+                (self.departures.time(departure), self.arrivals.time(arrival as usize));
+            Service {
+                departure: departure as u32,
+                arrival,
+                leaves,
+                arrives,
+                metres: metres[service],
+            }
         };
-        let services: Vec<Service> = (0..self.len()).map(service_of).collect();
-        let ranks = Ranks::new(self);
+        let mut services: Vec<Service> = (0..self.len()).map(service_of).collect();
+        services.sort_unstable_by_key(|service| self.departures.key(service.departure as usize));
+        let ranks = Ranks::new(self, waits);
         let solve = |bounds: &Bounds| {
+            // A rake's first service follows no wait.
+            let mut totals =
+                vec![Totals { arrives: i32::MAX, ..Totals::default() }; self.len() + 1];
             let mut outcomes: Vec<Outcome> = Vec::with_capacity(waits.len());
             self.widen(bounds, waits, ranks.as_ref(), stop, |matcher| {
                 // A matching changes only by growing.
                 let fleet = matcher.unmatched.len() as u64;
                 let unchanged = outcomes.last().copied().filter(|last| last.fleet == fleet);
-                outcomes.push(unchanged.unwrap_or_else(|| self.outcome(matcher, &services)));
+                outcomes.push(
+                    unchanged.unwrap_or_else(|| self.outcome(matcher, &services, &mut totals)),
+                );
             })?;
             Ok(outcomes)
         };
@@ -170,7 +199,7 @@ impl Timetable {
     /// # Ok::<(), railgraph_core::Error>(())
     /// ```
     pub fn replay(&self, bounds: &Bounds, waits: &[u32], stop: &Stop) -> Result<Paths> {
-        let matcher = self.widen(bounds, waits, Ranks::new(self).as_ref(), stop, |_| {})?;
+        let matcher = self.widen(bounds, waits, Ranks::new(self, waits).as_ref(), stop, |_| {})?;
         Ok(self.paths(&matcher.next))
     }
 
@@ -191,55 +220,61 @@ impl Timetable {
         if ranks.is_none() {
             links.remember_firsts();
         }
-        let mut loosest = Matcher::greedy(&links);
-        loosest.maximise(&links, stop)?;
-        links.max_wait = waits[0].min(ANY_WAIT);
-        let mut matcher = Matcher::greedy(&links);
-        let mut dense = ranks.map(|ranks| Dense::new(ranks, &links, &matcher));
-        for &wait in waits {
-            if matcher.unmatched.len() > loosest.unmatched.len() {
-                links.max_wait = wait.min(ANY_WAIT);
-                match &mut dense {
-                    Some(dense) => dense.maximise(&mut matcher, &links, stop)?,
-                    None => drop(matcher.maximise(&links, stop)?),
+        let mut dense = ranks.map(|ranks| Dense::new(ranks, &links));
+        let mut grow = |known: Option<Matcher>, at: usize| {
+            links.max_wait = waits[at].min(ANY_WAIT);
+            let is_new = known.is_none();
+            let mut matcher = known.unwrap_or_else(|| Matcher::greedy(&links));
+            if let Some(dense) = &mut dense {
+                if is_new {
+                    dense.start(&matcher);
                 }
+                dense.maximise(&mut matcher, &links, at, stop)?;
+            } else {
+                matcher.maximise(&links, stop)?;
+            }
+            Result::Ok(matcher)
+        };
+        let least_fleet = grow(None, waits.len() - 1)?.unmatched.len();
+        let mut matcher = grow(None, 0)?;
+        visit(&matcher);
+        for at in 1..waits.len() {
+            if matcher.unmatched.len() > least_fleet {
+                matcher = grow(Some(matcher), at)?;
             }
             visit(&matcher);
         }
         Ok(matcher)
     }
 
-    /// `services` is by departure.
-    fn outcome(&self, matcher: &Matcher, services: &[Service]) -> Outcome {
+    /// Adds up along all rakes at once, in the order of time; following each would wait on every load.
+    /// `totals` is scratch space, by arrival and with one more for no arrival.
+    fn outcome(&self, matcher: &Matcher, services: &[Service], totals: &mut [Totals]) -> Outcome {
         let mut outcome = Outcome { fleet: matcher.unmatched.len() as u64, ..Outcome::default() };
+        for service in services {
+            let previous = (matcher.previous[service.departure as usize] as usize).min(self.len());
+            let before = totals[previous];
+            let wait = (i64::from(service.leaves) - i64::from(before.arrives)).max(0) as u64;
+            let run = u64::from(before.next_run);
+            outcome.longest_wait = outcome.longest_wait.max(wait);
+            outcome.longest_empty = outcome.longest_empty.max(run);
+            totals[service.arrival as usize] = Totals {
+                services: before.services + 1,
+                metres: before.metres + u64::from(service.metres),
+                waiting: before.waiting + wait as u32,
+                empty: before.empty + run,
+                arrives: service.arrives,
+                next_run: matcher.metres[service.arrival as usize],
+            };
+        }
         let mut services_spread = Spread::default();
         let mut metres_spread = Spread::default();
-        for first in (0..self.len()).filter(|&at| matcher.previous[at] == NONE) {
-            let mut departure = first;
-            let mut count = 0;
-            let mut metres = 0;
-            let mut waiting = 0;
-            let mut empty = 0;
-            loop {
-                let arrival = services[departure].arrival as usize;
-                count += 1;
-                metres += u64::from(services[departure].metres);
-                if matcher.next[arrival] == NONE {
-                    break;
-                }
-                departure = matcher.next[arrival] as usize;
-                let wait = (self.departures.time(departure) - self.arrivals.time(arrival)) as u64;
-                let run = u64::from(matcher.metres[arrival]);
-                outcome.longest_wait = outcome.longest_wait.max(wait);
-                outcome.longest_empty = outcome.longest_empty.max(run);
-                waiting += wait;
-                empty += run;
-            }
-            outcome.rake_wait = outcome.rake_wait.max(waiting);
-            outcome.rake_empty = outcome.rake_empty.max(empty);
-            outcome.empty += empty;
-            services_spread.add(count);
-            metres_spread.add(metres);
+        for rake in matcher.unmatched.iter().map(|&last| totals[last as usize]) {
+            outcome.rake_wait = outcome.rake_wait.max(rake.waiting.into());
+            outcome.rake_empty = outcome.rake_empty.max(rake.empty);
+            outcome.empty += rake.empty;
+            services_spread.add(rake.services.into());
+            metres_spread.add(rake.metres);
         }
         outcome.services_spread = services_spread.deviation();
         outcome.metres_spread = metres_spread.deviation();

@@ -13,6 +13,7 @@ from railgraph.graph import LinkBounds, Timetable, path_cover
 from railgraph.rakes.grid import BOUNDS
 from railgraph.rakes.tradeoffs import grid_of
 
+from benches import national
 from benches import rakes_peers as peers
 from benches.harness import Case
 from tests.support import real
@@ -121,6 +122,12 @@ def command(feed):
     )
 
 
+def national_command(feed):
+    program = Path(sys.executable).with_name("railgraph")
+    flags = ["--date", "2026-03-03", "--turnaround", "5min"]
+    return subprocess.check_output([program, "rakes", feed, *flags], text=True)
+
+
 def load(script, feed):
     return subprocess.check_call([sys.executable, "-W", "ignore", "-c", script, feed])
 
@@ -208,7 +215,14 @@ CASES += [
         },
         "6×",
         agree=lambda printed, _: "528 rakes for 6,831 services" in printed,
-    )
+    ),
+    Case(
+        "rakes command, a synthetic national feed",
+        national.feed,
+        national_command,
+        target="15 s, 1.5 GB",
+        slow=True,
+    ),
 ]
 CASES += [
     Case(

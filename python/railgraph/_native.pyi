@@ -18,6 +18,7 @@ __all__ = [
     "FleetMaster",
     "Pods",
     "ServiceNetwork",
+    "Sieve",
     "Terms",
     "Timetable",
     "Week",
@@ -46,6 +47,12 @@ def read_columns(
 def hop_metres(
     trips: _Paths, stops: _F64, trip_shape: _U32, lines: _Paths, points: _F64
 ) -> NDArray[Any]: ...
+
+@final
+class Sieve:
+    def __new__(cls, delimiter: int, column: int, width: int, wanted: Sequence[str]) -> Self: ...
+    def sift(self, part: bytes) -> bytes: ...
+    def finish(self) -> bytes: ...
 
 @final
 class Timetable:

@@ -4,6 +4,7 @@ import zipfile
 
 import pytest
 from railgraph import InputError, LimitError, rakes
+from railgraph.io import files
 
 from tests.support import real
 
@@ -27,11 +28,11 @@ FREQUENCIES = "trip_id,start_time,end_time,headway_secs\nt2,9:00:00,9:30:00,600"
 
 @pytest.fixture
 def feed(tmp_path):
-    def write(folder="", change=lambda text: text, **files):
+    def write(folder="", change=lambda text: text, **tables):
         path = tmp_path / f"feed{len(list(tmp_path.iterdir()))}.zip"
         with zipfile.ZipFile(path, "w") as archive:
             archive.writestr("__MACOSX/._trips.txt", b"\0\5\26\7")
-            for name, text in (FEED | files).items():
+            for name, text in (FEED | tables).items():
                 if text is not None:
                     archive.writestr(f"{folder}{name}.txt", change(text))
         return path
@@ -66,6 +67,54 @@ def test_a_day_runs_from_first_departure_to_last_arrival_between_parent_stations
 )
 def test_untidy_feeds_read_like_the_clean_one(feed, change):
     assert services(feed("nested/gtfs/", change)).equals(services(feed()))
+
+
+@pytest.fixture
+def in_parts(monkeypatch):
+    """Every stop_times.txt counts as large, and its parts end within rows."""
+    monkeypatch.setattr(files, "_LARGE", 0)
+    monkeypatch.setattr(files, "_PART", 157)
+
+
+def with_trip_id_last(text):
+    rows = (row.partition(",") for row in text.split("\n"))
+    return "\n".join(f"{rest},{first}" for first, _, rest in rows)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        str,
+        with_trip_id_last,
+        lambda text: "\ufeff" + text.replace("\n", "\r\n"),
+        lambda text: text.replace("\n", "\r"),
+        lambda text: '"' + text.replace(",", '", "').replace("\n", '"\n"') + '"',
+        lambda text: text.replace("t1", "te\u0301"),
+        lambda text: text.encode("utf-16"),
+    ],
+    ids=["clean", "reordered", "bom", "mac", "quoted", "decomposed", "utf-16"],
+)
+def test_a_large_feed_is_read_in_parts_to_the_same_services(feed, request, tmp_path, change):
+    path = feed(change=change)
+    whole = services(path)
+    request.getfixturevalue("in_parts")
+    zipfile.ZipFile(path).extractall(tmp_path / "folder")
+    assert services(path).equals(whole)
+    assert services(tmp_path / "folder").equals(whole)
+
+
+def test_the_buses_of_a_large_feed_take_no_room_and_rows_keep_their_numbers(
+    feed, in_parts, monkeypatch
+):
+    buses = "\nb1,7:00:00,7:00:00,C,1" * 500
+    monkeypatch.setenv("RAILGRAPH_MAX_MB", "0.002")
+    assert len(services(feed(stop_times=FEED["stop_times"] + buses))) == 4
+    with pytest.raises(InputError, match=r'row 513.*"nowhere"'):
+        services(feed(stop_times=FEED["stop_times"] + buses + "\nx1,8:09:00,8:09:00,nowhere,3\n"))
+    with pytest.raises(LimitError, match="rows that are needed"):
+        services(feed(stop_times=FEED["stop_times"] + buses.replace("b1", "t1")))
+    with pytest.raises(LimitError, match="unpacks to"):
+        services(feed(stop_times=FEED["stop_times"] + 2 * buses))
 
 
 def test_a_folder_reads_like_a_zip(feed, tmp_path):

@@ -1,6 +1,7 @@
 """The ``railgraph`` command. Each command imports its planner only when it runs."""
 
 import gc
+import os
 import sys
 import warnings
 
@@ -56,6 +57,8 @@ def main(arguments: list[str] | None = None) -> None:
         arguments = sys.argv[1:]
         # Imports make many objects and no garbage, so the collector need not look so often.
         gc.set_threshold(100_000)
+        # No matrix here is dense, and idle BLAS threads would spin on the core that unpacks the feed.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():

@@ -62,7 +62,7 @@ def _split(text: str, delimiter: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
-def _find_delimiter(text: bytes, wanted: Wanted) -> tuple[str, Header]:
+def find_delimiter(text: bytes, wanted: Wanted) -> tuple[str, Header]:
     """The separator that shows the most wanted headings, and then the most columns."""
     head = text[:100_000].decode(errors="replace")
     headers = {each: find_header(_split(head, each), wanted) for each in _DELIMITERS}
@@ -82,7 +82,7 @@ def sheet_from_text(text: bytes, name: str) -> Sheet:
 
 def from_text(text: bytes, name: str, wanted: Wanted) -> Table:
     """Parse UTF-8 text, finding its separator and header by the columns wanted."""
-    delimiter, header = _find_delimiter(text, wanted)
+    delimiter, header = find_delimiter(text, wanted)
     positions = positions_in(header, wanted, name)
     width = max(position for position, heading in enumerate(header.cells, 1) if heading.strip())
     read = partial(_read_columns, text, name, delimiter, header.row or 0)

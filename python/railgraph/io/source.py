@@ -14,10 +14,11 @@ from railgraph.base.wording import listing, resembles
 from railgraph.errors import InputError
 from railgraph.io import parse
 from railgraph.io.cells import key
-from railgraph.io.files import TEXT, WORKBOOKS, Unpacking, instance_files
+from railgraph.io.files import TEXT, WORKBOOKS, File, Unpacking, instance_files, plain_file
 from railgraph.io.headers import Spare, Wanted
 from railgraph.io.placeholders import made_up_columns
 from railgraph.io.reading import Reading
+from railgraph.io.sieve import sifted
 from railgraph.io.table import Table
 from railgraph.io.text import read_file, to_utf8
 from railgraph.io.vocabulary import PLACEHOLDER, RELATED_TABLES, TABLES, words
@@ -51,7 +52,7 @@ class Source:
         columns: Columns = None,
     ) -> None:
         self.path: Path | None = None
-        self.files: dict[str, Callable[[], bytes]] = {}
+        self.files: dict[str, File] = {}
         self.reading: Reading | None = Reading(columns)
         self._encoding = encoding
         self._tables: dict[str, dict[str, _Entry]] = {}
@@ -99,11 +100,24 @@ class Source:
         empty: bool = False,
         hints: Sequence[str] = (),
         spare: Spare | None = None,
+        only: tuple[str, Sequence[str]] | None = None,
     ) -> Table:
-        """Read a table, which must have rows unless ``empty`` allows none."""
-        table = self._entry(name).table(
-            Wanted(required, optional, hints, spare or {}, self.reading)
-        )
+        """Read a table, which must have rows unless ``empty`` allows none.
+
+        With ``only``, a column and its values, a large file's other rows may be left out.
+        """
+        wanted = Wanted(required, optional, hints, spare or {}, self.reading)
+        entry = self._entry(name)
+        (label,) = self._tables[name]
+        if (
+            only
+            and label.lower().endswith(TEXT)
+            and label in self.files
+            and self.files[label].is_large
+        ):
+            text = to_utf8(sifted(self.files[label], label, wanted, *only), label, self._encoding)
+            return parse.from_text(text, label, wanted)
+        table = entry.table(wanted)
         if not len(table) and not empty:
             raise InputError("it has a header but no rows", table.name)
         if self.reading and PLACEHOLDER in table.columns:
@@ -227,14 +241,14 @@ class Source:
         if ending in WORKBOOKS:
             self._add_sheets(path, main)
         elif ending in TEXT and main:
-            self.files[path.name] = partial(read_file, path)
+            self.files[path.name] = plain_file(path)
             self._add(main, path.name, self._of_file(path.name))
         elif path.is_dir() or ending == ".zip" or (ending != ".ods" and zipfile.is_zipfile(path)):
             self._add_files(instance_files(path))
         else:
             raise InputError("give a folder of CSV tables, a zip or an .xlsx workbook", str(path))
 
-    def _add_files(self, files: dict[str, Callable[[], bytes]]) -> None:
+    def _add_files(self, files: dict[str, File]) -> None:
         self.files = files
         for file in map(Path, files):
             if file.suffix.lower() in TEXT + WORKBOOKS:

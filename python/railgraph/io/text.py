@@ -22,9 +22,10 @@ _MARKS = (
 _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{3,}|\x83.")
 
 
-def check_size(size: int, name: str, verb: str = "holds") -> None:
-    """Refuse a file, or the contents of an archive, past the limit."""
+def check_size(size: int, name: str, verb: str = "holds", *, in_parts: bool = False) -> None:
+    """Refuse a file, or the contents of an archive, past the limit; ten times that ``in_parts``."""
     limit = number("RAILGRAPH_MAX_MB", os.environ.get("RAILGRAPH_MAX_MB", 1000), positive=True)
+    limit *= 10 if in_parts else 1
     if size > limit * 1e6:
         advice = f"the limit is {limit:,g} MB (set RAILGRAPH_MAX_MB to change it)"
         raise LimitError(f"it {verb} {size / 1e6:,.1f} MB and {advice}", name)
@@ -53,6 +54,11 @@ def to_utf8(data: bytes, name: str, encoding: str | None) -> bytes:
         if marked:
             raise InputError(f"the text is not valid {marked}", name, row) from None
     return _from_code_page(data, name, row, encoding)
+
+
+def is_wide(data: bytes) -> bool:
+    """Whether the text starts as one with several bytes for every letter."""
+    return _marked_codec(data) not in (None, "utf-8-sig")
 
 
 def _marked_codec(data: bytes) -> str | None:

@@ -11,7 +11,7 @@ import numpy as np
 from railgraph.base.arrays import Bools, Ints, counted_off, ends_of_runs, starts_of_runs, sums
 from railgraph.errors import InputError
 from railgraph.io.cells import clock
-from railgraph.io.files import prefetch
+from railgraph.io.files import prefetch_calls
 from railgraph.io.frames import named
 from railgraph.io.gtfs.distances import Hops, least_hops, measure
 from railgraph.io.gtfs.frequencies import Runs
@@ -50,7 +50,7 @@ def from_feed(
     feed: Source, selection: Selection, merge: Merges, encoding: str | None, days: int | None = None
 ) -> FeedDays:
     """The chosen routes' trips on so many days, or else on one working day."""
-    prefetch(feed.files, "stop_times.txt")
+    prefetch_calls(feed.files)
     # NumPy loads this at its first `unique`. Now it costs nothing, as the calls are being unpacked.
     import_module("numpy.ma")
     routes = read_routes(

@@ -44,7 +44,7 @@ mod _native {
     #[pymodule_export]
     use crate::service_network::{Compositions, ServiceNetwork};
     #[pymodule_export]
-    use crate::text::{hop_metres, read_columns};
+    use crate::text::{Sieve, hop_metres, read_columns};
     #[pymodule_export]
     use crate::time_space::{time_space_events, time_space_steps};
     #[pymodule_export]

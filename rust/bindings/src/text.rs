@@ -3,7 +3,7 @@
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString};
-use railgraph_core::{delimited, shapes};
+use railgraph_core::{delimited, shapes, sieve};
 
 use crate::arrays::{In, InPairs, InPaths, Out, pairs, paths_in, rows_out};
 use crate::run::run;
@@ -29,6 +29,25 @@ pub fn read_columns<'py>(
         Ok((column.codes.into_pyarray(py), PyList::new(py, values)?))
     };
     Ok((rows.into_pyarray(py), columns.into_iter().map(coded).collect::<PyResult<_>>()?))
+}
+
+#[pyclass(module = "railgraph._native")]
+pub struct Sieve(sieve::Sieve);
+
+#[pymethods]
+impl Sieve {
+    #[new]
+    fn new(delimiter: u8, column: usize, width: usize, wanted: Vec<String>) -> Self {
+        Self(sieve::Sieve::new(delimiter, column, width, wanted.iter().map(String::as_bytes)))
+    }
+
+    fn sift(&mut self, py: Python<'_>, part: &[u8]) -> Vec<u8> {
+        py.detach(|| self.0.sift(part))
+    }
+
+    fn finish(&mut self) -> Vec<u8> {
+        self.0.finish()
+    }
 }
 
 #[pyfunction]

@@ -18,6 +18,8 @@ pub struct Column<'a> {
     /// Trimmed, and without their quotes.
     pub values: Vec<Cow<'a, [u8]>>,
     known: FxHashMap<Cow<'a, [u8]>, u32>,
+    /// Times and most ids fit a word, which with their length is a far quicker key.
+    short: FxHashMap<(u64, u8), u32>,
 }
 
 impl<'a> Column<'a> {
@@ -32,9 +34,18 @@ impl<'a> Column<'a> {
 
     #[inline]
     fn push(&mut self, value: Cow<'a, [u8]>) {
-        let repeated =
-            self.codes.last().copied().filter(|&last| self.values[last as usize] == value);
-        let code = repeated.unwrap_or_else(|| self.code(value));
+        let code = if value.len() <= 8 {
+            let word = value.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
+            let key = (word, value.len() as u8);
+            self.short.get(&key).copied().unwrap_or_else(|| {
+                let code = self.code(value);
+                self.short.insert(key, code);
+                code
+            })
+        } else {
+            let repeated = self.codes.last().filter(|&&last| self.values[last as usize] == value);
+            repeated.copied().unwrap_or_else(|| self.code(value))
+        };
         self.codes.push(code);
     }
 }
@@ -140,13 +151,12 @@ fn read_part<'a>(text: &'a [u8], layout: &Layout, stop: &Stop) -> Result<Table<'
 }
 
 /// Splits off one row's trimmed fields and returns what follows it, or `None` at a broken quote.
-fn split_row<'a>(
+pub(crate) fn split_row<'a>(
     mut text: &'a [u8],
     delimiter: u8,
     fields: &mut Vec<Cow<'a, [u8]>>,
 ) -> Option<&'a [u8]> {
-    let field_end =
-        |text: &[u8]| memchr::memchr3(delimiter, b'\n', b'\r', text).unwrap_or(text.len());
+    let field_end = |text: &[u8]| field_end(text, delimiter);
     fields.clear();
     loop {
         let mut end = field_end(text);
@@ -174,6 +184,26 @@ fn split_row<'a>(
             [] => return Some(&[]),
         }
     }
+}
+
+/// Fields are short, so eight bytes at a time in a register beat a call of `memchr`.
+#[inline]
+fn field_end(text: &[u8], delimiter: u8) -> usize {
+    const ONES: u64 = u64::MAX / 255;
+    let (words, rest) = text.as_chunks();
+    for (at, &bytes) in words.iter().enumerate() {
+        // The lowest high bit is that of the first byte that is the same.
+        let same = |byte: u8| {
+            let differences = u64::from_le_bytes(bytes) ^ (ONES * u64::from(byte));
+            differences.wrapping_sub(ONES) & !differences & (ONES << 7)
+        };
+        let ends = same(delimiter) | same(b'\n') | same(b'\r');
+        if ends != 0 {
+            return 8 * at + ends.trailing_zeros() as usize / 8;
+        }
+    }
+    8 * words.len()
+        + rest.iter().take_while(|byte| ![delimiter, b'\n', b'\r'].contains(byte)).count()
 }
 
 /// The value up to its closing quote, and the text after that.

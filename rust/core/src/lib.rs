@@ -13,7 +13,7 @@
 //! | [`compositions`], [`service_network`], [`fleet`] | Trains of coupled units on a line plan, and which to buy |
 //! | [`deadhead`] | Routes and times from depots to the first services |
 //! | [`pods`] | Itineraries for pod carriers |
-//! | [`delimited`], [`shapes`] | The columns of a CSV file; distances along a drawn line |
+//! | [`delimited`], [`sieve`], [`shapes`] | The columns of a CSV file, and its wanted rows; distances along a drawn line |
 //!
 //! Nodes and arcs are `u32` indices. Every long kernel takes a [`Stop`] flag, none recurses on the
 //! depth of its input without a fixed limit, and no result depends on the number of threads.
@@ -51,6 +51,7 @@ pub mod routes;
 pub mod service_network;
 pub mod shapes;
 mod shortest;
+pub mod sieve;
 mod simplex;
 pub mod time_space;
 pub mod timetable;

@@ -66,6 +66,7 @@ def calls_table(feed: Source, trip_ids: list[str]) -> Table:
         _COLUMNS,
         ["arrival_time", "departure_time", "shape_dist_traveled"],
         spare={"trip_id": lambda name: name not in names},
+        only=("trip_id", trip_ids),
     )
     return table.among("trip_id", trip_ids)
 

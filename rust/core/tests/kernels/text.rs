@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use railgraph_core::delimited::{Layout, read_columns};
 use railgraph_core::shapes::hop_metres;
+use railgraph_core::sieve::Sieve;
 use railgraph_core::{Error, Paths};
 
 use crate::support::{NO_LIMIT, go, seeded};
@@ -101,5 +102,37 @@ proptest! {
             let between = blocks[ends[1] as usize] - blocks[ends[0] as usize];
             prop_assert!((hop.along - BLOCK_METRES * between as f32).abs() < 1.0);
         }
+    }
+}
+
+/// The numbers and values of the rows that have an `a` in this column; `None` for a broken text.
+fn rows_of_a(text: &[u8], column: usize) -> Option<Vec<(u32, Vec<Vec<u8>>)>> {
+    let table = read_columns(text, &LAYOUT, &go()).ok()?;
+    let values = |at: usize| {
+        table.columns.iter().map(move |own| own.values[own.codes[at] as usize].to_vec())
+    };
+    let rows =
+        table.rows.iter().enumerate().map(|(at, &row)| (row, values(at).collect::<Vec<_>>()));
+    Some(rows.filter(|(_, values)| values[column] == b"a").collect())
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn the_sieve_keeps_every_wanted_row_under_its_number(
+        rows in vec((vec(fields(), WIDTH), select(&["\n", "\n", "\r\n", "\r"])), 0..12),
+        column in 0..WIDTH,
+        part in 1..40usize,
+    ) {
+        let line = |(fields, end): &(Vec<Field>, &str)| {
+            let texts: Vec<&str> = fields.iter().map(|field| field.text.as_str()).collect();
+            texts.join(",").replace("ab", "a") + end
+        };
+        let text: String = rows.iter().map(line).collect();
+        let mut sieve = Sieve::new(b',', column, WIDTH, [&b"a"[..]]);
+        let mut kept: Vec<u8> = text.as_bytes().chunks(part).flat_map(|each| sieve.sift(each)).collect();
+        kept.extend(sieve.finish());
+        prop_assert_eq!(rows_of_a(&kept, column), rows_of_a(text.as_bytes(), column));
     }
 }

@@ -94,26 +94,16 @@ CASES += [
 ]
 CASES += [
     Case(
-        f"fleet, {lines} lines, to {gap:.1%}",
+        f"fleet, {lines} lines, to 0.1%",
         partial(fleet.read, example(f"dutch-{lines}-lines")),
-        partial(fleet.solve, gap=gap, time_limit_s=seconds),
-        {"plain model, stopped": partial(fleet.solve, gap=gap, time_limit_s=120, method="plain")}
-        if gap == 0.01
-        else {},
+        partial(fleet.solve, gap=0.001, time_limit_s=60),
+        {"plain model, stopped": partial(fleet.solve, gap=0.001, time_limit_s=60, method="plain")},
         target,
         agree=bounds_hold,
         slow=True,
         remark=proof,
-        pair=(partial(fleet.read, example(f"dutch-{lines}-lines"), scenarios=5), None)
-        if gap == 0.01 and lines == 5
-        else None,
     )
-    for lines, gap, seconds, target in [
-        (5, 0.01, 120, "120 s"),
-        (5, 0.001, 60, "10 s"),
-        (16, 0.01, 600, "600 s, 4 GB"),
-        (16, 0.001, 60, "60 s, 2 GB"),
-    ]
+    for lines, target in [(5, "10 s"), (16, "60 s, 2 GB")]
 ]
 CASES += [
     Case(

@@ -83,8 +83,9 @@ def test_the_command_saves_the_best_plan_so_far(tmp_path):
         "import signal; from railgraph.cli import main; "
         "signal.signal(signal.SIGINT, signal.default_int_handler); main()"
     )
-    flags = ["--scenarios", "5", "--gap", "0", "--time-limit", "100", "--json", "--out", tmp_path]
+    flags = ["--scenarios", "20", "--gap", "0", "--time-limit", "100", "--json", "--out", tmp_path]
     command = [sys.executable, "-c", script, "fleet", example("dutch-5-lines"), *flags]
+    command += ["--model", "flow"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         next(line for line in process.stderr if b"gap" in line and b"unknown" not in line)
         process.send_signal(signal.SIGINT)

@@ -16,9 +16,9 @@ MARKUP = "</script><img src=x onerror=alert(1)>$$a$$<!--"
 CHARTS = {
     "rotations": ["Rotations", "Time and distance", "Map", "Depots"],
     "circulation": ["Duties", "Time and distance", "Map", "Stock at the stations"],
-    "fleet": ["Service network", "Compositions along a line", "Map"],
+    "fleet": ["Service network", "Compositions along a line", "Circulations", "Map"],
     "deadhead": ["Time and distance", "Map", "Empty metres by service"],
-    "capacity": ["Capacity and utilisation", "Trips"],
+    "capacity": ["Capacity and utilisation", "Demand", "Trips"],
     "pods": ["Carriers", "Time and space", "Map"],
 }
 
@@ -109,7 +109,7 @@ def test_a_point_of_a_front_shows_its_settings(browser, cli, tmp_path):
         page.mouse.click(*pixel_of(page, 0, slow["fleet"], slow["longest_wait_s"]))
         assert "turnaround_s\n1,800\nmax_wait_s\ninf" in page.inner_text(".details")
         page.get_by_label("Up").select_option("km_std")
-        page.get_by_label("Show").select_option("max_wait_s")
+        page.get_by_label("Show").first.select_option("max_wait_s")
 
 
 def test_a_study_without_any_plan_has_a_report(browser, cli, tmp_path):

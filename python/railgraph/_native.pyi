@@ -16,6 +16,7 @@ __all__ = [
     "Compositions",
     "Exchange",
     "FleetMaster",
+    "PodRoutes",
     "Pods",
     "ServiceNetwork",
     "Sieve",

@@ -60,7 +60,6 @@ def read(
     destination = demand.find("destination", stations)
     passengers = _passengers(demand)
     platforms, fixed = _platforms(places, existing)
-    speeds = links.numbers("speed_kmh", default=math.nan, least=1, most=999)[network.row]
     problem = Problem(
         stations=stations,
         position_km=_positions(places),
@@ -73,7 +72,7 @@ def read(
         pairs=np.column_stack([origin, destination]),
         passengers=passengers,
         _matrix_rows=matrix_rows,
-        _speed_kmh=speeds if links.filled("speed_kmh").any() else None,
+        _speed_kmh=_speeds(links, network.row),
         today_min=demand.numbers("today_min", default=math.nan),
         source=tables.path,
         _names=names,
@@ -81,6 +80,11 @@ def read(
     )
     _refuse_trackless(problem, demand)
     return problem
+
+
+def _speeds(links: Table, rows: Ints) -> Floats | None:
+    speeds = links.numbers("speed_kmh", default=math.nan, least=1, most=999)
+    return speeds[rows] if links.filled("speed_kmh").any() else None
 
 
 def _refuse_trackless(problem: Problem, demand: Table) -> None:

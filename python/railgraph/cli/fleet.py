@@ -70,8 +70,6 @@ _STUDIES = (
     option("--repeats", "N", integer, "Samples of each size in the sample-size study. Default 6."),
     STUDY_VALUES,
     Needs("--study sample", "--sample"),
-    Needs("--study model", "no --model"),
-    Needs("--study model", "no --max-lines"),
     Needs("--study evaluate", "--fleet"),
     Needs("--fleet", "--study evaluate", "no --study"),
     "Solving",

@@ -81,12 +81,14 @@ def _beside(best: dict[str, Any], rows: Sequence[dict[str, Any]]) -> list[dict[s
     ]
 
 
-@forwards_to(solve, without=["model", "max_lines"])
+@forwards_to(solve)
 @interruptible
 def model_study(
     problem: Problem, lines: Sequence[int] | None = None, **options: Unpack[SolveKeywords]
 ) -> pl.DataFrame:
     """The flow model beside the circulation model with so many lines each, by default 1, 2 and 3."""
+    if options.keys() & {"model", "max_lines"}:
+        raise InputError("this study sets the model and max_lines itself; give it a list of lines")
     counts = [whole("a number of lines", count, least=1) for count in lines or (1, 2, 3)]
     models: list[dict[str, Any]] = [{"model": "flow"}]
     models += [{"model": "circulation", "max_lines": count} for count in counts]

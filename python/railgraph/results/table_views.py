@@ -60,7 +60,8 @@ def grouped(table: pl.DataFrame, across: str, up: str, by: str) -> View:
         rows = np.flatnonzero((group == number) & np.isfinite(height))
         left = place[rows] - _BAR_WIDTH / 2 + number * width
         look = {"colour": shade(number), **_tooltips(table, rows)}
-        x, y = ends(left, left + width), ends(0, height[rows])
+        x = ends(left, left + width)
+        y = ends(0, height[rows])
         series.append(Series(name=name, form="boxes", x=x, y=y, **look))
     return View(x=_named(across, labels), y=Axis(title=up), series=series)
 

@@ -128,3 +128,63 @@ impl<'a> Backward<'a> {
         Ok(labels)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Bounds, Services, Timetable, Track};
+    use super::{Matcher, push_and_relabel};
+    use crate::matching::maximum_matching;
+    use crate::random::Random;
+    use crate::{NONE, Stop};
+
+    /// Four stations on a ring. Many services take no time, or share their times.
+    fn timetable(random: &mut Random) -> Timetable {
+        let count = 1 + random.below(120);
+        let mut column = |top| (0..count).map(|_| random.below(top) as u32).collect::<Vec<_>>();
+        let departure: Vec<i32> = column(30).iter().map(|&time| time as i32).collect();
+        let arrival: Vec<i32> =
+            departure.iter().zip(column(3)).map(|(at, takes)| at + takes as i32).collect();
+        let (origin, destination, pool) = (&column(4), &column(4), &column(1));
+        let services =
+            Services { departure: &departure, arrival: &arrival, origin, destination, pool };
+        let links = &[[0, 1], [1, 2], [2, 3], [3, 0]];
+        let track = Track { links, metres: &[0, 1, 2, 1], pool: &[NONE; 4], reach: 2, limit: 99 };
+        Timetable::new(&services, &track, &Stop::default()).unwrap()
+    }
+
+    #[test]
+    fn on_its_own_it_finds_a_maximum_matching_of_the_listed_arcs() {
+        let mut random = Random::default();
+        let stop = Stop::default();
+        for _ in 0..1000 {
+            let timetable = timetable(&mut random);
+            let turnaround = random.below(2) as u32;
+            let max_wait = [1, 4, u32::MAX][random.below(3)];
+            let links = timetable.links(&Bounds {
+                turnaround,
+                max_wait,
+                max_metres: 2,
+                speed_kmh: 3.6,
+                allowance: 0.0,
+            });
+            let mut matcher = Matcher::greedy(&links);
+            let roots = matcher.unmatched.clone();
+            let left_over = push_and_relabel(&mut matcher, &links, roots, &stop).unwrap();
+
+            let count = timetable.len();
+            let arcs = links.arcs(u64::MAX, &stop).unwrap().ends;
+            let listed = maximum_matching(&arcs, count, count, &stop).unwrap().partner;
+            assert_eq!(left_over.len(), listed.iter().filter(|&&head| head == NONE).count());
+            for (arrival, &departure) in matcher.next.iter().enumerate() {
+                assert_eq!(departure == NONE, left_over.contains(&(arrival as u32)));
+                if departure != NONE {
+                    assert_eq!(matcher.previous[departure as usize], arrival as u32);
+                    assert_eq!(
+                        links.metres(arrival, departure as usize),
+                        Some(matcher.metres[arrival])
+                    );
+                }
+            }
+        }
+    }
+}

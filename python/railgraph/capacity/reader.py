@@ -56,8 +56,7 @@ def read(
     names = Names(station_names(places).stations)
     demand, matrix_rows = read_demand(tables, stations, names.stations, matrix_rows)
     demand = _between_stations(demand, stations)
-    origin = demand.find("origin", stations)
-    destination = demand.find("destination", stations)
+    ends = [demand.find(end, stations) for end in ("origin", "destination")]
     passengers = _passengers(demand)
     platforms, fixed = _platforms(places, existing)
     problem = Problem(
@@ -69,7 +68,7 @@ def read(
         km=links.numbers("km", positive=True, most=1e5)[network.row],
         tracks=links.numbers("tracks", default=0, most=1e5)[network.row],
         tracks_fixed=_fixed(links, "tracks", existing)[network.row],
-        pairs=np.column_stack([origin, destination]),
+        pairs=np.column_stack(ends),
         passengers=passengers,
         _matrix_rows=matrix_rows,
         _speed_kmh=_speeds(links, network.row),

@@ -69,6 +69,8 @@ impl Adjacency {
         let mut start = vec![0; tails + 1];
         let mut at = 0;
         for (node, end) in (0..).zip(&mut start[1..]) {
+            let whole_strides = arcs[at..].chunks_exact(16).take_while(|own| own[15][0] == node);
+            at += 16 * whole_strides.count();
             at += arcs[at..].iter().take_while(|&&[tail, _]| tail == node).count();
             *end = at as u32;
         }

@@ -134,19 +134,22 @@ fn relabel(into: &Adjacency, partner: &[u32], owner: &[u32], label: &mut [u32]) 
     label.fill(unreachable);
     let mut queue: Vec<u32> =
         (0..unreachable).filter(|&head| owner[head as usize] == NONE).collect();
-    queue.iter().for_each(|&head| label[head as usize] = 0);
+    let mut level = 0..queue.len();
+    queue.resize(into.nodes() + 1, 0);
     let mut waiting = partner.to_vec();
-    let mut at = 0;
-    while let Some(&head) = queue.get(at) {
-        at += 1;
-        for &tail in into.of(head) {
-            let held = waiting[tail as usize];
-            if held != NONE {
-                waiting[tail as usize] = NONE;
-                label[held as usize] = label[head as usize] + 1;
-                queue.push(held);
+    let mut swaps = 0;
+    while !level.is_empty() {
+        let mut end = level.end;
+        for at in level.clone() {
+            label[queue[at] as usize] = swaps;
+            // Without a branch on what is loaded, many loads are under way at once.
+            for &tail in into.of(queue[at]) {
+                queue[end] = std::mem::replace(&mut waiting[tail as usize], NONE);
+                end += usize::from(queue[end] != NONE);
             }
         }
+        level = level.end..end;
+        swaps += 1;
     }
 }
 

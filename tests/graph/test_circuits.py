@@ -162,3 +162,18 @@ def test_a_bound_loses_no_circuit_where_dead_ends_are_blocked(max_length):
     arcs = np.array([*chain, *(arc[::-1] for arc in chain), *ring])
     lengths = simple_cycles(arcs).lengths
     assert count_cycles(arcs, max_length=max_length) == (lengths <= max_length).sum()
+
+
+@given(st.integers(0, 10**6), st.integers(5, 300), st.integers(0, 9))
+def test_rings_with_chords_have_the_circuits_of_the_bounded_search(seed, nodes, chords):
+    """Without bounds their stretches are joined into segments; with a bound they are not."""
+    rng = np.random.default_rng(seed)
+    ring = rng.permutation(nodes)
+    arcs = np.concatenate(
+        [np.column_stack([ring, np.roll(ring, 1)]), rng.integers(0, nodes, (chords, 2))]
+    )
+    for as_arcs in (False, True):
+        joined = [each for batch in cycle_batches(arcs, 3, arcs=as_arcs) for each in batch.tolist()]
+        assert sorted(joined) == sorted(
+            simple_cycles(arcs, arcs=as_arcs, max_length=nodes).tolist()
+        )

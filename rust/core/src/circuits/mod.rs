@@ -16,16 +16,20 @@
 
 mod budget;
 mod components;
+mod segments;
 mod small;
 
 use crate::adjacency::{Adjacency, Hop, check_arcs};
 use crate::{Error, NONE, Paths, Result, Stop};
 pub use budget::Bounds;
 use budget::Budget;
+use segments::Part;
 use small::Small;
 
 /// The entries for which a list of circuits has room at first.
 const FIRST_ROUND: usize = 4096;
+/// More nodes than this seldom make so few segments that the quicker form applies.
+const MOST_THIN: usize = 2048;
 
 /// A node on the path, with the hops from it that are still to try.
 #[derive(Clone, Copy, Default)]
@@ -175,8 +179,9 @@ impl Circuits {
             }
         }
         // Setting the quicker form up does not pay for a handful of nodes.
-        let suits = self.budget.is_none() && self.reached.len() > 4;
-        self.small = suits.then(|| Small::new(&self.reached, &self.out, self.as_arcs)).flatten();
+        let suits = self.budget.is_none() && (5..=MOST_THIN).contains(&self.reached.len());
+        let part = suits.then(|| Part::new(&self.reached, &self.out, &mut self.path));
+        self.small = part.and_then(|part| Small::new(&part, self.as_arcs));
         self.start = start;
         self.blocked = 0;
         self.depth = 1;

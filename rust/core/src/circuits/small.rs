@@ -1,7 +1,10 @@
 //! Johnson's search on at most 64 nodes without parallel arcs, where a set of nodes is one word.
+//!
+//! In a thin graph a node stands for a whole segment, so that far larger ones fit.
 
-use crate::adjacency::{Adjacency, Hop};
-use crate::{Result, Stop};
+use super::segments::Part;
+use crate::adjacency::Hop;
+use crate::{NONE, Paths, Result, Stop};
 
 /// A set of nodes, with a bit for each.
 type Nodes = u64;
@@ -50,29 +53,73 @@ pub(super) struct Small {
     frames: [Frame; 64],
     path: [u32; 64],
     depth: usize,
+    segments: Option<Segments>,
+}
+
+/// What each segment reports before its last node; the path in full; and by depth where a segment ends in it.
+struct Segments {
+    inner: Paths,
+    path: Vec<u32>,
+    ends: [usize; 64],
+}
+
+impl Segments {
+    fn new(inner: Paths, nodes: usize) -> Self {
+        let mut path = inner.get(0).to_vec();
+        let ends = [path.len(); 64];
+        path.resize(nodes, 0);
+        Self { inner, path, ends }
+    }
+
+    #[inline(always)]
+    fn step(&mut self, depth: usize, entry: u32, next: usize) -> &[u32] {
+        let end = self.ends[depth % 64];
+        self.path[end] = entry;
+        if next != 0 {
+            let inner = self.inner.get(next);
+            self.path[end + 1..][..inner.len()].copy_from_slice(inner);
+            self.ends[(depth + 1) % 64] = end + 1 + inner.len();
+        }
+        &self.path[..=end]
+    }
 }
 
 impl Small {
-    /// `None` if the search from `nodes[0]` is not of this kind.
-    pub fn new(nodes: &[u32], out: &Adjacency<Hop>, as_arcs: bool) -> Option<Box<Self>> {
-        if nodes.len() > 64 {
+    /// `None` if the search in this part is not of this kind.
+    pub fn new(part: &Part, as_arcs: bool) -> Option<Box<Self>> {
+        let size = part.nodes.len();
+        let mut number = part.segments();
+        let count = number.iter().filter(|&&segment| segment != NONE).count();
+        let is_thin = size > 64 || 2 * count <= size;
+        if count > 64 {
             return None;
+        } else if !is_thin {
+            number = (0..size as u32).collect();
         }
+        let entry =
+            |node: u32, hop: &Hop| if as_arcs { hop.arc } else { part.nodes[node as usize] };
         let mut after: [Nodes; 64] = [0; 64];
         let mut before = [0; 64];
-        let mut report = vec![[0; 64]; nodes.len()];
-        for (tail, &node) in nodes.iter().enumerate() {
-            for hop in out.of(node).iter().filter(|hop| hop.node >= nodes[0]) {
-                let Some(head) = nodes.iter().position(|&other| other == hop.node) else {
-                    continue;
-                };
+        let mut report = vec![[0; 64]; if is_thin { count } else { size }];
+        let mut inner = Paths::default();
+        for (mut node, tail) in (0..size as u32).filter(|&at| number[at as usize] != NONE).zip(0..)
+        {
+            while let [only] = part.out.of(node)
+                && number[only.node as usize] == NONE
+            {
+                inner.values.push(entry(node, only));
+                node = only.node;
+            }
+            inner.close();
+            for hop in part.out.of(node) {
+                let head = number[hop.node as usize] as usize;
                 let parallel = after[tail] & (1 << head) != 0;
                 if parallel {
                     return None;
                 }
                 after[tail] |= 1 << head;
                 before[head] |= 1 << tail;
-                report[tail][head] = if as_arcs { hop.arc } else { node };
+                report[tail][head] = entry(node, hop);
             }
         }
         Some(Box::new(Self {
@@ -83,12 +130,36 @@ impl Small {
             frames: [Frame { node: 0, untried: after[0], open: false }; 64],
             path: [0; 64],
             depth: 0,
+            segments: is_thin.then(|| Segments::new(inner, size)),
         }))
     }
 
     /// Reports up to `left` circuits, and says whether there may be more.
-    #[inline(never)]
     pub fn search(
+        &mut self,
+        left: &mut u64,
+        stop: &Stop,
+        report: &mut impl FnMut(&[u32]),
+    ) -> Result<bool> {
+        match self.segments {
+            Some(_) => self.search_in::<true>(left, stop, report),
+            None => self.search_in::<false>(left, stop, report),
+        }
+    }
+
+    /// Writes the arc from the node at this depth into the path, and returns the path so far.
+    #[inline(always)]
+    fn step<const THIN: bool>(&mut self, depth: usize, node: usize, next: usize) -> &[u32] {
+        let entry = self.report[node][next];
+        if THIN && let Some(segments) = &mut self.segments {
+            return segments.step(depth, entry, next);
+        }
+        self.path[depth % 64] = entry;
+        &self.path[..=depth % 64]
+    }
+
+    #[inline(never)]
+    fn search_in<const THIN: bool>(
         &mut self,
         left: &mut u64,
         stop: &Stop,
@@ -100,8 +171,7 @@ impl Small {
         let Frame { mut node, mut untried, mut open } = self.frames[depth];
         loop {
             if untried & START != 0 {
-                self.path[depth % 64] = self.report[node][0];
-                report(&self.path[..=depth % 64]);
+                report(self.step::<THIN>(depth, node, 0));
                 untried ^= START;
                 open = true;
                 *left -= 1;
@@ -129,7 +199,7 @@ impl Small {
                 open |= below.open;
             }
             let next = (untried & marks.free).trailing_zeros() as usize % 64;
-            self.path[depth % 64] = self.report[node][next];
+            self.step::<THIN>(depth, node, next);
             self.frames[depth % 64] = Frame { node, untried: untried ^ (1 << next), open };
             node = next;
             untried = self.after[next];

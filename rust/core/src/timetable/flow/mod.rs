@@ -1,5 +1,7 @@
 //! The minimum-cost flow that links arrivals to departures among places joined by empty runs.
 
+mod start;
+
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
@@ -9,7 +11,7 @@ use super::links::Links;
 use crate::adjacency::Adjacency;
 use crate::error::require;
 use crate::memory::room_for;
-use crate::simplex::{Arc, Simplex, Start, Supply};
+use crate::simplex::{Arc, Supply};
 use crate::{Error, NONE, Result, Stop};
 
 /// A link, by the sorted positions of its two events.
@@ -182,37 +184,6 @@ impl<'a> Network<'a> {
         supplies.extend(self.departures.iter().map(start));
         supplies.extend(std::iter::repeat_n(block, self.blocks.len()));
         supplies
-    }
-
-    /// The simplex with the free arcs; with any wait, at the best links of each place on its own.
-    fn started(&self, supplies: &[Supply]) -> Simplex {
-        let arcs: Vec<_> = self.free.iter().map(|&arc| (arc, i32::MAX)).collect();
-        if self.onward.is_empty() {
-            let mut simplex = Simplex::new(supplies);
-            simplex.add(arcs);
-            return simplex;
-        }
-        let Timetable { arrivals, departures, .. } = self.links.timetable;
-        let mut trains = vec![0; supplies.len()];
-        let mut first_arrival = 0;
-        for &place in self.places {
-            let first_departure = self.first_departure[&place] as usize;
-            for Pair { arrival, departure } in self.links.least_waiting(place) {
-                trains[first_arrival + arrival - arrivals.range(place).start] = 1;
-                trains[first_departure + departure - departures.range(place).start] = -1;
-            }
-            first_arrival += arrivals.range(place).len();
-        }
-        let mut flows = vec![0; arcs.len()];
-        for (node, &arc) in self.onward.iter().enumerate().filter(|&(_, &arc)| arc != NONE) {
-            flows[arc as usize] = trains[node];
-            trains[self.free[arc as usize].head as usize] += trains[node];
-        }
-        // No node has this potential, so only arrivals and idle departures hang on the root.
-        let start = Start { flows: &flows, potentials: &vec![1 << 62; supplies.len()] };
-        let mut simplex = Simplex::restarted(supplies, &arcs, &start);
-        (self.arrivals.len() as u32..self.events()).for_each(|node| simplex.draw_from_root(node));
-        simplex
     }
 
     pub fn solve(mut self, limit: u64, stop: &Stop) -> Result<Vec<Pair>> {

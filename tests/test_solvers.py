@@ -22,8 +22,12 @@ CASES = {
     "fleet": ("fleet", example("line-3500"), {}),
     "circulation": ("circulation", SHUTTLE, {"turnaround_s": 600}),
     "trips": ("circulation.trips", example("line-3500"), {"max_units": 2}),
-    "deadhead": ("deadhead", example("chongqing-line-3"), {}),
-    "deadhead, few switches": ("deadhead", example("chongqing-line-3"), {"max_switches": 3}),
+    "deadhead": ("deadhead", example("chongqing-line-3"), {"timetable": False}),
+    "deadhead, few switches": (
+        "deadhead",
+        example("chongqing-line-3"),
+        {"max_switches": 3, "timetable": False},
+    ),
     "pods": ("pods", example("pods-four-stations"), {}),
     "capacity": ("capacity", SQUARE, {"whole_tracks": True}),
 }
@@ -49,8 +53,17 @@ def test_every_solver_proves_the_same_optimum(case, solver):
     assert (plain.status, plain.objective) == ("optimal", optimum)
 
 
+def test_every_solver_bounds_the_deadhead_timetable(solver):
+    """The earliest finish is 06:35:53, which CBC is too slow to prove."""
+    deadhead = import_module("railgraph.deadhead")
+    plan = deadhead.solve(deadhead.read(example("chongqing-line-3")), solver=solver, time_limit_s=3)
+    times = plan.to_dict()["timetable"]
+    assert times["finish_bound_s"] <= min(23_753, times["finish_s"])
+
+
 def test_no_solver_prints_among_the_json(solver):
     arguments = ["deadhead", example("chongqing-line-3"), "--max-switches", "3", "--json"]
+    arguments += ["--time-limit", "4s"]
     command = [sys.executable, "-m", "railgraph", *arguments, "--solver", solver]
     assert json.loads(subprocess.check_output(command))["status"] == "optimal"
 

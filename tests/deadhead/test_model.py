@@ -165,7 +165,8 @@ def test_the_front_is_complete_and_weights_find_only_its_hull():
         a for a in points if not any(b != a and b[0] <= a[0] and b[1] <= a[1] for b in points)
     }
     assert set(front.select("objective", "operating_cost").rows()) == undominated
-    found = [deadhead.compromise(LINE, weight, max_switches=5).objective for weight in (0, 0.5, 1)]
+    options = {"max_switches": 5, "timetable": False}
+    found = [deadhead.compromise(LINE, weight, **options).objective for weight in (0, 0.5, 1)]
     assert found == [576_526, 464_059, 385_082]
 
 

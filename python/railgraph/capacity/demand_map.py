@@ -22,6 +22,8 @@ def demand_view(plan: Plan, carried: bool) -> View:
     points = positions(problem)
     labels = np.array([station_label(problem, at) for at in range(len(points))], object)
     pairs, pair_of = np.unique(np.sort(problem.pairs), axis=0, return_inverse=True)
+    # NumPy 2.0.0 gives it as a column.
+    pair_of = pair_of.ravel()
     wanted = sums(pair_of, problem.passengers, len(pairs))
     passengers = sums(pair_of, design_of(plan).carried, len(pairs)) if carried else wanted
     busiest = np.argsort(-passengers, kind="stable")[:_MOST_LINES]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from railgraph.base.arrays import Floats
 from railgraph.capacity.demand_map import demand_view
 from railgraph.capacity.layout import positions
 from railgraph.capacity.plan import Plan, design_of
@@ -17,19 +18,19 @@ _WIDTHS = 6
 @charts.register(Plan)
 def _of_plan(plan: Plan) -> Charts:
     trips = Front(title="Trips", table="trips", x="passengers", y="minutes")
-    views = [demand_view(plan, carried) for carried in (False, True)]
+    points = positions(plan.problem)
+    views = [demand_view(plan, points, carried) for carried in (False, True)]
     caption = "Passengers an hour, both ways. Pairs with too few for a service are not carried."
-    return Charts([_map(plan), Plot("Demand", views, caption), trips])
+    return Charts([_map(plan, points), Plot("Demand", views, caption), trips])
 
 
 def _band(number: int) -> str:
     return f"{20 * number} to {20 * number + 20}% used"
 
 
-def _map(plan: Plan) -> Plot:
+def _map(plan: Plan, points: Floats) -> Plot:
     problem = plan.problem
     design = design_of(plan)
-    points = positions(problem)
     lines = points[problem.links]
     along = np.diff(lines, axis=1).reshape(-1, 2)
     right = along[:, ::-1] * [1, -1] / np.maximum(np.hypot(*along.T), 1e-9)[:, None]

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from railgraph.base.arrays import sums
-from railgraph.capacity.layout import positions
+from railgraph.base.arrays import Floats, sums
 from railgraph.capacity.plan import Plan, design_of
 from railgraph.io.names import station_label
 from railgraph.results.charts import View
@@ -16,10 +15,9 @@ _BANDS = (("#C6DBEF", 0.6), ("#9ECAE1", 1.2), ("#4292C6", 2.2), ("#2171B5", 3.5)
 _MOST_LINES = 5000
 
 
-def demand_view(plan: Plan, carried: bool) -> View:
+def demand_view(plan: Plan, points: Floats, carried: bool) -> View:
     """Both views have the same scale. Of very many pairs, they show the busiest."""
     problem = plan.problem
-    points = positions(problem)
     labels = np.array([station_label(problem, at) for at in range(len(points))], object)
     pairs, pair_of = np.unique(np.sort(problem.pairs), axis=0, return_inverse=True)
     # NumPy 2.0.0 gives it as a column.

@@ -12,7 +12,7 @@ from railgraph.capacity.design import Design
 from railgraph.capacity.layout import positions
 from railgraph.capacity.plan import Plan, design_of
 from railgraph.io.names import names_of
-from railgraph.results.axes import axes, label
+from railgraph.results.axes import axes, name_points
 from railgraph.results.drawing import draw
 from railgraph.results.fonts import legible
 
@@ -54,7 +54,7 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
 @legible
 def plot_demand(plan: Plan, ax: Axes | None = None, *, carried: bool = False) -> Axes:
     """A line between each two stations, as wide as their passengers: all, or those ``carried``."""
-    view = demand_view(plan, carried)
+    view = demand_view(plan, positions(plan.problem), carried)
     return draw(view, ax, f"Passengers an hour, both ways: {view.name}")
 
 
@@ -87,19 +87,7 @@ def _name_stations(ax: Axes, design: Design, points: Floats) -> None:
     """Large stations are named first, and a name that would cover another is left out."""
     problem = design.traffic.problem
     names = [names_of(problem).station(station) for station in problem.stations]
-    extent = np.ptp(points, axis=0).max()
-    placed = np.zeros((0, 2))
-    for at in np.argsort(-design.load)[:60]:
-        room = extent * np.array([0.012 * len(names[at]) + 0.04, 0.022])
-        if (np.abs(placed - points[at]) < room).all(axis=1).any():
-            continue
-        ax.annotate(
-            f"{label(names[at])} ({design.platforms[at]:g})",
-            tuple(points[at]),
-            (8, 2),
-            textcoords="offset points",
-            fontsize=7,
-            bbox={"fc": "white", "alpha": 0.75, "lw": 0, "pad": 0.8},
-            zorder=4,
-        )
-        placed = np.vstack([placed, points[at]])
+    order = np.argsort(-design.load)
+    labels = [(points[at, 0], points[at, 1], names[at]) for at in order]
+    platforms = [f" ({count:g})" for count in design.platforms[order]]
+    name_points(ax, labels, np.ptp(points, axis=0).max(), platforms)

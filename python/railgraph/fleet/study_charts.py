@@ -66,7 +66,7 @@ def of_models(table: pl.DataFrame) -> list[Plot]:
         model if lines is None else f"{lines} line(s) per circulation"
         for model, lines in table.select("model", "max_lines").iter_rows()
     ]
-    labelled = table.with_columns(table["model"].scatter(range(len(table)), labels))
+    labelled = table.with_columns(model=np.array(labels))
     return [_costs(labelled, "model"), _units(labelled, "model")]
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from railgraph.io.names import names_of
 from railgraph.rakes.audit import Audit
 from railgraph.rakes.grid import BOUNDS
-from railgraph.rakes.layout import minima_view
+from railgraph.rakes.layout import minima_views
 from railgraph.rakes.plan import Plan, chains_of
 from railgraph.rakes.tradeoffs import Sweep, fleet_levels, grid_of
 from railgraph.results.charts import (
@@ -128,5 +128,5 @@ def _of_sweep(sweep: Sweep) -> Charts:
         )
         views.append(View(name=bound, x=across, y=Axis(title="fleet"), series=series))
     by_bound = Plot("Fleet against each bound", views, "Over all values of the other three.")
-    minima = [minima_view(sweep, objective) for objective in sweep.objectives]
+    minima = list(minima_views(sweep).values())
     return Charts([front, by_bound, Plot("The least value on each front", minima)])

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from railgraph.base.validate import choice
-from railgraph.rakes.layout import minima_view
+from railgraph.rakes.layout import minima_views
 from railgraph.rakes.plan import Plan, chains_of
 from railgraph.rakes.tradeoffs import Sweep, fleet_levels, grid_of
 from railgraph.results.axes import axes, clock_axis, label_rows, side_legend
@@ -118,4 +118,5 @@ def plot_bound(sweep: Sweep, bound: str, ax: Axes | None = None) -> Axes:
 @legible
 def plot_minima(sweep: Sweep, objective: str = "fleet", ax: Axes | None = None) -> Axes:
     """The least value of one objective on each Pareto front."""
-    return draw(minima_view(sweep, objective), ax, "The least value on each front")
+    view = minima_views(sweep)[choice("objective", objective, sweep.objectives)]
+    return draw(view, ax, "The least value on each front")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
@@ -43,6 +43,29 @@ def label_rows(ax: Axes, positions: Iterable[float], names: Iterable[str], most:
     every = max(math.ceil(len(ticks) / most), 1)
     ticks = ticks[::every]
     ax.set_yticks([at for at, _ in ticks], [label(name) for _, name in ticks], fontsize=8)
+
+
+def name_points(
+    ax: Axes, labels: Sequence[tuple[float, float, str]], extent: float, after: Sequence[str] = ()
+) -> None:
+    """Name points of a map so wide, with any text ``after`` each; not where that covers a name."""
+    placed: list[tuple[float, float]] = []
+    for at, (x, y, name) in enumerate(labels[:60]):
+        across = extent * (0.012 * len(name) + 0.04)
+        if any(
+            abs(x - east) < across and abs(y - north) < extent * 0.022 for east, north in placed
+        ):
+            continue
+        ax.annotate(
+            label(name) + (after[at] if after else ""),
+            (x, y),
+            (8, 2),
+            textcoords="offset points",
+            fontsize=7,
+            bbox={"fc": "white", "alpha": 0.75, "lw": 0, "pad": 0.8},
+            zorder=4,
+        )
+        placed.append((x, y))
 
 
 def clock_axis(ax: Axes) -> None:

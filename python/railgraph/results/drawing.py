@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from railgraph.results.axes import axes, label, side_legend
+from railgraph.results.axes import axes, label, name_points, side_legend
 from railgraph.results.charts import INK, Axis, Series, View
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def draw(view: View, ax: Axes | None, title: str) -> Axes:
     if view.x.kind == "map":
         ax.set_aspect("equal")
         ax.set_axis_off()
-    _name_points(ax, view)
+    name_points(ax, view.labels, max(ax.dataLim.width, ax.dataLim.height))
     ax.set_title(label(title), loc="left")
     side_legend(ax)
     return ax
@@ -82,16 +82,3 @@ def _describe(ruler: Ruler, axis: Axis) -> None:
     if axis.kind == "names":
         ticks = axis.names[:: len(axis.names) // _MOST_TICKS + 1]
         ruler.set_ticks([at for at, _ in ticks], [label(name) for _, name in ticks])
-
-
-def _name_points(ax: Axes, view: View) -> None:
-    """A name that would cover an earlier one is left out."""
-    extent = max(ax.dataLim.width, ax.dataLim.height)
-    placed = np.zeros((0, 2))
-    for x, y, name in view.labels[:60]:
-        room = extent * np.array([0.012 * len(name) + 0.04, 0.022])
-        if not (np.abs(placed - [x, y]) < room).all(axis=1).any():
-            ground = {"fc": "white", "alpha": 0.75, "lw": 0, "pad": 0.8}
-            beside: dict[str, Any] = {"xytext": (8, 2), "textcoords": "offset points"}
-            ax.annotate(label(name), (x, y), fontsize=7, bbox=ground, zorder=4, **beside)
-            placed = np.vstack([placed, [x, y]])

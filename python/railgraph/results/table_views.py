@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from railgraph.base.arrays import Floats, Ints
+from railgraph.base.arrays import Floats
+from railgraph.io.table import Column
 from railgraph.results.charts import BLUE, INK, VERMILION, Axis, Series, View, shade
 from railgraph.results.shapes import curve, ends, strokes
 
@@ -51,28 +52,26 @@ def stacked(
 
 def grouped(table: pl.DataFrame, across: str, up: str, by: str) -> View:
     """At each value of ``across``, a bar for each value of ``by``."""
-    labels, place = _distinct(texts(table, across))
-    groups, group = _distinct(texts(table, by))
+    place = Column.of(texts(table, across))
+    group = Column.of(texts(table, by))
     height = numbers(table, up)
-    width = _BAR_WIDTH / len(groups)
+    width = _BAR_WIDTH / len(group.values)
     series = []
-    for number, name in enumerate(groups):
-        rows = np.flatnonzero((group == number) & np.isfinite(height))
-        left = place[rows] - _BAR_WIDTH / 2 + number * width
+    for number, name in enumerate(group.values):
+        rows = np.flatnonzero((group.codes == number) & np.isfinite(height))
+        left = place.codes[rows] - _BAR_WIDTH / 2 + number * width
         look = {"colour": shade(number), **_tooltips(table, rows)}
         x = ends(left, left + width)
         y = ends(0, height[rows])
         series.append(Series(name=name, form="boxes", x=x, y=y, **look))
-    return View(x=_named(across, labels), y=Axis(title=up), series=series)
+    return View(x=_named(across, place.values), y=Axis(title=up), series=series)
 
 
-def points(
-    table: pl.DataFrame, name: str, x: Floats, y: Floats, number: int = 0, size: float = 9
-) -> Series:
+def points(table: pl.DataFrame, name: str, x: Floats, y: Floats, number: int = 0) -> Series:
     """A dot for each row that has both numbers, in the look of the series with this number."""
     rows = np.flatnonzero(np.isfinite(x + y))
     look = {"colour": shade(number), "symbol": _SYMBOLS[number % 3], **_tooltips(table, rows)}
-    return Series(name=name, form="dots", x=x[rows], y=y[rows], size=size, **look)
+    return Series(name=name, form="dots", x=x[rows], y=y[rows], size=9, **look)
 
 
 def trend(table: pl.DataFrame, name: str, x: Floats, y: Floats, number: int = 0) -> list[Series]:
@@ -94,9 +93,10 @@ def with_level(view: View, name: str, height: float) -> View:
 
 def box_plot(across: str, groups: Sequence[str], up: str, values: Floats) -> View:
     """For each group its range, its middle half and its median."""
-    labels, group = _distinct(groups)
+    group = Column.of(groups)
+    labels = group.values
     place = np.arange(len(labels))
-    quartiles = [np.percentile(values[group == each], [0, 25, 50, 75, 100]) for each in place]
+    quartiles = [np.percentile(values[group.codes == each], [0, 25, 50, 75, 100]) for each in place]
     least, lower, median, upper, most = np.transpose(quartiles)
     details = {across: labels, "least": least, "median": median, "most": most}
     sides = ends(place - 0.25, place + 0.25)
@@ -111,13 +111,6 @@ def box_plot(across: str, groups: Sequence[str], up: str, values: Floats) -> Vie
 
 def _named(title: str, labels: Sequence[str]) -> Axis:
     return Axis(kind="names", title=title, names=list(enumerate(labels)))
-
-
-def _distinct(cells: Sequence[str]) -> tuple[list[str], Ints]:
-    """The values in the order in which they come, and each cell's among them."""
-    number: dict[str, int] = {}
-    codes = [number.setdefault(cell, len(number)) for cell in cells]
-    return list(number), np.array(codes, int)
 
 
 def _tooltips(table: pl.DataFrame, rows: ArrayLike) -> dict[str, Any]:

@@ -5,7 +5,7 @@ use super::{Extent, Span, TimeSpace, Window};
 use crate::adjacency::{Adjacency, check_arcs};
 use crate::error::require;
 use crate::memory::room_for;
-use crate::parallel::{both, each};
+use crate::parallel::both;
 use crate::{NONE, Result, Stop};
 
 /// Stations and links, to expand over the steps `0..=horizon`.
@@ -232,11 +232,11 @@ pub fn on_steps(network: &Network, extent: &Extent, stop: &Stop) -> Result<TimeS
     let stay = |station| Move { from: station, to: station, steps: 0, link: NONE };
     let all_moves: Vec<Move> =
         (0..stations).map(stay).chain(expansion.moves.iter().copied()).collect();
-    let halves: Vec<_> = all_moves.chunks(all_moves.len() / 2 + 1).collect();
-    let mut nodes = Vec::with_capacity(all_moves.len());
-    each(stop, &halves, |moves| expansion.times(moves, &windows, stop))?
-        .into_iter()
-        .for_each(|half| nodes.extend(half));
+    let (front, back) = all_moves.split_at(all_moves.len() / 2);
+    let times = |moves| expansion.times(moves, &windows, stop);
+    let (front, back) = both(stop, || times(front), || times(back));
+    let mut nodes = front?;
+    nodes.extend(back?);
     let mut arcs = nodes.split_off(stations);
     let mut node_count = 0;
     let mut arc_count = 0;

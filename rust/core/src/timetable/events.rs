@@ -114,6 +114,13 @@ impl Events {
         (self.key(at) & (LATE - 1)) as u32
     }
 
+    /// The place of each event, in the sorted order.
+    pub fn place_of_each(&self) -> Vec<u32> {
+        let mut place = vec![0; self.sorted.items.len()];
+        (0..self.places()).for_each(|at| place[self.range(at)].fill(at));
+        place
+    }
+
     /// Where each service stands in the sorted order.
     pub fn positions(&self) -> Vec<u32> {
         let mut position = vec![0; self.sorted.items.len()];

@@ -95,10 +95,7 @@ impl Timetable {
             || Events::new(places.len(), &from, departure, |service| !instant(service)),
             || Events::new(places.len(), &to, arrival, instant),
         );
-        let mut arrival_place = to;
-        for place in 0..places.len() as u32 {
-            arrival_place[arrivals.range(place)].fill(place);
-        }
+        let arrival_place = arrivals.place_of_each();
         let moves = moves::find(&places, &arrivals, &departures, track, stop)?;
         Ok(Self { departures, arrivals, arrival_place, moves })
     }

@@ -78,10 +78,7 @@ impl<'a> Backward<'a> {
         let turned = |from| {
             links.steps.of(from).iter().map(move |step| (step.to, Step { to: from, ..*step }))
         };
-        let mut departure_place = vec![0; links.timetable.len()];
-        places
-            .clone()
-            .for_each(|at| departure_place[links.timetable.departures.range(at)].fill(at));
+        let departure_place = links.timetable.departures.place_of_each();
         Self {
             links,
             steps: Adjacency::new(places.len(), places.flat_map(turned)),

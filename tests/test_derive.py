@@ -99,10 +99,10 @@ def test_the_note_follows_each_value_until_it_is_replaced(tmp_path):
         changed.write_csv(folder / "units.csv", **form)
         return "".join(fleet.read(folder).notes)
 
-    everything = "units (seats, carriages, price; 2 row(s))"
+    everything = "units (seats, carriages, price; 2 rows)"
     assert everything in note(units.reverse(), separator=";", decimal_comma=True, float_precision=2)
     ours = units.with_columns(pl.col("seats", "price") + 1)
-    assert "units (carriages; 2 row(s))" in note(ours)
+    assert "units (carriages; 2 rows)" in note(ours)
     assert note(ours.with_columns(carriages=pl.Series([3, 5]))) == ""
     assert note(ours.with_columns(placeholder=None)) == ""
 
@@ -147,7 +147,7 @@ def test_counts_by_train_replace_only_their_own_legs(tmp_path):
     ]
     assert counted[:2] == [("t001", "s03", "05:21:00", "99"), ("t001", "s06", "05:46:00", "99")]
     assert (len(counted), len(legs)) == (4, 2 * 176)
-    assert "1 count(s) are of no train" in (folder / "README.txt").read_text()
+    assert "1 count is of no train" in (folder / "README.txt").read_text()
 
 
 def test_entries_by_station_become_trips(tmp_path):

@@ -87,7 +87,7 @@ def test_the_command_saves_the_best_plan_so_far(tmp_path):
     command = [sys.executable, "-c", script, "fleet", example("dutch-5-lines"), *flags]
     command += ["--model", "flow"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
-        next(line for line in process.stderr if b"gap" in line and b"unknown" not in line)
+        next(line for line in process.stderr if b"gap" in line)
         process.send_signal(signal.SIGINT)
         printed = json.loads(process.communicate(timeout=120)[0])
     assert (process.returncode, printed["status"]) == (0, "feasible")

@@ -166,7 +166,7 @@ def test_nor_does_it_where_no_distance_is_stated(feed, stops, length):
     problem = rakes.read(path, date=TUESDAY)
     assert problem.km.tolist() == pytest.approx([20, 20, length], abs=0.1, nan_ok=True)
     (note,) = problem.notes
-    assert "1 stop(s) seem misplaced" in note
+    assert "1 stop seems misplaced" in note
     assert "Dill (D)" in note
 
 
@@ -184,7 +184,7 @@ def test_repeated_trips_are_named_and_can_be_dropped(feed):
     )
     fleet, notes = planned(path)
     assert fleet == 3
-    assert "1 trip(s) have the stops and times of another, as twin has of out" in notes
+    assert "1 trip has the stops and times of another, as twin has of out" in notes
     assert planned(path, drop_repeats=True)[0] == 2
 
 
@@ -193,14 +193,14 @@ def test_repeated_trips_are_named_and_can_be_dropped(feed):
     [
         (
             {"frequencies": WINDOWS + "out,8:00:00,8:00:00,600"},
-            "make no run; the first is of trip out, in row 2",
+            "no run is made, in 1 window of frequencies.txt; the first is of trip out, in row 2",
         ),
         (
             {
                 "frequencies": WINDOWS
                 + "out,6:05:00,6:10:00,600\nback,6:00:00,7:00:00,3600\nout,6:00:00,6:10:00,600"
             },
-            "1 window(s) in frequencies.txt overlap another of their trip",
+            "overlaps, in 1 window of frequencies.txt",
         ),
         ({"trips": "R,gone,lost,", "stop_times": calls("lost", 7, "A B")}, 'their service: "gone"'),
         (
@@ -271,10 +271,10 @@ def test_a_broken_trip_matters_only_where_it_is_needed(feed, added):
     for trip in ("bus,S,odd,", "R,sun,odd,"):
         assert planned(feed(trips=trip, **added)) == (1, "")
     path = feed(trips="R,S,odd,", **added)
-    with pytest.raises(InputError, match=r"txt, row \d: .*--skip-broken-trips .* trip\(s\): odd"):
+    with pytest.raises(InputError, match=r"txt, row \d: .*--skip-broken-trips .* trip: odd"):
         planned(path)
     fleet, notes = planned(path, skip_broken_trips=True)
-    assert (fleet, "1 broken trip(s) are left out: odd" in notes) == (1, True)
+    assert (fleet, "1 broken trip is left out: odd" in notes) == (1, True)
 
 
 @pytest.mark.parametrize(

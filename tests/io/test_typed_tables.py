@@ -178,7 +178,7 @@ def test_ids_that_differ_only_in_case_or_spaces_are_named(typed, one, other):
 def test_they_are_named_in_other_columns_and_in_errors(typed, example):
     pools = HEADER.strip() + ",pool\n1,A,B,06:05,06:45,EMU\n2,B,A,06:55,07:35,"
     assert "counts as a pool of its own" in said(typed(pools + "emu"))
-    assert "1 service(s) have no pool" in said(typed(pools))
+    assert "1 service has no pool" in said(typed(pools))
     legs = {"from": ["A", "b"], "to": ["B", "A"], "seats": [1, 1]}
     legs |= {"train": ["1", "2"], "departure": ["6:00", "8:00"], "arrival": ["7:00", "9:00"]}
     units = [{"unit": "u", "carriages": 1, "price": 1, "seats": 9}]

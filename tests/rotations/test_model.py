@@ -181,7 +181,7 @@ def test_depots_that_are_too_small_are_told_how_many_places_would_do(week):
 
     with pytest.raises(NoPlanError, match=r"at \d\d:\d\d on \w+day 12 units stand still") as caught:
         with_places(2)
-    assert "the depots hold 8. This would do: 4 more place(s) in Central Yard" in str(caught.value)
+    assert "the depots hold 8. This would do: 4 more places in Central Yard" in str(caught.value)
     assert with_places(6).fleet == 12
     with pytest.raises(NoPlanError):
         with_places(5)
@@ -272,4 +272,4 @@ def test_a_connection_that_is_too_short_costs_a_unit_and_gets_a_note():
     problem = day(("1", "A", "B", "07:00", "07:30"), ("2", "B", "A", "07:32", "08:00"))
     plan = rotations.read_plan(problem, [[{"service": "1"}, {"service": "2"}]], turnaround_s=180)
     assert plan.fleet == 2
-    assert "1 connection(s) are too short" in plan.notes[0]
+    assert "1 connection is too short" in plan.notes[0]

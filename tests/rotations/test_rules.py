@@ -216,7 +216,7 @@ def test_a_limit_in_km_needs_the_lengths():
         (
             {"slots": NOON},
             {"maintenance_km": 150},
-            r"at least 2 visit\(s\) are missing.*400 km would do",
+            r"at least 2 visits are missing.*400 km would do",
         ),
         ({"slots": NOON}, {"maintenance_days": 1}, r"at least 1 visit.*1\.9 days would do"),
         ({}, {"maintenance_km": 1000}, "the slots in reach hold 0"),

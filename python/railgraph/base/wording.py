@@ -2,20 +2,38 @@
 
 import unicodedata
 from collections.abc import Iterable, Sequence
+from typing import SupportsFloat
 
 
-def listing(items: Iterable[object], most: int = 8) -> str:
-    """Join items for a message, cut short after ``most``."""
+def counted(count: SupportsFloat, one: str, many: str = "") -> str:
+    """As in ``1 unit`` and ``1,200 units``. Give ``many`` where an s does not make the plural."""
+    number = float(count)
+    words = one if number == 1 else many or f"{one}s"
+    return f"{number:,.10g} {words}"
+
+
+def listing(items: Iterable[object], most: int = 8, *, table: str = "") -> str:
+    """Join items for a message, cut short after ``most``. The ``table`` has them all."""
     names = [str(item) for item in items]
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    rest = f" {_the_rest(len(names) - most, table)}" if len(names) > most else ""
     return ", ".join(names[:most]) + rest
 
 
-def first_few(lines: Sequence[str], most: int, rest: str = "more") -> list[str]:
-    """At most so many lines, and then one that counts the others."""
+def first_few(lines: Sequence[str], most: int, *, table: str) -> list[str]:
+    """At most so many lines, and then one that names the table that has them all."""
     if len(lines) <= most:
         return list(lines)
-    return [*lines[:most], f"and {len(lines) - most} {rest}"]
+    return [*lines[:most], _the_rest(len(lines) - most, table)]
+
+
+def examples(items: Iterable[object], most: int = 8) -> str:
+    """For a note that has counted the items, and has no table: all of them, or else the first."""
+    names = [str(item) for item in items]
+    return ", ".join(names) if len(names) <= most else f"the first is {names[0]}"
+
+
+def _the_rest(count: int, table: str) -> str:
+    return f"and {count:,} more" + (f" in the table {table}" if table else "")
 
 
 def suggestion(text: str, known: Sequence[str], likeness: float = 0.75) -> str:

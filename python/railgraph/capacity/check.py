@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from railgraph.base.wording import counted
 from railgraph.capacity.plan import Plan, design_of
 from railgraph.capacity.problem import Problem, Settings, free_speeds, shortest_by
 from railgraph.capacity.traffic import Flows
@@ -94,10 +95,10 @@ class _Judge:
             existing = self.problem.tracks[link]
             fixed = self.problem.tracks_fixed[link]
             if tracks < existing or (fixed and tracks != existing):
-                fault = f"has {existing:g} track(s), not {tracks:g}"
+                fault = f"has {counted(existing, 'track')}, not {tracks:g}"
                 yield Violation("existing", f"the link {where} {fault}")
             elif settings.whole_tracks and tracks % 1 and not fixed:
-                yield Violation("whole_tracks", f"the link {where} has {tracks:g} tracks")
+                yield Violation("whole_tracks", f"the link {where} has {counted(tracks, 'track')}")
             self.costs.append(settings.track_km_cost * self.km[link] * (tracks - existing))
             vehicles = self.flow[link]
             if vehicles and not tracks:
@@ -113,9 +114,11 @@ class _Judge:
             load = self.load[at]
             existing = self.problem.platforms[at]
             if platforms < existing or (self.problem.platforms_fixed[at] and platforms != existing):
-                yield Violation("existing", f"{name} has {existing} platform(s), not {platforms:g}")
+                yield Violation(
+                    "existing", f"{name} has {counted(existing, 'platform')}, not {platforms:g}"
+                )
             if load >= platforms or platforms % 1:
-                fault = f"has {platforms:g} platform(s) for a load of {load:.2f}"
+                fault = f"has {counted(platforms, 'platform')} for a load of {load:.2f}"
                 yield Violation("platforms", f"{name} {fault}")
                 continue
             self.costs.append(settings.platform_cost * (platforms - existing))

@@ -9,7 +9,7 @@ from railgraph.base.arrays import sums
 from railgraph.base.keywords import forwards_to
 from railgraph.base.memory import within_memory
 from railgraph.base.validate import whole
-from railgraph.base.wording import listing
+from railgraph.base.wording import counted, listing
 from railgraph.capacity.check import check
 from railgraph.capacity.design import Design
 from railgraph.capacity.formulation import Formulation
@@ -113,7 +113,9 @@ def _refuse_too_few_platforms(traffic: Traffic) -> None:
     overloaded = traffic.calling >= traffic.stations.most
     if overloaded.any():
         at = overloaded.argmax()
-        fixed = f"{station_label(problem, at)} is fixed at {problem.platforms[at]} platform(s)"
+        fixed = (
+            f"{station_label(problem, at)} is fixed at {counted(problem.platforms[at], 'platform')}"
+        )
         needs = f"the vehicles that call there alone need more than {traffic.calling[at]:.2f}"
         raise NoPlanError(f"{fixed}, and {needs}")
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from railgraph.base.wording import counted
 from railgraph.capacity.design import Design
 from railgraph.capacity.problem import Problem, Settings, matrix_rows_of
 from railgraph.capacity.traffic import route_km, route_stops
@@ -130,13 +131,13 @@ class Plan(Result):
         each = self.indicators
         kind = "whole" if self.settings.whole_tracks else "fractional"
         track = f"{each['track_km']:,.1f} km of {kind} track"
-        vehicles = f"{each['vehicles_per_hour']:,.0f} vehicles an hour"
+        vehicles = f"{counted(round(each['vehicles_per_hour']), 'vehicle')} an hour"
         running = f"{each['seat_km']:,.0f} seat-km at {each['speed_kmh']:.0f} km/h"
         figures = {
             "Cost an hour": f"{self.objective:,.2f}",
             "Status": self._proof(2),
             "Components": ", ".join(f"{name} {cost:,.0f}" for name, cost in self.costs.items()),
-            "Capacity": f"{track}, {each['platforms']:,.0f} platforms",
+            "Capacity": f"{track}, {counted(each['platforms'], 'platform')}",
             "Service": f"{vehicles} from a fleet of {each['fleet']:,.0f}; {running}",
             "Passengers": f"{each['carried']:,.0f} carried, {each['unserved']:,.0f} unserved",
         }

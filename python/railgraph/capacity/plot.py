@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from railgraph.base.arrays import Floats
+from railgraph.base.wording import counted
 from railgraph.capacity.demand_map import demand_view
 from railgraph.capacity.design import Design
 from railgraph.capacity.layout import positions
@@ -44,7 +45,7 @@ def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     )
     _name_stations(ax, design, points)
     ax.figure.colorbar(tracks, ax=ax, label="utilisation", shrink=0.7)
-    widest = f"widest: {design.tracks.max():.3g} track(s)"
+    widest = f"widest: {counted(design.tracks.max().round(2), 'track')}"
     ax.set_title(f"{widest}; platforms in brackets; dotted: no track", fontsize=9)
     ax.set_aspect("equal", "datalim")
     ax.set_axis_off()

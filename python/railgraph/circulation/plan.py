@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from railgraph.base.arrays import Ints
-from railgraph.base.wording import first_few
+from railgraph.base.wording import counted, first_few
 from railgraph.circulation.empties import Empties
 from railgraph.circulation.problem import (
     Problem,
@@ -165,15 +165,15 @@ class Plan(Result):
         ]
         longest = (self._stock.counts @ self.problem.carriages).max()
         figures = {
-            "Fleet": f"{fleet_text(self.units)} for {len(self.problem.trains):,} legs",
+            "Fleet": f"{fleet_text(self.units)} for {counted(len(self.problem.trains), 'leg')}",
             "Price": f"{self.objective:,g}",
             "Status": self._proof(2),
-            "Longest train": f"{longest} carriages, of {self.settings.max_carriages} allowed",
-            "Overnight": "\n".join(first_few(stabled, 12, "more stations")) or "all under way",
+            "Longest train": f"{counted(longest, 'carriage')}, of {self.settings.max_carriages} allowed",
+            "Overnight": "\n".join(first_few(stabled, 12, table="stock")) or "all under way",
         }
         if self.settings.max_deadhead_km:
             runs = len(self._stock.empties)
-            figures["Empty running"] = f"{self.deadhead_km:,.1f} unit-km in {runs:,} run(s)"
+            figures["Empty running"] = f"{self.deadhead_km:,.1f} unit-km in {counted(runs, 'run')}"
         if (planned := planned_units(self.problem)) is not None:
             figures["Fleet plan"] = self._beside(planned)
         return figures

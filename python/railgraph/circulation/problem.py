@@ -12,6 +12,7 @@ import numpy as np
 from railgraph.base.arrays import Bools, Floats, Ints, counted_off
 from railgraph.base.keywords import known_fields
 from railgraph.base.validate import as_numbers, as_whole
+from railgraph.base.wording import counted
 from railgraph.errors import LimitError
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame
@@ -50,7 +51,7 @@ class Problem(Runs):
     _planned: Ints | None = None
 
     def __repr__(self) -> str:
-        return f"<circulation.Problem: {len(self.trains):,} legs, {len(self.units)} unit types>"
+        return f"<circulation.Problem: {counted(len(self.trains), 'leg')}, {counted(len(self.units), 'unit type')}>"
 
     @cached_property
     def _metres(self) -> Floats:

@@ -7,8 +7,10 @@ from pathlib import Path
 import click
 
 from railgraph.across import planners
+from railgraph.base.wording import counted
 from railgraph.cli.options import OUTPUT, declare, path
 from railgraph.cli.output import echo_json
+from railgraph.results.result import no_breach
 
 
 @declare(
@@ -24,7 +26,8 @@ def command(source: Path, as_json: bool = False, out: Path | None = None) -> Non
     if as_json:
         echo_json(plan.to_dict() | {"violations": [asdict(each) for each in violations]})
     else:
-        verdict = f"{len(violations):,} violation(s):" if violations else "The plan breaks no rule."
+        count = counted(len(violations), "violation")
+        verdict = f"{count}:" if violations else no_breach(plan)
         click.echo("\n".join([plan.summary(), verdict, *(f"  {each}" for each in violations)]))
     if out is not None:
         plan.save(out)

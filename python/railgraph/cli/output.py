@@ -117,8 +117,11 @@ def gaps_display() -> Iterator[Callable[[Mapping[str, tuple[float, float]]], Non
 
 
 def _gap_text(best: float, bound: float, decimals: int) -> str:
-    gap = f"{relative_gap(best, bound):.2%}" if best < math.inf else "unknown"
-    return f"best {best:,.{decimals}f}  bound {bound:,.{decimals}f}  gap {gap}"
+    proven = f"bound {bound:,.{decimals}f}" if math.isfinite(bound) else "no bound yet"
+    if not math.isfinite(best):
+        return f"no plan yet, {proven}"
+    gap = f", gap {relative_gap(best, bound):.2%}" if math.isfinite(bound) else ""
+    return f"best {best:,.{decimals}f}, {proven}{gap}"
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
+from railgraph.base.wording import counted
 from railgraph.deadhead.plan import Plan, dispatch_of
 from railgraph.deadhead.problem import DIRECTIONS, Problem, Settings, opening_s
 from railgraph.deadhead.runs import Call, Route, Run
@@ -144,7 +145,7 @@ def _storage(routes: list[Route]) -> Iterator[Violation]:
             if home == depot and carriages >= length
         )
         if trains > depot.places(length):
-            has = f"depot {depot.name} has {depot.places(length):g} places"
+            has = f"depot {depot.name} has {counted(depot.places(length), 'place')}"
             yield Violation("storage", f"{has} for {trains} trains of {length} or more carriages")
 
 

@@ -61,7 +61,7 @@ def timetable_lines(own: Outcome, period_s: float, has_departures: bool) -> dict
     if own.finish_bound_s == own.finish_s:
         finish += ", proven earliest"
     elif own.finish_bound_s is not None:
-        finish += f", bound {clock(own.finish_bound_s)}"
+        finish += f", and in no plan before {clock(own.finish_bound_s)}"
     lines = {"Timetable": f"{span}; {finish}"}
     return (
         lines
@@ -75,7 +75,9 @@ def lateness_text(own: Outcome) -> str:
     text = f"{own.lateness_s:,} s in all"
     if own.lateness_bound_s == own.lateness_s:
         return f"{text}, proven least"
-    return text if own.lateness_bound_s is None else f"{text}, bound {own.lateness_bound_s:,} s"
+    if own.lateness_bound_s is None:
+        return text
+    return f"{text}, and in no plan under {own.lateness_bound_s:,} s"
 
 
 def _overrun_text(own: Outcome, period_s: float, has_departures: bool) -> str:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from railgraph.base.wording import first_few, listing
+from railgraph.base.wording import counted, first_few, listing
 from railgraph.deadhead.capacities import Capacities
 from railgraph.deadhead.outcome import Outcome, lateness_text, outcome, timetable_lines
 from railgraph.deadhead.problem import DIRECTIONS, Problem, Settings, switch_costs, usable_switches
@@ -18,7 +18,7 @@ from railgraph.errors import InputError
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame, from_dicts
 from railgraph.io.names import names_of, with_names
-from railgraph.results.result import Result, Violation
+from railgraph.results.result import Result, Violation, violations_table
 
 if TYPE_CHECKING:
     import polars as pl
@@ -157,6 +157,8 @@ class Plan(Result):
             tables["times"] = self._times_table()
         if self._rival:
             tables["savings"] = self.compare(self._rival.plan)
+        if self._rival and self._rival.violations:
+            tables["against_violations"] = violations_table(self._rival.violations)
         return with_names(self.problem, tables)
 
     def _readiness_table(self) -> pl.DataFrame:
@@ -221,10 +223,10 @@ class Plan(Result):
         minutes = self.settings.period_s / 60
         figures = {
             "Empty running": (
-                f"{self.objective:,.0f} m for {services:,} services, {direct:,} of them direct"
+                f"{self.objective:,.0f} m for {counted(services, 'service')}, {direct:,} of them direct"
             ),
-            "Status": self._proof(0, " m"),
-            "Switches": listing(self.switches, 20) or "none",
+            "Status": self._proof(),
+            "Switches": listing(self.switches, 20, table="routes") or "none",
             "Period": f"{minutes:g} min; operating cost {self.operating_cost:,.0f}",
             "At capacity": "\n".join(full) or "nothing",
         }
@@ -245,14 +247,17 @@ class Plan(Result):
             for each in self._lateness()
         ]
         total = [lateness_text(own)] if late else []
-        return figures | {"Late": "\n".join([*total, *first_few(late, 10)]) or "none"}
+        return figures | {
+            "Late": "\n".join([*total, *first_few(late, 10, table="readiness")]) or "none"
+        }
 
     def _saving(self, rival: Rival) -> str:
         theirs = rival.plan.objective
         saving = theirs - self.objective
         text = f"{saving:,.0f} m ({saving / max(theirs, 1e-9):.1%}) on the given plan's {theirs:,.0f} m"
         if rival.violations:
-            text += f"\nthat plan breaks: {listing(rival.violations, 3)}"
+            broken = listing(rival.violations, 3, table="against_violations")
+            text += f"\nthat plan breaks: {broken}"
         return text
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypedDict
 
 from railgraph.base.keywords import known_fields
 from railgraph.base.validate import as_numbers, as_whole, choice, names, store
+from railgraph.base.wording import counted
 from railgraph.errors import InputError
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame, from_dicts
@@ -91,8 +92,8 @@ class Problem:
 
     def __repr__(self) -> str:
         return (
-            f"<deadhead.Problem: {len(self.services):,} services, "
-            f"{len(self.depots)} depots, {len(self.switches)} switches>"
+            f"<deadhead.Problem: {counted(len(self.services), 'service')}, "
+            f"{counted(len(self.depots), 'depot')}, {len(self.switches)} switches>"
         )
 
     def tables(self) -> dict[str, pl.DataFrame]:

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from railgraph.base.arrays import Floats, counted_off, sums
+from railgraph.base.wording import counted
 from railgraph.deriving.railway import PEAK_HOURS, Railway
 from railgraph.errors import InputError
 from railgraph.io.demand import read_demand
@@ -69,7 +70,7 @@ class Demand:
         if (service < 0).any():
             first = table.error(int(service.argmin()), "is the first", "service")
             self.remarks.append(
-                f"{(service < 0).sum():,} count(s) are of no train of this day; {first}."
+                f"{counted((service < 0).sum(), 'count is', 'counts are')} of no train of this day; {first}."
             )
         self.aboard = np.full(len(services), np.nan)
         np.fmax.at(self.aboard, service[service >= 0], passengers[service >= 0])

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from railgraph.base.wording import counted
 from railgraph.deriving.instance import Instance, made_up
 from railgraph.deriving.mornings import Morning
 from railgraph.deriving.railway import Railway
@@ -62,7 +63,9 @@ def for_deadhead(railway: Railway, morning: Morning, via: int | None) -> Instanc
     instance.placeholders.append(
         "switches: headway_min and turn_m, at the stations where trips turn."
     )
-    instance.remarks.append(f"The services are the first of each of {len(trains):,} trains.")
+    instance.remarks.append(
+        f"The services are the first of each of {counted(len(trains), 'train')}."
+    )
     if later := sum(train.departure_s > trains[0].departure_s + _MORNING_S for train in trains):
         instance.remarks.append(
             f"{later:,} of them depart over four hours after the first. They too leave their depots in "

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from railgraph.base.arrays import Bools, Ints, counted_off
+from railgraph.base.wording import counted
 from railgraph.deriving.demand import Demand
 from railgraph.deriving.instance import Instance
 from railgraph.deriving.railway import PoolStations, Railway
@@ -55,7 +56,7 @@ def for_circulation(
         marks = [marking(seats=units.quiet_seats), marking(seats=units.peak_seats)]
         legs[PLACEHOLDER] = named(marks, np.where(unknown, is_peak, -1))
         instance.placeholders.append(
-            f"legs: the seats of {unknown.sum():,} legs, {units.peak_seats} from 07:00 to 09:00 and from "
+            f"legs: the seats of {counted(unknown.sum(), 'leg')}, {units.peak_seats} from 07:00 to 09:00 and from "
             f"16:00 to 18:00, and else {units.quiet_seats}. --demand or --counts gives your own."
         )
     instance.add_columns("legs", legs)
@@ -108,5 +109,5 @@ def _remarks(couple_at: Collection[int], lengthened: Bools) -> list[str]:
             "Each trip is one leg. --couple-at names stations where units may also join or leave it."
         )
     if lengthened.any():
-        remarks.append(f"{lengthened.sum():,} trip(s) of no duration take a second.")
+        remarks.append(f"A second is given to {counted(lengthened.sum(), 'trip')} of no duration.")
     return remarks

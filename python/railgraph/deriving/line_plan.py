@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from railgraph.base.arrays import Floats
-from railgraph.base.wording import listing
+from railgraph.base.wording import counted
 from railgraph.deriving.demand import Demand
 from railgraph.deriving.instance import Instance, made_up
 from railgraph.deriving.railway import PEAK_HOURS, Pattern, PoolStations, Railway
@@ -77,7 +77,7 @@ def for_fleet(railway: Railway, demand: Demand, couple_at: Collection[int] | Non
     instance = Instance(placeholders=units.placeholders, remarks=_remarks(railway, lines, stations))
     if unknown:
         instance.placeholders.append(
-            f"demand: {units.peak_seats} seats a train on {len(unknown):,} sections, in one scenario. "
+            f"demand: {units.peak_seats} seats a train on {counted(len(unknown), 'section')}, in one scenario. "
             "--demand or --counts gives your own, and railgraph fleet --sample varies it."
         )
     instance.add_rows("lines", stops)
@@ -172,10 +172,10 @@ def _remarks(railway: Railway, lines: dict[str, _Line], stations: PoolStations) 
     running = {each.route for line in lines.values() for each in line.patterns}
     idle = [each for each in railway.patterns if each.route not in running]
     if routes := dict.fromkeys(railway.route_name(each.services[0]) for each in idle):
-        remarks.append(f"Left out, as they do not run then: routes {listing(routes, 20)}.")
+        remarks.append(f"Left out, as they do not run then: routes {', '.join(routes)}.")
     rings = [name for name, line in lines.items() if line.stations != line.patterns[0].stations]
     if rings:
         remarks.append(
-            f"These end where they start, and are taken as lines to their middle: {listing(rings)}."
+            f"These end where they start, and are taken as lines to their middle: {', '.join(rings)}."
         )
     return remarks + stations.remarks()

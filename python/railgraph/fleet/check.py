@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from railgraph.base.wording import counted
 from railgraph.fleet.plan import Circulation, Operation, Plan, operations_of
 from railgraph.fleet.problem import Problem, Settings
 from railgraph.io.names import names_of
@@ -213,10 +214,10 @@ class _Scenario:
         if len(set(route)) < len(route):
             yield "runs a section twice"
         if len({self.sections[at].line for at in route}) > self.settings.max_lines:
-            yield f"uses more than {self.settings.max_lines} line(s)"
+            yield f"uses more than {counted(self.settings.max_lines, 'line')}"
         headway_s = self.settings.period_s / self.frequency[self.sections[route[0]].line]
         if circulation.units * headway_s < seconds - 1e-5:
-            yield f"takes {seconds / 60:g} minutes, too long for {circulation.units} unit(s)"
+            yield f"takes {seconds / 60:g} minutes, too long for {counted(circulation.units, 'unit')}"
 
 
 def _after(arriving: Train, part: Train, couples: bool, couples_at_rear: bool) -> Train | None:

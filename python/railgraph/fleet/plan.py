@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from railgraph.base.arrays import Floats
+from railgraph.base.wording import counted
 from railgraph.fleet.problem import Problem, Settings
 from railgraph.io.frames import frame, from_dicts
 from railgraph.io.names import with_names
@@ -239,7 +240,7 @@ class Plan(Result):
         settings = self.settings
         kind = "flow"
         if settings.model == "circulation":
-            kind = f"circulations of up to {settings.max_lines} line(s)"
+            kind = f"circulations of up to {counted(settings.max_lines, 'line')}"
         short_in = (self._outcomes["shortage_seats"] > 0).sum()
         figures = {"Fleet": fleet_text(self.units)}
         if problem.owned.any():
@@ -250,9 +251,9 @@ class Plan(Result):
             "Components": ", ".join(f"{name} {cost:,.2f}" for name, cost in self.costs.items()),
             "Seats missing": (
                 f"{self.shortage_seats:,.1f} expected; "
-                f"in {short_in} of {len(problem.scenarios)} scenario(s)"
+                f"in {short_in} of {counted(len(problem.scenarios), 'scenario')}"
             ),
-            "Model": f"{len(problem.lines)} line(s), {kind}, shunting: {settings.shunting}",
+            "Model": f"{counted(len(problem.lines), 'line')}, {kind}, shunting: {settings.shunting}",
         }
 
 

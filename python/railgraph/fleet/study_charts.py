@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from railgraph.base.wording import counted
 from railgraph.results.charts import Axis, Plot, View
 from railgraph.results.table_views import (
     box_plot,
@@ -63,7 +64,7 @@ def of_unit_types(table: pl.DataFrame) -> list[Plot]:
 def of_models(table: pl.DataFrame) -> list[Plot]:
     """Costs and units under each model."""
     labels = [
-        model if lines is None else f"{lines} line(s) per circulation"
+        model if lines is None else f"{counted(lines, 'line')} per circulation"
         for model, lines in table.select("model", "max_lines").iter_rows()
     ]
     labelled = table.with_columns(model=np.array(labels))

@@ -111,7 +111,7 @@ def positions_in(header: Header, wanted: Wanted, name: str) -> dict[str, int]:
                 reading.used(key(heading))
         if renamed:
             pairs = (f'"{tidy(header.cells[at])}" as {column}' for column, at in renamed.items())
-            reading.note(f"{name}: read {listing(pairs)}.")
+            reading.note(f"{name}: read {', '.join(pairs)}.")
         for note in _near_misses(header.cells, keys, wanted):
             reading.note(f"{name}: {note}")
     return positions

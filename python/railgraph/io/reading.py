@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from railgraph.base.arrays import Ints
-from railgraph.base.wording import folded
+from railgraph.base.wording import counted, folded
 from railgraph.errors import InputError
 from railgraph.io.cells import key
 from railgraph.io.vocabulary import IDS
@@ -71,7 +71,7 @@ class Reading:
 
 def _made_up(placeholders: Mapping[str, Mapping[str, int]]) -> list[str]:
     places = [
-        f"{table} ({', '.join(columns)}; {max(columns.values()):,} row(s))"
+        f"{table} ({', '.join(columns)}; {counted(max(columns.values()), 'row')})"
         for table, columns in placeholders.items()
         if columns
     ]

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from railgraph.base.arrays import Bools, Ints
+from railgraph.base.wording import counted
 from railgraph.errors import InputError
 from railgraph.io import cells
 from railgraph.io.table import Table
@@ -89,8 +90,9 @@ def _overnight(table: Table, name: str, begins: Ints, ends: Ints) -> Bools:
     overnight = passes_midnight(begins, ends) & (not table[name].numeric)
     if overnight.any() and not split_dates(table.present(name)):
         first = int(overnight.argmax())
+        which = counted(overnight.sum(), f"{name} is", f"{name}s are")
         table.note(
-            f"{overnight.sum():,} {name}(s) are taken to be after midnight; the first is "
+            f"{which} taken to be after midnight; the first is "
             f'"{table[name].text(first)}" in row {table.rows[first]}.'
         )
         return overnight

@@ -11,6 +11,7 @@ import numpy as np
 
 from railgraph.base.arrays import Floats, Ints, freeze
 from railgraph.base.validate import as_numbers, as_whole, choice
+from railgraph.base.wording import counted
 from railgraph.errors import InputError
 from railgraph.io.frames import frame, from_dicts
 from railgraph.io.names import Names
@@ -78,8 +79,8 @@ class LinePlan:
 
     def __repr__(self) -> str:
         return (
-            f"<LinePlan: {len(self.lines)} lines, "
-            f"{len(self.units)} unit types, {len(self.scenarios)} scenarios>"
+            f"<LinePlan: {counted(len(self.lines), 'line')}, "
+            f"{counted(len(self.units), 'unit type')}, {counted(len(self.scenarios), 'scenario')}>"
         )
 
     @property

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
+from railgraph.base.wording import counted
 from railgraph.io.names import station_label
 from railgraph.pods.itineraries import Step
 from railgraph.pods.plan import Plan, itineraries_of
@@ -72,7 +73,7 @@ def _follow(
                 "continuity", f"is not free at {station_label(problem, step.origin)} {when}"
             )
         elif new_job and step.start < time + settings.pause_steps:
-            too_soon = f"under {settings.pause_steps} step(s) after the one before"
+            too_soon = f"under {counted(settings.pause_steps, 'step')} after the one before"
             yield Violation("pause", f"starts a job {when}, {too_soon}")
         if aboard != (-1 if step.action == "load" else step.request):
             yield Violation("cargo", f"does not carry what its {step.action} {when} says")
@@ -81,7 +82,9 @@ def _follow(
             aboard = step.request if step.action == "load" else -1
         elif link_time.get((step.origin, step.destination)) != step.end - step.start:
             ends = f"from {station_label(problem, step.origin)} to {station_label(problem, step.destination)}"
-            yield Violation("link", f"has no link of {step.end - step.start} step(s) {ends}")
+            yield Violation(
+                "link", f"has no link of {counted(step.end - step.start, 'step')} {ends}"
+            )
         time = step.end
         station = step.destination
         last = step.action
@@ -107,7 +110,7 @@ def _handling(problem: Problem, settings: Settings, step: Step) -> Iterator[Viol
         closes = windows.delivery_until[request]
     name = f"request {problem.requests[request]}"
     if {step.origin, step.destination} != {station} or step.end - step.start != takes:
-        where = f"at {station_label(problem, station)} in {takes} step(s)"
+        where = f"at {station_label(problem, station)} in {counted(takes, 'step')}"
         yield Violation("handling", f"must {step.action} {name} {where}")
     if not opens <= time <= closes + settings.max_late_steps:
         yield Violation("window", f"{step.action}s {name} outside its window, {opens} to {closes}")

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
-from railgraph.base.wording import listing
+from railgraph.base.wording import counted, listing
 from railgraph.io.frames import from_dicts
 from railgraph.io.names import with_names
 from railgraph.pods.itineraries import Itineraries
@@ -156,24 +156,24 @@ class Plan(Result):
 
     def _figures(self) -> dict[str, str]:
         problem = self.problem
-        handled = f"{self.handled:,} of {len(problem.requests):,} requests"
+        handled = f"{self.handled:,} of {counted(len(problem.requests), 'request')}"
         measure = "Priority" if self.settings.rejection_cost is None else "Weighted cost"
         status = self._proof(0 if float(self.bound).is_integer() else 2)
         if 0 < self._cost_bound < self._secondary - 1e-6:
             least = f"{self._cost_bound:,g}"
             status += f"\nwith this priority, empty running and lateness cost at least {least}"
         figures = {
-            "Handled": f"{handled}, by {len(problem.carriers):,} carriers",
+            "Handled": f"{handled}, by {counted(len(problem.carriers), 'carrier')}",
             measure: f"{self.objective:,g}",
             "Status": status,
-            "Empty running": f"{self.empty_time:,} steps",
+            "Empty running": f"{counted(self.empty_time, 'step')}",
         }
         if self.settings.max_late_steps:
-            figures["Lateness"] = f"{self.late_steps:,} steps"
+            figures["Lateness"] = f"{counted(self.late_steps, 'step')}"
         lines = []
         for why, explanation in REASONS.items():
             if names := [name for name, reason in self.rejected.items() if reason == why]:
-                lines.append(f"{listing(names)}: {explanation}")
+                lines.append(f"{listing(names, table='assignments')}: {explanation}")
         if lines:
             figures["Rejected"] = "\n".join(lines)
         return figures

@@ -13,6 +13,7 @@ import numpy as np
 from railgraph.base.arrays import Floats, Ints, freeze
 from railgraph.base.keywords import known_fields
 from railgraph.base.validate import as_numbers, as_whole
+from railgraph.base.wording import counted
 from railgraph.io.frames import frame, named
 from railgraph.io.names import Names
 from railgraph.timetable.links import link_ends, shortest_ways
@@ -63,8 +64,8 @@ class Problem:
 
     def __repr__(self) -> str:
         return (
-            f"<pods.Problem: {len(self.requests):,} requests, "
-            f"{len(self.carriers):,} carriers, {len(self.stations):,} stations>"
+            f"<pods.Problem: {counted(len(self.requests), 'request')}, "
+            f"{counted(len(self.carriers), 'carrier')}, {counted(len(self.stations), 'station')}>"
         )
 
     @cached_property

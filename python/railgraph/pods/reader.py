@@ -3,6 +3,7 @@
 import numpy as np
 
 from railgraph.base.arrays import Ints
+from railgraph.base.wording import counted
 from railgraph.io.names import OF_STATIONS, station_names
 from railgraph.io.source import Columns, Input, Source
 from railgraph.io.table import Table
@@ -61,7 +62,7 @@ def _refuse_crowding(carriers: Table, start: Ints, capacity: Ints) -> None:
     for row, station in enumerate(start):
         room[station] -= 1
         if room[station] < 0:
-            fault = f"holds only {capacity[station]} carrier(s), and this is one more"
+            fault = f"holds only {counted(capacity[station], 'carrier')}, and this is one more"
             raise carriers.error(row, fault, "station")
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from railgraph.base.wording import counted
 from railgraph.results.charts import Axis, Plot, View, shade
 from railgraph.results.shapes import curve
 from railgraph.results.table_views import numbers, points
@@ -27,7 +28,7 @@ def of_starts(table: pl.DataFrame) -> list[Plot]:
     for number, size in enumerate(sizes):
         own = carriers == size
         x = np.where(own, handled + _ASIDE * (number - (len(sizes) - 1) / 2), np.nan)
-        series.append(points(table, f"{size:g} carrier(s)", x, empty, number))
+        series.append(points(table, counted(size, "carrier"), x, empty, number))
         if np.ptp(handled[own]) > 0:
             ends = [x[own].min(), x[own].max()]
             fitted = np.polyval(np.polyfit(x[own], empty[own], 1), ends)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from railgraph.base.keywords import forwards_to
 from railgraph.base.validate import names, whole
-from railgraph.base.wording import first_few
+from railgraph.base.wording import counted, first_few
 from railgraph.io.cells import clock
 from railgraph.io.frames import from_dicts
 from railgraph.io.names import names_of, with_names
@@ -84,20 +84,23 @@ class Audit(Report):
     def _verdict(self) -> str:
         enough = "enough" if self.sufficient else "too few"
         proof = f"The edited timetable is proven to need {self.needed:,}, and the plan below has so many."
-        return f"The {self.available:,} rakes are {enough}. {proof}"
+        return f"The {counted(self.available, 'rake is', 'rakes are')} {enough}. {proof}"
 
     def _figures(self) -> dict[str, str]:
+        spare = self.available - self.needed
         if self.sufficient:
-            verdict = f"suffice, with {self.available - self.needed} to spare"
+            fleet = counted(self.available, "rake suffices", "rakes suffice")
+            verdict = f"{fleet}, with {spare} to spare"
         else:
-            verdict = f"do not suffice: {self.needed - self.available} short"
+            fleet = counted(self.available, "rake does", "rakes do")
+            verdict = f"{fleet} not suffice: {-spare} short"
         figures = {
-            "Verdict": f"{self.available:,} rakes {verdict}",
-            "Needed": f"{self.needed:,} rakes; {self.needed_before:,} before the edits",
+            "Verdict": verdict,
+            "Needed": f"{counted(self.needed, 'rake')}; {self.needed_before:,} before the edits",
         }
         if self.shortages:
             texts = [shortage_text(each, names_of(self.problem)) for each in self.shortages]
-            figures["Why"] = "\n".join(first_few(texts, 8))
+            figures["Why"] = "\n".join(first_few(texts, 8, table="shortages"))
         return figures
 
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from railgraph.base.arrays import Ints
-from railgraph.base.wording import listing
 from railgraph.io.names import station_label
 from railgraph.rakes.problem import Problem
 from railgraph.timetable.services import feed_of
@@ -35,4 +34,5 @@ def imbalance_notes(problem: Problem, fleet: int) -> list[str]:
 
 def _worst(problem: Problem, trains: Ints) -> str:
     stations = np.argsort(-trains, kind="stable")[: np.count_nonzero(trains)]
-    return listing((f"{station_label(problem, at)}: {trains[at]:,}" for at in stations), 3)
+    worst = ", ".join(f"{station_label(problem, at)}: {trains[at]:,}" for at in stations[:3])
+    return f"{len(stations):,} stations, most at {worst}" if len(stations) > 3 else worst

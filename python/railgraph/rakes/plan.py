@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from railgraph.base.wording import counted
 from railgraph.io.cells import clock
 from railgraph.io.frames import clocks, frame, named
 from railgraph.io.names import with_names
@@ -169,9 +170,9 @@ class Plan(Result):
         longest_km = measures["longest_deadhead_km"]
         spread = f"{measures['services_std']:,.2f} services, {measures['km_std']:,.1f} km"
         figures = {
-            "Fleet": f"{self.fleet:,} rakes for {len(problem.services):,} services{day}",
+            "Fleet": f"{counted(self.fleet, 'rake')} for {counted(len(problem.services), 'service')}{day}",
             "Status": self._proof(),
-            "Peak": f"{self.peak:,} services running at once",
+            "Peak": f"{counted(self.peak, 'service')} running at once",
             "Rules": _in_words(self.settings),
             "Empty running": f"{self.deadhead_km:,.1f} km, longest {longest_km:,.1f} km",
             "Waiting": f"{self.wait_s / 3600:,.1f} h, longest {clock(measures['longest_wait_s'])}",
@@ -179,15 +180,15 @@ class Plan(Result):
         }
         if self._chains.hall_set is not None:
             size = len(self._chains.hall_set)
-            successors = size - self.bound
-            figures["Proof"] = f"{size:,} services have only {successors:,.0f} possible successors"
+            successors = counted(size - self.bound, "possible successor")
+            figures["Proof"] = f"{counted(size, 'service has', 'services have')} only {successors}"
         if len(problem.pools) > 1:
             fleets = sorted(Counter(named(problem.pools, problem.pool[self._chains.first])).items())
             figures["Pools"] = ", ".join(f"{pool or 'unnamed'} {fleet}" for pool, fleet in fleets)
         if theirs := self._operator:
             broken = ", ".join(f"{rule} {count:,}" for rule, count in theirs.violations.items())
             figures["Operator"] = (
-                f"{theirs.blocks:,} blocks, at most {theirs.blocks_at_once:,} out at once "
+                f"{counted(theirs.blocks, 'block')}, at most {theirs.blocks_at_once:,} out at once "
                 f"(a block is not a train)\nrules they break: {broken or 'none'}"
             )
         return figures

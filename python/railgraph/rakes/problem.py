@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from railgraph.base.wording import counted
 from railgraph.graph.timetable import LinkBounds, LinkKeywords
 from railgraph.timetable.services import Services
 
@@ -19,4 +20,4 @@ class Problem(Services):
     """
 
     def __repr__(self) -> str:
-        return f"<rakes.Problem: {len(self.services):,} services in {len(self.pools)} pool(s)>"
+        return f"<rakes.Problem: {counted(len(self.services), 'service')} in {counted(len(self.pools), 'pool')}>"

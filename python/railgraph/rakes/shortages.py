@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from railgraph.base.wording import listing
+from railgraph.base.wording import counted, listing
 from railgraph.io.cells import clock
 from railgraph.io.frames import named
 from railgraph.io.names import Names, station_label
@@ -40,12 +40,13 @@ def shortage_text(shortage: Shortage, names: Names) -> str:
     when = f"{clock(shortage.start_s)} to {clock(shortage.end_s)}"
     last = names.service(shortage.departures[-1])
     more = f", {shortage.extra} more than before" if shortage.extra > 0 else ""
-    edited = listing(map(names.service, shortage.edited), 5)
+    edited = listing(map(names.service, shortage.edited), 5, table="shortage_services")
     cause = f"; edited: {edited}" if edited else ""
+    stations = listing(shortage.stations, 4, table="shortages")
     return (
-        f"{listing(shortage.stations, 4)}, {when}: {len(shortage.departures)} departure(s), "
-        f"the last {last}, can be fed by {len(shortage.arrivals)} arrival(s), "
-        f"so {shortage.rakes} rake(s) must start there{more}{cause}"
+        f"{stations}, {when}: {counted(len(shortage.departures), 'departure')}, "
+        f"the last {last}, can be fed by {counted(len(shortage.arrivals), 'arrival')}, "
+        f"so {counted(shortage.rakes, 'rake')} must start there{more}{cause}"
     )
 
 

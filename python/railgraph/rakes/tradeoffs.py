@@ -11,6 +11,7 @@ import numpy as np
 
 from railgraph.base.arrays import Floats
 from railgraph.base.validate import choice, names, whole
+from railgraph.base.wording import counted
 from railgraph.io.frames import frame, from_dicts
 from railgraph.rakes.grid import BOUNDS, Grid, Tolerance
 from railgraph.rakes.model import proven_plan
@@ -195,12 +196,12 @@ class Sweep(Report):
             figures["Clusters"] = f"{self._cluster_count():,} within the tolerance"
         if len(ranking.points):
             best = self.rows().drop_nulls("front").sort(*self.objectives, "row").row(0, named=True)
-            figures["First front"] = f"{(ranking.front[ranking.of_row] == 1).sum():,} rows"
+            figures["First front"] = counted((ranking.front[ranking.of_row] == 1).sum(), "row")
             figures["Least fleet"] = ", ".join(f"{key} {best[key]:g}" for key in ("row", *BOUNDS))
         if self._against is not None:
             figures["Beat the plan"] = self._beaten(self._against)
         if unknown := int(np.isnan(self.problem.km).sum()):
-            figures["Lengths"] = f"{unknown:,} services have no known length and count as 0 km"
+            figures["Lengths"] = f"unknown for {counted(unknown, 'service')}, and taken as 0 km"
         return figures
 
     def _beaten(self, plan: Plan) -> str:
@@ -208,11 +209,13 @@ class Sweep(Report):
         counts = self.compare(plan)["rows"]
         singles = zip(self.objectives, counts, strict=False)
         lines = [
-            f"{counts[-1]:,} rows in all five objectives",
+            f"{counted(counts[-1], 'row')} in all five objectives",
             ", ".join(f"{name} {count:,}" for name, count in singles),
         ]
         if chains_of(plan).are_blocks:
-            lines.append(f"its fleet is taken as its {plan.out_at_once} blocks out at once")
+            lines.append(
+                f"its fleet is taken as its {counted(plan.out_at_once, 'block')} out at once"
+            )
         return "\n".join(lines)
 
 

@@ -106,3 +106,8 @@ def noted(report: _Report, notes: Sequence[str]) -> _Report:
     """The report with more notes."""
     remarks = (*report._remarks, *notes)  # noqa: SLF001
     return replace(report, _remarks=remarks) if notes else report
+
+
+def remarks_of(report: Report) -> tuple[str, ...]:
+    """The notes that :func:`noted` added."""
+    return report._remarks  # noqa: SLF001

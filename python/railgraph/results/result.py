@@ -14,6 +14,8 @@ from railgraph.results.report import Report
 from railgraph.solving.limits import relative_gap
 
 if TYPE_CHECKING:
+    import polars as pl
+
     from railgraph.results.record import Record
 
 Status = Literal["optimal", "feasible", "unchecked", "invalid"]
@@ -83,12 +85,22 @@ class Result(Report):
     def _secondary(self) -> float:
         return 0.0
 
-    def _proof(self, decimals: int = 0, unit: str = "") -> str:
+    @property
+    def _reservation(self) -> str:
+        """What keeps the rules, but is hardly what the plan's maker meant."""
+        return ""
+
+    def _proof(self, decimals: int = 0) -> str:
         if self.status in ("unchecked", "invalid"):
             return self.status
-        proof = f"{self.status}: bound {self.bound:,.{decimals}f}{unit}, gap {self.gap:.2%}"
+        side = "upper" if self._maximises else "lower"
+        bound = f"{side} bound {self.bound:,.{decimals}f} on {self._measure}"
+        proof = f"{self.status}: {bound}, gap {self.gap:.2%}"
+        if not self.bound and not self._maximises:
+            known = "has no lower bound above 0" if self.objective else "is 0"
+            proof = f"{self.status}: {self._measure} {known}"
         if self.added_constraints:
-            added = listing(self.added_constraints)
+            added = ", ".join(self.added_constraints)
             proof += f"\nthe bound holds for the changed model, with: {added}"
         return proof
 
@@ -139,6 +151,13 @@ class Result(Report):
         )
 
 
+def violations_table(violations: Sequence[Violation]) -> pl.DataFrame:
+    """A row for each, with its ``rule`` and ``message``."""
+    from railgraph.io.frames import from_dicts
+
+    return from_dicts([vars(each) for each in violations], "rule message")
+
+
 def quality(plan: Result) -> dict[str, Any]:
     """The plan's status, objective, bound and gap, by name."""
     return {
@@ -147,6 +166,12 @@ def quality(plan: Result) -> dict[str, Any]:
         "bound": plan.bound,
         "gap": plan.gap,
     }
+
+
+def no_breach(plan: Result) -> str:
+    """What to say of a plan that has passed its check."""
+    reservation = plan._reservation  # noqa: SLF001
+    return f"The plan can be run, but {reservation}." if reservation else "The plan breaks no rule."
 
 
 def planner_of(plan: Result) -> str:

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.base.wording import counted
 from railgraph.errors import InputError
 from railgraph.io.cells import clock
 from railgraph.io.names import station_label
@@ -123,7 +124,7 @@ def _cover(problem: Problem, settings: Settings, links: _Links) -> Iterator[Viol
     cancelled = (units == 0) & (settings.units is not None)
 
     def has(run: int) -> str:
-        return f"{run_text(problem, run)} has {units[run]} unit(s)"
+        return f"{run_text(problem, run)} has {counted(units[run], 'unit')}"
 
     yield from _each(
         "too few units",
@@ -137,7 +138,9 @@ def _cover(problem: Problem, settings: Settings, links: _Links) -> Iterator[Viol
         lambda run: f"{has(run)}, and takes {most[run]}",
     )
     yield from _each(
-        "slot", overfull & runs.is_visit, lambda run: f"{has(run)}, and {most[run]} track(s)"
+        "slot",
+        overfull & runs.is_visit,
+        lambda run: f"{has(run)}, and {counted(most[run], 'track')}",
     )
     forced = runs.following[links.run]
     cut = (forced >= 0) & ((links.next != forced) | (links.depot >= 0))
@@ -167,7 +170,7 @@ def _connections(problem: Problem, links: _Links) -> Iterator[Violation]:
     yield from _each(
         "required connection",
         made < asked,
-        lambda at: f"{text(required, at)} is made by {made[at]} of {asked[at]} unit(s)",
+        lambda at: f"{text(required, at)} is made by {made[at]} of {counted(asked[at], 'unit')}",
     )
 
 
@@ -260,7 +263,7 @@ class _Trace:
             "pool size",
             used > most,
             lambda at: (
-                f'"{problem.pools[at]}" has {most[at]:.0f} unit(s), and needs {used[at]:.0f}'
+                f'"{problem.pools[at]}" has {counted(most[at], "unit")}, and needs {used[at]:.0f}'
             ),
         )
         if self.settings.units is not None and self.fleet > self.settings.units:
@@ -313,7 +316,8 @@ class _Trace:
             if held.max(initial=0) > places:
                 when = moment_text(self.problem, moments[held.argmax()])
                 yield Violation(
-                    "depot", f"{name} has {places} place(s), and {held.max()} units at {when}"
+                    "depot",
+                    f"{name} has {counted(places, 'place')}, and {counted(held.max(), 'unit')} at {when}",
                 )
 
 

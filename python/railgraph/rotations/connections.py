@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from railgraph.base.arrays import Bools, Ints, sums
-from railgraph.base.wording import listing
+from railgraph.base.wording import counted, listing
 from railgraph.errors import LimitError
 from railgraph.io.names import Finder, names_of
 from railgraph.io.source import Source
@@ -124,8 +124,9 @@ class _Contradictions:
         used = np.append(self.required.rule, self.forbidden.rule)
         idle = ~np.isin(keys, keys[used])
         if idle.any():
+            count = counted(idle.sum(), "rule holds", "rules hold")
             self.table.note(
-                f"{idle.sum():,} rule(s) hold on no day, as the two services do not run then; "
+                f"{count} on no day, as the two services do not run then; "
                 f"the first is in row {self.table.rows[idle.argmax()]}."
             )
 

@@ -135,6 +135,11 @@ class Cycles:
         return np.flatnonzero((self.carried == 0) & ~runs_of(self.problem).is_visit)
 
     @property
+    def missed(self) -> Ints:
+        """The steps whose next run leaves too soon, so that the unit takes it a period later."""
+        return np.flatnonzero(self.wait_s >= period_of(self.problem))
+
+    @property
     def pool_units(self) -> Ints:
         """The fleet by pool."""
         return sums(self.steps.pools, self.units, len(self.problem.pools)).astype(int)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from railgraph.base.arrays import Bools, Ints
-from railgraph.base.wording import listing
+from railgraph.base.wording import counted, listing
 from railgraph.graph import Flow, min_cost_flow
 from railgraph.io.cells import clock
 from railgraph.io.names import station_label
@@ -108,7 +108,8 @@ def _surplus_text(network: Network, arriving: Ints, reached: Ints) -> str:
         way_out = f"than leave there and {within}, and no empty run is allowed to anywhere else"
     else:
         way_out = "than leave, and no empty run is allowed from there"
-    return f"{surplus:,} more unit(s){pool} arrive at {where} each {period} {way_out}"
+    arrive = "arrives" if surplus == 1 else "arrive"
+    return f"{counted(surplus, 'more unit')}{pool} {arrive} at {where} each {period} {way_out}"
 
 
 def _long_waits(roomy: Problem, settings: Settings, limits: Limits) -> str:
@@ -148,12 +149,13 @@ def small_depots(
     worst = int(short.argmax())
     if held.max() > problem.places.sum():
         when = moment_text(problem, moments[held.argmax()])
-        fact = f"at {when} {held.max():,} units stand still, and the depots hold {problem.places.sum():,}"
+        standing = counted(held.max(), "unit stands", "units stand")
+        fact = f"at {when} {standing} still, and the depots hold {problem.places.sum():,}"
     else:
         times, own = uses[worst]
         when = moment_text(problem, times[own.argmax()])
         depot = f"{problem.depots[worst]}, which holds {problem.places[worst]:,}"
-        fact = f"at {when} {peaks[worst]:,} units stand in {depot}"
+        fact = f"at {when} {counted(peaks[worst], 'unit stands', 'units stand')} in {depot}"
 
     def suffices(more: int) -> bool:
         places = problem.places + more * (np.arange(len(short)) == worst)
@@ -161,7 +163,7 @@ def small_depots(
 
     if limits.left > 0 and suffices(int(short.sum())):
         more = _least(range(1, int(short.sum()) + 1), suffices, limits)
-        remedy = f"{more:,} more place(s) in {problem.depots[worst]}"
+        remedy = f"{counted(more, 'more place')} in {problem.depots[worst]}"
     else:
         remedy = listing(
             f"{short[at]:,} more in {problem.depots[at]}" for at in np.flatnonzero(short)

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from railgraph.base.arrays import Ints
-from railgraph.base.wording import listing
+from railgraph.base.wording import counted
 from railgraph.errors import InputError
 from railgraph.rotations.connections import pair_keys
 from railgraph.rotations.cycles import Cycles
@@ -50,7 +50,7 @@ class Earlier:
         theirs = cycles.problem
         if theirs.days != problem.days or day_name(theirs, 0) != day_name(problem, 0):
             raise InputError(
-                f"the previous plan is for {theirs.days} day(s) from {day_name(theirs, 0)}, "
+                f"the previous plan is for {counted(theirs.days, 'day')} from {day_name(theirs, 0)}, "
                 f"and this one for {problem.days} from {day_name(problem, 0)}"
             )
         run = same_runs(cycles, problem)
@@ -80,7 +80,7 @@ class Earlier:
         before = vars(self.cycles.settings)
         other = [name for name, value in vars(settings).items() if value != before[name]]
         if other := [name for name in other if name != "units"]:
-            notes.append(f"The previous plan had other settings for {listing(other)}.")
+            notes.append(f"The previous plan had other settings for {', '.join(other)}.")
         return notes
 
 

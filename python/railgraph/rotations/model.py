@@ -9,7 +9,7 @@ from railgraph.base.memory import within_memory
 from railgraph.base.validate import number, whole
 from railgraph.errors import InputError, LimitError, NoPlanError
 from railgraph.results.model import Model
-from railgraph.results.report import noted
+from railgraph.results.report import noted, remarks_of
 from railgraph.results.result import checked
 from railgraph.results.search import interruptible
 from railgraph.rotations import milp
@@ -79,9 +79,8 @@ def solve(
         allowance_m = int(min(allowance_km * 1000, 1e15)) if regular else None
         plan = _searched(Standing(instance, progress), flows, plan, allowance_m, seed, limits)
     if against is not None:
-        theirs = [
-            f"In the other rotations: {each}" for each in against.notes if each not in plan.notes
-        ]
+        read_with = [each for each in remarks_of(against) if each not in plan.notes]
+        theirs = [f"In the other rotations: {each}" for each in read_with]
         plan = noted(replace(plan, _rival=Rival(against, check(problem, against))), theirs)
     return checked(plan, check)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from railgraph.base.arrays import Bools, Ints
 from railgraph.base.validate import whole
+from railgraph.base.wording import counted
 from railgraph.errors import InputError, LimitError
 from railgraph.io.source import Source
 from railgraph.io.table import Table
@@ -74,7 +75,7 @@ def _each_once(services: Table, timetable: Services, days: int) -> tuple[Service
     day = timetable.departure_s // DAY_S
     # The small hours after the last day are still its own.
     day[(day == days) & (timetable.departure_s % DAY_S < _SMALL_HOURS_S)] = days - 1
-    fault = f"is past the period's {days} day(s); --days {day.max() + 1} takes in all"
+    fault = f"is past the period's {counted(days, 'day')}; --days {day.max() + 1} takes in all"
     services.refuse(day >= days, "departure", fault)
     services.note("each service runs once, on its own date; the first date is day 1.")
     departure_s = timetable.departure_s - day * DAY_S
@@ -117,7 +118,7 @@ def _problem(
         return problem
     first, second = (run_text(problem, run) for run in broken[0])
     note = (
-        f"{len(broken):,} through run(s) are not kept, as the train splits or joins; "
+        f"{counted(len(broken), 'through run is', 'through runs are')} not kept, as the train splits or joins; "
         f"the first is from {first} to {second}."
     )
     return replace(problem, notes=(*problem.notes, note))
@@ -131,7 +132,7 @@ def _check_size(runs_on: Bools, name: str) -> None:
             f"there are {count:,} runs in {days} days; the limit is {MAX_RUNS:,}", name
         )
     if not count:
-        raise InputError(f"no service runs in the {days} day(s) from Monday", name)
+        raise InputError(f"no service runs in the {counted(days, 'day')} from Monday", name)
 
 
 def _read_period(tables: Source) -> tuple[int, dt.date | None]:

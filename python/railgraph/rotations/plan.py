@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from railgraph.base.wording import first_few
+from railgraph.base.wording import counted, first_few
 from railgraph.io.frames import from_dicts, named
 from railgraph.io.names import with_names
-from railgraph.results.result import Result, Violation
+from railgraph.results.result import Result, Violation, violations_table
 from railgraph.rotations import summary, tables
 from railgraph.rotations.changes import COLUMNS, listed_changes
 from railgraph.rotations.cycles import Cycles
@@ -21,8 +21,6 @@ from railgraph.rotations.pools import has_choice
 from railgraph.rotations.problem import (
     Problem,
     Settings,
-    period_of,
-    run_text,
     runs_of,
     turns_at_once,
 )
@@ -140,11 +138,18 @@ class Plan(Result):
             "the number of units" if self.settings.units is None else "the number of cancelled runs"
         )
 
+    @property
+    def _reservation(self) -> str:
+        if not _shows_short_connections(self):
+            return ""
+        count = counted(len(self._cycles.missed), "connection")
+        return f"only with a whole period's wait at {count}, as the note says"
+
     def tables(self) -> dict[str, pl.DataFrame]:
         """``rotations`` step by step, ``duties`` and ``nights`` by unit, ``empty_runs`` and ``depot_use``.
 
         With maintenance also ``visits`` and ``workshop_use``; after replanning ``changes``; and with
-        a fleet to keep ``cancelled``.
+        a fleet to keep ``cancelled``. Tables of faults appear only if they have rows.
         """
         cycles = self._cycles
         more = {}
@@ -155,6 +160,10 @@ class Plan(Result):
             more["changes"] = from_dicts(listed_changes(self._earlier.cycles, cycles), COLUMNS)
         if self.settings.units is not None:
             more["cancelled"] = tables.cancelled(cycles)
+        if _shows_short_connections(self):
+            more["short_connections"] = tables.short_connections(cycles)
+        if self._rival:
+            more |= _rival_tables(self._rival)
         always = {
             "rotations": tables.steps(cycles),
             "duties": tables.duties(cycles),
@@ -169,7 +178,6 @@ class Plan(Result):
         problem = self.problem
         rival = self._rival
         earlier = self._earlier
-        against = rival and _costs(rival.plan) | {"violations": len(rival.violations)}
         return super().to_dict() | {
             **_costs(self),
             "deadhead_bound_km": self.deadhead_bound_km,
@@ -178,7 +186,7 @@ class Plan(Result):
             "peak": problem.peak,
             "days": problem.days,
             "date": problem.date and problem.date.isoformat(),
-            "against": against,
+            "against": rival and _rival_figures(rival),
             "visits": int(self._cycles.is_visit.sum()),
             "regularity": self.regularity,
             "regularity_before": self._regularity_before,
@@ -237,24 +245,39 @@ def _remarks(plan: Plan) -> list[str]:
     instants = (problem.arrival_s == problem.departure_s) & problem.runs_on.any(axis=1)
     if instants.any() and turns_at_once(problem, plan.settings):
         first = service_label(problem, int(instants.argmax()))
-        notes.append(
-            f"{instants.sum():,} service(s) of no duration count as a second; the first is {first}."
-        )
+        count = counted(instants.sum(), "service")
+        notes.append(f"A second is counted for {count} of no duration; the first is {first}.")
     if not len(problem.links) and plan.settings.max_deadhead_km not in (0, math.inf):
         notes.append("Empty runs need links with distances; there are none.")
-    missed = cycles.wait_s >= period_of(problem)
-    if missed.any() and not plan.bound:
-        at = int(missed.argmax())
-        first, second = (run_text(problem, run) for run in cycles.run[[at, cycles.next[at]]])
-        notes.append(
-            f"{missed.sum():,} connection(s) are too short, so that a unit waits a whole period; "
-            f"the first is from {first} to {second}."
-        )
+    if _shows_short_connections(plan):
+        notes.append(f"{summary.short_connections(cycles, 'short_connections')}.")
     return notes
 
 
+def _shows_short_connections(plan: Plan) -> bool:
+    """In a best plan, a unit waits a whole period only where it must."""
+    return plan.status != "optimal" and len(cycles_of(plan).missed) > 0
+
+
 def _rival_text(rival: Rival) -> str:
-    costs = f"{rival.plan.fleet:,} units and {rival.plan.deadhead_km:,.1f} km empty"
-    broken = first_few([str(each) for each in rival.violations], 3)
-    verdict = f"{len(rival.violations):,} violation(s)" if broken else "it breaks no rule"
-    return "\n".join([f"{costs}; {verdict}", *broken])
+    cycles = cycles_of(rival.plan)
+    costs = f"{counted(rival.plan.fleet, 'unit')} and {rival.plan.deadhead_km:,.1f} km empty"
+    faults = first_few([str(each) for each in rival.violations], 3, table="against_violations")
+    if faults:
+        costs += f"; {counted(len(rival.violations), 'violation')}"
+    if len(cycles.missed):
+        faults.append(summary.short_connections(cycles, "against_short_connections"))
+    return "\n".join([costs, *faults]) if faults else f"{costs}; it breaks no rule"
+
+
+def _rival_tables(rival: Rival) -> dict[str, pl.DataFrame]:
+    found = {
+        "against_violations": violations_table(rival.violations),
+        "against_short_connections": tables.short_connections(cycles_of(rival.plan)),
+    }
+    return {name: table for name, table in found.items() if len(table)}
+
+
+def _rival_figures(rival: Rival) -> dict[str, float]:
+    short = len(cycles_of(rival.plan).missed)
+    return _costs(rival.plan) | {"violations": len(rival.violations), "short_connections": short}

@@ -9,6 +9,7 @@ import numpy as np
 
 from railgraph.base.arrays import Ints, counted_off, ranges
 from railgraph.base.validate import choice
+from railgraph.base.wording import counted
 from railgraph.io.names import station_label
 from railgraph.results.axes import axes, clock_axis, colour, label, label_rows, side_legend
 from railgraph.results.fonts import legible
@@ -63,7 +64,7 @@ def plot(plan: Plan, ax: Axes | None = None, *, rotation: str | None = None) -> 
         f"the first {len(shown)} of {len(rows):,}" if len(shown) < len(rows) else f"all {len(rows)}"
     )
     ax.set_title(
-        f"{plan.fleet:,} units; {part} days of {'the rotations' if rotation is None else 'one rotation'}"
+        f"{counted(plan.fleet, 'unit')}; {part} days of {'the rotations' if rotation is None else 'one rotation'}"
     )
     side_legend(ax)
     return ax

@@ -13,6 +13,7 @@ import numpy as np
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.base.keywords import known_fields
 from railgraph.base.validate import as_numbers, as_whole
+from railgraph.base.wording import counted
 from railgraph.errors import InputError
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame, named
@@ -56,10 +57,8 @@ class Problem(Services):
     _extras: Extras
 
     def __repr__(self) -> str:
-        size = f"{np.count_nonzero(self.runs_on):,} runs in {self.days} day(s)"
-        return (
-            f"<rotations.Problem: {size}, {len(self.pools)} pool(s), {len(self.depots)} depot(s)>"
-        )
+        size = f"{counted(np.count_nonzero(self.runs_on), 'run')} in {counted(self.days, 'day')}"
+        return f"<rotations.Problem: {size}, {counted(len(self.pools), 'pool')}, {counted(len(self.depots), 'depot')}>"
 
     @property
     def slots(self) -> tuple[str, ...]:

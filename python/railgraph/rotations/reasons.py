@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats
-from railgraph.base.wording import listing
+from railgraph.base.wording import counted, listing
 from railgraph.errors import NoPlanError
 from railgraph.io.cells import clock
 from railgraph.io.names import station_label
@@ -97,7 +97,7 @@ class _Inquiry:
             if reason := step():
                 return reason
         if self.fleet is not None and self._plan(self.problem):
-            return f"{self.fleet:,} unit(s) cannot run any service under these rules"
+            return f"{counted(self.fleet, 'unit')} cannot run any service under these rules"
         if self.problem.depots:
             roomy = replace(self.problem, places=np.full(len(self.problem.depots), AMPLE_PLACES))
             if cycles := self._plan(roomy):
@@ -177,7 +177,9 @@ class _Inquiry:
         short = [text for flow in found if (text := _shortage(flow))]
         where = "; ".join(short[:3]) or "the pools need more than the slots that they share"
         limit = wear_text(self.problem, self.settings)
-        reason = f"at least {missing:,} visit(s) are missing at {limit}: {where}"
+        reason = (
+            f"at least {counted(missing, 'visit is', 'visits are')} missing at {limit}: {where}"
+        )
         self.problem = _unlimited(self.problem)
         remedy = self._wider_limit()
         return f"{reason}. {remedy}" if remedy else reason
@@ -213,9 +215,9 @@ class _Inquiry:
             least = self._least(
                 10 * days.min(), cycles, lambda it: plan(0, it / 10), _longest_tenths
             )
-            return f"A limit of {least / 10:g} days would do"
+            return f"A limit of {counted(least / 10, 'day')} would do"
         if max(km.min(), days.min()) < math.inf and (cycles := plan(MOST_KM, MOST_DAYS)):
-            both = f"{_longest_km(cycles):,} km and {_longest_tenths(cycles) / 10:g} days"
+            both = f"{_longest_km(cycles):,} km and {counted(_longest_tenths(cycles) / 10, 'day')}"
             return f"Limits of {both} would do"
         return None
 
@@ -258,7 +260,7 @@ def _shortage(flow: Flow) -> str | None:
             stations = np.unique(trips.origin[~trips.is_visit]).tolist()
             where = listing((station_label(problem, at) for at in stations), 4)
             pool = f' of "{network.name}"' if len(problem.pools) > 1 else ""
-            work = f"{trips.metres @ trips.least / 1000:,.0f} km with {flow.units:,} unit(s)"
+            work = f"{trips.metres @ trips.least / 1000:,.0f} km with {counted(flow.units, 'unit')}"
             reach = f"the slots in reach hold {tracks:,}"
             return f"the services{pool} from {where} run {work}, which takes {need.stretches:,}, and {reach}"
     return None

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from railgraph.base.wording import first_few, listing
+from railgraph.base.wording import counted, first_few, listing
 from railgraph.rotations.cycles import Cycles
 from railgraph.rotations.earlier import Earlier
 from railgraph.rotations.problem import (
@@ -26,8 +26,9 @@ def fleet(cycles: Cycles) -> str:
     """The units, and what they run."""
     problem = cycles.problem
     start = f" from {problem.date:%A} {problem.date}" if problem.date else ""
-    runs = problem.runs_on.sum() - len(cycles.cancelled)
-    return f"{cycles.units.sum():,} units for {runs:,} runs in {problem.days} day(s){start}"
+    units = counted(cycles.units.sum(), "unit")
+    runs = counted(problem.runs_on.sum() - len(cycles.cancelled), "run")
+    return f"{units} for {runs} in {counted(problem.days, 'day')}{start}"
 
 
 def running(cycles: Cycles, least_empty_km: float) -> dict[str, str]:
@@ -37,20 +38,19 @@ def running(cycles: Cycles, least_empty_km: float) -> dict[str, str]:
     if cycles.settings.units is not None:
         runs = [run_text(problem, run) for run in cycles.cancelled[:50].tolist()]
         rest = [""] * (len(cycles.cancelled) - len(runs))
-        which = f": {listing([*runs, *rest], 6)}" if runs else ""
-        kept = f"with {cycles.settings.units:,} units"
-        figures["Cancelled"] = f"{len(cycles.cancelled):,} run(s) {kept}{which}"
+        which = f": {listing([*runs, *rest], 6, table='cancelled')}" if runs else ""
+        kept = f"with {counted(cycles.settings.units, 'unit')}"
+        figures["Cancelled"] = f"{counted(len(cycles.cancelled), 'run')} {kept}{which}"
     empty_km = cycles.empty_m.sum() / 1000
     empty_runs = np.count_nonzero(cycles.out.metres) + np.count_nonzero(cycles.back.metres)
-    empty = f"{empty_km:,.1f} km in {empty_runs:,} run(s)"
+    empty = f"{empty_km:,.1f} km in {counted(empty_runs, 'run')}"
     if 0 < least_empty_km < empty_km:
         empty += f"; with this fleet at least {least_empty_km:,.1f} km"
-    lengths = listing(sorted(cycles.units.tolist(), reverse=True), 12)
     figures |= {
-        "Peak": f"{problem.peak:,} units in service at once",
+        "Peak": f"{counted(problem.peak, 'unit')} in service at once",
         "Rules": _rules(problem, cycles.settings),
         "Empty running": empty,
-        "Rotations": f"{len(cycles.names):,}, of {lengths} unit(s)",
+        "Rotations": _lengths(cycles),
     }
     if (problem.max_units > problem.units).any():
         figures["Riding along"] = f"{cycles.ridden_m / 1000:,.1f} km"
@@ -60,23 +60,41 @@ def running(cycles: Cycles, least_empty_km: float) -> dict[str, str]:
     return figures
 
 
+def _lengths(cycles: Cycles) -> str:
+    """How many rotations there are, and the units of each."""
+    longest = counted(cycles.units.max(), "unit")
+    if len(cycles.names) == 1:
+        return f"1, of {longest}"
+    if cycles.units.min() == cycles.units.max():
+        return f"{len(cycles.names):,}, of {longest} each"
+    return f"{len(cycles.names):,}, of {cycles.units.min():,} to {longest} each"
+
+
 def places(cycles: Cycles) -> dict[str, str]:
     """The use of the depots and the workshops."""
     problem = cycles.problem
     figures = {}
     if (cycles.depot >= 0).any():
         lines = [_depot(cycles, depot) for depot in range(len(problem.depots))]
-        figures["Depots"] = "\n".join(first_few(lines, 12))
+        figures["Depots"] = "\n".join(first_few(lines, 12, table="depot_use"))
     if cycles.is_visit.any():
         runs = runs_of(problem)
         wear = Wear.of(cycles)
-        visits = (
-            f"{np.count_nonzero(cycles.is_visit):,} visits of {runs.most[runs.is_visit].sum():,}"
-        )
+        made = counted(np.count_nonzero(cycles.is_visit), "visit")
+        visits = f"{made} of {runs.most[runs.is_visit].sum():,}"
         km = np.nanmax(wear.metres) / 1000
         days = np.nanmax(wear.seconds) / DAY_S
         figures["Maintenance"] = f"{visits}; at most {km:,.1f} km and {days:.1f} days between two"
     return figures
+
+
+def short_connections(cycles: Cycles, table: str) -> str:
+    """Those that cost a unit a whole period."""
+    runs = zip(cycles.run[cycles.missed], cycles.run[cycles.next[cycles.missed]], strict=True)
+    pairs = [" to ".join(run_text(cycles.problem, run) for run in pair) for pair in runs]
+    count = counted(len(pairs), "connection is", "connections are")
+    which = listing(pairs, 6, table=table)
+    return f"{count} too short, so that the unit waits a whole period: {which}"
 
 
 def regularity(share: float, before: float | None) -> str:
@@ -90,14 +108,16 @@ def changes(earlier: Earlier, cycles: Cycles, bound: int) -> str:
     changed = earlier.changes(cycles)
     proof = "the fewest" if changed <= bound else f"at least {bound:,} must"
     gone = earlier.connections - earlier.units.sum()
-    text = f"{changed:,} of the previous plan's {earlier.connections:,} connections ({proof})"
+    connections = counted(earlier.connections, "connection")
+    text = f"{changed:,} of the previous plan's {connections} ({proof})"
     return f"{text}; {gone:,} of them lost a run" if gone else text
 
 
 def _depot(cycles: Cycles, depot: int) -> str:
     problem = cycles.problem
     times, held = cycles.depot_use(depot)
-    use = f"{problem.depots[depot]}: at most {held.max()} of {problem.places[depot]} places"
+    places = counted(problem.places[depot], "place")
+    use = f"{problem.depots[depot]}: at most {held.max()} of {places}"
     return f"{use}, first at {moment_text(problem, times[held.argmax()])}" if held.any() else use
 
 
@@ -113,7 +133,7 @@ def _rules(problem: Problem, rules: Settings) -> str:
     if needs_visits(problem, rules).any():
         parts.append(f"a visit within {wear_text(problem, rules)}")
     if len(extras.connections.labels):
-        parts.append(f"{len(extras.connections.labels):,} rule(s) for connections")
+        parts.append(f"{counted(len(extras.connections.labels), 'rule')} for connections")
     return ", ".join(parts)
 
 
@@ -126,4 +146,4 @@ def wear_text(problem: Problem, rules: Settings) -> str:
         values = np.unique(limits[np.isfinite(limits)]) / size
         ends = dict.fromkeys(f"{value:,.10g}" for value in (*values[:1], *values[-1:]))
         texts += [f"{' to '.join(ends)} {unit}"] if ends else []
-    return " and ".join(texts)
+    return " and ".join("1 day" if text == "1 days" else text for text in texts)

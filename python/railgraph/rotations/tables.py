@@ -169,6 +169,24 @@ def cancelled(cycles: Cycles) -> pl.DataFrame:
     )
 
 
+def short_connections(cycles: Cycles) -> pl.DataFrame:
+    """The connections that have less time than they need."""
+    step = cycles.missed
+    following = cycles.next[step]
+    day = runs_of(cycles.problem).day[cycles.run] + 1
+    return frame(
+        {
+            "rotation": named(cycles.names, cycles.rotation[step]),
+            "after": named(cycles.tasks.names, cycles.task[step]),
+            "day": day[step],
+            "before": named(cycles.tasks.names, cycles.task[following]),
+            "next_day": day[following],
+            "has_s": cycles.wait_s[step] % period_of(cycles.problem),
+            "needs_s": cycles.needed_s[step],
+        }
+    )
+
+
 def duties(cycles: Cycles) -> pl.DataFrame:
     """What each unit does on each day. A service after midnight counts to its own day."""
     problem = cycles.problem

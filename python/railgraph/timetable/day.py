@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints, sums
-from railgraph.base.wording import first_few, listing
+from railgraph.base.wording import counted, listing
 from railgraph.errors import InputError
 from railgraph.io.frames import named
 from railgraph.io.gtfs.calls import Calls, calls_table, in_order
@@ -139,9 +139,7 @@ def _pick_date(
     on[chosen] = _running(calendar, date, days or 1)[service.codes]
 
     dates = [date + dt.timedelta(day) for day in range(days or 1)]
-    notes = first_few(
-        [note for each in dates for note in calendar.oddity(each, load)], 3, "more such days"
-    )
+    notes = [note for each in dates for note in calendar.oddity(each, load)][:3]
     if asked in (None, BUSIEST):
         kind = "the busiest day" if asked else "an ordinary day"
         if days:
@@ -155,7 +153,7 @@ def _pick_date(
         never = np.count_nonzero(~calendar.listed[service.codes])
         which = listing(f'"{name}"' for name in unknown)
         notes.append(
-            f"{never:,} trip(s) never run, as no calendar file has their service: {which}."
+            f"{counted(never, 'trip')} never run, as no calendar file has their service: {which}."
         )
     return date, on, notes
 

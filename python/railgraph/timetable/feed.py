@@ -9,6 +9,7 @@ from importlib import import_module
 import numpy as np
 
 from railgraph.base.arrays import Bools, Ints, counted_off, ends_of_runs, starts_of_runs, sums
+from railgraph.base.wording import counted
 from railgraph.errors import InputError
 from railgraph.io.cells import clock
 from railgraph.io.files import prefetch_calls
@@ -150,9 +151,8 @@ def _with_repeats_settled(day: Day, trips: Trips, selection: Selection) -> Day:
         return day
     pair = np.array([repeats[0], original[repeats[0]]])
     again, first = _service_ids(named(trips.ids, day.runs.trip[pair]), day.runs.start[pair])
-    found = (
-        f"{len(repeats):,} trip(s) have the stops and times of another, as {again} has of {first}"
-    )
+    count = counted(len(repeats), "trip has", "trips have")
+    found = f"{count} the stops and times of another, as {again} has of {first}"
     if not selection.drop_repeats:
         note = f"{found}. Each gets a train; --drop-repeats leaves them out."
         return replace(day, notes=[*day.notes, note])

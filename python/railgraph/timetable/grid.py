@@ -8,6 +8,7 @@ from itertools import chain
 import numpy as np
 
 from railgraph.base.arrays import starts_of_runs
+from railgraph.base.wording import counted
 from railgraph.errors import InputError
 from railgraph.io.cells import key, parse_time, tidy
 from railgraph.io.parse import Sheet
@@ -156,6 +157,7 @@ def _in_running_order(calls: Table) -> Table:
     upward = (falls > 0) & (rises == 0)
     if upward.any():
         first = calls["service"].values[upward.argmax()]
-        calls.note(f"{upward.sum():,} train(s) are read from last to first; the first is {first}.")
+        count = counted(upward.sum(), "train is", "trains are")
+        calls.note(f"{count} read from last to first; the first is {first}.")
     place = np.arange(len(calls))
     return calls.take(np.lexsort([np.where(upward[train], -place, place), train]))

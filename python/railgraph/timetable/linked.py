@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from railgraph.base.arrays import Bools, Ints
+from railgraph.base.wording import counted
 from railgraph.errors import InputError
 from railgraph.io.source import Source
 from railgraph.io.table import Column, Table
@@ -40,7 +41,7 @@ def _of_frequencies(transfers: Table, timetable: Services) -> list[str]:
         return []
     first = f"{transfers.name}, row {transfers.rows[named][0]}"
     return [
-        f"{named.sum():,} in-seat transfer(s) of trips with frequencies are not kept; see {first}."
+        f"{counted(named.sum(), 'in-seat transfer')} of trips with frequencies are not kept; see {first}."
     ]
 
 
@@ -80,7 +81,7 @@ def with_through_runs(timetable: Services, pairs: Sequence[Pair]) -> Services:
         at = kept.argmin()
         example = f"{service_label(timetable, first[at])} to {service_label(timetable, second[at])}"
         notes += (
-            f"{np.count_nonzero(~kept):,} link(s) between trips are not kept, as the train splits, "
+            f"{counted(np.count_nonzero(~kept), 'link')} between trips are not kept, as the train splits, "
             f"joins, changes pool or would leave before it arrives; the first is from {example}.",
         )
     return replace(timetable, _following=following, notes=notes)
@@ -96,7 +97,7 @@ def possible_through_runs(
     if not possible.all():
         first, second = (service_label(timetable, at) for at in pairs[~possible][0])
         note = (
-            f"{np.count_nonzero(~possible):,} link(s) between trips are not kept, as the train "
+            f"{counted(np.count_nonzero(~possible), 'link')} between trips are not kept, as the train "
             f"changes pool or would leave before it arrives; the first is from {first} to {second}."
         )
         timetable = replace(timetable, notes=(*timetable.notes, note))

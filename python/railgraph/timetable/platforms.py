@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from railgraph.base.arrays import Floats, Ints
-from railgraph.base.wording import listing
+from railgraph.base.wording import counted
 from railgraph.timetable.stations import Stops
 
 MERGE_WITHIN_M = 200.0
@@ -65,9 +65,10 @@ def _notes(stops: Stops, station: Ints, what: str) -> list[str]:
     if not joined:
         return []
     groups = [np.unique(stops.station[station == each]).tolist() for each in joined]
-    shown = listing((" + ".join(map(stops.label, group)) for group in groups), 3)
-    counts = f"{sum(map(len, groups)):,} {what} are joined into {len(groups):,}"
-    return [f"{counts} station(s): {shown}. --merge-within-m 0 keeps them apart."]
+    shown = ", ".join(" + ".join(map(stops.label, group)) for group in groups)
+    stations = counted(len(groups), "station")
+    counts = f"{sum(map(len, groups)):,} {what} are joined into {stations}"
+    return [f"{counts}: {shown}. --merge-within-m 0 keeps them apart."]
 
 
 def metres_apart(points: Floats, point: Floats) -> Floats:

@@ -3,6 +3,7 @@
 import dataclasses
 from typing import Any
 
+from railgraph.base.wording import counted
 from railgraph.errors import InputError
 from railgraph.io.source import Columns, Source
 from railgraph.timetable.feed import from_feed
@@ -73,7 +74,8 @@ def _daily_need(timetable: Services) -> list[str]:
         return []
     daily = most_when_repeated(timetable.departure_s, timetable.arrival_s, DAY_S)
     first = service_label(timetable, int(long.argmax()))
+    count = counted(long.sum(), "service takes", "services take")
     return [
-        f"{long.sum():,} service(s) take over a day; the first is {first}. This plan is for one "
-        f"day's departures. Run daily, the timetable needs at least {daily:,} trains."
+        f"{count} over a day; the first is {first}. This plan is for one "
+        f"day's departures. Run daily, the timetable needs at least {counted(daily, 'train')}."
     ]

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from railgraph.base.arrays import Bools
+from railgraph.base.wording import counted
 from railgraph.io.table import Table
 from railgraph.io.time_columns import read_times
 from railgraph.timetable.runs import DAY_S, Runs
@@ -35,7 +36,8 @@ def _shown_to_be_late(runs: Runs, table: Table) -> Bools:
     written = read_times(table, "departure", "arrival")
     if np.max(written) >= DAY_S or table["departure"].numeric:
         return none
-    which = f"{small.sum():,} service(s) before 04:00 follow the evening's, from row {table.rows[opens[0]]}"
+    count = counted(small.sum(), "service")
+    which = f"times before 04:00 follow the evening's ({count}, from row {table.rows[opens[0]]})"
     if (written[1] == runs.arrival_s).all():
         table.note(f"{which}, but are taken to begin the day. With --day-starts 04:00 they end it.")
         return none

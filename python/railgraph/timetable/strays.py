@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from railgraph.base.arrays import Floats, Ints, counted_off, sums
-from railgraph.base.wording import listing
+from railgraph.base.wording import counted, examples
 from railgraph.timetable.day import Timed
 from railgraph.timetable.stations import Stops
 
@@ -48,9 +48,10 @@ def put_back(stops: Stops, timed: Timed, strays: Ints) -> tuple[Stops, str]:
     for stray in strays:
         neighbours = hops[hops[:, 0] == stray, 1]
         points[stray] = points[neighbours].mean(axis=0) if len(neighbours) > 1 else math.nan
+    count = counted(len(strays), "stop seems", "stops seem")
     note = (
-        f"{len(strays):,} stop(s) seem misplaced in stops.txt, as no train could reach them in time: "
-        f"{listing(map(stops.label, strays.tolist()))}. Each is taken to lie between its neighbours; "
+        f"{count} misplaced in stops.txt, as no train could get there in time: "
+        f"{examples(map(stops.label, strays.tolist()))}. Each is taken to lie between its neighbours; "
         "at the end of a line, its distance is unknown."
     )
     return replace(stops, points=points), note

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from railgraph.base.arrays import Ints
+from railgraph.base.wording import counted
 from railgraph.io.names import read_station_names
 from railgraph.io.source import Source
 from railgraph.io.table import Table
@@ -102,7 +103,7 @@ def _note_blank_pools(services: Table) -> None:
     blank = ~services.filled("pool")
     if blank.any() and not blank.all():
         services.note(
-            f"{blank.sum():,} service(s) have no pool, and form one of their own; "
+            f"{counted(blank.sum(), 'service has', 'services have')} no pool, which counts as a pool of its own; "
             f"the first is in row {services.rows[blank.argmax()]}."
         )
 

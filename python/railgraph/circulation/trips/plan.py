@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from railgraph.base.wording import counted
 from railgraph.circulation.trips.costs import Trains, TripCosts
 from railgraph.circulation.trips.problem import Problem, Settings, chosen_line
 from railgraph.io.cells import clock
@@ -94,7 +95,7 @@ class Plan(Result):
         return {
             "Fleet": f"{fleet_text(self.units)} for line {line}",
             "Periodic cost": f"{self.periodic_cost:,.2f}: {parts}",
-            "Whole timetable": f"{self.objective:,.2f} for {trips} trips each way",
+            "Whole timetable": f"{self.objective:,.2f} for {counted(trips, 'trip')} each way",
             "Status": self._proof(2),
         }
 

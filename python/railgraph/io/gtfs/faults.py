@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from railgraph.base.arrays import Bools
-from railgraph.base.wording import listing
+from railgraph.base.wording import counted, examples, listing
 from railgraph.errors import InputError
 from railgraph.io.frames import named
 from railgraph.io.table import Table
@@ -43,7 +43,7 @@ class Faults:
             return
         if not self.skip:
             which = listing(self.trip_ids[trip] for trip in trips)
-            advice = f"--skip-broken-trips leaves out {len(trips):,} such trip(s): {which}"
+            advice = f"--skip-broken-trips leaves out {counted(len(trips), 'such trip')}: {which}"
             raise InputError(f"{error.message}; {advice}", error.file, error.row) from None
         self.broken[trips] = True
         self._first_skipped = self._first_skipped or error
@@ -53,5 +53,6 @@ class Faults:
         skipped = named(self.trip_ids, np.flatnonzero(self.broken & self.needed))
         if not skipped:
             return []
-        left_out = f"{len(skipped):,} broken trip(s) are left out: {listing(skipped)}"
+        count = counted(len(skipped), "broken trip is", "broken trips are")
+        left_out = f"{count} left out: {examples(skipped)}"
         return [f"{left_out}. The first fault is {self._first_skipped}."]

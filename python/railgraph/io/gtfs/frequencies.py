@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from railgraph.base.arrays import Bools, Ints, ranges, sums
+from railgraph.base.wording import counted
 from railgraph.errors import LimitError
 from railgraph.io.frames import named
 from railgraph.io.source import Source
@@ -73,8 +74,8 @@ class Windows:
         overlaps = np.zeros_like(empty)
         overlaps[order[1:]] = (high | self._start[order])[1:] < covered_until[:-1]
         return [
-            *self._note(empty, "end as they start, and so make no run"),
-            *self._note(overlaps, "overlap another of their trip, so runs may be doubled"),
+            *self._note(empty, "End and start are the same, so that no run is made,"),
+            *self._note(overlaps, "Runs may be doubled, as another window of the trip overlaps,"),
         ]
 
     def _note(self, windows: Bools, what: str) -> list[str]:
@@ -82,6 +83,5 @@ class Windows:
             return []
         at = int(windows.argmax())
         first = f"trip {self._table['trip_id'].text(at)}, in row {self._table.rows[at]}"
-        return [
-            f"{windows.sum():,} window(s) in {self._table.name} {what}; the first is of {first}."
-        ]
+        count = counted(windows.sum(), "window")
+        return [f"{what} in {count} of {self._table.name}; the first is of {first}."]

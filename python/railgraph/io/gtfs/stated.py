@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints, sums
-from railgraph.base.wording import listing
+from railgraph.base.wording import counted, examples
 from railgraph.io.gtfs.calls import Calls
 from railgraph.io.gtfs.distances import Measured
 
@@ -65,15 +65,17 @@ def settle(
 
     notes = []
     if misplaced.any():
-        stops = listing(map(label, np.flatnonzero(misplaced).tolist()))
+        stops = examples(map(label, np.flatnonzero(misplaced).tolist()))
+        count = counted(misplaced.sum(), "stop seems", "stops seem")
         notes.append(
-            f"{misplaced.sum():,} stop(s) seem misplaced in stops.txt, so the distances stated "
-            f"to and from them are used: {stops}."
+            f"{count} misplaced in stops.txt, so the stated distances "
+            f"of the hops there are used: {stops}."
         )
     if (worst := too_short & (stated < measured.straight - _SLACK_M)).any():
         at = worst.argmax()
+        count = counted(worst.sum(), "stated distance is", "stated distances are")
         notes.append(
-            f"{worst.sum():,} stated distance(s) are under the straight line and were measured "
+            f"{count} under the straight line, and measured "
             f"instead; the first is from {label(previous[at])} to {label(stop[at])}."
         )
     return Lengths(metres, notes)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from railgraph.base.wording import first_few, listing
+from railgraph.base.wording import listing
 from railgraph.deadhead.capacities import candidates
 from railgraph.deadhead.formulation import (
     Formulation,
@@ -27,20 +27,24 @@ from railgraph.errors import NoPlanError
 from railgraph.io.frames import named
 from railgraph.solving.limits import Limits
 
+_MOST_EXPLAINED = 5
+
 
 def explain(routing: Routing, settings: Settings, limits: Limits) -> NoPlanError:
     """The error for settings under which the model is infeasible."""
     problem = routing.problem
     without_route = np.setdiff1d(np.arange(len(routing.sizes)), routing.routes.service)
     unreached = [problem.services[at] for group in without_route for at in routing.members[group]]
-    causes = [_unreached(problem, service) for service in unreached]
+    causes = [_unreached(problem, service) for service in unreached[:_MOST_EXPLAINED]]
+    if others := [service_text(problem, service) for service in unreached[_MOST_EXPLAINED:]]:
+        causes.append(f"nor does one reach {', '.join(others)}")
     causes = causes or _shortfalls(routing, settings, limits)
     remedies = _longer_period(routing, settings, limits) + _more_switches(problem, settings, limits)
     if remedies:
         advice = f"It would be enough to {', or to '.join(remedies)}."
     else:
         advice = "Neither a longer period nor more switches alone would help."
-    return NoPlanError(f"{'; '.join(first_few(causes, 5))}. {advice}")
+    return NoPlanError(f"{'; '.join(causes)}. {advice}")
 
 
 def _unreached(problem: Problem, service: Service) -> str:

@@ -27,15 +27,15 @@ def for_circulation(
     service = counted_off(np.diff(stopping.offsets))[start]
     on_hops = demand.on_hops()
     # The first call of a leg has the hop of the leg before.
-    counted = np.fmax.reduceat(
+    riders = np.fmax.reduceat(
         np.append(on_hops, np.nan), np.column_stack([start, end]).ravel() + 1
     )[::2]
-    units = units or Units.for_demand(np.nan_to_num(counted).max())
+    units = units or Units.for_demand(np.nan_to_num(riders).max())
     departure_s = stopping.departure_s[start]
     arrival_s = np.maximum(stopping.arrival_s[end], departure_s + 1)
     is_peak = np.isin(departure_s // 3600 % 24, _PEAK_HOURS)
-    unknown = np.isnan(counted)
-    seats = np.where(unknown, np.where(is_peak, units.peak_seats, units.quiet_seats), counted)
+    unknown = np.isnan(riders)
+    seats = np.where(unknown, np.where(is_peak, units.peak_seats, units.quiet_seats), riders)
 
     stations = PoolStations(railway)
     pool = railway.timetable.pool[service].tolist()

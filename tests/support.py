@@ -34,3 +34,13 @@ def edited(problem, name, row, **cells):
 
 def rules(violations):
     return {violation.rule for violation in violations}
+
+
+def fault(name):
+    """A synthetic input that is easy to misread."""
+    return Path(__file__).parent / "faults" / name
+
+
+def notes_of(result):
+    """A problem's or a plan's notes as one text."""
+    return " ".join(result.to_dict()["notes"] if hasattr(result, "to_dict") else result.notes)

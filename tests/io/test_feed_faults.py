@@ -1,4 +1,4 @@
-"""Feeds as operators publish them. The synthetic one has stops 10 km apart on a line A-B-C."""
+"""Feeds as operators publish them."""
 
 import csv
 import math
@@ -6,53 +6,8 @@ import math
 import pytest
 from railgraph import InputError, rakes
 
+from tests.io.feeds import CALLS, FEED, SHAPES, TUESDAY, WINDOWS, calls, planned
 from tests.support import real, table
-
-TUESDAY = "2026-01-13"
-WEEK = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
-CALLS = "trip_id,arrival_time,departure_time,stop_id,stop_sequence,shape_dist_traveled\n"
-SHAPES = "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence\n"
-WINDOWS = "trip_id,start_time,end_time,headway_secs\n"
-
-
-def calls(trip, hour, stops, distances=None):
-    """The rows of a trip that takes ten minutes from each stop to the next."""
-    stops = stops.split()
-    rows = zip(stops, distances or [""] * len(stops), strict=True)
-    return "".join(
-        f"{trip},{hour}:{at}0:00,{hour}:{at}0:00,{stop},{at},{distance}\n"
-        for at, (stop, distance) in enumerate(rows)
-    )
-
-
-FEED = {
-    "routes": "route_id,route_type\nR,2\nQ,2\nbus,3\n",
-    "stops": "stop_id,stop_name,stop_lat,stop_lon\nA,Ash,50,8\nB,Box,50.09,8\nC,Cob,50.18,8\n",
-    "calendar": WEEK + "S,1,1,1,1,1,0,0,20260105,20260301\nsun,0,0,0,0,0,0,1,20260105,20260301\n",
-    "trips": "route_id,service_id,trip_id,shape_id\nR,S,out,\nR,S,back,\n",
-    "stop_times": CALLS + calls("out", 8, "A B C") + calls("back", 9, "C B A"),
-}
-
-
-@pytest.fixture
-def feed(tmp_path):
-    """Writes the feed with rows added to its files; those in ``instead`` are replaced."""
-
-    def write(instead=None, **added):
-        folder = tmp_path / str(len(list(tmp_path.iterdir())))
-        folder.mkdir()
-        files = FEED | (instead or {})
-        for name in files | added:
-            (folder / f"{name}.txt").write_text(files.get(name, "") + added.get(name, ""))
-        return folder
-
-    return write
-
-
-def planned(path, date=TUESDAY, **reading):
-    """The fleet, and the notes as one text."""
-    plan = rakes.solve(rakes.read(path, date=date, **reading))
-    return plan.fleet, " ".join(plan.to_dict()["notes"])
 
 
 def test_a_clean_feed_gets_no_note(feed):
@@ -94,7 +49,8 @@ def test_the_default_date_is_not_where_two_timetables_overlap(feed):
     )
     assert planned(path, None) == (
         1,
-        "No date was given, so this is an ordinary day, Tuesday 2026-01-06.",
+        "No date was given, so this is an ordinary day, Tuesday 2026-03-03; --date chooses another. "
+        "The busiest day, 2026-02-24, has 3 trips, against 1.",
     )
     fleet, notes = planned(path, "busiest")
     assert (fleet, "2026-02-24 has 3 trips, but the Tuesdays around it have" in notes) == (2, True)
@@ -107,7 +63,7 @@ def test_a_holiday_is_not_the_default_and_gets_a_note(feed):
         stop_times=calls("rest", 8, "A B"),
     )
     assert "Wednesday 2026-01-07" in planned(path, None)[1]
-    assert "has 1 trips, but the Tuesdays around it have 2" in planned(path, "2026-01-06")[1]
+    assert "has 1 trip, but the Tuesdays around it have 2" in planned(path, "2026-01-06")[1]
     assert planned(path) == (1, "")
 
 
@@ -344,4 +300,4 @@ def test_an_in_seat_transfer_of_a_trip_with_frequencies_gets_a_note(feed):
     _, notes = planned(
         feed(frequencies=WINDOWS + "out,7:00:00,8:00:00,1800\n", transfers=transfers)
     )
-    assert "1 in-seat transfer(s) of trips with frequencies are not kept" in notes
+    assert "1 in-seat transfer of trips with frequencies are not kept" in notes

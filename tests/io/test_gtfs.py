@@ -133,7 +133,7 @@ def test_either_calendar_file_is_enough_and_exceptions_win(feed):
 def test_the_busiest_day_can_be_asked_for_and_a_dead_date_names_live_ones(feed):
     path = feed(calendar=FEED["calendar"].replace("0,0,20240101,20240131", "0,0,20240118,20991231"))
     assert (
-        "busiest day, Thursday 2024-01-18"
+        "busiest day is Thursday 2024-01-18"
         in rakes.solve(rakes.read(path, date="busiest")).summary()
     )
     with pytest.raises(InputError, match=r"no service on 2023-12-01.*2024-01-01 to 2099-12-31"):

@@ -1,12 +1,13 @@
 """Which services of a feed run on which dates."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from railgraph.base.arrays import Bools, Ints
-from railgraph.base.wording import listing
 from railgraph.errors import InputError
 from railgraph.io.source import Source
 from railgraph.io.table import Table
@@ -14,9 +15,8 @@ from railgraph.io.table import Table
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 # The longest period that is planned.
 MAX_DAYS = 371
-BUSIEST = "busiest"
-# A date is odd if its trips differ by this share from those of its fellows.
-_ODD = 0.15
+_LAST_DAY = dt.date.max.toordinal()
+_NEVER = "the chosen trips run on no date of the feed's calendar"
 
 
 def parse_date(value: str | dt.date) -> dt.date:
@@ -80,83 +80,51 @@ class Calendar:
         """The days near a change. Any other day is like one of these, a multiple of 7 away."""
         changes = np.unique(np.concatenate([self._first, self._last, self._day]))
         days = np.unique(changes[:, None] + np.arange(-7, 8))
-        return days[(days >= 1) & (days <= dt.date.max.toordinal())].tolist()
+        return days[(days >= 1) & (days <= _LAST_DAY)].tolist()
 
-    def pick(self, date: str | dt.date | None, trips: Ints) -> dt.date:
-        """The date asked for, which must have trips; the busiest; or by default an ordinary one."""
-        asked = None if date in (None, BUSIEST) else parse_date(date or "")
-        if asked and trips[self.running(asked.toordinal())].any():
-            return asked
-        candidates = set(self.telling_days())
-        if asked:
-            candidates.update(range(asked.toordinal() - 7, asked.toordinal() + 8))
-        load = {day: trips[self.running(day)].sum() for day in sorted(candidates)}
-        days = [dt.date.fromordinal(day) for day, count in load.items() if count]
-        if not days:
-            raise InputError("the chosen trips run on no date of the feed's calendar")
-        busiest = max(days, key=lambda day: load[day.toordinal()])
-        if asked:
-            nearest = sorted(sorted(days, key=lambda day: abs(day - asked))[:3])
-            raise InputError(
-                f"there is no service on {asked}. The feed has service from {days[0]} to "
-                f"{days[-1]}; the nearest dates are {listing(nearest)} and the busiest is {busiest}"
-            )
-        return (
-            busiest if date == BUSIEST else _ordinary({day: load[day.toordinal()] for day in days})
-        )
-
-    def pick_start(self, date: str | dt.date | None, trips: Ints, days: int) -> dt.date:
-        """The first of so many days: the date asked for, or the Monday of an ordinary or the busiest week."""
-        if date not in (None, BUSIEST):
-            asked = parse_date(date or "")
-            period = range(asked.toordinal(), asked.toordinal() + days)
-            has_trips = any(trips[self.running(day)].any() for day in period)
-            return asked if has_trips else self.pick(date, trips)
-        day = self.pick(date, trips).toordinal()
-        near = [day] if date else self.telling_days()
-        mondays = sorted({each - (each - 1) % 7 for each in near})
-        # By week, weekday and service.
-        running = np.array([[self.running(each + at) for at in range(7)] for each in mondays])
-        weeks = running @ trips
-        served = (weeks > 0).sum(axis=1)
-        full = served == served.max()
-        # First the weeks with as many days of service as any, and of the chosen day's timetable.
-        unlike = np.abs(weeks[:, (day - 1) % 7] - trips[self.running(day)].sum())
-        odd_loads = np.abs(weeks - np.median(weeks[full], axis=0)).sum(axis=1)
-        odd_services = (running != (running[full].mean(axis=0) > 0.5)).sum(axis=(1, 2))
-        order = np.lexsort([odd_services, odd_loads, unlike, -served])
-        if days < 7:
-            order = order[weeks[order, :days].any(axis=1)]
-        return dt.date.fromordinal(mondays[order[0]] if len(order) else day)
-
-    def oddity(self, date: dt.date, trips: Ints) -> list[str]:
-        """A note if the date has far more or fewer trips than its weekday in the weeks around."""
-        loads = [
-            int(trips[self.running(date.toordinal() + 7 * week)].sum()) for week in range(-4, 5)
-        ]
-        own = loads.pop(4)
-        fellows = [load for load in loads if load]
-        if len(fellows) < 2 or any(abs(load - own) <= _ODD * load for load in _middle(fellows)):
-            return []
-        usual = f"the {date:%A}s around it have {_median(fellows):,}"
-        return [f"{date} has {own:,} trips, but {usual}: a holiday, or two timetables at once?"]
+    def by_date(self, trips: Ints, margin: int) -> "Dates":
+        """Every date that the calendar names, and a ``margin`` of days around. ``trips`` is by service."""
+        changes = np.concatenate([self._first, self._last + 1, self._day, self._day + 1])
+        if not len(changes):
+            raise InputError(_NEVER)
+        changes = np.unique(changes)
+        day = np.arange(max(changes[0] - margin, 1), min(changes[-1] + margin, _LAST_DAY) + 1)
+        # Between two changes, the dates of one weekday are alike.
+        kinds = np.searchsorted(changes, day, "right") * 7 + day % 7
+        _, example, kind = np.unique(kinds, return_index=True, return_inverse=True)
+        running = [self.running(each) & (trips > 0) for each in day[example].tolist()]
+        numbers: dict[bytes, int] = {}
+        services = [numbers.setdefault(each.tobytes(), len(numbers)) for each in running]
+        counts = np.array([trips[each].sum() for each in running])
+        if not counts.any():
+            raise InputError(_NEVER)
+        return Dates(day, counts[kind], np.array(services)[kind], np.isin(day, self._day))
 
 
-def _median(loads: list[int]) -> int:
-    return sorted(loads)[(len(loads) - 1) // 2]
+@dataclass(frozen=True, eq=False)
+class Dates:
+    """Consecutive dates by ordinal, each with its number of ``trips``.
 
+    Dates on which the same services run have the same number in ``services``. An ``excepted`` one
+    has a row in ``calendar_dates.txt``.
+    """
 
-def _middle(loads: list[int]) -> list[int]:
-    """Without the least and the most, if that leaves any. Those may be odd days themselves."""
-    return sorted(loads)[1:-1] or loads
+    day: Ints
+    trips: Ints
+    services: Ints
+    excepted: Bools
 
+    @property
+    def weekday(self) -> Ints:
+        """Monday is 0."""
+        return (self.day - 1) % 7
 
-def _ordinary(load: Mapping[dt.date, int]) -> dt.date:
-    """The first day in midweek, or else the nearest kind, that has the median number of trips."""
-    working = [day for day in load if day.weekday() < 5] or list(load)
-    # Days outside the main timetable often keep a few stray trips.
-    most = max(load[day] for day in working)
-    full = [day for day in working if 3 * load[day] > most]
-    midweek = [day for day in full if 1 <= day.weekday() <= 3] or full
-    usual = _median([load[day] for day in midweek])
-    return next(day for day in midweek if load[day] == usual)
+    def date(self, at: int | np.integer[Any]) -> dt.date:
+        """The date at this position."""
+        return dt.date.fromordinal(int(self.day[at]))
+
+    def trips_on(self, days: Ints) -> Ints:
+        """The trips on any days, by ordinal."""
+        at = days - self.day[0]
+        is_known = (at >= 0) & (at < len(self.day))
+        return np.where(is_known, self.trips[at * is_known], 0)

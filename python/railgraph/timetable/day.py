@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints, sums
-from railgraph.base.wording import counted, listing
+from railgraph.base.wording import counted, examples
 from railgraph.errors import InputError
 from railgraph.io.frames import named
 from railgraph.io.gtfs.calls import Calls, calls_table, in_order
@@ -18,7 +18,9 @@ from railgraph.io.gtfs.routes import Routes
 from railgraph.io.gtfs.stated import stated_hops
 from railgraph.io.source import Source
 from railgraph.io.table import Column, Table
-from railgraph.timetable.calendar import BUSIEST, Calendar
+from railgraph.timetable.calendar import Calendar
+from railgraph.timetable.dates import first_date
+from railgraph.timetable.feed_info import read_feed_info
 from railgraph.timetable.selection import Selection
 from railgraph.timetable.stations import Stops
 
@@ -109,7 +111,8 @@ def read_day(
     frequencies = faults.read(windows, partial(Windows, trip_ids=trips.ids))
     planned = needed & ~faults.broken & (timed.calls.counts > 1)
     if short := named(trips.ids, np.flatnonzero(today & ~faults.broken & ~planned)):
-        notes.append(f"Left out for having under two stops: trips {listing(short)}.")
+        left_out = f"{counted(len(short), 'trip is', 'trips are')} left out"
+        notes.append(f"{left_out} for having under two stops: {examples(short)}.")
     if stops.faults:
         stops.refuse_faulty(timed.stop[np.repeat(planned, timed.calls.counts)])
     notes += faults.notes() + frequencies.notes()
@@ -134,27 +137,14 @@ def _pick_date(
         np.int64
     )
     calendar = Calendar(feed, service.values)
-    date = calendar.pick_start(asked, load, days) if days else calendar.pick(asked, load)
+    date, notes = first_date(calendar, load, read_feed_info(feed), asked, days)
     on = np.zeros((count, days or 1), bool)
     on[chosen] = _running(calendar, date, days or 1)[service.codes]
-
-    dates = [date + dt.timedelta(day) for day in range(days or 1)]
-    notes = [note for each in dates for note in calendar.oddity(each, load)][:3]
-    if asked in (None, BUSIEST):
-        kind = "the busiest day" if asked else "an ordinary day"
-        if days:
-            kind = "from the start of " + (
-                "the busiest day's week" if asked else "an ordinary week"
-            )
-        notes.insert(0, f"No date was given, so this is {kind}, {date:%A} {date}.")
-    if idle := [each for each, runs in zip(dates, on.T, strict=True) if not runs.any()]:
-        notes.append(f"No trip runs on {listing(idle)}.")
     if unknown := named(service.values, np.flatnonzero(~calendar.listed)):
         never = np.count_nonzero(~calendar.listed[service.codes])
-        which = listing(f'"{name}"' for name in unknown)
-        notes.append(
-            f"{counted(never, 'trip')} never run, as no calendar file has their service: {which}."
-        )
+        which = examples(f'"{name}"' for name in unknown)
+        left_out = f"{counted(never, 'trip is', 'trips are')} left out"
+        notes.append(f"{left_out}, as no calendar file has their service: {which}.")
     return date, on, notes
 
 

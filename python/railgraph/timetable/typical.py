@@ -14,6 +14,8 @@ from railgraph.timetable.feed_info import FeedInfo
 
 # Dates whose trips differ by no more than this share count as one timetable.
 _ALIKE = 0.05
+# Of two timetables that are equally common, one with under this share of the other's trips is reduced.
+_REDUCED = 0.8
 # Outside its season a feed often keeps a few stray trips: under this share of its busiest time.
 _STRAY = 0.1
 # Tuesday to Thursday are the best for one day, and the weekend is the worst.
@@ -50,10 +52,12 @@ class Typical:
                 voters = own & (self._trips > 0)
             if not voters.any():
                 continue
-            usual = _usual_trips(dates.trips[voters], dates.excepted[voters])
-            self.usual[own] = usual
-            voters &= dates.trips == usual
-            votes = np.bincount(dates.services[voters], minlength=dates.services.max() + 1)
+            modes = _modes(dates.trips[voters], dates.excepted[voters])
+            is_mode = np.isin(dates.trips, modes)
+            self.usual[own] = np.where(is_mode, dates.trips, modes.max())[own]
+            votes = np.bincount(
+                dates.services[voters & is_mode], minlength=dates.services.max() + 1
+            )
             self._has_usual_services[own] = votes[dates.services[own]] == votes.max()
 
     def busiest(self) -> int:
@@ -74,17 +78,18 @@ class Typical:
         difference = np.abs(dates.trips - self.usual)
         beyond_range = np.maximum(dates.trips, self.usual)
         misfit = np.where(self._valid, difference * ~self.is_alike, beyond_range)
-        starts = np.flatnonzero(_over_period(self._trips, days) > 0)
+        starts: Ints = np.flatnonzero(_over_period(self._trips, days) > 0)
         for by_date in (misfit, difference > 0, ~self._has_usual_services):
             starts = _least(starts, _over_period(by_date, days))
         starts = _least(starts, dates.weekday > 0)
+        starts = _least(starts, -_over_period(self._trips, days))
         equals = [dates.date(at) for at in starts[:_MOST_TRIED]]
         return min(equals, key=lambda date: len(self._info.clock_changes(date, days)))
 
     def start_around_busiest(self, days: int) -> dt.date:
         """The first day of a period with the busiest date, and as few dates without trips as can be."""
         busiest = self.busiest()
-        starts = np.arange(max(busiest - min(days, 7) + 1, 0), busiest + 1)
+        starts: Ints = np.arange(max(busiest - min(days, 7) + 1, 0), busiest + 1)
         starts = _least(starts, _over_period(self.usual * (self._trips == 0), days))
         return self._dates.date(_least(starts, self._dates.weekday > 0)[-1])
 
@@ -98,24 +103,26 @@ def _in_season(trips: Ints) -> Bools:
     return has_full_week & (full[0] <= position) & (position <= full[-1])
 
 
-def _usual_trips(trips: Ints, excepted: Bools) -> int:
-    """The commonest number in the largest group of dates that are alike.
+def _modes(trips: Ints, excepted: Bools) -> Ints:
+    """The commonest numbers of trips in the largest groups of dates that are alike.
 
-    A tie goes to the dates without an exception in the calendar, and then to those with more trips.
+    A tie goes to the dates without an exception in the calendar, and then against reduced timetables.
     """
     numbers, of_date = np.unique(trips, return_inverse=True)
     dates = np.bincount(of_date)
-    regular = np.bincount(of_date, ~excepted)
+    regular = np.bincount(of_date[~excepted], minlength=len(numbers))
     alike = np.abs(numbers[:, None] - numbers) <= _ALIKE * numbers[:, None]
-    centre = np.lexsort([numbers, alike @ regular, alike @ dates])[-1]
-    return int(numbers[np.lexsort([numbers, regular, dates, alike[centre]])[-1]])
+    centres = _least(_least(np.arange(len(numbers)), -(alike @ dates)), -(alike @ regular))
+    members = np.flatnonzero(alike[centres].any(axis=0))
+    modes = numbers[_least(_least(members, -dates), -regular)]
+    return modes[modes >= _REDUCED * modes.max()]
 
 
 def _over_period(by_date: Ints | Bools, days: int) -> Ints:
     """For each date, the sum over so many days from it on."""
-    total = np.cumsum(np.pad(by_date, (1, days - 1)))
+    total = np.cumsum(np.pad(by_date, (1, days - 1)), dtype=np.int64)
     return total[days:] - total[:-days]
 
 
-def _least(starts: Ints, cost: Ints | Bools) -> Ints:
-    return starts[cost[starts] == cost[starts].min()]
+def _least(candidates: Ints, cost: Ints | Bools) -> Ints:
+    return candidates[cost[candidates] == cost[candidates].min()]

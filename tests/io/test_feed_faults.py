@@ -1,7 +1,6 @@
 """Feeds as operators publish them."""
 
 import csv
-import math
 
 import pytest
 from railgraph import InputError, rakes
@@ -116,11 +115,11 @@ def test_a_misplaced_stop_does_not_inflate_a_run(feed, stops, distances):
     assert "Dill (D)" in notes
 
 
-@pytest.mark.parametrize(("stops", "length"), [("A D C", 20), ("B C D", math.nan)])
-def test_nor_does_it_where_no_distance_is_stated(feed, stops, length):
+@pytest.mark.parametrize("stops", ["A D C", "B C D"])
+def test_nor_does_it_where_no_distance_is_stated(feed, stops):
     path = feed(stops="D,Dill,8,50.09", trips="Q,S,via,", stop_times=calls("via", 10, stops))
     problem = rakes.read(path, date=TUESDAY)
-    assert problem.km.tolist() == pytest.approx([20, 20, length], abs=0.1, nan_ok=True)
+    assert problem.km.tolist() == pytest.approx([20, 20, 20], abs=0.1)
     (note,) = problem.notes
     assert "1 stop seems misplaced" in note
     assert "Dill (D)" in note
@@ -214,7 +213,6 @@ BROKEN_CALLS = [
     "odd,7:00:00,7:00:00,A,1,\nodd,7:10:00,7:10:00,B,second,",
     "odd,7:00:00,7:00:00,A,1,\nodd,7:10:00,7:10:00,B,1,",
     "odd,7:00:00,7:00:00,A,1,\nodd,6:10:00,6:10:00,B,2,",
-    "odd,7:00:00,7:00:00,A,1,0\nodd,7:10:00,7:10:00,B,2,far",
 ]
 BROKEN = [
     *({"stop_times": rows} for rows in BROKEN_CALLS),
@@ -238,6 +236,9 @@ def test_a_broken_trip_matters_only_where_it_is_needed(feed, added):
     [
         {"shapes": SHAPES + "unused,50,01,8,02,1"},
         {"shapes": SHAPES + "unused,north,east,1"},
+        {"routes": "bus,3\nferry,boat\n,3"},
+        {"stops": "A,Ash,50,8"},
+        {"calendar": "works,1,1,1,1,1,1,1,20260101,20260301,by bus"},
         {"stops": "Z,Bus,north,8\nZ,Again,50,8\nY,Bus, the stop,50,8\n,Nameless,50,8"},
         {"trips": "bus,S,b,\nbus,S,b,\nbus,S,c,,more", "stop_times": "b,1,2,3,4,5,6"},
         {"trips": "bus,works,b,", "calendar": "works,1,1,1,1,1,1,1,soon,later"},
@@ -282,14 +283,13 @@ def test_real_feeds_without_parent_stations_meet_their_reference():
     ("added", "message"),
     [
         ({"trips": "R,sun,late,\nR,sun,late,\n"}, 'trips.txt, row 5: trip_id "late" is already'),
-        (
-            {"trips": "R,sun,late,\n", "stops": "D,Dee,north,8\n"},
-            'stops.txt, row 5: stop_lat "north"',
-        ),
+        ({"trips": "Z,sun,late,\n"}, 'trips.txt, row 4: route_id "Z" is not in routes.txt'),
+        ({"trips": "Z,sun,late,\n", "routes": "Z,train"}, 'routes.txt, row 5: route_type "train"'),
     ],
 )
-def test_a_doubled_trip_or_a_bad_stop_matters_only_on_its_own_day(feed, added, message):
-    path = feed(stop_times=calls("late", 11, "A D" if "stops" in added else "A B"), **added)
+def test_a_doubled_trip_or_a_bad_route_matters_only_on_its_own_day(feed, added, message):
+    added = added | {"trips": added["trips"] + "R,sun,other,"}
+    path = feed(stop_times=calls("late", 11, "A B") + calls("other", 12, "A B"), **added)
     assert planned(path) == (1, "")
     with pytest.raises(InputError, match=message):
         planned(path, "2026-01-18")

@@ -200,7 +200,7 @@ def test_filters_pools_and_merges(feed):
         ),
         ("stop_times", "101:05:00", "0:05:00", "row 8: .*after midnight, write 24:05:00"),
         ("stop_times", "7:30:00,,", ",,", "row 6: .*needs a time"),
-        ("stop_times", ",B,2", ",Q,2", 'row 3: stop_id "Q" is not in stops.txt'),
+        ("stop_times", ",B,2", ",Q,2", 'row 8: stop_id "Q" is not in stops.txt'),
         ("stop_times", ",C,10", ",C,2", "stands twice"),
         ("trips", "r2,", "r7,", 'trips.txt, row 5: route_id "r7"'),
         ("calendar", "20240131", "20240132", 'row 2: end_date "20240132"'),

@@ -37,8 +37,8 @@ class Wanted:
 
     An optional ``name_*`` stands for every column that begins so.
 
-    ``spare`` has, by column, a test for the ids whose rows are not needed. If that column is the
-    first, so that nothing can have shifted it, such a row may run past the header.
+    ``spare`` has, for one column, a test for the ids whose rows are not needed. Such a row may run
+    past the header.
     """
 
     required: Sequence[str]

@@ -2,8 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -13,8 +13,8 @@ from railgraph import _native
 from railgraph.base.arrays import Ints
 from railgraph.base.wording import listing
 from railgraph.errors import InputError, LimitError
-from railgraph.io.cells import key, tidy, to_text
-from railgraph.io.headers import Header, Wanted, find_header, positions_in
+from railgraph.io.cells import tidy, to_text
+from railgraph.io.headers import Header, Spare, Wanted, find_header, positions_in
 from railgraph.io.table import Column, Table
 from railgraph.io.text import MAX_ROWS
 
@@ -86,21 +86,43 @@ def from_text(text: bytes, name: str, wanted: Wanted) -> Table:
     positions = positions_in(header, wanted, name)
     width = max(position for position, heading in enumerate(header.cells, 1) if heading.strip())
     read = partial(_read_columns, text, name, delimiter, header.row or 0)
+    overruns = None
     try:
         table = read(width, positions)
     except InputError as error:
-        first = key(header.cells[0])
-        if first not in wanted.spare or "past the header" not in error.message:
+        if not wanted.spare or "past the header" not in error.message:
             raise
-        past = {str(position): position for position in range(width, width + _OVERRUN)}
-        table = read(width + _OVERRUN, positions | past)
-        overruns = np.any([table.filled(column) for column in past], axis=0)
-        is_spare = np.array([*map(wanted.spare[first], table[first].values)], bool)
-        fault = f"a value stands past the header's {width} columns"
-        table.refuse(overruns & ~is_spare[table[first].codes], None, fault)
-        table = table.take(~overruns)
+        table, overruns = _without_overruns(read, width, positions, wanted.spare)
     columns = {column: table[column] for column in positions}
-    return _table(name, table.rows, columns, header, positions, wanted, delimiter)
+    table = _table(name, table.rows, columns, header, positions, wanted, delimiter)
+    return replace(table, overruns=overruns)
+
+
+def _without_overruns(
+    read: Callable[[int, Mapping[str, int]], Table],
+    width: int,
+    positions: Mapping[str, int],
+    spare: Spare,
+) -> tuple[Table, Table]:
+    """The rows that fit the header, and those that do not, which must be spare.
+
+    A stray separator shifts the cells after it, so an id is sought wherever it may have got to.
+    """
+    ((column, is_spare),) = spare.items()
+    home = positions[column]
+    shifts = range(_OVERRUN + 1 if home else 1)
+    wider = {*range(width, width + _OVERRUN), *(home + shift for shift in shifts)}
+    labels = {position: label for label, position in positions.items()}
+    labels = {position: str(position) for position in wider} | labels
+    table = read(width + _OVERRUN, {label: position for position, label in labels.items()})
+    is_over = np.any([table.filled(labels[width + at]) for at in range(_OVERRUN)], axis=0)
+    overruns = table.take(is_over)
+    for shift in shifts:
+        ids = overruns.texts(labels[home + shift], blank=True)
+        is_needed = np.array([not is_spare(each) for each in ids], bool)
+        fault = f"a value stands past the header's {width} columns"
+        overruns.refuse(is_needed, None, fault)
+    return table.take(~is_over), overruns
 
 
 def _read_columns(

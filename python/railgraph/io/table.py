@@ -53,6 +53,7 @@ class Table:
     """Rows of text that know their file and row numbers. An absent column reads as blank.
 
     Only a table that people typed has a ``reading``. ``titles`` are the rows above its header.
+    ``overruns`` are spare rows that were set aside, as they run past it.
     """
 
     name: str
@@ -62,6 +63,7 @@ class Table:
     headings: Mapping[str, str] = field(default_factory=dict)
     reading: Reading | None = None
     titles: Sequence[Sequence[str]] = ()
+    overruns: "Table | None" = None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -130,6 +132,11 @@ class Table:
             advice = "remove it or, if that is a name, move the row up"
             raise self.error(len(texts) - 1, f"looks like a footer; {advice}", name)
         return tuple(texts)
+
+    def without_repeats(self) -> Self:
+        """The rows that differ from all before them in some column."""
+        keys = np.array([column.codes for column in self.columns.values()])
+        return self.take(np.sort(np.unique(keys, axis=1, return_index=True)[1]))
 
     def distinct(self, *names: str) -> None:
         """Refuse a row that repeats another in all these columns."""
@@ -201,6 +208,12 @@ class Table:
         self.refuse(result < least, name, f"must be at least {least:,.10g}")
         self.refuse(result > most, name, f"must be at most {most:,.10g}")
         return result if default is None else np.where(filled, result, default)
+
+    def numbers_or_nan(self, name: str, *, least: float, most: float) -> Floats:
+        """The column as numbers, with NaN for whatever :meth:`numbers` would refuse."""
+        values, _ = _floats(self[name].values, self.delimiter, small=most < 1000)
+        values[~((least <= values) & (values <= most))] = math.nan
+        return values[self[name].codes]
 
     def _settle_thousands(self, name: str, values: Floats, doubts: Mapping[int, str]) -> None:
         """Read the doubtful values as thousands, and say how the first like ``1,200`` was read."""

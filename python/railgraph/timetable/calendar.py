@@ -46,8 +46,13 @@ class Calendar:
     """
 
     def __init__(self, feed: Source, services: Sequence[str]) -> None:
-        weeks = feed.optional("calendar", ["service_id", *WEEKDAYS, "start_date", "end_date"])
-        dates = feed.optional("calendar_dates", ["service_id", "date", "exception_type"])
+        needed = set(services)
+        spare = {"service_id": lambda name: name not in needed}
+        columns = ["service_id", *WEEKDAYS, "start_date", "end_date"]
+        weeks = feed.optional("calendar", columns, spare=spare)
+        dates = feed.optional(
+            "calendar_dates", ["service_id", "date", "exception_type"], spare=spare
+        )
         if not len(weeks) and not len(dates):
             raise InputError(
                 "the feed has no rows in calendar.txt or calendar_dates.txt", str(feed.path)
@@ -75,6 +80,10 @@ class Calendar:
         runs[self._weekly[self._on[weekday] & in_force]] = True
         runs[self._excepted[exceptions]] = self._added[exceptions]
         return runs
+
+    def running_from(self, date: dt.date, days: int) -> Bools:
+        """The same by service and day, for so many days."""
+        return np.column_stack([self.running(date.toordinal() + day) for day in range(days)])
 
     def telling_days(self) -> list[int]:
         """The days near a change. Any other day is like one of these, a multiple of 7 away."""

@@ -11,10 +11,9 @@ from railgraph.base.arrays import Bools, Floats, Ints, sums
 from railgraph.base.wording import counted, examples
 from railgraph.errors import InputError
 from railgraph.io.frames import named
-from railgraph.io.gtfs.calls import Calls, calls_table, in_order
+from railgraph.io.gtfs.calls import Calls, in_order
 from railgraph.io.gtfs.faults import Faults
 from railgraph.io.gtfs.frequencies import Runs, Windows, windows_table
-from railgraph.io.gtfs.routes import Routes
 from railgraph.io.gtfs.stated import stated_hops
 from railgraph.io.source import Source
 from railgraph.io.table import Column, Table
@@ -23,52 +22,7 @@ from railgraph.timetable.dates import first_date
 from railgraph.timetable.feed_info import read_feed_info
 from railgraph.timetable.selection import Selection
 from railgraph.timetable.stations import Stops
-
-
-class Trips:
-    """The trips of the chosen routes' modes, with the rows of their calls as text.
-
-    Track counts even if only another day's or another route's trips of a mode run on it.
-    """
-
-    def __init__(self, feed: Source, routes: Routes) -> None:
-        modes = np.array(routes.modes)
-        matters = np.isin(modes, modes[routes.chosen])
-        others = set(named(routes.ids, np.flatnonzero(~matters)))
-        table = feed.table(
-            "trips",
-            ["trip_id", "route_id", "service_id"],
-            ["block_id", "shape_id", "trip_short_name"],
-            spare={"route_id": others.__contains__},
-        )
-        route = table.lookup("route_id", routes.ids, "in routes.txt")
-        trip = table["trip_id"].codes
-        _, earliest = np.unique(trip[matters[route]], return_index=True)
-        kept = np.flatnonzero(matters[route])[np.sort(earliest)]
-        doubled = np.bincount(trip, matters[route])[trip] > 1
-        self._doubled = table.take(doubled & matters[route])
-        self.table = table.take(kept)
-        self.ids = list(self.table.ids("trip_id"))
-        self.route = route[kept]
-        self.mode = modes[self.route]
-        self.chosen = routes.chosen[self.route]
-        if not self.chosen.any():
-            raise InputError("the chosen routes have no trip", table.name)
-        self.rows = calls_table(feed, self.ids)
-        calls = np.bincount(self.rows.find("trip_id", self.ids), minlength=len(self.ids))
-        self.runnable = self.chosen & (calls > 1)
-        if not self.runnable.any():
-            first = self.ids[self.chosen.argmax()]
-            message = f'no trip of the chosen routes has two stops here; the first is "{first}"'
-            raise InputError(message, self.rows.name)
-
-    def refuse_doubled(self, feed: Source, date: dt.date, days: int) -> None:
-        """An id that stands twice is an error if either of its trips runs on these days."""
-        if len(self._doubled):
-            service = self._doubled["service_id"]
-            runs = _running(Calendar(feed, service.values), date, days)[service.codes].any(axis=1)
-            trip = self._doubled["trip_id"].codes
-            self._doubled.take(np.isin(trip, trip[runs])).distinct("trip_id")
+from railgraph.timetable.trips import Trips
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +34,7 @@ class Timed:
     stated: Floats
     departure: Ints
     arrival: Ints
+    notes: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +50,13 @@ class Day:
     timed: Timed
     notes: list[str]
 
+    def times(self) -> tuple[Ints, Ints]:
+        """Each run's departure and arrival."""
+        first = self.timed.departure[self.runs.trip]
+        last = self.timed.arrival[self.runs.trip]
+        departure = np.where(self.runs.start < 0, first, self.runs.start)
+        return departure, departure + last - first
+
 
 def read_day(
     feed: Source, trips: Trips, stops: Stops, selection: Selection, days: int | None
@@ -102,7 +64,7 @@ def read_day(
     """Only a fault in a trip of these days is an error. Without ``days`` it is one, in midweek."""
     windows = windows_table(feed, trips.ids, trips.runnable)
     date, on, notes = _pick_date(feed, trips, windows, selection.date, days)
-    trips.refuse_doubled(feed, date, days or 1)
+    notes += trips.notes_for(date, days or 1)
     today = on.any(axis=1)
     needed = today & trips.runnable
     faults = Faults(trips.ids, needed, selection.skip_broken_trips)
@@ -113,9 +75,7 @@ def read_day(
     if short := named(trips.ids, np.flatnonzero(today & ~faults.broken & ~planned)):
         left_out = f"{counted(len(short), 'trip is', 'trips are')} left out"
         notes.append(f"{left_out} for having under two stops: {examples(short)}.")
-    if stops.faults:
-        stops.refuse_faulty(timed.stop[np.repeat(planned, timed.calls.counts)])
-    notes += faults.notes() + frequencies.notes()
+    notes += faults.notes() + timed.notes + frequencies.notes()
     runs = frequencies.runs(planned)
     if not len(runs.trip):
         raise InputError(
@@ -139,7 +99,7 @@ def _pick_date(
     calendar = Calendar(feed, service.values)
     date, notes = first_date(calendar, load, read_feed_info(feed), asked, days)
     on = np.zeros((count, days or 1), bool)
-    on[chosen] = _running(calendar, date, days or 1)[service.codes]
+    on[chosen] = calendar.running_from(date, days or 1)[service.codes]
     if unknown := named(service.values, np.flatnonzero(~calendar.listed)):
         never = np.count_nonzero(~calendar.listed[service.codes])
         which = examples(f'"{name}"' for name in unknown)
@@ -148,16 +108,40 @@ def _pick_date(
     return date, on, notes
 
 
-def _running(calendar: Calendar, date: dt.date, days: int) -> Bools:
-    """By service and day."""
-    return np.column_stack([calendar.running(date.toordinal() + day) for day in range(days)])
-
-
 def _timed(trip_ids: Sequence[str], stops: Stops, needed: Bools, rows: Table) -> Timed:
-    calls = in_order(rows, trip_ids)
+    calls, unknown = _at_known_stops(in_order(rows, trip_ids), stops)
     stop = calls.table.lookup("stop_id", stops.listed, "in stops.txt")
     timed = np.flatnonzero(needed & (calls.counts > 1))
     times = np.zeros((2, len(trip_ids)), np.int64)
     times[:, timed] = calls.times(timed)
     departure, arrival = times
-    return Timed(calls, stop, stated_hops(calls), departure, arrival)
+    stated, unreadable = stated_hops(calls)
+
+    def note(faulty: Table, one: str, many: str, column: str) -> list[str]:
+        faulty = faulty.take(needed[faulty.find("trip_id", trip_ids)])
+        if not len(faulty):
+            return []
+        first = f'"{faulty[column].text(0)}" in {faulty.name}, row {faulty.rows[0]}'
+        return [f"{counted(len(faulty), one, many)}; the first is {first}."]
+
+    left_out = "left out, as stops.txt lacks the stop"
+    notes = note(
+        unknown, f"call on the way is {left_out}", f"calls on the way are {left_out}", "stop_id"
+    )
+    measured = "no number, and measured instead"
+    one, many = (f"stated {words} {measured}" for words in ("distance is", "distances are"))
+    notes += note(unreadable, one, many, "shape_dist_traveled")
+    return Timed(calls, stop, stated, departure, arrival, notes)
+
+
+def _at_known_stops(calls: Calls, stops: Stops) -> tuple[Calls, Table]:
+    """The calls but for those on the way at an unknown stop, and those. A trip's ends are needed."""
+    unknown = calls.table.find("stop_id", stops.listed) < 0
+    trips = np.flatnonzero(calls.counts)
+    unknown[calls.first(trips)] = False
+    unknown[calls.last(trips)] = False
+    dropped = calls.table.take(np.flatnonzero(unknown))
+    if not len(dropped):
+        return calls, dropped
+    offsets = calls.offsets - np.searchsorted(np.flatnonzero(unknown), calls.offsets)
+    return Calls(calls.table.take(~unknown), offsets), dropped

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints
+from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.base.wording import counted
 from railgraph.timetable.stations import Stops
 
@@ -19,18 +19,33 @@ _METRES_PER_DEGREE = 111_195
 def join_platforms(
     stops: Stops, terminal: Ints, route: Ints, within_m: float
 ) -> tuple[Stops, list[str]]:
-    """Join near stops without a parent where one route starts or ends at both; and say so.
+    """Join a stop without a parent to a near one, where one route starts or ends at both; and say so.
 
     ``terminal`` has the first and the last stop of each trip, and ``route`` the route of each.
     """
     if not within_m:
         return stops, []
     station = stops.station.copy()
-    loose = ~stops.has_parent[terminal]
-    for each in np.unique(route[loose]).tolist():
-        for pair in _near(stops, np.unique(terminal[loose & (route == each)]), within_m):
-            station[np.isin(station, station[pair])] = station[pair].min()
-    return replace(stops, station=station), _notes(stops, station, "stops without a parent")
+    is_parent = _are_parents(stops)
+    for each in np.unique(route[~stops.has_parent[terminal]]).tolist():
+        for pair in _near(stops, np.unique(terminal[route == each]), within_m):
+            kept, other = _parent_first(station[pair], is_parent)
+            if not is_parent[other]:
+                station[station == other] = kept
+    return replace(stops, station=station), _notes(
+        stops, station, "stops that lack a common parent"
+    )
+
+
+def _are_parents(stops: Stops) -> Bools:
+    """Which stations the feed itself lays down. No two of those are joined."""
+    is_parent = np.zeros(len(stops.ids), bool)
+    is_parent[stops.station[np.flatnonzero(stops.has_parent)]] = True
+    return is_parent
+
+
+def _parent_first(stations: Ints, is_parent: Bools) -> list[int]:
+    return sorted(stations.tolist(), key=lambda station: (not is_parent[station], station))
 
 
 def join_on_the_way(
@@ -42,8 +57,13 @@ def join_on_the_way(
     are neighbours, however near, and stay apart.
     """
     station = stops.station.copy()
-    is_loose = np.ones(len(stops.ids), bool)
-    is_loose[stops.station[np.flatnonzero(stops.has_parent)]] = False
+    is_parent = _are_parents(stops)
+    # A station lies where one of its platforms does.
+    placed = np.flatnonzero(~np.isnan(stops.points[:, 0]))
+    points = np.full((len(stops.ids), 2), np.nan)
+    points[station[placed]] = stops.points[placed]
+    points[placed] = stops.points[placed]
+    stops = replace(stops, points=points)
     callers = defaultdict(set)
     by_route: dict[int, set[int]] = defaultdict(set)
     for number, (route, stations) in enumerate(patterns):
@@ -51,10 +71,9 @@ def join_on_the_way(
             callers[each].add(number)
         by_route[route].update(stations)
     for own in by_route.values() if within_m else ():
-        members = np.array(sorted(own))
-        for pair in _near(stops, members[is_loose[members]], within_m):
-            kept, other = sorted(station[pair].tolist())
-            if kept != other and callers[kept].isdisjoint(callers[other]):
+        for pair in _near(stops, np.array(sorted(own)), within_m):
+            kept, other = _parent_first(station[pair], is_parent)
+            if kept != other and not is_parent[other] and callers[kept].isdisjoint(callers[other]):
                 callers[kept] |= callers[other]
                 station[station == other] = kept
     return station, _notes(stops, station, "platforms on the way")

@@ -30,12 +30,6 @@ class Stops:
     points: Floats
     station: Ints
     has_parent: Bools
-    faults: Table | None = None
-
-    def refuse_faulty(self, called: Ints) -> None:
-        """Bad coordinates are an error only at these stops."""
-        if self.faults is not None:
-            _points(self.faults.take(np.isin(self.faults.find("stop_id", self.listed), called)))
 
     def label(self, stop: int) -> str:
         """The stop's name and id."""
@@ -57,7 +51,10 @@ class Stops:
 
 
 def read_stops(feed: Source, used: Collection[str], merge: Merges) -> Stops:
-    """A stop's station is its parent, or else itself. Only the ``used`` stops need to be sound."""
+    """A stop's station is its parent, or else itself. Only the ``used`` stops need to be sound.
+
+    One that has no place of its own has its parent's.
+    """
     table = feed.table(
         "stops",
         ["stop_id"],
@@ -69,7 +66,9 @@ def read_stops(feed: Source, used: Collection[str], merge: Merges) -> Stops:
     is_first[np.unique(table["stop_id"].codes, return_index=True)[1]] = True
     kept = is_used | (is_first & table.filled("stop_id"))
     table = table.take(kept)
-    is_used = is_used[kept]
+    if len(table) > len(table.present("stop_id")):
+        table = table.without_repeats()
+    is_used = table.find("stop_id", list(used)) >= 0
     listed = table.ids("stop_id")
     # A parent that stops.txt forgets to list still joins its platforms.
     parents = filter(None, table.texts("parent_station", blank=True))
@@ -81,14 +80,12 @@ def read_stops(feed: Source, used: Collection[str], merge: Merges) -> Stops:
     station = above[above]
 
     points = np.full((len(table), 2), math.nan)
-    sound = is_used.copy()
-    while True:
-        try:
-            points[sound] = _points(table.take(sound))
-            break
-        except InputError as error:
-            sound &= ~np.isin(table.rows, error.rows)
-    points[(points == 0).all(axis=1)] = math.nan
+    points[is_used] = _points(table.take(is_used))
+    for level in (above, station):
+        placeless = np.flatnonzero(
+            is_used & np.isnan(points[:, 0]) & (level[: len(table)] < len(table))
+        )
+        points[placeless] = _points(table.take(level[placeless]))
     titles = zip(listed, table.texts("stop_name", blank=True), strict=True)
     known = {stop: title for stop, title in titles if title}
     return Stops(
@@ -98,14 +95,16 @@ def read_stops(feed: Source, used: Collection[str], merge: Merges) -> Stops:
         points=points,
         station=merged(ids, station, merge, known),
         has_parent=parent >= 0,
-        faults=table.take(is_used & ~sound),
     )
 
 
 def _points(table: Table) -> Floats:
-    latitude = table.numbers("stop_lat", default=math.nan, least=-90, most=90)
-    longitude = table.numbers("stop_lon", default=math.nan, least=-180, most=180)
-    return np.column_stack([latitude, longitude])
+    """NaN for those that are blank, cannot be read, or lie at 0, 0."""
+    latitude = table.numbers_or_nan("stop_lat", least=-90, most=90)
+    longitude = table.numbers_or_nan("stop_lon", least=-180, most=180)
+    points = np.column_stack([latitude, longitude])
+    points[np.isnan(points).any(axis=1) | (points == 0).all(axis=1)] = math.nan
+    return points
 
 
 def merged(ids: Sequence[str], station: Ints, merge: Merges, known: Mapping[str, str]) -> Ints:

@@ -4,9 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints, counted_off, ranges
-from railgraph.io.cells import parse_time
-from railgraph.io.table import Column
+from railgraph.base.arrays import Floats, Ints, counted_off
 from railgraph.timetable.day import Day
 from railgraph.timetable.services import Services
 
@@ -33,18 +31,13 @@ def from_calls(
     calls = day.timed.calls
     trip = day.runs.trip
     counts = calls.counts[trip]
-    rows = ranges(calls.first(trip), counts)
+    rows = calls.rows_of(trip)
     # The calls of a frequency-based trip give only the times between them.
     shift_s = np.repeat(timetable.departure_s - day.timed.departure[trip], counts)
-    times = [_seconds(calls.table[name])[rows] for name in ("arrival_time", "departure_time")]
+    times = [calls.seconds(name, rows) for name in ("arrival_time", "departure_time")]
     return timed(
         timetable, route[trip], counts, station[day.timed.stop[rows]], metres[rows], times + shift_s
     )
-
-
-def _seconds(column: Column) -> Floats:
-    """No plan needs a time on the way, so one that cannot be read counts as blank."""
-    return np.array([parse_time(text) for text in column.values], float)[column.codes]
 
 
 def timed(

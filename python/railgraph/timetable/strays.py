@@ -1,4 +1,4 @@
-"""Stops that lie where no train could reach them in its time, and whose distances are not stated."""
+"""Stops that have no place, or lie where no train could reach them in its time."""
 
 import math
 from dataclasses import replace
@@ -13,6 +13,10 @@ from railgraph.timetable.stations import Stops
 _FASTEST_M_PER_S = 600 / 3.6
 # Times are rounded, and some feeds give a short trip no time at all.
 _SLACK_S = 300
+_ASSUMED = (
+    "Each is taken to lie between its neighbours; "
+    "at the end of a line, the distance to it follows from the running time."
+)
 
 
 def find_strays(
@@ -39,19 +43,44 @@ def find_strays(
 
 
 def put_back(stops: Stops, timed: Timed, strays: Ints) -> tuple[Stops, str]:
-    """The stops with each stray midway between its neighbours, or else nowhere; and a note."""
-    onward = np.flatnonzero(np.diff(counted_off(timed.calls.counts)) == 0)
-    hops = np.column_stack([timed.stop[onward], timed.stop[onward + 1]])
-    hops = np.concatenate([hops, hops[:, ::-1]])
-    hops = np.unique(hops[np.isin(hops[:, 0], strays) & ~np.isin(hops[:, 1], strays)], axis=0)
+    """The stops with each stray between its neighbours, or else nowhere; and a note."""
     points = stops.points.copy()
-    for stray in strays:
-        neighbours = hops[hops[:, 0] == stray, 1]
-        points[stray] = points[neighbours].mean(axis=0) if len(neighbours) > 1 else math.nan
+    points[strays] = math.nan
     count = counted(len(strays), "stop seems", "stops seem")
     note = (
         f"{count} misplaced in stops.txt, as no train could get there in time: "
-        f"{examples(map(stops.label, strays.tolist()))}. Each is taken to lie between its neighbours; "
-        "at the end of a line, its distance is unknown."
+        f"{examples(map(stops.label, strays.tolist()))}. {_ASSUMED}"
     )
-    return replace(stops, points=points), note
+    return replace(stops, points=_interpolated(points, timed)), note
+
+
+def put_somewhere(stops: Stops, timed: Timed, planned: Ints) -> tuple[Stops, list[str]]:
+    """The stops with each that has no place between its neighbours; and a note, if trips call there."""
+    is_placeless = np.isnan(stops.points[:, 0])
+    at_placeless = np.flatnonzero(is_placeless[timed.stop])
+    if len(at_placeless) in (0, len(timed.stop)):
+        return stops, []
+    trip = counted_off(timed.calls.counts)
+    called = np.unique(timed.stop[at_placeless[np.isin(trip[at_placeless], planned)]]).tolist()
+    count = counted(len(called), "stop has", "stops have")
+    note = f"{count} no usable coordinates: {examples(map(stops.label, called))}. {_ASSUMED}"
+    return replace(stops, points=_interpolated(stops.points, timed)), [note] if called else []
+
+
+def _interpolated(points: Floats, timed: Timed) -> Floats:
+    """Each stop without a point gets one on the shortest straight line between stops that have one."""
+    trip = counted_off(timed.calls.counts)
+    call = np.arange(len(trip))
+    is_placed = ~np.isnan(points[timed.stop, 0])
+    before = np.maximum.accumulate(np.where(is_placed, call, 0))
+    after = np.minimum.accumulate(np.where(is_placed, call, call[-1])[::-1])[::-1]
+    between = ~is_placed & is_placed[before] & is_placed[after] & (trip[before] == trip[after])
+    # A train that turns at the stop does not show where it is.
+    between &= timed.stop[before] != timed.stop[after]
+    share = (call - before)[between] / (after - before)[between]
+    start = points[timed.stop[before[between]]]
+    way = points[timed.stop[after[between]]] - start
+    longest_first = np.argsort(-np.hypot(*way.T), kind="stable")
+    placed = points.copy()
+    placed[timed.stop[between][longest_first]] = (start + share[:, None] * way)[longest_first]
+    return placed

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.base.arrays import Ints, starts_of_runs
-from railgraph.io.cells import clock
+from railgraph.base.arrays import Floats, Ints, ranges, starts_of_runs
+from railgraph.io.cells import clock, parse_time
 from railgraph.io.source import Source
 from railgraph.io.table import Table
 from railgraph.io.time_columns import read_times
@@ -33,6 +33,16 @@ class Calls:
     def last(self, trips: Ints) -> Ints:
         """The row of each trip's last call."""
         return self.offsets[trips + 1] - 1
+
+    def seconds(self, column: str, rows: Ints) -> Floats:
+        """A time of some calls. No plan needs one on the way, so what cannot be read is NaN."""
+        texts = self.table[column]
+        codes, of_row = np.unique(texts.codes[rows], return_inverse=True)
+        return np.array([parse_time(texts.values[code]) for code in codes.tolist()], float)[of_row]
+
+    def rows_of(self, trips: Ints) -> Ints:
+        """The rows of all calls of these trips."""
+        return ranges(self.first(trips), self.counts[trips])
 
     def times(self, trips: Ints) -> tuple[Ints, Ints]:
         """First departures and last arrivals."""

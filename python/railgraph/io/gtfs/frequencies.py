@@ -7,7 +7,8 @@ import numpy as np
 
 from railgraph.base.arrays import Bools, Ints, ranges, sums
 from railgraph.base.wording import counted
-from railgraph.errors import LimitError
+from railgraph.errors import InputError, LimitError
+from railgraph.io.cells import clock
 from railgraph.io.frames import named
 from railgraph.io.source import Source
 from railgraph.io.table import Table
@@ -31,6 +32,15 @@ class Runs:
 
     trip: Ints
     start: Ints
+
+    def ids(self, trip_ids: Sequence[str]) -> list[str]:
+        """Each run's id as a service: its trip's, with its start if the trip stands for many."""
+        runs = zip(named(trip_ids, self.trip), self.start.tolist(), strict=True)
+        ids = [trip if start < 0 else f"{trip}@{clock(start)}" for trip, start in runs]
+        if len(set(ids)) < len(ids):
+            fault = "a trip_id is also the name of a run of a frequency-based trip"
+            raise InputError(fault, "trips.txt")
+        return ids
 
 
 class Windows:

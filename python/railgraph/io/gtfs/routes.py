@@ -1,15 +1,19 @@
 """Which routes of a feed to plan, and which of them share trains."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from railgraph.base.arrays import Bools
+from railgraph.base.arrays import Bools, Ints
 from railgraph.base.validate import choice, names
 from railgraph.base.wording import listing
 from railgraph.errors import InputError
+from railgraph.io.cells import key
+from railgraph.io.headers import Wanted, find_header
+from railgraph.io.parse import from_sheet
 from railgraph.io.source import Source
+from railgraph.io.table import Table
 
 _MODES = {
     0: "tram",
@@ -33,18 +37,40 @@ _EXTENDED = {
     1701: 5,
 }
 _RAIL = (0, 1, 2, 5, 7, 12)
+# The types whose trains are shared by all lines that meet.
+_MAIN_LINE = (2, *range(100, 118))
+_UNKNOWN = -1
+_COLUMNS = (["route_id", "route_type"], ["agency_id", "route_short_name", "route_long_name"])
+# Where a comma that is not in quotes may belong.
+_FREE_TEXT = ("route_long_name", "route_desc", "route_short_name")
 PoolBy = str | Mapping[str, str]
 
 
 @dataclass(frozen=True)
 class Routes:
-    """Each route's id, name, basic type and pool, and whether it is to be planned."""
+    """Each route's id, name, basic type and pool, and whether it is to be planned.
+
+    A route that goes ``by_track`` shares its pool only with those that it shares track with.
+    ``unreadable`` has the error of each route whose row does not say what type it is.
+    """
 
     ids: Sequence[str]
     names: Sequence[str]
     modes: Sequence[int]
     pools: Sequence[str]
     chosen: Bools
+    by_track: Bools
+    unreadable: Mapping[str, InputError]
+
+
+def basic_type(code: int) -> int:
+    """That which an extended route type refines."""
+    return _EXTENDED.get(code, code)
+
+
+def is_rail(code: int) -> bool:
+    """Whether vehicles of this route type run on track."""
+    return basic_type(code) in _RAIL
 
 
 def read_routes(
@@ -55,14 +81,12 @@ def read_routes(
     pool_by: PoolBy,
 ) -> Routes:
     """Routes and agencies go by id or by name. Only rail is taken, unless routes or types are named."""
-    table = feed.table(
-        "routes", ["route_id", "route_type"], ["agency_id", "route_short_name", "route_long_name"]
-    )
-    ids = table.ids("route_id")
+    table = _routes_table(feed)
+    ids = table.texts("route_id")
     short = table.texts("route_short_name", blank=True)
     long = table.texts("route_long_name", blank=True)
-    types = table.integers("route_type").tolist()
-    modes = [_EXTENDED.get(code, code) for code in types]
+    types = _types(table).tolist()
+    modes = [*map(basic_type, types)]
     owners = table.texts("agency_id", blank=True)
     titles: dict[str, str] = {}
     if agencies is not None or pool_by == "agency":
@@ -80,24 +104,82 @@ def read_routes(
     if agencies is not None:
         owner_titles = [titles.get(owner, "") for owner in owners]
         chosen &= _matching("agency", agencies, owners, owner_titles)
-    if not chosen.any():
-        kinds = listing(sorted(set(types)))
-        raise InputError(
-            f"no route is left to plan; the feed's route types are {kinds}", table.name
-        )
+    _refuse_unusable(table, chosen)
 
     by_type = [_MODES.get(code, f"type {code}") for code in types]
     if isinstance(pool_by, Mapping):
         pools = by_type
         for route, pool in pool_by.items():
-            pools = np.where(
-                _matching("route", [route], ids, short, long), str(pool), pools
-            ).tolist()
+            is_meant = _matching("route", [route], ids, short, long)
+            pools = np.where(is_meant, str(pool), pools).tolist()
     else:
-        options = {"type": by_type, "route": list(ids), "agency": owners, "none": [""] * len(ids)}
+        unnamed = [""] * len(ids)
+        options = {
+            "track": by_type,
+            "type": by_type,
+            "route": ids,
+            "agency": owners,
+            "none": unnamed,
+        }
         pools = options[choice("pool_by", pool_by, options)]
     called = [next(filter(None, each)) for each in zip(short, long, ids, strict=True)]
-    return Routes(ids, called, modes, pools, chosen)
+    by_track = np.isin(modes, _RAIL) & ~np.isin(types, _MAIN_LINE) & (pool_by == "track")
+    return Routes(ids, called, modes, pools, chosen, by_track, _unreadable(table))
+
+
+def _unreadable(table: Table) -> dict[str, InputError]:
+    rows = np.flatnonzero(_types(table) == _UNKNOWN).tolist()
+    return {
+        table["route_id"].text(at): table.error(at, "is not a route type", "route_type")
+        for at in rows
+    }
+
+
+def _types(table: Table) -> Ints:
+    codes = table.numbers_or_nan("route_type", least=0, most=1e9)
+    return np.where(codes == codes.round(), codes, _UNKNOWN).astype(np.int64)
+
+
+def _refuse_unusable(table: Table, chosen: Bools) -> None:
+    """There must be routes to plan, each with a type and an id of its own."""
+    types = _types(table)
+    table.refuse(
+        (types == _UNKNOWN) & (chosen | ~chosen.any()), "route_type", "is not a route type"
+    )
+    if not chosen.any():
+        kinds = listing(np.unique(types).tolist(), 30)
+        raise InputError(
+            f"no route is left to plan; the feed's route types are {kinds}", table.name
+        )
+    route = table["route_id"].codes
+    table.take(np.isin(route, route[chosen])).distinct("route_id")
+
+
+def _routes_table(feed: Source) -> Table:
+    """Each row once. Names often hold a comma that is not in quotes, so such rows are mended."""
+    table = feed.table("routes", *_COLUMNS, spare={"route_id": lambda _: True}, empty=True)
+    if not len(table) and not table.overruns:
+        raise InputError("it has a header but no rows", table.name)
+    if table.overruns or (_types(table) == _UNKNOWN).any():
+        sheet = feed.sheet("routes")
+        wanted = Wanted(*_COLUMNS)
+        header = [*map(key, find_header(sheet.rows, wanted).cells)]
+        rows = [_mended(row, header) for row in sheet.rows]
+        table = from_sheet(replace(sheet, rows=rows), wanted)
+    return table.take(table.filled("route_id")).without_repeats()
+
+
+def _mended(row: Sequence[str], header: Sequence[str]) -> Sequence[str]:
+    """The row with its extra cells joined into a name, if that puts a number under ``route_type``."""
+    extra = len(row) - len(header)
+    type_at = header.index("route_type")
+    if extra <= 0 or row[type_at].strip().isdecimal():
+        return row
+    for at in (header.index(name) for name in _FREE_TEXT if name in header):
+        joined = [*row[:at], ", ".join(row[at : at + extra + 1]), *row[at + extra + 1 :]]
+        if joined[type_at].strip().isdecimal():
+            return joined
+    return row
 
 
 def _agency_titles(feed: Source) -> dict[str, str]:

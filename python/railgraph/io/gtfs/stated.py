@@ -6,25 +6,37 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Floats, Ints, sums
+from railgraph.base.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    counted_off,
+    ends_of_runs,
+    ranges,
+    starts_of_runs,
+    sums,
+)
 from railgraph.base.wording import counted, examples
 from railgraph.io.gtfs.calls import Calls
 from railgraph.io.gtfs.distances import Measured
+from railgraph.io.table import Table
 
 METRES_PER_UNIT = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048}
+_COLUMN = "shape_dist_traveled"
 _UNITS = np.array([*METRES_PER_UNIT.values()])
 # A stop's point is only roughly where its trains stand, so less than this is not worth a note.
 _SLACK_M = 200
 
 
-def stated_hops(calls: Calls) -> Floats:
-    """For each call, the stated distance from the trip's call before, or NaN."""
-    if not any(calls.table["shape_dist_traveled"].values):
-        return np.full(len(calls.table), math.nan)
-    travelled = calls.table.numbers("shape_dist_traveled", default=math.nan, least=-1e9)
+def stated_hops(calls: Calls) -> tuple[Floats, Table]:
+    """For each call, the stated distance from the trip's call before, or NaN; and the unreadable rows."""
+    table = calls.table
+    if not any(table[_COLUMN].values):
+        return np.full(len(table), math.nan), table.take(np.arange(0))
+    travelled = table.numbers_or_nan(_COLUMN, least=-1e9, most=1e9)
     stated = np.diff(travelled, prepend=0)
     stated[calls.first(np.flatnonzero(calls.counts))] = math.nan
-    return stated
+    return stated, table.take(np.flatnonzero(np.isnan(travelled) & table.filled(_COLUMN)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +60,13 @@ def settle(
     With a ``unit``, all is taken as stated. ``label`` names a stop.
     """
     if unit is not None:
-        return Lengths(np.where(stated >= 0, stated * METRES_PER_UNIT[unit], measured.along), [])
+        stated, notes = _bridged(stated * METRES_PER_UNIT[unit], stated < 0, measured, stop, label)
+        return Lengths(np.where(stated >= 0, stated, measured.along), notes)
     if np.isnan(stated).all():
         return Lengths(measured.along, [])
     stated = stated * _units(stated, measured, route)[route]
+    no_progress = (stated <= 0) & (measured.straight > _SLACK_M)
+    stated, notes = _bridged(stated, no_progress, measured, stop, label)
     previous = np.roll(stop, 1)
     misplaced = _misplaced(stated, measured, previous, stop)
     unmeasured = misplaced[previous] | misplaced[stop]
@@ -63,7 +78,6 @@ def settle(
     )
     metres[unmeasured] = np.where(stated > 0, stated, math.nan)[unmeasured]
 
-    notes = []
     if misplaced.any():
         stops = examples(map(label, np.flatnonzero(misplaced).tolist()))
         count = counted(misplaced.sum(), "stop seems", "stops seem")
@@ -79,6 +93,42 @@ def settle(
             f"instead; the first is from {label(previous[at])} to {label(stop[at])}."
         )
     return Lengths(metres, notes)
+
+
+def _bridged(
+    stated: Floats, wrong: Bools, measured: Measured, stop: Ints, label: Callable[[int], str]
+) -> tuple[Floats, list[str]]:
+    """The hops, with those around a wrong value sharing the distance that is stated across it.
+
+    One wrong running total spoils two hops: one is ``wrong`` on its face, and the other too long.
+    """
+    if not wrong.any():
+        return stated, []
+    first = np.flatnonzero(wrong & starts_of_runs(wrong))
+    last = np.flatnonzero(wrong & ends_of_runs(wrong))
+    # A trip's first call has no stated hop, so no stretch reaches into another trip.
+    excess = np.nan_to_num(np.append(stated - measured.along, math.nan), nan=-math.inf)
+    looks_back = excess[first - 1] > excess[last + 1]
+    has_partner = np.maximum(excess[first - 1], excess[last + 1]) > _SLACK_M
+    counts = (last - first + 2)[has_partner]
+    hop = ranges((first - looks_back)[has_partner], counts)
+    stretch = counted_off(counts)
+    total, straight, along = (
+        sums(stretch, each[hop], len(counts))[stretch]
+        for each in (stated, measured.straight, measured.along)
+    )
+    fits = (total >= 0.9 * straight) & (along > 0)
+    if not fits.any():
+        return stated, []
+    hop = hop[fits]
+    bridged = stated.copy()
+    bridged[hop] = measured.along[hop] * total[fits] / along[fits]
+    count = counted(len(np.unique(stretch[fits])), "place")
+    note = (
+        f"shape_dist_traveled does not grow in {count}, so the distance across is shared out; "
+        f"the first is at {label(stop[hop[0]])}."
+    )
+    return bridged, [note]
 
 
 def _units(stated: Floats, measured: Measured, route: Ints) -> Floats:

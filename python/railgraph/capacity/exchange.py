@@ -27,7 +27,7 @@ def read_plan(problem: Problem, source: Input, **settings: Unpack[SettingKeyword
     platforms = _platforms(problem, tables)
     flows = _flows(problem, tables)
     plan = designed(Design(Traffic(problem, Settings(**settings)), flows, tracks, platforms))
-    return noted(plan, tables.notes())
+    return noted(plan, tables.notes(of_plan=True))
 
 
 def _tracks(problem: Problem, tables: Source) -> Floats:

@@ -39,7 +39,7 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
         counts[leg] = np.bincount(np.array(train, int), minlength=len(problem.units))
     fleet = np.array(read_fleet(tables, problem.units)) if "fleet" in tables else None
     plan = composed(problem, Settings(**settings), counts, _empties(problem, tables), fleet)
-    return noted(plan, tables.notes())
+    return noted(plan, tables.notes(of_plan=True))
 
 
 def _empties(problem: Problem, tables: Source) -> Empties:

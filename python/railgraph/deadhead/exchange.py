@@ -38,7 +38,7 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
     runs = _runs(problem, times, services) if len(times) else ()
     row = np.argsort(service)
     plan = dispatched(Dispatch(problem, depot[row], switch[row], runs), Settings(**settings))
-    return noted(plan, tables.notes())
+    return noted(plan, tables.notes(of_plan=True))
 
 
 def _runs(problem: Problem, table: Table, services: list[str]) -> tuple[Run, ...]:

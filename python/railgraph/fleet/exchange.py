@@ -29,7 +29,7 @@ def read_plan(problem: Problem, source: Input, **settings: Unpack[SettingKeyword
         for at in range(len(problem.scenarios))
     )
     plan = priced(problem, Settings(**settings), read_fleet(tables, problem.units), operations)
-    return noted(plan, tables.notes())
+    return noted(plan, tables.notes(of_plan=True))
 
 
 def _trains(problem: Problem, tables: Source) -> list[tuple[Train, ...]]:

@@ -76,6 +76,7 @@ def as_arcs(graph: Any, num_nodes: int | None = None, *, square: bool = True) ->
     sparse = sys.modules.get("scipy.sparse")
     if rustworkx and isinstance(graph, rustworkx.PyGraph):
         raise InputError("the graph must be directed; call to_directed() on it")
+    _refuse_other_graphs(graph)
     if rustworkx and isinstance(graph, rustworkx.PyDiGraph):
         arcs = _from_digraph(graph)
     elif sparse and sparse.issparse(graph):
@@ -87,6 +88,16 @@ def as_arcs(graph: Any, num_nodes: int | None = None, *, square: bool = True) ->
     if max(arcs.shape) > MAX_NODES:
         raise LimitError(f"the graph has {max(arcs.shape):,} nodes; the limit is {MAX_NODES:,}")
     return arcs
+
+
+def _refuse_other_graphs(graph: Any) -> None:
+    """NumPy would take a list of such a graph's nodes, and read nodes that are pairs as arcs."""
+    networkx = sys.modules.get("networkx")
+    if networkx and isinstance(graph, networkx.Graph):
+        advice = (
+            "convert it with rustworkx.networkx_converter, or number its nodes and pass its edges"
+        )
+        raise InputError(f"a networkx graph is not read; {advice}")
 
 
 def _from_digraph(graph: Any) -> Arcs:

@@ -14,6 +14,7 @@ from railgraph.io.reading import Reading
 from railgraph.io.vocabulary import (
     DESCRIPTIVE,
     FALLBACKS,
+    FOR_PEOPLE,
     PLACEHOLDER,
     RELATED,
     SAFE_TO_RENAME,
@@ -112,8 +113,12 @@ def positions_in(header: Header, wanted: Wanted, name: str) -> dict[str, int]:
         if renamed:
             pairs = (f'"{tidy(header.cells[at])}" as {column}' for column, at in renamed.items())
             reading.note(f"{name}: read {', '.join(pairs)}.")
-        for note in _near_misses(header.cells, keys, wanted):
+        near_misses = _near_misses(header.cells, keys, wanted)
+        for note in near_misses.values():
             reading.note(f"{name}: {note}")
+        headings = zip(map(tidy, header.cells), keys, strict=True)
+        unread = [each for each, column in headings if column not in (*positions, *FOR_PEOPLE)]
+        reading.ignored(name, [each for each in unread if each not in near_misses])
     return positions
 
 
@@ -185,18 +190,18 @@ def _one_each(
     return {column: places[0] for column, places in stand_ins.items() if len(places) == 1}
 
 
-def _near_misses(headings: Sequence[str], keys: Sequence[str], wanted: Wanted) -> list[str]:
-    """A note for each ignored column that resembles an optional one that is absent."""
+def _near_misses(headings: Sequence[str], keys: Sequence[str], wanted: Wanted) -> dict[str, str]:
+    """By heading, a note for each ignored column that resembles an optional one that is absent."""
     optional = wanted.optional or ()
     # Where `seats_first` and the like may stand for `seats`, that is not missing.
     absent = [column for column in optional if column not in keys and f"{column}_*" not in optional]
-    notes = []
+    notes = {}
     for heading, ignored in zip(map(tidy, headings), keys, strict=True):
         if not ignored or wanted.takes(ignored):
             continue
         meant = (_completed(column, ignored) for column in absent)
         if column := next((each for each in meant if _suggests(ignored, each)), None):
-            notes.append(
+            notes[heading] = (
                 f'the column "{heading}" is ignored; did you mean "{column}"? '
                 f'--columns "{heading}={column}" reads it so.'
             )

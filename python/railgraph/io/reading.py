@@ -3,13 +3,23 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from railgraph.base.arrays import Ints
 from railgraph.base.wording import counted, folded
 from railgraph.errors import InputError
 from railgraph.io.cells import key
-from railgraph.io.vocabulary import IDS
+from railgraph.io.vocabulary import DESCRIPTIVE, IDS
 
 _MADE_UP = "This result rests on made-up placeholder values in "
+# What spreadsheets show for a formula that fails, in English and as some other languages save it.
+_ERRORS = (
+    "#N/A #REF! #VALUE! #DIV/0! #NAME? #NULL! #NUM! #SPILL! #CALC! #FIELD! #BLOCKED! #CONNECT! #BUSY! "
+    "#UNKNOWN! #GETTING_DATA #ERROR! #NV #BEZUG! #WERT! #ZAHL! #N/B #VERW! #WAARDE! #NAAM? #DEEL/0! "
+    "#GETAL! #VALEUR! #NOM? #NOMBRE! #N/D #¡REF! #¡VALOR! #¿NOMBRE? #¡DIV/0! #¡NUM! #RIF! #VALORE! "
+    "#NOME? Err:502 Err:504 Err:508 Err:522"
+)
+_ERROR_CELLS = frozenset(_ERRORS.split())
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +46,10 @@ class Reading:
         self._unused = {key(str(heading)): f"{heading}={column}" for heading, column in given}
         # By table and column, how many values are still made up.
         self.placeholders: dict[str, dict[str, int]] = {}
+        # The tables that a program gave. Their text is what it means, even if that is "#N/A".
+        self.in_memory: set[str] = set()
+        self._ignored: dict[str, list[str]] = {}
+        self._error_cells: list[tuple[str, InputError]] = []
         self._notes: dict[str, None] = {}
         self._ids: dict[str, list[_Ids]] = {}
 
@@ -47,8 +61,19 @@ class Reading:
         """Record that the user's word on this heading was followed."""
         self._unused.pop(heading, None)
 
+    def ignored(self, file: str, headings: Sequence[str]) -> None:
+        """Record the headings that were not read. Another reading of the table may take them."""
+        self._ignored[file] = [
+            each for each in self._ignored.get(file, headings) if each in headings
+        ]
+
     def saw(self, column: str, file: str, rows: Ints, codes: Ints, values: Sequence[str]) -> None:
-        """Remember a column, if it holds ids."""
+        """Remember a column if it holds ids, and the first of its cells in which a formula failed."""
+        if not _ERROR_CELLS.isdisjoint(values):
+            failed = np.array([value in _ERROR_CELLS for value in values])[codes]
+            for at in np.flatnonzero(failed)[:1]:
+                fault = f'{column} "{values[codes[at]]}" is a spreadsheet\'s error value'
+                self._error_cells.append((column, InputError(fault, file, int(rows[at]))))
         if column in IDS:
             self._ids.setdefault(IDS[column], []).append(_Ids(file, rows, codes, values))
 
@@ -59,14 +84,28 @@ class Reading:
         plain = folded(text)
         return next((value for value in others if folded(value) == plain), None)
 
-    def notes(self, joined: Iterable[str] = ()) -> list[str]:
-        """All notes, once everything is read. The user has ``joined`` these stations to others."""
+    def notes(self, joined: Iterable[str] = (), *, of_plan: bool = False) -> list[str]:
+        """All notes, once everything is read. The user has ``joined`` these stations to others.
+
+        A plan's tables have many columns that only show what follows from it, and the ids of its problem.
+        """
+        for column, error in self._error_cells:
+            if not (of_plan or column in DESCRIPTIVE or error.file in self.in_memory):
+                raise InputError(f"{error.message}; mend its formula", error.file, error.row)
+            self.note(f"{error}, and is read as text.")
         if self._unused:
             first = next(iter(self._unused.values()))
             raise InputError(f'columns: "{first}" names no heading and column of the same table')
         settled = {"station": set(joined)}
         twins = (_twins(kind, ids, settled.get(kind, set())) for kind, ids in self._ids.items())
-        return [*_made_up(self.placeholders), *self._notes, *filter(None, twins)]
+        ignored = [] if of_plan else _ignored_columns(self._ignored)
+        return [*_made_up(self.placeholders), *self._notes, *ignored, *filter(None, twins)]
+
+
+def _ignored_columns(by_file: Mapping[str, Sequence[str]]) -> list[str]:
+    tables = [f"{', '.join(headings)} in {file}" for file, headings in by_file.items() if headings]
+    count = counted(sum(map(len, by_file.values())), "column is", "columns are")
+    return [f"{count} not read: {'; '.join(tables)}."] if tables else []
 
 
 def _made_up(placeholders: Mapping[str, Mapping[str, int]]) -> list[str]:

@@ -175,7 +175,9 @@ class Source:
             self.reading = reading
             self._asked = asked
 
-    def notes(self, *, also: Sequence[str] = (), joined: Iterable[str] = ()) -> tuple[str, ...]:
+    def notes(
+        self, *, also: Sequence[str] = (), joined: Iterable[str] = (), of_plan: bool = False
+    ) -> tuple[str, ...]:
         """What was assumed, and what was ignored though it resembles a table that is read.
 
         Call it once all is read. ``also`` are tables that may be read later.
@@ -189,7 +191,7 @@ class Source:
                     self.reading.note(f"{label} is ignored; only the table {name} is read.")
                 else:
                     self.reading.note(f"{label} is ignored; {self._did_you_mean(name)}")
-        return tuple(self.reading.notes(joined))
+        return tuple(self.reading.notes(joined, of_plan=of_plan))
 
     def _ask(self, name: str) -> None:
         """Only what people typed is compared with the names of other files."""
@@ -208,6 +210,8 @@ class Source:
         entries = self._tables[name]
         if len(entries) > 1:
             raise InputError(f"{listing(entries)} are both {name}; keep one", where)
+        if self.reading and self.path is None:
+            self.reading.in_memory.update(entries)
         (entry,) = entries.values()
         return entry
 

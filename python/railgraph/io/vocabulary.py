@@ -75,6 +75,8 @@ FALLBACKS = {
 SAFE_TO_RENAME = ("km",)
 # Optional columns that only describe. Where a required column is absent, their headings may mean it.
 DESCRIPTIVE = ("name", "route", "train_number")
+# Columns that any table may have, and that nobody expects to be read.
+FOR_PEOPLE = ("", "note", "notes", "comment", "comments")
 # By column, further headings that are not read, but suggest it.
 RELATED = {
     "km": "distance dist length mileage miles distance_m length_m",

@@ -1,10 +1,12 @@
 """The sheets of an .xlsx workbook, as rows of text."""
 
+import datetime as dt
+import html
 import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -19,6 +21,10 @@ from railgraph.io.parse import Sheet
 from railgraph.io.text import check_size
 
 _MERGE = re.compile(rb"""<(?:\w+:)?mergeCell\s[^>]*?ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+# How a workbook writes a control character, such as the carriage return of a line break.
+_ESCAPE = re.compile("_x(00[01][0-9A-Fa-f])_")
+_ESCAPED_ESCAPE = re.compile(rb">([^<]*_x005F_x00[^<]*)<")
+_STRINGS = "xl/sharedStrings.xml"
 
 
 def sheets(data: bytes, name: str) -> dict[str, Callable[[str], Sheet]]:
@@ -34,11 +40,12 @@ def sheets(data: bytes, name: str) -> dict[str, Callable[[str], Sheet]]:
             # Some writers state a wrong size, which would cut the sheet short.
             sheet.reset_dimensions()
         titles = [sheet.title for sheet in formulas.worksheets if not _is_empty(sheet)]
+        literals = _literal_escapes(reader.archive)
 
     def read(title: str, label: str) -> Sheet:
         with _reading(name):
             merges = _merges(reader.archive.read(parts[title]))
-            return Sheet(label, _rows(reader.wb[title], formulas[title], name), merges)
+            return Sheet(label, _rows(reader.wb[title], formulas[title], name, literals), merges)
 
     return {title: partial(read, title) for title in titles or formulas.sheetnames[:1]}
 
@@ -68,7 +75,7 @@ def _reading(name: str) -> Iterator[None]:
         raise InputError(f"this is not a readable .xlsx workbook ({error})", name) from None
 
 
-def _rows(values: Any, formulas: Any, name: str) -> list[list[str]]:
+def _rows(values: Any, formulas: Any, name: str, literals: Set[str]) -> list[list[str]]:
     rows = []
     for number, (row, written) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
         for cell, source in zip(row, written, strict=True):
@@ -78,7 +85,7 @@ def _rows(values: Any, formulas: Any, name: str) -> list[list[str]]:
                 raise InputError(
                     f'the formula "{source.value}" has no stored result; {fix}', where, number
                 )
-        cells = [_text(cell) for cell in row]
+        cells = [_text(cell, values.parent.epoch, literals) for cell in row]
         # A format applied to whole rows leaves thousands of blank cells.
         while cells and not cells[-1]:
             cells.pop()
@@ -86,8 +93,21 @@ def _rows(values: Any, formulas: Any, name: str) -> list[list[str]]:
     return rows
 
 
-def _text(cell: Any) -> str:
-    """A number shown with leading zeros, such as 007, is an id and keeps them."""
-    if type(cell.value) is int and set(cell.number_format) == {"0"}:
-        return str(cell.value).zfill(len(cell.number_format))
-    return to_text(cell.value)
+def _literal_escapes(archive: zipfile.ZipFile) -> set[str]:
+    """The texts that only look as if they had an escape. openpyxl drops what marks them."""
+    xml = archive.read(_STRINGS) if _STRINGS in archive.namelist() else b""
+    texts = _ESCAPED_ESCAPE.findall(xml) if b"_x005F_" in xml else []
+    return {html.unescape(text.decode()).replace("x005F_", "") for text in texts}
+
+
+def _text(cell: Any, epoch: dt.datetime, literals: Set[str]) -> str:
+    value = cell.value
+    if isinstance(value, str) and "_x" in value and value not in literals:
+        return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), value)
+    # A number shown with leading zeros, such as 007, is an id and keeps them.
+    if type(value) is int and set(cell.number_format) == {"0"}:
+        return str(value).zfill(len(cell.number_format))
+    # In a workbook that counts from 1904, a time past 24:00 is a date in that year.
+    if isinstance(value, dt.datetime) and value.year == epoch.year == 1904:
+        return to_text(value - epoch)
+    return to_text(value)

@@ -36,4 +36,4 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
     for own in by_carrier:
         own.sort(key=lambda step: (step.start, step.end))
     plan = followed(Itineraries(problem, Settings(**settings), by_carrier))
-    return noted(plan, tables.notes())
+    return noted(plan, tables.notes(of_plan=True))

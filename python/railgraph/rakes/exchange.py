@@ -29,7 +29,9 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
     table = tables.table("assignments", ["service", "rake"])
     services = table.lookup("service", problem.services, "in the timetable")
     names, paths = chained(problem, services, table.texts("rake"))
-    return noted(plan_of(Chains(problem, paths), names, Settings(**settings)), tables.notes())
+    return noted(
+        plan_of(Chains(problem, paths), names, Settings(**settings)), tables.notes(of_plan=True)
+    )
 
 
 @forwards_to(Settings)

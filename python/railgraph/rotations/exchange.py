@@ -58,7 +58,7 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
     pools = pools_of(problem, run, offsets, stated)
     steps = Steps(tuple(rotation.values), pools, offsets, run, depot[is_run])
     cycles = Cycles(problem, checked_for(problem, Settings(**settings)), steps)
-    return noted(priced(cycles), tables.notes())
+    return noted(priced(cycles), tables.notes(of_plan=True))
 
 
 def _is_run(table: Table) -> Bools:

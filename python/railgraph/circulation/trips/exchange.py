@@ -42,4 +42,4 @@ def read_plan(problem: Problem, source: Input, **settings: Unpack[SettingKeyword
         for case in range(scenarios)
     ]
     plan = priced(problem, rules, read_fleet(tables, line.units), trains)
-    return noted(plan, tables.notes())
+    return noted(plan, tables.notes(of_plan=True))

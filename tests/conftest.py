@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 from railgraph.cli import main
 
 from tests.browser import chromium
+from tests.io.feeds import FEED
 
 os.environ["MPLBACKEND"] = "Agg"
 common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
@@ -40,3 +41,18 @@ def cli(capsys):
 def browser():
     with chromium() as running:
         yield running
+
+
+@pytest.fixture
+def feed(tmp_path):
+    """Writes the feed with rows added to its files; those in ``instead`` are replaced."""
+
+    def write(instead=None, **added):
+        folder = tmp_path / str(len(list(tmp_path.iterdir())))
+        folder.mkdir()
+        files = FEED | (instead or {})
+        for name in files | added:
+            (folder / f"{name}.txt").write_text(files.get(name, "") + added.get(name, ""))
+        return folder
+
+    return write

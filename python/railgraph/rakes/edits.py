@@ -10,14 +10,17 @@ import numpy as np
 
 from railgraph.base.arrays import Ints
 from railgraph.base.validate import whole
+from railgraph.base.wording import listing
 from railgraph.errors import InputError
 from railgraph.io.frames import clocks, named
 from railgraph.io.names import Finder, names_of
 from railgraph.io.source import Source
+from railgraph.io.table import Table
 from railgraph.rakes.problem import Problem
 from railgraph.rakes.reader import read
 from railgraph.timetable.layouts import services_table
-from railgraph.timetable.services import served_stations, service_label
+from railgraph.timetable.pool_names import PoolNames
+from railgraph.timetable.services import served_stations, service_label, stations_of
 
 if TYPE_CHECKING:
     import polars as pl
@@ -87,7 +90,29 @@ def _added(problem: Problem, add: Any, more: Problem, present: Sequence[str]) ->
         table.lookup(end, problem.stations, "a station of the timetable")
         station = dict(zip(table.texts("service"), table.texts(end), strict=True))
         ends.append(pl.col("service").replace_strict(station).alias(end))
-    one_pool = len(problem.pools) == 1
-    pool = table.lookup("pool", problem.pools, "a pool of the timetable", blank=one_pool)
-    pools = pl.Series("pool", named(problem.pools, np.maximum(pool, 0)))
+    pools = pl.Series("pool", named(problem.pools, _pools_of(problem, table)))
     return more.tables()["services"].with_columns(pools, *ends)
+
+
+def _pools_of(problem: Problem, added: Table) -> Ints:
+    """Where a row leaves a choice among the parts of a type, it is the one that has both stations."""
+    names = PoolNames(problem.pools)
+    has_one_type = len(problem.pools) == 1 or names.members[-1].all()
+    name = added.lookup("pool", names.names, "a pool of the timetable", blank=has_one_type)
+    meant = names.members[name]
+    reaches = np.zeros((len(problem.stations), len(problem.pools)), bool)
+    reaches[[problem.origin, problem.destination], problem.pool] = True
+    own = problem.link_pool >= 0
+    reaches[problem.links[own].T, problem.link_pool[own]] = True
+    start, end = (
+        stations_of(problem)[added.find(column, problem.stations)]
+        for column in ("origin", "destination")
+    )
+    has_choice = meant.sum(axis=1, keepdims=True) > 1
+    suited = meant & (~has_choice | reaches[start] & reaches[end])
+
+    def advice(at: int) -> str:
+        return f"say which pool runs it: {listing(named(problem.pools, np.flatnonzero(meant[at])), 30)}"
+
+    added.refuse(suited.sum(axis=1) != 1, None, advice)
+    return suited.argmax(axis=1)

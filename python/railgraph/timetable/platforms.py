@@ -90,11 +90,16 @@ def _notes(stops: Stops, station: Ints, what: str) -> list[str]:
     return [f"{counts}: {shown}. --merge-within-m 0 keeps them apart."]
 
 
-def metres_apart(points: Floats, point: Floats) -> Floats:
-    """From each (latitude, longitude) to one that is not far away."""
+def offsets_m(points: Floats, point: Floats) -> Floats:
+    """How far north and east each (latitude, longitude) lies of a point that is not far away, or of its own."""
     north, east = (points - point).T
-    east = ((east + 180) % 360 - 180) * np.cos(np.radians(point[0]))
-    return np.hypot(north, east) * _METRES_PER_DEGREE
+    east = ((east + 180) % 360 - 180) * np.cos(np.radians(point[..., 0]))
+    return np.column_stack([north, east]) * _METRES_PER_DEGREE
+
+
+def metres_apart(points: Floats, point: Floats) -> Floats:
+    """The same in a straight line."""
+    return np.hypot(*offsets_m(points, point).T)
 
 
 def _near(stops: Stops, members: Ints, within_m: float) -> list[Ints]:

@@ -293,11 +293,3 @@ def test_a_doubled_trip_or_a_bad_route_matters_only_on_its_own_day(feed, added, 
     assert planned(path) == (1, "")
     with pytest.raises(InputError, match=message):
         planned(path, "2026-01-18")
-
-
-def test_an_in_seat_transfer_of_a_trip_with_frequencies_gets_a_note(feed):
-    transfers = "from_trip_id,to_trip_id,transfer_type\nout,back,4\n"
-    _, notes = planned(
-        feed(frequencies=WINDOWS + "out,7:00:00,8:00:00,1800\n", transfers=transfers)
-    )
-    assert "1 in-seat transfer of trips with frequencies are not kept" in notes

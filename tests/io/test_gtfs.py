@@ -213,9 +213,9 @@ def test_errors_name_file_row_and_value(feed, name, old, new, message):
 
 def written(path, date, out):
     """Write a plan back, and show that the day is the same but for being the plan."""
-    plan = rakes.solve(rakes.read(path, date=date), turnaround_s=180)
+    plan = rakes.solve(rakes.read(path, date=date, through="transfers"), turnaround_s=180)
     rakes.write_gtfs(plan, out)
-    again = rakes.read(out, date=date)
+    again = rakes.read(out, date=date, through="transfers")
     blocks = rakes.operator_plan(again, turnaround_s=180)
     assert (blocks.fleet, rakes.check(again, blocks)) == (plan.fleet, [])
     before, after = (

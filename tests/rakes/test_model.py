@@ -89,7 +89,8 @@ def test_senseless_bounds_are_refused(settings):
 def test_real_feeds_give_the_expected_fleets(row):
     expected = list(csv.DictReader(real("gtfs/expected.csv").read_text().splitlines()))[row]
     path = real(f"gtfs/{expected.pop('feed')}.zip")
-    problem = rakes.read(path, date=expected.pop("date"), merge_within_m=0)
+    reference = {"merge_within_m": 0, "pool_by": "type", "through": "transfers"}
+    problem = rakes.read(path, date=expected.pop("date"), **reference)
     found = {"services": len(problem.services), "peak": problem.peak}
     found |= {f"fleet_{s}s": rakes.solve(problem, turnaround_s=s).fleet for s in (0, 180, 300)}
     found["fleet_300s_max_wait_1h"] = rakes.solve(problem, turnaround_s=300, max_wait_s=3600).fleet

@@ -3,6 +3,7 @@
 import dataclasses
 from itertools import permutations
 
+import networkx as nx
 import polars as pl
 import pytest
 import railgraph
@@ -49,15 +50,32 @@ def linked(draw):
     return plain, rakes.read(tables), following
 
 
+def way_m(problem, first, second):
+    """Along the track; without any, nothing is known."""
+    graph = nx.DiGraph()
+    graph.add_nodes_from(range(len(problem.stations)))
+    for (start, end), metres in zip(problem.links.tolist(), problem.link_m.tolist(), strict=True):
+        graph.add_edge(start, end, weight=metres)
+    lengths = nx.single_source_dijkstra_path_length(graph, int(problem.destination[first]))
+    return lengths.get(problem.origin[second], 0)
+
+
 @given(linked(), reference.bounds)
 def test_the_plan_is_that_of_brute_force_on_the_links_that_are_left(case, bounds):
     plain, problem, following = case
+    # The way between distant stops takes its time at 40 km/h, or the link is dropped.
+    ways = {pair: way_m(plain, *pair) for pair in following.items()}
+    following = {
+        first: second
+        for (first, second), metres in ways.items()
+        if 0.09 * metres <= plain.departure_s[second] - plain.arrival_s[first]
+    }
     links = {
         (first, second): cost
         for (first, second), cost in reference.links(plain, **bounds).items()
         if first not in following and second not in following.values()
     }
-    links |= dict.fromkeys(following.items(), (0, 0))
+    links |= {pair: (0, ways[pair]) for pair in following.items()}
     plan = rakes.solve(problem, **bounds)
     best = reference.optimum(len(plain.services), links)
     assert (plan.fleet, round(plan.deadhead_km * 1000), plan.wait_s) == best

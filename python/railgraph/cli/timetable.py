@@ -20,7 +20,7 @@ SELECTING = (
         "--pool-by",
         "WHAT",
         lambda text: assignments()(text) if "=" in text else text,
-        "What shares trains: type (default), route, agency, none, or ROUTE=POOL,...",
+        "What shares trains: track (default), type, route, agency, none, or ROUTE=POOL,...",
     ),
     option(
         "--merge",
@@ -37,9 +37,9 @@ SELECTING = (
     ),
     one_of(
         "--through",
-        ("transfers", "blocks", "none"),
-        "Keep trips on one vehicle: those of in-seat transfers (default), "
-        "also those that run on in a block, or none.",
+        ("auto", "transfers", "blocks", "none"),
+        "Keep trips on one vehicle: those that transfers link, also those that run on in blocks, "
+        "or none. The default, auto, takes blocks that run on within 2 min.",
     ),
     one_of(
         "--distance-unit",

@@ -30,7 +30,7 @@ from railgraph.io.source import Columns, Source
 from railgraph.io.write import check_destination
 from railgraph.results.result import Result, planner_of
 from railgraph.timetable.calendar import MAX_DAYS
-from railgraph.timetable.linked import with_through_runs
+from railgraph.timetable.continuations import within_one_day
 from railgraph.timetable.selection import Selection
 from railgraph.timetable.stations import Merges
 
@@ -148,7 +148,7 @@ def write_derived(planner: str, source: Any, path: Path, options: Mapping[str, A
         instance = for_rotations(origin.feed)
         notes = [*origin.feed.timetable.notes]
     elif planner == "rakes":
-        timetable = with_through_runs(origin.feed.timetable, origin.feed.through)
+        timetable = within_one_day(origin.feed.timetable, origin.feed.through)
         instance = for_rakes(timetable)
         notes = [*timetable.notes]
     else:

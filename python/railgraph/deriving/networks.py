@@ -94,15 +94,23 @@ def _between_hubs(railway: Railway) -> list[tuple[int, int]]:
     """The main stations are those at which most trains turn, and then those at which most call."""
     calls = Counter(railway.stopping.station.tolist())
     part = railway.track.parts()
-    ranked = sorted(railway.served, key=lambda each: (-railway.turning[each], -calls[each]))
+    boarding, alighting = railway.open_to_riders()
+    ranked = sorted(
+        sorted(boarding | alighting), key=lambda each: (-railway.turning[each], -calls[each])
+    )
     hubs = ranked[:_MOST_HUBS]
     # Each separate network has at least two.
     for station in ranked[_MOST_HUBS:]:
         if np.count_nonzero(part[hubs] == part[station]) < 2:
             hubs.append(station)
-    return [
-        (start, end) for start, end in permutations(sorted(hubs), 2) if part[start] == part[end]
+    pairs = [
+        (start, end)
+        for start, end in permutations(sorted(hubs), 2)
+        if part[start] == part[end] and start in boarding and end in alighting
     ]
+    if not pairs:
+        raise InputError("no train takes riders from one station to another; give --demand")
+    return pairs
 
 
 def _requests(

@@ -153,6 +153,12 @@ class Railway:
         """The stations at which some service calls."""
         return np.flatnonzero(np.bincount(self.stopping.station)).tolist()
 
+    def open_to_riders(self) -> tuple[set[int], set[int]]:
+        """The stations at which some service lets riders on, and those at which one lets them off."""
+        stopping = self.stopping
+        boarding, alighting = (set(stopping.station[~each].tolist()) for each in stopping.closed.T)
+        return boarding, alighting
+
     @cached_property
     def turning(self) -> Counter[int]:
         """By station, the services that start or end there."""

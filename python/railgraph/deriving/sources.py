@@ -13,8 +13,8 @@ from railgraph.deriving.railway import Railway
 from railgraph.errors import InputError
 from railgraph.io.source import Source
 from railgraph.results.result import Result, planner_of
+from railgraph.timetable.continuations import within_one_day
 from railgraph.timetable.feed import FeedDays, from_feed
-from railgraph.timetable.linked import with_through_runs
 from railgraph.timetable.reader import as_feed, is_feed, open_timetable, read_timetable
 from railgraph.timetable.selection import Selection
 from railgraph.timetable.services import Services
@@ -69,13 +69,13 @@ class Origin:
     def timetable(self) -> Services:
         """One day's services."""
         if self.is_feed:
-            return with_through_runs(self.feed.timetable, self.feed.through)
+            return within_one_day(self.feed.timetable, self.feed.through)
         if not isinstance(self.source, Result):
             return read_timetable(self.source, self.selection, self.merge, self.encoding, None)
         if planner_of(self.source) not in ("rakes", "rotations"):
             fault = f"a {planner_of(self.source)} plan has no timetable to derive from"
             raise InputError(f"{fault}; give the feed, and the plan with --plan")
-        if replace(self.selection, routes=None) != Selection() or self.merge:
+        if not replace(self.selection, routes=None).is_default or self.merge:
             raise InputError("of a feed's flags, a plan takes only --routes")
         routes = self.selection.routes
         return planned_day(self.source, self.day, None if routes is None else list(names(routes)))

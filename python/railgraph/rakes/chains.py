@@ -9,6 +9,7 @@ import numpy as np
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.graph.paths import Paths, from_owners
 from railgraph.rakes.problem import Problem
+from railgraph.timetable.continuations import metres_between
 from railgraph.timetable.services import following_of, track_of
 
 
@@ -74,6 +75,14 @@ class Chains:
         end = problem.origin[self.services]
         start = np.where(self.begins_run, start, end)
         return track_of(problem).metres_between(problem.pool[self.services], start, end)
+
+    @cached_property
+    def linked_m(self) -> Ints:
+        """By service, the metres run empty within a through run, from a distant stop. No plan avoids them."""
+        pairs = np.column_stack([np.roll(self.services, 1), self.services])
+        metres = np.zeros(len(pairs), np.int64)
+        metres[~self.begins_run] = metres_between(self.problem, pairs[~self.begins_run])
+        return metres
 
     def per_rake(self, by_service: Bools | Ints | Floats) -> Floats:
         """The sum over each rake's services."""

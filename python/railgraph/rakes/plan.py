@@ -19,8 +19,9 @@ from railgraph.rakes.chains import Chains
 from railgraph.rakes.imbalance import imbalance_notes
 from railgraph.rakes.problem import Problem, Settings
 from railgraph.results.result import Result
+from railgraph.timetable.continuations import hurried_notes
 from railgraph.timetable.runs import most_at_once
-from railgraph.timetable.services import service_metres
+from railgraph.timetable.services import service_metres, through_pairs
 
 if TYPE_CHECKING:
     import polars as pl
@@ -78,7 +79,7 @@ class Plan(Result):
     @property
     def deadhead_km(self) -> float:
         """All empty running; infinite if a link has no track."""
-        return float(self._chains.empty_m.sum() / 1000)
+        return float((self._chains.empty_m + self._chains.linked_m).sum() / 1000)
 
     @property
     def wait_s(self) -> int:
@@ -123,7 +124,7 @@ class Plan(Result):
             "to": named(problem.stations, problem.destination[chains.last]),
             "end": clocks(chains.end_s),
             "km": chains.per_rake(problem.km[chains.services]).round(3),
-            "deadhead_km": chains.per_rake(chains.empty_m) / 1000,
+            "deadhead_km": chains.per_rake(chains.empty_m + chains.linked_m) / 1000,
             "wait_s": chains.per_rake(chains.wait_s).astype(np.int64),
         }
         services = problem.tables()["services"][chains.services]
@@ -131,7 +132,7 @@ class Plan(Result):
             "rake": named(self.names, chains.paths.owners),
             **services.drop("pool", "block").to_dict(),
             "wait_before_s": chains.wait_s,
-            "deadhead_before_km": chains.empty_m / 1000,
+            "deadhead_before_km": (chains.empty_m + chains.linked_m) / 1000,
         }
         tables = {"rakes": frame(rakes), "assignments": frame(assignments)}
         if self.hall_set:
@@ -159,6 +160,9 @@ class Plan(Result):
         notes = super().notes
         if self.settings.max_deadhead_km > 0 and not len(self.problem.links):
             notes.append("Empty runs need links with distances; there are none.")
+        speed_kmh = self.settings.deadhead_speed_kmh
+        pairs = through_pairs(self.problem)
+        notes += hurried_notes(self.problem, pairs, speed_kmh, self.settings.deadhead_allowance_s)
         if self.status == "optimal":
             notes += imbalance_notes(self.problem, self.fleet)
         return notes

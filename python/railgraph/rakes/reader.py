@@ -21,10 +21,10 @@ def read(
     routes: Sequence[str] | None = None,
     route_types: Sequence[int] | None = None,
     agencies: Sequence[str] | None = None,
-    pool_by: PoolBy = "type",
+    pool_by: PoolBy = "track",
     merge: Merges = (),
     merge_within_m: float = MERGE_WITHIN_M,
-    through: str = "transfers",
+    through: str = "auto",
     distance_unit: str | None = None,
     drop_repeats: bool = False,
     skip_broken_trips: bool = False,
@@ -42,14 +42,15 @@ def read(
     date, routes, route_types, agencies
         What to plan of a feed: by default all its rail, on an ordinary working day; or ``"busiest"``.
     pool_by
-        Which routes of a feed share trains: those of one ``"type"``, ``"route"`` or ``"agency"``,
-        all (``"none"``), or a dict from route to pool name.
+        Which routes of a feed share trains: those of one type that share ``"track"``, those of one
+        ``"type"``, ``"route"`` or ``"agency"``, all (``"none"``), or a dict from route to pool name.
     merge, merge_within_m
         Groups of stops to treat as one station. A feed's stops without a parent are joined too, if
         a route ends at both and they are this near, or three times that with the same name.
     through
-        Which trips of a feed stay on one vehicle, with no turnaround: those that in-seat
-        ``"transfers"`` join; also those that run on in their ``"blocks"``; or ``"none"``.
+        Which trips of a feed stay on one vehicle, with no turnaround: those that ``"transfers"``
+        link; also those that run on in their ``"blocks"``; with ``"auto"``, those of the latter that do
+        so within 2 min; or ``"none"``.
     distance_unit
         ``"m"``, ``"km"``, ``"mi"`` or ``"ft"``: take ``shape_dist_traveled`` as it stands, in this unit.
     drop_repeats, skip_broken_trips

@@ -19,7 +19,8 @@ from railgraph.rakes.plan import Plan
 from railgraph.rakes.problem import Problem, Settings
 from railgraph.rakes.tradeoffs import Sweep
 from railgraph.solving.parallel import cores, spread
-from railgraph.timetable.services import kernels_of, service_metres
+from railgraph.timetable.continuations import metres_between
+from railgraph.timetable.services import kernels_of, service_metres, through_pairs
 
 Axis = float | Iterable[float]
 _SERIES_PER_CHUNK = 16
@@ -75,6 +76,8 @@ def sweep(
         for turnaround, reach, speed in product(usable, reaches, speeds)
     ]
     outcomes = _solve_series(problem, series, waits, executor, threads, progress)
+    linked_m = metres_between(problem, through_pairs(problem)).sum()
+    outcomes[..., MEASURES.index("deadhead_km")] += linked_m
     return Sweep(
         problem=problem,
         _grid=_grid(series, waits, outcomes, PER_RAKE_OBJECTIVES if per_rake else OBJECTIVES),

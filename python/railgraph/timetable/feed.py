@@ -16,10 +16,12 @@ from railgraph.io.gtfs.routes import Routes, read_routes
 from railgraph.io.names import Names
 from railgraph.io.source import Source
 from railgraph.io.table import Column
-from railgraph.timetable.day import Day, read_day
+from railgraph.timetable.continuations import possible_pairs
+from railgraph.timetable.day import read_day
 from railgraph.timetable.lengths import hop_lengths
-from railgraph.timetable.linked import Pair, in_seat_transfers, through_blocks
+from railgraph.timetable.linked import linked_trips, through_services
 from railgraph.timetable.links import Track
+from railgraph.timetable.networks import find_networks, pools_by_track
 from railgraph.timetable.platforms import join_platforms
 from railgraph.timetable.repeats import with_repeats_settled
 from railgraph.timetable.selection import Selection
@@ -33,14 +35,14 @@ _SUPPLEMENTED = ("trips", "stop_times", "stops", "routes", "calendar", "calendar
 
 @dataclass(frozen=True, eq=False)
 class FeedDays:
-    """The services of some days; by service and day whether it runs; and those that run through.
+    """The services of some days; by service and day whether it runs; and the pairs that run through.
 
     Only deriving needs all their calls, so ``stopping`` works them out on demand.
     """
 
     timetable: Services
     on: Bools
-    through: list[Pair]
+    through: Ints
     stops: Stops
     routes: Routes
     stopping: Callable[[], Stopping]
@@ -50,9 +52,7 @@ def from_feed(
     feed: Source, selection: Selection, merge: Merges, encoding: str | None, days: int | None = None
 ) -> FeedDays:
     """The chosen routes' trips on so many days, or else on one working day."""
-    prefetch_calls(feed.files)
-    # NumPy loads this at its first `unique`. Now it costs nothing, as the calls are being unpacked.
-    import_module("numpy.ma")
+    _start_loading(feed)
     routes = read_routes(
         feed, selection.routes, selection.route_types, selection.agencies, selection.pool_by
     )
@@ -69,11 +69,14 @@ def from_feed(
 
     hops = hop_lengths(feed, trips, day, stops, selection.distance_unit)
     metres = sums(counted_off(calls.counts), hops.metres, len(trips.ids))
-    pool = Column.of(named(routes.pools, trips.route[trip]))
-    least = least_hops(stops.station[stop], hops.metres, calls, trips.mode)
-    track = _track(stops, least, pool, trips.mode[trip])
+    station = stops.station[stop]
+    linked, of_links = linked_trips(feed, trips)
+    network = find_networks(routes, trips, day, station, linked)
+    pools, of_pools = pools_by_track(routes, network, trips.route[trip])
+    pool = Column.of(named(pools, trips.route[trip]))
+    least = least_hops(station, hops.metres, calls, network[trips.route])
+    track = _track(stops, least, pool, network[trips.route[trip]])
 
-    trip_ids = named(trips.ids, trip)
     services = day.runs.ids(trips.ids)
     departure, arrival = day.times()
     timetable = Services(
@@ -95,11 +98,20 @@ def from_feed(
         source=feed.path,
         _names=_names(stops, routes, trips, trip, services),
         _station_of=stops.station,
-        _feed=FeedOrigin(dict(zip(services, trip_ids, strict=True)), encoding),
+        _feed=FeedOrigin(dict(zip(services, named(trips.ids, trip), strict=True)), encoding),
     )
-    timetable, through = _linked(feed, timetable, day, stops, selection.through)
-    stopping = partial(from_calls, day, timetable, stops.station, hops.metres, trips.route)
+    pairs, of_through = through_services(timetable, trips, day, stops, linked, selection.through)
+    through, of_pairs = possible_pairs(timetable, day.on, pairs)
+    notes = (*timetable.notes, *of_pools, *of_links, *of_through, *of_pairs)
+    timetable = replace(timetable, notes=notes)
+    stopping = partial(from_calls, feed, day, timetable, stops.station, hops.metres, trips.route)
     return FeedDays(timetable, day.on, through, stops, routes, stopping)
+
+
+def _start_loading(feed: Source) -> None:
+    prefetch_calls(feed.files)
+    # NumPy loads this at its first `unique`. Now it costs nothing, as the calls are being unpacked.
+    import_module("numpy.ma")
 
 
 def _supplements(feed: Source) -> list[str]:
@@ -130,26 +142,10 @@ def _names(stops: Stops, routes: Routes, trips: Trips, trip: Ints, services: lis
     )
 
 
-def _linked(
-    feed: Source, timetable: Services, day: Day, stops: Stops, through: str
-) -> tuple[Services, list[Pair]]:
-    if through == "none":
-        return timetable, []
-    pairs, notes = in_seat_transfers(feed, timetable)
-    if through == "blocks":
-        calls = day.timed.calls
-        station = stops.station[day.timed.stop]
-        came_from = station[calls.last(day.runs.trip) - 1]
-        goes_to = station[calls.first(day.runs.trip) + 1]
-        for running in day.on.T:
-            pairs += through_blocks(timetable, running, came_from, goes_to)
-    return replace(timetable, notes=(*timetable.notes, *notes)), pairs
-
-
-def _track(stops: Stops, hops: Hops, pool: Column, mode: Ints) -> Track:
-    """Each pool may use the hops of its services' modes, both ways."""
-    modes = (mode[pool.codes == code] for code in range(len(pool.values)))
-    owner, hop = np.nonzero([np.isin(hops.network, own) for own in modes])
+def _track(stops: Stops, hops: Hops, pool: Column, network: Ints) -> Track:
+    """Each pool may use the hops of its services' networks, both ways."""
+    networks = (network[pool.codes == code] for code in range(len(pool.values)))
+    owner, hop = np.nonzero([np.isin(hops.network, own) for own in networks])
     ends = hops.ends[hop]
     return Track(
         stations=len(stops.ids),

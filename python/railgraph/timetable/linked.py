@@ -1,104 +1,187 @@
-"""The trips of a feed that run on as one train."""
+"""Finds the trips of a feed that run on as one train: by its transfers, and by its blocks."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import math
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Ints
+from railgraph.base.arrays import Bools, Ints, ranges
 from railgraph.base.wording import counted
 from railgraph.errors import InputError
 from railgraph.io.source import Source
-from railgraph.io.table import Column, Table
-from railgraph.timetable.services import Services, feed_of, service_label
-from railgraph.timetable.through import can_continue
+from railgraph.timetable.day import Day
+from railgraph.timetable.platforms import offsets_m
+from railgraph.timetable.services import Services, service_label
+from railgraph.timetable.stations import Stops
+from railgraph.timetable.trips import Trips
 
-THROUGH = ("transfers", "blocks", "none")
+# The transfers that say which trip a vehicle runs next: with its riders aboard, and without.
+LINK_TYPES = ("4", "5")
+# By default, a block's next trip runs through if it leaves within this time.
+_THROUGH_WITHIN_S = 120
+# A run from frequencies is linked to one that leaves within this time.
+_NEXT_RUN_WITHIN_S = 3600
+# A train heads back if it leaves within 30 degrees of the way that it came.
+_BACK_COSINE = math.cos(math.radians(30))
 Pair = tuple[int, int]
 
 
-def in_seat_transfers(feed: Source, timetable: Services) -> tuple[list[Pair], list[str]]:
-    """The pairs of services that a transfer of type 4 joins, and a note if those cannot be read."""
+def linked_trips(feed: Source, trips: Trips) -> tuple[Ints, list[str]]:
+    """The pairs of trips that ``transfers.txt`` gives one vehicle, and a note if it cannot be read."""
+    ends = ["from_trip_id", "to_trip_id"]
     try:
-        table = feed.optional("transfers", ["transfer_type"], ["from_trip_id", "to_trip_id"])
+        spare = {"transfer_type": lambda kind: kind not in LINK_TYPES}
+        table = feed.optional("transfers", ["transfer_type"], ends, spare=spare)
     except InputError as error:
-        return [], [f"In-seat transfers were not looked for: {error}."]
-    table = table.take(table.find("transfer_type", ["4"]) >= 0)
-    first = table.find("from_trip_id", timetable.services).tolist()
-    second = table.find("to_trip_id", timetable.services).tolist()
-    pairs = [pair for pair in zip(first, second, strict=True) if min(pair) >= 0]
-    return pairs, _of_frequencies(table, timetable)
+        return np.zeros((0, 2), int), [f"Linked trips were not looked for: {error}."]
+    table = table.take(table.find("transfer_type", LINK_TYPES) >= 0)
+    pairs = np.column_stack([table.find(end, trips.ids) for end in ends])
+    return pairs[(pairs >= 0).all(axis=1)], []
 
 
-def _of_frequencies(transfers: Table, timetable: Services) -> list[str]:
-    """A note on the transfers of trips that stand for many runs, since they do not say which."""
-    feed = feed_of(timetable)
-    if feed is None or not len(transfers):
-        return []
-    repeated = list({trip for service, trip in feed.trips.items() if service != trip})
-    named = np.any([transfers.find(f"{end}_trip_id", repeated) >= 0 for end in ("from", "to")], 0)
-    if not named.any():
-        return []
-    first = f"{transfers.name}, row {transfers.rows[named][0]}"
-    return [
-        f"{counted(named.sum(), 'in-seat transfer')} of trips with frequencies are not kept; see {first}."
-    ]
+def through_services(
+    timetable: Services, trips: Trips, day: Day, stops: Stops, linked: Ints, through: str
+) -> tuple[Ints, list[str]]:
+    """The pairs of services that are one train, and notes. A link wins over a block."""
+    if through == "none":
+        return np.zeros((0, 2), int), []
+    pairs, notes = _linked_runs(timetable, day, linked)
+    if through == "transfers":
+        return pairs, notes
+    within_s = _THROUGH_WITHIN_S if through == "auto" else math.inf
+    in_blocks = _block_pairs(timetable, trips, day, within_s)
+    in_blocks = in_blocks[~_contradicted(in_blocks, pairs, day.on)]
+    in_blocks = in_blocks[~_head_back(in_blocks, day, stops)]
+    if through == "auto" and len(in_blocks):
+        count = np.count_nonzero(day.on[in_blocks[:, 0]] & day.on[in_blocks[:, 1]])
+        first, second = (service_label(timetable, at) for at in in_blocks[0])
+        notes.append(
+            f"{counted(count, 'train runs', 'trains run')} through, as the next trip of the block goes on "
+            f"within 2 min; the first is from {first} to {second}. "
+            "--through transfers lets the units change there."
+        )
+    return np.concatenate([pairs, in_blocks]), notes
 
 
-def through_blocks(
-    timetable: Services, running: Bools, came_from: Ints, goes_to: Ints
-) -> list[Pair]:
-    """The running services of a block that go on from where the one before ends, and do not head back.
+def _linked_runs(timetable: Services, day: Day, linked: Ints) -> tuple[Ints, list[str]]:
+    """The runs of linked trips. Of those from frequencies, each goes on as the next to leave."""
+    trip = day.runs.trip
+    first = np.searchsorted(trip, linked)
+    counts = np.searchsorted(trip, linked, "right") - first
+    is_planned = (counts > 0).all(axis=1)
+    first = first[is_planned]
+    counts = counts[is_planned]
+    has_frequencies = (day.runs.start[first] >= 0).any(axis=1)
+    pairs: list[Ints] = [first[~has_frequencies]]
+    for starts, sizes in zip(first[has_frequencies], counts[has_frequencies], strict=True):
+        arriving, leaving = np.split(ranges(starts, sizes), sizes[:1])
+        pairs.append(_nearest_in_time(timetable, arriving, leaving))
+    if not has_frequencies.any():
+        return pairs[0], []
+    made = counted(sum(map(len, pairs[1:])), "pair")
+    note = (
+        f"Linked trips have frequencies, so each run goes on as the next to leave within an hour: {made}. "
+        "--through none drops the links."
+    )
+    return np.concatenate(pairs), [note]
 
-    The two arrays have each service's last station but one, and its second.
-    """
-    block = Column.of(["", *timetable.blocks]).codes[1:]
+
+def _nearest_in_time(timetable: Services, arriving: Ints, leaving: Ints) -> Ints:
+    """Each departure with the last arrival since the departure before. Both are in order of time."""
+    departure_s = timetable.departure_s[leaving]
+    arrival_s = timetable.arrival_s[arriving]
+    last = np.searchsorted(arrival_s, departure_s, "right") - 1
+    is_new = np.diff(last, prepend=-1) > 0
+    is_near = departure_s - arrival_s[last] <= _NEXT_RUN_WITHIN_S
+    return np.column_stack([arriving[last], leaving])[is_new & is_near]
+
+
+def _block_pairs(timetable: Services, trips: Trips, day: Day, within_s: float) -> Ints:
+    """The services of a block that leave, in time, from where the one before ends."""
+    has_block = trips.table.filled("block_id")[day.runs.trip]
+    if not has_block.any():
+        return np.zeros((0, 2), int)
+    block = trips.table["block_id"].codes[day.runs.trip]
+    # All runs from frequencies share their trip's block_id, which so stands for several trains.
+    is_shared = has_block & np.isin(block, block[day.runs.start >= 0])
     order = np.lexsort([timetable.departure_s, block])
-    order = order[running[order]]
-    first = order[:-1]
-    second = order[1:]
-    same_block = (block[first] == block[second]) & (block[first] > 0)
-    same_station = timetable.destination[first] == timetable.origin[second]
-    goes_on = same_block & same_station & (came_from[first] != goes_to[second])
-    return list(zip(first[goes_on].tolist(), second[goes_on].tolist(), strict=True))
-
-
-def with_through_runs(timetable: Services, pairs: Sequence[Pair]) -> Services:
-    """The timetable with those pairs that one train can keep, and a note on the others."""
-    if not pairs:
-        return timetable
-    first, second = np.unique(pairs, axis=0).T
-    kept = can_continue(timetable.departure_s, timetable.arrival_s, timetable.pool, first, second)
-    # Where a train splits, or two join, one of the parts runs through.
-    for ends in (first, second):
-        candidates = np.flatnonzero(kept)
-        _, earliest = np.unique(ends[candidates], return_index=True)
-        kept[np.delete(candidates, earliest)] = False
-    following = np.full(len(timetable.services), -1)
-    following[first[kept]] = second[kept]
-    notes = timetable.notes
-    if not kept.all():
-        at = kept.argmin()
-        example = f"{service_label(timetable, first[at])} to {service_label(timetable, second[at])}"
-        notes += (
-            f"{counted(np.count_nonzero(~kept), 'link')} between trips are not kept, as the train splits, "
-            f"joins, changes pool or would leave before it arrives; the first is from {example}.",
+    pairs = []
+    for running in {each.tobytes(): each for each in day.on.T}.values():
+        own = order[(running & has_block & ~is_shared)[order]]
+        pairs.append(np.column_stack([own[:-1], own[1:]]))
+        shared = _first_in_first_out(
+            timetable, order[(running & is_shared)[order]], block, within_s
         )
-    return replace(timetable, _following=following, notes=notes)
+        pairs.append(np.array(list(shared), int).reshape(-1, 2))
+    first, second = np.concatenate(pairs).T
+    wait_s = timetable.departure_s[second] - timetable.arrival_s[first]
+    goes_on = (block[first] == block[second]) & (wait_s >= 0) & (wait_s <= within_s)
+    goes_on &= timetable.destination[first] == timetable.origin[second]
+    goes_on &= timetable.pool[first] == timetable.pool[second]
+    return np.unique(np.column_stack([first, second])[goes_on], axis=0)
 
 
-def possible_through_runs(
-    timetable: Services, on: Bools, through: Sequence[Pair]
-) -> tuple[Services, Ints]:
-    """For several days: the timetable with a note on the pairs that no train can keep, and the others."""
-    pairs = np.unique(np.array(through, int).reshape(-1, 2), axis=0)
-    pairs = pairs[(on[pairs[:, 0]] & on[pairs[:, 1]]).any(axis=1)]
-    possible = can_continue(timetable.departure_s, timetable.arrival_s, timetable.pool, *pairs.T)
-    if not possible.all():
-        first, second = (service_label(timetable, at) for at in pairs[~possible][0])
-        note = (
-            f"{counted(np.count_nonzero(~possible), 'link')} between trips are not kept, as the train "
-            f"changes pool or would leave before it arrives; the first is from {first} to {second}."
-        )
-        timetable = replace(timetable, notes=(*timetable.notes, note))
-    return timetable, pairs[possible]
+def _first_in_first_out(
+    timetable: Services, services: Ints, block: Ints, within_s: float
+) -> Iterator[Pair]:
+    """Within a block and a station, the train that has waited longest takes each departure."""
+    arrivals = [(timetable.arrival_s[at], False, at) for at in services.tolist()]
+    departures = [(timetable.departure_s[at], True, at) for at in services.tolist()]
+    waiting: dict[Pair, deque[int]] = defaultdict(deque)
+    for time_s, leaves, service in sorted(arrivals + departures):
+        if not leaves:
+            waiting[block[service], timetable.destination[service]].append(service)
+            continue
+        queue = waiting[block[service], timetable.origin[service]]
+        while queue and time_s - timetable.arrival_s[queue[0]] > within_s:
+            queue.popleft()
+        if queue:
+            yield queue.popleft(), service
+
+
+def _contradicted(pairs: Ints, linked: Ints, on: Bools) -> Bools:
+    """The pairs of which, on a day when both run, a link already takes the first on or brings the second."""
+    both = on[pairs[:, 0]] & on[pairs[:, 1]]
+    holds = on[linked[:, 0]] & on[linked[:, 1]]
+    contradicted = np.zeros(len(pairs), bool)
+    for end in (0, 1):
+        is_tied = np.zeros_like(on)
+        np.logical_or.at(is_tied, linked[:, end], holds)
+        contradicted |= (is_tied[pairs[:, end]] & both).sum(axis=1) > 0
+    return contradicted
+
+
+def _head_back(pairs: Ints, day: Day, stops: Stops) -> Bools:
+    """The pairs whose second service leaves the way that the first came."""
+    offsets = day.timed.calls.offsets
+    stop = day.timed.stop
+    known: dict[tuple[bytes, bytes], bool] = {}
+    answers = []
+    for first, second in day.runs.trip[pairs].tolist():
+        came = stop[offsets[first] : offsets[first + 1]][::-1]
+        goes = stop[offsets[second] : offsets[second + 1]]
+        key = (came.tobytes(), goes.tobytes())
+        if key not in known:
+            known[key] = _is_same_way(came, goes, stops)
+        answers.append(known[key])
+    return np.array(answers, bool)
+
+
+def _is_same_way(one: Ints, other: Ints, stops: Stops) -> bool:
+    """Whether two lists of stops lead away from their first on the same track.
+
+    An express skips stations, and a ring meets them from the other side, so the nearest that the two
+    have in common decides. Where neither's next station is common, the angle does.
+    """
+    ones, others = (stops.station[each[1:]].tolist() for each in (one, other))
+    if ones[0] in others or others[0] in ones:
+        return _first_common(ones, others) == _first_common(others, ones)
+    way, other_way = (
+        offsets_m(stops.points[each[1:2]], stops.points[each[0]])[0] for each in (one, other)
+    )
+    return bool(way @ other_way > _BACK_COSINE * np.hypot(*way) * np.hypot(*other_way))
+
+
+def _first_common(stations: Sequence[int], others: Sequence[int]) -> int:
+    return next(each for each in stations if each in others)

@@ -6,9 +6,9 @@ from typing import Any
 from railgraph.base.wording import counted
 from railgraph.errors import InputError
 from railgraph.io.source import Columns, Source
+from railgraph.timetable.continuations import within_one_day
 from railgraph.timetable.feed import from_feed
 from railgraph.timetable.instants import chain_instants
-from railgraph.timetable.linked import with_through_runs
 from railgraph.timetable.runs import DAY_S, most_when_repeated
 from railgraph.timetable.selection import Selection
 from railgraph.timetable.services import Services, service_label
@@ -22,7 +22,7 @@ def read_timetable(
     tables = open_timetable(source, encoding, columns)
     if is_feed(tables):
         days = from_feed(as_feed(tables, selection, columns), selection, merge, encoding)
-        timetable = with_through_runs(days.timetable, days.through)
+        timetable = within_one_day(days.timetable, days.through)
         notes = []
     else:
         from railgraph.timetable.tables import from_tables
@@ -61,7 +61,7 @@ def unused_for_tables(selection: Selection) -> list[str]:
     notes = []
     if selection.date is not None:
         notes.append("The date is not used: only a feed has dates.")
-    if dataclasses.replace(selection, date=None, day_starts_s=None) != Selection():
+    if not dataclasses.replace(selection, date=None, day_starts_s=None).is_default:
         notes.append("The settings that mend a feed are not used for tables.")
     return notes
 

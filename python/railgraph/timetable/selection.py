@@ -2,13 +2,14 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from railgraph.base.validate import as_numbers, choice
 from railgraph.io.gtfs.routes import PoolBy
 from railgraph.io.gtfs.stated import METRES_PER_UNIT
-from railgraph.timetable.linked import THROUGH
 from railgraph.timetable.platforms import MERGE_WITHIN_M
+
+THROUGH = ("auto", "transfers", "blocks", "none")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,9 +20,9 @@ class Selection:
     routes: Sequence[str] | None = None
     route_types: Sequence[int] | None = None
     agencies: Sequence[str] | None = None
-    pool_by: PoolBy = "type"
+    pool_by: PoolBy = "track"
     merge_within_m: float = MERGE_WITHIN_M
-    through: str = "transfers"
+    through: str = "auto"
     distance_unit: str | None = None
     drop_repeats: bool = False
     skip_broken_trips: bool = False
@@ -39,4 +40,11 @@ class Selection:
     def picks_routes(self) -> bool:
         """Whether it says anything about routes."""
         filters = (self.routes, self.route_types, self.agencies)
-        return any(each is not None for each in filters) or self.pool_by != "type"
+        return any(each is not None for each in filters) or self.pool_by not in ("track", "type")
+
+    @property
+    def is_default(self) -> bool:
+        """Whether it asks nothing that tables could not give. They have pools and links of their own."""
+        pool_by = "track" if self.pool_by == "type" else self.pool_by
+        through = "auto" if self.through == "transfers" else self.through
+        return replace(self, pool_by=pool_by, through=through) == Selection()

@@ -102,6 +102,13 @@ def following_of(timetable: Services) -> Ints:
     return np.full(len(timetable.services), -1) if following is None else following
 
 
+def through_pairs(timetable: Services) -> Ints:
+    """The same as pairs of services."""
+    following = following_of(timetable)
+    first = np.flatnonzero(following >= 0)
+    return np.column_stack([first, following[first]])
+
+
 def stations_of(timetable: Services) -> Ints:
     """For each of ``stations``, the one that it was joined to, or else itself."""
     station = timetable._station_of  # noqa: SLF001

@@ -1,10 +1,12 @@
 """Where and when each service calls on its way."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints, counted_off
+from railgraph.base.arrays import Bools, Floats, Ints, counted_off
+from railgraph.io.gtfs.calls import closed_calls
+from railgraph.io.source import Source
 from railgraph.timetable.day import Day
 from railgraph.timetable.services import Services
 
@@ -14,6 +16,7 @@ class Stopping:
     """Service ``k`` has the calls ``offsets[k]:offsets[k + 1]``, and is of ``route[k]``.
 
     ``metres`` are from the call before: 0 at a service's first, and NaN if unknown.
+    ``closed`` says by call whether riders may not get on, and whether they may not get off.
     """
 
     route: Ints
@@ -22,10 +25,11 @@ class Stopping:
     arrival_s: Ints
     departure_s: Ints
     metres: Floats
+    closed: Bools
 
 
 def from_calls(
-    day: Day, timetable: Services, station: Ints, metres: Floats, route: Ints
+    feed: Source, day: Day, timetable: Services, station: Ints, metres: Floats, route: Ints
 ) -> Stopping:
     """From a feed. ``station`` is by stop, ``metres`` by call and ``route`` by trip."""
     calls = day.timed.calls
@@ -35,9 +39,10 @@ def from_calls(
     # The calls of a frequency-based trip give only the times between them.
     shift_s = np.repeat(timetable.departure_s - day.timed.departure[trip], counts)
     times = [calls.seconds(name, rows) for name in ("arrival_time", "departure_time")]
-    return timed(
+    stopping = timed(
         timetable, route[trip], counts, station[day.timed.stop[rows]], metres[rows], times + shift_s
     )
+    return replace(stopping, closed=closed_calls(feed, calls)[rows])
 
 
 def timed(
@@ -61,4 +66,5 @@ def timed(
         np.column_stack([arrival, np.fmax(arrival, times[1])]).astype(np.int64) + later_s[:, None]
     )
     events = np.maximum.accumulate(events.ravel()).reshape(-1, 2) - later_s[:, None]
-    return Stopping(route, offsets, station, events[:, 0], events[:, 1], metres)
+    closed = np.zeros((len(station), 2), bool)
+    return Stopping(route, offsets, station, events[:, 0], events[:, 1], metres, closed)

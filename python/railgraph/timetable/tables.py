@@ -12,13 +12,14 @@ from railgraph.io.names import read_station_names
 from railgraph.io.source import Source
 from railgraph.io.table import Table
 from railgraph.io.time_columns import read_periods
+from railgraph.timetable.continuations import can_continue, within_one_day, within_reach
 from railgraph.timetable.layouts import services_table
 from railgraph.timetable.links import Track, both_ways
+from railgraph.timetable.pool_names import PoolNames
 from railgraph.timetable.runs import Runs
 from railgraph.timetable.services import Services, joined_stations
 from railgraph.timetable.small_hours import on_their_day
 from railgraph.timetable.stations import Merges, merged
-from railgraph.timetable.through import can_continue
 
 _LONGEST_KM = 100_000
 
@@ -46,9 +47,9 @@ def from_tables(tables: Source, merge: Merges, day_starts_s: float | None) -> Se
             "all services are planned on one day; railgraph rotations plans by their days."
         )
     timetable = from_services(tables, services, merge, day_starts_s)
-    following = _read_following(services, timetable)
-    notes = tables.notes(joined=joined_stations(timetable))
-    return dataclasses.replace(timetable, notes=notes, _following=following)
+    pairs, of_distance = within_reach(timetable, _read_pairs(services, timetable))
+    notes = (*tables.notes(joined=joined_stations(timetable)), *of_distance)
+    return within_one_day(dataclasses.replace(timetable, notes=notes), pairs)
 
 
 def find_services(tables: Source, more: Sequence[str] = ()) -> Table:
@@ -108,22 +109,22 @@ def _note_blank_pools(services: Table) -> None:
         )
 
 
-def _read_following(services: Table, timetable: Services) -> Ints:
+def _read_pairs(services: Table, timetable: Services) -> Ints:
     following = services.lookup("continues_as", timetable.services, "a service", blank=True)
     first = np.flatnonzero(following >= 0)
     services.take(first).distinct("continues_as")
-    refuse_impossible_links(services, timetable, first, following[first])
-    return following
+    pairs = np.column_stack([first, following[first]])
+    refuse_impossible_links(services, timetable, pairs)
+    return pairs
 
 
-def refuse_impossible_links(
-    services: Table, timetable: Services, first: Ints, second: Ints
-) -> None:
+def refuse_impossible_links(services: Table, timetable: Services, pairs: Ints) -> None:
     """Refuse the row of a first service that no train could continue as its second."""
-    times = (timetable.departure_s, timetable.arrival_s)
-    possible = can_continue(*times, timetable.pool, first, second)
-    rule = "must be of this pool and leave after this service arrives, and both must take time"
-    services.take(first).refuse(~possible, "continues_as", rule)
+    rule = (
+        "must be of this pool and leave after this service arrives, or within 12 hours on the next day, "
+        "and both must take time"
+    )
+    services.take(pairs[:, 0]).refuse(~can_continue(timetable, pairs), "continues_as", rule)
 
 
 def _read_track(table: Table, stations: Sequence[str], pools: Sequence[str]) -> Track:
@@ -132,9 +133,9 @@ def _read_track(table: Table, stations: Sequence[str], pools: Sequence[str]) -> 
     end = table.lookup("to", stations, "a station")
     table.distinct("from", "to", "pool")
     metres = (table.numbers("km", most=_LONGEST_KM) * 1000).round().astype(np.int64)
-    pool = table.lookup("pool", pools, "a pool of any service", blank=True)
-    pool = np.where(table.filled("pool"), pool, -1).astype(np.int64)
-    return Track(len(stations), np.column_stack([start, end]), metres, pool)
+    names = PoolNames(pools)
+    row, pool = names.by_pool(names.read(table), start, end)
+    return Track(len(stations), np.column_stack([start, end])[row], metres[row], pool)
 
 
 def _joined(listed: Track, station: Ints) -> Track:

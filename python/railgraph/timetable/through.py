@@ -8,19 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Floats, Ints, sums
+from railgraph.base.arrays import Floats, Ints, sums
 from railgraph.graph.cover import PathCover
 from railgraph.graph.paths import Paths, from_owners
 from railgraph.graph.timetable import LinkBounds, RakeKernels
-
-
-def can_continue(
-    departure_s: Ints, arrival_s: Ints, pool: Ints, first: Ints, second: Ints
-) -> Bools:
-    """Whether each second service can be the rest of its first. Such pairs form no cycle."""
-    takes_time = arrival_s > departure_s
-    in_time = departure_s[second] >= arrival_s[first]
-    return in_time & takes_time[first] & takes_time[second] & (pool[first] == pool[second])
 
 
 def _through_runs(following: Ints) -> Paths:

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints, ranges, starts_of_runs
+from railgraph.base.arrays import Bools, Floats, Ints, ranges, starts_of_runs
 from railgraph.io.cells import clock, parse_time
 from railgraph.io.source import Source
 from railgraph.io.table import Table
 from railgraph.io.time_columns import read_times
 
 _COLUMNS = ("trip_id", "stop_id", "stop_sequence")
+_TIMED = ("arrival_time", "departure_time", "shape_dist_traveled")
+_BOARDING = ("pickup_type", "drop_off_type")
 
 
 @dataclass(frozen=True)
@@ -68,17 +70,24 @@ def _time(calls: Table, own: str, other: str) -> Ints:
     return time
 
 
-def calls_table(feed: Source, trip_ids: list[str]) -> Table:
-    """The rows of these trips, as text."""
+def calls_table(feed: Source, trip_ids: list[str], columns: Sequence[str] = _TIMED) -> Table:
+    """The rows of these trips, as text, with these optional columns."""
     names = set(trip_ids)
     table = feed.table(
         "stop_times",
         _COLUMNS,
-        ["arrival_time", "departure_time", "shape_dist_traveled"],
+        columns,
         spare={"trip_id": lambda name: name not in names},
         only=("trip_id", trip_ids),
     )
     return table.among("trip_id", trip_ids)
+
+
+def closed_calls(feed: Source, calls: Calls) -> Bools:
+    """By call: whether nobody may get on, and whether nobody may get off. Few readers need this."""
+    table = calls_table(feed, calls.table["trip_id"].values, _BOARDING)
+    table = table.take(np.searchsorted(table.rows, calls.table.rows))
+    return np.column_stack([table.find(column, ["1"]) == 0 for column in _BOARDING])
 
 
 def in_order(table: Table, trip_ids: Sequence[str]) -> Calls:

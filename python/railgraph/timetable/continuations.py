@@ -1,0 +1,134 @@
+"""The rules for a service that continues as another: when one train can, and what lies between."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from railgraph.base.arrays import Bools, Ints
+from railgraph.base.wording import counted
+from railgraph.io.frames import named
+from railgraph.io.names import names_of
+from railgraph.timetable.platforms import metres_apart
+from railgraph.timetable.runs import DAY_S
+from railgraph.timetable.services import Services, service_label, track_of
+
+# A second service that seems to leave too early is the next day's, if that leaves within this time.
+_OVERNIGHT_S = 12 * 3600
+# Stops this near are parts of one station, as far as a train that runs on is concerned.
+_SAME_PLACE_M = 600
+_EMPTY_RUN_KMH = 40
+
+
+def is_overnight(timetable: Services, pairs: Ints) -> Bools:
+    """The pairs of services whose second is that of the next service day."""
+    return timetable.departure_s[pairs[:, 1]] < timetable.arrival_s[pairs[:, 0]]
+
+
+def _waits_s(timetable: Services, pairs: Ints) -> Ints:
+    departure_s = timetable.departure_s[pairs[:, 1]] + DAY_S * is_overnight(timetable, pairs)
+    return departure_s - timetable.arrival_s[pairs[:, 0]]
+
+
+def can_continue(timetable: Services, pairs: Ints) -> Bools:
+    """Whether, by their times and pools, each second service can be the rest of its first."""
+    wait_s = _waits_s(timetable, pairs)
+    in_time = ~is_overnight(timetable, pairs) | ((wait_s >= 0) & (wait_s < _OVERNIGHT_S))
+    take_time = (timetable.arrival_s > timetable.departure_s)[pairs].all(axis=1)
+    return in_time & take_time & (timetable.pool[pairs[:, 0]] == timetable.pool[pairs[:, 1]])
+
+
+def metres_between(timetable: Services, pairs: Ints) -> Ints:
+    """What the train runs empty between each pair: along the track, or else in a straight line."""
+    start = timetable.destination[pairs[:, 0]]
+    end = timetable.origin[pairs[:, 1]]
+    metres = np.zeros(len(pairs), np.int64)
+    apart = np.flatnonzero(start != end)
+    if not len(apart):
+        return metres
+    points = names_of(timetable).points
+    here, there = (
+        np.array([points.get(each, (math.nan, math.nan)) for each in named(timetable.stations, at)])
+        for at in (start[apart], end[apart])
+    )
+    straight = metres_apart(there, here)
+    is_far = ~(straight <= _SAME_PLACE_M)
+    far = apart[is_far]
+    along = track_of(timetable).metres_between(timetable.pool[pairs[far, 0]], start[far], end[far])
+    metres[far] = np.where(np.isfinite(along), along, np.nan_to_num(straight[is_far])).round()
+    return metres
+
+
+def _lack_time(timetable: Services, pairs: Ints, speed_kmh: float, allowance_s: float) -> Bools:
+    metres = metres_between(timetable, pairs)
+    needed_s = metres * 3.6 / speed_kmh + allowance_s
+    return (metres > 0) & (needed_s > _waits_s(timetable, pairs) + 1e-6)
+
+
+def _note(timetable: Services, pairs: Ints, what: str) -> list[str]:
+    if not len(pairs):
+        return []
+    first, second = (service_label(timetable, at) for at in pairs[0])
+    return [
+        f"{counted(len(pairs), 'link')} between trips {what}; the first is from {first} to {second}."
+    ]
+
+
+def _is_or_are(pairs: Ints) -> str:
+    return "is" if len(pairs) == 1 else "are"
+
+
+def _dropped(timetable: Services, pairs: Ints, reason: str) -> list[str]:
+    return _note(timetable, pairs, f"{_is_or_are(pairs)} not kept, as {reason}")
+
+
+def within_reach(timetable: Services, pairs: Ints) -> tuple[Ints, list[str]]:
+    """The pairs that leave time for the way between their stops; and notes, if that is far."""
+    too_far = _lack_time(timetable, pairs, _EMPTY_RUN_KMH, 0)
+    reason = f"the stops are too far apart for the time between, at {_EMPTY_RUN_KMH} km/h"
+    notes = _dropped(timetable, pairs[too_far], reason)
+    pairs = pairs[~too_far]
+    distant = pairs[metres_between(timetable, pairs) > 0]
+    what = f"{_is_or_are(distant)} between distant stops, so the way counts as empty running"
+    return pairs, notes + _note(timetable, distant, what)
+
+
+def hurried_notes(
+    timetable: Services, pairs: Ints, speed_kmh: float, allowance_s: float
+) -> list[str]:
+    """A note on the pairs that a plan keeps, though its empty runs are too slow for them."""
+    hurried = pairs[_lack_time(timetable, pairs, speed_kmh, allowance_s)]
+    what = f"{_is_or_are(hurried)} kept, though an empty run between the stops would take too long"
+    return _note(timetable, hurried, what)
+
+
+def possible_pairs(timetable: Services, on: Bools, pairs: Ints) -> tuple[Ints, list[str]]:
+    """The pairs that one train can keep on some day, and notes. ``on`` is by service and day."""
+    pairs = np.unique(pairs, axis=0)
+    second_on = on[pairs[:, 1]]
+    possible = can_continue(timetable, pairs)
+    next_day = possible & is_overnight(timetable, pairs)
+    second_on[next_day] = np.roll(second_on[next_day], -1, axis=1)
+    meet = (on[pairs[:, 0]] & second_on).sum(axis=1) > 0
+    reason = "the train changes pool or would leave before it arrives"
+    notes = _dropped(timetable, pairs[meet & ~possible], reason)
+    pairs, of_distance = within_reach(timetable, pairs[meet & possible])
+    return pairs, notes + of_distance
+
+
+def within_one_day(timetable: Services, pairs: Ints) -> Services:
+    """The timetable with those of its possible pairs that a plan for a single day can keep."""
+    overnight = is_overnight(timetable, pairs)
+    reason = "the train runs on as the next day's, which railgraph rotations plans"
+    notes = _dropped(timetable, pairs[overnight], reason)
+    pairs = pairs[~overnight]
+    # Where a train splits, or two join, one of the parts runs through.
+    kept = np.ones(len(pairs), bool)
+    for ends in pairs.T:
+        candidates = np.flatnonzero(kept)
+        _, earliest = np.unique(ends[candidates], return_index=True)
+        kept[np.delete(candidates, earliest)] = False
+    notes += _dropped(timetable, pairs[~kept], "the train splits or joins")
+    following = np.full(len(timetable.services), -1)
+    following[pairs[kept, 0]] = pairs[kept, 1]
+    return replace(timetable, _following=following, notes=(*timetable.notes, *notes))

@@ -6,7 +6,7 @@ import pytest
 import railgraph
 from railgraph import InputError, LimitError, example, rakes, rotations
 
-from tests.io.test_feed_faults import CALLS, WEEK, WINDOWS, calls, feed  # noqa: F401
+from tests.io.feeds import WINDOWS, calls
 from tests.support import edited, real
 
 SHUTTLE = {"origin": "A", "destination": "A", "departure": "8:00", "arrival": "9:00"}
@@ -22,7 +22,8 @@ def marks(*texts, days=7):
     [
         (
             "1111100",
-            "12345|1-5|Mon-Fri|mo - fr|Monday to Friday|1111100|weekdays|MTWTF--|12345..|Mo.-Fr.",
+            "12345|1-5|Mon-Fri|mo - fr|Monday to Friday|1111100|weekdays|MTWTF--|12345..|Mo.-Fr."
+            "|Mon..Fri|1..5|Mon…Fri|Mon thru Fri|Mon~Fri",
         ),
         ("0000011", "67|67.0|\uff16\uff17|6,7|Sat+Sun|Sa/So|weekend|0000011|-----SS|NNNNNYY|11"),
         ("1010101", "1357|1-3-5-7|Mon Wed Fri Sun|Sun-Mon, Wed and Fri"),
@@ -93,16 +94,16 @@ SUNDAYS = {
 }
 
 
-def test_a_feed_gives_an_ordinary_week_from_a_monday(feed):  # noqa: F811
+def test_a_feed_gives_an_ordinary_week_from_a_monday(feed):
     holiday = "service_id,date,exception_type\nS,20260105,2\nsun,20260105,1\n"
     problem = rotations.read(feed(calendar_dates=holiday, **SUNDAYS))
     assert problem.date == dt.date(2026, 1, 12)
     assert problem.runs_on.sum(axis=0).tolist() == [2, 2, 2, 2, 2, 0, 2]
     # Sunday's first trip has the times of the weekdays', and is no repeat.
-    assert [note[:17] for note in problem.notes] == ["No date was given", "No trip runs on 2"]
+    assert [note[:17] for note in problem.notes] == ["No date was given"]
 
 
-def test_a_feeds_plan_from_any_day_is_saved_whole_with_its_depots(feed, tmp_path):  # noqa: F811
+def test_a_feeds_plan_from_any_day_is_saved_whole_with_its_depots(feed, tmp_path):
     depots = [{"Yard": "shed", "station": "Box", "places": 1}]
     problem = rotations.read(feed(**SUNDAYS), date="2026-01-15", days=5, depots=depots)
     assert problem.runs_on.sum(axis=0).tolist() == [2, 2, 0, 2, 2]
@@ -114,7 +115,7 @@ def test_a_feeds_plan_from_any_day_is_saved_whole_with_its_depots(feed, tmp_path
     assert (loaded.problem.date, loaded.notes) == (problem.date, plan.notes)
 
 
-def test_a_trip_may_run_through_to_another_on_each_day(feed):  # noqa: F811
+def test_a_trip_may_run_through_to_another_on_each_day(feed):
     path = feed(
         {"trips": "route_id,service_id,trip_id\nR,all,out\nR,S,back\nR,sun,home\n"},
         calendar="all,1,1,1,1,1,0,1,20260105,20260301\n",
@@ -132,7 +133,7 @@ def blocks(path, date):
     return sorted(zip(problem.departure_s.tolist(), problem.blocks, strict=True))
 
 
-def test_each_day_gets_its_blocks_and_other_dates_keep_theirs(feed, tmp_path):  # noqa: F811
+def test_each_day_gets_its_blocks_and_other_dates_keep_theirs(feed, tmp_path):
     path = feed(frequencies=WINDOWS + "out,7:00:00,7:30:00,900\n", **SUNDAYS)
     plan = rotations.solve(rotations.read(path, date="2026-01-12"))
     rotations.write_gtfs(plan, tmp_path / "out.zip")

@@ -9,8 +9,9 @@ from railgraph.base.arrays import Ints
 from railgraph.deriving.instance import Instance, made_up
 from railgraph.io.frames import named
 from railgraph.io.names import names_of
+from railgraph.rotations.days import weekday_names
+from railgraph.rotations.extras import day_marks
 from railgraph.timetable.feed import FeedDays
-from railgraph.timetable.linked import possible_through_runs
 from railgraph.timetable.runs import DAY_S, most_when_repeated
 from railgraph.timetable.services import Services, served_stations, service_columns
 from railgraph.timetable.ways import connected_parts
@@ -26,9 +27,14 @@ def for_rakes(timetable: Services) -> Instance:
 
 def for_rotations(feed: FeedDays) -> Instance:
     """The period's services with their days, and made-up depots."""
-    timetable, through = possible_through_runs(feed.timetable, feed.on, feed.through)
+    timetable = feed.timetable
+    through = feed.through
     days = feed.on.shape[1]
-    marks = np.where(feed.on, b"1", b"0").view(f"S{days}").ravel().astype(str)
+    first = timetable.date.weekday() if timetable.date else 0
+    # Seven marks that begin on another day than Monday would mislead.
+    marks = (
+        [weekday_names(on, first) for on in feed.on] if days == 7 and first else day_marks(feed.on)
+    )
     more: dict[str, Any] = {"days": marks}
     if len(through):
         following = defaultdict(list)
@@ -42,7 +48,6 @@ def for_rotations(feed: FeedDays) -> Instance:
         "depots: where they are, at the terminals that most mornings start from, and their places, "
         "which are ample. Delete the table to let units stand at any station."
     )
-    instance.remarks += timetable.notes[len(feed.timetable.notes) :]
     instance.remarks.append(
         "For --maintenance-km, add a table workshops; the manual has its columns."
     )

@@ -1,5 +1,6 @@
 """A table's columns as times."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -48,7 +49,14 @@ def _dates(table: Table, names: Sequence[str], texts: set[str]) -> dict[str, tup
     if any(text[4] != "-" for text in dated):
         first = min(dated, key=dated.__getitem__)
         table.note(f'times have dates, and count from the midnight before "{first}".')
-    return dated
+    earliest = min((day for day, _ in dated.values()), default=0)
+    return {text: (day - earliest, time) for text, (day, time) in dated.items()}
+
+
+def earliest_date(table: Table, *names: str) -> dt.date | None:
+    """That from which the times of these columns count, if they have dates. Read them first."""
+    dated = split_dates(set().union(*(table.present(name) for name in names)))
+    return dt.date.fromordinal(min(day for day, _ in dated.values())) if dated else None
 
 
 def _seconds(

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from railgraph.base.arrays import Bools, Ints
 from railgraph.errors import InputError
@@ -18,7 +18,7 @@ _MOST_HOURS = 47
 
 
 def split_dates(texts: Collection[str]) -> dict[str, tuple[int, str]]:
-    """For each text that begins with a date: the days since the first date, and the rest.
+    """For each text that begins with a date: that date's ordinal, and the rest.
 
     Raises :class:`InputError`, with a text as its message, if it matters whether day or month
     comes first and the dates do not show which.
@@ -27,8 +27,9 @@ def split_dates(texts: Collection[str]) -> dict[str, tuple[int, str]]:
     readings = [_days(found.values(), month_first) for month_first in (False, True)]
     # The reading under which most are dates.
     best, other = sorted(readings, key=len, reverse=True)
-    if len(other) == len(best) and other != best:
-        raise InputError(next(text for text in best if best[text] != other.get(text)))
+    spans, other_spans = map(_since_first, (best, other))
+    if len(other) == len(best) and other_spans != spans:
+        raise InputError(next(text for text in best if spans[text] != other_spans.get(text)))
     return {text: (day, found[text][5]) for text, day in best.items()}
 
 
@@ -46,6 +47,10 @@ def _days(matches: Collection[re.Match[str]], month_first: bool) -> dict[str, in
             days[match[0]] = dt.date(century + int(year), int(month), int(day)).toordinal()
         except ValueError:
             continue
+    return days
+
+
+def _since_first(days: Mapping[str, int]) -> dict[str, int]:
     first = min(days.values(), default=0)
     return {text: day - first for text, day in days.items()}
 

@@ -17,8 +17,8 @@ def restore(record: Record, path: Path, planner: ModuleType) -> Result:
     if unknown := sorted(record.settings.keys() - known):
         raise InputError(f'"{unknown[0]}" is not a setting of {record.planner}', str(path))
     problem = planner.read(record.input)
-    if record.notes:
-        problem = dataclasses.replace(problem, notes=tuple(map(str, record.notes)))
+    # The notes are those of the first reading; railgraph's own tables need none.
+    problem = dataclasses.replace(problem, notes=tuple(map(str, record.notes)))
     saved = path if path.suffix.lower() in WORKBOOKS else path.parent
     plan: Result = planner.read_plan(problem, saved, **record.settings)
     proof_holds = record.bound_holds(saved)

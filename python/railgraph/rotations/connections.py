@@ -11,7 +11,7 @@ from railgraph.errors import LimitError
 from railgraph.io.names import Finder, names_of
 from railgraph.io.source import Source
 from railgraph.io.table import Table
-from railgraph.rotations.days import days_from
+from railgraph.rotations.days import read_days
 from railgraph.rotations.extras import RULES, Connections
 from railgraph.rotations.problem import Problem, extras_of, run_text, runs_of, tasks_of, with_extras
 from railgraph.timetable.runs import DAY_S
@@ -84,7 +84,7 @@ def with_connections(problem: Problem, tables: Source) -> Problem:
         service=table.lookup("service", problem.services, "in the timetable"),
         next=table.lookup("next", problem.services, "in the timetable"),
         is_required=table.choices("rule", RULES) > 0,
-        runs_on=days_from(table, problem.days, problem.date),
+        runs_on=read_days(table, problem.days, problem.date),
         labels=tuple(f"{table.name}, row {row}" for row in table.rows.tolist()),
     )
     pairs = np.count_nonzero(rules.runs_on[~rules.is_required]) * problem.days

@@ -1,8 +1,10 @@
 """The days on which a service runs, as planners type them."""
 
+import calendar
 import datetime as dt
 import re
 import unicodedata
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -24,33 +26,58 @@ _GROUPS = {
     **dict.fromkeys(("weekday", "weekdays", "workdays", "m-f"), "1-5"),
     **dict.fromkeys(("weekend", "weekends"), "6-7"),
 }
-_RANGE = re.compile(r"\s*(?:[-\u2013\u2014]|\bto\b|\bbis\b)\s*")
+_RANGE = re.compile(r"\s*(?:[-~\u2013\u2014]|\.{2,}(?=\s*\w)|\b(?:to|thru|through|bis)\b)\s*")
 _BETWEEN = re.compile(r"(?:[\s,;/+&.|]|\band\b)+")
 _OFF = "-._0n"
+_BARE_MARKS = ("1111111", "yyyyyyy", "xxxxxxx")
+_WEEKDAY_MARKS = ("1234567", "mtwtfss", "mdmdfss")
+_SHORT = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+# SO is also Saturdays only, WE the weekend, and Di and Do are Sunday in French and Italian.
+# Digits with dots may be a range, a list, or a mark for each day with the last dots lost.
+_TWO_MEANINGS = re.compile(r"so|we|di|do|[1-7]\.[1-7]|1\.\.4|1\.\.\.5|1\.{4}6")
 _ADVICE = "write them as 12345, Mon-Fri or 1111100"
 
 
-def days_from(table: Table, days: int, date: dt.date | None) -> Bools:
-    """The same as :func:`read_days`, in saved tables whose period starts on this date."""
-    runs_on = read_days(table, days)
-    if date and date.weekday():
-        marked = [len(text) == days and set(text) <= {"0", "1"} for text in table["days"].values]
-        fault = f"must be a 0 or a 1 for each day, as the period starts on a {date:%A}"
-        table.refuse(~np.array(marked)[table["days"].codes] & table.filled("days"), "days", fault)
-    return runs_on
+def read_days(table: Table, days: int, date: dt.date | None) -> Bools:
+    """By row and day of the period, whether it runs. The period starts on the date, or else on a Monday.
 
-
-def read_days(table: Table, days: int) -> Bools:
-    """By row and day of the period, whether it runs. The period starts on a Monday."""
+    Names and digits are weekdays. Bare marks, such as ``1111100``, count from the period's first day.
+    """
     column = table["days"]
     if not len(table):
         return np.zeros((0, days), bool)
+    first = date.weekday() if date else 0
     texts = _with_zeros(table, [*map(_plain, column.values)], days)
-    read = [_parse(text, days) for text in texts]
+    read = [_parse(text, days, first) for text in texts]
     unread = np.array([each is None for each in read])[column.codes]
     table.refuse(unread, "days", f"are not days of the week; {_ADVICE}")
+    _note_doubts(table, texts, first)
     marks = np.array([np.zeros(days, bool) if each is None else each for each in read])
     return marks[column.codes]
+
+
+def weekday_names(on: Iterable[bool], first: int) -> str:
+    """As in ``Wed Thu Fri``, for the marks of a week that starts on this weekday."""
+    return " ".join(_SHORT[(first + day) % 7] for day, runs in enumerate(on) if runs)
+
+
+def _note_doubts(table: Table, texts: Sequence[str], first: int) -> None:
+    """Say how those were read that could mean two things."""
+    typed = table["days"].values
+    doubtful = [
+        f'"{typed[at]}" as {weekday_names(_by_name(text) or (), 0)}'
+        for at, text in enumerate(texts)
+        if _TWO_MEANINGS.fullmatch(text)
+    ]
+    if doubtful:
+        table.note(f"read the days {', '.join(doubtful)}; three-letter names leave no doubt.")
+    for text, marks in zip(typed, map(_by_marks, texts), strict=True):
+        if first and marks and 0 < sum(marks) < 7:
+            table.note(
+                f'days such as "{text}" count from the period\'s first day, a {calendar.day_name[first]}, '
+                f"and mean {weekday_names(marks, first)}. Names, such as Mon-Fri, are weekdays."
+            )
+            return
 
 
 def _plain(text: str) -> str:
@@ -74,18 +101,25 @@ def _with_zeros(table: Table, texts: list[str], days: int) -> list[str]:
     return [text.zfill(width) if text in short else text for text in texts]
 
 
-def _parse(text: str, days: int) -> Bools | None:
+def _parse(text: str, days: int, first: int) -> Bools | None:
     if len(text) == days and re.fullmatch("[01]+", text):
         return np.array([mark == "1" for mark in text])
-    week = _by_position(text) or _by_name(_GROUPS.get(text, text))
-    return None if week is None else np.array(week)[np.arange(days) % 7]
+    if marks := _by_marks(text):
+        return np.array(marks)[np.arange(days) % 7]
+    week = _by_position(text, _WEEKDAY_MARKS) or _by_name(_GROUPS.get(text, text))
+    return None if week is None else np.array(week)[(first + np.arange(days)) % 7]
 
 
-def _by_position(text: str) -> list[bool] | None:
-    """A mark for each day: ``1111100``, ``12345--``, ``MTWTF..`` or ``YYYYYNN``."""
+def _by_marks(text: str) -> list[bool] | None:
+    """``1------`` is Monday by its digit, and no bare mark."""
+    return None if re.fullmatch("1[-._]{6}", text) else _by_position(text, _BARE_MARKS)
+
+
+def _by_position(text: str, forms: Sequence[str]) -> list[bool] | None:
+    """A mark for each day: that of one of the forms, or one for a day off."""
     if len(text) != 7:
         return None
-    for on in ("1111111", "1234567", "mtwtfss", "mdmdfss", "yyyyyyy", "xxxxxxx"):
+    for on in forms:
         if all(mark == own or mark in _OFF for mark, own in zip(text, on, strict=True)):
             # "1-3-5-7" is marks, as no day begins two ranges.
             return [mark not in _OFF for mark in text]

@@ -11,22 +11,21 @@ from railgraph.base.wording import counted
 from railgraph.errors import InputError, LimitError
 from railgraph.io.source import Source
 from railgraph.io.table import Table
-from railgraph.io.times import split_dates
-from railgraph.rotations.days import days_from
+from railgraph.io.time_columns import earliest_date
+from railgraph.rotations.dated import SMALL_HOURS_S, on_their_dates
+from railgraph.rotations.days import read_days
 from railgraph.rotations.extras import EITHER, Extras
 from railgraph.rotations.pools import PoolSets
-from railgraph.rotations.problem import MAX_RUNS, Problem, run_text, runs_of
-from railgraph.rotations.runs import through_runs
+from railgraph.rotations.problem import MAX_RUNS, Problem, run_text, runs_of, through_of
 from railgraph.timetable.calendar import MAX_DAYS, parse_date
+from railgraph.timetable.continuations import within_reach
 from railgraph.timetable.feed import FeedDays
-from railgraph.timetable.linked import possible_through_runs
 from railgraph.timetable.runs import DAY_S
 from railgraph.timetable.services import Services, as_kind
 from railgraph.timetable.stations import Merges
 from railgraph.timetable.tables import find_services, from_services, refuse_impossible_links
 
 _MOST_UNITS = 100
-_SMALL_HOURS_S = 4 * 3600
 
 
 def period_length(days: object) -> int:
@@ -45,17 +44,20 @@ def from_own_tables(
     services = find_services(tables, ["days", "units", "max_units"])
     if date and days not in (None, stated):
         raise InputError(f"these tables are for {stated} days from {date}, not for {days}")
-    runs_on = days_from(services, days or stated, date)
     sets = PoolSets(services, tables)
-    timetable = replace(from_services(tables, sets.services, merge, day_starts_s), date=date)
-    if _lists_every_run(services, timetable):
-        timetable, runs_on = _each_once(services, timetable, days or stated)
-    _check_size(runs_on, services.name)
+    timetable = from_services(tables, sets.services, merge, day_starts_s)
+    through = _read_through(services, timetable)
+    if sets.keep_to_their_track(timetable, through):
+        timetable = from_services(tables, sets.services, merge, day_starts_s)
+    timetable, runs_on = _on_days(services, replace(timetable, date=date), days or stated)
+    _check_size(runs_on, timetable.date, services.name)
     units = services.integers("units", default=1, least=1, most=_MOST_UNITS)
     most = services.integers("max_units", default=0, least=1, most=_MOST_UNITS)
     most = np.where(services.filled("max_units"), most, units)
     services.refuse(most < units, "max_units", lambda at: f"is less than the units, {units[at]}")
-    through = _read_through(services, replace(timetable, pool=sets.pool_set))
+    refuse_impossible_links(services, replace(timetable, pool=sets.pool_set), through)
+    through, notes = within_reach(timetable, through)
+    timetable = replace(timetable, notes=(*timetable.notes, *notes))
     problem = sets.added_to(_problem(timetable, runs_on, units, most, through))
     runs = runs_of(problem)
     clashing = np.isin(np.arange(len(services)), runs.task[runs.least > runs.most])
@@ -64,34 +66,41 @@ def from_own_tables(
     return problem
 
 
-def _lists_every_run(services: Table, timetable: Services) -> bool:
-    """Whether the rows have no days, and their dates go on past the first day's small hours."""
-    if services.filled("days").any() or timetable.departure_s.max() < DAY_S + _SMALL_HOURS_S:
-        return False
-    return bool(split_dates(services.present("departure") | services.present("arrival")))
+def _on_days(services: Table, timetable: Services, days: int) -> tuple[Services, Bools]:
+    """The timetable with the date of its first day, if it shows one; and by service and day whether it runs.
 
-
-def _each_once(services: Table, timetable: Services, days: int) -> tuple[Services, Bools]:
-    day = timetable.departure_s // DAY_S
-    # The small hours after the last day are still its own.
-    day[(day == days) & (timetable.departure_s % DAY_S < _SMALL_HOURS_S)] = days - 1
-    fault = f"is past the period's {counted(days, 'day')}; --days {day.max() + 1} takes in all"
-    services.refuse(day >= days, "departure", fault)
-    services.note("each service runs once, on its own date; the first date is day 1.")
-    departure_s = timetable.departure_s - day * DAY_S
-    timetable = replace(
-        timetable, departure_s=departure_s, arrival_s=timetable.arrival_s - day * DAY_S
+    Rows with dates run once each, unless all are of one day and its small hours: that day repeats.
+    """
+    first = earliest_date(services, "departure", "arrival")
+    has_days = services.filled("days").any()
+    is_one_day = timetable.departure_s.max() < DAY_S + SMALL_HOURS_S
+    start = timetable.date
+    if first is None or is_one_day:
+        # A period of whole weeks has every weekday, wherever it starts.
+        start = start or (first if days % 7 and not has_days else None)
+        return replace(timetable, date=start), read_days(services, days, start)
+    if not has_days:
+        start = start or first
+        day = (timetable.departure_s - SMALL_HOURS_S) // DAY_S + (first - start).days
+        needed = (timetable.departure_s.max() // DAY_S) + (first - start).days + 1
+        fault = f"is past the period's {counted(days, 'day')}; --days {needed} takes in all"
+        services.refuse(day >= days, "departure", fault)
+        services.note(f"each service runs once, on its own date; day 1 is {start:%A} {start}.")
+    runs_on = read_days(services, days, start)
+    shift_s, runs_on = on_their_dates(
+        services, "departure", timetable.departure_s, runs_on, first, start
     )
-    return timetable, day[:, None] == np.arange(days)
+    departure_s = timetable.departure_s - shift_s
+    arrival_s = timetable.arrival_s - shift_s
+    return replace(timetable, date=start, departure_s=departure_s, arrival_s=arrival_s), runs_on
 
 
 def from_days(feed: FeedDays) -> Problem:
     """The problem of a feed, without its depots."""
     timetable = feed.timetable
-    _check_size(feed.on, str(timetable.source))
-    timetable, through = possible_through_runs(timetable, feed.on, feed.through)
+    _check_size(feed.on, timetable.date, str(timetable.source))
     one = np.ones(len(timetable.services), int)
-    return _problem(timetable, feed.on, one, one, through)
+    return _problem(timetable, feed.on, one, one, feed.through)
 
 
 def _problem(
@@ -112,19 +121,19 @@ def _problem(
         _extras=Extras.none(timetable, runs_on.shape[1]),
     )
     runs = runs_of(problem)
-    pairs = through_runs(runs.number, through)
+    pairs, _ = through_of(problem).runs(runs.number)
     broken = pairs[runs.following[pairs[:, 0]] != pairs[:, 1]]
     if not len(broken):
         return problem
     first, second = (run_text(problem, run) for run in broken[0])
     note = (
-        f"{counted(len(broken), 'through run is', 'through runs are')} not kept, as the train splits or joins; "
-        f"the first is from {first} to {second}."
+        f"{counted(len(broken), 'through run is', 'through runs are')} not kept, "
+        f"as the train splits, joins or never ends; the first is from {first} to {second}."
     )
     return replace(problem, notes=(*problem.notes, note))
 
 
-def _check_size(runs_on: Bools, name: str) -> None:
+def _check_size(runs_on: Bools, date: dt.date | None, name: str) -> None:
     count = np.count_nonzero(runs_on)
     days = runs_on.shape[1]
     if count > MAX_RUNS:
@@ -132,7 +141,8 @@ def _check_size(runs_on: Bools, name: str) -> None:
             f"there are {count:,} runs in {days} days; the limit is {MAX_RUNS:,}", name
         )
     if not count:
-        raise InputError(f"no service runs in the {counted(days, 'day')} from Monday", name)
+        start = f"{date:%A} {date}" if date else "Monday"
+        raise InputError(f"no service runs in the {counted(days, 'day')} from {start}", name)
 
 
 def _read_period(tables: Source) -> tuple[int, dt.date | None]:
@@ -159,6 +169,4 @@ def _read_through(services: Table, timetable: Services) -> Ints:
             if name.strip() not in index:
                 raise services.error(row, "is not a service", "continues_as")
             listed.append((row, index[name.strip()]))
-    pairs = np.array(listed, int).reshape(-1, 2)
-    refuse_impossible_links(services, timetable, *pairs.T)
-    return pairs
+    return np.array(listed, int).reshape(-1, 2)

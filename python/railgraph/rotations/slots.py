@@ -11,12 +11,13 @@ from railgraph.io.cells import clock
 from railgraph.io.frames import clocks, named
 from railgraph.io.source import Source
 from railgraph.io.table import Table
-from railgraph.io.time_columns import read_periods
-from railgraph.rotations.days import days_from
+from railgraph.io.time_columns import earliest_date, read_periods
+from railgraph.rotations.dated import on_their_dates
+from railgraph.rotations.days import read_days
 from railgraph.rotations.depots import read_stations
 from railgraph.rotations.extras import Slots
-from railgraph.rotations.pools import read_pools
 from railgraph.rotations.problem import Problem, with_extras
+from railgraph.timetable.pool_names import PoolNames
 
 _MOST_SLOTS = 100_000
 _MOST_TRACKS = 100
@@ -52,14 +53,20 @@ def _times(problem: Problem, table: Table, names: tuple[str, ...], start: str, e
         end,
         lambda at: f"is also the {start}; for a whole day, write {clock(end_s[at] + 86_400)}",
     )
+    runs_on = read_days(table, problem.days, problem.date)
+    first = earliest_date(table, start, end)
+    if first and (problem.date or problem.days >= 7):
+        shift_s, runs_on = on_their_dates(table, start, start_s, runs_on, first, problem.date)
+        start_s = start_s - shift_s
+        end_s = end_s - shift_s
     return Slots(
         names=names,
         station=read_stations(problem, table),
         start_s=start_s,
         end_s=end_s,
         tracks=table.integers("tracks", most=_MOST_TRACKS),
-        runs_on=days_from(table, problem.days, problem.date),
-        pool=read_pools(problem, table),
+        runs_on=runs_on,
+        pool=PoolNames(problem.pools).read(table),
     )
 
 

@@ -239,6 +239,7 @@ class Exchange:
         runs: _U32,
         kinds: _U32,
         pools: Sequence[tuple[_U32, _U32, int | None, int | None, int | None]],
+        most_units: Sequence[int | None],
         depots: _U32,
         wishes: _U32,
         period: int,

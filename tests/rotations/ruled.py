@@ -70,7 +70,8 @@ class Ruled(Case):
     def pools_for(self, task):
         if task["units"]:
             return task["pool"].split("|")
-        return [it for it in self.pool_names if task["pool"] in ("", it) and self.needs_visits(it)]
+        meant = [it for it in self.pool_names if task["pool"] in ("", it, it.split("/")[0])]
+        return [it for it in meant if self.needs_visits(it)]
 
     def link(self, seat, following, depot):
         first, second = (self.tasks[each.name] | {"pool": each.pool} for each in (seat, following))
@@ -109,7 +110,12 @@ class Ruled(Case):
                 "1",
             ):
                 return None
-        if Counter(self.required()) - made or not self.keeps_its_visits(seats, following, links):
+        in_time = Counter(
+            (seat[:2], seats[at][:2])
+            for seat, at, (wait, *_) in zip(seats, following, links, strict=True)
+            if wait < self.days * DAY
+        )
+        if Counter(self.required()) - in_time or not self.keeps_its_visits(seats, following, links):
             return None
         seconds = Counter()
         for seat, (wait, *_) in zip(seats, links, strict=True):
@@ -117,7 +123,9 @@ class Ruled(Case):
         units = {pool: total // (self.days * DAY) for pool, total in seconds.items()}
         if any(count > self.limit(pool, "units") for pool, count in units.items()):
             return None
-        if sum(units.values()) > self.settings.get("units", math.inf):
+        if sum(units.values()) > min(
+            self.settings.get("units", math.inf), self.limit("m", "units")
+        ):
             return None
         on = Counter(seat[:2] for seat in seats)
         spare = [(on[each["service"], day] - each["units"], each["km"]) for each, day in self.runs]
@@ -293,6 +301,28 @@ def steered(draw):
         }
         for _ in range(draw(st.integers(0, 3)))
     ]
+    return case
+
+
+@st.composite
+def mixed(draw):
+    """Depots, maintenance, steering and a fleet cap at once, with pools that may be parts of a type."""
+    case = draw(maintained(["m/x", "m/y"]))
+    service = st.sampled_from([each["service"] for each in case.services])
+    rule = st.sampled_from(["forbidden", "required"])
+    case.connections = [
+        {
+            "service": draw(service),
+            "next": draw(service),
+            "rule": draw(rule),
+            "days": "1" * case.days,
+        }
+        for _ in range(draw(st.integers(0, 2)))
+    ]
+    case.settings |= {"units": draw(st.integers(1, 4))}
+    case.slots = [each | draw(st.sampled_from([{}, {"pool": "m"}])) for each in case.slots]
+    if draw(st.booleans()):
+        case.pools = [*case.pools, {"pool": "m", "units": draw(st.integers(1, 3))}]
     return case
 
 

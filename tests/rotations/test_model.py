@@ -162,7 +162,7 @@ def test_a_constraint_can_be_added():
 
 def test_without_a_plan_the_reason_and_a_remedy_are_named():
     one_way = [("1", "A", "C", "07:00", "08:00"), ("2", "A", "C", "09:00", "10:00")]
-    surplus = "2 more unit.s. arrive at C each day than leave, and no empty run is allowed"
+    surplus = "2 more units arrive at C each day than leave, and no empty run is allowed"
     with pytest.raises(NoPlanError, match=f"{surplus}.*up to 40 km would"):
         rotations.solve(day(*one_way), max_deadhead_km=15)
     with pytest.raises(NoPlanError, match=f"{surplus}.*Add links"):
@@ -265,7 +265,13 @@ def test_the_operators_rotations_are_set_beside_ours(cli, tmp_path):
     flags = ["--days", 1, "--against", tmp_path / "theirs.csv", "--json"]
     printed = cli("rotations", tmp_path, *flags).json
     assert printed["rotations"] == [[{"service": "1", "day": 1}, {"service": "2", "day": 1}]]
-    assert printed["against"] == {"fleet": 2, "deadhead_km": 40, "riding_km": 0, "violations": 0}
+    assert printed["against"] == {
+        "fleet": 2,
+        "deadhead_km": 40,
+        "riding_km": 0,
+        "violations": 0,
+        "short_connections": 0,
+    }
 
 
 def test_a_connection_that_is_too_short_costs_a_unit_and_gets_a_note():

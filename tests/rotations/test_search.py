@@ -9,13 +9,14 @@ from hypothesis import strategies as st
 from railgraph import InputError, NoPlanError, rotations
 from railgraph.rotations import model, search
 
-from tests.rotations.ruled import Costs, changed, connections_of, maintained, plain, steered
-from tests.support import fewest
+from tests.rotations.ruled import Costs, changed, connections_of, maintained, mixed, plain, steered
+from tests.support import fault, fewest, rules
 
 KINDS = {
     "maintained": maintained(),
     "two pools": maintained(["x", "y", "x|y"]),
     "steered": steered(),
+    "mixed": mixed(),
 }
 
 
@@ -37,8 +38,6 @@ def solved(case, **keywords):
     except NoPlanError as error:
         assert error.proven  # noqa: PT017
         event("no plan")
-        # A required connection that is too short is refused, though a unit could wait a period.
-        assume("is required (" not in str(error) or "but leaves" not in str(error))
     except InputError as error:
         assert "is required" in str(error)  # noqa: PT017
         event("refused")
@@ -119,6 +118,53 @@ def test_a_small_fleet_cancels_the_fewest_runs(kind, data):
     case = data.draw(kind)
     case.settings["units"] = data.draw(st.integers(1, 3))
     assert_best(case, solved(case))
+
+
+@fewest
+@given(mixed(), st.data())
+def test_more_units_or_a_looser_limit_never_give_a_worse_plan(case, data):
+    looser = data.draw(st.sampled_from(loosened(case)))
+    plan = solved(case)
+    assume(plan)
+    assert costs(solved(looser)) <= costs(plan)
+
+
+def loosened(case):
+    def with_setting(name, more):
+        return replace(case, settings=case.settings | {name: case.settings[name] + more})
+
+    limits = ("units", "maintenance_km", "maintenance_days", "max_wait_s", "max_deadhead_km")
+    return [
+        *(
+            with_setting(name, 1 if name == "units" else 100)
+            for name in limits
+            if case.settings.get(name)
+        ),
+        replace(case, depots=[each | {"places": each["places"] + 1} for each in case.depots]),
+        replace(case, slots=[each | {"tracks": each["tracks"] + 1} for each in case.slots]),
+        replace(case, connections=case.connections[1:]),
+    ]
+
+
+def test_a_larger_fleet_than_the_workshop_can_serve_still_gets_a_plan(monkeypatch):
+    """The bound promises more runs than the visits allow, so the search stops after its first rounds."""
+    monkeypatch.setattr(search.Search, "go_on", lambda *_: None)
+    monkeypatch.setattr(search.Search, "_descend", lambda *_, **__: None)
+    plan = rotations.solve(
+        rotations.read(fault("more-units-no-plan")), maintenance_km=2000, units=2
+    )
+    assert plan.bound <= len(plan.cancelled) < 112
+
+
+def test_a_required_run_that_is_taken_a_period_late_is_a_break():
+    problem = rotations.read(fault("required-connection-missed"))
+    for turnaround_s, broken in [(300, set()), (600, {"required connection"})]:
+        own = rotations.read_plan(problem, problem.source / "own.csv", turnaround_s=turnaround_s)
+        assert rules(rotations.check(problem, own)) == broken
+    with pytest.raises(NoPlanError):
+        rotations.solve(problem, turnaround_s=600)
+    with pytest.raises(NoPlanError):
+        rotations.formulate(problem, turnaround_s=600).solve()
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -11,11 +11,13 @@ from railgraph.base.arrays import places_in_runs
 from railgraph.errors import LimitError
 from railgraph.graph.private import Exchange
 from railgraph.rotations.decode import Turns
+from railgraph.rotations.habits import same_services
 from railgraph.rotations.instance import LONGEST, Instance
-from railgraph.rotations.problem import longest_wait_s, runs_of, unit_limits, wear_limits
+from railgraph.rotations.problem import extras_of, longest_wait_s, runs_of, unit_limits, wear_limits
 from railgraph.rotations.ways import Ways
 from railgraph.solving.limits import Limits
 from railgraph.solving.parallel import cores
+from railgraph.timetable.pool_names import PoolNames
 
 _MOST_WAYS = 50_000_000
 
@@ -60,23 +62,27 @@ class Annealer:
             size = f"{len(pools):,} pools and {len(first.stations):,} stations"
             raise LimitError(f"{size} are too many to search; plan some routes at a time")
         ways = [first, *(Ways(instance, pool, trips) for pool in pools[1:, None])]
-        limits = zip(*wear_limits(problem, instance.settings), unit_limits(problem), strict=True)
+        type_of = PoolNames(problem.pools).type_of.tolist()
+        limits = zip(*wear_limits(problem, instance.settings), type_of, strict=True)
         task = runs_of(problem).task
-        slot_pool = np.where(trips.pool_set < len(pools), trips.pool_set, -1)
+        service = same_services(problem)[task]
+        slot_pool = np.append(np.full(len(problem.services), -1), extras_of(problem).slots.pool)
+        kinds = [service[trips.first], service[trips.last], slot_pool[task[trips.first]]]
         asked = [wishes.start, wishes.end, wishes.forbidden, wishes.required, wishes.earlier]
         self._kernel = Exchange(
             trips.rows(first.stations).astype(np.uint32),
-            np.column_stack([task[trips.first], task[trips.last], slot_pool]).astype(np.uint32),
+            np.column_stack(kinds).astype(np.uint32),
             [
                 (
                     own.rows().astype(np.uint32),
                     own.turnarounds_s.astype(np.uint32),
                     _whole(metres),
                     _whole(seconds),
-                    _whole(units),
+                    None if divided < 0 else divided,
                 )
-                for own, (metres, seconds, units) in zip(ways, limits, strict=True)
+                for own, (metres, seconds, divided) in zip(ways, limits, strict=True)
             ],
+            [_whole(units) for units in unit_limits(problem)],
             np.column_stack([first.depots, problem.places]).astype(np.uint32),
             np.column_stack(asked).astype(np.uint32),
             instance.period_s,

@@ -36,6 +36,7 @@ from railgraph.rotations.problem import (
     wear_limits,
 )
 from railgraph.rotations.proof import proven_bound
+from railgraph.timetable.pool_names import PoolNames
 from railgraph.timetable.runs import DAY_S
 from railgraph.timetable.services import track_of
 
@@ -62,7 +63,7 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
     trace = _Trace(problem, plan.settings, links)
     violations = [
         *_cover(problem, plan.settings, links),
-        *_connections(problem, links),
+        *_connections(problem, links, trace.wait_s),
         *trace.breaches(),
         *trace.overfull_depots(),
         *trace.overdue_units(),
@@ -74,7 +75,9 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
     units = np.bincount(links.run, minlength=len(needed))
     ridden_m = int(np.maximum(units - needed, 0) @ run_metres(problem))
     cost = (trace.fleet, int(trace.metres.sum()), ridden_m)
-    claimed = (plan.fleet, round(plan.deadhead_km * 1000), round(plan.riding_km * 1000))
+    # Every plan runs the ways within through runs, so a proof leaves them out.
+    linked_m = int(np.minimum(units, needed) @ runs_of(problem).linked_m)
+    claimed = (plan.fleet, round(plan.deadhead_km * 1000) - linked_m, round(plan.riding_km * 1000))
     if cost != claimed:
         return [Violation("objective", f"units and metres come to {cost}, not {claimed}")]
     cancelled = np.count_nonzero((units == 0) & (needed > 0))
@@ -154,13 +157,15 @@ def _cover(problem: Problem, settings: Settings, links: _Links) -> Iterator[Viol
     )
 
 
-def _connections(problem: Problem, links: _Links) -> Iterator[Violation]:
+def _connections(problem: Problem, links: _Links, wait_s: Ints) -> Iterator[Violation]:
+    """A unit that takes the required run only a period later has not made the connection."""
     labels = extras_of(problem).connections.labels
     forbidden = forbidden_pairs(problem)
     required = required_pairs(problem)
     asked = required_units(problem, required)
     wrong = units_between(links.run, links.next, forbidden.run, forbidden.next)
-    made = units_between(links.run, links.next, required.run, required.next)
+    in_time = wait_s < period_of(problem)
+    made = units_between(links.run[in_time], links.next[in_time], required.run, required.next)
 
     def text(pairs: Pairs, at: int) -> str:
         ends = f"{run_text(problem, pairs.run[at])} to {run_text(problem, pairs.next[at])}"
@@ -170,7 +175,9 @@ def _connections(problem: Problem, links: _Links) -> Iterator[Violation]:
     yield from _each(
         "required connection",
         made < asked,
-        lambda at: f"{text(required, at)} is made by {made[at]} of {counted(asked[at], 'unit')}",
+        lambda at: (
+            f"{text(required, at)} is made in time by {made[at]} of {counted(asked[at], 'unit')}"
+        ),
     )
 
 
@@ -257,13 +264,14 @@ class _Trace:
 
     def missing_units(self) -> Iterator[Violation]:
         problem = self.problem
-        used = np.bincount(self.pool, self.periods, len(problem.pools))
+        pools = PoolNames(problem.pools)
+        used = pools.members @ np.bincount(self.pool, self.periods, len(problem.pools))
         most = unit_limits(problem)
         yield from _each(
             "pool size",
             used > most,
             lambda at: (
-                f'"{problem.pools[at]}" has {counted(most[at], "unit")}, and needs {used[at]:.0f}'
+                f'"{pools.names[at]}" has {counted(most[at], "unit")}, and needs {used[at]:.0f}'
             ),
         )
         if self.settings.units is not None and self.fleet > self.settings.units:

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Floats, Ints, counted_off, sums
+from railgraph.base.arrays import Bools, Floats, Ints, counted_off, places_in_runs, sums
 from railgraph.graph import Paths
 from railgraph.graph.private import permutation_cycles
 from railgraph.rotations.problem import (
@@ -115,8 +115,18 @@ class Cycles:
 
     @property
     def empty_m(self) -> Floats:
-        """After each step."""
+        """After each step, as far as the plan decides it."""
         return self.out.metres + self.back.metres
+
+    @property
+    def linked_m(self) -> Ints:
+        """After each step, the way to a distant stop from which its train runs on. A spare unit rides along."""
+        metres = runs_of(self.problem).linked_m[self.run] * self.through
+        steps = np.flatnonzero(metres)
+        steps = steps[np.argsort(self.run[steps], kind="stable")]
+        is_spare = places_in_runs(self.run[steps]) >= run_units(self.problem)[self.run[steps]]
+        metres[steps[is_spare]] = 0
+        return metres
 
     @property
     def ridden_m(self) -> int:

@@ -79,8 +79,8 @@ def as_cycles(instance: Instance, turns: Turns) -> Cycles:
     counts = instance.trips.runs[turns.trip]
     turn = counted_off(counts)
     last = np.cumsum(counts) - 1
-    # The runs of a chain depart in order.
-    by_chain = np.argsort(runs_of(instance.problem).first, kind="stable")
+    runs = runs_of(instance.problem)
+    by_chain = np.lexsort([runs.departure_s + runs.later_s, runs.first])
     firsts = np.empty(len(by_chain), int)
     firsts[by_chain] = np.arange(len(by_chain))
     run = by_chain[ranges(firsts[instance.trips.first[turns.trip]], counts)]

@@ -10,6 +10,7 @@ import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.io.frames import clocks, frame, named
+from railgraph.timetable.pool_names import PoolNames
 from railgraph.timetable.services import Services
 
 if TYPE_CHECKING:
@@ -22,7 +23,10 @@ RULES = ("forbidden", "required")
 
 @dataclass(frozen=True, eq=False)
 class Slots:
-    """Times in a workshop. ``runs_on`` is by slot and day; a ``pool`` of -1 is any."""
+    """Times in a workshop. ``runs_on`` is by slot and day.
+
+    ``pool`` is one of the :class:`PoolNames`, or -1 for any.
+    """
 
     names: tuple[str, ...]
     station: Ints
@@ -84,7 +88,7 @@ def _key(pool: Ints | int, station: Ints) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class PoolLimits:
-    """By pool; NaN where none is given."""
+    """By pool; NaN where none is given. The ``units`` go on with those of each divided type, in all."""
 
     units: Floats
     maintenance_km: Floats
@@ -111,11 +115,12 @@ class Extras:
         none = np.zeros(0, int)
         never = np.zeros((0, days), bool)
         unstated = np.full(len(timetable.pools), np.nan)
+        uncounted = np.full(len(PoolNames(timetable.pools).names), np.nan)
         return cls(
             slots=Slots((), none, none, none, none, never, none),
             connections=Connections(none, none, none > 0, never, ()),
             turnarounds=Turnarounds(none, none, none),
-            limits=PoolLimits(unstated, unstated, unstated),
+            limits=PoolLimits(uncounted, unstated, unstated),
             pool_set=timetable.pool,
             pool_sets=np.eye(len(timetable.pools), dtype=bool),
         )
@@ -128,6 +133,7 @@ class Extras:
     def tables(self, timetable: Services) -> dict[str, pl.DataFrame]:
         """Those that have something to say, as the reader takes them."""
         pools = timetable.pools
+        names = PoolNames(pools).names
         slots = self.slots
         rules = self.connections
         turnarounds = self.turnarounds
@@ -139,7 +145,7 @@ class Extras:
                 "end": clocks(slots.end_s),
                 "tracks": slots.tracks,
                 "days": day_marks(slots.runs_on),
-                "pool": named(pools, slots.pool),
+                "pool": named(names, slots.pool),
             },
             "connections": {
                 "service": named(timetable.services, rules.service),
@@ -153,10 +159,13 @@ class Extras:
                 "minutes": turnarounds.seconds / 60,
             },
         }
-        limits = vars(self.limits)
+        limits = {
+            column: np.pad(values, (0, len(names) - len(values)), constant_values=np.nan)
+            for column, values in vars(self.limits).items()
+        }
         has_limits = not np.isnan(list(limits.values())).all()
         if has_limits or any(EITHER in name for name in pools):
-            tables["pools"] = {"pool": pools, **limits}
+            tables["pools"] = {"pool": names, **limits}
         frames = {name: frame(columns) for name, columns in tables.items()}
         return {name: table for name, table in frames.items() if len(table)}
 

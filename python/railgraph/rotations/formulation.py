@@ -21,6 +21,7 @@ from railgraph.rotations.visits import limits_of, needs_of
 from railgraph.solving.linear import Linear
 from railgraph.solving.matrices import sum_by
 from railgraph.solving.program import Program, Solution
+from railgraph.timetable.pool_names import PoolNames
 
 
 @dataclass(frozen=True, eq=False)
@@ -197,9 +198,10 @@ def slots_hold_their_tracks(program: Program, instance: Instance, pools: Sequenc
 
 
 def fleets_keep_their_limits(program: Program, instance: Instance, pools: Sequence[Pool]) -> None:
-    """For each pool, and for all together: the units ≤ those that there are."""
-    for at, most in enumerate(unit_limits(instance.problem).tolist()):
-        own = [pool.units for pool in pools if pool.network.pools[0] == at]
+    """For each pool, each divided type, and all together: the units ≤ those that there are."""
+    problem = instance.problem
+    for members, most in zip(PoolNames(problem.pools).members, unit_limits(problem), strict=True):
+        own = [pool.units for pool in pools if members[pool.network.pools[0]]]
         if own and most < math.inf:
             program.require("pools keep their limits", _total(own) <= most)
     if (fleet := instance.settings.units) is not None:
@@ -223,7 +225,10 @@ def services_have_one_pool(program: Program, instance: Instance, pools: Sequence
 
 
 def connections_are_made(program: Program, instance: Instance, pools: Sequence[Pool]) -> Linear:
-    """For each wish: the units on its links ≥ those required, and ≥ those kept. Returns the changes."""
+    """For each wish: the units on its links in time ≥ those required; all on them ≥ those kept.
+
+    Returns the changes.
+    """
     wishes = instance.wishes
     keys = pair_keys(wishes.start, wishes.end)
     order = np.argsort(keys)
@@ -231,11 +236,14 @@ def connections_are_made(program: Program, instance: Instance, pools: Sequence[P
     if not len(wishes):
         return kept.sum() + (instance.earlier.connections if instance.earlier else 0)
     parts = []
+    in_time = []
     for pool in pools:
         members = pool.network.members
         own = pair_keys(members[pool.links.start], members[pool.links.end])
         wish = order[np.searchsorted(keys[order], own).clip(max=len(keys) - 1)]
         parts.append(sum_by(wish, len(wishes), keys[wish] == own) @ pool.linking)
-    program.require("required connections are made", _total(parts) >= wishes.required, thin=True)
+        is_made = (keys[wish] == own) & (pool.links.wait_s < instance.period_s)
+        in_time.append(sum_by(wish, len(wishes), is_made) @ pool.linking)
+    program.require("required connections are made", _total(in_time) >= wishes.required, thin=True)
     program.require("kept connections are made", _total(parts) >= kept)
     return (instance.earlier.connections if instance.earlier else 0) - kept.sum()

@@ -111,7 +111,7 @@ class Instance:
         runs = runs_of(problem)
         tasks = tasks_of(problem)
         first, last = runs.chains()
-        arrival_s = arrivals_s(problem, self.settings)[last]
+        arrival_s = arrivals_s(problem, self.settings)[last] + runs.later_s[last]
         trips = Trips(
             first=first,
             last=last,

@@ -149,10 +149,12 @@ def _bounded(standing: Standing, limits: Limits) -> Plan:
     if standing.best is None:
         raise out_of_time()
     instance = standing.instance
+    # Unless runs are cancelled, every plan makes the same ways within through runs.
+    linked_m = 0 if len(standing.best.cancelled) else int(standing.best.linked_m.sum())
     plan = replace(
         priced(standing.best),
         bound=standing.bound(levels_of(instance)[0]),
-        deadhead_bound_km=standing.bound("empty") / 1000,
+        deadhead_bound_km=(standing.bound("empty") + linked_m) / 1000,
         changes_bound=standing.bound("changes") if instance.earlier else 0,
         status="optimal" if standing.is_closed(limits.gap) else "feasible",
         _earlier=instance.earlier,

@@ -185,7 +185,9 @@ class Network:
         wishes = self.wishes
         asked = np.flatnonzero((wishes.required + wishes.earlier > 0) & ~wishes.forbidden)
         links, pair = self.ways.links(wishes.start[asked], wishes.end[asked])
-        return links, asked[pair]
+        # A unit that comes a period late has not made a required connection.
+        counts = (links.wait_s < self.instance.period_s) | (wishes.required[asked[pair]] == 0)
+        return links.take(counts), asked[pair[counts]]
 
     def best_links(self, *, with_earlier: bool) -> tuple[Links, Wishes]:
         """For each wish the link with the fewest units, if it can be through the earlier depot.

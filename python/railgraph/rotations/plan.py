@@ -22,9 +22,11 @@ from railgraph.rotations.problem import (
     Problem,
     Settings,
     runs_of,
+    through_of,
     turns_at_once,
 )
 from railgraph.rotations.proof import Proof
+from railgraph.timetable.continuations import hurried_notes
 from railgraph.timetable.services import service_label
 
 if TYPE_CHECKING:
@@ -73,7 +75,7 @@ class Plan(Result):
     @property
     def deadhead_km(self) -> float:
         """All empty running in a period; infinite if some has no track."""
-        return float(self._cycles.empty_m.sum() / 1000)
+        return float((self._cycles.empty_m + self._cycles.linked_m).sum() / 1000)
 
     @property
     def riding_km(self) -> float:
@@ -249,6 +251,8 @@ def _remarks(plan: Plan) -> list[str]:
         notes.append(f"A second is counted for {count} of no duration; the first is {first}.")
     if not len(problem.links) and plan.settings.max_deadhead_km not in (0, math.inf):
         notes.append("Empty runs need links with distances; there are none.")
+    speed = (plan.settings.deadhead_speed_kmh, plan.settings.deadhead_allowance_s)
+    notes += hurried_notes(problem, through_of(problem).pairs, *speed)
     if _shows_short_connections(plan):
         notes.append(f"{summary.short_connections(cycles, 'short_connections')}.")
     return notes

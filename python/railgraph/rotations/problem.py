@@ -19,7 +19,9 @@ from railgraph.io.cells import clock
 from railgraph.io.frames import frame, named
 from railgraph.io.names import names_of
 from railgraph.rotations.extras import EITHER, Extras, day_marks
-from railgraph.rotations.runs import Runs, Tasks, expand
+from railgraph.rotations.runs import Runs, Tasks, Through, expand
+from railgraph.timetable.continuations import is_overnight, metres_between
+from railgraph.timetable.pool_names import PoolNames
 from railgraph.timetable.runs import DAY_S, most_when_repeated
 from railgraph.timetable.services import Services, service_label, service_metres
 
@@ -70,8 +72,11 @@ class Problem(Services):
         extras = self._extras
         slots = extras.slots
         nothing = np.zeros(len(slots.names), int)
-        # The last set is that of all pools.
-        pool_sets = np.vstack([extras.pool_sets, np.ones(len(self.pools), bool)])
+        # After the services' sets come those of the divided types, and last that of all pools.
+        count = len(self.pools)
+        types = PoolNames(self.pools).members[count:]
+        pool_sets = np.vstack([extras.pool_sets, types, np.ones(count, bool)])
+        slot_set = slots.pool + (len(extras.pool_sets) - count) * (slots.pool >= count)
         return Tasks(
             names=(*self.services, *slots.names),
             origin=np.append(self.origin, slots.station),
@@ -83,13 +88,18 @@ class Problem(Services):
             units=np.append(self.units, nothing),
             max_units=np.append(self.max_units, slots.tracks),
             runs_on=np.vstack([self.runs_on, slots.runs_on]),
-            pool_set=np.append(extras.pool_set, slots.pool % len(pool_sets)),
+            pool_set=np.append(extras.pool_set, slot_set % len(pool_sets)),
             pool_sets=pool_sets,
         )
 
     @cached_property
     def _runs(self) -> Runs:
-        return expand(self._tasks, self._through)
+        return expand(self._tasks, self._links)
+
+    @cached_property
+    def _links(self) -> Through:
+        pairs = self._through
+        return Through(pairs, is_overnight(self, pairs), metres_between(self, pairs))
 
     @cached_property
     def peak(self) -> int:
@@ -146,14 +156,20 @@ def runs_of(problem: Problem) -> Runs:
     return problem._runs  # noqa: SLF001
 
 
+def through_of(problem: Problem) -> Through:
+    """The pairs of services that stay on the same units."""
+    return problem._links  # noqa: SLF001
+
+
 def period_of(problem: Problem) -> int:
     """In seconds."""
     return problem.days * DAY_S
 
 
 def run_metres(problem: Problem) -> Ints:
-    """Each run's length; an unknown one counts as 0."""
-    return tasks_of(problem).metres[runs_of(problem).task]
+    """Each run's length, with any way to the run that it continues as. An unknown one counts as 0."""
+    runs = runs_of(problem)
+    return tasks_of(problem).metres[runs.task] + runs.linked_m
 
 
 def run_units(problem: Problem) -> Ints:
@@ -300,7 +316,7 @@ def checked_for(problem: Problem, settings: Settings) -> Settings:
 
 
 def unit_limits(problem: Problem) -> Floats:
-    """By pool, or infinity."""
+    """By pool and then by divided type, as :class:`PoolNames` has them; or infinity."""
     return np.nan_to_num(extras_of(problem).limits.units, nan=np.inf)
 
 

@@ -81,7 +81,8 @@ class _Dual:
         self.seconds = empty_run_s(settings, metres, ~np.eye(len(stations), dtype=bool))
         self.metres = np.where(self.allowed, metres, 0).astype(np.int64)
         self.departure_s = runs.departure_s[self.first] % self.period
-        duration_s = arrivals_s(problem, settings)[last[own]] - runs.departure_s[self.first]
+        ends_s = arrivals_s(problem, settings) + runs.later_s
+        duration_s = ends_s[last[own]] - runs.departure_s[self.first]
         self.laps, arrival_s = np.divmod(self.departure_s + duration_s, self.period)
         self._weigh()
         self.at_departure = self.scalar(proof.potentials[:, 0])

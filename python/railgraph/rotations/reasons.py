@@ -33,6 +33,7 @@ from railgraph.rotations.summary import wear_text
 from railgraph.rotations.visits import missing_visits, needs_of
 from railgraph.rotations.wear import Wear
 from railgraph.solving.limits import Limits, out_of_time
+from railgraph.timetable.pool_names import PoolNames
 from railgraph.timetable.runs import DAY_S
 from railgraph.timetable.services import service_label
 
@@ -157,9 +158,10 @@ class _Inquiry:
         self.problem = _unlimited(self.problem)
         if (cycles := self._plan(self.problem)) is None:
             return None
-        used = cycles.pool_units
+        pools = PoolNames(self.problem.pools)
+        used = pools.members @ cycles.pool_units
         texts = [
-            f'{used[at]:,} of "{self.problem.pools[at]}", which has {most[at]:,.0f}'
+            f'{used[at]:,} of "{pools.names[at]}", which has {most[at]:,.0f}'
             for at in np.flatnonzero(used > most).tolist()
         ]
         advice = "--units says which services cannot be run with those that there are"

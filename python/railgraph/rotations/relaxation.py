@@ -20,6 +20,7 @@ from railgraph.rotations.problem import unit_limits
 from railgraph.rotations.visits import missing_visits, needs_of
 from railgraph.solving.limits import Limits
 from railgraph.solving.parallel import cores
+from railgraph.timetable.pool_names import PoolNames
 
 # What floating point may add to a bound.
 _ROUNDING = 0.01
@@ -161,6 +162,12 @@ class Relaxation:
             among.setdefault(tuple(network.pools.tolist()), []).append(at)
         most = unit_limits(self.instance.problem)
         rules = [Rule(most[list(pools)].sum(), "units", own) for pools, own in among.items()]
+        names = PoolNames(self.instance.problem.pools)
+        for name in range(len(names.type_of), len(names.names)):
+            within = [
+                at for at, it in enumerate(self.networks) if (names.type_of[it.pools] == name).all()
+            ]
+            rules += [Rule(most[name], "units", within)] if within else []
         return [rule for rule in rules if rule.side < math.inf]
 
     def _visits(self, spare_visits: int) -> list[Rule]:

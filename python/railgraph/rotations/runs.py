@@ -35,6 +35,8 @@ class Runs:
 
     ``number`` is by task and day the run, or -1. A run that is ``following`` another stays on its
     units; ``first`` is where such a chain begins, and ``least`` and ``most`` hold for all of it.
+    Where a chain goes past the end of the period, the rest of it runs ``later_s`` than its own times.
+    ``linked_m`` is the way from a run to that which is following it.
     """
 
     task: Ints
@@ -43,7 +45,9 @@ class Runs:
     arrival_s: Ints
     number: Ints
     following: Ints
+    linked_m: Ints
     first: Ints
+    later_s: Ints
     least: Ints
     most: Ints
 
@@ -62,21 +66,50 @@ class Runs:
         return self.first[last], last
 
 
-def expand(tasks: Tasks, through: Ints) -> Runs:
-    """``through`` are pairs of services."""
+@dataclass(frozen=True, eq=False)
+class Through:
+    """``pairs`` of services that stay on the same units, with the ``metres`` between their stops.
+
+    The second of an ``overnight`` pair is that of the next day.
+    """
+
+    pairs: Ints
+    overnight: Bools
+    metres: Ints
+
+    def runs(self, number: Ints) -> tuple[Ints, Ints]:
+        """The pairs of runs that they make on the days when both run, and the pair that makes each."""
+        days = number.shape[1]
+        next_day = (np.arange(days) + self.overnight[:, None]) % days
+        first = number[self.pairs[:, 0]]
+        second = number[self.pairs[:, 1:], next_day]
+        both_run = (first >= 0) & (second >= 0)
+        return np.column_stack([first[both_run], second[both_run]]), np.nonzero(both_run)[0]
+
+
+def expand(tasks: Tasks, through: Through) -> Runs:
+    """The runs, with the chains that trains which run through make of them."""
     runs_on = tasks.runs_on
+    period_s = DAY_S * runs_on.shape[1]
     task, day = np.nonzero(runs_on)
-    departure_s = tasks.departure_s[task] + DAY_S * day
-    order = np.argsort(departure_s, kind="stable")
+    order = np.argsort(tasks.departure_s[task] + DAY_S * day, kind="stable")
     task = task[order]
     day = day[order]
+    departure_s = tasks.departure_s[task] + DAY_S * day
+    arrival_s = tasks.arrival_s[task] + DAY_S * day
     number = np.full(runs_on.shape, -1)
     number[task, day] = np.arange(len(task))
-    following = _following(number, through)
-    first = np.arange(len(task))
-    first[following[following >= 0]] = np.flatnonzero(following >= 0)
-    while (first[first] != first).any():
-        first = first[first]
+
+    pairs, made_by = through.runs(number)
+    gap_s = departure_s[pairs[:, 1]] - arrival_s[pairs[:, 0]]
+    wraps = gap_s < 0
+    kept = _chained(pairs, wraps, gap_s + period_s * wraps, len(task))
+    before, after = pairs[kept].T
+    following = np.full(len(task), -1)
+    following[before] = after
+    linked_m = np.zeros(len(task), np.int64)
+    linked_m[before] = through.metres[made_by[kept]]
+    first, laps = _firsts(pairs[kept], wraps[kept], len(task))
     least = tasks.units[task]
     most = tasks.max_units[task]
     np.maximum.at(least, first, least.copy())
@@ -84,29 +117,49 @@ def expand(tasks: Tasks, through: Ints) -> Runs:
     return Runs(
         task=task,
         day=day,
-        departure_s=departure_s[order],
-        arrival_s=tasks.arrival_s[task] + DAY_S * day,
+        departure_s=departure_s,
+        arrival_s=arrival_s,
         number=number,
         following=following,
+        linked_m=linked_m,
         first=first,
+        later_s=laps * period_s,
         least=least[first],
         most=most[first],
     )
 
 
-def through_runs(number: Ints, through: Ints) -> Ints:
-    """The pairs of runs that pairs of services make, on the days when both run."""
-    pairs = np.stack([number[through[:, 0]], number[through[:, 1]]], axis=-1).reshape(-1, 2)
-    return pairs[(pairs >= 0).all(axis=1)]
+def _chained(pairs: Ints, wraps: Bools, wait_s: Ints, runs: int) -> Ints:
+    """Which pairs of runs are kept, so that they form chains that begin and end.
 
-
-def _following(number: Ints, through: Ints) -> Ints:
-    """Where a train splits, or two join, the parts that are nearest in time run through."""
-    pairs = through_runs(number, through)
-    pairs = pairs[np.lexsort([-pairs[:, 0], pairs[:, 1]])]
+    Where a train splits, or two join, the parts that are nearest in time run through. A train that
+    would run through for ever is parted at its longest wait.
+    """
+    kept = np.lexsort([-pairs[:, 0], pairs[:, 1], wraps])
     for end in (0, 1):
-        _, nearest = np.unique(pairs[:, end], return_index=True)
-        pairs = pairs[np.sort(nearest)]
-    following = np.full(np.count_nonzero(number >= 0), -1)
-    following[pairs[:, 0]] = pairs[:, 1]
-    return following
+        _, nearest = np.unique(pairs[kept, end], return_index=True)
+        kept = kept[np.sort(nearest)]
+    first, _ = _firsts(pairs[kept], np.zeros(len(kept), bool), runs)
+    in_ring = np.isin(first[pairs[kept, 0]], pairs[kept, 1])
+    ringed = kept[in_ring]
+    onward = dict(pairs[ringed].tolist())
+    parted = []
+    for pair in ringed[np.argsort(-wait_s[ringed], kind="stable")].tolist():
+        run = pairs[pair, 0]
+        if run in onward:
+            parted.append(pair)
+        while run in onward:
+            run = onward.pop(run)
+    return np.setdiff1d(kept, np.array(parted, int))
+
+
+def _firsts(pairs: Ints, wraps: Bools, runs: int) -> tuple[Ints, Ints]:
+    """By pointer jumping: each run's first of its chain, and the ends of the period between the two."""
+    first = np.arange(runs)
+    first[pairs[:, 1]] = pairs[:, 0]
+    laps = np.zeros(runs, np.int64)
+    laps[pairs[:, 1]] = wraps
+    for _ in range(len(pairs).bit_length()):
+        laps = laps + laps[first]
+        first = first[first]
+    return first, laps

@@ -14,6 +14,7 @@ from itertools import count, cycle
 from railgraph.errors import LimitError, NoPlanError
 from railgraph.rotations import milp
 from railgraph.rotations.annealing import Annealer, Chain, chains_in_a_round
+from railgraph.rotations.cancelling import with_fewer_runs
 from railgraph.rotations.check import breaks_no_rule
 from railgraph.rotations.cycles import without_short_stays
 from railgraph.rotations.decode import Turns, as_cycles, as_turns, turns_of
@@ -42,6 +43,8 @@ _FIRST_MOVES_WITHOUT_VISITS = 10
 _MOST_MOVES = 5000
 _FEWEST_MOVES = 10_000
 _FIRST_ROUNDS = 4
+_ROUNDS_BEFORE_CANCELLING = 2
+_CANCELLING_ROUNDS = 3
 _HEATS = (0.02, 0.1, 0.005, 0.3)
 # In each hundred, for further starts.
 _SPARE_VISITS = (3, 8, 20, 1000)
@@ -217,11 +220,22 @@ class Search:
         else:
             self._starts = waiting[1:] + waiting[:1]
         starts += [waiting[at % len(waiting)] for at in range(chains - len(starts)) if waiting]
-        self._run(starts, self._moves_each(self._round))
+        unmended = self._run(starts, self._moves_each(self._round))
+        if self._partial and self._round >= _ROUNDS_BEFORE_CANCELLING:
+            self._cancel_more(unmended)
         self._round += 1
         self.standing.report()
         if not self._is_over():
             self._tighten()
+
+    def _cancel_more(self, unmended: Sequence[Turns]) -> None:
+        """The bound may promise more runs than the visits allow, and annealing cancels none."""
+        for _ in range(_CANCELLING_ROUNDS):
+            fewer = filter(None, (with_fewer_runs(self.instance, turns) for turns in unmended))
+            to_beat = self.standing.costs.get("cancelled", math.inf)
+            starts = [it for it in fewer if len(as_cycles(self.instance, it).cancelled) < to_beat]
+            self._try(starts, 0)
+            unmended = self._run(starts, self._moves_each(0))
 
     def _mend(self, start: Turns) -> None:
         self._run([start], self._moves_each(min(self._round, 2)))
@@ -230,23 +244,26 @@ class Search:
         first = _FIRST_MOVES if self.instance.needs_visits.any() else _FIRST_MOVES_WITHOUT_VISITS
         return int(min(first * 2 ** min(doublings, 20), _MOST_MOVES))
 
-    def _run(self, starts: Sequence[Turns], moves_each: int) -> None:
-        if starts and not self._is_over():
-            moves = max(moves_each * len(starts[0].trip), _FEWEST_MOVES)
-            # A chain that is cut short has not cooled, so it must fit into the time.
-            self._try(starts, int(min(moves, 0.9 * self._moves_a_second * self.limits.seconds)))
+    def _run(self, starts: Sequence[Turns], moves_each: int) -> list[Turns]:
+        if not starts or self._is_over():
+            return []
+        moves = max(moves_each * len(starts[0].trip), _FEWEST_MOVES)
+        # A chain that is cut short has not cooled, so it must fit into the time.
+        return self._try(starts, int(min(moves, 0.9 * self._moves_a_second * self.limits.seconds)))
 
-    def _try(self, starts: Sequence[Turns], moves: int) -> None:
-        """With no moves, this only finds the starts that are plans already."""
+    def _try(self, starts: Sequence[Turns], moves: int) -> list[Turns]:
+        """Returns the rotations that still break a rule. With no moves, it only finds those that do not."""
         began = time.monotonic()
         chains = [
             Chain(it, moves, next(self._heats) if moves else 0) for it in starts if len(it.trip)
         ]
-        for outcome in self._annealer.run(chains, self.limits):
+        outcomes = self._annealer.run(chains, self.limits)
+        for outcome in outcomes:
             if outcome.is_valid:
                 self.standing.offer(without_short_stays(as_cycles(self.instance, outcome.turns)))
         if moves >= _FEWEST_MOVES:
             self._moves_a_second = moves / max(time.monotonic() - began, 1e-3)
+        return [outcome.turns for outcome in outcomes if not outcome.is_valid]
 
     def _on_seen_moves(self) -> None:
         """Annealing does better where the trouble lies in the visits."""

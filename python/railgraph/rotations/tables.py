@@ -6,7 +6,7 @@ period it does what unit ``3.3`` does in this one.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -47,7 +47,13 @@ class EmptyRuns:
 
 def empty_runs_of(cycles: Cycles) -> EmptyRuns:
     """A unit sets off as it arrives; into a depot and out of it, just in time."""
-    out = cycles.out
+    is_linked = cycles.linked_m > 0
+    out = replace(
+        cycles.out,
+        end=np.where(is_linked, cycles.tasks.origin[cycles.task[cycles.next]], cycles.out.end),
+        metres=cycles.out.metres + cycles.linked_m,
+        seconds=np.where(is_linked, cycles.wait_s, cycles.out.seconds),
+    )
     back = cycles.back
     arrival_s = cycles.start_s + cycles.duration_s
     held_s = np.where(cycles.depot < 0, 0, cycles.ready_s - out.seconds)
@@ -101,7 +107,7 @@ def steps(cycles: Cycles) -> pl.DataFrame:
         "arrival": clocks(tasks.arrival_s[task]),
         "km": tasks.km[task],
         "wait_after_s": cycles.wait_s,
-        "deadhead_after_km": cycles.empty_m / 1000,
+        "deadhead_after_km": (cycles.empty_m + cycles.linked_m) / 1000,
         "km_since_visit": (Wear.of(cycles).metres + tasks.metres[task]) / 1000,
     }
     table = frame(columns)

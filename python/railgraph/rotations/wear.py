@@ -7,6 +7,7 @@ import numpy as np
 
 from railgraph.base.arrays import Floats, sums
 from railgraph.rotations.cycles import Cycles
+from railgraph.rotations.problem import run_metres
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +20,7 @@ class Wear:
     @classmethod
     def of(cls, cycles: Cycles) -> Self:
         """Time counts from the end of a visit."""
-        metres = np.nan_to_num(cycles.empty_m, posinf=0) + cycles.tasks.metres[cycles.task]
+        metres = np.nan_to_num(cycles.empty_m, posinf=0) + run_metres(cycles.problem)[cycles.run]
         seconds = cycles.duration_s * ~cycles.is_visit + cycles.wait_s
         return cls(_since(cycles, metres.astype(float)), _since(cycles, seconds.astype(float)))
 

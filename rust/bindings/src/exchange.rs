@@ -11,32 +11,33 @@ use crate::run::{deadline, invalid, run};
 #[pyclass(module = "railgraph._native", frozen)]
 pub struct Exchange(Rules);
 
-/// The ways and the turnarounds; the most metres, seconds and units.
+/// The ways and the turnarounds; the most metres and seconds; the group.
 type PoolIn<'py> = (InPairs<'py, u32>, In<'py, u32>, Option<u64>, Option<u64>, Option<u32>);
 /// The start, the seed, the length and the heat.
 type ChainIn<'py> = (InPairs<'py, u32>, u64, u64, f64);
 /// The steps, whether they are valid, and their costs.
 type FoundOut<'py> = (Out<'py, i32>, bool, [i64; 5]);
 
-fn pool_of((ways, turnarounds, metres, seconds, units): &PoolIn<'_>) -> PyResult<Pool> {
+fn pool_of((ways, turnarounds, metres, seconds, group): &PoolIn<'_>) -> PyResult<Pool> {
     Ok(Pool {
         ways: ways_of(ways)?,
         turnarounds: turnarounds.as_slice()?.to_vec(),
         most_metres: *metres,
         most_seconds: *seconds,
-        most_units: *units,
+        group: *group,
     })
 }
 
 #[pymethods]
 impl Exchange {
-    /// A trip's `kinds` are its first and last service, and the pool that may use it as a slot.
+    /// A trip's `kinds` are its first and last service, and the pool or group that may use it as a slot.
     #[new]
     #[allow(clippy::too_many_arguments)]
     fn new<'py>(
         runs: InPairs<'py, u32>,
         kinds: InPairs<'py, u32>,
         pools: Vec<PoolIn<'py>>,
+        most_units: Vec<Option<u32>>,
         depots: InPairs<'py, u32>,
         wishes: InPairs<'py, u32>,
         period: u32,
@@ -66,6 +67,7 @@ impl Exchange {
             max_wait,
             trips: trips.collect(),
             pools: pools.iter().map(pool_of).collect::<PyResult<_>>()?,
+            most_units,
             depots: pairs(&depots)?.to_vec(),
             wishes: rows(&wishes, wish)?,
             fleet,

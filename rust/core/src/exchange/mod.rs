@@ -58,7 +58,7 @@ const MOST_SEATS: usize = 5;
 pub struct Trip {
     /// A slot needs no unit, and takes one for each track.
     pub run: Run,
-    /// For a slot, the pool that may use it, or [`NONE`] for all.
+    /// For a slot, the pool or the group that may use it, or [`NONE`] for all.
     pub visit_for: Option<u32>,
     /// The service with which it begins, and the one with which it ends.
     pub services: [u32; 2],
@@ -75,8 +75,8 @@ pub struct Pool {
     pub most_metres: Option<u64>,
     /// From the end of one visit to the start of the next.
     pub most_seconds: Option<u64>,
-    /// The units that there are.
-    pub most_units: Option<u32>,
+    /// The group of pools that it is part of. Groups are numbered on from the last pool.
+    pub group: Option<u32>,
 }
 
 /// What is asked of the connection between two trips.
@@ -88,7 +88,7 @@ pub struct Wish {
     pub to: u32,
     /// Whether no unit may make it.
     pub forbidden: bool,
-    /// The units that must.
+    /// The units that must, and not a period late.
     pub required: u32,
     /// The units that made it in an earlier plan. Each that no longer does is a change.
     pub earlier: u32,
@@ -105,6 +105,8 @@ pub struct Rules {
     pub trips: Vec<Trip>,
     /// All have the same stations.
     pub pools: Vec<Pool>,
+    /// By pool and then by group, the units that there are. Those past its end have no limit.
+    pub most_units: Vec<Option<u32>>,
     /// As `[station, places]`.
     pub depots: Vec<[u32; 2]>,
     /// For each pair at most one.
@@ -168,7 +170,7 @@ impl Rules {
     }
 
     fn has_limits(&self) -> bool {
-        self.pools.iter().any(|pool| pool.most_units.is_some())
+        self.most_units.iter().any(Option::is_some)
     }
 
     fn check(&self) -> Result<()> {
@@ -177,12 +179,16 @@ impl Rules {
         for (at, pool) in self.pools.iter().enumerate() {
             let sound = pool.turnarounds.len() == stations && pool.ways.len() == stations.pow(2);
             require!(sound, "pool {at} has other stations than the first");
+            let groups = self.pools.len()..2 * self.pools.len();
+            let has_group = pool.group.is_none_or(|group| groups.contains(&(group as usize)));
+            require!(has_group, "the group of pool {at} is out of range");
         }
         let known = |station: u32| (station as usize) < stations;
         for (at, Trip { run, visit_for, .. }) in self.trips.iter().enumerate() {
             let sound = known(run.origin) && known(run.destination) && run.departure < self.period;
             let needs = run.least <= run.most && (run.least == 0) == visit_for.is_some();
-            let pool = visit_for.is_none_or(|at| at == NONE || (at as usize) < self.pools.len());
+            let pool =
+                visit_for.is_none_or(|at| at == NONE || (at as usize) < 2 * self.pools.len());
             require!(sound && needs && pool, "trip {at} is out of range");
         }
         let seats: u64 = self.trips.iter().map(|trip| u64::from(trip.run.most)).sum();

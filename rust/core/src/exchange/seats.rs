@@ -26,7 +26,7 @@ pub(super) struct Seats {
     pub all: Vec<Seat>,
     /// By trip, its first seat.
     first: Vec<u32>,
-    /// By trip, its pool. That of a slot for all is [`NONE`].
+    /// By trip, its pool or its group. That of a slot for all is [`NONE`].
     pool: Vec<u32>,
 }
 
@@ -77,8 +77,13 @@ impl Seats {
     pub fn pools(&self, rules: &Rules, seat: u32) -> impl Iterator<Item = u32> + Clone {
         let Seat { trip, is_visit, .. } = *self.get(seat);
         let own = self.pool[trip as usize];
-        let all = if own == NONE { 0..rules.pools.len() as u32 } else { own..own + 1 };
-        all.filter(move |&pool| !is_visit || rules.pools[pool as usize].needs_visits())
+        let count = rules.pools.len() as u32;
+        let candidates = if own < count { own..own + 1 } else { 0..count };
+        candidates.filter(move |&at| {
+            let pool = &rules.pools[at as usize];
+            let is_meant = own == NONE || own == at || pool.group == Some(own);
+            is_meant && (!is_visit || pool.needs_visits())
+        })
     }
 
     /// The seat of each step. Those that a trip needs are taken first.

@@ -49,7 +49,7 @@ pub(super) struct State<'a> {
     pub turns: Vec<Turn>,
     pub previous: Vec<u32>,
     pub totals: Totals,
-    /// By pool.
+    /// By pool and then by group.
     units: Vec<i64>,
     depots: Vec<Depot>,
     /// By the trip that arrives.
@@ -91,7 +91,7 @@ impl<'a> State<'a> {
                 faults: sum(|wish| wish.required),
                 ..Totals::default()
             },
-            units: vec![0; rules.pools.len()],
+            units: vec![0; 2 * rules.pools.len()],
             depots: (0..rules.depots.len() as u32).map(|at| Depot::new(rules, seats, at)).collect(),
             wishes: Adjacency::new(rules.trips.len(), wishes),
             habits: rules.regular_within.map(|_| Habits::new(rules, seats)),
@@ -112,7 +112,9 @@ impl<'a> State<'a> {
     pub fn misses_a_wish(&self, seat: u32) -> bool {
         self.wishes_of(seat).iter().any(|wish| {
             let units = self.connected(wish.from, wish.to);
-            units < wish.required.max(wish.earlier) || wish.forbidden && units > 0
+            let lacks_units =
+                wish.required > 0 && self.connected_in_time(wish.from, wish.to) < wish.required;
+            lacks_units || units < wish.earlier || wish.forbidden && units > 0
         })
     }
 
@@ -168,10 +170,10 @@ impl<'a> State<'a> {
         let Turn { next, pool, link } = turn;
         let from = self.seats.get(seat);
         let units = sign * i64::from(from.laps + link.periods);
-        let most = self.rules.pools[pool as usize].most_units.map_or(i64::MAX, i64::from);
-        let of_pool = &mut self.units[pool as usize];
-        self.totals.faults += (*of_pool + units).max(most) - (*of_pool).max(most);
-        *of_pool += units;
+        self.count_units(pool, units);
+        if let Some(group) = self.rules.pools[pool as usize].group {
+            self.count_units(group, units);
+        }
         self.totals.units += units;
         self.totals.metres += sign * i64::from(link.metres);
         self.totals.visits += sign * i64::from(from.is_visit);
@@ -185,16 +187,41 @@ impl<'a> State<'a> {
         let to = self.seats.get(next).trip;
         if let Some(&wish) = self.wishes_of(seat).iter().find(|wish| wish.to == to) {
             let others = self.connected(from.trip, to);
-            let fault = i64::from(wish.forbidden) - i64::from(others < wish.required);
+            let is_needed =
+                wish.required > 0 && self.connected_in_time(from.trip, to) < wish.required;
+            let fault = i64::from(wish.forbidden) - i64::from(is_needed && self.is_in_time(&link));
             self.totals.faults += sign * fault;
             self.totals.changes -= sign * i64::from(others < wish.earlier);
         }
     }
 
+    /// Adds units to those of a pool or a group, and any beyond its limit to the faults.
+    #[inline]
+    fn count_units(&mut self, owner: u32, units: i64) {
+        let limit = self.rules.most_units.get(owner as usize).copied().flatten();
+        let most = limit.map_or(i64::MAX, i64::from);
+        let owned = &mut self.units[owner as usize];
+        self.totals.faults += (*owned + units).max(most) - (*owned).max(most);
+        *owned += units;
+    }
+
+    fn is_in_time(&self, link: &Link) -> bool {
+        link.wait < i64::from(self.rules.period)
+    }
+
+    /// The units that go from one trip to the very next departure of the other.
+    fn connected_in_time(&self, from: u32, to: u32) -> u32 {
+        self.turns_between(from, to).filter(|turn| self.is_in_time(&turn.link)).count() as u32
+    }
+
+    fn turns_between(&self, from: u32, to: u32) -> impl Iterator<Item = &Turn> {
+        let turns = self.seats.of(from).map(|seat| self.turn(seat));
+        turns.filter(move |turn| turn.is_used() && self.seats.get(turn.next).trip == to)
+    }
+
     /// The units that go from one trip to the other.
     pub fn connected(&self, from: u32, to: u32) -> u32 {
-        let turns = self.seats.of(from).map(|seat| self.turn(seat));
-        turns.filter(|turn| turn.is_used() && self.seats.get(turn.next).trip == to).count() as u32
+        self.turns_between(from, to).count() as u32
     }
 
     /// Brings the totals up to date with the habit of the trip's service.

@@ -66,7 +66,7 @@ fn rules(services: std::ops::Range<usize>, with_depots: bool) -> impl Strategy<V
                 turnarounds: vec![1, 0, 3],
                 most_metres,
                 most_seconds,
-                most_units: None,
+                group: None,
             }],
             depots,
             wishes: wishes.into_iter().map(wish).collect(),
@@ -127,7 +127,9 @@ fn costs(rules: &Rules, steps: &[Step]) -> Option<[i64; 5]> {
         let joins =
             |step: &&Step| (step.trip, steps[step.next as usize].trip) == (wish.from, wish.to);
         let made = steps.iter().filter(joins).count() as u32;
-        (made >= wish.required && !(wish.forbidden && made > 0)).then_some(())?;
+        let in_time =
+            steps.iter().zip(&links).filter(|(step, link)| joins(step) && link.0 < PERIOD);
+        (in_time.count() as u32 >= wish.required && !(wish.forbidden && made > 0)).then_some(())?;
         changes += wish.earlier.saturating_sub(made);
     }
     let mut seconds: u32 = links.iter().map(|link| link.0).sum();

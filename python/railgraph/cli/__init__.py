@@ -21,7 +21,7 @@ from railgraph.cli import (
     rotations,
     sweep,
 )
-from railgraph.cli.output import echo_json
+from railgraph.cli.output import json_of
 from railgraph.errors import InputError, InputWarning, NoPlanError, RailgraphError
 from railgraph.results.study import status_of
 
@@ -65,10 +65,29 @@ def main(arguments: list[str] | None = None) -> None:
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = lambda message, *_, **__: click.echo(f"warning: {message}", err=True)
         try:
-            group(arguments, prog_name="railgraph")
-        except RailgraphError as error:
-            _report(error, as_json="--json" in arguments)
-            sys.exit(2 if isinstance(error, InputError) else 1)
+            _run(arguments)
+        except OSError as error:
+            click.echo(
+                f"error: {error.filename or 'standard output'}: {error.strerror or error}", err=True
+            )
+            _abandon_output()
+            sys.exit(2)
+
+
+def _run(arguments: list[str]) -> None:
+    try:
+        group(arguments, prog_name="railgraph")
+    except RailgraphError as error:
+        _report(error, as_json="--json" in arguments)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _abandon_output() -> None:
+    """Python would try once more to write what is left, and complain as it ends."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _report(error: RailgraphError, as_json: bool) -> None:
@@ -78,5 +97,5 @@ def _report(error: RailgraphError, as_json: bool) -> None:
     notes = getattr(error, "__notes__", [])
     if as_json:
         content = {"status": status_of(error), "message": str(error), "notes": notes}
-        echo_json(content | {"objective": None, "bound": None, "gap": None})
+        click.echo(json_of(content | {"objective": None, "bound": None, "gap": None}))
     click.echo("\n".join([f"no plan: {error}", *(f"note: {note}" for note in notes)]), err=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 from railgraph.cli.options import OUTPUT, declare, option, take, take_output
 from railgraph.cli.output import emit
-from railgraph.cli.timetable import BOUNDS, READING
+from railgraph.cli.timetable import BOUNDS, PLAN_TABLES, READING
 from railgraph.cli.values import assignments, integer, items, seconds
 
 
@@ -37,7 +37,7 @@ def command(**flags: Any) -> None:
     from railgraph import rakes
 
     problem = rakes.read(**take(flags, *READING))
-    output = take_output(flags, problem)
+    output = take_output(flags, problem, f"shortages shortage_services {PLAN_TABLES}")
     result = rakes.audit(problem, **flags)
     emit(result, **output)
     sys.exit(0 if result.sufficient else 1)

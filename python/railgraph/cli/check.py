@@ -4,12 +4,10 @@ import sys
 from dataclasses import asdict
 from pathlib import Path
 
-import click
-
 from railgraph.across import planners
 from railgraph.base.wording import counted
-from railgraph.cli.options import OUTPUT, declare, path
-from railgraph.cli.output import echo_json
+from railgraph.cli.options import OUTPUT, check_out, declare, path
+from railgraph.cli.output import deliver, json_of
 from railgraph.results.result import no_breach
 
 
@@ -23,12 +21,13 @@ def command(source: Path, as_json: bool = False, out: Path | None = None) -> Non
     """Check a saved plan again, after any edits to its tables. Exit 1 if it breaks a rule."""
     plan = planners.load(source)
     violations = planners.violations(plan)
+    if out is not None:
+        check_out(out, list(plan.tables()))
     if as_json:
-        echo_json(plan.to_dict() | {"violations": [asdict(each) for each in violations]})
+        text = json_of(plan.to_dict() | {"violations": [asdict(each) for each in violations]})
     else:
         count = counted(len(violations), "violation")
         verdict = f"{count}:" if violations else no_breach(plan)
-        click.echo("\n".join([plan.summary(), verdict, *(f"  {each}" for each in violations)]))
-    if out is not None:
-        plan.save(out)
+        text = "\n".join([plan.summary(), verdict, *(f"  {each}" for each in violations)])
+    deliver(plan, text, out)
     sys.exit(1 if violations else 0)

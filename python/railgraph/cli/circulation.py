@@ -72,7 +72,7 @@ def command(**flags: Any) -> None:
         if each.name in flags:
             raise InputError(f"{each.opts[0]} is for a line plan, not for a timetable of legs")
     problem = circulation.read(**take(flags, *READING))
-    output = take_output(flags, problem, "fleet compositions")
+    output = take_output(flags, problem, "fleet compositions stock duties empty_runs")
     emit(circulation.solve(problem, **flags), **output)
 
 

@@ -98,7 +98,7 @@ def command(
 
     tables: Any = Source(source, **take(flags, *TABLES))
     problem = deadhead.read(tables)
-    output = take_output(flags, problem, "routes usage")
+    output = take_output(flags, problem, "routes usage times readiness savings against_violations")
     if study != "front" and (against or "dispatcher_plan" in tables):
         flags["against"] = deadhead.read_plan(problem, against or tables, **settings_among(flags))
     if study:

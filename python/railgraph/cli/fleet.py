@@ -97,7 +97,7 @@ def command(
     from railgraph import fleet
 
     problem = fleet.read(**take(flags, *READING))
-    output = take_output(flags, problem, "fleet compositions shunting circulations")
+    output = take_output(flags, problem, "fleet outcomes compositions shunting circulations")
     if not any_shunting:
         flags["shunting"] = "none"
     if sample is not None:

@@ -138,28 +138,47 @@ def take(flags: dict[str, Any], *params: click.Parameter) -> dict[str, Any]:
     return {name: flags.pop(name) for name in names if name in flags}
 
 
-def take_output(flags: dict[str, Any], problem: Any, tables: str = "") -> dict[str, Any]:
-    """Remove and return the flags of ``OUTPUT``. A bad ``--out`` is refused now, before any solve.
+def take_output(flags: dict[str, Any], problem: Any, tables: str) -> dict[str, Any]:
+    """Remove and return the flags of ``OUTPUT``. A bad output is refused now, before any solve.
 
-    ``tables`` are those that the command's plan always has. The problem's notes are kept for the
+    ``tables`` are those that the command's result may have. The problem's notes are kept for the
     message if there is no plan, since they may be the reason.
     """
-    click.get_current_context().meta["notes"] = problem.notes
+    context = click.get_current_context()
+    context.meta["notes"] = problem.notes
     output = take(flags, *OUTPUT)
+    study = context.params.get("study")
     if "out" in output:
-        _check_out(output["out"], problem.source, tables.split())
+        check_out(output["out"], [study] if study else tables.split())
+    if feed := context.params.get("write_gtfs"):
+        from railgraph.io.write import check_inputs_stay
+        from railgraph.timetable.blocks import feed_to_copy
+
+        if "out" in output and output["out"].resolve() == feed.resolve():
+            raise InputError("--out and --write-gtfs need a place each", str(feed))
+        check_inputs_stay(feed, _inputs())
+        feed_to_copy(problem, feed)
     return output
 
 
-def _check_out(out: Path, source: Path | None, tables: Sequence[str]) -> None:
+def check_out(out: Path, tables: Sequence[str]) -> None:
+    """Refuse a place where a result with these tables would replace an input, or another's file."""
     from railgraph.io import write
 
+    write.check_inputs_stay(out, _inputs())
     if write.is_workbook(out):
-        write.check_workbook(out, source)
-        return
-    study = click.get_current_context().params.get("study")
-    plan = ["plan.json", *(f"{table}.csv" for table in tables)] if tables else []
-    write.check_folder(out, source, [f"{study}.csv"] if study else plan)
+        write.check_workbook(out, None)
+    else:
+        write.check_folder(
+            out, None, ["report.html", "plan.json", *(f"{each}.csv" for each in tables)]
+        )
+
+
+def _inputs() -> list[Path]:
+    """Every file and folder that the command was given to read."""
+    given = click.get_current_context().params
+    paths = {name: value for name, value in given.items() if isinstance(value, Path)}
+    return [path for name, path in paths.items() if name not in ("out", "write_gtfs")]
 
 
 def _time_limit(text: str) -> float:

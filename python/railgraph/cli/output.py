@@ -22,21 +22,39 @@ if TYPE_CHECKING:
     import polars as pl
 
 
-def echo_json(content: Mapping[str, Any]) -> None:
-    """Print strict JSON."""
+def json_of(content: Mapping[str, Any]) -> str:
+    """Strict JSON."""
     from railgraph.io.write import json_text
 
-    click.echo(json_text(content))
+    return json_text(content)
 
 
-def emit(report: Report, as_json: bool = False, out: Path | None = None) -> None:
-    """Print the result, and save it if asked. Printing comes first, so a failed save loses nothing."""
-    if as_json:
-        echo_json(report.to_dict())
-    else:
-        click.echo(report.summary())
+def emit(
+    report: Report,
+    as_json: bool = False,
+    out: Path | None = None,
+    *,
+    export: Callable[[], None] | None = None,
+) -> None:
+    """Save the result if asked, ``export`` it, and print it. Whichever fails, the others are done."""
+    text = json_of(report.to_dict()) if as_json else report.summary()
+    deliver(report, text, out, export)
+
+
+def deliver(
+    report: Report, text: str, out: Path | None, export: Callable[[], None] | None = None
+) -> None:
+    """The same with any text. Printing comes last, since a reader that has gone ends the program."""
+    try:
+        if out is not None:
+            _save(report, out)
+    finally:
+        try:
+            if export:
+                export()
+        finally:
+            click.echo(text)
     if out is not None:
-        _save(report, out)
         report_file = f"; open {out / 'report.html'}" if out.is_dir() else ""
         click.echo(f"Saved in {out}{report_file}", err=True)
 

@@ -69,7 +69,7 @@ def command(
     from railgraph import pods
 
     problem = pods.read(**take(flags, *_READING))
-    output = take_output(flags, problem, "itineraries")
+    output = take_output(flags, problem, "assignments relocations itineraries")
     if study:
         table = pods.starts_study(problem, values, stations=stations, **flags)
         emit_study(study, problem, table, **output)

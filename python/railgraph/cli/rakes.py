@@ -1,11 +1,12 @@
 """``railgraph rakes``."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from railgraph.cli.options import OUTPUT, declare, option, switch, take, take_output
 from railgraph.cli.output import emit
-from railgraph.cli.timetable import BOUNDS, READING, REFINE, refined
+from railgraph.cli.timetable import BOUNDS, PLAN_TABLES, READING, REFINE, refined
 from railgraph.io.files import unpacking
 
 
@@ -30,8 +31,6 @@ def command(refine: str | None = None, write_gtfs: Path | None = None, **flags: 
     from railgraph import rakes
 
     problem = rakes.read(**take(flags, *READING))
-    output = take_output(flags, problem, "rakes assignments")
+    output = take_output(flags, problem, PLAN_TABLES)
     plan = refined(rakes.solve(problem, **flags), refine)
-    if write_gtfs:
-        rakes.write_gtfs(plan, write_gtfs)
-    emit(plan, **output)
+    emit(plan, **output, export=partial(rakes.write_gtfs, plan, write_gtfs) if write_gtfs else None)

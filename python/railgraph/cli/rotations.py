@@ -1,6 +1,7 @@
 """``railgraph rotations``."""
 
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -27,9 +28,7 @@ _READING = (
     option("--pools", "FILE", Path, "A table of each pool's units and maintenance limits."),
     option("--turnarounds", "FILE", Path, "A table of minutes by station and pool."),
     option("--connections", "FILE", Path, "A table of required and forbidden connections."),
-    option(
-        "--date", "YYYY-MM-DD", str, "A feed's first day. Default the Monday of an ordinary week."
-    ),
+    option("--date", "YYYY-MM-DD", str, "A feed's first day. Default that of an ordinary week."),
     *SELECTING,
 )
 
@@ -72,7 +71,14 @@ def command(against: Path | None = None, write_gtfs: Path | None = None, **flags
     from railgraph import load, rotations
 
     problem = rotations.read(**take(flags, *_READING))
-    output = take_output(flags, problem, "rotations duties empty_runs nights depot_use")
+    tables = [
+        "rotations duties empty_runs nights depot_use short_connections",
+        "visits workshop_use" if problem.slots else "",
+        "changes" if "previous" in flags else "",
+        "cancelled" if "units" in flags else "",
+        "against_violations against_short_connections" if against else "",
+    ]
+    output = take_output(flags, problem, " ".join(tables))
     if against:
         rules = {
             each.name: flags[each.name] for each in fields(rotations.Settings) if each.name in flags
@@ -82,6 +88,8 @@ def command(against: Path | None = None, write_gtfs: Path | None = None, **flags
         flags["previous"] = load(flags["previous"])
     with gaps_display() as progress:
         plan = rotations.solve(problem, progress=progress, **flags)
-    emit(plan, **output)
-    if write_gtfs:
-        rotations.write_gtfs(plan, write_gtfs)
+    emit(
+        plan,
+        **output,
+        export=partial(rotations.write_gtfs, plan, write_gtfs) if write_gtfs else None,
+    )

@@ -14,7 +14,7 @@ from railgraph.cli.options import (
     take_output,
 )
 from railgraph.cli.output import cluster, emit, progress_bar
-from railgraph.cli.timetable import ALLOWANCE, READING, REFINE, refined
+from railgraph.cli.timetable import ALLOWANCE, PLAN_TABLES, READING, REFINE, refined
 from railgraph.cli.values import integer, seconds, series, share
 
 
@@ -58,7 +58,9 @@ def command(
     from railgraph import rakes
 
     problem = rakes.read(**take(flags, *READING))
-    output = take_output(flags, problem)
+    output = take_output(
+        flags, problem, "rows fronts clusters comparison beating" if row is None else PLAN_TABLES
+    )
     if against:
         flags["against"] = rakes.read_plan(problem, against)
     elif all(problem.blocks):

@@ -57,6 +57,8 @@ SELECTING = (
     ),
     *TABLES,
 )
+# Those of a rake plan.
+PLAN_TABLES = "rakes assignments hall_set"
 _DATE = "The day of a feed to plan, or busiest. Default an ordinary working day."
 READING = (option("--date", "YYYY-MM-DD", str, _DATE), *SELECTING)
 TURNAROUND = duration("--turnaround", "The least time between services. Default 0.")

@@ -8,9 +8,9 @@ import io
 import json
 import math
 import os
-import tempfile
+import shutil
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -79,10 +79,26 @@ def is_workbook(path: Path) -> bool:
 
 def check_workbook(path: Path, source: Path | None) -> None:
     """Refuse, before any work is done, to replace any file but an earlier result."""
+    check_file(path, source, is_our_workbook)
+
+
+def check_file(path: Path, source: Path | None, is_ours: Callable[[Path], bool]) -> None:
+    """The same for any kind of file. An empty one, such as a program's temporary file, loses nothing."""
     check_destination(path, source)
-    if path.exists() and not is_our_workbook(path):
+    is_empty = path.is_file() and not path.stat().st_size
+    if path.exists() and not is_empty and not is_ours(path):
         raise InputError("it exists, and is no result of railgraph; choose another name", str(path))
     _check_writable(path.parent, path)
+
+
+def check_inputs_stay(path: Path, inputs: Iterable[Path]) -> None:
+    """Refuse to write to a file or a folder if that would replace one of these."""
+    earlier = [path / name for name in _written_before(path)] if path.is_dir() else []
+    for source in inputs:
+        check_destination(path, source)
+        if source.is_file() and any(map(source.samefile, earlier)):
+            fault = f"writing there would replace the input {source.name}"
+            raise InputError(f"{fault}; write the result somewhere else", str(path))
 
 
 def is_our_workbook(path: Path) -> bool:
@@ -97,9 +113,7 @@ def is_our_workbook(path: Path) -> bool:
 def check_folder(folder: Path, source: Path | None, files: Sequence[str]) -> None:
     """Refuse, before any work is done, a folder that cannot take a result. Nothing is left in it."""
     check_destination(folder, source)
-    _check_room(
-        folder, ["report.html", *files], _written_before(folder) if folder.is_dir() else set()
-    )
+    _check_room(folder, files, _written_before(folder) if folder.is_dir() else set())
     _check_writable(folder, folder)
 
 
@@ -118,12 +132,15 @@ def _check_room(folder: Path, names: Iterable[str], ours: set[str]) -> None:
 
 @contextlib.contextmanager
 def _staging(parent: Path, target: Path) -> Iterator[Path]:
+    """A plain folder. On Windows, what is moved out of a temporary one stays its owner's alone."""
+    folder = parent / f".railgraph-{os.urandom(6).hex()}"
     try:
-        parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".railgraph-", dir=parent) as folder:
-            yield Path(folder)
+        folder.mkdir(parents=True)
+        yield folder
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}", str(target)) from None
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def write_file(path: Path, data: bytes) -> None:
@@ -158,7 +175,7 @@ def _written_before(folder: Path) -> set[str]:
     if not manifest.is_file():
         return set()
     present = {path.name for path in folder.glob("*") if path.is_file()}
-    return {_MANIFEST, *manifest.read_text().split()} & present
+    return {_MANIFEST, *manifest.read_text("utf-8", "replace").splitlines()} & present
 
 
 def _move_all(moves: Sequence[tuple[Path, Path]]) -> None:

@@ -47,13 +47,13 @@ def operator_plan(problem: Problem, **settings: Unpack[SettingKeywords]) -> Plan
 
 def write_gtfs(plan: Plan, path: str | Path) -> None:
     """Copy the plan's feed to a zip or a folder, with each rake as a ``block_id`` on its date."""
-    from railgraph.timetable.blocks import Run, origin_to_copy, write_blocks
+    from railgraph.timetable.blocks import Run, origin_of, write_blocks
 
     problem = plan.problem
-    feed, date, trips = origin_to_copy(problem, Path(path))
+    date, trips = origin_of(problem)
     runs = []
     for name, rake in zip(plan.names, chains_of(plan).paths, strict=True):
         for at in rake:
             service = problem.services[at]
             runs.append(Run(service, trips[service], int(problem.departure_s[at]), name))
-    write_blocks(feed, {date: runs}, Path(path), in_place=True)
+    write_blocks(problem, {date: runs}, Path(path), in_place=True)

@@ -108,12 +108,12 @@ def _day_number(text: str, names: list[str]) -> str:
 
 def write_gtfs(plan: Plan, path: str | Path) -> None:
     """Copy the plan's feed to a zip or a folder, with a ``block_id`` for each unit on each date."""
-    from railgraph.timetable.blocks import Run, origin_to_copy, write_blocks
+    from railgraph.timetable.blocks import Run, origin_of, write_blocks
 
     problem = plan.problem
     if plan.cancelled:
         raise InputError("the plan cancels runs, and a feed's blocks must cover all its trips")
-    feed, date, trips = origin_to_copy(problem, Path(path))
+    date, trips = origin_of(problem)
     cycles = cycles_of(plan)
     unit, day = np.divmod(unit_days(cycles, cycles.rotation, cycles.row), problem.days)
     departure_s = cycles.tasks.departure_s[cycles.task]
@@ -124,4 +124,4 @@ def write_gtfs(plan: Plan, path: str | Path) -> None:
     for at in order[~cycles.is_visit[order]].tolist():
         run = Run(services[at], trips[services[at]], int(departure_s[at]), blocks[at])
         by_date.setdefault(date + dt.timedelta(int(day[at])), []).append(run)
-    write_blocks(feed, by_date, Path(path), in_place=False)
+    write_blocks(problem, by_date, Path(path), in_place=False)

@@ -60,7 +60,7 @@ def read(
     depots, slots, workshops, pools, turnarounds, connections
         A side table as a file or a frame, in place of the source's own.
     date
-        The first day of a feed's period. By default the Monday of an ordinary week.
+        The first day of a feed's period. By default that of an ordinary week, a Monday if it can be.
     """
     selection = Selection(
         date=date,

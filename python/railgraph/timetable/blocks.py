@@ -6,24 +6,28 @@ originals keep their ids and blocks on all their other dates.
 """
 
 import datetime as dt
+from bisect import insort
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count, pairwise
+from functools import cache
+from itertools import count
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
 
+from railgraph.base.arrays import Bools
 from railgraph.errors import InputError
-from railgraph.io.cells import clock, parse_time
-from railgraph.io.gtfs.editor import Editor, Row
+from railgraph.io.cells import clock, parse_time, tidy
+from railgraph.io.gtfs.editor import Editor, check_copy
+from railgraph.io.gtfs.records import Row
 from railgraph.io.source import Source
-from railgraph.io.write import check_destination
 from railgraph.timetable.calendar import Calendar
 from railgraph.timetable.services import Services, feed_of
+from railgraph.timetable.transfers import Train, copied_transfers
 
-# The transfers that say which trip a vehicle runs next.
-_LINKS = ("4", "5")
+_NO_FEED = "only a plan for a GTFS feed on disk can be written as one"
 _SERVICE_USERS = {"timeframes": "service_id", "booking_rules": "prior_notice_service_id"}
 
 
@@ -38,41 +42,135 @@ class Run:
 
 
 def write_blocks(
-    feed: Source, by_date: Mapping[dt.date, Sequence[Run]], path: Path, *, in_place: bool
+    timetable: Services, by_date: Mapping[dt.date, Sequence[Run]], path: Path, *, in_place: bool
 ) -> None:
-    """Write the feed, with these runs' blocks on each date, as a zip or a folder.
+    """Write the timetable's feed, with these runs' blocks on each date, as a zip or a folder.
 
     Only a single date's blocks can be set ``in_place``.
     """
-    editor = Editor(feed)
+    feed = feed_to_copy(timetable, path)
+    origin = feed_of(timetable)
+    editor = Editor(feed, origin.encoding if origin else None)
+    copier = _Copier(feed, editor)
     for date, runs in by_date.items():
-        _set_blocks(editor, feed if in_place else None, date, runs)
+        copier.set_blocks(date, runs, in_place)
+    copier.copy_references()
     editor.save(path)
 
 
-def _set_blocks(editor: Editor, feed: Source | None, date: dt.date, runs: Sequence[Run]) -> None:
-    """Blocks are set in place only with the ``feed``, whose calendar must be as yet unchanged."""
-    trips = {row["trip_id"]: row for row in editor.rows("trips", "trip_id", "service_id")}
-    if missing := [run.trip for run in runs if run.trip not in trips]:
-        raise InputError(
-            f'the plan\'s service "{missing[0]}" is not a trip of the feed', "trips.txt"
+class _Copier:
+    def __init__(self, feed: Source, editor: Editor) -> None:
+        self._feed = feed
+        self._editor = editor
+        self._trips = {row.get("trip_id", ""): row for row in editor.rows("trips")}
+        self._service_of = {name: row.get("service_id", "") for name, row in self._trips.items()}
+        self._calls: dict[str, list[Row]] = defaultdict(list)
+        for call in editor.rows("stop_times"):
+            self._calls[call.get("trip_id", "")].append(call)
+        self._copies: dict[tuple[str, dt.date], list[Train]] = defaultdict(list)
+
+    def set_blocks(self, date: dt.date, runs: Sequence[Run], in_place: bool) -> None:
+        trips = self._trips
+        if missing := [run.trip for run in runs if run.trip not in trips]:
+            fault = f'the plan\'s service "{missing[0]}" is not a trip of the feed'
+            raise InputError(fault, "trips.txt")
+        day = f"{date:%Y%m%d}"
+        taken = {tidy(trip.get("block_id", "")) for trip in trips.values()}
+        blocks = {name: _fresh(f"{day}-{name}", taken) for name in {run.block for run in runs}}
+        editable = _editable_services(self._feed, date, runs, trips) if in_place else set()
+        copied = []
+        for run in runs:
+            trip = trips[run.trip]
+            if run.service == run.trip and trip["service_id"] in editable:
+                trip["block_id"] = blocks[run.block]
+            else:
+                copied.append(run)
+        if not copied:
+            return
+        service = _vacate(self._editor, trips, {run.trip for run in copied}, day)
+        for run in copied:
+            self._copy(run, date, {"service_id": service, "block_id": blocks[run.block]})
+
+    def _copy(self, run: Run, date: dt.date, changes: Row) -> None:
+        """Give the run a trip of its own, with its calls."""
+        name = _fresh(
+            f"{run.trip}@{date:%Y%m%d}" if run.service == run.trip else run.service, self._trips
         )
-    day = f"{date:%Y%m%d}"
-    taken = {trip.get("block_id", "") for trip in trips.values()}
-    blocks = {name: _fresh(f"{day}-{name}", taken) for name in {run.block for run in runs}}
-    editable = _editable_services(feed, date, runs, trips) if feed else set()
-    copied = []
-    for run in runs:
-        trip = trips[run.trip]
-        if run.service == run.trip and trip["service_id"] in editable:
-            trip["block_id"] = blocks[run.block]
-        else:
-            copied.append(run)
-    if copied:
-        service = _vacate(editor, trips, {run.trip for run in copied}, day)
-        copies = _copy_trips(editor, trips, copied, service, blocks, day)
-        _copy_transfers(editor, copies)
-        _copy_links(editor, copies, runs)
+        self._trips[name] = self._trips[run.trip] | changes | {"trip_id": name}
+        self._editor.rows("trips").append(self._trips[name])
+        departure_s, arrival_s = self._times(run.trip)
+        shift_s = run.departure_s - departure_s
+        calls = (_shifted(call, shift_s) | {"trip_id": name} for call in self._calls[run.trip])
+        self._editor.rows("stop_times").extend(calls)
+        insort(
+            self._copies[run.trip, date],
+            Train(name, run.departure_s, arrival_s + shift_s),
+            key=attrgetter("departure_s"),
+        )
+
+    def _times(self, trip: str) -> tuple[int, int]:
+        """Its first departure and its last arrival; 0 where they cannot be read."""
+        calls = sorted(self._calls[trip], key=_sequence) or [{}]
+        return _time(calls[0], "departure_time", "arrival_time"), _time(
+            calls[-1], "arrival_time", "departure_time"
+        )
+
+    def copy_references(self) -> None:
+        """What other files say of a trip holds for its copies too."""
+        names: dict[str, list[str]] = defaultdict(list)
+        for (trip, _), trains in self._copies.items():
+            names[trip] += [train.trip for train in trains]
+        translations = self._editor.rows("translations")
+        for row in list(translations):
+            if tidy(row.get("table_name", "")) in ("trips", "stop_times"):
+                translations += [
+                    row | {"record_id": name} for name in names[row.get("record_id", "")]
+                ]
+        attributions = self._editor.rows("attributions")
+        for row in list(attributions):
+            for name in names[row.get("trip_id", "")]:
+                own = (
+                    {"attribution_id": f"{row['attribution_id']}@{name}"}
+                    if row.get("attribution_id")
+                    else {}
+                )
+                attributions.append(row | {"trip_id": name} | own)
+        self._copy_transfers()
+
+    def _copy_transfers(self) -> None:
+        transfers = self._editor.rows("transfers")
+        named = {row.get(side, "") for row in transfers for side in ("from_trip_id", "to_trip_id")}
+        repeated = {row.get("trip_id") for row in self._editor.rows("frequencies")}
+        originals = {
+            trip: Train(trip, *self._times(trip), trip in repeated)
+            for trip in named & self._service_of.keys() - {""}
+        }
+        services = sorted({self._service_of[trip] for trip in originals})
+        number = {service: at for at, service in enumerate(services)}
+
+        @cache
+        def running(date: dt.date) -> Bools:
+            """A transfer to a trip that does not run does no harm, so a calendar that is faulty has all run."""
+            try:
+                return Calendar(self._feed, services).running(date.toordinal())
+            except InputError:
+                return np.ones(len(services), bool)
+
+        def runs_on(trip: str, date: dt.date) -> bool:
+            return running(date)[number[self._service_of[trip]]]
+
+        transfers += copied_transfers(transfers, originals, dict(self._copies), runs_on)
+
+
+def _sequence(call: Row) -> float:
+    try:
+        return float(tidy(call.get("stop_sequence", "")))
+    except ValueError:
+        return 0
+
+
+def _time(call: Row, own: str, other: str) -> int:
+    return parse_time(tidy(call.get(own, "")) or tidy(call.get(other, ""))) or 0
 
 
 def _editable_services(
@@ -87,7 +185,9 @@ def _editable_services(
     recurring = {services[at] for at in np.flatnonzero(running.any(axis=0))}
     # Other dates may share the blocks if they run all of these trips or none, and had no blocks.
     all_or_none = (running.all(axis=1) == running.any(axis=1)).all()
-    had_blocks = any(trip.get("block_id") for trip in planned if trip["service_id"] in recurring)
+    had_blocks = any(
+        tidy(trip.get("block_id", "")) for trip in planned if trip["service_id"] in recurring
+    )
     has_frequencies = any(run.service != run.trip for run in runs)
     if all_or_none and not had_blocks and not has_frequencies:
         return set(services)
@@ -104,10 +204,10 @@ def _fresh(name: str, taken: Collection[str]) -> str:
 
 def _vacate(editor: Editor, trips: dict[str, Row], leaving: set[str], date: str) -> str:
     """Take the date away from the leaving trips alone; return a new service for that date."""
-    weeks = editor.rows("calendar", "service_id")
+    weeks = editor.rows("calendar")
     dates = editor.rows("calendar_dates", "service_id", "date", "exception_type")
-    taken = {row["service_id"] for row in [*weeks, *dates, *trips.values()]}
-    staying = {row["service_id"] for name, row in trips.items() if name not in leaving}
+    taken = {row.get("service_id", "") for row in [*weeks, *dates, *trips.values()]}
+    staying = {row.get("service_id", "") for name, row in trips.items() if name not in leaving}
     # Fares and booking rules name services too, and must keep all their dates.
     for file, column in _SERVICE_USERS.items():
         staying |= {row.get(column, "") for row in editor.rows(file)}
@@ -130,76 +230,35 @@ def _vacate(editor: Editor, trips: dict[str, Row], leaving: set[str], date: str)
 
 
 def _copies(rows: list[Row], old: str, new: str) -> list[Row]:
-    return [row | {"service_id": new} for row in rows if row["service_id"] == old]
+    return [row | {"service_id": new} for row in rows if row.get("service_id") == old]
 
 
 def _is_exception(row: Row, service: str, date: str) -> bool:
-    return row["service_id"] == service and row["date"].replace("-", "") == date
-
-
-def _copy_trips(
-    editor: Editor,
-    trips: dict[str, Row],
-    runs: Iterable[Run],
-    service: str,
-    blocks: dict[str, str],
-    date: str,
-) -> dict[str, list[str]]:
-    """Give each run a trip of its own, with its calls; return the copies of each original."""
-    all_calls = editor.rows("stop_times", "trip_id", "stop_sequence")
-    calls = defaultdict(list)
-    for call in all_calls:
-        calls[call["trip_id"]].append(call)
-    copies = defaultdict(list)
-    for run in runs:
-        name = _fresh(f"{run.trip}@{date}" if run.service == run.trip else run.service, trips)
-        copies[run.trip].append(name)
-        changes = {"trip_id": name, "service_id": service, "block_id": blocks[run.block]}
-        trips[name] = trips[run.trip] | changes
-        editor.rows("trips").append(trips[name])
-        first = min(calls[run.trip], key=lambda call: float(call["stop_sequence"]))
-        start_s = parse_time(first.get("departure_time") or first["arrival_time"]) or 0
-        for call in calls[run.trip]:
-            all_calls.append(_shifted(call, run.departure_s - start_s) | {"trip_id": name})
-    return copies
-
-
-def _copy_transfers(editor: Editor, copies: Mapping[str, list[str]]) -> None:
-    transfers = editor.rows("transfers", "transfer_type")
-    for side in ("from_trip_id", "to_trip_id"):
-        kept = [row for row in transfers if row["transfer_type"] not in _LINKS]
-        for row in kept:
-            transfers += [row | {side: name} for name in copies.get(row.get(side, ""), ())]
-
-
-def _copy_links(editor: Editor, copies: Mapping[str, list[str]], runs: Sequence[Run]) -> None:
-    """Copy the links that the plan keeps. Its runs are in order, block by block."""
-    kept = {
-        (first.service, second.service)
-        for first, second in pairwise(runs)
-        if first.block == second.block
-    }
-    transfers = editor.rows("transfers", "transfer_type")
-    for row in [row for row in transfers if row["transfer_type"] in _LINKS]:
-        ends = {side: row.get(side, "") for side in ("from_trip_id", "to_trip_id")}
-        copied = {side: copies[trip][0] for side, trip in ends.items() if trip in copies}
-        if copied and tuple(ends.values()) in kept:
-            transfers.append(row | copied)
+    return row.get("service_id") == service and tidy(row["date"]).replace("-", "") == date
 
 
 def _shifted(call: Row, shift_s: int) -> Row:
     shifted = dict(call)
     for column in ("arrival_time", "departure_time"):
-        time = parse_time(call.get(column, "")) if shift_s else None
+        time = parse_time(tidy(call.get(column, ""))) if shift_s else None
         if time is not None:
             shifted[column] = clock(max(time + shift_s, 0))
     return shifted
 
 
-def origin_to_copy(timetable: Services, path: Path) -> tuple[Source, dt.date, Mapping[str, str]]:
-    """The feed that a timetable is from, its date, and each service's trip. The copy goes to ``path``."""
-    feed = feed_of(timetable)
-    if feed is None or timetable.date is None or timetable.source is None:
-        raise InputError("only a plan for a GTFS feed on disk can be written as one")
-    check_destination(path, timetable.source)
-    return Source(timetable.source, feed.encoding).as_feed(), timetable.date, feed.trips
+def feed_to_copy(timetable: Services, path: Path) -> Source:
+    """The feed that a timetable is from, unless it cannot be copied to this path."""
+    origin = feed_of(timetable)
+    if origin is None or timetable.source is None:
+        raise InputError(_NO_FEED)
+    feed = Source(timetable.source, origin.encoding).as_feed()
+    check_copy(feed, path)
+    return feed
+
+
+def origin_of(timetable: Services) -> tuple[dt.date, Mapping[str, str]]:
+    """The date of a feed's timetable, and each service's trip."""
+    origin = feed_of(timetable)
+    if origin is None or timetable.date is None:
+        raise InputError(_NO_FEED)
+    return timetable.date, origin.trips

@@ -21,7 +21,7 @@ LINK_TYPES = ("4", "5")
 # By default, a block's next trip runs through if it leaves within this time.
 _THROUGH_WITHIN_S = 120
 # A run from frequencies is linked to one that leaves within this time.
-_NEXT_RUN_WITHIN_S = 3600
+NEXT_RUN_WITHIN_S = 3600
 # A train heads back if it leaves within 30 degrees of the way that it came.
 _BACK_COSINE = math.cos(math.radians(30))
 Pair = tuple[int, int]
@@ -93,7 +93,7 @@ def _nearest_in_time(timetable: Services, arriving: Ints, leaving: Ints) -> Ints
     arrival_s = timetable.arrival_s[arriving]
     last = np.searchsorted(arrival_s, departure_s, "right") - 1
     is_new = np.diff(last, prepend=-1) > 0
-    is_near = departure_s - arrival_s[last] <= _NEXT_RUN_WITHIN_S
+    is_near = departure_s - arrival_s[last] <= NEXT_RUN_WITHIN_S
     return np.column_stack([arriving[last], leaving])[is_new & is_near]
 
 

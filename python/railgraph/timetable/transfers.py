@@ -1,0 +1,90 @@
+"""Gives the copies of trips the transfers of their originals, on the same dates."""
+
+import datetime as dt
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from railgraph.io.cells import tidy
+from railgraph.io.gtfs.records import Row
+from railgraph.timetable.linked import LINK_TYPES, NEXT_RUN_WITHIN_S
+
+_SIDES = ("from_trip_id", "to_trip_id")
+_DAY = dt.timedelta(1)
+
+
+@dataclass(frozen=True)
+class Train:
+    """A trip, or a copy of one, with its first departure and its last arrival."""
+
+    trip: str
+    departure_s: int
+    arrival_s: int
+    has_frequencies: bool = False
+
+
+def copied_transfers(
+    transfers: Sequence[Row],
+    originals: Mapping[str, Train],
+    copies: Mapping[tuple[str, dt.date], Sequence[Train]],
+    runs_on: Callable[[str, dt.date], bool],
+) -> list[Row]:
+    """One row for each date on which a transfer holds, and one of its trips is replaced.
+
+    ``copies`` are by original trip and date, in order of time.
+    """
+    copied = {trip for trip, _ in copies}
+    dates = sorted({date + step for _, date in copies for step in (-_DAY, dt.timedelta())})
+
+    def trains(trip: str, date: dt.date) -> Sequence[Train]:
+        if trip not in originals:
+            return [Train(trip, 0, 0)]
+        return copies.get((trip, date)) or ([originals[trip]] if runs_on(trip, date) else [])
+
+    rows = []
+    for row in transfers:
+        first, second = (row.get(side, "") for side in _SIDES)
+        if copied.isdisjoint([first, second]):
+            continue
+        is_link = tidy(row.get("transfer_type", "")) in LINK_TYPES
+        later = _DAY * _is_overnight(originals.get(first), originals.get(second), is_link)
+        for date in dates:
+            if (first, date) in copies or (second, date + later) in copies:
+                pairs = _meeting(trains(first, date), trains(second, date + later), is_link)
+                rows += [_between(row, pair) for pair in pairs]
+    return rows
+
+
+def _between(row: Row, trips: tuple[str, str]) -> Row:
+    return row | {side: trip for side, trip in zip(_SIDES, trips, strict=True) if trip}
+
+
+def _is_overnight(first: Train | None, second: Train | None, is_link: bool) -> bool:
+    """Whether the second trip is that of the next service day. Riders may join one that has set off."""
+    if first is None or second is None or first.has_frequencies or second.has_frequencies:
+        return False
+    if is_link:
+        return second.departure_s < first.arrival_s
+    return second.arrival_s < first.departure_s
+
+
+def _meeting(
+    arriving: Sequence[Train], leaving: Sequence[Train], is_link: bool
+) -> Iterator[tuple[str, str]]:
+    """The pairs that a transfer is for. Among runs from frequencies, those are the near ones."""
+    sizes = (len(arriving), len(leaving))
+    if max(sizes) == 1 or (min(sizes) == 1 and not is_link):
+        yield from ((first.trip, second.trip) for first in arriving for second in leaving)
+        return
+    arrivals_s = [train.arrival_s for train in arriving]
+    reached = 0
+    for second in leaving:
+        if is_link:
+            arrived = bisect_right(arrivals_s, second.departure_s)
+            near = arriving[max(arrived - 1, reached) : arrived]
+            reached = arrived
+        else:
+            near = [first for first in arriving if first.departure_s <= second.arrival_s]
+        for first in near:
+            if second.departure_s - first.arrival_s <= NEXT_RUN_WITHIN_S:
+                yield first.trip, second.trip

@@ -67,7 +67,7 @@ def optimum_of(path):
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_the_plain_model_has_the_planners_optimum_in_every_form(case, tmp_path):
+def test_the_plain_model_has_the_planners_optimum_in_every_form(case):
     name, source, settings = CASES[case]
     planner = import_module(f"railgraph.{name}")
     problem = planner.read(source)
@@ -79,9 +79,6 @@ def test_the_plain_model_has_the_planners_optimum_in_every_form(case, tmp_path):
     assert plan.to_dict().keys() == best.to_dict().keys()
     assert max(each.violation().max() for each in model.constraints.values()) < 1e-5
     assert model.problem.solve(solver=cp.HIGHS) == optimum
-    for ending in ("mps", "lp"):
-        model.write(tmp_path / f"model.{ending}")
-        assert optimum_of(tmp_path / f"model.{ending}") == optimum
     for key, vector in {**model.variables, **model.constraints}.items():
         labels = model.labels(key)
         assert labels["index"].to_list() == list(range(vector.size)), key

@@ -1,69 +1,171 @@
-"""A program as an MPS or LP file, for any solver to read."""
+"""A program as an MPS or LP file, in the plain forms that every solver reads alike.
 
+CBC and GLPK know no short section names in LP, and no ``OBJSENSE`` in MPS. They disagree on a constant
+in the objective, and on the default bounds of an integer. So none of those is used.
+"""
+
+import math
 import re
-import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from railgraph.errors import InputError, RailgraphError
-from railgraph.io.write import write_file
+from railgraph.base.arrays import Floats, Ints
+from railgraph.errors import InputError
+from railgraph.io.write import check_file, write_file
 from railgraph.solving.labels import Columns
+from railgraph.solving.matrices import Matrix
 from railgraph.solving.program import Program
 
-# The LP format allows 255 characters.
-_LONGEST_NAME = 230
+# CBC takes 100 characters, and a name that stands twice gains its position.
+_LONGEST_NAME = 88
+_TERMS_A_LINE = 4
+_MARK = "Written by railgraph."
+# The first releases had HiGHS write the file, and show by the labels in its names.
+_EARLIER = re.compile(rb"(\\ File written by HiGHS|NAME\s*\n).*?\w\(\w+[,)]", re.S)
+_ROW_TYPES = {"<=": "L", ">=": "G", "==": "E"}
+
+
+@dataclass(frozen=True, eq=False)
+class _Model:
+    """The last column is fixed at 1, and its cost is the objective's constant."""
+
+    maximises: bool
+    columns: list[str]
+    cost: Floats
+    lower: list[float]
+    upper: list[float]
+    whole: list[bool]
+    rows: list[str]
+    matrix: Matrix
+    senses: list[str]
+    sides: list[float]
 
 
 def write_program(program: Program, path: Path) -> None:
     """Write the file that the path's ending asks for, whole or not at all."""
-    import highspy
-
     ending = path.suffix.lower()
     if ending not in (".mps", ".lp"):
         raise InputError("the file's name must end in .mps or .lp", str(path))
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    with tempfile.TemporaryDirectory() as folder:
-        draft = Path(folder) / f"model{ending}"
-        statuses = [highs.passModel(_highs_model(program)), highs.writeModel(str(draft))]
-        if highspy.HighsStatus.kError in statuses:
-            raise RailgraphError(f"HiGHS could not write the model as {path.name}")
-        write_file(path, draft.read_bytes())
+    check_file(path, None, _is_own_model)
+    model = _named(program)
+    lines = _lp_lines(model) if ending == ".lp" else _mps_lines(model)
+    write_file(path, "".join(f"{line}\n" for line in lines).encode())
 
 
-def _highs_model(program: Program) -> Any:
-    import highspy
+def _is_own_model(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            head = file.read(4000)
+    except OSError:
+        return False
+    return head[2:].startswith(_MARK.encode()) or bool(_EARLIER.match(head))
 
+
+def _named(program: Program) -> _Model:
     form = program.standard_form()
     families = program.families
-    matrix = sparse.vstack([family.widened(program.size) for family in families], "csc")
-    sides = np.concatenate([family.side for family in families])
-    senses = np.concatenate([np.full(len(family.side), family.sense) for family in families])
-    kinds = [highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger]
+    cost, constant = program.costs()
+    columns = [_names(block.name, block.labels(), len(block.lower)) for block in program.blocks]
+    rows = [_names(family.name, family.labels(), len(family.side)) for family in families]
+    # GLPK refuses an integer whose bound is not whole.
+    lower = np.where(form.whole, np.ceil(form.lower - 1e-9), form.lower)
+    upper = np.where(form.whole, np.floor(form.upper + 1e-9), form.upper)
+    matrix = sparse.vstack([family.widened(program.size + 1) for family in families], "csr")
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    return _Model(
+        maximises=program.maximises,
+        columns=[*_distinct(columns), "constant"],
+        cost=np.append(cost, constant),
+        lower=[*lower.tolist(), 1],
+        upper=[*upper.tolist(), 1],
+        whole=[*form.whole.tolist(), False],
+        rows=_distinct(rows),
+        matrix=matrix,
+        senses=[family.sense for family in families for _ in family.side],
+        sides=np.concatenate([family.side for family in families]).tolist(),
+    )
 
-    model = highspy.HighsLp()
-    model.num_row_, model.num_col_ = matrix.shape
-    model.sense_ = highspy.ObjSense.kMaximize if program.maximises else highspy.ObjSense.kMinimize
-    model.col_cost_, model.offset_ = program.costs()
-    model.col_lower_ = form.lower
-    model.col_upper_ = form.upper
-    model.integrality_ = [kinds[whole] for whole in form.whole.tolist()]
-    model.row_lower_ = np.where(senses == "<=", -np.inf, sides)
-    model.row_upper_ = np.where(senses == ">=", np.inf, sides)
-    model.a_matrix_.start_ = matrix.indptr
-    model.a_matrix_.index_ = matrix.indices
-    model.a_matrix_.value_ = matrix.data
-    model.col_names_ = _distinct(
-        [_names(block.name, block.labels(), len(block.lower)) for block in program.blocks]
-    )
-    model.row_names_ = _distinct(
-        [_names(family.name, family.labels(), len(family.side)) for family in families]
-    )
-    return model
+
+def _number(value: float) -> str:
+    return repr(float(value) + 0.0).removesuffix(".0")
+
+
+def _lp_lines(model: _Model) -> Iterator[str]:
+    yield f"\\ {_MARK}"
+    yield "Maximize" if model.maximises else "Minimize"
+    # Every column stands here, since CBC drops one that it meets only among the bounds.
+    yield f" objective: {_terms(model, np.arange(len(model.cost)), model.cost)}"
+    yield "Subject To"
+    matrix = model.matrix
+    for at, name in enumerate(model.rows):
+        entries = slice(matrix.indptr[at], matrix.indptr[at + 1])
+        terms = _terms(model, matrix.indices[entries], matrix.data[entries]) or "0 constant"
+        if math.isfinite(model.sides[at]):
+            yield f" {name}: {terms} {model.senses[at].replace('==', '=')} {_number(model.sides[at])}"
+    yield "Bounds"
+    for name, lower, upper in zip(model.columns, model.lower, model.upper, strict=True):
+        if upper < math.inf:
+            yield f" {_number(lower)} <= {name} <= {_number(upper)}"
+        elif lower:
+            yield f" {name} free" if lower == -math.inf else f" {name} >= {_number(lower)}"
+    if any(model.whole):
+        yield "General"
+        yield from (
+            f" {name}" for name, whole in zip(model.columns, model.whole, strict=True) if whole
+        )
+    yield "End"
+
+
+def _terms(model: _Model, columns: Ints, values: Floats) -> str:
+    terms = [
+        f"{'-' if value < 0 else '+'} {_number(abs(value))} {model.columns[column]}"
+        for column, value in zip(columns.tolist(), values.tolist(), strict=True)
+    ]
+    lines = (terms[at : at + _TERMS_A_LINE] for at in range(0, len(terms), _TERMS_A_LINE))
+    return "\n  ".join(map(" ".join, lines))
+
+
+def _mps_lines(model: _Model) -> Iterator[str]:
+    yield f"* {_MARK}"
+    if model.maximises:
+        yield "* The model maximises. Its objective is negated here, so the optimum is too."
+    yield "NAME railgraph FREE"
+    yield "ROWS"
+    yield " N objective"
+    for name, sense, side in zip(model.rows, model.senses, model.sides, strict=True):
+        yield f" {_ROW_TYPES[sense] if math.isfinite(side) else 'N'} {name}"
+    yield "COLUMNS"
+    yield from _mps_columns(model)
+    yield "RHS"
+    for name, side in zip(model.rows, model.sides, strict=True):
+        if side and math.isfinite(side):
+            yield f" RHS {name} {_number(side)}"
+    yield "BOUNDS"
+    for name, lower, upper in zip(model.columns, model.lower, model.upper, strict=True):
+        yield f" LO BOUND {name} {_number(lower)}" if lower > -math.inf else f" MI BOUND {name}"
+        yield f" UP BOUND {name} {_number(upper)}" if upper < math.inf else f" PL BOUND {name}"
+    yield "ENDATA"
+
+
+def _mps_columns(model: _Model) -> Iterator[str]:
+    matrix = model.matrix.tocsc()
+    cost = -model.cost if model.maximises else model.cost
+    among_integers = False
+    for at, name in enumerate(model.columns):
+        if model.whole[at] != among_integers:
+            among_integers = model.whole[at]
+            yield f" MARKER 'MARKER' '{'INTORG' if among_integers else 'INTEND'}'"
+        yield f" {name} objective {_number(cost[at])}"
+        entries = slice(matrix.indptr[at], matrix.indptr[at + 1])
+        for row, value in zip(
+            matrix.indices[entries].tolist(), matrix.data[entries].tolist(), strict=True
+        ):
+            yield f" {name} {model.rows[row]} {_number(value)}"
 
 
 def _names(name: str, labels: Columns, size: int) -> list[str]:

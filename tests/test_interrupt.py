@@ -95,3 +95,32 @@ def test_the_command_saves_the_best_plan_so_far(tmp_path):
     plan = railgraph.load(tmp_path)
     assert fleet.check(plan.problem, plan) == []
     assert 0 < plan.bound == printed["bound"] < plan.objective
+
+
+POOL_SCRIPT = """
+import multiprocessing, os, signal, sys, time
+from concurrent.futures import ProcessPoolExecutor
+from railgraph.solving import interrupt, parallel
+
+def work(presses):
+    if presses:
+        time.sleep(0.3)
+        os.killpg(0, signal.SIGINT)
+        time.sleep(0.3)
+    return interrupt.pressed()
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+with ProcessPoolExecutor(2, multiprocessing.get_context("fork")) as pool:
+    for _ in range(2):
+        with interrupt.caught():
+            print(parallel.spread(work, [True], pool), interrupt.pressed())
+        print(parallel.spread(work, [False] * 8, pool) == [False] * 8)
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="it needs fork")
+def test_a_forked_pool_serves_again_after_a_terminals_ctrl_c():
+    """One worker is busy and the other idle, and the signal goes to all three processes."""
+    command = [sys.executable, "-c", POOL_SCRIPT]
+    ended = subprocess.run(command, capture_output=True, text=True, start_new_session=True)
+    assert ended.stdout.splitlines() == ["[True] True", "True"] * 2, ended.stderr

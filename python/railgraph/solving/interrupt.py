@@ -5,6 +5,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from types import FrameType
 
 _MESSAGE = b"\nStopping with the best plan so far. Press Ctrl-C again to stop at once.\n"
 # One for the process, since a signal is: solves in other threads end too.
@@ -39,6 +40,20 @@ def on_press(listener: Callable[[], object]) -> Iterator[None]:
         _listeners.discard(listener)
 
 
+def pass_on() -> None:
+    """SCIP, CBC and Gurobi take the signal for themselves, so the rest of the search would go on."""
+    if not pressed():
+        signal.raise_signal(signal.SIGINT)
+
+
+def _release() -> None:
+    if pressed():
+        from railgraph._native import hurry
+
+        _pressed.clear()
+        hurry(False)
+
+
 def _handle(_signal: int, _frame: object) -> None:
     if pressed():
         raise KeyboardInterrupt
@@ -47,20 +62,61 @@ def _handle(_signal: int, _frame: object) -> None:
     press()
 
 
+def _may_catch(*handlers: object) -> bool:
+    is_main = threading.current_thread() is threading.main_thread()
+    return is_main and signal.getsignal(signal.SIGINT) in (signal.default_int_handler, *handlers)
+
+
 @contextmanager
 def caught() -> Iterator[None]:
     """Catch Ctrl-C within. A program that ignores it, or has its own handler, is left alone."""
-    usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if not usual or threading.current_thread() is not threading.main_thread():
+    if not _may_catch(_handle_between_pieces):
         yield
         return
-    signal.signal(signal.SIGINT, _handle)
+    before = signal.signal(signal.SIGINT, _handle)
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        if pressed():
-            from railgraph._native import hurry
+        signal.signal(signal.SIGINT, before)
+        _release()
 
-            _pressed.clear()
-            hurry(False)
+
+@contextmanager
+def caught_in_worker() -> Iterator[None]:
+    """The same for one piece of work in a pool's process, to which a terminal sends Ctrl-C too."""
+    import multiprocessing
+
+    if multiprocessing.parent_process() is None or not _may_catch(_handle_between_pieces):
+        yield
+        return
+    signal.signal(signal.SIGINT, _handle_in_piece)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, _handle_between_pieces)
+        _release()
+
+
+def _handle_in_piece(_signal: int, _frame: object) -> None:
+    if pressed():
+        raise KeyboardInterrupt
+    press()
+
+
+def _handle_between_pieces(_signal: int, frame: FrameType | None) -> None:
+    """A worker that is interrupted while it waits for work dies, and its whole pool with it."""
+    module = frame.f_globals.get("__name__", "") if frame else ""
+    if not module.startswith(("multiprocessing.", "concurrent.")):
+        raise KeyboardInterrupt
+
+
+def _forget_the_parents_search() -> None:
+    """A pool forks its workers as it gets its first piece, which is in the middle of a search."""
+    _listeners.clear()
+    _release()
+    if signal.getsignal(signal.SIGINT) is _handle:
+        signal.signal(signal.SIGINT, _handle_between_pieces)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_the_parents_search)

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from railgraph.errors import InputError
+from railgraph.solving import interrupt
 
 _Piece = TypeVar("_Piece")
 _Result = TypeVar("_Result")
@@ -70,5 +71,6 @@ def _pack(value: object) -> bytes:
 
 
 def _remotely(packed_work: bytes, packed_piece: bytes) -> bytes:
-    work = pickle.loads(packed_work)
-    return _pack(work(pickle.loads(packed_piece)))
+    with interrupt.caught_in_worker():
+        work = pickle.loads(packed_work)
+        return _pack(work(pickle.loads(packed_piece)))

@@ -10,6 +10,7 @@ from importlib import import_module
 import numpy as np
 import pytest
 from railgraph import capacity, example
+from railgraph.solving import cbc
 from railgraph.solving import solver as solver_module
 from railgraph.solving.form import Answer
 from railgraph.solving.limits import Limits
@@ -135,3 +136,30 @@ def test_capacity_closes_its_gap_with_a_solvers_own_bound(solver):
     problem = capacity.read({"links": links, "stations": stations, "demand": demand})
     plan = capacity.solve(problem, whole_tracks=True, track_capacity=30, detour=1.5, solver=solver)
     assert (plan.status, plan.objective) == ("optimal", pytest.approx(89_475, rel=1e-3))
+
+
+@pytest.fixture
+def cbc_apart(monkeypatch):
+    """Every model counts as large."""
+    monkeypatch.setattr(cbc, "_LARGE", 0)
+
+
+def test_cbc_gives_the_same_from_a_process_of_its_own(cbc_apart):
+    plan = capacity.solve(capacity.read(SQUARE), whole_tracks=True)
+    other = capacity.formulate(plan.problem, whole_tracks=True).solve(solver="CBC")
+    assert (other.status, other.objective) == ("optimal", pytest.approx(plan.objective, rel=1e-3))
+    solution = market_split(True).solve(Limits.start(4, 0, "CBC"))
+    assert (solution.status, solution.found, solution.bound) == (
+        "stopped",
+        True,
+        pytest.approx(100),
+    )
+
+
+def test_cbc_is_ended_if_it_does_not_look_at_the_clock(cbc_apart, monkeypatch, tmp_path):
+    deaf = tmp_path / "python"
+    deaf.write_text("#!/bin/sh\ntrap '' INT\nexec sleep 1000")
+    deaf.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(deaf))
+    solution = market_split(True).solve(Limits.start(0.2, 0, "CBC"))
+    assert (solution.status, solution.found) == ("stopped", False)

@@ -1,7 +1,6 @@
 """Calls each solver in its own words, and reports what it says without believing it yet."""
 
 import math
-import signal
 import threading
 import warnings
 from collections.abc import Mapping
@@ -12,6 +11,7 @@ import numpy as np
 
 from railgraph.base.arrays import Bools, Floats
 from railgraph.solving import interrupt
+from railgraph.solving.cbc import ask_cbc
 from railgraph.solving.form import Answer, SolverFailure, StandardForm
 from railgraph.solving.highs import ask_highs
 from railgraph.solving.limits import Limits
@@ -28,7 +28,7 @@ def ask(form: StandardForm, limits: Limits, highs: Mapping[str, Any]) -> Answer:
     if limits.solver == "HIGHS":
         return ask_highs(form, limits, highs)
     if limits.solver == "CBC":
-        return _ask_cbc(form, limits)
+        return ask_cbc(form, limits)
     return _ask_cvxpy(form, limits)
 
 
@@ -50,10 +50,10 @@ def _ask_cvxpy(form: StandardForm, limits: Limits) -> Answer:
             options["env"] = _quiet_gurobi()
         raw = chain.solve_via_data(problem, data, solver_opts=options)
         if limits.solver == "SCIP" and raw["scip_status"] == "userinterrupt":
-            _pass_on_ctrl_c()
+            interrupt.pass_on()
             return Answer("stopped", raw.get("primal"), bound=raw["model"].getDualbound())
         if limits.solver == "GUROBI" and raw["model"].Status == _GUROBI_INTERRUPTED:
-            _pass_on_ctrl_c()
+            interrupt.pass_on()
         result = chain.invert(raw, inverse)
     except Exception as error:
         # Each solver's package has errors of its own, such as for a model past its licence.
@@ -97,12 +97,6 @@ def _answer(
     )
 
 
-def _pass_on_ctrl_c() -> None:
-    """SCIP, CBC and Gurobi take the signal for themselves, so the rest of the search would go on."""
-    if not interrupt.pressed():
-        signal.raise_signal(signal.SIGINT)
-
-
 def _quiet_gurobi() -> Any:
     """The default environment prints its licence among the results, and is not safe in threads."""
     return import_module("gurobipy").Env(params={"OutputFlag": 0})
@@ -123,38 +117,6 @@ def _stated_bound(solver: str, stats: Any) -> float | None:
     else:
         stated = getattr(stats, "mip_dual_bound", None)
     return None if stated is None or math.isnan(stated) else float(stated)
-
-
-def _ask_cbc(form: StandardForm, limits: Limits) -> Answer:
-    """CBC is called directly, because cvxpy drops its bound."""
-    from cylp.cy import CyClpSimplex
-    from cylp.py.modeling.CyLPModel import CyLPArray, CyLPModel
-    from scipy import sparse
-
-    model = CyLPModel()
-    x = model.addVariable("x", len(form.cost))
-    least = np.where(form.equal, form.side, -np.inf)
-    model += CyLPArray(least) <= sparse.csr_matrix(form.matrix) * x <= CyLPArray(form.side)
-    model += CyLPArray(form.lower) <= x <= CyLPArray(form.upper)
-    model.objective = form.cost
-    relaxation = CyClpSimplex(model)
-    relaxation.logLevel = 0
-    relaxation.setInteger(x[np.flatnonzero(form.whole).tolist()])
-    search = relaxation.getCbcModel()
-    search.logLevel = 0
-    search.maximumSeconds = limits.seconds
-    search.allowableFractionGap = limits.gap
-    search.solve()
-    if threading.current_thread() is threading.main_thread():
-        # CBC leaves a handler of its own behind.
-        signal.signal(signal.SIGINT, signal.getsignal(signal.SIGINT) or signal.SIG_DFL)
-    if search.status == "stopped on user event":
-        _pass_on_ctrl_c()
-    if search.status in ("relaxation infeasible", "problem proven infeasible"):
-        return Answer("infeasible")
-    point = np.array(search.primalVariableSolution["x"])
-    solved = search.status == "solution"
-    return Answer("optimal" if solved else "stopped", point, bound=search.bestPossibleObjValue)
 
 
 def cp_variable(lower: Floats, upper: Floats, whole: Bools, name: str | None = None) -> Any:

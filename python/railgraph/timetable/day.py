@@ -92,7 +92,9 @@ def _pick_date(
     none_needed = Faults(trips.ids, np.zeros(count, bool), skip=False)
     runs = none_needed.read(windows, partial(Windows, trip_ids=trips.ids)).runs_per_trip(count)
     chosen = np.flatnonzero(trips.chosen)
-    service = Column.of(trips.table.take(chosen).texts("service_id", blank=True))
+    column = trips.table["service_id"]
+    used, codes = np.unique(column.codes[chosen], return_inverse=True)
+    service = Column(codes, named(column.values, used))
     load = sums(service.codes, (runs * trips.runnable)[chosen], len(service.values)).astype(
         np.int64
     )

@@ -6,7 +6,6 @@ No plan needs either, so what cannot be read counts as not given.
 import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from railgraph.errors import InputError
 from railgraph.io.source import Source
@@ -22,7 +21,9 @@ class FeedInfo:
     zone_name: str = ""
 
     @cached_property
-    def _zone(self) -> ZoneInfo | None:
+    def _zone(self) -> dt.tzinfo | None:
+        from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
         try:
             return ZoneInfo(self.zone_name)
         except (ZoneInfoNotFoundError, ValueError, OSError):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Ints, ends_of_runs, starts_of_runs
+from railgraph.base.arrays import Bools, Ints, starts_of_runs
 from railgraph.base.wording import counted
 from railgraph.io.gtfs.frequencies import Runs
 from railgraph.timetable.day import Day
@@ -40,8 +40,11 @@ def _repeats(day: Day) -> tuple[Bools, Ints]:
     keys = np.array([stop[calls.first(trip)], *day.times()])
     order = np.lexsort(keys)
     in_order = keys[:, order]
-    alone = starts_of_runs(*in_order) & ends_of_runs(*in_order)
-    suspects = np.sort(order[~alone])
+    is_first = starts_of_runs(*in_order)
+    # Most that leave together do so on different days.
+    by_day = np.add.reduceat(day.on[order], np.flatnonzero(is_first), dtype=np.int32)
+    shares_a_day = (by_day.max(axis=1) > 1)[np.cumsum(is_first) - 1]
+    suspects = np.sort(order[shares_a_day])
     alike = defaultdict(list)
     for run in suspects.tolist():
         own_stops = stop[calls.offsets[trip[run]] : calls.offsets[trip[run] + 1]]

@@ -31,7 +31,9 @@ SAMPLE = np.random.default_rng(0).choice(44_352, 200, replace=False)
 def problem(name):
     if name not in FEEDS:
         return rakes.read(example(name))
-    return rakes.read(real(f"gtfs/{FEEDS[name][0]}.zip"), date=FEEDS[name][1])
+    return rakes.read(
+        real(f"gtfs/{FEEDS[name][0]}.zip"), date=FEEDS[name][1], pool_by="type", through="transfers"
+    )
 
 
 def columns(problem):

@@ -19,7 +19,7 @@ from railgraph.io.source import Source
 from railgraph.io.table import Column, Table
 from railgraph.timetable.calendar import Calendar
 from railgraph.timetable.dates import first_date
-from railgraph.timetable.feed_info import read_feed_info
+from railgraph.timetable.feed_info import FeedInfo
 from railgraph.timetable.selection import Selection
 from railgraph.timetable.stations import Stops
 from railgraph.timetable.trips import Trips
@@ -59,11 +59,11 @@ class Day:
 
 
 def read_day(
-    feed: Source, trips: Trips, stops: Stops, selection: Selection, days: int | None
+    feed: Source, info: FeedInfo, trips: Trips, stops: Stops, selection: Selection, days: int | None
 ) -> Day:
     """Only a fault in a trip of these days is an error. Without ``days`` it is one, in midweek."""
     windows = windows_table(feed, trips.ids, trips.runnable)
-    date, on, notes = _pick_date(feed, trips, windows, selection.date, days)
+    date, on, notes = _pick_date(feed, info, trips, windows, selection.date, days)
     notes += trips.notes_for(date, days or 1)
     today = on.any(axis=1)
     needed = today & trips.runnable
@@ -85,7 +85,12 @@ def read_day(
 
 
 def _pick_date(
-    feed: Source, trips: Trips, windows: Table, asked: str | dt.date | None, days: int | None
+    feed: Source,
+    info: FeedInfo,
+    trips: Trips,
+    windows: Table,
+    asked: str | dt.date | None,
+    days: int | None,
 ) -> tuple[dt.date, Bools, list[str]]:
     """The date, by trip and day whether it is chosen and runs, and notes."""
     count = len(trips.ids)
@@ -99,7 +104,7 @@ def _pick_date(
         np.int64
     )
     calendar = Calendar(feed, service.values)
-    date, notes = first_date(calendar, load, read_feed_info(feed), asked, days)
+    date, notes = first_date(calendar, load, info, asked, days)
     on = np.zeros((count, days or 1), bool)
     on[chosen] = calendar.running_from(date, days or 1)[service.codes]
     if unknown := named(service.values, np.flatnonzero(~calendar.listed)):

@@ -7,17 +7,19 @@ from importlib import import_module
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Ints, counted_off, sums
+from railgraph.base.arrays import Bools, Floats, Ints, counted_off, sums
 from railgraph.io.files import prefetch_calls
 from railgraph.io.frames import named
 from railgraph.io.gtfs.distances import Hops, least_hops
 from railgraph.io.gtfs.frequencies import Runs
 from railgraph.io.gtfs.routes import Routes, read_routes
+from railgraph.io.gtfs.shapes import read_shapes
 from railgraph.io.names import Names
 from railgraph.io.source import Source
 from railgraph.io.table import Column
 from railgraph.timetable.continuations import possible_pairs
-from railgraph.timetable.day import read_day
+from railgraph.timetable.day import Day, read_day
+from railgraph.timetable.feed_info import read_feed_info
 from railgraph.timetable.lengths import hop_lengths
 from railgraph.timetable.linked import linked_trips, through_services
 from railgraph.timetable.links import Track
@@ -57,8 +59,13 @@ def from_feed(
         feed, selection.routes, selection.route_types, selection.agencies, selection.pool_by
     )
     trips = Trips(feed, routes, selection)
+    # These need no calls, so they are read while those are still being unpacked.
+    info = read_feed_info(feed)
+    shapes = read_shapes(feed, trips.table.present("shape_id"))
+    linked, of_links = linked_trips(feed, trips)
     stops = read_stops(feed, trips.rows.present("stop_id"), merge)
-    day = with_repeats_settled(read_day(feed, trips, stops, selection, days), trips, selection)
+    day = read_day(feed, info, trips, stops, selection, days)
+    day = with_repeats_settled(day, trips, selection)
     trip = day.runs.trip
     calls = day.timed.calls
     stop = day.timed.stop
@@ -67,15 +74,9 @@ def from_feed(
     route = np.tile(trips.route[trip], 2)
     stops, joined = join_platforms(stops, np.append(first, last), route, selection.merge_within_m)
 
-    hops = hop_lengths(feed, trips, day, stops, selection.distance_unit)
+    hops = hop_lengths(shapes, trips, day, stops, selection.distance_unit)
     metres = sums(counted_off(calls.counts), hops.metres, len(trips.ids))
-    station = stops.station[stop]
-    linked, of_links = linked_trips(feed, trips)
-    network = find_networks(routes, trips, day, station, linked)
-    pools, of_pools = pools_by_track(routes, network, trips.route[trip])
-    pool = Column.of(named(pools, trips.route[trip]))
-    least = least_hops(station, hops.metres, calls, network[trips.route])
-    track = _track(stops, least, pool, network[trips.route[trip]])
+    pool, track, of_pools = _pools(routes, trips, day, stops, hops.metres, linked)
 
     services = day.runs.ids(trips.ids)
     departure, arrival = day.times()
@@ -140,6 +141,19 @@ def _names(stops: Stops, routes: Routes, trips: Trips, trip: Ints, services: lis
         routes=dict(zip(services, named(routes.names, trips.route[trip]), strict=True)),
         numbers={service: number for service, number in numbers if number},
     )
+
+
+def _pools(
+    routes: Routes, trips: Trips, day: Day, stops: Stops, metres: Floats, linked: Ints
+) -> tuple[Column, Track, list[str]]:
+    """Each run's pool, the track of the pools, and a note if a type is divided."""
+    station = stops.station[day.timed.stop]
+    route = trips.route[day.runs.trip]
+    network = find_networks(routes, trips, day, station, linked)
+    pools, notes = pools_by_track(routes, network, route)
+    pool = Column.of(named(pools, route))
+    hops = least_hops(station, metres, day.timed.calls, network[trips.route])
+    return pool, _track(stops, hops, pool, network[route]), notes
 
 
 def _track(stops: Stops, hops: Hops, pool: Column, network: Ints) -> Track:

@@ -6,9 +6,8 @@ from railgraph.base.arrays import Floats, Ints, counted_off, ranges
 from railgraph.base.wording import counted
 from railgraph.io.cells import clock
 from railgraph.io.gtfs.distances import measure
-from railgraph.io.gtfs.shapes import read_shapes
+from railgraph.io.gtfs.shapes import Shapes
 from railgraph.io.gtfs.stated import Lengths, settle
-from railgraph.io.source import Source
 from railgraph.timetable.day import Day, Timed
 from railgraph.timetable.stations import Stops
 from railgraph.timetable.strays import find_strays, put_back, put_somewhere
@@ -23,13 +22,11 @@ _NOTHING_KNOWN = (
 )
 
 
-def hop_lengths(feed: Source, trips: Trips, day: Day, stops: Stops, unit: str | None) -> Lengths:
+def hop_lengths(shapes: Shapes, trips: Trips, day: Day, stops: Stops, unit: str | None) -> Lengths:
     """By call, the metres from the call before."""
     timed = day.timed
     planned = np.unique(day.runs.trip)
     call_route = np.repeat(trips.route, timed.calls.counts)
-    used = trips.table.take(timed.calls.counts > 0).present("shape_id")
-    shapes = read_shapes(feed, used)
     stops, notes = put_somewhere(stops, timed, planned)
     measured = measure(shapes, trips.table, timed.calls, timed.stop, stops.points)
     hops = settle(timed.stated, measured, timed.stop, call_route, unit, stops.label)

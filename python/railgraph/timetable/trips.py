@@ -1,6 +1,7 @@
 """The trips of a feed that bear on the chosen routes, whatever their dates."""
 
 import datetime as dt
+from functools import cached_property
 
 import numpy as np
 
@@ -57,13 +58,22 @@ class Trips:
             if len(self._routeless):
                 raise self._routeless_error(self._routeless)
             raise InputError("the chosen routes have no trip", table.name)
-        self.rows = calls_table(feed, self.ids)
+
+    @cached_property
+    def rows(self) -> Table:
+        """Those of ``stop_times.txt``."""
+        return calls_table(self._feed, self.ids)
+
+    @cached_property
+    def runnable(self) -> Bools:
+        """The chosen trips that have two calls or more. There must be one."""
         calls = np.bincount(self.rows.find("trip_id", self.ids), minlength=len(self.ids))
-        self.runnable = self.chosen & (calls > 1)
-        if not self.runnable.any():
+        runnable = self.chosen & (calls > 1)
+        if not runnable.any():
             first = self.ids[self.chosen.argmax()]
             message = f'no trip of the chosen routes has two stops here; the first is "{first}"'
             raise InputError(message, self.rows.name)
+        return runnable
 
     def _go_by_road(self, table: Table, mode: Ints) -> Bools:
         """The trips of rail routes whose own type is not rail, such as replacement buses."""

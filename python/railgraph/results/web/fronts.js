@@ -121,7 +121,8 @@ class Front extends Figure {
 
   pairsAt({ series, mark }) {
     const { row, rows } = series.points[mark];
-    const others = rows > 1 ? [["also here", rows > 2 ? `${shown(rows - 1)} more rows` : "1 more row"]] : [];
+    const others =
+      rows > 1 ? [["also here", rows > 2 ? `${shown(rows - 1)} more rows` : "1 more row"]] : [];
     return [...rowPairs(this.table, row), ...others];
   }
 

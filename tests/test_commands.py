@@ -229,7 +229,13 @@ def test_writes_are_all_or_nothing_and_spare_other_files(cli, saved, tmp_path, m
 
 def test_a_result_that_cannot_be_saved_after_all_is_kept(cli, tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    (tmp_path / "hall_set.csv").write_text("mine")
+    solve = railgraph.rakes.solve
+
+    def while_a_file_appears(problem):
+        (tmp_path / "hall_set.csv").write_text("mine")
+        return solve(problem)
+
+    monkeypatch.setattr(railgraph.rakes, "solve", while_a_file_appears)
     result = cli("rakes", example("suburban"), "--out", tmp_path)
     assert (result.code, (tmp_path / "hall_set.csv").read_text()) == (2, "mine")
     assert railgraph.load(result.err.partition("The result is in ")[2].strip()).status == "optimal"

@@ -112,6 +112,12 @@ def test_an_audit_may_drop_half_of_a_through_run_or_add_a_service():
     assert audit.plan.rakes == [["in", "other", "new"]]
 
 
+def test_a_shift_that_parts_a_through_run_gets_a_note():
+    audit = rakes.audit(problem_of(ROWS), shift_s={"in": 1500})
+    assert (audit.plan.fleet, audit.sufficient) == (3, False)
+    assert "no train arrives in time to run through as on." in audit.summary()
+
+
 @pytest.mark.parametrize(
     ("row", "message"),
     [

@@ -9,8 +9,7 @@ from railgraph.base.arrays import Ints
 from railgraph.deriving.instance import Instance, made_up
 from railgraph.io.frames import named
 from railgraph.io.names import names_of
-from railgraph.rotations.days import weekday_names
-from railgraph.rotations.extras import day_marks
+from railgraph.timetable.calendar import day_marks, weekday_names
 from railgraph.timetable.feed import FeedDays
 from railgraph.timetable.runs import DAY_S, most_when_repeated
 from railgraph.timetable.services import Services, served_stations, service_columns

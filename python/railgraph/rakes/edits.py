@@ -20,7 +20,7 @@ from railgraph.rakes.problem import Problem
 from railgraph.rakes.reader import read
 from railgraph.timetable.layouts import services_table
 from railgraph.timetable.pool_names import PoolNames
-from railgraph.timetable.services import served_stations, service_label, stations_of
+from railgraph.timetable.services import served_stations, service_label, stations_of, through_pairs
 
 if TYPE_CHECKING:
     import polars as pl
@@ -37,10 +37,13 @@ def edited(problem: Problem, add: Any, drop: Sequence[str], shifts: Mapping[str,
         pl.Series("arrival", clocks(problem.arrival_s + moved)),
     )
     services = services.filter(~pl.col("service").is_in(list(drop)))
+    parted, of_parted = _parted(problem, moved)
     if "continues_as" in services:
         following = pl.col("continues_as")
-        services = services.with_columns(pl.when(~following.is_in(list(drop))).then(following))
-    notes = problem.notes
+        services = services.with_columns(
+            pl.when(~following.is_in([*drop, *parted])).then(following)
+        )
+    notes = (*problem.notes, *of_parted)
     if add is not None:
         more = read(add)
         notes += more.notes
@@ -60,6 +63,16 @@ def service_ids(problem: Problem, texts: Sequence[str]) -> list[str]:
     if unknown := [text for text in texts if not finder.matches(text)]:
         raise InputError(f'there is no service "{unknown[0]}" to drop or shift')
     return [finder.one(text) for text in texts]
+
+
+def _parted(problem: Problem, moved_s: Ints) -> tuple[list[str], list[str]]:
+    """The services that now leave before the one that ran on as them arrives, and a note."""
+    first, second = through_pairs(problem).T
+    too_early = (problem.departure_s + moved_s)[second] < (problem.arrival_s + moved_s)[first]
+    parted = named(problem.services, second[too_early])
+    labels = ", ".join(service_label(problem, at) for at in second[too_early])
+    note = f"After the shift, no train arrives in time to run through as {labels}."
+    return parted, [note] if parted else []
 
 
 def _shifts_s(problem: Problem, shifts: Mapping[str, int]) -> Ints:

@@ -4,12 +4,13 @@ import calendar
 import datetime as dt
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from railgraph.base.arrays import Bools
 from railgraph.io.table import Table
+from railgraph.timetable.calendar import weekday_names
 
 _NAMES = (
     "1 mo mon monday mondays montag",
@@ -31,7 +32,6 @@ _BETWEEN = re.compile(r"(?:[\s,;/+&.|]|\band\b)+")
 _OFF = "-._0n"
 _BARE_MARKS = ("1111111", "yyyyyyy", "xxxxxxx")
 _WEEKDAY_MARKS = ("1234567", "mtwtfss", "mdmdfss")
-_SHORT = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 # SO is also Saturdays only, WE the weekend, and Di and Do are Sunday in French and Italian.
 # Digits with dots may be a range, a list, or a mark for each day with the last dots lost.
 _TWO_MEANINGS = re.compile(r"so|we|di|do|[1-7]\.[1-7]|1\.\.4|1\.\.\.5|1\.{4}6")
@@ -54,11 +54,6 @@ def read_days(table: Table, days: int, date: dt.date | None) -> Bools:
     _note_doubts(table, texts, first)
     marks = np.array([np.zeros(days, bool) if each is None else each for each in read])
     return marks[column.codes]
-
-
-def weekday_names(on: Iterable[bool], first: int) -> str:
-    """As in ``Wed Thu Fri``, for the marks of a week that starts on this weekday."""
-    return " ".join(_SHORT[(first + day) % 7] for day, runs in enumerate(on) if runs)
 
 
 def _note_doubts(table: Table, texts: Sequence[str], first: int) -> None:

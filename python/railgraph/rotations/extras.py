@@ -10,6 +10,7 @@ import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.io.frames import clocks, frame, named
+from railgraph.timetable.calendar import day_marks
 from railgraph.timetable.pool_names import PoolNames
 from railgraph.timetable.services import Services
 
@@ -168,9 +169,3 @@ class Extras:
             tables["pools"] = {"pool": names, **limits}
         frames = {name: frame(columns) for name, columns in tables.items()}
         return {name: table for name, table in frames.items() if len(table)}
-
-
-def day_marks(runs_on: Bools) -> list[str]:
-    """For each row a 0 or a 1 by day."""
-    marks = np.where(runs_on, b"1", b"0").view(f"S{runs_on.shape[1]}")
-    return marks.ravel().astype(str).tolist()

@@ -18,8 +18,9 @@ from railgraph.errors import InputError
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame, named
 from railgraph.io.names import names_of
-from railgraph.rotations.extras import EITHER, Extras, day_marks
+from railgraph.rotations.extras import EITHER, Extras
 from railgraph.rotations.runs import Runs, Tasks, Through, expand
+from railgraph.timetable.calendar import day_marks
 from railgraph.timetable.continuations import is_overnight, metres_between
 from railgraph.timetable.pool_names import PoolNames
 from railgraph.timetable.runs import DAY_S, most_when_repeated

@@ -1,7 +1,7 @@
 """Which services of a feed run on which dates."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +25,17 @@ def parse_date(value: str | dt.date) -> dt.date:
         return dt.date.fromisoformat(str(value).strip().split(" ")[0])
     except ValueError:
         raise InputError(f'"{value}" is not a date; write 2018-06-26') from None
+
+
+def day_marks(runs_on: Bools) -> list[str]:
+    """For each row a 0 or a 1 by day."""
+    marks = np.where(runs_on, b"1", b"0").view(f"S{runs_on.shape[1]}")
+    return marks.ravel().astype(str).tolist()
+
+
+def weekday_names(on: Iterable[bool], first: int) -> str:
+    """As in ``Wed Thu Fri``, for the marks of a week that starts on this weekday."""
+    return " ".join(WEEKDAYS[(first + day) % 7][:3].title() for day, runs in enumerate(on) if runs)
 
 
 def _days(table: Table, name: str) -> Ints:

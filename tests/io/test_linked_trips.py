@@ -158,3 +158,12 @@ def test_linked_runs_from_frequencies_go_on_as_the_next_to_leave(feed):
 
 def test_septa_marks_its_through_trains_by_block_alone():
     assert "1,820 trains run through" in notes_of(rotations.read(real("gtfs/septa_rail_2018.zip")))
+
+
+@pytest.mark.parametrize(
+    ("kind", "links", "note"), [("4.0", 1, ""), ("1", 0, ""), ("four", 0, '"four" is no type')]
+)
+def test_a_transfers_type_may_have_a_decimal_point(feed, kind, links, note):
+    problem = rakes.read(feed(transfers=f"{LINKS}out,back,{kind}"), date=TUESDAY)
+    assert (len(continues(problem)), bool(problem.notes)) == (links, bool(note))
+    assert note in notes_of(problem)

@@ -102,3 +102,11 @@ def test_every_short_connection_of_other_rotations_is_named(cli, tmp_path):
     assert "4 connections are too short" in printed
     assert "breaks no rule" not in printed
     assert len((tmp_path / "against_short_connections.csv").read_text().splitlines()) == 5
+
+
+def test_a_date_that_could_be_two_is_refused_only_where_its_weekday_matters():
+    services = table(SERVICES, ("s", "A", "A", "05/03/2026 08:00", "05/03/2026 09:00"))
+    assert rotations.read(services, days=1).date is None
+    slots = table(SLOTS, ("w", "A", "05/03/2026 12:00", "05/03/2026 14:00", 1))
+    with pytest.raises(InputError, match="could have the day or the month first"):
+        rotations.read(services, slots=slots)

@@ -75,13 +75,14 @@ def test_the_flows_alone_never_prove_too_much(kind, data):
         try:
             plan = rotations.solve(case.problem(), **case.settings)
         except NoPlanError as error:
-            assert not error.proven or "but leaves" in str(error)  # noqa: PT017
+            assert not error.proven  # noqa: PT017
             event("missed")
             return
     event("best" if costs(plan) == best else "not best")
-    assert plan.bound <= best.units
-    assert plan.deadhead_bound_km * 1000 <= best.empty
-    assert plan.status == "feasible" or costs(plan)[:4] == best[:4]
+    assert plan.bound <= case.rank(best)[0]
+    if not plan.cancelled:
+        assert plan.deadhead_bound_km * 1000 <= best.empty
+        assert plan.status == "feasible" or costs(plan)[:4] == best[:4]
 
 
 @pytest.mark.parametrize("kind", KINDS)

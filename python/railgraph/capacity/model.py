@@ -9,7 +9,7 @@ from railgraph.base.arrays import sums
 from railgraph.base.keywords import forwards_to
 from railgraph.base.memory import within_memory
 from railgraph.base.validate import whole
-from railgraph.base.wording import counted, listing
+from railgraph.base.wording import counted
 from railgraph.capacity.check import check
 from railgraph.capacity.design import Design
 from railgraph.capacity.formulation import Formulation
@@ -63,7 +63,7 @@ def solve(
     if search.bound < math.inf:
         raise out_of_time()
     load = traffic.station_load(traffic.link_flow(search.flows))
-    full = listing(named(problem.stations, np.flatnonzero(load >= traffic.stations.most)))
+    full = ", ".join(named(problem.stations, np.flatnonzero(load >= traffic.stations.most)))
     raise NoPlanError(
         f"no routes keep the load under the fixed platforms; it is too high at {full}"
     )

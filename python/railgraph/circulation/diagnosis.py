@@ -3,7 +3,6 @@
 import numpy as np
 
 from railgraph.base.arrays import Ints
-from railgraph.base.wording import listing
 from railgraph.circulation.compositions import Options
 from railgraph.circulation.formulation import Compositions
 from railgraph.circulation.problem import Problem, Settings, empty_metres, has_track, may_run_empty
@@ -27,7 +26,7 @@ def imbalance(
         units = f"{abs(net[station, unit])} {problem.units[unit]}"
         drift.append(f"{station_label(problem, station)} {verb} {units}")
     if drift:
-        message += f": at best, each day {listing(drift)}"
+        message += f": at best, each day {', '.join(drift)}"
     if has_track(problem):
         return NoPlanError(
             f"{message}. A larger --max-deadhead-km, or inf, lets units run back empty"

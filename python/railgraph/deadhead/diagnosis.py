@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from railgraph.base.wording import listing
 from railgraph.deadhead.capacities import candidates
 from railgraph.deadhead.formulation import (
     Formulation,
@@ -59,7 +58,7 @@ def _unreached(problem: Problem, service: Service) -> str:
         names = [
             f"{each.name} (barred)" if each.state == "barred" else each.name for each in switches
         ]
-        return f"{what}: it needs one of the switches {listing(names)}"
+        return f"{what}: it needs one of the switches {', '.join(names)}"
     return (
         f"{what}: it needs a depot, or a switch that turns to {direction}, at or behind its origin"
     )
@@ -114,7 +113,7 @@ def _more_switches(problem: Problem, settings: Settings, limits: Limits) -> list
     if not solution.found:
         return []
     chosen = np.flatnonzero(counted & (solution.counts(opened) > 0))
-    names = listing(named([switch.name for switch in problem.switches], chosen))
+    names = ", ".join(named([switch.name for switch in problem.switches], chosen))
     if settings.max_switches is None:
         return [f"open {names}"]
     return [f"allow {len(chosen)} switches ({names})"]

@@ -215,6 +215,11 @@ class Table:
         values[~((least <= values) & (values <= most))] = math.nan
         return values[self[name].codes]
 
+    def codes(self, name: str) -> Ints:
+        """A column of small whole numbers that stand for kinds, with -1 for any other value."""
+        values = self.numbers_or_nan(name, least=0, most=1e9)
+        return np.where(values == values.round(), values, -1).astype(np.int64)
+
     def _settle_thousands(self, name: str, values: Floats, doubts: Mapping[int, str]) -> None:
         """Read the doubtful values as thousands, and say how the first like ``1,200`` was read."""
         texts = self[name].values

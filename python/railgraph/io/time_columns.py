@@ -38,14 +38,20 @@ def read_times(table: Table, *names: str, blank: bool = False) -> list[Ints]:
     return result
 
 
-def _dates(table: Table, names: Sequence[str], texts: set[str]) -> dict[str, tuple[int, str]]:
+def _split(
+    table: Table, names: Sequence[str], texts: set[str], *, exactly: bool
+) -> dict[str, tuple[int, str]]:
     try:
-        dated = split_dates(sorted(text for text in texts if len(text) > 9))
+        return split_dates(sorted(text for text in texts if len(text) > 9), exactly=exactly)
     except InputError as doubt:
         for name in names:
             fault = "could have the day or the month first; write dates as 2026-05-23"
             table.refuse(table.find(name, [doubt.message]) == 0, name, fault)
         raise
+
+
+def _dates(table: Table, names: Sequence[str], texts: set[str]) -> dict[str, tuple[int, str]]:
+    dated = _split(table, names, texts, exactly=False)
     if any(text[4] != "-" for text in dated):
         first = min(dated, key=dated.__getitem__)
         table.note(f'times have dates, and count from the midnight before "{first}".')
@@ -54,8 +60,9 @@ def _dates(table: Table, names: Sequence[str], texts: set[str]) -> dict[str, tup
 
 
 def earliest_date(table: Table, *names: str) -> dt.date | None:
-    """That from which the times of these columns count, if they have dates. Read them first."""
-    dated = split_dates(set().union(*(table.present(name) for name in names)))
+    """That from which the times of these columns count, if they have dates."""
+    texts = set().union(*(table.present(name) for name in names))
+    dated = _split(table, names, texts, exactly=True)
     return dt.date.fromordinal(min(day for day, _ in dated.values())) if dated else None
 
 

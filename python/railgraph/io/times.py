@@ -17,17 +17,17 @@ _MINUTES = re.compile(r"[0-5]?\d", re.A)
 _MOST_HOURS = 47
 
 
-def split_dates(texts: Collection[str]) -> dict[str, tuple[int, str]]:
+def split_dates(texts: Collection[str], *, exactly: bool = False) -> dict[str, tuple[int, str]]:
     """For each text that begins with a date: that date's ordinal, and the rest.
 
     Raises :class:`InputError`, with a text as its message, if it matters whether day or month
-    comes first and the dates do not show which.
+    comes first and the dates do not show which. It matters to the days between them, or ``exactly``.
     """
     found = {text: match for text in texts if len(text) > 9 and (match := _DATED.fullmatch(text))}
     readings = [_days(found.values(), month_first) for month_first in (False, True)]
     # The reading under which most are dates.
     best, other = sorted(readings, key=len, reverse=True)
-    spans, other_spans = map(_since_first, (best, other))
+    spans, other_spans = (each if exactly else _since_first(each) for each in (best, other))
     if len(other) == len(best) and other_spans != spans:
         raise InputError(next(text for text in best if spans[text] != other_spans.get(text)))
     return {text: (day, found[text][5]) for text, day in best.items()}

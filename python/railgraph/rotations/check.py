@@ -116,7 +116,9 @@ def _each(rule: str, broken: Bools, message: Callable[[int], str]) -> Iterator[V
     for at in places[:_MOST_OF_A_RULE]:
         yield Violation(rule, message(at))
     if len(places) > _MOST_OF_A_RULE:
-        yield Violation(rule, f"and {len(places) - _MOST_OF_A_RULE:,} more")
+        yield Violation(
+            rule, f"it is broken {len(places):,} times; the first {_MOST_OF_A_RULE:,} are listed"
+        )
 
 
 def _cover(problem: Problem, settings: Settings, links: _Links) -> Iterator[Violation]:

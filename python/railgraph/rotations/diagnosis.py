@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from railgraph.base.arrays import Bools, Ints
-from railgraph.base.wording import counted, listing
+from railgraph.base.wording import counted
 from railgraph.graph import Flow, min_cost_flow
 from railgraph.io.cells import clock
 from railgraph.io.names import station_label
@@ -97,14 +97,14 @@ def _surplus_text(network: Network, arriving: Ints, reached: Ints) -> str:
     comes = np.isin(network.trips.destination, arriving)
     goes = np.isin(network.trips.origin, reached)
     surplus = network.trips.least[comes & ~goes].sum() - network.trips.most[goes & ~comes].sum()
-    where = listing(
+    where = ", ".join(
         station_label(problem, at) for at in np.unique(network.trips.destination[comes])
     )
     pool = f' of the pool "{network.name}"' if len(problem.pools) > 1 else ""
     period = {1: "day", 7: "week"}.get(problem.days, "period")
     beyond = np.setdiff1d(network.trips.origin[goes], network.trips.destination[comes])
     if len(beyond):
-        within = listing(station_label(problem, at) for at in beyond)
+        within = ", ".join(station_label(problem, at) for at in beyond)
         way_out = f"than leave there and {within}, and no empty run is allowed to anywhere else"
     else:
         way_out = "than leave, and no empty run is allowed from there"
@@ -165,7 +165,7 @@ def small_depots(
         more = _least(range(1, int(short.sum()) + 1), suffices, limits)
         remedy = f"{counted(more, 'more place')} in {problem.depots[worst]}"
     else:
-        remedy = listing(
+        remedy = ", ".join(
             f"{short[at]:,} more in {problem.depots[at]}" for at in np.flatnonzero(short)
         )
     return f"the depots are too small. In the best plan with room for all, {fact}. This would do: {remedy}"

@@ -1,6 +1,7 @@
 """A timetable with the days, the units and the through runs of its services."""
 
 import datetime as dt
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 
 import numpy as np
@@ -71,9 +72,12 @@ def _on_days(services: Table, timetable: Services, days: int) -> tuple[Services,
 
     Rows with dates run once each, unless all are of one day and its small hours: that day repeats.
     """
-    first = earliest_date(services, "departure", "arrival")
     has_days = services.filled("days").any()
     is_one_day = timetable.departure_s.max() < DAY_S + SMALL_HOURS_S
+    first = None
+    # A day that repeats can do without its date, if that could be two.
+    with suppress(InputError) if is_one_day else nullcontext():
+        first = earliest_date(services, "departure", "arrival")
     start = timetable.date
     if first is None or is_one_day:
         # A period of whole weeks has every weekday, wherever it starts.

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats
-from railgraph.base.wording import counted, listing
+from railgraph.base.wording import counted
 from railgraph.errors import NoPlanError
 from railgraph.io.cells import clock
 from railgraph.io.names import station_label
@@ -149,7 +149,9 @@ class _Inquiry:
             f"{RULES[int(rules.is_required[at])]} ({rules.labels[at]})"
             for at in np.flatnonzero(kept).tolist()
         ]
-        return f"there is a plan without the rules for connections, and none with: {listing(texts)}"
+        return (
+            f"there is a plan without the rules for connections, and none with: {', '.join(texts)}"
+        )
 
     def _pool_sizes(self) -> str | None:
         most = unit_limits(self.problem)
@@ -166,7 +168,7 @@ class _Inquiry:
         ]
         advice = "--units says which services cannot be run with those that there are"
         return (
-            f"the pools have too few units. This would do: {listing(texts)}. {advice}"
+            f"the pools have too few units. This would do: {', '.join(texts)}. {advice}"
             if texts
             else None
         )
@@ -260,7 +262,8 @@ def _shortage(flow: Flow) -> str | None:
         tracks = trips.most[need.slots].sum()
         if need.stretches > tracks:
             stations = np.unique(trips.origin[~trips.is_visit]).tolist()
-            where = listing((station_label(problem, at) for at in stations), 4)
+            where = ", ".join(station_label(problem, at) for at in stations[:4])
+            where += " and the other stations of that network" if len(stations) > 4 else ""
             pool = f' of "{network.name}"' if len(problem.pools) > 1 else ""
             work = f"{trips.metres @ trips.least / 1000:,.0f} km with {counted(flow.units, 'unit')}"
             reach = f"the slots in reach hold {tracks:,}"

@@ -54,8 +54,7 @@ def _times(problem: Problem, table: Table, names: tuple[str, ...], start: str, e
         lambda at: f"is also the {start}; for a whole day, write {clock(end_s[at] + 86_400)}",
     )
     runs_on = read_days(table, problem.days, problem.date)
-    first = earliest_date(table, start, end)
-    if first and (problem.date or problem.days >= 7):
+    if (problem.date or problem.days >= 7) and (first := earliest_date(table, start, end)):
         shift_s, runs_on = on_their_dates(table, start, start_s, runs_on, first, problem.date)
         start_s = start_s - shift_s
         end_s = end_s - shift_s

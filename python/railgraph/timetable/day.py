@@ -104,6 +104,9 @@ def _pick_date(
         np.int64
     )
     calendar = Calendar(feed, service.values)
+    if not calendar.listed.any():
+        fault = "is in neither calendar.txt nor calendar_dates.txt, nor is that of any other trip"
+        raise trips.table.error(chosen[0], fault, "service_id")
     date, notes = first_date(calendar, load, info, asked, days)
     on = np.zeros((count, days or 1), bool)
     on[chosen] = calendar.running_from(date, days or 1)[service.codes]

@@ -17,7 +17,7 @@ from railgraph.timetable.stations import Stops
 from railgraph.timetable.trips import Trips
 
 # The transfers that say which trip a vehicle runs next: with its riders aboard, and without.
-LINK_TYPES = ("4", "5")
+_LINK_TYPES = (4, 5)
 # By default, a block's next trip runs through if it leaves within this time.
 _THROUGH_WITHIN_S = 120
 # A run from frequencies is linked to one that leaves within this time.
@@ -31,13 +31,30 @@ def linked_trips(feed: Source, trips: Trips) -> tuple[Ints, list[str]]:
     """The pairs of trips that ``transfers.txt`` gives one vehicle, and a note if it cannot be read."""
     ends = ["from_trip_id", "to_trip_id"]
     try:
-        spare = {"transfer_type": lambda kind: kind not in LINK_TYPES}
+        spare = {"transfer_type": lambda kind: not is_link(kind)}
         table = feed.optional("transfers", ["transfer_type"], ends, spare=spare)
     except InputError as error:
         return np.zeros((0, 2), int), [f"Linked trips were not looked for: {error}."]
-    table = table.take(table.find("transfer_type", LINK_TYPES) >= 0)
+    table = table.take(table.filled("from_trip_id") & table.filled("to_trip_id"))
     pairs = np.column_stack([table.find(end, trips.ids) for end in ends])
-    return pairs[(pairs >= 0).all(axis=1)], []
+    known = (pairs >= 0).all(axis=1)
+    kind = table.codes("transfer_type")
+    unread = np.flatnonzero(known & (kind < 0) & table.filled("transfer_type"))
+    notes = []
+    if len(unread):
+        first = table.error(unread[0], "is no type", "transfer_type")
+        notes.append(
+            f"{counted(len(unread), 'transfer is', 'transfers are')} taken to link no trips: {first}."
+        )
+    return pairs[known & np.isin(kind, _LINK_TYPES)], notes
+
+
+def is_link(transfer_type: str) -> bool:
+    """Whether a transfer of this type says which trip a vehicle runs next."""
+    try:
+        return float(transfer_type) in _LINK_TYPES
+    except ValueError:
+        return False
 
 
 def through_services(

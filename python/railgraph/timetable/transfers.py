@@ -5,9 +5,8 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from railgraph.io.cells import tidy
 from railgraph.io.gtfs.records import Row
-from railgraph.timetable.linked import LINK_TYPES, NEXT_RUN_WITHIN_S
+from railgraph.timetable.linked import NEXT_RUN_WITHIN_S, is_link
 
 _SIDES = ("from_trip_id", "to_trip_id")
 _DAY = dt.timedelta(1)
@@ -46,11 +45,11 @@ def copied_transfers(
         first, second = (row.get(side, "") for side in _SIDES)
         if copied.isdisjoint([first, second]):
             continue
-        is_link = tidy(row.get("transfer_type", "")) in LINK_TYPES
-        later = _DAY * _is_overnight(originals.get(first), originals.get(second), is_link)
+        links = is_link(row.get("transfer_type", ""))
+        later = _DAY * _is_overnight(originals.get(first), originals.get(second), links)
         for date in dates:
             if (first, date) in copies or (second, date + later) in copies:
-                pairs = _meeting(trains(first, date), trains(second, date + later), is_link)
+                pairs = _meeting(trains(first, date), trains(second, date + later), links)
                 rows += [_between(row, pair) for pair in pairs]
     return rows
 
@@ -59,27 +58,27 @@ def _between(row: Row, trips: tuple[str, str]) -> Row:
     return row | {side: trip for side, trip in zip(_SIDES, trips, strict=True) if trip}
 
 
-def _is_overnight(first: Train | None, second: Train | None, is_link: bool) -> bool:
+def _is_overnight(first: Train | None, second: Train | None, links: bool) -> bool:
     """Whether the second trip is that of the next service day. Riders may join one that has set off."""
     if first is None or second is None or first.has_frequencies or second.has_frequencies:
         return False
-    if is_link:
+    if links:
         return second.departure_s < first.arrival_s
     return second.arrival_s < first.departure_s
 
 
 def _meeting(
-    arriving: Sequence[Train], leaving: Sequence[Train], is_link: bool
+    arriving: Sequence[Train], leaving: Sequence[Train], links: bool
 ) -> Iterator[tuple[str, str]]:
     """The pairs that a transfer is for. Among runs from frequencies, those are the near ones."""
     sizes = (len(arriving), len(leaving))
-    if max(sizes) == 1 or (min(sizes) == 1 and not is_link):
+    if max(sizes) == 1 or (min(sizes) == 1 and not links):
         yield from ((first.trip, second.trip) for first in arriving for second in leaving)
         return
     arrivals_s = [train.arrival_s for train in arriving]
     reached = 0
     for second in leaving:
-        if is_link:
+        if links:
             arrived = bisect_right(arrivals_s, second.departure_s)
             near = arriving[max(arrived - 1, reached) : arrived]
             reached = arrived

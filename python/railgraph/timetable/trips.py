@@ -77,17 +77,15 @@ class Trips:
 
     def _go_by_road(self, table: Table, mode: Ints) -> Bools:
         """The trips of rail routes whose own type is not rail, such as replacement buses."""
-        column = table["trip_route_type"]
-        codes = [int(text) if text.isdecimal() else None for text in column.values]
-        asked = {str(each) for each in names(self._selection.route_types or ())}
-        is_road = [
-            code is not None
-            and not is_rail(code)
-            and asked.isdisjoint([str(code), str(basic_type(code))])
-            for code in codes
+        own_type = table.codes("trip_route_type")
+        asked = set(names(self._selection.route_types or ()))
+        road_types = [
+            code
+            for code in np.unique(own_type[own_type >= 0]).tolist()
+            if not is_rail(code) and asked.isdisjoint([str(code), str(basic_type(code))])
         ]
         rail_modes = [each for each in set(self._routes.modes) if is_rail(each)]
-        return np.array(is_road, bool)[column.codes] & np.isin(mode, rail_modes)
+        return np.isin(own_type, road_types) & np.isin(mode, rail_modes)
 
     def notes_for(self, date: dt.date, days: int) -> list[str]:
         """What was set aside, if it runs on these days. A trip that may be needed is an error."""

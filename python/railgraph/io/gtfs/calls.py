@@ -87,7 +87,7 @@ def closed_calls(feed: Source, calls: Calls) -> Bools:
     """By call: whether nobody may get on, and whether nobody may get off. Few readers need this."""
     table = calls_table(feed, calls.table["trip_id"].values, _BOARDING)
     table = table.take(np.searchsorted(table.rows, calls.table.rows))
-    return np.column_stack([table.find(column, ["1"]) == 0 for column in _BOARDING])
+    return np.column_stack([table.codes(column) == 1 for column in _BOARDING])
 
 
 def in_order(table: Table, trip_ids: Sequence[str]) -> Calls:

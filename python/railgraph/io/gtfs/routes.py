@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Ints
+from railgraph.base.arrays import Bools
 from railgraph.base.validate import choice, names
 from railgraph.base.wording import listing
 from railgraph.errors import InputError
@@ -85,7 +85,7 @@ def read_routes(
     ids = table.texts("route_id")
     short = table.texts("route_short_name", blank=True)
     long = table.texts("route_long_name", blank=True)
-    types = _types(table).tolist()
+    types = table.codes("route_type").tolist()
     modes = [*map(basic_type, types)]
     owners = table.texts("agency_id", blank=True)
     titles: dict[str, str] = {}
@@ -128,21 +128,16 @@ def read_routes(
 
 
 def _unreadable(table: Table) -> dict[str, InputError]:
-    rows = np.flatnonzero(_types(table) == _UNKNOWN).tolist()
+    rows = np.flatnonzero(table.codes("route_type") == _UNKNOWN).tolist()
     return {
         table["route_id"].text(at): table.error(at, "is not a route type", "route_type")
         for at in rows
     }
 
 
-def _types(table: Table) -> Ints:
-    codes = table.numbers_or_nan("route_type", least=0, most=1e9)
-    return np.where(codes == codes.round(), codes, _UNKNOWN).astype(np.int64)
-
-
 def _refuse_unusable(table: Table, chosen: Bools) -> None:
     """There must be routes to plan, each with a type and an id of its own."""
-    types = _types(table)
+    types = table.codes("route_type")
     table.refuse(
         (types == _UNKNOWN) & (chosen | ~chosen.any()), "route_type", "is not a route type"
     )
@@ -160,7 +155,7 @@ def _routes_table(feed: Source) -> Table:
     table = feed.table("routes", *_COLUMNS, spare={"route_id": lambda _: True}, empty=True)
     if not len(table) and not table.overruns:
         raise InputError("it has a header but no rows", table.name)
-    if table.overruns or (_types(table) == _UNKNOWN).any():
+    if table.overruns or (table.codes("route_type") == _UNKNOWN).any():
         sheet = feed.sheet("routes")
         wanted = Wanted(*_COLUMNS)
         header = [*map(key, find_header(sheet.rows, wanted).cells)]

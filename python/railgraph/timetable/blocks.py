@@ -10,22 +10,21 @@ from bisect import insort
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
 from itertools import count
 from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
 
-from railgraph.base.arrays import Bools
 from railgraph.errors import InputError
 from railgraph.io.cells import clock, parse_time, tidy
 from railgraph.io.gtfs.editor import Editor, check_copy
 from railgraph.io.gtfs.records import Row
 from railgraph.io.source import Source
 from railgraph.timetable.calendar import Calendar
+from railgraph.timetable.references import Originals, copy_references, end_times
 from railgraph.timetable.services import Services, feed_of
-from railgraph.timetable.transfers import Train, copied_transfers
+from railgraph.timetable.transfers import Train
 
 _NO_FEED = "only a plan for a GTFS feed on disk can be written as one"
 _SERVICE_USERS = {"timeframes": "service_id", "booking_rules": "prior_notice_service_id"}
@@ -51,23 +50,25 @@ def write_blocks(
     feed = feed_to_copy(timetable, path)
     origin = feed_of(timetable)
     editor = Editor(feed, origin.encoding if origin else None)
+    originals = Originals(feed, editor)
     copier = _Copier(feed, editor)
     for date, runs in by_date.items():
         copier.set_blocks(date, runs, in_place)
-    copier.copy_references()
+    copy_references(editor, originals, dict(copier.copies))
     editor.save(path)
 
 
 class _Copier:
+    """``copies`` are those that it has made, by original trip and date, in order of time."""
+
     def __init__(self, feed: Source, editor: Editor) -> None:
         self._feed = feed
         self._editor = editor
         self._trips = {row.get("trip_id", ""): row for row in editor.rows("trips")}
-        self._service_of = {name: row.get("service_id", "") for name, row in self._trips.items()}
         self._calls: dict[str, list[Row]] = defaultdict(list)
         for call in editor.rows("stop_times"):
             self._calls[call.get("trip_id", "")].append(call)
-        self._copies: dict[tuple[str, dt.date], list[Train]] = defaultdict(list)
+        self.copies: dict[tuple[str, dt.date], list[Train]] = defaultdict(list)
 
     def set_blocks(self, date: dt.date, runs: Sequence[Run], in_place: bool) -> None:
         trips = self._trips
@@ -98,79 +99,12 @@ class _Copier:
         )
         self._trips[name] = self._trips[run.trip] | changes | {"trip_id": name}
         self._editor.rows("trips").append(self._trips[name])
-        departure_s, arrival_s = self._times(run.trip)
+        departure_s, arrival_s = end_times(self._calls[run.trip])
         shift_s = run.departure_s - departure_s
         calls = (_shifted(call, shift_s) | {"trip_id": name} for call in self._calls[run.trip])
         self._editor.rows("stop_times").extend(calls)
-        insort(
-            self._copies[run.trip, date],
-            Train(name, run.departure_s, arrival_s + shift_s),
-            key=attrgetter("departure_s"),
-        )
-
-    def _times(self, trip: str) -> tuple[int, int]:
-        """Its first departure and its last arrival; 0 where they cannot be read."""
-        calls = sorted(self._calls[trip], key=_sequence) or [{}]
-        return _time(calls[0], "departure_time", "arrival_time"), _time(
-            calls[-1], "arrival_time", "departure_time"
-        )
-
-    def copy_references(self) -> None:
-        """What other files say of a trip holds for its copies too."""
-        names: dict[str, list[str]] = defaultdict(list)
-        for (trip, _), trains in self._copies.items():
-            names[trip] += [train.trip for train in trains]
-        translations = self._editor.rows("translations")
-        for row in list(translations):
-            if tidy(row.get("table_name", "")) in ("trips", "stop_times"):
-                translations += [
-                    row | {"record_id": name} for name in names[row.get("record_id", "")]
-                ]
-        attributions = self._editor.rows("attributions")
-        for row in list(attributions):
-            for name in names[row.get("trip_id", "")]:
-                own = (
-                    {"attribution_id": f"{row['attribution_id']}@{name}"}
-                    if row.get("attribution_id")
-                    else {}
-                )
-                attributions.append(row | {"trip_id": name} | own)
-        self._copy_transfers()
-
-    def _copy_transfers(self) -> None:
-        transfers = self._editor.rows("transfers")
-        named = {row.get(side, "") for row in transfers for side in ("from_trip_id", "to_trip_id")}
-        repeated = {row.get("trip_id") for row in self._editor.rows("frequencies")}
-        originals = {
-            trip: Train(trip, *self._times(trip), trip in repeated)
-            for trip in named & self._service_of.keys() - {""}
-        }
-        services = sorted({self._service_of[trip] for trip in originals})
-        number = {service: at for at, service in enumerate(services)}
-
-        @cache
-        def running(date: dt.date) -> Bools:
-            """A transfer to a trip that does not run does no harm, so a calendar that is faulty has all run."""
-            try:
-                return Calendar(self._feed, services).running(date.toordinal())
-            except InputError:
-                return np.ones(len(services), bool)
-
-        def runs_on(trip: str, date: dt.date) -> bool:
-            return running(date)[number[self._service_of[trip]]]
-
-        transfers += copied_transfers(transfers, originals, dict(self._copies), runs_on)
-
-
-def _sequence(call: Row) -> float:
-    try:
-        return float(tidy(call.get("stop_sequence", "")))
-    except ValueError:
-        return 0
-
-
-def _time(call: Row, own: str, other: str) -> int:
-    return parse_time(tidy(call.get(own, "")) or tidy(call.get(other, ""))) or 0
+        copy = Train(name, run.departure_s, arrival_s + shift_s)
+        insort(self.copies[run.trip, date], copy, key=attrgetter("departure_s"))
 
 
 def _editable_services(

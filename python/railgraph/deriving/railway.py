@@ -156,7 +156,8 @@ class Railway:
     def open_to_riders(self) -> tuple[set[int], set[int]]:
         """The stations at which some service lets riders on, and those at which one lets them off."""
         stopping = self.stopping
-        boarding, alighting = (set(stopping.station[~each].tolist()) for each in stopping.closed.T)
+        closed = stopping.closed()
+        boarding, alighting = (set(stopping.station[~each].tolist()) for each in closed.T)
         return boarding, alighting
 
     @cached_property

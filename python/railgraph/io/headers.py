@@ -117,7 +117,8 @@ def positions_in(header: Header, wanted: Wanted, name: str) -> dict[str, int]:
         for note in near_misses.values():
             reading.note(f"{name}: {note}")
         headings = zip(map(tidy, header.cells), keys, strict=True)
-        unread = [each for each, column in headings if column not in (*positions, *FOR_PEOPLE)]
+        known = {*positions, *FOR_PEOPLE}
+        unread = [each for each, column in headings if column not in known]
         reading.ignored(name, [each for each in unread if each not in near_misses])
     return positions
 

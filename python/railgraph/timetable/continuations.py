@@ -59,8 +59,9 @@ def metres_between(timetable: Services, pairs: Ints) -> Ints:
     return metres
 
 
-def _lack_time(timetable: Services, pairs: Ints, speed_kmh: float, allowance_s: float) -> Bools:
-    metres = metres_between(timetable, pairs)
+def _lack_time(
+    timetable: Services, pairs: Ints, metres: Ints, speed_kmh: float, allowance_s: float
+) -> Bools:
     needed_s = metres * 3.6 / speed_kmh + allowance_s
     return (metres > 0) & (needed_s > _waits_s(timetable, pairs) + 1e-6)
 
@@ -84,20 +85,21 @@ def _dropped(timetable: Services, pairs: Ints, reason: str) -> list[str]:
 
 def within_reach(timetable: Services, pairs: Ints) -> tuple[Ints, list[str]]:
     """The pairs that leave time for the way between their stops; and notes, if that is far."""
-    too_far = _lack_time(timetable, pairs, _EMPTY_RUN_KMH, 0)
+    metres = metres_between(timetable, pairs)
+    too_far = _lack_time(timetable, pairs, metres, _EMPTY_RUN_KMH, 0)
     reason = f"the stops are too far apart for the time between, at {_EMPTY_RUN_KMH} km/h"
     notes = _dropped(timetable, pairs[too_far], reason)
-    pairs = pairs[~too_far]
-    distant = pairs[metres_between(timetable, pairs) > 0]
+    distant = pairs[~too_far & (metres > 0)]
     what = f"{_is_or_are(distant)} between distant stops, so the way counts as empty running"
-    return pairs, notes + _note(timetable, distant, what)
+    return pairs[~too_far], notes + _note(timetable, distant, what)
 
 
 def hurried_notes(
     timetable: Services, pairs: Ints, speed_kmh: float, allowance_s: float
 ) -> list[str]:
     """A note on the pairs that a plan keeps, though its empty runs are too slow for them."""
-    hurried = pairs[_lack_time(timetable, pairs, speed_kmh, allowance_s)]
+    metres = metres_between(timetable, pairs)
+    hurried = pairs[_lack_time(timetable, pairs, metres, speed_kmh, allowance_s)]
     what = f"{_is_or_are(hurried)} kept, though an empty run between the stops would take too long"
     return _note(timetable, hurried, what)
 

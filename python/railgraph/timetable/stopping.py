@@ -1,5 +1,6 @@
 """Where and when each service calls on its way."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,7 +17,8 @@ class Stopping:
     """Service ``k`` has the calls ``offsets[k]:offsets[k + 1]``, and is of ``route[k]``.
 
     ``metres`` are from the call before: 0 at a service's first, and NaN if unknown.
-    ``closed`` says by call whether riders may not get on, and whether they may not get off.
+    ``closed()`` says by call whether riders may not get on, and whether they may not get off. For a
+    feed that means reading its calls again, and few need it.
     """
 
     route: Ints
@@ -25,7 +27,7 @@ class Stopping:
     arrival_s: Ints
     departure_s: Ints
     metres: Floats
-    closed: Bools
+    closed: Callable[[], Bools]
 
 
 def from_calls(
@@ -42,7 +44,7 @@ def from_calls(
     stopping = timed(
         timetable, route[trip], counts, station[day.timed.stop[rows]], metres[rows], times + shift_s
     )
-    return replace(stopping, closed=closed_calls(feed, calls)[rows])
+    return replace(stopping, closed=lambda: closed_calls(feed, calls)[rows])
 
 
 def timed(
@@ -66,5 +68,7 @@ def timed(
         np.column_stack([arrival, np.fmax(arrival, times[1])]).astype(np.int64) + later_s[:, None]
     )
     events = np.maximum.accumulate(events.ravel()).reshape(-1, 2) - later_s[:, None]
-    closed = np.zeros((len(station), 2), bool)
-    return Stopping(route, offsets, station, events[:, 0], events[:, 1], metres, closed)
+    none_closed = np.zeros((len(station), 2), bool)
+    return Stopping(
+        route, offsets, station, events[:, 0], events[:, 1], metres, lambda: none_closed
+    )

@@ -84,7 +84,7 @@ def calls_table(feed: Source, trip_ids: list[str], columns: Sequence[str] = _TIM
 
 
 def closed_calls(feed: Source, calls: Calls) -> Bools:
-    """By call: whether nobody may get on, and whether nobody may get off. Few readers need this."""
+    """By call: whether nobody may get on, and whether nobody may get off."""
     table = calls_table(feed, calls.table["trip_id"].values, _BOARDING)
     table = table.take(np.searchsorted(table.rows, calls.table.rows))
     return np.column_stack([table.codes(column) == 1 for column in _BOARDING])

@@ -97,10 +97,13 @@ class Editor:
     def save(self, path: Path) -> None:
         """Write the feed as a zip or a folder. The editor is then spent."""
         self._respell(self._agreed)
-        files = {name: read() for name, read in self._feed.files.items()}
-        for name, table in self._tables.items():
-            if table.is_changed or name in self._transcoded:
-                files[self._file_name(name)] = table.to_bytes()
+        rewritten = {
+            self._names.get(name, f"{name}.txt"): table.to_bytes()
+            for name, table in self._tables.items()
+            if table.is_changed or name in self._transcoded
+        }
+        files = {name: rewritten.get(name) or read() for name, read in self._feed.files.items()}
+        files |= rewritten
         if path.suffix.lower() != ".zip":
             write.write_folder(path, files)
             return
@@ -110,9 +113,6 @@ class Editor:
             for name, data in sorted(files.items()):
                 archive.writestr(name, data)
         write.write_file(path, packed.getvalue())
-
-    def _file_name(self, table: str) -> str:
-        return self._names.get(table, f"{table}.txt")
 
 
 def check_copy(feed: Source, path: Path) -> None:

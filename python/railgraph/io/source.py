@@ -54,7 +54,7 @@ class Source:
         self.path: Path | None = None
         self.files: dict[str, File] = {}
         self.reading: Reading | None = Reading(columns)
-        self._encoding = encoding
+        self.encoding = encoding
         self._tables: dict[str, dict[str, _Entry]] = {}
         self._asked: list[str] = []
         if isinstance(source, Unpacking):
@@ -85,7 +85,7 @@ class Source:
 
     def beside(self, source: Any, main: str) -> "Source":
         """A side table that shares this source's encoding, columns and notes."""
-        other = Source(source, self._encoding, main)
+        other = Source(source, self.encoding, main)
         if main not in other:
             raise InputError(f"there is no table {main}", str(other.path or "the input"))
         other.reading = self.reading
@@ -115,7 +115,7 @@ class Source:
             and label in self.files
             and self.files[label].is_large
         ):
-            text = to_utf8(sifted(self.files[label], label, wanted, *only), label, self._encoding)
+            text = to_utf8(sifted(self.files[label], label, wanted, *only), label, self.encoding)
             return parse.from_text(text, label, wanted)
         table = entry.table(wanted)
         if not len(table) and not empty:
@@ -269,7 +269,7 @@ class Source:
 
     def _of_file(self, name: str) -> _Entry:
         def text() -> bytes:
-            return to_utf8(self.files[name](), name, self._encoding)
+            return to_utf8(self.files[name](), name, self.encoding)
 
         def first_sheet() -> parse.Sheet:
             from railgraph.io.workbook import sheets

@@ -166,10 +166,10 @@ class Plan(Result):
             "Handled": f"{handled}, by {counted(len(problem.carriers), 'carrier')}",
             measure: f"{self.objective:,g}",
             "Status": status,
-            "Empty running": f"{counted(self.empty_time, 'step')}",
+            "Empty running": counted(self.empty_time, "step"),
         }
         if self.settings.max_late_steps:
-            figures["Lateness"] = f"{counted(self.late_steps, 'step')}"
+            figures["Lateness"] = counted(self.late_steps, "step")
         lines = []
         for why, explanation in REASONS.items():
             if names := [name for name, reason in self.rejected.items() if reason == why]:

@@ -77,11 +77,11 @@ class Chains:
         return track_of(problem).metres_between(problem.pool[self.services], start, end)
 
     @cached_property
-    def linked_m(self) -> Ints:
-        """By service, the metres run empty within a through run, from a distant stop. No plan avoids them."""
+    def deadhead_m(self) -> Floats:
+        """The same, with the way from a distant stop within a through run, which no plan avoids."""
         pairs = np.column_stack([np.roll(self.services, 1), self.services])
-        metres = np.zeros(len(pairs), np.int64)
-        metres[~self.begins_run] = metres_between(self.problem, pairs[~self.begins_run])
+        metres = self.empty_m.copy()
+        metres[~self.begins_run] += metres_between(self.problem, pairs[~self.begins_run])
         return metres
 
     def per_rake(self, by_service: Bools | Ints | Floats) -> Floats:

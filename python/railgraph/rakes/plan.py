@@ -79,7 +79,7 @@ class Plan(Result):
     @property
     def deadhead_km(self) -> float:
         """All empty running; infinite if a link has no track."""
-        return float((self._chains.empty_m + self._chains.linked_m).sum() / 1000)
+        return float(self._chains.deadhead_m.sum() / 1000)
 
     @property
     def wait_s(self) -> int:
@@ -124,7 +124,7 @@ class Plan(Result):
             "to": named(problem.stations, problem.destination[chains.last]),
             "end": clocks(chains.end_s),
             "km": chains.per_rake(problem.km[chains.services]).round(3),
-            "deadhead_km": chains.per_rake(chains.empty_m + chains.linked_m) / 1000,
+            "deadhead_km": chains.per_rake(chains.deadhead_m) / 1000,
             "wait_s": chains.per_rake(chains.wait_s).astype(np.int64),
         }
         services = problem.tables()["services"][chains.services]
@@ -132,7 +132,7 @@ class Plan(Result):
             "rake": named(self.names, chains.paths.owners),
             **services.drop("pool", "block").to_dict(),
             "wait_before_s": chains.wait_s,
-            "deadhead_before_km": (chains.empty_m + chains.linked_m) / 1000,
+            "deadhead_before_km": chains.deadhead_m / 1000,
         }
         tables = {"rakes": frame(rakes), "assignments": frame(assignments)}
         if self.hall_set:

@@ -8,7 +8,8 @@ from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.rotations.cycles import Cycles
 from railgraph.rotations.decode import Turns, as_cycles
 from railgraph.rotations.instance import Instance
-from railgraph.rotations.problem import run_metres, wear_limits
+from railgraph.rotations.problem import wear_limits
+from railgraph.rotations.wear import added_wear
 
 # So many steps before a visit are searched for those to cancel.
 _MOST_STEPS = 1000
@@ -21,8 +22,7 @@ def with_fewer_runs(instance: Instance, turns: Turns) -> Turns | None:
     """
     cycles = as_cycles(instance, turns)
     most_m, most_s = wear_limits(instance.problem, instance.settings)
-    metres = np.nan_to_num(cycles.empty_m, posinf=0) + run_metres(instance.problem)[cycles.run]
-    seconds = cycles.duration_s * ~cycles.is_visit + cycles.wait_s
+    metres, seconds = added_wear(cycles)
     trip = instance.trip_of[cycles.run]
     goes = np.zeros(len(trip), bool)
     for first, end in pairwise(cycles.offsets.tolist()):

@@ -1,6 +1,7 @@
 """Rotations as cycles of runs, with the times and the empty runs that follow from them."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Self
 
@@ -119,6 +120,11 @@ class Cycles:
         return self.out.metres + self.back.metres
 
     @property
+    def deadhead_m(self) -> Floats:
+        """After each step, all that is run empty."""
+        return self.empty_m + self.linked_m
+
+    @cached_property
     def linked_m(self) -> Ints:
         """After each step, the way to a distant stop from which its train runs on. A spare unit rides along."""
         metres = runs_of(self.problem).linked_m[self.run] * self.through

@@ -75,7 +75,7 @@ class Plan(Result):
     @property
     def deadhead_km(self) -> float:
         """All empty running in a period; infinite if some has no track."""
-        return float((self._cycles.empty_m + self._cycles.linked_m).sum() / 1000)
+        return float(self._cycles.deadhead_m.sum() / 1000)
 
     @property
     def riding_km(self) -> float:

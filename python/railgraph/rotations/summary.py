@@ -41,7 +41,7 @@ def running(cycles: Cycles, least_empty_km: float) -> dict[str, str]:
         which = f": {listing([*runs, *rest], 6, table='cancelled')}" if runs else ""
         kept = f"with {counted(cycles.settings.units, 'unit')}"
         figures["Cancelled"] = f"{counted(len(cycles.cancelled), 'run')} {kept}{which}"
-    empty_km = (cycles.empty_m + cycles.linked_m).sum() / 1000
+    empty_km = cycles.deadhead_m.sum() / 1000
     empty_runs = np.count_nonzero([cycles.out.metres, cycles.back.metres, cycles.linked_m])
     empty = f"{empty_km:,.1f} km in {counted(empty_runs, 'run')}"
     if 0 < least_empty_km < empty_km:

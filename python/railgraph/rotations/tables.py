@@ -107,7 +107,7 @@ def steps(cycles: Cycles) -> pl.DataFrame:
         "arrival": clocks(tasks.arrival_s[task]),
         "km": tasks.km[task],
         "wait_after_s": cycles.wait_s,
-        "deadhead_after_km": (cycles.empty_m + cycles.linked_m) / 1000,
+        "deadhead_after_km": cycles.deadhead_m / 1000,
         "km_since_visit": (Wear.of(cycles).metres + tasks.metres[task]) / 1000,
     }
     table = frame(columns)

@@ -20,9 +20,15 @@ class Wear:
     @classmethod
     def of(cls, cycles: Cycles) -> Self:
         """Time counts from the end of a visit."""
-        metres = np.nan_to_num(cycles.empty_m, posinf=0) + run_metres(cycles.problem)[cycles.run]
-        seconds = cycles.duration_s * ~cycles.is_visit + cycles.wait_s
-        return cls(_since(cycles, metres.astype(float)), _since(cycles, seconds.astype(float)))
+        metres, seconds = added_wear(cycles)
+        return cls(_since(cycles, metres), _since(cycles, seconds))
+
+
+def added_wear(cycles: Cycles) -> tuple[Floats, Floats]:
+    """By step, the metres and the seconds that count from the start of its run to that of the next."""
+    metres = np.nan_to_num(cycles.empty_m, posinf=0) + run_metres(cycles.problem)[cycles.run]
+    seconds = cycles.duration_s * ~cycles.is_visit + cycles.wait_s
+    return metres.astype(float), seconds.astype(float)
 
 
 def _since(cycles: Cycles, added: Floats) -> Floats:

@@ -62,15 +62,16 @@ def _handle(_signal: int, _frame: object) -> None:
     press()
 
 
-def _may_catch(*handlers: object) -> bool:
+def _may_catch() -> bool:
     is_main = threading.current_thread() is threading.main_thread()
-    return is_main and signal.getsignal(signal.SIGINT) in (signal.default_int_handler, *handlers)
+    handler = signal.getsignal(signal.SIGINT)
+    return is_main and handler in (signal.default_int_handler, _handle_between_pieces)
 
 
 @contextmanager
 def caught() -> Iterator[None]:
     """Catch Ctrl-C within. A program that ignores it, or has its own handler, is left alone."""
-    if not _may_catch(_handle_between_pieces):
+    if not _may_catch():
         yield
         return
     before = signal.signal(signal.SIGINT, _handle)
@@ -86,7 +87,7 @@ def caught_in_worker() -> Iterator[None]:
     """The same for one piece of work in a pool's process, to which a terminal sends Ctrl-C too."""
     import multiprocessing
 
-    if multiprocessing.parent_process() is None or not _may_catch(_handle_between_pieces):
+    if multiprocessing.parent_process() is None or not _may_catch():
         yield
         return
     signal.signal(signal.SIGINT, _handle_in_piece)

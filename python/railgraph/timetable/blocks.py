@@ -48,10 +48,12 @@ def write_blocks(
     Only a single date's blocks can be set ``in_place``.
     """
     feed = feed_to_copy(timetable, path)
-    origin = feed_of(timetable)
-    editor = Editor(feed, origin.encoding if origin else None)
-    originals = Originals(feed, editor)
-    copier = _Copier(feed, editor)
+    editor = Editor(feed)
+    calls: dict[str, list[Row]] = defaultdict(list)
+    for call in editor.rows("stop_times"):
+        calls[call.get("trip_id", "")].append(call)
+    originals = Originals(feed, editor, calls)
+    copier = _Copier(feed, editor, calls)
     for date, runs in by_date.items():
         copier.set_blocks(date, runs, in_place)
     copy_references(editor, originals, dict(copier.copies))
@@ -61,13 +63,11 @@ def write_blocks(
 class _Copier:
     """``copies`` are those that it has made, by original trip and date, in order of time."""
 
-    def __init__(self, feed: Source, editor: Editor) -> None:
+    def __init__(self, feed: Source, editor: Editor, calls: Mapping[str, Sequence[Row]]) -> None:
         self._feed = feed
         self._editor = editor
         self._trips = {row.get("trip_id", ""): row for row in editor.rows("trips")}
-        self._calls: dict[str, list[Row]] = defaultdict(list)
-        for call in editor.rows("stop_times"):
-            self._calls[call.get("trip_id", "")].append(call)
+        self._calls = calls
         self.copies: dict[tuple[str, dt.date], list[Train]] = defaultdict(list)
 
     def set_blocks(self, date: dt.date, runs: Sequence[Run], in_place: bool) -> None:

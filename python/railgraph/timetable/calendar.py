@@ -16,7 +16,6 @@ WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", 
 # The longest period that is planned.
 MAX_DAYS = 371
 _LAST_DAY = dt.date.max.toordinal()
-_NEVER = "the chosen trips run on no date of the feed's calendar"
 
 
 def parse_date(value: str | dt.date) -> dt.date:
@@ -103,10 +102,11 @@ class Calendar:
         return days[(days >= 1) & (days <= _LAST_DAY)].tolist()
 
     def by_date(self, trips: Ints, margin: int) -> "Dates":
-        """Every date that the calendar names, and a ``margin`` of days around. ``trips`` is by service."""
+        """Every date that the calendar names, and a ``margin`` of days around. ``trips`` is by service.
+
+        Some service must be ``listed``.
+        """
         changes = np.concatenate([self._first, self._last + 1, self._day, self._day + 1])
-        if not len(changes):
-            raise InputError(_NEVER)
         changes = np.unique(changes)
         day = np.arange(max(changes[0] - margin, 1), min(changes[-1] + margin, _LAST_DAY) + 1)
         # Between two changes, the dates of one weekday are alike.
@@ -117,7 +117,7 @@ class Calendar:
         services = [numbers.setdefault(each.tobytes(), len(numbers)) for each in running]
         counts = np.array([trips[each].sum() for each in running])
         if not counts.any():
-            raise InputError(_NEVER)
+            raise InputError("the chosen trips run on no date of the feed's calendar")
         return Dates(day, counts[kind], np.array(services)[kind], np.isin(day, self._day))
 
 

@@ -93,7 +93,10 @@ def _linked_runs(timetable: Services, day: Day, linked: Ints) -> tuple[Ints, lis
     pairs: list[Ints] = [first[~has_frequencies]]
     for starts, sizes in zip(first[has_frequencies], counts[has_frequencies], strict=True):
         arriving, leaving = np.split(ranges(starts, sizes), sizes[:1])
-        pairs.append(_nearest_in_time(timetable, arriving, leaving))
+        before, after = nearest_in_time(
+            timetable.arrival_s[arriving], timetable.departure_s[leaving]
+        )
+        pairs.append(np.column_stack([arriving[before], leaving[after]]))
     if not has_frequencies.any():
         return pairs[0], []
     made = counted(sum(map(len, pairs[1:])), "pair")
@@ -104,14 +107,15 @@ def _linked_runs(timetable: Services, day: Day, linked: Ints) -> tuple[Ints, lis
     return np.concatenate(pairs), [note]
 
 
-def _nearest_in_time(timetable: Services, arriving: Ints, leaving: Ints) -> Ints:
-    """Each departure with the last arrival since the departure before. Both are in order of time."""
-    departure_s = timetable.departure_s[leaving]
-    arrival_s = timetable.arrival_s[arriving]
+def nearest_in_time(arrival_s: Ints, departure_s: Ints) -> tuple[Ints, Ints]:
+    """The positions of linked runs: each departure's is the last arrival since the departure before.
+
+    Both are in order of time.
+    """
     last = np.searchsorted(arrival_s, departure_s, "right") - 1
-    is_new = np.diff(last, prepend=-1) > 0
-    is_near = departure_s - arrival_s[last] <= NEXT_RUN_WITHIN_S
-    return np.column_stack([arriving[last], leaving])[is_new & is_near]
+    leaving = np.flatnonzero(np.diff(last, prepend=-1) > 0)
+    leaving = leaving[departure_s[leaving] - arrival_s[last[leaving]] <= NEXT_RUN_WITHIN_S]
+    return last[leaving], leaving
 
 
 def _block_pairs(timetable: Services, trips: Trips, day: Day, within_s: float) -> Ints:

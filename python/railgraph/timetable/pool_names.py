@@ -12,7 +12,7 @@ PART = "/"
 
 
 class PoolNames:
-    """``names`` are those of the pools, and then those of the divided ``types``.
+    """``names`` are those of the pools, and then those of the divided types.
 
     ``type_of`` is by pool the position of its type among the names, or -1.
     """
@@ -20,9 +20,9 @@ class PoolNames:
     def __init__(self, pools: Sequence[str]) -> None:
         number = {name: at for at, name in enumerate(pools)}
         own_types = [name.partition(PART)[0] for name in pools]
-        self.types = [name for name in dict.fromkeys(own_types) if name and name not in number]
-        self.names = [*pools, *self.types]
-        type_number = {name: at for at, name in enumerate(self.types, len(pools))}
+        types = [name for name in dict.fromkeys(own_types) if name and name not in number]
+        self.names = [*pools, *types]
+        type_number = {name: at for at, name in enumerate(types, len(pools))}
         self.type_of: Ints = np.array([type_number.get(name, -1) for name in own_types], int)
 
     @property

@@ -13,24 +13,20 @@ from railgraph.io.gtfs.records import Row
 from railgraph.io.source import Source
 from railgraph.io.table import Column
 from railgraph.timetable.calendar import Calendar
-from railgraph.timetable.transfers import Train, copied_transfers
+from railgraph.timetable.transfers import SIDES, Train, copied_transfers
 
 
 class Originals:
-    """The ``trains`` that transfers name, as they are before any is copied."""
+    """The ``trains`` that transfers name, as they are before any is copied. ``calls`` are by trip."""
 
-    def __init__(self, feed: Source, editor: Editor) -> None:
-        sides = ("from_trip_id", "to_trip_id")
-        named = {row.get(side, "") for row in editor.rows("transfers") for side in sides} - {""}
+    def __init__(self, feed: Source, editor: Editor, calls: Mapping[str, Sequence[Row]]) -> None:
+        named = {row.get(side, "") for row in editor.rows("transfers") for side in SIDES} - {""}
         rows = [row for row in editor.rows("trips") if row.get("trip_id") in named]
         service_of = {row["trip_id"]: row.get("service_id", "") for row in rows}
-        calls: dict[str, list[Row]] = {trip: [] for trip in service_of}
-        for call in editor.rows("stop_times") if calls else ():
-            if call.get("trip_id") in calls:
-                calls[call["trip_id"]].append(call)
         repeated = {row.get("trip_id") for row in editor.rows("frequencies")}
         self.trains = {
-            trip: Train(trip, *end_times(own), trip in repeated) for trip, own in calls.items()
+            trip: Train(trip, *end_times(calls.get(trip, ())), trip in repeated)
+            for trip in service_of
         }
         services = Column.of(service_of.values())
         self._service = dict(zip(service_of, services.codes.tolist(), strict=True))

@@ -1,14 +1,15 @@
 """Gives the copies of trips the transfers of their originals, on the same dates."""
 
 import datetime as dt
-from bisect import bisect_right
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from railgraph.io.gtfs.records import Row
-from railgraph.timetable.linked import NEXT_RUN_WITHIN_S, is_link
+import numpy as np
 
-_SIDES = ("from_trip_id", "to_trip_id")
+from railgraph.io.gtfs.records import Row
+from railgraph.timetable.linked import NEXT_RUN_WITHIN_S, is_link, nearest_in_time
+
+SIDES = ("from_trip_id", "to_trip_id")
 _DAY = dt.timedelta(1)
 
 
@@ -42,7 +43,7 @@ def copied_transfers(
 
     rows = []
     for row in transfers:
-        first, second = (row.get(side, "") for side in _SIDES)
+        first, second = (row.get(side, "") for side in SIDES)
         if copied.isdisjoint([first, second]):
             continue
         links = is_link(row.get("transfer_type", ""))
@@ -55,7 +56,7 @@ def copied_transfers(
 
 
 def _between(row: Row, trips: tuple[str, str]) -> Row:
-    return row | {side: trip for side, trip in zip(_SIDES, trips, strict=True) if trip}
+    return row | {side: trip for side, trip in zip(SIDES, trips, strict=True) if trip}
 
 
 def _is_overnight(first: Train | None, second: Train | None, links: bool) -> bool:
@@ -69,21 +70,20 @@ def _is_overnight(first: Train | None, second: Train | None, links: bool) -> boo
 
 def _meeting(
     arriving: Sequence[Train], leaving: Sequence[Train], links: bool
-) -> Iterator[tuple[str, str]]:
+) -> list[tuple[str, str]]:
     """The pairs that a transfer is for. Among runs from frequencies, those are the near ones."""
     sizes = (len(arriving), len(leaving))
     if max(sizes) == 1 or (min(sizes) == 1 and not links):
-        yield from ((first.trip, second.trip) for first in arriving for second in leaving)
-        return
-    arrivals_s = [train.arrival_s for train in arriving]
-    reached = 0
-    for second in leaving:
-        if links:
-            arrived = bisect_right(arrivals_s, second.departure_s)
-            near = arriving[max(arrived - 1, reached) : arrived]
-            reached = arrived
-        else:
-            near = [first for first in arriving if first.departure_s <= second.arrival_s]
-        for first in near:
-            if second.departure_s - first.arrival_s <= NEXT_RUN_WITHIN_S:
-                yield first.trip, second.trip
+        return [(first.trip, second.trip) for first in arriving for second in leaving]
+    if links:
+        arrival_s = np.array([train.arrival_s for train in arriving], int)
+        departure_s = np.array([train.departure_s for train in leaving], int)
+        pairs = zip(*nearest_in_time(arrival_s, departure_s), strict=True)
+        return [(arriving[before].trip, leaving[after].trip) for before, after in pairs]
+    return [
+        (first.trip, second.trip)
+        for second in leaving
+        for first in arriving
+        if first.departure_s <= second.arrival_s
+        and second.departure_s - first.arrival_s <= NEXT_RUN_WITHIN_S
+    ]

@@ -52,7 +52,6 @@ class Trips:
         self.table = table.take(kept)
         self.ids = list(self.table.ids("trip_id"))
         self.route = route[kept]
-        self.mode = modes[self.route]
         self.chosen = routes.chosen[self.route]
         if not self.chosen.any():
             if len(self._routeless):

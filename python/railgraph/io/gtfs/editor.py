@@ -33,14 +33,14 @@ _OWN_BLOCK = re.compile(rb"[,\n]\d{8}-\d")
 class Editor:
     """A feed's files. While it is edited, its ids are as railgraph reads them: without padding."""
 
-    def __init__(self, feed: Source, encoding: str | None) -> None:
+    def __init__(self, feed: Source) -> None:
         self._feed = feed
         self._names: dict[str, str] = {}
         self._tables: dict[str, Records] = {}
         self._transcoded: set[str] = set()
         for name in feed.files:
             if name.lower().endswith(TEXT):
-                self._open(name, encoding)
+                self._open(name)
         spellings = {(kind, text): tidy(text) for kind, text in self._ids()}
         ways = Counter((kind, plain) for (kind, _), plain in spellings.items())
         odd = {(kind, text): plain for (kind, text), plain in spellings.items() if text != plain}
@@ -52,14 +52,14 @@ class Editor:
             if plain and ways[kind, plain] == 1
         }
 
-    def _open(self, name: str, encoding: str | None) -> None:
+    def _open(self, name: str) -> None:
         """A file that has no ids, or that is no table at all, is only copied."""
         data = self._feed.files[name]()
         head = key(data[:2000].replace(b"\0", b"").decode(errors="replace"))
         if not any(column in head for column in (*_IDS, "record_id")):
             return
         try:
-            text = to_utf8(data, name, encoding)
+            text = to_utf8(data, name, self._feed.encoding)
         except InputError:
             return
         table = key(Path(name).stem)

@@ -281,3 +281,65 @@ def test_models_past_their_limits_are_refused():
         capacity.formulate(capacity.grid_network(), max_routes=100)
     with pytest.raises(LimitError, match="max_arcs"):
         pods.formulate(pods.read(example("pods-north-holland")), max_arcs=1000)
+
+
+def test_a_replaced_objective_comes_first_and_the_planners_breaks_ties(line3):
+    model = deadhead.formulate(line3, period_s=90 * 60, timetable=False)
+    from_d1 = cp.sum(model.select("trains", depot="d1"))
+    model.set_objective("few drivers at d1", cp.Minimize(from_d1))
+    plan = model.solve()
+    fewest = round(model.objective.value)
+    assert (plan.status, plan.added_constraints) == ("optimal", ("few drivers at d1",))
+    assert sum(route["depot"] == "d1" for route in plan.routes) == fewest
+    assert model.objective_bound == pytest.approx(fewest)
+
+    capped = deadhead.formulate(line3, period_s=90 * 60, timetable=False)
+    most = cp.Parameter(value=fewest)
+    capped.add("cap", cp.sum(capped.select("trains", depot="d1")) <= most)
+    assert capped.solve().objective == plan.objective > 436_215
+    most.value = fewest - 1
+    with pytest.raises(NoPlanError):
+        capped.solve()
+
+
+def test_a_cost_that_is_added_to_the_objective_is_the_same_as_a_higher_price():
+    model = circulation.formulate(circulation.read(SHUTTLE))
+    surcharge = 3 * cp.sum(model.select("fleet", unit="long"))
+    model.set_objective("with a surcharge", model.objective + cp.Minimize(surcharge))
+    plan = model.solve()
+    dearer = SHUTTLE | {"units": SHUTTLE["units"] | {"price": [4, 8]}}
+    same = circulation.solve(circulation.read(dearer))
+    assert (plan.units, model.objective.value) == (same.units, pytest.approx(same.objective))
+    assert plan.units != circulation.solve(circulation.read(SHUTTLE)).units
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_planners_own_objective_set_again_changes_nothing(case):
+    name, source, settings = CASES[case]
+    planner = import_module(f"railgraph.{name}")
+    model = planner.formulate(planner.read(source), **settings)
+    before = model.solve().objective
+    model.set_objective("the same", 2 * model.objective)
+    assert model.solve().objective == pytest.approx(before, rel=1e-3)
+    assert model.objective.value == pytest.approx(2 * before, rel=1e-3)
+
+
+def test_an_objective_may_be_convex_and_goes_to_the_file(line3, tmp_path):
+    model = deadhead.formulate(line3, period_s=90 * 60, timetable=False)
+    by_depot = [cp.sum(model.select("trains", depot=depot)) for depot in ("d1", "d2")]
+    model.set_objective("even depots", cp.Minimize(cp.maximum(*by_depot)))
+    model.write(tmp_path / "model.lp")
+    busiest = model.solve().tables()["routes"]["depot"].value_counts()["count"].max()
+    assert busiest == model.objective.value == optimum_of(tmp_path / "model.lp") < 20
+
+
+def test_an_objective_that_no_milp_can_have_is_refused():
+    model = circulation.formulate(circulation.read(SHUTTLE))
+    units = cp.sum(model.variables["fleet"])
+    with pytest.raises(InputError, match="linear"):
+        model.set_objective("squares", cp.Minimize(units**2))
+    with pytest.raises(InputError, match=r"cp\.Minimize or"):
+        model.set_objective("bare", units)
+    model.set_objective("ever more", cp.Maximize(units))
+    with pytest.raises(InputError, match='"ever more" improves without limit'):
+        model.solve()

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 from importlib import import_module
 
+import cvxpy as cp
 import numpy as np
 import pytest
 from railgraph import InputError
@@ -57,13 +58,15 @@ def awkward():
     """It maximises, with a constant, long names that are alike, and every kind of bound and row."""
     program = Program()
     labels = {"name": ["x" * 300 + "a", "x" * 300 + "b", "東京"]}
-    whole = program.integers("end", 3, lambda: labels, most=np.array([1, 7.5, math.inf]))
-    free = program.variables("free", 2, least=-math.inf, most=np.array([math.inf, -2]))
-    program.variables("unused", 1, least=3)
+    whole = cp.Variable(3, name="end", integer=True, bounds=[0, np.array([1, 7.5, math.inf])])
+    free = cp.Variable(2, name="free", bounds=[None, np.array([math.inf, -2])])
+    program.declare(whole, lambda: labels)
+    program.declare(free)
+    program.declare(cp.Variable(1, name="unused", bounds=[3, None]))
     program.require("e", np.array([1, 1, 2]) @ whole <= 20.5)
     program.require("bounds", np.array([1, 0]) @ free >= -4)
     program.require("empty", np.zeros(3) @ whole <= 1)
-    program.maximise(np.array([5, 3, 1]) @ whole + np.array([-1, 1]) @ free + 100)
+    program.objective = cp.Maximize(np.array([5, 3, 1]) @ whole + np.array([-1, 1]) @ free + 100)
     return program
 
 

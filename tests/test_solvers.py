@@ -7,12 +7,13 @@ import sys
 import time
 from importlib import import_module
 
+import cvxpy as cp
 import numpy as np
 import pytest
 from railgraph import capacity, example
 from railgraph.solving import cbc
 from railgraph.solving import solver as solver_module
-from railgraph.solving.form import Answer
+from railgraph.solving.form import Answer, StandardForm
 from railgraph.solving.limits import Limits
 from railgraph.solving.program import Program
 
@@ -73,11 +74,11 @@ def market_split(misses_allowed):
     """Six sums of 50 items must each be halved. No solver settles that in minutes."""
     weights = np.random.default_rng(0).integers(0, 100, (6, 50))
     program = Program()
-    taken = program.integers("taken", 50, most=1)
-    missed = program.variables("missed", 6, most=math.inf if misses_allowed else 0)
+    taken = cp.Variable(50, integer=True, bounds=[0, 1])
+    missed = cp.Variable(6, bounds=[0, math.inf if misses_allowed else 0])
     program.require("halves", weights @ taken + missed == weights.sum(axis=1) // 2)
-    program.minimise(np.ones(6) @ missed + 100)
-    return program
+    program.objective = cp.Minimize(cp.sum(missed) + 100)
+    return program.compile()
 
 
 def test_a_time_out_is_no_proof(solver):
@@ -94,9 +95,9 @@ def test_a_solver_that_is_stopped_keeps_its_point_and_its_bound(solver):
 @pytest.mark.parametrize("weight", [0, 2], ids=["a row without variables", "parity"])
 def test_a_real_proof_is_believed(solver, weight):
     program = Program()
-    count = program.integers("count", 2, most=5)
+    count = cp.Variable(2, integer=True, bounds=[0, 5])
     program.require("odd", np.full(2, weight) @ count == 1)
-    program.minimise(np.ones(2) @ count)
+    program.objective = cp.Minimize(cp.sum(count))
     assert program.solve(Limits.start(60, 0, solver)).status == "infeasible"
 
 
@@ -110,12 +111,9 @@ def test_infeasible_after_the_deadline_is_not_believed(monkeypatch):
 
 
 def test_every_row_of_a_relaxation_has_its_dual(solver):
-    program = Program()
-    amounts = program.variables("amounts", 2)
-    program.require("needs", np.array([[1, 0], [0, 0], [1, 1]]) @ amounts >= np.array([1, -1, 3]))
-    program.minimise(np.array([5, 2]) @ amounts)
-    duals = program.solve(Limits.start(60, 0, solver)).duals("needs")
-    assert duals == pytest.approx([3, 0, 2])
+    needs = StandardForm.of([5, 2], -np.array([[1, 0], [0, 0], [1, 1]]), [-1, 1, -3])
+    duals = solver_module.minimise(needs, Limits.start(60, 0, solver)).duals
+    assert duals == pytest.approx([-3, 0, -2])
 
 
 def test_capacity_closes_its_gap_with_a_solvers_own_bound(solver):

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import cvxpy as cp
 import numpy as np
 
 from railgraph.base.arrays import Floats, Ints, counted_off, ends_of_runs, ranges, starts_of_runs
 from railgraph.capacity.elements import Elements
 from railgraph.errors import LimitError
-from railgraph.solving.linear import Linear
-from railgraph.solving.matrices import entries, sum_by
+from railgraph.solving.matrices import sum_by
 from railgraph.solving.program import Program
 
 _MAX_OPTIONS = 500_000
@@ -40,9 +40,9 @@ class _Corners:
 class Sizing:
     """Elements in a program: 1 for each ``chosen`` option, each element's ``load``, and their ``cost``."""
 
-    chosen: Linear
-    load: Linear
-    cost: Linear
+    chosen: cp.Expression
+    load: cp.Expression
+    cost: cp.Expression
 
 
 class Curves:
@@ -132,13 +132,17 @@ class Curves:
         """Add a choice of option per element, and a point on its polygon."""
         corners = self._corners()
         options = len(self.element)
-        weights = program.variables(f"{kind} corners", len(corners.option), most=1)
-        chosen = program.variables(f"{kind} sizes", options, most=1, whole=self.elements.whole)
+        weights = cp.Variable(len(corners.option), name=f"{kind} corners", bounds=[0, 1])
+        chosen = cp.Variable(
+            options, name=f"{kind} sizes", integer=self.elements.whole, bounds=[0, 1]
+        )
+        program.declare(weights)
+        program.declare(chosen)
         program.require(f"a {kind} has one size", sum_by(self.element, self.count) @ chosen == 1)
         on_polygon = sum_by(corners.option, options) @ weights
         program.require(f"a {kind} is on its size's polygon", on_polygon == chosen)
         owner = self.element[corners.option]
-        loads = entries(owner, np.arange(weights.size), (self.count, weights.size), corners.load)
+        loads = sum_by(owner, self.count, weights=corners.load)
         return Sizing(chosen, loads @ weights, corners.cost @ weights)
 
     def hulls(self) -> list[Hull]:

@@ -16,13 +16,13 @@ costs. ``solve`` uses the tighter form in ``curves.py`` and ``routing.py``, whic
 only at the loads for which it is the best, and so would not bear added constraints.
 """
 
+import cvxpy as cp
 import numpy as np
 
 from railgraph.base.arrays import Floats, Ints, counted_off, ranges
 from railgraph.capacity.traffic import Flows, Traffic, route_km, route_stops
 from railgraph.io.frames import named
 from railgraph.solving.labels import Columns, crossed, rows_of
-from railgraph.solving.linear import Linear
 from railgraph.solving.matrices import sum_by
 from railgraph.solving.program import Program
 from railgraph.timetable.links import link_ends
@@ -39,7 +39,6 @@ class Formulation:
     def __init__(self, traffic: Traffic, routes: Flows, tangents: int) -> None:
         problem = traffic.problem
         links = traffic.links
-        stations = traffic.stations
         self.traffic = traffic
         self.routes = routes
         self.most_flow = traffic.most_flow()
@@ -47,29 +46,9 @@ class Formulation:
         self.station, self.count = self._sizes()
         self.whole_tracks = links.whole & ~problem.tracks_fixed
 
-        self.program = program = Program()
-        self.vehicles = program.variables("vehicles", len(routes.pair), self._route_labels)
-        self.link_flow = program.variables("link_flow", len(problem.km), self.link_labels)
-        self.tracks = program.variables(
-            "tracks",
-            len(problem.km),
-            self.link_labels,
-            least=links.least,
-            most=links.most,
-            whole=self.whole_tracks,
-        )
-        self.link_delay = program.variables("link_delay", len(problem.km), self.link_labels)
-        self.platforms = program.integers(
-            "platforms",
-            len(problem.stations),
-            self.station_labels,
-            least=stations.least,
-            most=stations.most,
-        )
-        self.size = program.integers("size", len(self.count), self.size_labels, most=1)
-        self.load = program.variables("load", len(self.count), self.size_labels)
-        self.queue = program.variables("queue", len(self.count), self.size_labels)
-
+        self.program = Program()
+        self._declare_routes_and_links()
+        self._declare_stations()
         demand_is_routed(self)
         routes_make_link_flows(self)
         vehicles_need_track(self)
@@ -78,7 +57,30 @@ class Formulation:
         vehicles_take_up_platforms(self)
         loads_stay_under_platforms(self)
         vehicles_queue(self, tangents)
-        program.minimise(hourly_cost(self))
+        self.program.objective = cp.Minimize(hourly_cost(self))
+
+    def _declare_routes_and_links(self) -> None:
+        links = len(self.whole_tracks)
+        built = [self.traffic.links.least, self.traffic.links.most]
+        whole = (np.flatnonzero(self.whole_tracks),) if self.whole_tracks.any() else False
+        self.vehicles = cp.Variable(len(self.routes.pair), name="vehicles", bounds=[0, None])
+        self.link_flow = cp.Variable(links, name="link_flow", bounds=[0, None])
+        self.tracks = cp.Variable(links, name="tracks", integer=whole, bounds=built)
+        self.link_delay = cp.Variable(links, name="link_delay", bounds=[0, None])
+        self.program.declare(self.vehicles, self._route_labels)
+        for by_link in (self.link_flow, self.tracks, self.link_delay):
+            self.program.declare(by_link, self.link_labels)
+
+    def _declare_stations(self) -> None:
+        stations = len(self.most_load)
+        built = [self.traffic.stations.least, self.traffic.stations.most]
+        self.platforms = cp.Variable(stations, name="platforms", integer=True, bounds=built)
+        self.size = cp.Variable(len(self.count), name="size", integer=True, bounds=[0, 1])
+        self.load = cp.Variable(len(self.count), name="load", bounds=[0, None])
+        self.queue = cp.Variable(len(self.count), name="queue", bounds=[0, None])
+        self.program.declare(self.platforms, self.station_labels)
+        for by_size in (self.size, self.load, self.queue):
+            self.program.declare(by_size, self.size_labels)
 
     def _sizes(self) -> tuple[Ints, Floats]:
         """From the fewest platforms that take the calling vehicles, until no queue is left."""
@@ -95,7 +97,7 @@ class Formulation:
         options = (largest - fewest + 1).astype(int)
         return counted_off(options), ranges(fewest.astype(int), options).astype(float)
 
-    def by_station(self, by_size: Linear) -> Linear:
+    def by_station(self, by_size: cp.Expression) -> cp.Expression:
         """The sum over each station's sizes."""
         return sum_by(self.station, self.platforms.size) @ by_size
 
@@ -127,7 +129,7 @@ class Formulation:
         }
 
 
-def hourly_cost(model: Formulation) -> Linear:
+def hourly_cost(model: Formulation) -> cp.Expression:
     """β₁ κ (time on links + time in queues) + β₂ new track-km + β₃ new platforms + β₄ seat-km.
 
     Equation (4).
@@ -135,9 +137,9 @@ def hourly_cost(model: Formulation) -> Linear:
     problem = model.traffic.problem
     settings = model.traffic.settings
     free_hours = problem.km / model.traffic.links.speed_kmh
-    vehicle_hours = free_hours @ (model.link_flow + model.link_delay) + model.queue.sum()
+    vehicle_hours = free_hours @ (model.link_flow + model.link_delay) + cp.sum(model.queue)
     track_km = problem.km @ (model.tracks - problem.tracks)
-    platforms = (model.platforms - problem.platforms).sum()
+    platforms = cp.sum(model.platforms - problem.platforms)
     vehicle_km = problem.km @ model.link_flow
     return (
         settings.seat_hour_cost * settings.seats * vehicle_hours
@@ -169,7 +171,7 @@ def vehicles_need_track(model: Formulation) -> None:
     blocking = settings.congestion_shift + _BLOCKED / settings.congestion_scale
     per_track = np.full(model.tracks.size, blocking * settings.track_capacity)
     per_track = np.where(model.whole_tracks, np.minimum(per_track, model.most_flow), per_track)
-    rows = model.link_flow <= per_track * model.tracks
+    rows = model.link_flow <= cp.multiply(per_track, model.tracks)
     model.program.require("vehicles need track", rows, model.link_labels)
 
 
@@ -188,10 +190,12 @@ def links_congest(model: Formulation, tangents: int) -> None:
     congestion = np.exp(np.minimum(scale * (use - settings.congestion_shift), 500))
     per_vehicle = congestion * (1 + scale * use)
     per_track = congestion * scale * use**2 * settings.track_capacity
-    at_least = per_vehicle * model.link_flow.take(link) - per_track * model.tracks.take(link)
+    at_least = cp.multiply(per_vehicle, model.link_flow[link]) - cp.multiply(
+        per_track, model.tracks[link]
+    )
     model.program.require(
         "links congest",
-        model.link_delay.take(link) >= at_least,
+        model.link_delay[link] >= at_least,
         lambda: crossed(model.link_labels(), {"utilisation": touching}),
     )
 
@@ -199,7 +203,7 @@ def links_congest(model: Formulation, tangents: int) -> None:
 def stations_have_one_size(model: Formulation) -> None:
     """Σ_n size[j, n] = 1 and Σ_n n size[j, n] ≤ s[j], for each station j. Equation (10)."""
     chosen = model.by_station(model.size)
-    reckoned = model.by_station(model.count * model.size)
+    reckoned = model.by_station(cp.multiply(model.count, model.size))
     model.program.require("stations have one size", chosen == 1, model.station_labels)
     model.program.require("platforms are built", reckoned <= model.platforms, model.station_labels)
 
@@ -214,7 +218,7 @@ def vehicles_take_up_platforms(model: Formulation) -> None:
 
 def loads_stay_under_platforms(model: Formulation) -> None:
     """load[j, n] < n size[j, n]. Equation (11), but strict, since the queue is endless at ρ = 1."""
-    rows = model.load <= (model.count - 1e-4) * model.size
+    rows = model.load <= cp.multiply(model.count - 1e-4, model.size)
     model.program.require("loads stay under the platforms", rows, model.size_labels)
 
 
@@ -236,9 +240,9 @@ def vehicles_queue(model: Formulation, tangents: int) -> None:
     load = lowest + shares * (highest - lowest)
     slope = stations.slope(load, count) / stations.per_vehicle
     base = stations.queue(load, count) - slope * load
-    at_least = base * model.size.take(option) + slope * model.load.take(option)
+    at_least = cp.multiply(base, model.size[option]) + cp.multiply(slope, model.load[option])
     model.program.require(
         "vehicles queue",
-        model.queue.take(option) >= at_least,
+        model.queue[option] >= at_least,
         lambda: {**rows_of(model.size_labels(), option), "load": load},
     )

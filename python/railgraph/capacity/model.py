@@ -23,8 +23,8 @@ from railgraph.io.names import station_label
 from railgraph.results.model import Model
 from railgraph.results.result import checked, proven
 from railgraph.results.search import interruptible
+from railgraph.solving.compiled import Compiled, Solution
 from railgraph.solving.limits import TIME_LIMIT_S, Limits, SolverKeywords, out_of_time
-from railgraph.solving.program import Program, Solution
 
 _GAP = 0.001
 
@@ -99,9 +99,9 @@ def formulate(
         raise LimitError(f"there are more than {max_routes:,} routes; {advice}") from None
     model = Formulation(traffic, routes, whole("tangents", tangents, least=2, most=10_000))
 
-    def solved(program: Program, limits: Limits) -> tuple[Plan, Solution]:
+    def solved(compiled: Compiled, limits: Limits) -> tuple[Plan, Solution]:
         # The other half of the gap is for the distance from the tangents to the curves.
-        solution = program.solve(limits.part(0.95, gap=limits.gap / 2))
+        solution = compiled.solve(limits.part(0.95, gap=limits.gap / 2))
         plan = designed(_decode(model, solution))
         return checked(proven(plan, solution.bound, limits.gap), check), solution
 

@@ -7,12 +7,12 @@ that it allows on each link.
 from collections import defaultdict
 from dataclasses import dataclass
 
+import cvxpy as cp
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, sums
 from railgraph.capacity.traffic import Flows, Traffic
 from railgraph.graph import Paths
-from railgraph.solving.linear import Linear
 from railgraph.solving.matrices import Matrix, sum_by
 from railgraph.solving.program import Program
 
@@ -22,7 +22,7 @@ class Unbuilt:
     """By link: whether it may go without track, and what is 1 if it does."""
 
     possible: Bools
-    chosen: Linear
+    chosen: cp.Expression
 
 
 class ByRoute:
@@ -43,18 +43,21 @@ class ByRoute:
         self.low = sums(self.link, vehicles * self.forced, links)
         self.high = sums(self.link, vehicles, links)
 
-    def add_to(self, program: Program, unbuilt: Unbuilt) -> Linear:
+    def add_to(self, program: Program, unbuilt: Unbuilt) -> cp.Variable:
         """Add the flows and their rules."""
         wanted = self.traffic.vehicles
-        flows = program.variables("vehicles", len(self.routes.pair))
+        flows = program.declare(
+            cp.Variable(len(self.routes.pair), name="vehicles", bounds=[0, None])
+        )
         program.require("demand is routed", self.per_pair @ flows == wanted)
         # Stating this pair by pair, not only for a link's total, is what makes the relaxation tight.
         optional = ~self.forced & unbuilt.possible[self.link]
         pair = self.pair[optional]
         link = self.link[optional]
-        on_link = (self.per_pair[pair] * self.per_link.tocsr()[link]) @ flows
-        built = 1 - unbuilt.chosen.take(link)
-        program.require("vehicles need track", on_link <= wanted[pair] * built)
+        if len(link):
+            on_link = (self.per_pair[pair] * self.per_link.tocsr()[link]) @ flows
+            built = 1 - unbuilt.chosen[link]
+            program.require("vehicles need track", on_link <= cp.multiply(wanted[pair], built))
         return flows
 
     def decode(self, values: Floats) -> Flows:
@@ -77,11 +80,11 @@ class ByOrigin:
         self.origin, self.link = np.nonzero(useful)
         self.per_link = sum_by(self.link, len(most_flow))
 
-    def add_to(self, program: Program, unbuilt: Unbuilt) -> Linear:
+    def add_to(self, program: Program, unbuilt: Unbuilt) -> cp.Variable:
         """Add the flows and their rules."""
         traffic = self.traffic
         size = len(traffic.leaving)
-        flows = program.variables("vehicles", len(self.link))
+        flows = program.declare(cp.Variable(len(self.link), name="vehicles", bounds=[0, None]))
         # Rows are by origin and station.
         entering = sum_by(self.origin * size + self.heads[self.link], size * size)
         leaving = sum_by(self.origin * size + self.tails[self.link], size * size)
@@ -91,8 +94,8 @@ class ByOrigin:
         program.require("demand is routed", (entering - leaving) @ flows == ending - starting)
         optional = np.flatnonzero(unbuilt.possible[self.link])
         most = np.minimum(traffic.leaving[self.origin], self.high[self.link])[optional]
-        built = 1 - unbuilt.chosen.take(self.link[optional])
-        program.require("vehicles need track", flows.take(optional) <= most * built)
+        built = 1 - unbuilt.chosen[self.link[optional]]
+        program.require("vehicles need track", flows[optional] <= cp.multiply(most, built))
         return flows
 
     def decode(self, values: Floats) -> Flows:

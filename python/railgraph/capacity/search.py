@@ -6,6 +6,7 @@ the cost curves is refined until the exact cost of its plan comes close enough t
 
 import math
 
+import cvxpy as cp
 import numpy as np
 
 from railgraph.base.arrays import Floats
@@ -15,7 +16,6 @@ from railgraph.capacity.routing import ByOrigin, ByRoute, Unbuilt
 from railgraph.capacity.traffic import Flows, Traffic
 from railgraph.errors import LimitError
 from railgraph.solving.limits import Limits, relative_gap
-from railgraph.solving.linear import Linear
 from railgraph.solving.matrices import sum_by
 from railgraph.solving.program import Program
 
@@ -111,7 +111,7 @@ class Search:
 
 def _polygon_model(
     traffic: Traffic, routing: ByRoute | ByOrigin, links: Curves, stations: Curves
-) -> tuple[Program, Linear]:
+) -> tuple[Program, cp.Variable]:
     """The MILP over the polygons as they are now, and its flows."""
     program = Program()
     tracks = links.add_to(program, "link")
@@ -122,7 +122,7 @@ def _polygon_model(
     station_load = traffic.per_flow @ link_flow + traffic.idle
     program.require("links are sized for their flow", tracks.load >= link_flow)
     program.require("stations are sized for their load", platforms.load >= station_load)
-    program.minimise(tracks.cost + platforms.cost)
+    program.objective = cp.Minimize(tracks.cost + platforms.cost)
     return program, flows
 
 

@@ -1,5 +1,6 @@
 """Why a timetable has no plan."""
 
+import cvxpy as cp
 import numpy as np
 
 from railgraph.base.arrays import Ints
@@ -42,18 +43,18 @@ def _least_drift(problem: Problem, settings: Settings, options: Options, limits:
     gain = arriving - model.each_type(sum_by(problem.origin, stations)) @ model.units
     if may_run_empty(problem, settings):
         start, end = np.nonzero(np.isfinite(empty_metres(problem, settings)))
-        moves = model.program.integers("moves", len(start) * model.types)
+        moves = cp.Variable(len(start) * model.types, name="moves", integer=True, bounds=[0, None])
         sent = model.each_type(sum_by(start, stations)) @ moves
+        model.program.declare(moves)
         model.program.require("only arrivals run empty", sent <= arriving)
         gain = gain - sent + model.each_type(sum_by(end, stations)) @ moves
-    over = model.program.variables("over", gain.size)
-    under = model.program.variables("under", gain.size)
+    over = cp.Variable(gain.size, name="over", bounds=[0, None])
+    under = cp.Variable(gain.size, name="under", bounds=[0, None])
     model.program.require("the stock drifts", gain == over - under)
-    model.program.minimise(over.sum() + under.sum())
+    model.program.objective = cp.Minimize(cp.sum(over + under))
     solution = model.program.solve(limits)
     if solution.found:
-        return solution.counts(over - under).reshape(stations, model.types)
+        return (solution.counts(over) - solution.counts(under)).reshape(stations, model.types)
     first = options.units[np.searchsorted(options.leg, np.arange(model.legs))]
-    return (sum_by(problem.destination, stations) - sum_by(problem.origin, stations)).astype(
-        int
-    ) @ first
+    by_leg = sum_by(problem.destination, stations) - sum_by(problem.origin, stations)
+    return by_leg.astype(int) @ first

@@ -7,6 +7,7 @@
 =================  ===============================================================
 """
 
+import cvxpy as cp
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -16,7 +17,6 @@ from railgraph.circulation.formulation import Fleet, staying_units_run_both_legs
 from railgraph.circulation.network import Network
 from railgraph.io.frames import clocks, named
 from railgraph.solving.labels import Columns, rows_of
-from railgraph.solving.linear import Linear
 from railgraph.solving.matrices import sum_by
 
 
@@ -28,12 +28,14 @@ class EmptyRunFormulation(Fleet):
     ) -> None:
         super().__init__(network.problem, network.day, options, most, whole_stops=whole)
         self.network = network
-        self.waiting = self.program.variables(
-            "waiting", len(network.waiting) * self.types, self.node_labels
+        waits = len(network.waiting) * self.types
+        connections = len(network.connecting) * self.types
+        self.waiting = cp.Variable(waits, name="waiting", bounds=[0, None])
+        self.connecting = cp.Variable(
+            connections, name="connecting", integer=whole, bounds=[0, None]
         )
-        self.connecting = self.program.variables(
-            "connecting", len(network.connecting) * self.types, self._connection_labels, whole=whole
-        )
+        self.program.declare(self.waiting, self.node_labels)
+        self.program.declare(self.connecting, self._connection_labels)
         self.flows = [
             (network.running, self.units),
             (network.staying, self.staying),
@@ -44,7 +46,7 @@ class EmptyRunFormulation(Fleet):
         staying_units_run_both_legs(self)
         fleet_suffices(self)
 
-    def carriage_minutes(self) -> Linear:
+    def carriage_minutes(self) -> cp.Expression:
         """What is minimised once the fleet is known."""
         minutes = self.network.metres * EMPTY_S_PER_M / 60
         empty = np.outer(minutes, self.problem.carriages).ravel() @ self.connecting
@@ -73,16 +75,14 @@ class EmptyRunFormulation(Fleet):
 def units_are_conserved(model: EmptyRunFormulation) -> None:
     """Units in = units out, at each departure and arrival and for each type."""
     nodes = 2 * model.legs
-    first, *others = (
+    gained = [
         model.each_type(sum_by(arcs.head, nodes) - sum_by(arcs.tail, nodes)) @ flow
         for arcs, flow in model.flows
-    )
-    model.program.require("units are conserved", sum(others, first) == 0, model.node_labels)
+    ]
+    model.program.require("units are conserved", cp.sum(gained) == 0, model.node_labels)
 
 
 def fleet_suffices(model: EmptyRunFormulation) -> None:
     """The units on all arcs that pass the end of the day ≤ fleet[t], for each type t."""
-    first, *others = (model.each_type(arcs.nights[None]) @ flow for arcs, flow in model.flows)
-    model.program.require(
-        "the fleet suffices", sum(others, first) <= model.fleet, model.type_labels
-    )
+    overnight = sum(model.each_type(arcs.nights[None]) @ flow for arcs, flow in model.flows)
+    model.program.require("the fleet suffices", overnight <= model.fleet, model.type_labels)

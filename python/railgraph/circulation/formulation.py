@@ -12,6 +12,7 @@
 The numbers are those of the matching equations of Li et al. (2026, Appendix C).
 """
 
+import cvxpy as cp
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -22,7 +23,6 @@ from railgraph.circulation.problem import Problem, Settings, composition_text
 from railgraph.graph import TimeSpace
 from railgraph.io.frames import clocks, named
 from railgraph.solving.labels import Columns, crossed, rows_of
-from railgraph.solving.linear import Linear
 from railgraph.solving.matrices import Matrix, entries, for_each, pick, sum_by
 from railgraph.solving.program import Program
 from railgraph.timetable.runs import DAY_S, run_columns
@@ -37,10 +37,12 @@ class Compositions:
         self.legs = len(problem.trains)
         self.types = len(problem.units)
         self.program = Program()
-        self.units = self.program.integers(
-            "units", self.legs * self.types, lambda: self.by_type(self.leg_labels())
+        self.units = cp.Variable(
+            self.legs * self.types, name="units", integer=True, bounds=[0, None]
         )
-        self.shares = self.program.variables("shares", len(options), self._option_labels)
+        self.shares = cp.Variable(len(options), name="shares", bounds=[0, None])
+        self.program.declare(self.units, lambda: self.by_type(self.leg_labels()))
+        self.program.declare(self.shares, self._option_labels)
         one_composition_on_each_leg(self)
         units_form_the_composition(self)
         if len(set(problem.family)) > 1:
@@ -71,13 +73,14 @@ class Fleet(Compositions):
     ) -> None:
         super().__init__(problem, options)
         self.day = day
-        self.staying = self.program.variables(
-            "staying", len(day.through) * self.types, self.stop_labels, whole=whole_stops
-        )
-        self.fleet = self.program.integers("fleet", self.types, self.type_labels, most=most)
-        self.program.minimise(problem.price @ self.fleet)
+        stops = len(day.through) * self.types
+        self.staying = cp.Variable(stops, name="staying", integer=whole_stops, bounds=[0, None])
+        self.fleet = cp.Variable(self.types, name="fleet", integer=True, bounds=[0, most])
+        self.program.declare(self.staying, self.stop_labels)
+        self.program.declare(self.fleet, self.type_labels)
+        self.program.objective = cp.Minimize(problem.price @ self.fleet)
 
-    def carriage_minutes(self) -> Linear:
+    def carriage_minutes(self) -> cp.Expression:
         """What is minimised once the fleet is known."""
         minutes: Floats = (self.problem.arrival_s - self.problem.departure_s) / 60
         return np.outer(minutes, self.problem.carriages).ravel() @ self.units
@@ -102,9 +105,9 @@ class Formulation(Fleet):
         ready = self.day.ready + DAY_S * self.day.nights
         self.graph = TimeSpace.on_events(ends, self.day.leaves, ready, period=DAY_S)
         self.is_wait = self.graph.link < 0
-        self.waiting = self.program.variables(
-            "waiting", self.is_wait.sum() * self.types, self._wait_labels
-        )
+        waits = int(self.is_wait.sum()) * self.types
+        self.waiting = cp.Variable(waits, name="waiting", bounds=[0, None])
+        self.program.declare(self.waiting, self._wait_labels)
         units_are_conserved(self)
         staying_units_run_both_legs(self)
         fleet_suffices(self)
@@ -155,7 +158,8 @@ def one_family_on_each_leg(model: Compositions) -> None:
     def labels() -> Columns:
         return crossed(model.leg_labels(), {"family": families.tolist()})
 
-    used = model.program.integers("family", model.legs * len(families), labels)
+    used = cp.Variable(model.legs * len(families), name="family", integer=True, bounds=[0, None])
+    model.program.declare(used, labels)
     total = sum_by(model.options.leg * len(families) + family, used.size) @ model.shares
     model.program.require("one family on each leg", total == used, labels)
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Unpack
 
+import cvxpy as cp
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -23,9 +24,8 @@ from railgraph.circulation.problem import Problem, SettingKeywords, Settings, ma
 from railgraph.results.model import Model
 from railgraph.results.result import checked, proven
 from railgraph.results.search import interruptible
+from railgraph.solving.compiled import Compiled, Solution
 from railgraph.solving.limits import GAP, TIME_LIMIT_S, Limits, out_of_time, relative_gap
-from railgraph.solving.linear import Linear
-from railgraph.solving.program import Program, Solution
 
 # With a handful of integers in the objective, branching beats HiGHS's sub-MIP heuristics.
 _HIGHS = {
@@ -76,8 +76,8 @@ def formulate(problem: Problem, **settings: Unpack[SettingKeywords]) -> Model[Pl
     search = _Search(problem, rules, options_for(problem, rules))
     model = search.model(whole=True)
 
-    def solved(program: Program, limits: Limits) -> tuple[Plan, Solution]:
-        solution = program.solve(limits.part(0.97), highs=_HIGHS)
+    def solved(compiled: Compiled, limits: Limits) -> tuple[Plan, Solution]:
+        solution = compiled.solve(limits.part(0.97), highs=_HIGHS)
         counts = _by_type(model, solution, model.units)
         plan = composed(
             problem, rules, counts, _empties(model, solution), solution.counts(model.fleet)
@@ -87,7 +87,7 @@ def formulate(problem: Problem, **settings: Unpack[SettingKeywords]) -> Model[Pl
     return Model(model.program, solved, GAP)
 
 
-def _by_type(model: Fleet, solution: Solution, variables: Linear) -> Ints:
+def _by_type(model: Fleet, solution: Solution, variables: cp.Variable) -> Ints:
     return solution.counts(variables).reshape(-1, model.types)
 
 
@@ -134,7 +134,7 @@ class _Search:
         is_proven = any(relative_gap(plan.objective, bound) <= limits.gap + 1e-9 for plan in plans)
         if bound < math.inf and not is_proven:
             model = self.model()
-            solution = model.program.solve(limits.part(0.9), highs=_HIGHS)
+            solution = model.program.compile().solve(limits.part(0.9), highs=_HIGHS)
             bound = math.inf if solution.status == "infeasible" else max(bound, solution.bound)
             if solution.found:
                 plans += self._plans([_by_type(model, solution, model.units)])
@@ -152,15 +152,13 @@ class _Search:
         if self.network and len(self.network.connecting) * len(plan.units) > _MOST_TO_TRIM:
             return plan
         model = self.model(most=list(plan.units.values()))
-        model.program.minimise(model.carriage_minutes())
-        relaxed = model.program.solve(limits, relax=True)
+        model.program.objective = cp.Minimize(model.carriage_minutes())
+        compiled = model.program.compile()
+        relaxed = compiled.solve(limits, relax=True)
         if not relaxed.found:
             return plan
         counts = stock_of(plan).counts.ravel()
         same = np.flatnonzero(np.abs(relaxed.values(model.units) - counts) < 1e-6)
-        model.program.require(
-            "keep what the relaxation keeps", model.units.take(same) == counts[same]
-        )
-        solution = model.program.solve(limits)
+        solution = compiled.fixed(model.units, same, counts[same]).solve(limits)
         trimmed = self._plans([_by_type(model, solution, model.units)] if solution.found else [])
         return min([*trimmed, plan], key=lambda each: each.objective)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
+import cvxpy as cp
 import numpy as np
 
 from railgraph.base.arrays import Floats
@@ -16,7 +17,6 @@ from railgraph.deadhead.settle import settled
 from railgraph.deadhead.sieve import within
 from railgraph.deadhead.timing import Timing, Traffic
 from railgraph.solving.limits import Limits
-from railgraph.solving.linear import Linear
 
 Aim = Literal["lateness", "metres", "leaving", "finish"]
 # Beyond these the model takes longer to build than it has to solve.
@@ -121,10 +121,10 @@ class Solver:
         for name, total in sums.items():
             if getattr(ceilings, name) < math.inf:
                 program.require(f"ceiling on {name}", total <= getattr(ceilings, name) + 1e-6)
-        worst = program.variables("aim", 1, least=least)
+        worst = program.declare(cp.Variable(name="aim", bounds=[least, None]))
         measured = {**sums, "leaving": model.leaves, "finish": model.ready}[aim]
-        program.require("the aim", measured <= worst.take(np.zeros(measured.size, int)))
-        program.minimise(worst)
+        program.require("the aim", measured <= worst)
+        program.objective = cp.Minimize(worst)
         return model
 
     def _due_s(self) -> Floats:
@@ -133,9 +133,9 @@ class Solver:
         return np.array(due, float) - self.line.opens_s
 
 
-def _lateness(model: Timing, due_s: Floats) -> Linear:
+def _lateness(model: Timing, due_s: Floats) -> cp.Expression:
     """late ≥ ready - departure, summed over the services."""
-    late = model.program.variables("late", len(due_s))
+    late = model.program.declare(cp.Variable(len(due_s), name="late", bounds=[0, None]))
     timed = np.flatnonzero(np.isfinite(due_s))
-    model.program.require("lateness", late.take(timed) >= model.ready.take(timed) - due_s[timed])
-    return late.sum()
+    model.program.require("lateness", late[timed] >= model.ready[timed] - due_s[timed])
+    return cp.sum(late)

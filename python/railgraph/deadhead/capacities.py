@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from scipy import sparse
@@ -80,7 +81,7 @@ class LimitSet:
 class Capacities:
     """The limits of all depots and switches, over routes given by service, depot and switch.
 
-    ``departures`` and ``turns`` are by direction, and ``storage`` by the length of trains.
+    ``departures`` and ``turns`` have a limit for each direction, and ``storage`` for each length of trains.
     """
 
     def __init__(
@@ -95,16 +96,16 @@ class Capacities:
         carriages = np.array([each.carriages for each in services])[service]
         turning = switch >= 0
         leaves = direction ^ turning
-        self.departures = []
-        self.turns = []
+        departures = []
+        turns = []
         for way, word in enumerate(DIRECTIONS):
             limits = [
                 Limit(f"depot {each.name}", f"departures {word}", each.same_direction_headway_min)
                 for each in problem.depots
             ]
-            self.departures.append(_counting(limits, depot, leaves == way))
+            departures.append(_counting(limits, depot, leaves == way))
             limits = [_turn_limit(each, word) for each in problem.switches]
-            self.turns.append(_counting(limits, switch, turning & (direction == way)))
+            turns.append(_counting(limits, switch, turning & (direction == way)))
         limits = [
             Limit(f"depot {each.name}", "all departures", each.both_directions_headway_min)
             for each in problem.depots
@@ -113,23 +114,33 @@ class Capacities:
         self.all_turns = _counting(
             [_joint_limit(each) for each in problem.switches], switch, turning
         )
-        self.storage = []
+        storage = []
         for length in sorted({each.carriages for each in problem.services}):
             label = f"places for {length} or more carriages"
             limits = [
                 Limit(f"depot {each.name}", label, places=each.places(length))
                 for each in problem.depots
             ]
-            self.storage.append(_counting(limits, depot, carriages >= length))
+            storage.append(_counting(limits, depot, carriages >= length))
+        self.departures = _joined(departures)
+        self.turns = _joined(turns)
+        self.storage = _joined(storage)
+        self._in_order = [
+            *chain(*zip(departures, turns, strict=True)),
+            self.all_departures,
+            self.all_turns,
+            *storage,
+        ]
 
     @cached_property
     def together(self) -> LimitSet:
         """All limits as one set."""
-        by_direction = zip(self.departures, self.turns, strict=True)
-        sets = [each for pair in by_direction for each in pair]
-        sets += [self.all_departures, self.all_turns, *self.storage]
-        limits = [limit for each in sets for limit in each.limits]
-        return LimitSet(limits, sparse.vstack([each.matrix for each in sets], "csr"))
+        return _joined(self._in_order)
+
+
+def _joined(sets: Sequence[LimitSet]) -> LimitSet:
+    limits = [limit for each in sets for limit in each.limits]
+    return LimitSet(limits, sparse.vstack([each.matrix for each in sets], "csr"))
 
 
 def _turn_limit(switch: Switch, way: str) -> Limit:

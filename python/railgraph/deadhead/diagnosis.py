@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import cvxpy as cp
 import numpy as np
 
 from railgraph.deadhead.capacities import candidates
@@ -69,11 +70,12 @@ def _shortfalls(routing: Routing, settings: Settings, limits: Limits) -> list[st
     model = Formulation(routing)
     capacities = routing.capacities.together
     allowed = capacities.trains(settings.period_s)
-    extra = model.program.integers("extra", len(allowed))
+    extra = cp.Variable(len(allowed), name="extra", integer=True, bounds=[0, None])
+    model.program.declare(extra)
     model.program.require("limits give way", capacities.matrix @ model.trains <= extra + allowed)
     if settings.max_switches is not None:
         choose_switches(model, settings)
-    model.program.minimise(extra.sum())
+    model.program.objective = cp.Minimize(cp.sum(extra))
     solution = model.program.solve(limits.part(0.3))
     if solution.status == "infeasible":
         return [f"{settings.max_switches} switch(es) cannot reach all services"]
@@ -93,7 +95,7 @@ def _longer_period(routing: Routing, settings: Settings, limits: Limits) -> list
     minutes = choose_period(model, math.inf)
     if settings.max_switches is not None:
         choose_switches(model, settings)
-    model.program.minimise(minutes)
+    model.program.objective = cp.Minimize(minutes)
     solution = model.program.solve(limits.part(0.5))
     if not solution.found:
         return []
@@ -108,7 +110,7 @@ def _more_switches(problem: Problem, settings: Settings, limits: Limits) -> list
     counted = np.ones(len(problem.switches), bool)
     if settings.max_switches is None:
         counted[usable_switches(problem, settings)] = False
-    model.program.minimise(counted @ opened)
+    model.program.objective = cp.Minimize(counted.astype(float) @ opened)
     solution = model.program.solve(limits.part(0.8))
     if not solution.found:
         return []

@@ -10,6 +10,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+import cvxpy as cp
 import numpy as np
 
 from railgraph.base.arrays import Ints, counted_off
@@ -17,7 +18,6 @@ from railgraph.deadhead.capacities import Capacities, LimitSet, candidates
 from railgraph.deadhead.problem import DIRECTIONS, Problem, Settings
 from railgraph.io.frames import named
 from railgraph.solving.labels import Columns
-from railgraph.solving.linear import Linear
 from railgraph.solving.matrices import sum_by
 from railgraph.solving.program import Program
 
@@ -77,17 +77,18 @@ class Formulation:
         self.routing = routing
         self.program = Program()
         most = routing.sizes[routing.routes.service]
-        self.trains = self.program.integers("trains", len(most), routing.route_labels, most=most)
+        self.trains = cp.Variable(len(most), name="trains", integer=True, bounds=[0, most])
+        self.program.declare(self.trains, routing.route_labels)
         self.metres = routing.routes.metres @ self.trains
         one_route_for_each_service(self)
 
     def minimise_metres(self) -> None:
         """Equations (1) and (2)."""
-        self.program.minimise(self.metres)
+        self.program.objective = cp.Minimize(self.metres)
 
 
 # A number of seconds, or the variable for the minutes.
-Period = float | Linear
+Period = float | cp.Variable
 
 
 def under_settings(routing: Routing, settings: Settings) -> Formulation:
@@ -102,28 +103,28 @@ def under_settings(routing: Routing, settings: Settings) -> Formulation:
 
 def keep_capacities(model: Formulation, period: Period) -> None:
     """Add every limit of the depots and switches."""
-    for direction in range(len(DIRECTIONS)):
-        depots_send_trains_each_way(model, period, direction)
-        switches_turn_trains_each_way(model, period, direction)
+    depots_send_trains_each_way(model, period)
+    switches_turn_trains_each_way(model, period)
     depots_send_trains_in_all(model, period)
     switches_turn_trains_in_all(model, period)
     depots_hold_their_trains(model)
 
 
-def choose_period(model: Formulation, most_min: float) -> Linear:
+def choose_period(model: Formulation, most_min: float) -> cp.Variable:
     """Add the period as a variable, and the limits under it. Equations (17) and (19) to (22)."""
-    minutes = model.program.integers("period", 1, most=most_min)
+    minutes = model.program.declare(
+        cp.Variable(1, name="period", integer=True, bounds=[0, most_min])
+    )
     keep_capacities(model, minutes)
     return minutes
 
 
-def choose_switches(model: Formulation, settings: Settings) -> Linear:
+def choose_switches(model: Formulation, settings: Settings) -> cp.Variable:
     """Add a variable for each switch, which is 1 if it is opened by name or any route uses it."""
     names = [switch.name for switch in model.routing.problem.switches]
-    forced = [name in settings.open for name in names]
-    opened = model.program.integers(
-        "opened", len(names), lambda: {"switch": names}, least=forced, most=1
-    )
+    forced = np.array([name in settings.open for name in names], float)
+    opened = cp.Variable(len(names), name="opened", integer=True, bounds=[forced, 1])
+    model.program.declare(opened, lambda: {"switch": names})
     trains_turn_only_at_open_switches(model, opened)
     if settings.max_switches is not None:
         few_switches_are_open(model, opened, settings.max_switches)
@@ -146,13 +147,12 @@ def depots_hold_their_trains(model: Formulation) -> None:
 
     Equation (4), turned the right way round: long tracks take short trains too.
     """
-    for limits in model.routing.capacities.storage:
-        _keep(model, "depots hold their trains", limits, period=0)
+    _keep(model, "depots hold their trains", model.routing.capacities.storage, period=0)
 
 
-def depots_send_trains_each_way(model: Formulation, period: Period, direction: int) -> None:
+def depots_send_trains_each_way(model: Formulation, period: Period) -> None:
     """Trains that leave depot d in direction w ≤ ⌊period / headway⌋ + 1. Equations (5) and (13)."""
-    limits = model.routing.capacities.departures[direction]
+    limits = model.routing.capacities.departures
     _keep(model, "depots send trains a headway apart each way", limits, period)
 
 
@@ -162,9 +162,9 @@ def depots_send_trains_in_all(model: Formulation, period: Period) -> None:
     _keep(model, "depots send all trains a headway apart", limits, period)
 
 
-def switches_turn_trains_each_way(model: Formulation, period: Period, direction: int) -> None:
+def switches_turn_trains_each_way(model: Formulation, period: Period) -> None:
     """Trains that switch k turns to direction w ≤ ⌊period / headway⌋ + 1. Equations (7) and (16)."""
-    limits = model.routing.capacities.turns[direction]
+    limits = model.routing.capacities.turns
     _keep(model, "switches turn trains a headway apart each way", limits, period)
 
 
@@ -177,7 +177,7 @@ def switches_turn_trains_in_all(model: Formulation, period: Period) -> None:
     _keep(model, "switches turn all trains a headway apart", limits, period)
 
 
-def trains_turn_only_at_open_switches(model: Formulation, opened: Linear) -> None:
+def trains_turn_only_at_open_switches(model: Formulation, opened: cp.Variable) -> None:
     """Σ_d y[i, d, k] ≤ open[k] for each service i and switch k. Equation (15), without its big M."""
     routing = model.routing
     routes = routing.routes
@@ -186,10 +186,10 @@ def trains_turn_only_at_open_switches(model: Formulation, opened: Linear) -> Non
     keys = routes.service[turning].astype(np.int64) * len(switches) + routes.switch[turning]
     pairs, pair = np.unique(keys, return_inverse=True)
     service, switch = np.divmod(pairs, max(len(switches), 1))
-    turned = sum_by(pair, len(pairs)) @ model.trains.take(turning)
+    turned = sum_by(pair, len(pairs)) @ model.trains[turning]
     model.program.require(
         "trains turn only at open switches",
-        turned <= routing.sizes[service] * opened.take(switch),
+        turned <= cp.multiply(routing.sizes[service], opened[switch]),
         lambda: {
             "service": named([each.name for each in routing.firsts], service),
             "switch": named(switches, switch),
@@ -197,17 +197,18 @@ def trains_turn_only_at_open_switches(model: Formulation, opened: Linear) -> Non
     )
 
 
-def few_switches_are_open(model: Formulation, opened: Linear, most: int) -> None:
+def few_switches_are_open(model: Formulation, opened: cp.Variable, most: int) -> None:
     """Σ_k open[k] ≤ MaxSwi. Equation (18)."""
-    model.program.require("few switches are open", opened.sum() <= most)
+    model.program.require("few switches are open", cp.sum(opened) <= most)
 
 
 def _keep(model: Formulation, name: str, limits: LimitSet, period: Period) -> None:
     """Equations (13), (14) and (16) leave out the + 1, but the paper's tables need it."""
+    if not limits.limits:
+        return
     used = limits.matrix @ model.trains
-    if isinstance(period, Linear):
-        in_every_row = period.take(np.zeros(used.size, int))
-        rows = limits.headway_min * (used - 1) <= in_every_row
+    if isinstance(period, cp.Variable):
+        rows = cp.multiply(limits.headway_min, used - 1) <= period
     else:
         rows = used <= limits.trains(period)
 

@@ -19,8 +19,8 @@ from railgraph.results.model import Model
 from railgraph.results.report import noted
 from railgraph.results.result import checked, proven
 from railgraph.results.search import interruptible
+from railgraph.solving.compiled import Compiled, Solution
 from railgraph.solving.limits import TIME_LIMIT_S, Limits, SolverKeywords
-from railgraph.solving.program import Program, Solution
 
 # The timetable gets a tenth of the time limit, or this long if that is more.
 _TIMETABLE_S = 30
@@ -76,12 +76,13 @@ def solve(
         raise InputError("fit_period needs a timetable whose routes may change")
     routing = Routing(problem, usable_switches(problem, rules))
     model = under_settings(routing, rules)
+    compiled = model.program.compile()
     # The relaxation is nearly a network flow: usually whole already, and far quicker.
-    solution = model.program.solve(limits.part(0.5), relax=True, highs={"presolve": "off"})
+    solution = compiled.solve(limits.part(0.5), relax=True, highs={"presolve": "off"})
     least_metres = least_metres_by_route(model, solution) if timetable else None
     whole_optimum = solution.status == "optimal" and solution.is_whole(1e-7)
     if solution.status != "infeasible" and not whole_optimum:
-        solution = model.program.solve(limits.part(0.9))
+        solution = compiled.solve(limits.part(0.9))
     if solution.status == "infeasible":
         raise explain(routing, rules, limits)
     dispatch = Dispatch(problem, *routing.decode(solution.counts(model.trains)))
@@ -109,8 +110,8 @@ def formulate(
     routing = Routing(problem, usable_switches(problem, rules), apart=True)
     model = under_settings(routing, rules)
 
-    def solved(program: Program, limits: Limits) -> tuple[Plan, Solution]:
-        solution = program.solve(limits.part(0.9))
+    def solved(compiled: Compiled, limits: Limits) -> tuple[Plan, Solution]:
+        solution = compiled.solve(limits.part(0.9))
         dispatch = Dispatch(problem, *routing.decode(solution.counts(model.trains)))
         plan = dispatched(timed(dispatch, Line(problem, rules)) if timetable else dispatch, rules)
         return checked(proven(plan, solution.bound, limits.gap), check), solution

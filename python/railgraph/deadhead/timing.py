@@ -11,13 +11,13 @@ from collections import defaultdict
 from itertools import combinations, product
 from typing import NamedTuple
 
+import cvxpy as cp
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.deadhead.formulation import Formulation, Routing
 from railgraph.deadhead.legs import Line, duration_s
 from railgraph.deadhead.meetings import Meeting, Order, Train, Wait, meetings
-from railgraph.solving.linear import Linear
 from railgraph.solving.matrices import Matrix, entries, sum_by
 
 # By a route of the one service, the routes of the other with which it has the meeting.
@@ -82,9 +82,11 @@ class Timing(Formulation):
         self.earliest[1::2] = traffic.by_service(np.minimum, np.inf)
         self.latest = latest.copy()
         self.latest[::2] = np.minimum(latest[::2], latest[1::2] - self.earliest[1::2])
-        self.moments = self.program.variables("moments", len(latest))
-        self.leaves = self.moments.take(np.arange(0, len(latest), 2))
-        self.ready = self.moments.take(np.arange(1, len(latest), 2))
+        self.moments = self.program.declare(
+            cp.Variable(len(latest), name="moments", bounds=[0, None])
+        )
+        self.leaves = self.moments[::2]
+        self.ready = self.moments[1::2]
         self.program.require("trains are in time", self.moments <= self.latest)
         only_allowed_routes(self)
         trains_take_their_time(self)
@@ -107,19 +109,21 @@ class Timing(Formulation):
 
 def only_allowed_routes(model: Timing) -> None:
     """x[r] = 0 for the routes that cannot be in a better plan."""
-    model.program.require("only allowed routes", model.trains <= model.traffic.allowed)
+    model.program.require(
+        "only allowed routes", model.trains <= model.traffic.allowed.astype(float)
+    )
 
 
 def trains_take_their_time(model: Timing) -> None:
     """ready - leaves ≥ the route's running time, and no more than that unless the train turns."""
     routes = model.routing.routes
-    of_service = sum_by(routes.service, len(model.routing.sizes))
-    running = of_service @ (model.traffic.running_s * model.trains)
-    turns = of_service @ ((routes.switch >= 0) * model.trains)
+    services = len(model.routing.sizes)
+    running = sum_by(routes.service, services, weights=model.traffic.running_s) @ model.trains
+    turns = sum_by(routes.service, services, where=routes.switch >= 0) @ model.trains
     waiting = model.ready - model.leaves - running
     most_s = np.maximum(model.latest[1::2] - model.earliest[1::2], 0)
     model.program.require("trains take their running time", waiting >= 0)
-    model.program.require("trains wait only at switches", waiting <= most_s * turns)
+    model.program.require("trains wait only at switches", waiting <= cp.multiply(most_s, turns))
 
 
 def trains_keep_apart(model: Timing) -> None:
@@ -141,7 +145,7 @@ def trains_keep_apart(model: Timing) -> None:
             rows += 1
     if not rows:
         return
-    ordered = model.program.integers("orders", count, most=1)
+    ordered = model.program.declare(cp.Variable(count, name="orders", integer=True, bounds=[0, 1]))
     routed = _marking(route_cells, rows, model.trains.size) @ model.trains
     passed = _marking(order_cells, rows, count) @ ordered
     model.program.require("trains that meet pass in some order", routed - passed <= 1)
@@ -164,14 +168,15 @@ def _marking(cells: list[tuple[int, int]], height: int, width: int) -> Matrix:
     return entries(rows, columns, (height, width))
 
 
-def orders_are_kept(model: Timing, ordered: Linear, chosen: list[_Chosen]) -> None:
+def orders_are_kept(model: Timing, ordered: cp.Expression, chosen: list[_Chosen]) -> None:
     """after - before ≥ gap - M (1 - order), with the least M that the moments' limits allow."""
-    order = ordered.take(np.array([each.order for each in chosen]))
+    order = np.array([each.order for each in chosen])
     before, after, gap_s, _, least_s = np.array([each.wait for each in chosen], np.int64).T
-    apart = model.moments.take(after) - model.moments.take(before)
+    apart = model.moments[after] - model.moments[before]
     closest_s = model.earliest[after] - model.latest[before]
-    model.program.require("trains keep headways", apart >= closest_s + (gap_s - closest_s) * order)
+    least_apart = closest_s + cp.multiply(gap_s - closest_s, ordered[order])
+    model.program.require("trains keep headways", apart >= least_apart)
     held = np.flatnonzero(least_s > model.earliest[after])
     soonest_s = model.earliest[after[held]]
-    cleared = soonest_s + (least_s[held] - soonest_s) * order.take(held)
-    model.program.require("origins are cleared", model.moments.take(after[held]) >= cleared)
+    cleared = soonest_s + cp.multiply(least_s[held] - soonest_s, ordered[order[held]])
+    model.program.require("origins are cleared", model.moments[after[held]] >= cleared)

@@ -3,12 +3,15 @@
 from collections.abc import Iterable
 
 import numpy as np
+from scipy import sparse
 
 from railgraph.base.arrays import Floats
 from railgraph.fleet.recourse import Lesson
 from railgraph.fleet.start import Start
+from railgraph.solving.form import StandardForm
 from railgraph.solving.limits import Limits
-from railgraph.solving.program import Program
+from railgraph.solving.matrices import pick
+from railgraph.solving.solver import minimise
 
 
 class Cuts:
@@ -41,13 +44,17 @@ class Cuts:
         """The fleet, in fractions, that the cuts make cheapest, and the bound that this gives."""
         start = self.start
         least = np.where(start.prices > 0, start.owned, start.most)
-        program = Program()
-        fleet = program.variables("fleet", len(start.prices), least=least, most=start.most)
-        cost = program.variables("cost", len(self.shares))
-        program.require("cuts", cost.take(self.scenario) + self.prices @ fleet >= self.constant)
-        program.minimise(start.prices @ fleet + self.shares @ cost)
-        solution = program.solve(limits)
-        if solution.status != "optimal" or not solution.found:
+        scenarios = len(self.shares)
+        # The columns are the units by type, and then each scenario's cost.
+        master = StandardForm.of(
+            np.append(start.prices, self.shares),
+            -sparse.hstack([sparse.csr_array(self.prices), pick(self.scenario, scenarios)], "csr"),
+            -self.constant,
+            lower=np.append(least, np.zeros(scenarios)),
+            upper=np.append(start.most, np.full(scenarios, np.inf)),
+        )
+        solution = minimise(master, limits)
+        if solution.status != "optimal" or solution.point is None:
             return None
         paid_already = float(start.prices @ start.owned)
-        return solution.values(fleet), solution.objective - paid_already - 1e-6
+        return solution.point[: len(least)], solution.objective - paid_already - 1e-6

@@ -12,42 +12,76 @@ variable. Nor does the shortage ε: with y fixed, (1b) gives it, and it is price
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+import cvxpy as cp
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
-from railgraph.base.arrays import Bools, Floats, Ints, counted_off
+from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.fleet.network import Network
 from railgraph.io.frames import named
-from railgraph.solving.labels import Columns, crossed, rows_of
-from railgraph.solving.linear import Linear
-from railgraph.solving.matrices import entries, for_each, sum_by
-from railgraph.solving.program import Program, Solution
+from railgraph.solving.compiled import Solution
+from railgraph.solving.labels import Columns, Labels, crossed, rows_of
+from railgraph.solving.matrices import Matrix, entries, for_each, sum_by, used_rows
+from railgraph.solving.program import Program
 
 
-@dataclass(frozen=True)
-class Choices:
-    """One scenario's variables."""
+class Operations:
+    """The second stage: how each scenario is run, with all its rules but that of the fleet.
 
-    changes: Linear
-    shunts: Linear
-    circulations: Linear
+    Only the choices that are ``allowed`` in a scenario are variables. They stand scenario by scenario.
+    """
 
-    def weighted(self, weights: Floats) -> Linear:
-        """A matrix, or a vector, times all three kinds end to end."""
-        ends = np.cumsum([self.changes.size, self.shunts.size])
-        changes, shunts, circulations = np.split(weights, ends, axis=-1)
-        return changes @ self.changes + shunts @ self.shunts + circulations @ self.circulations
+    def __init__(self, network: Network, allowed: Sequence[Bools]) -> None:
+        self.network = network
+        self.scenarios = network.problem.scenarios[: len(allowed)]
+        self.program = Program()
+        self._allowed: dict[int, Bools] = {}
+        changes, shunts, circulations = np.split(np.array(allowed), network.kind_starts, axis=1)
+        self.changes = self._declare("changes", changes, network.change_labels)
+        self.shunts = self._declare("shunts", shunts, lambda: _shunt_labels(network))
+        self.circulations = self._declare(
+            "circulations", circulations, lambda: _circulation_labels(network)
+        )
+        self.kinds = (self.changes, self.shunts, self.circulations)
+        one_change_at_each_node(self)
+        trains_arrive_as_they_left(self)
+        shunted_units_change_trains(self)
+        if network.settings.model == "circulation":
+            units_run_in_circulations(self)
 
-    def made(self, solution: Solution) -> Ints:
-        """The choices that a solution makes, each as often as it makes it."""
-        kinds = (self.changes, self.shunts, self.circulations)
-        return counted_off(np.concatenate([solution.counts(kind) for kind in kinds]))
+    def _declare(self, name: str, allowed: Bools, labels: Labels) -> cp.Variable:
+        variable = cp.Variable(int(allowed.sum()), name=name, integer=True, bounds=[0, None])
+        self._allowed[variable.id] = allowed
+        return self.program.declare(variable, self.by_scenario(labels, allowed.ravel()))
+
+    def by_scenario(self, labels: Labels, rows: Ints | Bools | slice = slice(None)) -> Labels:
+        """These labels for each scenario, or some rows of that."""
+        return lambda: rows_of(crossed({"scenario": self.scenarios}, labels()), rows)
+
+    def each_scenario(self, matrix: Matrix, variable: cp.Variable) -> Matrix:
+        """A matrix over one kind of choice, applied to the variables of each scenario apart."""
+        by_column = sparse.csc_array(matrix)
+        return sparse.block_diag([by_column[:, own] for own in self._allowed[variable.id]], "csr")
+
+    def expected(self, costs: Floats) -> cp.Expression:
+        """The cost of all choices made, given their ``costs`` by scenario."""
+        by_kind = zip(np.split(costs, self.network.kind_starts, axis=1), self.kinds, strict=True)
+        return cp.sum([own[self._allowed[variable.id]] @ variable for own, variable in by_kind])
+
+    def made(self, solution: Solution) -> list[Ints]:
+        """By scenario, the choices that a solution makes, each as often as it makes it."""
+        by_kind = []
+        for variable in self.kinds:
+            counts = np.zeros(self._allowed[variable.id].shape, int)
+            counts[self._allowed[variable.id]] = solution.counts(variable)
+            by_kind.append(counts)
+        return [np.repeat(np.arange(len(counts)), counts) for counts in np.hstack(by_kind)]
 
 
-class Formulation:
-    """The whole model, of which only the ``allowed`` choices in each scenario are variables.
+class Formulation(Operations):
+    """The whole two-stage model, as its deterministic equivalent.
 
     It minimises λ × the price of the units bought + the expected shunting, operating and shortage
     costs. Equations (1a) and (2a).
@@ -61,115 +95,114 @@ class Formulation:
         owned: Floats,
         most_bought: ArrayLike = np.inf,
     ) -> None:
+        super().__init__(network, allowed)
         problem = network.problem
-        self.program = Program()
-        self.bought = self.program.integers(
-            "bought", len(problem.units), lambda: {"unit": problem.units}, most=most_bought
+        self.bought = cp.Variable(len(prices), name="bought", integer=True, bounds=[0, most_bought])
+        self.program.declare(self.bought, self.unit_labels)
+        fleet_suffices(self, self.bought + owned)
+        costs = np.array(
+            [share * network.costs(at) for at, share in enumerate(problem.probability)]
         )
-        self.scenarios: list[Choices] = []
-        total = prices @ self.bought
-        for at, name in enumerate(problem.scenarios):
-            with self.program.scope(scenario=name):
-                choices = add_scenario(self.program, network, allowed[at])
-                fleet_suffices(self.program, network, choices, self.bought + owned)
-            self.scenarios.append(choices)
-            total += choices.weighted(problem.probability[at] * network.costs(at))
-        self.program.minimise(total)
+        self.program.objective = cp.Minimize(prices @ self.bought + self.expected(costs))
+
+    def unit_labels(self) -> Columns:
+        """The unit types."""
+        return {"unit": self.network.problem.units}
 
 
-def add_scenario(program: Program, network: Network, allowed: Bools) -> Choices:
-    """Add a scenario's variables, and all its rules but that of the fleet."""
-    changes, shunts, circulations = np.split(allowed, [len(network.changes), network.carriers])
-    choices = Choices(
-        program.some_integers("changes", changes, network.change_labels),
-        program.some_integers("shunts", shunts, lambda: _shunt_labels(network)),
-        program.some_integers("circulations", circulations, lambda: _circulation_labels(network)),
-    )
-    one_change_at_each_node(program, network, choices)
-    trains_arrive_as_they_left(program, network, choices)
-    shunted_units_change_trains(program, network, choices)
-    if network.settings.model == "circulation":
-        units_run_in_circulations(program, network, choices)
-    return choices
-
-
-def one_change_at_each_node(program: Program, network: Network, choices: Choices) -> None:
+def one_change_at_each_node(model: Operations) -> None:
     """Σ_q v[q, i] = 1 for each node i. Equations (1d) and (2d), from which (1c) and (2c) follow."""
-    made = sum_by(network.changes.node, network.nodes) @ choices.changes
-    program.require("one change at each node", made == 1, network.node_labels)
+    network = model.network
+    at_node = model.each_scenario(sum_by(network.changes.node, network.nodes), model.changes)
+    labels = model.by_scenario(network.node_labels)
+    model.program.require("one change at each node", at_node @ model.changes == 1, labels)
 
 
-def trains_arrive_as_they_left(program: Program, network: Network, choices: Choices) -> None:
+def trains_arrive_as_they_left(model: Operations) -> None:
     """Σ_q μ⁺[q, p] v[q, i] = Σ_q μ⁻[q, p] v[q, j] for each arc (i, j) of a line and composition p.
 
     Equations (1e) and (1f), or (2e) and (2f), with y eliminated.
     """
+    network = model.network
     changes = network.changes
     trains = len(network.trains)
     _, heads = network.graph.arcs[: network.nodes].T
     node_before = np.argsort(heads)
-    rows = network.nodes * trains
-    leaves = sum_by(changes.node * trains + changes.leaving, rows) @ choices.changes
-    arrives = sum_by(node_before[changes.node] * trains + changes.arriving, rows) @ choices.changes
-    program.require(
-        "trains arrive as they left", leaves == arrives, lambda: _by_train(network), thin=True
-    )
+    leaves = sum_by(changes.node * trains + changes.leaving, network.nodes * trains)
+    arrives = sum_by(node_before[changes.node] * trains + changes.arriving, network.nodes * trains)
+    balance = model.each_scenario(leaves - arrives, model.changes)
+    rows = used_rows(balance)
+    labels = model.by_scenario(lambda: _by_train(network), rows)
+    model.program.require("trains arrive as they left", balance[rows] @ model.changes == 0, labels)
 
 
-def shunted_units_change_trains(program: Program, network: Network, choices: Choices) -> None:
+def shunted_units_change_trains(model: Operations) -> None:
     """Σ_q μ[q, p] v[q, i] = Σ y[p, a] over the shunting arcs a at node i, for each composition p.
 
     Equations (1e) and (1f), or (2e) and (2f), on the shunting arcs.
     """
+    network = model.network
     changes = network.changes
-    shunts = network.shunts
     trains = len(network.trains)
-    rows = network.nodes * trains
-    shunted = sum_by(changes.node * trains + changes.shunted, rows, where=changes.shunted > 0)
-    tails, heads = network.graph.arcs[shunts.arc].T
-    moved = sum_by(tails * trains + shunts.train, rows) + sum_by(
-        heads * trains + shunts.train, rows
-    )
-    program.require(
+    size = network.nodes * trains
+    tails, heads = network.graph.arcs[network.shunts.arc].T
+    at_node = sum_by(changes.node * trains + changes.shunted, size, where=changes.shunted > 0)
+    sent = sum_by(tails * trains + network.shunts.train, size)
+    received = sum_by(heads * trains + network.shunts.train, size)
+    shunted = model.each_scenario(at_node, model.changes)
+    moved = model.each_scenario(sent + received, model.shunts)
+    rows = used_rows(shunted, moved)
+    model.program.require(
         "shunted units change trains",
-        shunted @ choices.changes == moved @ choices.shunts,
-        lambda: _by_train(network),
-        thin=True,
+        shunted[rows] @ model.changes == moved[rows] @ model.shunts,
+        model.by_scenario(lambda: _by_train(network), rows),
     )
 
 
-def units_run_in_circulations(program: Program, network: Network, choices: Choices) -> None:
+def units_run_in_circulations(model: Operations) -> None:
     """Σ_p n[p, t] y[p, a] = Σ z[t, c] over the circulations c through a, for each arc a and type t.
 
     Equation (2g).
     """
-    types = len(network.problem.units)
-    arcs = len(network.graph.arcs)
-
-    def units_on(arc: Ints, train: Ints, chosen: Linear) -> Linear:
-        rows = arc[:, None] * types + np.arange(types)
-        columns = np.arange(len(arc))[:, None]
-        shape = (arcs * types, len(arc))
-        return entries(rows, columns, shape, network.trains.counts[train]) @ chosen
-
-    running = units_on(network.changes.node, network.changes.leaving, choices.changes)
-    shunting = units_on(network.shunts.arc, network.shunts.train, choices.shunts)
-    circulating = for_each(network.circulations.incidence(arcs).T, types) @ choices.circulations
-    program.require(
+    network = model.network
+    units = network.problem.units
+    on_lines = _units_on(network, network.changes.node, network.changes.leaving)
+    on_shunts = _units_on(network, network.shunts.arc, network.shunts.train)
+    through = for_each(network.circulations.incidence(len(network.graph.arcs)).T, len(units))
+    running = model.each_scenario(on_lines, model.changes)
+    shunting = model.each_scenario(on_shunts, model.shunts)
+    circulating = model.each_scenario(through, model.circulations)
+    rows = used_rows(running, shunting, circulating)
+    on_arcs = running[rows] @ model.changes + shunting[rows] @ model.shunts
+    model.program.require(
         "units run in circulations",
-        running + shunting == circulating,
-        lambda: crossed(_arc_labels(network), {"unit": network.problem.units}),
-        thin=True,
+        on_arcs == circulating[rows] @ model.circulations,
+        model.by_scenario(lambda: crossed(_arc_labels(network), {"unit": units}), rows),
     )
 
 
-def fleet_suffices(program: Program, network: Network, choices: Choices, fleet: Linear) -> None:
+def fleet_suffices(model: Formulation, fleet: cp.Expression) -> None:
     """The units in use are at most n[t], for each type t.
 
     In M1 they are Σ n[p, t] y[p, a] τ[a] / H, equation (1g); in M2, Σ k[c] z[t, c], equation (2h).
     """
-    in_use = choices.weighted(network.usage.T)
-    program.require("the fleet suffices", in_use <= fleet, lambda: {"unit": network.problem.units})
+    usage = np.split(model.network.usage.T, model.network.kind_starts, axis=1)
+    in_use = sum(
+        model.each_scenario(own, variable) @ variable
+        for own, variable in zip(usage, model.kinds, strict=True)
+    )
+    unit = np.tile(np.arange(fleet.size), len(model.scenarios))
+    labels = model.by_scenario(model.unit_labels)
+    model.program.require("the fleet suffices", in_use <= fleet[unit], labels)
+
+
+def _units_on(network: Network, arc: Ints, train: Ints) -> Matrix:
+    """By arc and unit type, the units of each choice that puts this composition on this arc."""
+    types = len(network.problem.units)
+    rows = arc[:, None] * types + np.arange(types)
+    columns = np.arange(len(arc))[:, None]
+    shape = (len(network.graph.arcs) * types, len(arc))
+    return entries(rows, columns, shape, network.trains.counts[train])
 
 
 def _by_train(network: Network) -> Columns:

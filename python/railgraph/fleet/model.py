@@ -22,9 +22,9 @@ from railgraph.fleet.start import Start, fleet_for, prepare
 from railgraph.results.model import Model
 from railgraph.results.result import checked, proven
 from railgraph.results.search import interruptible
+from railgraph.solving.compiled import Compiled, Solution
 from railgraph.solving.limits import GAP, TIME_LIMIT_S, Limits, SolverKeywords, out_of_time
 from railgraph.solving.parallel import workers
-from railgraph.solving.program import Program, Solution
 
 MAX_LINES = 128
 
@@ -119,9 +119,9 @@ def formulate(problem: Problem, **settings: Unpack[SettingKeywords]) -> Model[Pl
     owned = problem.owned.astype(float)
     model = Formulation(network, allowed, rules.purchase_weight * problem.price, owned)
 
-    def solved(program: Program, limits: Limits) -> tuple[Plan, Solution]:
-        solution = program.solve(limits.part(0.97))
-        plans = [choices.made(solution) for choices in model.scenarios]
+    def solved(compiled: Compiled, limits: Limits) -> tuple[Plan, Solution]:
+        solution = compiled.solve(limits.part(0.97))
+        plans = model.made(solution)
         plan = _decode(network, owned + solution.counts(model.bought), plans)
         return checked(proven(plan, solution.bound, limits.gap), check), solution
 
@@ -139,7 +139,7 @@ def _by_type(problem: Problem, fleet: Mapping[str, int]) -> Floats:
 def _solve_plain(network: Network, start: Start, limits: Limits) -> tuple[list[Ints], float]:
     model = Formulation(network, start.allowed, start.prices, start.owned, start.most - start.owned)
     solution = model.program.solve(limits)
-    plans = [choices.made(solution) for choices in model.scenarios] if solution.found else []
+    plans = model.made(solution) if solution.found else []
     return plans, max(solution.bound, start.bound)
 
 

@@ -30,6 +30,7 @@ class Network(Expansion):
         self.arc = np.append(self.changes.node, self.shunts.arc)
         self.train = np.append(self.changes.leaving, self.shunts.train)
         self.carriers = len(self.arc)
+        self.kind_starts = [len(self.changes), self.carriers]
 
         unit_minutes = self.trains.counts[self.train] * self.minutes[self.arc, None]
         per_minute = 60 / settings.period_s

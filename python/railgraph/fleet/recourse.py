@@ -1,18 +1,19 @@
 """Studies one scenario at one fleet. This is the piece that runs on an executor."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from railgraph.base.arrays import Bools, Floats, Ints
-from railgraph.fleet.formulation import add_scenario
+from railgraph.fleet.formulation import Operations
 from railgraph.fleet.network import Network
 from railgraph.graph.paths import Paths, flat
 from railgraph.graph.private import fleet_clusters
+from railgraph.solving.form import StandardForm
 from railgraph.solving.limits import Limits
-from railgraph.solving.matrices import Matrix
-from railgraph.solving.program import Program
+from railgraph.solving.solver import minimise
 
 
 class Cut(NamedTuple):
@@ -73,9 +74,7 @@ class Recourse:
     """The formulation's rules for one scenario as ``matrix @ choices == side``, built only once."""
 
     def __init__(self, network: Network) -> None:
-        program = Program()
-        add_scenario(program, network, np.ones(len(network.usage), bool))
-        form = program.standard_form()
+        form = Operations(network, [np.ones(len(network.usage), bool)]).program.compile().form
         self.network = network
         self.matrix = form.matrix.tocsc()
         self.side = form.side
@@ -106,48 +105,53 @@ class Recourse:
         lesson = Lesson(task.scenario, cuts, flat(Paths(lengths.cumsum(), values)))
         return Finding(lesson, found[0].basis if found else task.basis)
 
-    def _rules(self, allowed: Bools) -> tuple[Matrix, Floats]:
-        """The columns of the allowed choices, and the rows that still say something."""
-        matrix = self.matrix[:, allowed].tocsr()
+    def _subproblem(self, task: Study, fleet: Floats) -> StandardForm:
+        """The columns of the allowed choices. The last rows say that the fleet suffices."""
+        matrix = self.matrix[:, task.allowed].tocsr()
         used = (np.diff(matrix.indptr) > 0) | (self.side > 0)
-        return matrix[used], self.side[used]
+        in_use = sparse.csr_array(self.network.usage[task.allowed].T)
+        return StandardForm.of(
+            task.costs[task.allowed],
+            sparse.vstack([matrix[used], in_use], "csr"),
+            np.append(self.side[used], fleet),
+            equations=used.sum(),
+        )
 
     def _exactly(self, limits: Limits, task: Study) -> _Part:
         """The last resort. Cost never rises with more units, so the bound holds for smaller fleets."""
-        matrix, side = self._rules(task.allowed)
-        program = Program()
-        choices = program.integers("choices", matrix.shape[1])
-        program.require("the scenario's rules", matrix @ choices == side)
-        in_use = self.network.usage[task.allowed].T @ choices
-        program.require("the fleet suffices", in_use <= task.fleet)
-        program.minimise(task.costs[task.allowed] @ choices)
-        solution = program.solve(limits.part(0.5, gap=limits.gap / 4))
+        form = self._subproblem(task, task.fleet)
+        form = replace(form, whole=np.ones_like(form.whole))
+        solution = minimise(form, limits.part(0.5, gap=limits.gap / 4))
         plans = []
-        if solution.found:
-            plans.append(np.repeat(np.flatnonzero(task.allowed), solution.counts(choices)).tolist())
+        if solution.point is not None:
+            counts = solution.point.round().astype(int)
+            plans.append(np.repeat(np.flatnonzero(task.allowed), counts).tolist())
         bound = min(max(solution.bound, 0), 1e30)
         cut = Cut([0] * len(task.fleet), bound, bound, task.fleet.tolist())
         return _Part(cut, Paths.from_lists(plans), task.basis)
 
     def _relax(self, limits: Limits, task: Study, fleet: Floats) -> _Part | None:
-        matrix, side = self._rules(task.allowed)
-        usage = self.network.usage[task.allowed]
-        costs = task.costs[task.allowed]
-        program = Program()
-        choices = program.variables("choices", len(costs))
-        hired = program.variables("hired", len(fleet))
-        program.require("the scenario's rules", matrix @ choices == side)
-        program.require("the fleet suffices", usage.T @ choices <= hired + fleet)
-        program.minimise(costs @ choices + task.hire @ hired)
-        solution = program.solve(limits, basis=task.basis)
-        if solution.status != "optimal":
+        form = self._subproblem(task, fleet)
+        rules = len(form.side) - len(fleet)
+        # Slack columns let the relaxation use more units than the fleet has, at a penalty.
+        slack = sparse.eye_array(len(form.side), len(fleet), k=-rules, format="csr")
+        elastic = StandardForm.of(
+            np.append(form.cost, task.hire),
+            sparse.hstack([form.matrix, -slack], "csr"),
+            form.side,
+            equations=rules,
+            basis=task.basis,
+        )
+        solution = minimise(elastic, limits)
+        if solution.status != "optimal" or solution.duals is None:
             return None
 
         # The bound is rebuilt from the duals, so it holds however well the solver converged.
-        duals = solution.duals("the scenario's rules")
-        prices = np.maximum(-solution.duals("the fleet suffices"), 0)
-        margins = costs + usage @ prices - matrix.T @ duals
-        bound = side @ duals + self.network.settings.max_units * np.minimum(margins, 0).sum()
+        duals = solution.duals[:rules]
+        prices = np.maximum(-solution.duals[rules:], 0)
+        margins = form.cost - form.matrix.T @ np.append(duals, -prices)
+        bound = float(form.side[:rules] @ duals)
+        bound += self.network.settings.max_units * np.minimum(margins, 0).sum()
         reduced = np.full(len(task.costs), np.inf)
         reduced[task.allowed] = np.maximum(margins, 0)
         short = task.wanted + prices @ task.fleet - bound

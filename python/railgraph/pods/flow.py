@@ -2,15 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
+import cvxpy as cp
 import numpy as np
 
 from railgraph.base.arrays import Floats, Ints
 from railgraph.pods.problem import Problem, Settings
+from railgraph.solving.compiled import Compiled, Solution
 from railgraph.solving.limits import Limits
-from railgraph.solving.linear import Linear
 from railgraph.solving.matrices import sum_by
-from railgraph.solving.program import Program, Solution
+from railgraph.solving.program import Program
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class Flow:
     """By arc: the variable ``flow``, the ``request`` that it loads or -1, its ``priority`` and ``cost``."""
 
     def __init__(
-        self, problem: Problem, program: Program, flow: Linear, request: Ints, cost: Floats
+        self, problem: Problem, program: Program, flow: cp.Variable, request: Ints, cost: Floats
     ) -> None:
         self.problem = problem
         self.program = program
@@ -51,22 +53,28 @@ class Flow:
         self.priority = np.where(request >= 0, problem.priority[request], 0)
         self.cost = cost
 
+    @cached_property
+    def compiled(self) -> Compiled:
+        """The program, compiled once for all objectives."""
+        return self.program.compile()
+
     def solve(
-        self, aim: Aim, limits: Limits, *, relax: bool, rules: Program | None = None
+        self, aim: Aim, limits: Limits, *, relax: bool, changed: Compiled | None = None
     ) -> Solution:
-        """Solve for one aim, under the flow's own program or ``rules`` that extend it."""
-        program = (rules or self.program).copy()
+        """Solve for one objective, under the model's own constraints or a user's ``changed`` ones."""
+        compiled = changed or self.compiled
+        priority = compiled.weighted_sum(self.flow, self.priority)
+        cost = compiled.weighted_sum(self.flow, self.cost)
         if aim.least_priority > 0:
-            handled = self.priority @ self.flow
-            program.require("the priority is kept", handled >= aim.least_priority - 1e-6)
-        program.minimise((aim.per_cost * self.cost - aim.per_priority * self.priority) @ self.flow)
+            compiled = compiled.capped(-priority, -aim.least_priority + 1e-6)
+        compiled = compiled.minimising(aim.per_cost * cost - aim.per_priority * priority)
         highs = {}
         if relax and self.flow.size > 5000:
             highs["solver"] = "ipm"
         if relax and self.flow.size > 20_000:
             # The way to a vertex would take as long again, and it would seldom be whole.
             highs["run_crossover"] = "off"
-        return program.solve(limits, relax=relax, highs=highs)
+        return compiled.solve(limits, relax=relax, highs=highs)
 
 
 def requests_are_served_once(model: Flow) -> None:

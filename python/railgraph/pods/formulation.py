@@ -5,6 +5,7 @@ holds only what the windows, equations (3) to (6), and the running and handling 
 allow. A path through it orders its jobs, which the paper needs (7) to (18), (27) and (28) for.
 """
 
+import cvxpy as cp
 import numpy as np
 
 from railgraph.base.arrays import Ints, counted_off, ranges
@@ -24,7 +25,10 @@ class Formulation(Flow):
         self.times = layers.timing.horizon + 1
         self.slots = len(problem.stations) * self.times
         program = Program()
-        flow = program.integers("flow", len(layers), layers.labels, most=len(problem.carriers))
+        flow = cp.Variable(
+            len(layers), name="flow", integer=True, bounds=[0, len(problem.carriers)]
+        )
+        program.declare(flow, layers.labels)
         request = np.full(len(layers), -1)
         request[: len(layers.loaded)] = layers.loaded
         super().__init__(problem, program, flow, request, layers.cost)

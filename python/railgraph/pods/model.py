@@ -4,6 +4,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Unpack
 
+import cvxpy as cp
+
 from railgraph.base.keywords import forwards_to
 from railgraph.base.memory import within_memory
 from railgraph.pods.check import check
@@ -18,8 +20,8 @@ from railgraph.pods.timing import Timing
 from railgraph.results.model import Model
 from railgraph.results.result import checked, proven
 from railgraph.results.search import interruptible
+from railgraph.solving.compiled import Compiled, Solution
 from railgraph.solving.limits import TIME_LIMIT_S, Limits, SolverKeywords, relative_gap
-from railgraph.solving.program import Program, Solution
 
 
 class SolveKeywords(SettingKeywords, SolverKeywords, total=False):
@@ -77,26 +79,28 @@ def formulate(
     model = Formulation(Layers(timing, max_arcs))
     handled = model.priority @ model.flow
     if rules.rejection_cost is None:
-        model.program.maximise(handled)
+        model.program.objective = cp.Maximize(handled)
         return Model(model.program, partial(_solve_in_turn, model), 0)
     rejected = problem.priority.sum() - handled
-    model.program.minimise(rules.rejection_cost * rejected + model.cost @ model.flow)
+    model.program.objective = cp.Minimize(rules.rejection_cost * rejected + model.cost @ model.flow)
     return Model(model.program, partial(_solve_weighted, model), 0)
 
 
-def _solve_weighted(model: Formulation, program: Program, limits: Limits) -> tuple[Plan, Solution]:
-    solution = program.solve(limits.part(0.95))
+def _solve_weighted(
+    model: Formulation, compiled: Compiled, limits: Limits
+) -> tuple[Plan, Solution]:
+    solution = compiled.solve(limits.part(0.95))
     plan = followed(_decode(model, solution))
     return checked(proven(plan, solution.bound, limits.gap), check), solution
 
 
-def _solve_in_turn(model: Formulation, program: Program, limits: Limits) -> tuple[Plan, Solution]:
+def _solve_in_turn(model: Formulation, compiled: Compiled, limits: Limits) -> tuple[Plan, Solution]:
     timing = model.layers.timing
-    first = program.solve(limits.part(0.7))
+    first = compiled.solve(limits.part(0.7))
     most_priority = -Aim(per_priority=1).round_up(-first.bound, timing.problem, timing.settings)
     most_priority = min(most_priority, timing.problem.priority.sum())
     aim = Aim(per_cost=1, least_priority=_decode(model, first).priority)
-    second = model.solve(aim, limits.part(0.9), relax=False, rules=program)
+    second = model.solve(aim, limits.part(0.9), relax=False, changed=compiled)
     least_cost = 0.0
     if second.status != "infeasible":
         least_cost = max(aim.round_up(second.bound, timing.problem, timing.settings), 0)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+import cvxpy as cp
 import numpy as np
 
 from railgraph.base.arrays import Floats, Ints, ends_of_runs
@@ -58,7 +59,7 @@ class Relaxation(Flow):
         most[(trip < 0) & (head <= tail)] = 0
 
         program = Program()
-        flow = program.integers("flow", len(trip), most=most)
+        flow = program.declare(cp.Variable(len(trip), name="flow", integer=True, bounds=[0, most]))
         super().__init__(problem, program, flow, request, cost)
         at_a_station = self.graph.station < 2 * len(problem.stations)
         gain = self.graph.incidence()[at_a_station] @ flow

@@ -16,16 +16,17 @@ from railgraph.errors import InputError, NoPlanError
 from railgraph.io.frames import frame
 from railgraph.results.result import Result
 from railgraph.results.search import interruptible
+from railgraph.solving.compiled import Compiled, Solution
 from railgraph.solving.export import write_program
 from railgraph.solving.limits import TIME_LIMIT_S, Limits
-from railgraph.solving.named import Extension, NamedProgram
-from railgraph.solving.program import Program, Solution
+from railgraph.solving.program import Program
 
 if TYPE_CHECKING:
     import cvxpy as cp
     import polars as pl
 
 _Plan = TypeVar("_Plan", bound=Result)
+_OWN = "the planner's objective"
 
 
 class Model(Generic[_Plan]):
@@ -38,39 +39,53 @@ class Model(Generic[_Plan]):
     def __init__(
         self,
         _program: Program,
-        _solve: Callable[[Program, Limits], tuple[_Plan, Solution]],
+        _solve: Callable[[Compiled, Limits], tuple[_Plan, Solution]],
         _gap: float,
     ) -> None:
         # The planner's `_solve` gets the program with the added rows, and returns a checked plan.
-        self._named = NamedProgram(_program)
+        self._program = _program
         self._solve = _solve
         self._gap = _gap
-        self._added: dict[str, cp.Constraint] = {}
+        self._own_objective = self.objective
+        self._objective_name: str | None = None
+        self._objective_bound: float | None = None
+        self._added: list[str] = []
         self._labels: dict[str, pl.DataFrame] = {}
 
     @property
     def variables(self) -> Mapping[str, cp.Variable]:
         """The cvxpy variables by name. After :meth:`solve` they have their values."""
-        return MappingProxyType(self._named.variables)
+        return _not_empty(self._program.variables)
 
     @property
     def constraints(self) -> Mapping[str, cp.Constraint]:
         """The cvxpy constraints by name, the added ones included."""
-        return MappingProxyType(self._named.constraints | self._added)
+        return _not_empty(self._program.constraints)
+
+    @property
+    def objective(self) -> cp.Minimize | cp.Maximize:
+        """The cvxpy objective: the planner's, unless :meth:`set_objective` has replaced it."""
+        assert self._program.objective is not None
+        return self._program.objective
+
+    @property
+    def objective_bound(self) -> float | None:
+        """After :meth:`solve`, the proven bound on an objective from :meth:`set_objective`."""
+        return self._objective_bound
 
     @property
     def problem(self) -> cp.Problem:
         """The model as it stands, as a cvxpy problem."""
         import cvxpy as cp
 
-        return cp.Problem(self._named.objective, list(self.constraints.values()))
+        return cp.Problem(self.objective, list(self.constraints.values()))
 
     def labels(self, name: str) -> pl.DataFrame:
         """A row for each entry of a variable or a family of constraints: its ``index`` and labels."""
         if name not in self._labels:
-            _known(name, [*self._named.blocks, *self._named.families], "a name in the model")
-            columns = self._named.labels(name)
             vectors: dict[str, Any] = {**self.variables, **self.constraints}
+            _known(name, list(vectors), "a name in the model")
+            columns = {key: _plain(each) for key, each in self._program.labels[name]().items()}
             size = vectors[name].size
             self._labels[name] = frame({"index": np.arange(size), **columns})
         return self._labels[name]
@@ -80,7 +95,7 @@ class Model(Generic[_Plan]):
 
         A label may be one value, a list of values, or ``None`` for a blank.
         """
-        _known(name, list(self._named.blocks), "a variable")
+        _known(name, list(self.variables), "a variable")
         table = self.labels(name)
         chosen = np.ones(len(table), bool)
         for key, wanted in labels.items():
@@ -100,11 +115,39 @@ class Model(Generic[_Plan]):
 
         if not isinstance(name, str) or not isinstance(constraint, cp.Constraint):
             raise InputError("add takes a name and then one cvxpy constraint")
-        if name in self._added or name in self._named.families or name in self._named.blocks:
+        self._refuse_known(name)
+        _refuse_nonlinear(f'the constraint "{name}"', cp.Problem(cp.Minimize(0), [constraint]))
+        self._program.require(name, constraint)
+        self._added.append(name)
+
+    def set_objective(self, name: str, objective: cp.Minimize | cp.Maximize) -> None:
+        """Replace the objective. To add to it, pass ``model.objective + cp.Minimize(extra)``.
+
+        :meth:`solve` then optimises this objective first, and the planner's own among the plans
+        that are as good. A plan's ``objective`` is always the planner's, and the value of this one
+        is ``model.objective.value``.
+
+        Parameters
+        ----------
+        name
+            What the plan's ``added_constraints`` and its summary call the objective.
+        objective
+            It must be linear, or such that cvxpy can make it so. It may bring variables of its own.
+        """
+        import cvxpy as cp
+
+        if not isinstance(name, str) or not isinstance(objective, cp.Minimize | cp.Maximize):
+            raise InputError("set_objective takes a name and then cp.Minimize or cp.Maximize")
+        self._refuse_known(name)
+        _refuse_nonlinear(f'the objective "{name}"', cp.Problem(objective))
+        self._program.criteria[_OWN] = self._own_objective.expr
+        self._program.objective = objective
+        self._objective_name = name
+        self._objective_bound = None
+
+    def _refuse_known(self, name: str) -> None:
+        if name in self._program.labels:
             raise InputError(f'the model already has "{name}"')
-        # Compiling it now refuses a bad one where it was written.
-        Extension(self._named).add(name, constraint)
-        self._added[name] = constraint
 
     @known_keywords
     @interruptible
@@ -121,36 +164,82 @@ class Model(Generic[_Plan]):
         bound and status hold for the changed model, and its ``added_constraints`` names them.
         """
         limits = Limits.start(time_limit_s, self._gap if gap is None else gap, solver)
-        extension = self._extended()
+        compiled = self._program.compile()
+        changes = list(self._added)
+        is_proven = True
         try:
-            plan, solution = self._solve(extension.program, limits)
+            if self._objective_name is not None:
+                compiled, is_proven = self._with_objective_held(compiled, limits.part(0.6))
+                changes.append(self._objective_name)
+            plan, solution = self._solve(compiled, limits)
         except NoPlanError as error:
             if error.proven and self._added:
                 raise NoPlanError(f"{error} with {listing(self._added)}") from None
             raise
-        extension.set_values(solution.point)
-        return dataclasses.replace(plan, added_constraints=tuple(self._added))
+        for variable in [*self.problem.variables(), *self.variables.values()]:
+            if variable.id in compiled.columns:
+                variable.save_value(solution.values(variable).reshape(variable.shape, order="F"))
+        status = plan.status if is_proven else "feasible"
+        return dataclasses.replace(plan, status=status, added_constraints=tuple(changes))
+
+    def _with_objective_held(self, compiled: Compiled, limits: Limits) -> tuple[Compiled, bool]:
+        """Optimise the user's objective, cap it at that value, and go back to the planner's.
+
+        Also says whether that value is proven.
+        """
+        import cvxpy as cp
+
+        first = compiled.solve(limits)
+        own = compiled.criteria[_OWN]
+        if first.status == "infeasible" and compiled.minimising(0 * own).solve(limits).found:
+            raise InputError(f'the objective "{self._objective_name}" improves without limit')
+        held = compiled.no_worse_than(first)
+        self._objective_bound = first.bound
+        maximises = isinstance(self._own_objective, cp.Maximize)
+        return held.maximising(own) if maximises else held.minimising(
+            own
+        ), first.status == "optimal"
 
     def write(self, path: str | Path) -> None:
         """Write the model as it stands to an ``.mps`` or ``.lp`` file, with names and labels."""
-        write_program(self._extended().program, Path(path))
-
-    def _extended(self) -> Extension:
-        extension = Extension(self._named)
-        for name, constraint in self._added.items():
-            extension.add(name, constraint)
-        return extension
+        write_program(self._program, Path(path))
 
     def __repr__(self) -> str:
         lines = ["Variables"]
-        for name, columns in self._named.columns.items():
-            lines.append(f"  {name}: {len(columns):,}")
+        lines += [f"  {name}: {each.size:,}" for name, each in self.variables.items()]
         lines.append("Constraints")
-        for name, families in self._named.families.items():
-            lines.append(f"  {name}: {sum(len(family.side) for family in families):,}")
-        for name, constraint in self._added.items():
-            lines.append(f"  {name}: {constraint.size:,}, added")
+        for name, each in self.constraints.items():
+            lines.append(f"  {name}: {each.size:,}{', added' if name in self._added else ''}")
+        if self._objective_name is not None:
+            lines.append(f"Objective\n  {self._objective_name}")
         return "\n".join(lines)
+
+
+def _not_empty(vectors: Mapping[str, Any]) -> Mapping[str, Any]:
+    return MappingProxyType({name: each for name, each in vectors.items() if each.size})
+
+
+def _plain(column: Any) -> list[Any]:
+    return column.tolist() if isinstance(column, np.ndarray) else list(column)
+
+
+def _refuse_nonlinear(what: str, problem: cp.Problem) -> None:
+    """Compiling an addition by itself refuses a bad one where it was written."""
+    import cvxpy as cp
+
+    if not problem.variables():
+        raise InputError(f"{what} holds no variable")
+    if unset := [each for each in problem.parameters() if each.value is None]:
+        raise InputError(f"{what} has a parameter with no value: {unset[0]}")
+    alone = Program()
+    alone.objective = problem.objective
+    alone.constraints = {str(each.id): each for each in problem.constraints}
+    try:
+        columns = alone.compile().columns
+    except (cp.DCPError, cp.SolverError):
+        raise InputError(f"{what} cannot be written in linear terms") from None
+    if any(len(columns.get(each.id, ())) != each.size for each in problem.variables()):
+        raise InputError(f"{what} has a kind of variable that a MILP has not")
 
 
 def _known(name: str, names: list[str], what: str) -> None:

@@ -1,249 +1,360 @@
-"""The rotations of all pools as one MILP on listed moves and links.
+"""The rotations of all pools as an integer multi-commodity flow, on listed moves and links.
+
+=============  ======================================================================
+``moving``     the units on each move
+``linking``    the units on each link
+``coupled``    the units on each trip, by pool
+``takes``      1 where a pool runs a trip that it need not run
+``cancelled``  1 for a trip that no pool runs
+``waiting``    the units that wait on from each departure to the station's next
+``stabled``    the units that stay in a depot from each moment to its next, by pool
+``staying``    the same for the units whose link leads through the depot
+``kept``       the units that keep each connection of the previous plan
+=============  ======================================================================
 
 Moves lose track of which unit is which. With them, the model does not heed a forbidden connection
 through a depot, and only counts the visits. With links alone, it holds every rule.
 """
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
+import cvxpy as cp
 import numpy as np
+from scipy import sparse
 
+from railgraph.base.arrays import Bools, Ints
+from railgraph.io.frames import named
 from railgraph.rotations.connections import pair_keys
 from railgraph.rotations.decode import Turns, turns_of
 from railgraph.rotations.goal import Level, levels_of
-from railgraph.rotations.instance import Instance
+from railgraph.rotations.moves import Moves
+from railgraph.rotations.network import Network
 from railgraph.rotations.problem import unit_limits
 from railgraph.rotations.seats import Seats
-from railgraph.rotations.variables import Listed, Moments, Pool, ring, run_labels, trip_labels
+from railgraph.rotations.variables import Arcs, Listed, run_labels
 from railgraph.rotations.visits import limits_of, needs_of
-from railgraph.solving.linear import Linear
-from railgraph.solving.matrices import sum_by
-from railgraph.solving.program import Program, Solution
+from railgraph.solving.compiled import Solution
+from railgraph.solving.labels import Labels, rows_of
+from railgraph.solving.matrices import Matrix, entries, pick, sum_by
+from railgraph.solving.program import Program
 from railgraph.timetable.pool_names import PoolNames
 
 
-@dataclass(frozen=True, eq=False)
 class Formulation:
-    """The objective is the first of the ``costs``. ``seats`` follow each unit, where wear counts."""
+    """The program's criteria are the levels of the objective, and its objective is the first.
 
-    program: Program
-    pools: Sequence[Pool]
-    seats: Mapping[Pool, Seats]
-    costs: Mapping[Level, Linear]
+    ``by_unit`` follows each unit from visit to visit, and is for links alone.
+    """
+
+    def __init__(self, listed: Sequence[Listed], *, by_unit: bool = False) -> None:
+        self.arcs = arcs = Arcs(listed)
+        self.instance = instance = arcs.instance
+        self.program = Program()
+        self._declare()
+        self.units = _units(self)
+        self.needs_visits = np.array(
+            [instance.needs_visits[it.pools].all() for it in arcs.networks]
+        )
+        units_move_on(self)
+        trips_get_their_units(self)
+        optional_trips_get_all_or_none(self)
+        services_have_one_pool(self)
+        if len(arcs.moments):
+            depots_keep_their_units(self)
+            depots_hold_their_places(self)
+        if self.needs_visits.any():
+            stretches_begin(self)
+            visits_cover_the_wear(self)
+            slots_hold_their_tracks(self)
+        fleets_keep_their_limits(self)
+        if len(instance.wishes):
+            connections_are_made(self)
+        self.followed = self.needs_visits & by_unit
+        self.seats = None
+        if self.followed.any():
+            self.seats = Seats(self.program, arcs, self.linking, self.followed)
+        levels = levels_of(instance)
+        self.program.criteria = {level: self._cost(level) for level in levels}
+        self.program.objective = cp.Minimize(self.program.criteria[levels[0]])
+
+    def _declare(self) -> None:
+        arcs = self.arcs
+        instance = self.instance
+        optional = np.flatnonzero(arcs.optional)
+        may_cancel = instance.trips.first[instance.may_cancel]
+        coupled = [np.where(arcs.optional, 0, arcs.trips.least), arcs.trips.most]
+        kept = [0, instance.wishes.earlier]
+        depot_nodes = len(arcs.networks) * len(arcs.moments)
+        self.moving = cp.Variable(len(arcs.moves), name="moving", integer=True, bounds=[0, None])
+        self.linking = cp.Variable(len(arcs.links), name="linking", integer=True, bounds=[0, None])
+        self.coupled = cp.Variable(len(arcs.trips), name="coupled", bounds=coupled)
+        self.takes = cp.Variable(len(optional), name="takes", integer=True, bounds=[0, None])
+        self.waiting = cp.Variable(len(arcs.waits), name="waiting", bounds=[0, None])
+        self.stabled = cp.Variable(depot_nodes, name="stabled", bounds=[0, None])
+        self.cancelled = cp.Variable(
+            len(may_cancel), name="cancelled", integer=True, bounds=[0, None]
+        )
+        self.kept = cp.Variable(len(instance.wishes), name="kept", bounds=kept)
+        declare = self.program.declare
+        declare(self.moving, lambda: arcs.arc_labels(arcs.moves, arcs.move_network))
+        declare(self.linking, lambda: arcs.arc_labels(arcs.links, arcs.link_network))
+        declare(self.coupled, arcs.trip_labels)
+        declare(self.takes, lambda: arcs.trip_labels(optional))
+        declare(self.waiting, lambda: arcs.trip_labels(arcs.waits))
+        declare(self.stabled, arcs.depot_labels)
+        declare(self.cancelled, lambda: run_labels(instance.problem, may_cancel))
+        declare(self.kept)
+
+    def _cost(self, level: Level) -> cp.Expression:
+        arcs = self.arcs
+        instance = self.instance
+        if level == "cancelled":
+            return instance.trips.runs[instance.may_cancel] @ self.cancelled
+        if level == "changes":
+            return (instance.earlier.connections if instance.earlier else 0) - cp.sum(self.kept)
+        if level == "units":
+            return cp.sum(self.units)
+        if level == "empty":
+            return arcs.moves.metres @ self.moving + arcs.links.metres @ self.linking
+        needed_m = instance.needed_m[arcs.members]
+        needed = needed_m[arcs.optional] @ self.takes + needed_m[~arcs.optional].sum()
+        return arcs.trips.metres @ self.coupled - needed
+
+    def of_networks(self, chosen: Ints | Bools) -> Labels:
+        """The labels of a row for each of these networks."""
+        return lambda: self.arcs.pool_labels(np.arange(len(self.arcs.networks))[chosen])
 
     def turns(self, solution: Solution) -> Turns:
         """The rotations of a solution."""
-        return Turns.joined(
-            [
-                self.seats[pool].turns(solution)
-                if pool in self.seats
-                else turns_of([pool.flow(solution)])
-                for pool in self.pools
-            ]
-        )
+        moving = solution.counts(self.moving)
+        linking = solution.counts(self.linking)
+        flows = [
+            self.arcs.flow(at, moving, linking) for at in np.flatnonzero(~self.followed).tolist()
+        ]
+        parts = [turns_of([flow]) for flow in flows]
+        return Turns.joined([*parts, self.seats.turns(solution)] if self.seats else parts)
 
 
-def build(listed: Sequence[Listed], *, by_unit: bool = False) -> Formulation:
-    """The model on these moves and links. ``by_unit`` is for links alone."""
-    program = Program()
-    instance = listed[0].network.instance
-    moments = Moments.of(listed)
-    pools = []
-    seats: dict[Pool, Seats] = {}
-    for each in listed:
-        with program.scope(pool=each.network.name):
-            pool = Pool.added_to(program, each, moments)
-            units_move_on(program, pool)
-            trips_get_their_units(program, pool)
-            optional_trips_get_all_or_none(program, pool)
-            depots_keep_their_units(program, pool)
-            if instance.needs_visits[each.network.pools].all():
-                visits_are_enough(program, pool)
-                seats |= {pool: Seats(program, pool)} if by_unit else {}
-        pools.append(pool)
-    depots_hold_their_places(program, instance, pools)
-    slots_hold_their_tracks(program, instance, pools)
-    fleets_keep_their_limits(program, instance, pools)
-    costs: dict[Level, Linear] = {
-        "cancelled": services_have_one_pool(program, instance, pools),
-        "changes": connections_are_made(program, instance, pools),
-        "units": _total([pool.units for pool in pools]),
-        "empty": _total([pool.empty_m for pool in pools]),
-        "ridden": _total([pool.ridden_m for pool in pools]),
-    }
-    costs = {level: costs[level] for level in levels_of(instance)}
-    program.minimise(next(iter(costs.values())))
-    return Formulation(program, pools, seats, costs)
+def _units(model: Formulation) -> cp.Expression:
+    """By network, its fleet: the units on all arcs that pass the end of the period."""
+    arcs = model.arcs
+    count = len(arcs.networks)
+    trip_periods = np.concatenate([network.periods for network in arcs.networks])
+    _, station_periods = arcs.station_ring
+    _, depot_periods = arcs.depot_ring
+    kinds = [
+        (model.coupled, arcs.trip_network, trip_periods),
+        (model.moving, arcs.move_network, arcs.moves.periods),
+        (model.linking, arcs.link_network, arcs.links.periods),
+        (model.waiting, arcs.trip_network[arcs.waits], station_periods),
+        (model.stabled, np.repeat(np.arange(count), len(arcs.moments)), depot_periods),
+    ]
+    passing = [
+        sum_by(network, count, where=periods > 0, weights=periods) @ flow
+        for flow, network, periods in kinds
+        if flow.size
+    ]
+    return cp.sum(passing)
 
 
-def _total(parts: Sequence[Linear]) -> Linear:
-    return sum(parts[1:], parts[0])
+def _by_trip(model: Formulation, of_pools: cp.Expression, chosen: Bools | slice) -> cp.Expression:
+    """The sum over the pools for each trip of the instance, given entries for the ``chosen`` trips."""
+    return sum_by(model.arcs.members[chosen], len(model.instance.trips)) @ of_pools
 
 
-def _by_trip(instance: Instance, pools: Sequence[Pool], parts: Sequence[Linear]) -> Linear:
-    """The sum over the pools, for each trip of the instance."""
-    spread = [sum_by(pool.network.members, len(instance.trips)) for pool in pools]
-    return _total([matrix @ part for matrix, part in zip(spread, parts, strict=True)])
-
-
-def units_move_on(program: Program, pool: Pool) -> None:
+def units_move_on(model: Formulation) -> None:
     """For each trip: the units on the moves and links from its end = its units."""
-    size = len(pool.network)
-    leaving = sum_by(pool.moves.start, size, pool.moves.start >= 0) @ pool.moving
-    leaving = leaving + sum_by(pool.links.start, size) @ pool.linking
-    program.require("units move on", leaving == pool.coupled, lambda: trip_labels(pool.network))
+    arcs = model.arcs
+    moving_on = sum_by(arcs.moves.start, len(arcs.trips), arcs.moves.start >= 0) @ model.moving
+    linked_on = sum_by(arcs.links.start, len(arcs.trips)) @ model.linking
+    model.program.require("units move on", moving_on + linked_on == model.coupled, arcs.trip_labels)
 
 
-def trips_get_their_units(program: Program, pool: Pool) -> None:
+def trips_get_their_units(model: Formulation) -> None:
     """For each trip: the units that come + those that waited = its units + those that wait on.
 
     Those that come by a link do not wait on.
     """
-    network = pool.network
-    linked = sum_by(pool.links.end, len(network)) @ pool.linking
-    brought = sum_by(pool.moves.end, len(network), pool.moves.end >= 0) @ pool.moving + linked
-    if pool.waiting is not None and len(pool.moves):
-        gained, _ = ring(network.trips.origin, network.trips.departure_s)
-        brought = brought + gained @ pool.waiting
-        if len(pool.links):
-            program.require("links end in trips", linked <= pool.coupled)
-    program.require("trips get their units", brought == pool.coupled, lambda: trip_labels(network))
+    arcs = model.arcs
+    moved = sum_by(arcs.moves.end, len(arcs.trips), arcs.moves.end >= 0) @ model.moving
+    linked = sum_by(arcs.links.end, len(arcs.trips)) @ model.linking
+    gained, _ = arcs.station_ring
+    waited = (pick(arcs.waits, len(arcs.trips)).T @ gained) @ model.waiting
+    brought = moved + linked + waited
+    model.program.require("trips get their units", brought == model.coupled, arcs.trip_labels)
+    ends = np.intersect1d(arcs.waits, arcs.links.end)
+    if len(ends):
+        within = linked[ends] <= model.coupled[ends]
+        model.program.require("links end in trips", within, lambda: arcs.trip_labels(ends))
 
 
-def optional_trips_get_all_or_none(program: Program, pool: Pool) -> None:
+def optional_trips_get_all_or_none(model: Formulation) -> None:
     """For each optional trip: least × takes ≤ its units ≤ most × takes."""
-    optional = np.flatnonzero(pool.network.optional)
-    if len(optional):
-        trips = pool.network.trips
-        fewest = (pool.coupled - trips.least * pool.takes).take(optional)
-        program.require("taken trips get their units", fewest >= 0)
-        most = (pool.coupled - trips.most * pool.takes).take(optional)
-        program.require("other trips get none", most <= 0)
+    arcs = model.arcs
+    optional = np.flatnonzero(arcs.optional)
+    if not len(optional):
+        return
+    units = model.coupled[optional]
+    fewest = cp.multiply(arcs.trips.least[optional], model.takes)
+    most = cp.multiply(arcs.trips.most[optional], model.takes)
+    labels = model.program.labels["takes"]
+    model.program.require("taken trips get their units", units >= fewest, labels)
+    model.program.require("other trips get none", units <= most, labels)
 
 
-def depots_keep_their_units(program: Program, pool: Pool) -> None:
-    """For each moment in a depot: the units before + those that enter = those that leave + those after."""
-    moves = pool.moves
-    moments = pool.moments
-    moment = moments.at(moves.depot, moves.time)
-    entering = sum_by(moment, len(moments), moves.end < 0)
-    leaving = sum_by(moment, len(moments), moves.start < 0)
-    gained, _ = ring(moments.depot, moments.time)
-    rows = (entering - leaving) @ pool.moving + gained @ pool.stabled == 0
-    program.require("depots keep their units", rows, lambda: moments.labels(pool.network.problem))
-
-
-def visits_are_enough(program: Program, pool: Pool) -> None:
-    """For each need: the units in its slots + those that enter its region ≥ its stretches.
-
-    And the limit × all visits ≥ all that the units run.
-    """
-    network = pool.network
-    trips = network.trips
-    for need in needs_of(network, 0):
-        begun = pool.coupled.take(need.slots).sum() if len(need.slots) else 0 * pool.units
-        if need.region >= 0:
-            begun = begun + (network.entered(pool.moves) == need.region) * 1.0 @ pool.moving
-            begun = begun + (network.entered(pool.links) == need.region) * 1.0 @ pool.linking
-        program.require("stretches begin", begun >= need.stretches)
-    most_m, most_s = limits_of(network)
-    if most_m < math.inf:
-        spare_m = (most_m * trips.is_visit - trips.metres) @ pool.coupled - pool.empty_m
-        program.require("visits cover the distance", 1e-3 * spare_m >= 0)
-    if most_s < math.inf:
-        periods = trips.is_visit * (most_s + trips.duration_s) / network.instance.period_s
-        program.require("visits cover the time", periods @ pool.coupled >= pool.units)
-
-
-def depots_hold_their_places(program: Program, instance: Instance, pools: Sequence[Pool]) -> None:
-    """For each moment in a depot: the units of all pools ≤ its places."""
-    problem = instance.problem
-    moments = pools[0].moments
-    held = [pool.stabled for pool in pools]
-    held += [_on_links(program, pool) for pool in pools if (pool.links.depot >= 0).any()]
-    rows = _total(held) <= problem.places[moments.depot]
-    program.require("depots hold their places", rows, lambda: moments.labels(problem))
-
-
-def _on_links(program: Program, pool: Pool) -> Linear:
-    """The units that links keep in a depot from each moment on. They are counted as the period ends."""
-    links = pool.links
-    moments = pool.moments
-    stays = links.depot >= 0
-    entering = sum_by(moments.at(links.depot, links.time), len(moments), stays)
-    leaving = sum_by(moments.at(links.depot, pool.leaves_s), len(moments), stays)
-    gained, is_last = ring(moments.depot, moments.time)
-    held = program.variables("staying", len(moments), lambda: moments.labels(pool.network.problem))
-    program.require("links stay", (entering - leaving) @ pool.linking + gained @ held == 0)
-    laps = (links.time + links.stay_s) // pool.network.instance.period_s
-    depots = len(pool.network.problem.depots)
-    overnight = sum_by(links.depot, depots, stays) @ (laps * pool.linking)
-    program.require("links stay on", sum_by(moments.depot, depots, is_last > 0) @ held == overnight)
-    return held
-
-
-def slots_hold_their_tracks(program: Program, instance: Instance, pools: Sequence[Pool]) -> None:
-    """For each slot: the units of all pools ≤ its tracks."""
-    trips = instance.trips
-    slots = np.flatnonzero(trips.is_visit)
-    if len(slots):
-        units = _by_trip(instance, pools, [pool.coupled for pool in pools]).take(slots)
-        program.require(
-            "slots hold their tracks",
-            units <= trips.most[slots],
-            lambda: run_labels(instance.problem, trips.first[slots]),
-        )
-
-
-def fleets_keep_their_limits(program: Program, instance: Instance, pools: Sequence[Pool]) -> None:
-    """For each pool, each divided type, and all together: the units ≤ those that there are."""
-    problem = instance.problem
-    for members, most in zip(PoolNames(problem.pools).members, unit_limits(problem), strict=True):
-        own = [pool.units for pool in pools if members[pool.network.pools[0]]]
-        if own and most < math.inf:
-            program.require("pools keep their limits", _total(own) <= most)
-    if (fleet := instance.settings.units) is not None:
-        program.require("the fleet is kept", _total([pool.units for pool in pools]) <= fleet)
-
-
-def services_have_one_pool(program: Program, instance: Instance, pools: Sequence[Pool]) -> Linear:
-    """For each optional trip: the pools that take it + cancelled = 1. Returns the cancelled runs."""
-    trips = instance.trips
-    has_no_choice = np.zeros(len(trips), bool)
-    for pool in pools:
-        has_no_choice[pool.network.members[~pool.network.optional]] = True
-    optional = np.flatnonzero(~has_no_choice & ~trips.is_visit)
-    cancelled = program.some_integers(
-        "cancelled", instance.may_cancel, lambda: run_labels(instance.problem, trips.first)
+def services_have_one_pool(model: Formulation) -> None:
+    """For each trip that is optional for all pools: the pools that take it + cancelled = 1."""
+    arcs = model.arcs
+    trips = model.instance.trips
+    has_choice = ~trips.is_visit
+    has_choice[arcs.members[~arcs.optional]] = False
+    optional = np.flatnonzero(has_choice)
+    if not len(optional):
+        return
+    cancelled = pick(np.flatnonzero(model.instance.may_cancel), len(trips)).T @ model.cancelled
+    taken = _by_trip(model, model.takes, arcs.optional) + cancelled
+    model.program.require(
+        "services have one pool",
+        taken[optional] == 1,
+        lambda: run_labels(model.instance.problem, trips.first[optional]),
     )
-    if len(optional):
-        taken = _by_trip(instance, pools, [pool.takes for pool in pools]) + cancelled
-        program.require("services have one pool", taken.take(optional) == 1)
-    return trips.runs @ cancelled
 
 
-def connections_are_made(program: Program, instance: Instance, pools: Sequence[Pool]) -> Linear:
-    """For each wish: the units on its links in time ≥ those required; all on them ≥ those kept.
+def depots_keep_their_units(model: Formulation) -> None:
+    """For each moment in a depot: the units before + those that enter = those that leave + those after."""
+    arcs = model.arcs
+    node = arcs.depot_nodes(arcs.move_network, arcs.moves.depot, arcs.moves.time)
+    entering = sum_by(node, model.stabled.size, arcs.moves.end < 0)
+    leaving = sum_by(node, model.stabled.size, arcs.moves.start < 0)
+    gained, _ = arcs.depot_ring
+    balance = (entering - leaving) @ model.moving + gained @ model.stabled
+    model.program.require("depots keep their units", balance == 0, arcs.depot_labels)
 
-    Returns the changes.
+
+def depots_hold_their_places(model: Formulation) -> None:
+    """For each moment in a depot: the units of all pools ≤ its places."""
+    problem = model.instance.problem
+    moments = model.arcs.moments
+    held: cp.Expression = model.stabled
+    if (model.arcs.links.depot >= 0).any():
+        held = held + links_stay_in_depots(model)
+    moment = np.tile(np.arange(len(moments)), len(model.arcs.networks))
+    within = sum_by(moment, len(moments)) @ held <= problem.places[moments.depot]
+    model.program.require("depots hold their places", within, lambda: moments.labels(problem))
+
+
+def links_stay_in_depots(model: Formulation) -> cp.Variable:
+    """For each moment in a depot: staying before + links that enter = links that leave + staying after.
+
+    That leaves a constant open, so: staying as the period ends = the links that stay over its end.
     """
-    wishes = instance.wishes
+    arcs = model.arcs
+    links = arcs.links
+    stays = links.depot >= 0
+    staying = cp.Variable(model.stabled.size, name="staying", bounds=[0, None])
+    model.program.declare(staying, arcs.depot_labels)
+    laps, leaves_s = np.divmod(links.time + links.stay_s, model.instance.period_s)
+    enters = arcs.depot_nodes(arcs.link_network, links.depot, links.time)
+    leaves = arcs.depot_nodes(arcs.link_network, links.depot, leaves_s)
+    entering = sum_by(enters, staying.size, stays) - sum_by(leaves, staying.size, stays)
+    gained, is_last = arcs.depot_ring
+    balance = entering @ model.linking + gained @ staying
+    model.program.require("links stay", balance == 0, arcs.depot_labels)
+    last = np.flatnonzero(is_last)
+    overnight = sum_by(np.searchsorted(last, enters), len(last), stays, laps) @ model.linking
+    model.program.require(
+        "links stay on", staying[last] == overnight, lambda: rows_of(arcs.depot_labels(), last)
+    )
+    return staying
+
+
+def stretches_begin(model: Formulation) -> None:
+    """For each need: the units in its slots + those that enter its region ≥ its stretches."""
+    arcs = model.arcs
+    owner = []
+    stretches = []
+    in_slots = []
+    by_moves = []
+    by_links = []
+    for at, own in enumerate(arcs.listed):
+        for need in needs_of(own.network, 0):
+            owner.append(at)
+            stretches.append(need.stretches)
+            in_slots.append(entries(0, arcs.first_trip[at] + need.slots, (1, len(arcs.trips))))
+            by_moves.append(_entering(own.network, own.moves, arcs.move_network == at, need.region))
+            by_links.append(_entering(own.network, own.links, arcs.link_network == at, need.region))
+    begun = sparse.vstack(in_slots) @ model.coupled
+    begun += sparse.vstack(by_moves) @ model.moving + sparse.vstack(by_links) @ model.linking
+    labels = model.of_networks(np.array(owner))
+    model.program.require("stretches begin", begun >= np.array(stretches), labels)
+
+
+def _entering(network: Network, own: Moves, among_all: Bools, region: int) -> Matrix:
+    """A row over the arcs of all networks, which marks those of this one that enter the region."""
+    enters = (network.entered(own) == region) & (region >= 0)
+    return entries(0, np.flatnonzero(among_all)[enters], (1, len(among_all)))
+
+
+def visits_cover_the_wear(model: Formulation) -> None:
+    """For each pool: the limit × its visits ≥ all that its units run, in distance and in time."""
+    arcs = model.arcs
+    trips = arcs.trips
+    count = len(arcs.networks)
+    most_m, most_s = np.array([limits_of(network) for network in arcs.networks]).T
+    if (limited := model.needs_visits & (most_m < math.inf)).any():
+        allowed_m = np.where(trips.is_visit, most_m[arcs.trip_network], 0)
+        spare_m = sum_by(arcs.trip_network, count, weights=allowed_m - trips.metres)[limited]
+        moved_m = sum_by(arcs.move_network, count, weights=arcs.moves.metres)[limited]
+        linked_m = sum_by(arcs.link_network, count, weights=arcs.links.metres)[limited]
+        left_m = spare_m @ model.coupled - moved_m @ model.moving - linked_m @ model.linking
+        labels = model.of_networks(limited)
+        model.program.require("visits cover the distance", left_m / 1000 >= 0, labels)
+    if (limited := model.needs_visits & (most_s < math.inf)).any():
+        periods = (most_s[arcs.trip_network] + trips.duration_s) / model.instance.period_s
+        covered = sum_by(arcs.trip_network, count, trips.is_visit, periods)[limited] @ model.coupled
+        labels = model.of_networks(limited)
+        model.program.require("visits cover the time", covered >= model.units[limited], labels)
+
+
+def slots_hold_their_tracks(model: Formulation) -> None:
+    """For each slot: the units of all pools ≤ its tracks."""
+    trips = model.instance.trips
+    slots = np.flatnonzero(trips.is_visit)
+    model.program.require(
+        "slots hold their tracks",
+        _by_trip(model, model.coupled, slice(None))[slots] <= trips.most[slots],
+        lambda: run_labels(model.instance.problem, trips.first[slots]),
+    )
+
+
+def fleets_keep_their_limits(model: Formulation) -> None:
+    """For each pool, each divided type, and all together: the units ≤ those that there are."""
+    problem = model.instance.problem
+    pools = PoolNames(problem.pools)
+    members = pools.members[:, [network.pools[0] for network in model.arcs.networks]]
+    most = unit_limits(problem)
+    limited = np.flatnonzero(members.any(axis=1) & (most < math.inf))
+    if len(limited):
+        within = members[limited].astype(float) @ model.units <= most[limited]
+        labels = {"pool": named(pools.names, limited)}
+        model.program.require("pools keep their limits", within, lambda: labels)
+    if (fleet := model.instance.settings.units) is not None:
+        model.program.require("the fleet is kept", cp.sum(model.units) <= fleet)
+
+
+def connections_are_made(model: Formulation) -> None:
+    """For each pair of trips: the units on its links in time ≥ those required; all on them ≥ kept."""
+    wishes = model.instance.wishes
+    arcs = model.arcs
     keys = pair_keys(wishes.start, wishes.end)
     order = np.argsort(keys)
-    kept = program.variables("kept", len(wishes), most=wishes.earlier)
-    if not len(wishes):
-        return kept.sum() + (instance.earlier.connections if instance.earlier else 0)
-    parts = []
-    in_time = []
-    for pool in pools:
-        members = pool.network.members
-        own = pair_keys(members[pool.links.start], members[pool.links.end])
-        wish = order[np.searchsorted(keys[order], own).clip(max=len(keys) - 1)]
-        parts.append(sum_by(wish, len(wishes), keys[wish] == own) @ pool.linking)
-        is_made = (keys[wish] == own) & (pool.links.wait_s < instance.period_s)
-        in_time.append(sum_by(wish, len(wishes), is_made) @ pool.linking)
-    program.require("required connections are made", _total(in_time) >= wishes.required, thin=True)
-    program.require("kept connections are made", _total(parts) >= kept)
-    return (instance.earlier.connections if instance.earlier else 0) - kept.sum()
+    own = pair_keys(arcs.members[arcs.links.start], arcs.members[arcs.links.end])
+    wish = order[np.searchsorted(keys[order], own).clip(max=len(keys) - 1)]
+    is_wished = keys[wish] == own
+    is_in_time = arcs.links.wait_s < model.instance.period_s
+    required = np.flatnonzero(wishes.required)
+    in_time = sum_by(wish, len(wishes), is_wished & is_in_time)[required] @ model.linking
+    made = sum_by(wish, len(wishes), is_wished) @ model.linking
+    model.program.require("required connections are made", in_time >= wishes.required[required])
+    model.program.require("kept connections are made", made >= model.kept)

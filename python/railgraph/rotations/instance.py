@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from railgraph.base.arrays import Bools, Ints, sums
+from railgraph.base.columnar import Columnar
 from railgraph.rotations.connections import (
     forbidden_pairs,
     pair_keys,
@@ -32,7 +33,7 @@ LONGEST = 2**30
 
 
 @dataclass(frozen=True, eq=False)
-class Trips:
+class Trips(Columnar):
     """A *trip* is a run, or a chain of so many ``runs`` that go through, from its ``first`` to its ``last``."""
 
     first: Ints
@@ -47,17 +48,15 @@ class Trips:
     metres: Ints
     pool_set: Ints
 
-    def __len__(self) -> int:
-        return len(self.first)
-
-    def take(self, chosen: Ints | Bools) -> "Trips":
-        """Some of them."""
-        return Trips(*(column[chosen] for column in vars(self).values()))
-
     @property
     def is_visit(self) -> Bools:
         """Which are slots."""
         return self.least == 0
+
+    @property
+    def seats(self) -> Ints:
+        """The places for units on each. The units in a slot share one, since they all start afresh."""
+        return np.where(self.is_visit, 1, self.most)
 
     def rows(self, stations: Ints) -> Ints:
         """As the kernels take them, with stations numbered by their place among these."""
@@ -68,7 +67,7 @@ class Trips:
 
 
 @dataclass(frozen=True, eq=False)
-class Wishes:
+class Wishes(Columnar):
     """For pairs of trips: whether they are ``forbidden``, and the units that are ``required`` to make
     them or did so ``earlier``, through that ``depot``. ``rule`` is a row of the connections, or -1.
     """
@@ -80,13 +79,6 @@ class Wishes:
     earlier: Ints
     depot: Ints
     rule: Ints
-
-    def __len__(self) -> int:
-        return len(self.start)
-
-    def take(self, chosen: Ints | Bools) -> "Wishes":
-        """Some of them."""
-        return Wishes(*(column[chosen] for column in vars(self).values()))
 
 
 class Instance:

@@ -9,10 +9,9 @@ import numpy as np
 from railgraph.base.arrays import Floats, Ints, counted_off
 from railgraph.rotations.goal import Level, levels_of
 from railgraph.rotations.network import Flow, Network, Prices
+from railgraph.solving.form import StandardForm
 from railgraph.solving.limits import Limits
-from railgraph.solving.linear import Linear
-from railgraph.solving.matrices import sum_by
-from railgraph.solving.program import Program
+from railgraph.solving.solver import minimise
 
 _PRICED: tuple[Level, ...] = ("cancelled", "changes", "units", "empty")
 # Later levels break ties. Together they may add this much to a flow's cost.
@@ -114,24 +113,28 @@ class Master:
         total = np.sum([self._column(flow) for flow in flows], axis=0)
         return float(total[:2].sum() + prices @ (total[2:] - self.sides))
 
-    def _program(
+    def _restricted(
         self, known: Sequence[Sequence[Flow]], penalties: Floats, *, whole: bool
-    ) -> tuple[Program, Linear]:
+    ) -> StandardForm:
+        """A column for the share of each known flow, and then a slack column for each rule.
+
+        The first rows give each network one flow in all, and the others are the rules.
+        """
         columns = np.array([self._column(flow) for flows in known for flow in flows])
         network = counted_off(np.array([len(flows) for flows in known]))
-        program = Program()
-        share = program.variables("share", len(columns), whole=whole)
-        broken = program.variables("broken", len(self.rules) + 1)
-        program.require("one flow each", sum_by(network, len(known)) @ share == 1)
-        kept = columns[:, 2:].T @ share - broken.take(np.arange(len(self.rules))) <= self.sides
-        program.require("rules", kept)
         costs = columns[:, 0]
         if whole:
             ties = columns[:, 1] - columns[:, 1].min()
             costs = costs + ties / (2 * len(known) * max(ties.max(), 1e-300))
-        penalty = np.append(penalties, 0)
-        program.minimise((costs / self._size) @ share + (penalty / self._size) @ broken)
-        return program, share
+        convexity = network == np.arange(len(known))[:, None]
+        slack = np.eye(len(known) + len(penalties), len(penalties), k=-len(known))
+        return StandardForm.of(
+            np.append(costs, penalties) / self._size,
+            np.hstack([np.vstack([convexity, columns[:, 2:].T]), -slack]),
+            np.append(np.ones(len(known)), self.sides),
+            equations=len(known),
+            whole=np.repeat([whole, False], [len(costs), len(penalties)]),
+        )
 
     @property
     def _size(self) -> int:
@@ -140,11 +143,10 @@ class Master:
 
     def prices(self, known: Sequence[Sequence[Flow]], limits: Limits) -> tuple[float, Floats]:
         """The cost of the best mix of these flows, which no bound can pass, and its prices."""
-        program, _ = self._program(known, self.steepest, whole=False)
-        solution = program.solve(limits.part(gap=0), relax=True)
-        if solution.status != "optimal":
+        solution = minimise(self._restricted(known, self.steepest, whole=False), limits.part(gap=0))
+        if solution.status != "optimal" or solution.duals is None:
             return -math.inf, np.zeros(len(self.rules))
-        prices = np.clip(-solution.duals("rules") * self._size, 0, self.steepest)
+        prices = np.clip(-solution.duals[len(known) :] * self._size, 0, self.steepest)
         return solution.objective * self._size, prices
 
     def pick(self, known: Sequence[Sequence[Flow]], prices: Floats, limits: Limits) -> list[Flow]:
@@ -153,12 +155,12 @@ class Master:
         The search can mend a lack of visits, so that costs only a few times its price.
         """
         penalties = np.where([rule.sign < 0 for rule in self.rules], 3 * prices, self.steepest)
-        program, share = self._program(known, penalties, whole=True)
-        solution = program.solve(limits.part(most_s=5, gap=0))
-        if not solution.found:
+        master = self._restricted(known, penalties, whole=True)
+        solution = minimise(master, limits.part(most_s=5, gap=0))
+        if solution.point is None:
             return [flows[-1] for flows in known]
         flows = [flow for own in known for flow in own]
-        return [flows[at] for at in np.flatnonzero(solution.counts(share))]
+        return [flows[at] for at in np.flatnonzero(solution.point[: len(flows)].round())]
 
 
 def _worth(levels: Sequence[Level]) -> dict[Level, float]:

@@ -12,7 +12,6 @@ from railgraph.results.model import Model
 from railgraph.results.report import noted, remarks_of
 from railgraph.results.result import checked
 from railgraph.results.search import interruptible
-from railgraph.rotations import milp
 from railgraph.rotations.check import check
 from railgraph.rotations.cycles import fits, without_short_stays
 from railgraph.rotations.decode import Turns, as_cycles, decode
@@ -20,14 +19,15 @@ from railgraph.rotations.earlier import Earlier
 from railgraph.rotations.goal import Progress, Standing, levels_of
 from railgraph.rotations.habits import regular_share
 from railgraph.rotations.instance import Instance
+from railgraph.rotations.listing import MAX_MOVES, all_links, all_moves
 from railgraph.rotations.network import Flow, relaxed
 from railgraph.rotations.plan import Plan, Rival, cycles_of, priced, proofs_of
 from railgraph.rotations.problem import Problem, SettingKeywords, Settings, checked_for
 from railgraph.rotations.reasons import explain, impossible_connection
 from railgraph.rotations.regularity import made_regular
 from railgraph.rotations.search import Search
+from railgraph.solving.compiled import Compiled, Solution
 from railgraph.solving.limits import TIME_LIMIT_S, Limits, out_of_time
-from railgraph.solving.program import Program, Solution
 
 # Of the time limit: what is left for regular days, and for saying what would do if there is no plan.
 _RESERVE = 0.25
@@ -165,7 +165,7 @@ def _bounded(standing: Standing, limits: Limits) -> Plan:
 @forwards_to(Settings)
 @within_memory
 def formulate(
-    problem: Problem, *, max_moves: int = milp.MAX_MOVES, **settings: Unpack[SettingKeywords]
+    problem: Problem, *, max_moves: int = MAX_MOVES, **settings: Unpack[SettingKeywords]
 ) -> Model[Plan]:
     """The plain model, to read, change, solve or write. ``max_moves`` bounds its size.
 
@@ -173,15 +173,19 @@ def formulate(
     maintenance or forbidden connections it has ``linking`` instead, for each pair of runs. The
     objective is the fleet; solving goes on to the least empty running and riding along.
     """
+    from railgraph.rotations.formulation import Formulation
+    from railgraph.rotations.milp import descend
+
     instance = _instance(problem, Settings(**settings))
     by_pairs = instance.needs_visits.any() or instance.wishes.forbidden.any()
     try:
-        listing = milp.on_all_links if by_pairs else milp.on_all_moves
-        model = listing(instance, whole("max_moves", max_moves))
+        listing = all_links if by_pairs else all_moves
+        listed = listing(instance, whole("max_moves", max_moves))
     except LimitError as error:
         raise LimitError(f"{error.message}; plan fewer days, or raise max_moves") from None
+    model = Formulation(listed, by_unit=bool(by_pairs))
 
-    def solved(program: Program, limits: Limits) -> tuple[Plan, Solution]:
+    def solved(compiled: Compiled, limits: Limits) -> tuple[Plan, Solution]:
         standing = Standing(instance)
 
         def accept(turns: Turns) -> None:
@@ -190,7 +194,7 @@ def formulate(
 
         levels = levels_of(instance)
         part = limits.part(0.95)
-        solution = milp.descend(model, program, levels, standing, accept, part, proves=True)
+        solution = descend(model, compiled, levels, standing, accept, part, proves=True)
         if (
             solution is None
             or solution.status == "infeasible"

@@ -6,11 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Ints
+from railgraph.base.arrays import Ints
+from railgraph.base.columnar import Columnar
 
 
 @dataclass(frozen=True, eq=False)
-class Moves:
+class Moves(Columnar):
     """From the end of one trip to the start of another, or one of those and a depot; none is -1.
 
     ``time`` is when the depot is entered or left, and ``periods`` how often the period ends on the way.
@@ -23,9 +24,6 @@ class Moves:
     metres: Ints
     periods: Ints
     units: Ints
-
-    def __len__(self) -> int:
-        return len(self.start)
 
     @classmethod
     def of(cls, rows: Ints) -> Self:
@@ -47,10 +45,6 @@ class Moves:
     def rows(self) -> Ints:
         """A row for each."""
         return np.column_stack([getattr(self, field.name) for field in fields(self)])
-
-    def take(self, chosen: Ints | Bools) -> Self:
-        """Some of them."""
-        return type(self)(*(column[chosen] for column in vars(self).values()))
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,14 +12,14 @@ from dataclasses import replace
 from itertools import count, cycle
 
 from railgraph.errors import LimitError, NoPlanError
-from railgraph.rotations import milp
+from railgraph.rotations import listing
 from railgraph.rotations.annealing import Annealer, Chain, chains_in_a_round
 from railgraph.rotations.cancelling import with_fewer_runs
 from railgraph.rotations.check import breaks_no_rule
 from railgraph.rotations.cycles import without_short_stays
 from railgraph.rotations.decode import Turns, as_cycles, as_turns, turns_of
-from railgraph.rotations.formulation import Formulation
 from railgraph.rotations.goal import Costs, Level, Standing, levels_of
+from railgraph.rotations.listing import MAX_MOVES
 from railgraph.rotations.network import Flow, Network, networks, relaxed
 from railgraph.rotations.relaxation import Relaxation
 from railgraph.rotations.starts import (
@@ -30,6 +30,7 @@ from railgraph.rotations.starts import (
     orders,
     refilled,
 )
+from railgraph.rotations.variables import Listed
 from railgraph.solving.limits import Limits
 
 # The sizes up to which a model is tried, where annealing may do better with the time.
@@ -270,16 +271,16 @@ class Search:
         if not self.instance.needs_visits.any() or self._partial:
             for relaxation in filter(None, (self._whole, self._partial)):
                 self._seen += relaxation.seen()
-            model = milp.on_seen_moves(self.instance, list(dict.fromkeys(self._seen)))
-            self._descend(model, self.standing.decisive, 0.35, proves=False)
+            listed = listing.seen_moves(self.instance, list(dict.fromkeys(self._seen)))
+            self._descend(listed, self.standing.decisive, 0.35, proves=False)
 
     def _on_all_moves(self) -> None:
         has_visits = self.instance.needs_visits.any()
         with suppress(LimitError):
-            model = milp.on_all_moves(
-                self.instance, _MOVES_WITH_VISITS if has_visits else milp.MAX_MOVES
+            listed = listing.all_moves(
+                self.instance, _MOVES_WITH_VISITS if has_visits else MAX_MOVES
             )
-            self._descend(model, self.standing.decisive, 0.3 if has_visits else 0.8, proves=True)
+            self._descend(listed, self.standing.decisive, 0.3 if has_visits else 0.8, proves=True)
 
     def _on_all_links(self) -> None:
         standing = self.standing
@@ -288,17 +289,29 @@ class Search:
         if is_exact or self.limits.left <= 0 or (self.limits.gap and self._is_over()):
             return
         with suppress(LimitError):
-            model = milp.on_all_links(self.instance, _FEW_LINKS if self._is_over() else _MOST_LINKS)
-            self._descend(model, levels, 0.4, proves=True)
+            listed = listing.all_links(
+                self.instance, _FEW_LINKS if self._is_over() else _MOST_LINKS
+            )
+            self._descend(listed, levels, 0.4, proves=True, by_unit=True)
 
     def _descend(
-        self, model: Formulation, levels: Sequence[Level], share: float, *, proves: bool
+        self,
+        listed: Sequence[Listed],
+        levels: Sequence[Level],
+        share: float,
+        *,
+        proves: bool,
+        by_unit: bool = False,
     ) -> None:
+        # Most searches end before they come here, and so are spared the import of cvxpy.
+        from railgraph.rotations.formulation import Formulation
+        from railgraph.rotations.milp import descend
+
+        model = Formulation(listed, by_unit=by_unit)
+        compiled = model.program.compile()
         limits = self.limits.part(share)
         levels = levels[:1] if self._any_plan else levels
-        last = milp.descend(
-            model, model.program, levels, self.standing, self._accept, limits, proves=proves
-        )
+        last = descend(model, compiled, levels, self.standing, self._accept, limits, proves=proves)
         if proves and last and last.status == "infeasible" and self.standing.best is None:
             raise NoPlanError("the model has no solution")
         runs = self.instance.problem.runs_on.sum()

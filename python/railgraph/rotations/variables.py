@@ -1,22 +1,24 @@
-"""The variables of the MILP for one network, and what they cost."""
+"""The multi-commodity network that the MILP is written on: the arcs of all pools, and their labels."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from functools import cached_property
+from typing import Self, TypeVar
 
 import numpy as np
 
-from railgraph.base.arrays import Ints
+from railgraph.base.arrays import Ints, counted_off
 from railgraph.io.frames import clocks, named
 from railgraph.rotations.connections import pair_keys
+from railgraph.rotations.instance import Trips
 from railgraph.rotations.moves import Links, Moves
 from railgraph.rotations.network import Flow, Network
 from railgraph.rotations.problem import Problem, runs_of, tasks_of
-from railgraph.solving.labels import Columns
-from railgraph.solving.linear import Linear
+from railgraph.solving.labels import Columns, crossed
 from railgraph.solving.matrices import Matrix, entries
-from railgraph.solving.program import Program, Solution
 from railgraph.timetable.runs import DAY_S
+
+_Arcs = TypeVar("_Arcs", bound=Moves)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,75 +66,85 @@ class Moments:
         return {"depot": named(problem.depots, self.depot), "day": day + 1, "time": clocks(time)}
 
 
-@dataclass(frozen=True, eq=False)
-class Pool(Listed):
-    """The units on each move, link and trip, and waiting on from each departure and each moment in
-    a depot. ``takes`` says whether the pool runs each optional trip.
+class Arcs:
+    """The listed networks side by side, as one multi-commodity network.
+
+    Its ``trips`` are those of each network in turn, so a trip that several pools may run stands
+    once for each. The ``moves`` and ``links`` count the trips in that order.
     """
 
-    moving: Linear
-    linking: Linear
-    coupled: Linear
-    takes: Linear
-    waiting: Linear | None
-    stabled: Linear
-    moments: Moments
+    def __init__(self, listed: Sequence[Listed]) -> None:
+        self.listed = listed
+        self.networks = networks = [each.network for each in listed]
+        self.instance = networks[0].instance
+        self.moments = Moments.of(listed)
+        self.trips = Trips.concatenated([network.trips for network in networks])
+        self.members = np.concatenate([network.members for network in networks])
+        self.optional = np.concatenate([network.optional for network in networks])
+        self.first_trip = np.cumsum([0, *map(len, networks)])
+        pairs = list(zip(listed, self.first_trip, strict=False))
+        self.moves = Moves.concatenated([_shifted(each.moves, by) for each, by in pairs])
+        self.links = Links.concatenated([_shifted(each.links, by) for each, by in pairs])
+        self.trip_network = counted_off(np.diff(self.first_trip))
+        self.move_network = counted_off(np.array([len(each.moves) for each in listed]))
+        self.link_network = counted_off(np.array([len(each.links) for each in listed]))
+        # The trips from whose departure units may wait on for the next one at the station.
+        has_rings = np.array([each.network.rings and len(each.moves) > 0 for each in listed])
+        self.waits = np.flatnonzero(has_rings[self.trip_network])
 
-    @classmethod
-    def added_to(cls, program: Program, listed: Listed, moments: Moments) -> Self:
-        """New variables."""
-        network = listed.network
-        moves = listed.moves
-        links = listed.links
-        size = len(network)
-        least = np.where(network.optional, 0, network.trips.least)
+    def depot_nodes(self, network: Ints, depot: Ints, time: Ints) -> Ints:
+        """Each network has a node for each of the ``moments``. These are their numbers."""
+        return network * len(self.moments) + self.moments.at(depot, time)
 
-        def trips() -> Columns:
-            return trip_labels(network)
+    @cached_property
+    def depot_ring(self) -> tuple[Matrix, Ints]:
+        """The :func:`ring` of all those nodes."""
+        count = len(self.networks)
+        network = np.repeat(np.arange(count), len(self.moments))
+        depot = pair_keys(network, np.tile(self.moments.depot, count))
+        return ring(depot, np.tile(self.moments.time, count))
 
-        return cls(
-            network=network,
-            moves=moves,
-            links=links,
-            moving=program.integers("moving", len(moves), lambda: _labels(network, moves)),
-            linking=program.integers("linking", len(links), lambda: _labels(network, links)),
-            coupled=program.variables("coupled", size, trips, least=least, most=network.trips.most),
-            takes=program.some_integers("takes", network.optional, trips),
-            waiting=program.variables("waiting", size, trips) if network.rings else None,
-            stabled=program.variables(
-                "stabled", len(moments), lambda: moments.labels(network.problem)
-            ),
-            moments=moments,
-        )
+    @cached_property
+    def station_ring(self) -> tuple[Matrix, Ints]:
+        """The :func:`ring` of the ``waits``."""
+        station = pair_keys(self.trip_network, self.trips.origin)
+        return ring(station[self.waits], self.trips.departure_s[self.waits])
 
-    @property
-    def units(self) -> Linear:
-        """How many pass the period's end."""
-        trips = self.network.trips
-        units = self.moves.periods @ self.moving + self.links.periods @ self.linking
-        units = units + self.network.periods @ self.coupled
-        units = units + ring(self.moments.depot, self.moments.time)[1] @ self.stabled
-        if self.waiting is not None:
-            units = units + ring(trips.origin, trips.departure_s)[1] @ self.waiting
-        return units
+    def flow(self, at: int, moving: Ints, linking: Ints) -> Flow:
+        """One network's moves and links, given the units on those of all."""
+        own = self.listed[at]
+        moves = replace(own.moves, units=moving[self.move_network == at])
+        return Flow(own.network, moves, replace(own.links, units=linking[self.link_network == at]))
 
-    @property
-    def empty_m(self) -> Linear:
-        """In all."""
-        return self.moves.metres @ self.moving + self.links.metres @ self.linking
+    def pool_labels(self, network: Ints) -> Columns:
+        """The pool of each of these networks."""
+        return {"pool": named([each.name for each in self.networks], network)}
 
-    @property
-    def ridden_m(self) -> Linear:
-        """Beyond what the runs need."""
-        network = self.network
-        needed_m = network.instance.needed_m[network.members]
-        needed = needed_m @ self.takes + needed_m[~network.optional].sum()
-        return network.trips.metres @ self.coupled - needed
+    def trip_labels(self, chosen: Ints | slice = slice(None)) -> Columns:
+        """Each trip's pool and first run."""
+        runs = run_labels(self.instance.problem, self.trips.first[chosen])
+        return {**self.pool_labels(self.trip_network[chosen]), **runs}
 
-    def flow(self, solution: Solution) -> Flow:
-        """The moves and the links, with the units on them."""
-        moves = replace(self.moves, units=solution.counts(self.moving))
-        return Flow(self.network, moves, replace(self.links, units=solution.counts(self.linking)))
+    def depot_labels(self) -> Columns:
+        """Each depot node's pool, depot and time."""
+        pools = self.pool_labels(np.arange(len(self.networks)))
+        return crossed(pools, self.moments.labels(self.instance.problem))
+
+    def arc_labels(self, arcs: Moves, network: Ints) -> Columns:
+        """For the moves or the links: the pool, the runs and the depot that each joins, and its km."""
+        problem = self.instance.problem
+        return {
+            **self.pool_labels(network),
+            **run_labels(problem, np.append(self.trips.last, -1)[arcs.start], "from_"),
+            **run_labels(problem, np.append(self.trips.first, -1)[arcs.end], "to_"),
+            "depot": named(problem.depots, arcs.depot),
+            "km": arcs.metres / 1000,
+        }
+
+
+def _shifted(arcs: _Arcs, by: int) -> _Arcs:
+    start = np.where(arcs.start < 0, -1, arcs.start + by)
+    return replace(arcs, start=start, end=np.where(arcs.end < 0, -1, arcs.end + by))
 
 
 def ring(place: Ints, time: Ints) -> tuple[Matrix, Ints]:
@@ -155,18 +167,4 @@ def run_labels(problem: Problem, run: Ints, prefix: str = "") -> Columns:
     return {
         f"{prefix}service": named(tasks_of(problem).names, np.append(runs.task, -1)[run]),
         f"{prefix}day": np.append(runs.day + 1, 0)[run],
-    }
-
-
-def trip_labels(network: Network) -> Columns:
-    """By their first runs."""
-    return run_labels(network.problem, network.trips.first)
-
-
-def _labels(network: Network, moves: Moves) -> Columns:
-    return {
-        **run_labels(network.problem, np.append(network.trips.last, -1)[moves.start], "from_"),
-        **run_labels(network.problem, np.append(network.trips.first, -1)[moves.end], "to_"),
-        "depot": named(network.problem.depots, moves.depot),
-        "km": moves.metres / 1000,
     }

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Floats
+from railgraph.base.arrays import Bools
 from railgraph.solving import interrupt
 from railgraph.solving.cbc import ask_cbc
 from railgraph.solving.form import Answer, SolverFailure, StandardForm
@@ -36,7 +36,7 @@ def _ask_cvxpy(form: StandardForm, limits: Limits) -> Answer:
     import cvxpy as cp
 
     with COMPILING:
-        x = cp_variable(form.lower, form.upper, form.whole)
+        x = _variable(form)
         families = _families(form, x)
         problem = cp.Problem(cp.Minimize(form.cost @ x), [rows for _, rows in families])
         data, chain, inverse = problem.get_problem_data(limits.solver, solver_opts={})
@@ -73,7 +73,7 @@ def _answer(
     import cvxpy as cp
 
     # Not `infeasible_inaccurate`: that is cvxpy's word for Gurobi's time-out without a solution.
-    if result.status in (cp.INFEASIBLE, "infeasible_or_unbounded"):
+    if result.status in (cp.INFEASIBLE, cp.UNBOUNDED, "infeasible_or_unbounded"):
         return Answer("infeasible")
     stats = result.attr.get("solver_specific_stats")
     solved = result.status == cp.OPTIMAL or _stopped_at_gap(limits.solver, stats)
@@ -119,13 +119,12 @@ def _stated_bound(solver: str, stats: Any) -> float | None:
     return None if stated is None or math.isnan(stated) else float(stated)
 
 
-def cp_variable(lower: Floats, upper: Floats, whole: Bools, name: str | None = None) -> Any:
-    """A cvxpy vector with these bounds, of which the entries marked ``whole`` are integer."""
+def _variable(form: StandardForm) -> Any:
     import cvxpy as cp
 
-    mixed = whole.any() and not whole.all()
-    integer = (np.flatnonzero(whole),) if mixed else bool(whole.all())
-    return cp.Variable(len(lower), name=name, integer=integer, bounds=[lower, upper])
+    mixed = form.whole.any() and not form.whole.all()
+    integer = (np.flatnonzero(form.whole),) if mixed else bool(form.whole.all())
+    return cp.Variable(len(form.cost), integer=integer, bounds=[form.lower, form.upper])
 
 
 def _families(form: StandardForm, x: Any) -> list[tuple[Bools, Any]]:

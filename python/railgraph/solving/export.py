@@ -6,12 +6,11 @@ in the objective, and on the default bounds of an integer. So none of those is u
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy import sparse
 
 from railgraph.base.arrays import Floats, Ints
 from railgraph.errors import InputError
@@ -26,7 +25,7 @@ _TERMS_A_LINE = 4
 _MARK = "Written by railgraph."
 # The first releases had HiGHS write the file, and show by the labels in its names.
 _EARLIER = re.compile(rb"(\\ File written by HiGHS|NAME\s*\n).*?\w\(\w+[,)]", re.S)
-_ROW_TYPES = {"<=": "L", ">=": "G", "==": "E"}
+_ROW_TYPES = {"<=": "L", "=": "E"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,28 +65,32 @@ def _is_own_model(path: Path) -> bool:
 
 
 def _named(program: Program) -> _Model:
-    form = program.standard_form()
-    families = program.families
-    cost, constant = program.costs()
-    columns = [_names(block.name, block.labels(), len(block.lower)) for block in program.blocks]
-    rows = [_names(family.name, family.labels(), len(family.side)) for family in families]
+    compiled = program.compile()
+    form = compiled.form
+    # What has no name is what cvxpy adds to make a user's constraints linear.
+    columns = np.array(_names("added", {}, len(form.cost)), object)
+    rows = np.array(_names("added", {}, len(form.side)), object)
+    for name, variable in program.variables.items():
+        columns[compiled.columns[variable.id]] = _names(name, program.labels[name](), variable.size)
+    for name, own in compiled.rows.items():
+        rows[own] = _names(name, program.labels[name](), len(own))
+    is_true = np.where(form.equal, form.side == 0, form.side >= 0)
+    says_something = (np.diff(form.matrix.indptr) > 0) | ~is_true
+    form = form.of_rows(says_something).with_constant(compiled.constant)
     # GLPK refuses an integer whose bound is not whole.
     lower = np.where(form.whole, np.ceil(form.lower - 1e-9), form.lower)
     upper = np.where(form.whole, np.floor(form.upper + 1e-9), form.upper)
-    matrix = sparse.vstack([family.widened(program.size + 1) for family in families], "csr")
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
     return _Model(
-        maximises=program.maximises,
-        columns=[*_distinct(columns), "constant"],
-        cost=np.append(cost, constant),
-        lower=[*lower.tolist(), 1],
-        upper=[*upper.tolist(), 1],
-        whole=[*form.whole.tolist(), False],
-        rows=_distinct(rows),
-        matrix=matrix,
-        senses=[family.sense for family in families for _ in family.side],
-        sides=np.concatenate([family.side for family in families]).tolist(),
+        maximises=compiled.sign < 0,
+        columns=[*_distinct(columns.tolist()), "constant"],
+        cost=compiled.sign * form.cost,
+        lower=lower.tolist(),
+        upper=upper.tolist(),
+        whole=form.whole.tolist(),
+        rows=_distinct(rows[says_something].tolist()),
+        matrix=form.matrix,
+        senses=np.where(form.equal, "=", "<=").tolist(),
+        sides=form.side.tolist(),
     )
 
 
@@ -106,7 +109,7 @@ def _lp_lines(model: _Model) -> Iterator[str]:
         entries = slice(matrix.indptr[at], matrix.indptr[at + 1])
         terms = _terms(model, matrix.indices[entries], matrix.data[entries]) or "0 constant"
         if math.isfinite(model.sides[at]):
-            yield f" {name}: {terms} {model.senses[at].replace('==', '=')} {_number(model.sides[at])}"
+            yield f" {name}: {terms} {model.senses[at]} {_number(model.sides[at])}"
     yield "Bounds"
     for name, lower, upper in zip(model.columns, model.lower, model.upper, strict=True):
         if upper < math.inf:
@@ -182,9 +185,8 @@ def _plain(label: object) -> str:
     return re.sub(r"[^A-Za-z0-9]+", "_", str(label))
 
 
-def _distinct(parts: Sequence[list[str]]) -> list[str]:
+def _distinct(names: list[str]) -> list[str]:
     """Labels that differ only in other scripts or in signs are told apart by their position."""
-    names = [name for part in parts for name in part]
     seen = set()
     for at, name in enumerate(names):
         if name in seen:

@@ -13,7 +13,7 @@ from railgraph.solving import interrupt
 from railgraph.solving.form import Answer, SolverFailure, StandardForm
 from railgraph.solving.limits import Limits
 
-_INFEASIBLE = ("kInfeasible", "kUnboundedOrInfeasible")
+_INFEASIBLE = ("kInfeasible", "kUnboundedOrInfeasible", "kUnbounded")
 _STOPPED = ("kTimeLimit", "kIterationLimit", "kSolutionLimit", "kInterrupt")
 _DEVEX = 1
 
@@ -26,6 +26,8 @@ def ask_highs(form: StandardForm, limits: Limits, options: Mapping[str, Any]) ->
         highs.setOptionValue(name, value)
     if form.basis is not None and len(form.basis):
         _start_from(highs, form.basis, len(form.cost))
+    if form.start is not None:
+        highs.setSolution(len(form.start), np.arange(len(form.start), dtype=np.int32), form.start)
     if limits.left <= 0:
         return Answer("stopped")
     highs.setOptionValue("time_limit", limits.seconds)

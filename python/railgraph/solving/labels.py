@@ -1,6 +1,6 @@
 """What each entry of a variable or a family of constraints stands for."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,11 @@ def crossed(outer: Columns, inner: Columns) -> dict[str, Any]:
     inner_rows = _height(inner)
     first, second = np.divmod(np.arange(_height(outer) * inner_rows), max(inner_rows, 1))
     return rows_of(outer, first) | rows_of(inner, second)
+
+
+def stacked(parts: Sequence[Columns]) -> dict[str, Any]:
+    """The rows of all parts, one part after the other."""
+    return {name: np.concatenate([_array(part[name]) for part in parts]) for name in parts[0]}
 
 
 def _height(columns: Columns) -> int:

@@ -21,10 +21,13 @@ def entries(
     return sparse.csr_array((values.ravel().astype(float), places), shape=shape)
 
 
-def sum_by(group: Ints, groups: int, where: Bools | None = None) -> Matrix:
+def sum_by(
+    group: Ints, groups: int, where: Bools | None = None, weights: ArrayLike = 1.0
+) -> Matrix:
     """The matrix that adds up a vector by each entry's group, counting only entries ``where``."""
     counted = np.arange(len(group)) if where is None else np.flatnonzero(where)
-    return entries(group[counted], counted, (groups, len(group)))
+    values = np.broadcast_to(weights, len(group))[counted]
+    return entries(group[counted], counted, (groups, len(group)), values)
 
 
 def pick(chosen: Ints, size: int) -> Matrix:
@@ -35,3 +38,8 @@ def pick(chosen: Ints, size: int) -> Matrix:
 def for_each(matrix: Matrix, count: int) -> Matrix:
     """The matrix applied apart to each of ``count`` kinds, where the kind is the inner index."""
     return sparse.kron(matrix, sparse.eye_array(count), "csr")
+
+
+def used_rows(*matrices: Matrix) -> Ints:
+    """The rows in which any of these matrices has an entry that is not zero."""
+    return np.flatnonzero(sum(abs(matrix).sum(axis=1) for matrix in matrices))

@@ -19,8 +19,16 @@ _WITH_DUALS = ("HIGHS", "SCIPY", "GUROBI")
 _LARGE_COST = 2.0**16
 
 
-def minimise(form: StandardForm, limits: Limits, highs: Mapping[str, Any]) -> Answer:
+def minimise(form: StandardForm, limits: Limits, highs: Mapping[str, Any] | None = None) -> Answer:
     """Solve within the limits. ``highs`` tunes that solver only."""
+    answer = _solved(form, limits, highs or {})
+    if answer.point is None and form.start is not None and form.admits(form.start):
+        bound = -math.inf if answer.status == "infeasible" else answer.bound
+        return Answer("stopped", form.start, float(form.cost @ form.start), bound)
+    return answer
+
+
+def _solved(form: StandardForm, limits: Limits, highs: Mapping[str, Any]) -> Answer:
     if not len(form.cost):
         nothing = np.zeros(0)
         return Answer("optimal", nothing, 0, 0) if form.admits(nothing) else _INFEASIBLE

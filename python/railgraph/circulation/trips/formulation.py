@@ -11,6 +11,7 @@ the shortage ε: with y fixed, (C.1b) gives it, and it is priced into the change
 
 from dataclasses import dataclass
 
+import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
@@ -18,9 +19,9 @@ from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.circulation.trips.problem import Problem, Settings
 from railgraph.circulation.trips.regular import Regular
 from railgraph.lines.expansion import Expansion
-from railgraph.solving.labels import Columns, crossed, rows_of
-from railgraph.solving.linear import Linear
-from railgraph.solving.matrices import Matrix, pick, sum_by
+from railgraph.solving.compiled import Solution
+from railgraph.solving.labels import Columns, crossed, rows_of, stacked
+from railgraph.solving.matrices import Matrix, pick, sum_by, used_rows
 from railgraph.solving.program import Program
 
 
@@ -54,22 +55,37 @@ class Formulation:
         self.arcs = [self._arc(arc) for arc in range(len(self.ring.graph.arcs))]
         self.starting_units = self._starting_units()
         self.program = Program()
-        self.bought = self.program.integers("bought", len(line.units), self.unit_labels)
-        self.scenarios: list[Linear] = []
-        total = rules.purchase_weight * line.price @ self.bought
-        costs = self._costs()
-        possible = self._possible()
-        for at, name in enumerate(line.scenarios):
-            with self.program.scope(scenario=name):
-                changes = self.program.integers("changes", len(costs), self._labels, most=possible)
-                one_change_at_each_node(self, changes)
-                for arc in self.arcs:
-                    units_arrive_as_they_left(self, changes, arc)
-                fleet_suffices(self, changes)
-            missing = np.tile(self.ring.missing_seat_minutes(at), self.timetable.trips)
-            total += line.probability[at] * (costs + rules.shortage_cost * missing) @ changes
-            self.scenarios.append(changes)
-        self.program.minimise(total)
+        scenarios = len(line.scenarios)
+        possible = np.tile(self._possible(), scenarios).astype(float)
+        self.bought = cp.Variable(len(line.units), name="bought", integer=True, bounds=[0, None])
+        self.changes = cp.Variable(
+            len(possible), name="changes", integer=True, bounds=[0, possible]
+        )
+        self.program.declare(self.bought, self.unit_labels)
+        self.program.declare(self.changes, self._labels)
+        one_change_at_each_node(self)
+        units_arrive_as_they_left(self, shunted=False)
+        units_arrive_as_they_left(self, shunted=True)
+        fleet_suffices(self)
+
+        missing = np.array([self.ring.missing_seat_minutes(at) for at in range(scenarios)])
+        costs = self._costs() + rules.shortage_cost * np.tile(missing, self.timetable.trips)
+        expected = (line.probability[:, None] * costs).ravel() @ self.changes
+        purchase = rules.purchase_weight * line.price @ self.bought
+        self.program.objective = cp.Minimize(purchase + expected)
+
+    def each_scenario(self, matrix: Matrix) -> Matrix:
+        """A matrix over one scenario's changes, applied to each scenario apart."""
+        scenarios = sparse.eye_array(len(self.ring.problem.scenarios))
+        return sparse.kron(scenarios, sparse.csr_array(matrix), "csr")
+
+    def by_scenario(self, labels: Columns) -> Columns:
+        """These labels for each scenario."""
+        return crossed({"scenario": self.ring.problem.scenarios}, labels)
+
+    def made(self, solution: Solution) -> Ints:
+        """By scenario, and by trip and change, 1 for the changes that a solution makes."""
+        return solution.counts(self.changes).reshape(len(self.ring.problem.scenarios), -1)
 
     def _arc(self, arc: int) -> _Arc:
         graph = self.ring.graph
@@ -129,48 +145,64 @@ class Formulation:
         return {"trip": np.arange(self.timetable.trips) + 1}
 
     def _labels(self) -> Columns:
-        return crossed(self.trip_labels(), self.ring.change_labels())
+        return self.by_scenario(crossed(self.trip_labels(), self.ring.change_labels()))
 
 
-def one_change_at_each_node(model: Formulation, changes: Linear) -> None:
+def one_change_at_each_node(model: Formulation) -> None:
     """Σ_q v[q, i, r] = 1 for each trip r and node i. Equation (C.1d), from which (C.1c) follows."""
     by_node = sum_by(model.ring.changes.node, model.ring.nodes)
-    made = sparse.kron(sparse.eye_array(model.timetable.trips), by_node, "csr") @ changes
+    by_trip = sparse.kron(sparse.eye_array(model.timetable.trips), by_node, "csr")
     model.program.require(
         "one change at each node",
-        made == 1,
-        lambda: crossed(model.trip_labels(), model.ring.node_labels()),
+        model.each_scenario(by_trip) @ model.changes == 1,
+        lambda: model.by_scenario(crossed(model.trip_labels(), model.ring.node_labels())),
     )
 
 
-def units_arrive_as_they_left(model: Formulation, changes: Linear, arc: _Arc) -> None:
-    """Σ_q μ⁺[q, p] v[q, i, r] = Σ_q μ⁻[q, p] v[q, j, r'] for each composition p.
+def units_arrive_as_they_left(model: Formulation, *, shunted: bool) -> None:
+    """Σ_q μ⁺[q, p] v[q, i, r] = Σ_q μ⁻[q, p] v[q, j, r'] for each arc and composition p.
 
     The arc leads from node i of trip r to node j of trip r'. Equations (C.1e) and (C.1f), with y
     eliminated.
     """
-    ring = model.ring
+    arcs = [arc for arc in model.arcs if arc.shunting == shunted]
+    if not arcs:
+        return
+    balance = sparse.vstack([_sent_less_received(model, arc) for arc in arcs], "csr")
+    rows = used_rows(balance)
+    model.program.require(
+        "shunted units change trains" if shunted else "trains arrive as they left",
+        model.each_scenario(balance[rows]) @ model.changes == 0,
+        lambda: model.by_scenario(
+            rows_of(stacked([_arc_labels(model, arc) for arc in arcs]), rows)
+        ),
+    )
+
+
+def fleet_suffices(model: Formulation) -> None:
+    """Σ n[p, t] y[p, a] over the arcs a from the source ≤ n[t], for each type t. Equation (C.1g)."""
+    line = model.ring.problem
+    fleet = model.bought + line.owned
+    unit = np.tile(np.arange(len(line.units)), len(line.scenarios))
+    model.program.require(
+        "the fleet suffices",
+        model.each_scenario(model.starting_units) @ model.changes <= fleet[unit],
+        lambda: model.by_scenario(model.unit_labels()),
+    )
+
+
+def _sent_less_received(model: Formulation, arc: _Arc) -> Matrix:
+    """A row for each trip that goes on along the arc, and each composition."""
     trips = np.flatnonzero(arc.goes_on)
 
     def by_composition(at_trips: Ints, composition: Ints) -> Matrix:
-        counted = sum_by(composition, len(ring.trains), where=composition > 0)
+        counted = sum_by(composition, len(model.ring.trains), where=composition > 0)
         return sparse.kron(pick(at_trips, model.timetable.trips), counted, "csr")
 
-    def labels() -> Columns:
-        places = crossed(
-            rows_of(model.trip_labels(), trips), rows_of(ring.node_labels(), [arc.tail])
-        )
-        return crossed(places, {"composition": ring.train_labels()})
-
-    sent = by_composition(trips, arc.sends) @ changes
-    received = by_composition(trips + arc.later, arc.receives) @ changes
-    name = "shunted units change trains" if arc.shunting else "trains arrive as they left"
-    model.program.require(name, sent == received, labels, thin=True)
+    return by_composition(trips, arc.sends) - by_composition(trips + arc.later, arc.receives)
 
 
-def fleet_suffices(model: Formulation, changes: Linear) -> None:
-    """Σ n[p, t] y[p, a] over the arcs a from the source ≤ n[t], for each type t. Equation (C.1g)."""
-    fleet = model.bought + model.ring.problem.owned
-    model.program.require(
-        "the fleet suffices", model.starting_units @ changes <= fleet, model.unit_labels
-    )
+def _arc_labels(model: Formulation, arc: _Arc) -> Columns:
+    trips = rows_of(model.trip_labels(), arc.goes_on)
+    places = crossed(trips, rows_of(model.ring.node_labels(), [arc.tail]))
+    return crossed(places, {"composition": model.ring.train_labels()})

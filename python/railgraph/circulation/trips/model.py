@@ -14,8 +14,8 @@ from railgraph.circulation.trips.problem import Problem, SettingKeywords, Settin
 from railgraph.results.model import Model
 from railgraph.results.result import checked, proven
 from railgraph.results.search import interruptible
+from railgraph.solving.compiled import Compiled, Solution
 from railgraph.solving.limits import GAP, TIME_LIMIT_S, Limits, SolverKeywords, out_of_time
-from railgraph.solving.program import Program, Solution
 
 
 class SolveKeywords(SettingKeywords, SolverKeywords, total=False):
@@ -47,7 +47,7 @@ def solve(
     solution = model.program.solve(limits.part(0.95))
     if not solution.found:
         raise out_of_time()
-    in_use = [model.starting_units @ solution.counts(changes) for changes in model.scenarios]
+    in_use = [model.starting_units @ changes for changes in model.made(solution)]
     fleet = np.max([problem.owned, *in_use], axis=0).astype(int)
     return _decode(problem, model, solution, fleet, limits)
 
@@ -62,8 +62,8 @@ def formulate(problem: Problem, **settings: Unpack[SettingKeywords]) -> Model[Pl
     rules = Settings(**settings)
     model = Formulation(chosen_line(problem, rules), rules)
 
-    def solved(program: Program, limits: Limits) -> tuple[Plan, Solution]:
-        solution = program.solve(limits.part(0.95))
+    def solved(compiled: Compiled, limits: Limits) -> tuple[Plan, Solution]:
+        solution = compiled.solve(limits.part(0.95))
         fleet = problem.owned + solution.counts(model.bought)
         return _decode(problem, model, solution, fleet, limits), solution
 
@@ -76,8 +76,8 @@ def _decode(
     ring = model.ring
     compositions = [tuple(train) for train in ring.trains.tolist()]
     trains = []
-    for changes in model.scenarios:
-        made = solution.counts(changes).reshape(model.timetable.trips, -1) > 0
+    for changes in model.made(solution):
+        made = changes.reshape(model.timetable.trips, -1) > 0
         # Changes are sorted by node, and each node has one.
         leaving = [ring.changes.leaving[own][ring.running] for own in made]
         trains.append([[compositions[at] for at in trip] for trip in leaving])

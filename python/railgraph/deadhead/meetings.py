@@ -28,13 +28,6 @@ Order = tuple[Wait, ...]
 Meeting = tuple[Order, ...]
 
 
-class Train(NamedTuple):
-    """A service on one of its routes."""
-
-    service: int
-    legs: Legs
-
-
 class _Timed(NamedTuple):
     """A leg, the moment that times it, and the time from its offset to that moment."""
 
@@ -43,10 +36,23 @@ class _Timed(NamedTuple):
     shift_s: int
 
 
+class Train:
+    """A service on one of its routes."""
+
+    def __init__(self, service: int, legs: Legs) -> None:
+        self.service = service
+        self.legs = legs
+        leaves = 2 * service
+        self.timed = [
+            _Timed(leg, leaves + 1, leg.to_s) if leg.is_last else _Timed(leg, leaves, leg.starts_s)
+            for leg in legs
+        ]
+
+
 def meetings(one: Train, other: Train, headway_s: int) -> Iterator[Meeting]:
     """Every place at which the two must keep apart."""
-    ours = _timed(one)
-    theirs = _timed(other)
+    ours = one.timed
+    theirs = other.timed
     our_first = ours[0].leg
     their_first = theirs[0].leg
     share_a_switch = our_first.switch == their_first.switch >= 0
@@ -63,14 +69,6 @@ def meetings(one: Train, other: Train, headway_s: int) -> Iterator[Meeting]:
         if _share_track(mine.leg, yours.leg):
             orders = (_behind(mine, yours, headway_s), _behind(yours, mine, headway_s))
             yield tuple((wait,) for wait in orders if wait)
-
-
-def _timed(train: Train) -> list[_Timed]:
-    leaves = 2 * train.service
-    return [
-        _Timed(leg, leaves + 1, leg.to_s) if leg.is_last else _Timed(leg, leaves, leg.starts_s)
-        for leg in train.legs
-    ]
 
 
 def _share_track(one: Leg, other: Leg) -> bool:

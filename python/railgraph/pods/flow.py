@@ -1,18 +1,17 @@
 """What the whole model and its relaxation share: a flow of carriers, and the two aims."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
 
-import cvxpy as cp
 import numpy as np
 
 from railgraph.base.arrays import Floats, Ints
 from railgraph.pods.problem import Problem, Settings
-from railgraph.solving.compiled import Compiled, Solution
+from railgraph.solving.form import Answer, StandardForm
 from railgraph.solving.limits import Limits
-from railgraph.solving.matrices import sum_by
-from railgraph.solving.program import Program
+from railgraph.solving.matrices import Matrix, sum_by
+from railgraph.solving.solver import minimise
 
 
 @dataclass(frozen=True)
@@ -40,46 +39,44 @@ class Aim:
         return math.ceil(bound / grain - tolerance) * grain
 
 
-class Flow:
-    """By arc: the variable ``flow``, the ``request`` that it loads or -1, its ``priority`` and ``cost``."""
+class Flow(ABC):
+    """By arc: the ``request`` that it loads or -1, its ``priority`` and its ``cost``."""
 
-    def __init__(
-        self, problem: Problem, program: Program, flow: cp.Variable, request: Ints, cost: Floats
-    ) -> None:
+    def __init__(self, problem: Problem, request: Ints, cost: Floats) -> None:
         self.problem = problem
-        self.program = program
-        self.flow = flow
         self.request = request
         self.priority = np.where(request >= 0, problem.priority[request], 0)
         self.cost = cost
 
-    @cached_property
-    def compiled(self) -> Compiled:
-        """The program, compiled once for all objectives."""
-        return self.program.compile()
+    def __len__(self) -> int:
+        return len(self.cost)
+
+    @property
+    @abstractmethod
+    def form(self) -> StandardForm:
+        """The constraints. The first columns are the carriers on each arc."""
+
+    def pickups(self) -> Matrix:
+        """By request, the arcs that load it."""
+        return sum_by(self.request, len(self.problem.requests), where=self.request >= 0)
 
     def solve(
-        self, aim: Aim, limits: Limits, *, relax: bool, changed: Compiled | None = None
-    ) -> Solution:
+        self, aim: Aim, limits: Limits, *, relax: bool, changed: StandardForm | None = None
+    ) -> Answer:
         """Solve for one objective, under the model's own constraints or a user's ``changed`` ones."""
-        compiled = changed or self.compiled
-        priority = compiled.weighted_sum(self.flow, self.priority)
-        cost = compiled.weighted_sum(self.flow, self.cost)
+        form = changed or self.form
+        priority, cost = np.pad(
+            [self.priority, self.cost], [(0, 0), (0, len(form.cost) - len(self))]
+        )
         if aim.least_priority > 0:
-            compiled = compiled.capped(-priority, -aim.least_priority + 1e-6)
-        compiled = compiled.minimising(aim.per_cost * cost - aim.per_priority * priority)
+            form = form.with_row(-priority, -aim.least_priority + 1e-6)
+        objective = aim.per_cost * cost - aim.per_priority * priority
         highs = {}
-        if relax and self.flow.size > 5000:
+        if relax and len(self) > 5000:
             highs["solver"] = "ipm"
-        if relax and self.flow.size > 20_000:
+        if relax and len(self) > 20_000:
             # The way to a vertex would take as long again, and it would seldom be whole.
             highs["run_crossover"] = "off"
-        return compiled.solve(limits, relax=relax, highs=highs)
-
-
-def requests_are_served_once(model: Flow) -> None:
-    """Σ flow over the arcs that load request r, which is y[r], ≤ 1. Equation (2)."""
-    requests = model.problem.requests
-    served = sum_by(model.request, len(requests), where=model.request >= 0) @ model.flow
-    name = "a request is served at most once"
-    model.program.require(name, served <= 1, lambda: {"request": requests})
+        return minimise(
+            replace(form, cost=objective, whole=form.whole & (not relax)), limits, highs
+        )

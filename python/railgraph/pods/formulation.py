@@ -5,12 +5,15 @@ holds only what the windows, equations (3) to (6), and the running and handling 
 allow. A path through it orders its jobs, which the paper needs (7) to (18), (27) and (28) for.
 """
 
+from functools import cached_property
+
 import cvxpy as cp
 import numpy as np
 
 from railgraph.base.arrays import Ints, counted_off, ranges
-from railgraph.pods.flow import Flow, requests_are_served_once
+from railgraph.pods.flow import Flow
 from railgraph.pods.layers import READY, Layers
+from railgraph.solving.form import StandardForm
 from railgraph.solving.labels import Columns, crossed, rows_of
 from railgraph.solving.matrices import entries, sum_by
 from railgraph.solving.program import Program
@@ -24,19 +27,23 @@ class Formulation(Flow):
         self.layers = layers
         self.times = layers.timing.horizon + 1
         self.slots = len(problem.stations) * self.times
-        program = Program()
-        flow = cp.Variable(
-            len(layers), name="flow", integer=True, bounds=[0, len(problem.carriers)]
-        )
-        program.declare(flow, layers.labels)
         request = np.full(len(layers), -1)
         request[: len(layers.loaded)] = layers.loaded
-        super().__init__(problem, program, flow, request, layers.cost)
+        super().__init__(problem, request, layers.cost)
+        carriers = len(problem.carriers)
+        self.flow = cp.Variable(len(layers), name="flow", integer=True, bounds=[0, carriers])
+        self.program = Program()
+        self.program.declare(self.flow, layers.labels)
         carriers_are_conserved(self)
         requests_are_served_once(self)
         stations_hold_their_carriers(self)
         carriers_leave_in_turn(self)
         carriers_enter_in_turn(self)
+
+    @cached_property
+    def form(self) -> StandardForm:
+        """The constraints, compiled once for all objectives."""
+        return self.program.compile().form
 
     def slot(self, station: Ints, time: Ints) -> Ints:
         """The number of each (station, step)."""
@@ -61,6 +68,15 @@ def carriers_are_conserved(model: Formulation) -> None:
         "carriers are conserved",
         balance[inner] @ model.flow == supply[inner],
         lambda: rows_of(model.layers.node_labels(nodes), inner),
+    )
+
+
+def requests_are_served_once(model: Formulation) -> None:
+    """Σ flow over the arcs that load request r, which is y[r], ≤ 1. Equation (2)."""
+    model.program.require(
+        "a request is served at most once",
+        model.pickups() @ model.flow <= 1,
+        lambda: {"request": model.problem.requests},
     )
 
 

@@ -100,11 +100,11 @@ def _solve_in_turn(model: Formulation, compiled: Compiled, limits: Limits) -> tu
     most_priority = -Aim(per_priority=1).round_up(-first.bound, timing.problem, timing.settings)
     most_priority = min(most_priority, timing.problem.priority.sum())
     aim = Aim(per_cost=1, least_priority=_decode(model, first).priority)
-    second = model.solve(aim, limits.part(0.9), relax=False, changed=compiled)
+    second = model.solve(aim, limits.part(0.9), relax=False, changed=compiled.form)
     least_cost = 0.0
     if second.status != "infeasible":
         least_cost = max(aim.round_up(second.bound, timing.problem, timing.settings), 0)
-    solution = second if second.found else first
+    solution = first if second.point is None else Solution(second, compiled)
     plan = _proven_in_turn(_decode(model, solution), most_priority, least_cost, limits.gap)
     return checked(plan, check), solution
 

@@ -1,16 +1,17 @@
 """The problem without station limits: a small flow over (request, pickup time)."""
 
 from collections import defaultdict
+from functools import cached_property
 from typing import NamedTuple
 
-import cvxpy as cp
 import numpy as np
+from scipy import sparse
 
 from railgraph.base.arrays import Floats, Ints, ends_of_runs
 from railgraph.graph import TimeSpace
-from railgraph.pods.flow import Flow, requests_are_served_once
+from railgraph.pods.flow import Flow
 from railgraph.pods.timing import Timing
-from railgraph.solving.program import Program
+from railgraph.solving.form import StandardForm
 
 
 class _Jobs(NamedTuple):
@@ -53,18 +54,21 @@ class Relaxation(Flow):
         empty_steps = timing.travel[moves.here, moves.there]
         cost = np.concatenate([jobs.cost, empty_steps, np.zeros(carriers + 1)], dtype=float)[trip]
         self.is_start = trip >= len(jobs.request) + len(moves.here)
-        most = np.where((request >= 0) | self.is_start, 1, carriers)
+        self._most = np.where((request >= 0) | self.is_start, 1, carriers)
         # Nothing waits round to the start of the period; a carrier ends wherever it is left.
         tail, head = self.graph.arcs.T
-        most[(trip < 0) & (head <= tail)] = 0
+        self._most[(trip < 0) & (head <= tail)] = 0
 
-        program = Program()
-        flow = program.declare(cp.Variable(len(trip), name="flow", integer=True, bounds=[0, most]))
-        super().__init__(problem, program, flow, request, cost)
-        at_a_station = self.graph.station < 2 * len(problem.stations)
-        gain = self.graph.incidence()[at_a_station] @ flow
-        program.require("no more carriers leave than arrive", gain >= 0)
-        requests_are_served_once(self)
+        super().__init__(problem, request, cost)
+
+    @cached_property
+    def form(self) -> StandardForm:
+        """No more carriers leave an event than arrive, and a request is served at most once."""
+        problem = self.problem
+        gain = self.graph.incidence()[self.graph.station < 2 * len(problem.stations)]
+        matrix = sparse.vstack([-gain, self.pickups()], "csr")
+        side = np.repeat([0, 1], [gain.shape[0], len(problem.requests)])
+        return StandardForm.of(self.cost, matrix, side, upper=self._most, whole=True)
 
     def sequences(self, flow: Ints) -> list[list[int]]:
         """Each carrier's requests in a solution, found by a search back from each job in turn."""

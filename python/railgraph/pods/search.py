@@ -69,7 +69,7 @@ class Search:
         flow = self._attempt(relaxation, aim, limits.part(0.6), relax=True)
         if relaxation.coarse:
             return
-        if flow is None and relaxation.flow.size <= _MAX_ARCS:
+        if flow is None and len(relaxation) <= _MAX_ARCS:
             self._anneal(aim, limits.part(0.2))
             flow = self._attempt(relaxation, aim, limits.part(0.4), relax=False)
         if flow is not None and not self._done(aim, limits):
@@ -102,12 +102,12 @@ class Search:
         if self._done(aim, limits):
             return None
         gap = 0.0 if aim.per_priority else limits.gap
-        if not aim.per_priority and model.flow.size > 2000:
+        if not aim.per_priority and len(model) > 2000:
             # Far from the bound, proving the relaxation to the last step would gain nothing.
             gap = max(gap, 0.2 * (relative_gap(self.best.cost, self._bound) - 0.05))
         solution = model.solve(aim, limits.part(gap=gap), relax=relax)
         self._bound = max(self._bound, aim.round_up(solution.bound, self.problem, self.settings))
-        return solution.counts(model.flow) if solution.is_whole(1e-5) else None
+        return solution.whole_point(1e-5)
 
     def _offer(self, itineraries: Itineraries) -> None:
         self.best = min(self.best, itineraries, key=rank)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,6 +24,9 @@ from railgraph.solving.solver import minimise
 
 if TYPE_CHECKING:
     import cvxpy as cp
+
+# With fewer variables, cvxpy's C++ backend is the quicker one.
+_SMALL = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +120,7 @@ class Solution:
 
     def is_whole(self, tolerance: float) -> bool:
         """Whether a point was found, and all of it is this near to whole numbers."""
-        return self.found and np.abs(self.point - self.point.round()).max(initial=0) <= tolerance
+        return self._answer.whole_point(tolerance) is not None
 
     def reduced_costs(self, variable: cp.Variable) -> tuple[float, Floats]:
         """For a solved relaxation of a minimum: its dual bound, and the variable's reduced costs.
@@ -178,9 +182,14 @@ class _ProblemData:
 
         with COMPILING:
             problem = cp.Problem(objective or cp.Minimize(0), constraints)
-            self._data, _, inverse = problem.get_problem_data(
-                cp.SCIPY, ignore_dpp=bool(problem.parameters()), canon_backend="SCIPY"
-            )
+            has_parameters = bool(problem.parameters())
+            attempt = partial(problem.get_problem_data, cp.SCIPY, ignore_dpp=has_parameters)
+            is_small = sum(each.size for each in problem.variables()) < _SMALL
+            try:
+                self._data, _, inverse = attempt(canon_backend="CPP" if is_small else "SCIPY")
+            except ValueError:
+                # The C++ backend refuses some expressions, such as those that broadcast.
+                self._data, _, inverse = attempt(canon_backend="SCIPY")
         stuffed = self._data[cp.settings.PARAM_PROB]
         self.constant = float(inverse[-1][cp.settings.OFFSET])
         self.first_column: dict[int, int] = stuffed.var_id_to_col

@@ -131,3 +131,9 @@ class Answer:
     bound: float = -math.inf
     duals: Floats | None = None
     basis: Ints | None = None
+
+    def whole_point(self, tolerance: float) -> Ints | None:
+        """The point, if there is one and all of it is this near to whole numbers."""
+        if self.point is None or np.abs(self.point - self.point.round()).max(initial=0) > tolerance:
+            return None
+        return self.point.round().astype(np.int64)

@@ -16,6 +16,8 @@ from railgraph.solving.limits import Limits
 _INFEASIBLE = ("kInfeasible", "kUnboundedOrInfeasible", "kUnbounded")
 _STOPPED = ("kTimeLimit", "kIterationLimit", "kSolutionLimit", "kInterrupt")
 _DEVEX = 1
+# A linear program with fewer coefficients is solved before Ctrl-C could be missed.
+_BRIEF = 10_000
 
 
 def ask_highs(form: StandardForm, limits: Limits, options: Mapping[str, Any]) -> Answer:
@@ -33,7 +35,7 @@ def ask_highs(form: StandardForm, limits: Limits, options: Mapping[str, Any]) ->
     highs.setOptionValue("time_limit", limits.seconds)
     # HiGHS reads its limit as it runs. Its callbacks would take the GIL at every pivot.
     with interrupt.on_press(lambda: highs.setOptionValue("time_limit", 0.0)):
-        _run(highs)
+        _run(highs, is_brief=form.matrix.nnz < _BRIEF and not form.whole.any())
     status = highs.getModelStatus().name
     if status == "kMemoryLimit":
         raise MemoryError
@@ -81,7 +83,8 @@ def _loaded(form: StandardForm, order: Any) -> Any:
 
     highs: Any = highspy.Highs()
     highs.setOptionValue("output_flag", False)
-    matrix = form.matrix[order].tocsc()
+    is_in_order = (np.diff(order) > 0).all()
+    matrix = (form.matrix if is_in_order else form.matrix[order]).tocsc()
     # Older versions of HiGHS refuse an entry that stands twice.
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
@@ -96,9 +99,9 @@ def _loaded(form: StandardForm, order: Any) -> Any:
     return highs
 
 
-def _run(highs: Any) -> None:
+def _run(highs: Any, *, is_brief: bool) -> None:
     """Only the main thread hears signals, and only while it runs Python, so it merely waits."""
-    if threading.current_thread() is not threading.main_thread():
+    if is_brief or threading.current_thread() is not threading.main_thread():
         highs.run()
         return
     ended: Future[None] = Future()

@@ -34,6 +34,10 @@ class LimitError(InputError):
     """The input, or what it would expand to, is past a stated limit."""
 
 
+class OverrunError(InputError):
+    """A row of delimited text has a value past the header's columns."""
+
+
 class CycleError(InputError):
     """A graph that must be acyclic has a cycle; ``cycle`` lists its nodes in order."""
 

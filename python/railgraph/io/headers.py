@@ -32,6 +32,10 @@ class MissingColumnError(InputError):
     """A table lacks a column, so it may be one of another layout."""
 
 
+class EmptyFileError(InputError):
+    """A table has not even a header."""
+
+
 @dataclass(frozen=True)
 class Wanted:
     """The columns to read; ``optional=None`` takes all. ``hints`` help to find the header.
@@ -39,7 +43,7 @@ class Wanted:
     An optional ``name_*`` stands for every column that begins so.
 
     ``spare`` has, for one column, a test for the ids whose rows are not needed. Such a row may run
-    past the header.
+    past the header. With ``only``, a column and its values, a large file's other rows may be left out.
     """
 
     required: Sequence[str]
@@ -47,6 +51,7 @@ class Wanted:
     hints: Sequence[str] = ()
     spare: Spare = field(default_factory=dict)
     reading: Reading | None = None
+    only: tuple[str, Sequence[str]] | None = None
 
     def takes(self, column: str) -> bool:
         """Whether a column of this name is read."""
@@ -92,7 +97,7 @@ def positions_in(header: Header, wanted: Wanted, name: str) -> dict[str, int]:
     keys = _keys(header.cells, wanted)
     if not any(map(tidy, header.cells)):
         needed = listing(wanted.required or wanted.hints[:3])
-        raise InputError(f"it is empty; it needs the columns {needed}", name)
+        raise EmptyFileError(f"it is empty; it needs the columns {needed}", name)
     # The corner of a matrix is often blank.
     if wanted.hints and not keys[0]:
         keys[0] = "corner"

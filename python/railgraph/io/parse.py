@@ -12,7 +12,7 @@ import numpy as np
 from railgraph import _native
 from railgraph.base.arrays import Ints
 from railgraph.base.wording import listing
-from railgraph.errors import InputError, LimitError
+from railgraph.errors import InputError, LimitError, OverrunError
 from railgraph.io.cells import tidy, to_text
 from railgraph.io.headers import Header, Spare, Wanted, find_header, positions_in
 from railgraph.io.table import Column, Table
@@ -89,8 +89,8 @@ def from_text(text: bytes, name: str, wanted: Wanted) -> Table:
     overruns = None
     try:
         table = read(width, positions)
-    except InputError as error:
-        if not wanted.spare or "past the header" not in error.message:
+    except OverrunError:
+        if not wanted.spare:
             raise
         table, overruns = _without_overruns(read, width, positions, wanted.spare)
     columns = {column: table[column] for column in positions}

@@ -15,7 +15,7 @@ from railgraph.errors import InputError
 from railgraph.io import parse
 from railgraph.io.cells import key
 from railgraph.io.files import TEXT, WORKBOOKS, File, Unpacking, instance_files, plain_file
-from railgraph.io.headers import Spare, Wanted
+from railgraph.io.headers import EmptyFileError, Spare, Wanted
 from railgraph.io.placeholders import made_up_columns
 from railgraph.io.reading import Reading
 from railgraph.io.sieve import sifted
@@ -106,20 +106,12 @@ class Source:
 
         With ``only``, a column and its values, a large file's other rows may be left out.
         """
-        wanted = Wanted(required, optional, hints, spare or {}, self.reading)
-        entry = self._entry(name)
-        (label,) = self._tables[name]
-        if (
-            only
-            and label.lower().endswith(TEXT)
-            and label in self.files
-            and self.files[label].is_large
-        ):
-            text = to_utf8(sifted(self.files[label], label, wanted, *only), label, self.encoding)
-            return parse.from_text(text, label, wanted)
-        table = entry.table(wanted)
+        table = self._entry(name).table(
+            Wanted(required, optional, hints, spare or {}, self.reading, only)
+        )
         if not len(table) and not empty:
-            raise InputError("it has a header but no rows", table.name)
+            needed = f" with a {only[0]} that is needed" if only else ""
+            raise InputError(f"it has a header but no rows{needed}", table.name)
         if self.reading and PLACEHOLDER in table.columns:
             self.reading.placeholders[name] = made_up_columns(table)
         return table
@@ -140,9 +132,8 @@ class Source:
         try:
             if name in self:
                 return self.table(name, required, optional, empty=True, spare=spare)
-        except InputError as error:
-            is_empty = error.message.startswith("it is empty")
-            if not is_empty or str(error.file).lower().endswith(".csv"):
+        except EmptyFileError as error:
+            if str(error.file).lower().endswith(".csv"):
                 raise
         return parse.no_rows(name, required)
 
@@ -271,6 +262,12 @@ class Source:
         def text() -> bytes:
             return to_utf8(self.files[name](), name, self.encoding)
 
+        def table(wanted: Wanted) -> Table:
+            if wanted.only and self.files[name].is_large:
+                rows = sifted(self.files[name], name, wanted, *wanted.only)
+                return parse.from_text(to_utf8(rows, name, self.encoding), name, wanted)
+            return parse.from_text(text(), name, wanted)
+
         def first_sheet() -> parse.Sheet:
             from railgraph.io.workbook import sheets
 
@@ -278,10 +275,7 @@ class Source:
 
         if name.lower().endswith(WORKBOOKS):
             return _of_sheet(first_sheet)
-        return _Entry(
-            lambda wanted: parse.from_text(text(), name, wanted),
-            lambda: parse.sheet_from_text(text(), name),
-        )
+        return _Entry(table, lambda: parse.sheet_from_text(text(), name))
 
 
 def opened(

@@ -7,10 +7,9 @@ import numpy as np
 
 from railgraph.base.arrays import Bools, Ints
 from railgraph.base.wording import counted
-from railgraph.errors import InputError
 from railgraph.io import cells
 from railgraph.io.table import Table
-from railgraph.io.times import passes_midnight, split_dates, with_colons
+from railgraph.io.times import AmbiguousDateError, passes_midnight, split_dates, with_colons
 
 _LATEST_S = 2**28
 
@@ -43,10 +42,10 @@ def _split(
 ) -> dict[str, tuple[int, str]]:
     try:
         return split_dates(sorted(text for text in texts if len(text) > 9), exactly=exactly)
-    except InputError as doubt:
+    except AmbiguousDateError as doubt:
         for name in names:
             fault = "could have the day or the month first; write dates as 2026-05-23"
-            table.refuse(table.find(name, [doubt.message]) == 0, name, fault)
+            table.refuse(table.find(name, [doubt.text]) == 0, name, fault)
         raise
 
 

@@ -17,6 +17,14 @@ _MINUTES = re.compile(r"[0-5]?\d", re.A)
 _MOST_HOURS = 47
 
 
+class AmbiguousDateError(InputError):
+    """The date in this ``text`` could have its day or its month first."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(f'"{text}" could have the day or the month first')
+        self.text = text
+
+
 def split_dates(texts: Collection[str], *, exactly: bool = False) -> dict[str, tuple[int, str]]:
     """For each text that begins with a date: that date's ordinal, and the rest.
 
@@ -29,7 +37,9 @@ def split_dates(texts: Collection[str], *, exactly: bool = False) -> dict[str, t
     best, other = sorted(readings, key=len, reverse=True)
     spans, other_spans = (each if exactly else _since_first(each) for each in (best, other))
     if len(other) == len(best) and other_spans != spans:
-        raise InputError(next(text for text in best if spans[text] != other_spans.get(text)))
+        raise AmbiguousDateError(
+            next(text for text in best if spans[text] != other_spans.get(text))
+        )
     return {text: (day, found[text][5]) for text, day in best.items()}
 
 

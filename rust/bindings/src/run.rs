@@ -12,6 +12,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 pyo3::import_exception!(railgraph.errors, InputError);
 pyo3::import_exception!(railgraph.errors, LimitError);
 pyo3::import_exception!(railgraph.errors, CycleError);
+pyo3::import_exception!(railgraph.errors, OverrunError);
 pyo3::import_exception!(railgraph.errors, RailgraphError);
 
 pub fn invalid(message: &str) -> PyErr {
@@ -22,6 +23,7 @@ pub fn to_python(error: Error) -> PyErr {
     match error {
         Error::Invalid(message) => InputError::new_err(message),
         Error::Text { row, problem } => InputError::new_err((problem, None::<String>, row)),
+        Error::Overrun { row, problem } => OverrunError::new_err((problem, None::<String>, row)),
         Error::Cycle(nodes) => CycleError::new_err((nodes,)),
         Error::Limit { .. } | Error::Memory => LimitError::new_err(error.to_string()),
         Error::Interrupted => RailgraphError::new_err(error.to_string()),

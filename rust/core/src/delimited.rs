@@ -95,6 +95,7 @@ pub fn read_columns<'a>(text: &'a [u8], layout: &Layout, stop: &Stop) -> Result<
     let mut whole = first?;
     let second = second.map_err(|error| match error {
         Error::Text { row, problem } => Error::Text { row: row + whole.count, problem },
+        Error::Overrun { row, problem } => Error::Overrun { row: row + whole.count, problem },
         other => other,
     })?;
     whole.rows.extend(second.rows.iter().map(|row| row + whole.count));
@@ -137,7 +138,7 @@ fn read_part<'a>(text: &'a [u8], layout: &Layout, stop: &Stop) -> Result<Table<'
             let extra = String::from_utf8_lossy(extra);
             let fault = format!("{extra:?} stands past the header's {} columns", layout.width);
             let advice = "put quotes around a value that holds the separator";
-            return Err(broken(format!("{fault}; {advice}")));
+            return Err(Error::Overrun { row, problem: format!("{fault}; {advice}") });
         }
         if rows.len() as u64 >= layout.max_rows {
             return Err(Error::Limit { what: "rows", limit: layout.max_rows });

@@ -33,6 +33,14 @@ pub enum Error {
         /// What is wrong with it.
         problem: String,
     },
+    /// A row of delimited text has a value past the header's columns.
+    #[error("row {row}: {problem}")]
+    Overrun {
+        /// The row, counted from 1.
+        row: u32,
+        /// The value, in a sentence.
+        problem: String,
+    },
     /// The [`Stop`] flag was raised.
     #[error("interrupted")]
     Interrupted,

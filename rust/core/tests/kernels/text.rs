@@ -75,7 +75,11 @@ proptest! {
     ) {
         let text = write(&rows, "\n") + broken;
         let error = read_columns(text.as_bytes(), &LAYOUT, &go()).err();
-        let Some(Error::Text { row, .. }) = error else { panic!("{error:?}") };
+        let row = match error {
+            Some(Error::Text { row, .. }) if broken.contains('"') => row,
+            Some(Error::Overrun { row, .. }) if !broken.contains('"') => row,
+            _ => panic!("{error:?}"),
+        };
         prop_assert_eq!(row as usize, rows.len() + 1);
     }
 

@@ -5,12 +5,13 @@ import dataclasses
 import inspect
 import pickle
 import typing
+from datetime import timedelta
 from importlib import import_module
 from pathlib import Path
 
 import pytest
 import railgraph
-from railgraph import InputError, example, fleet
+from railgraph import InputError, deadhead, example, fleet
 from railgraph.across.planners import PLANNERS
 
 PACKAGE = Path(railgraph.__file__).parent
@@ -116,3 +117,23 @@ def test_no_assignment_joins_separate_things():
         if isinstance(node.targets[0], ast.Tuple) and isinstance(node.value, ast.Tuple)
     ]
     assert joined == []
+
+
+@pytest.mark.parametrize("name", PLANNERS)
+def test_every_duration_may_carry_its_unit_or_be_a_timedelta(name):
+    settings = import_module(f"railgraph.{name}").Settings
+    for field in dataclasses.fields(settings):
+        if field.name.endswith(("_s", "_days")):
+            amount = 600 if field.name.endswith("_s") else 600 / 86_400
+            plain = settings(**{field.name: amount})
+            assert settings(**{field.name: "10min"}) == plain
+            assert settings(**{field.name: timedelta(minutes=10)}) == plain
+            with pytest.raises(InputError, match=f"{field.name} must be .* not '10 minuets'"):
+                settings(**{field.name: "10 minuets"})
+
+
+def test_so_may_a_time_limit_and_the_values_of_a_study():
+    problem = deadhead.read(example("chongqing-line-3"))
+    periods = ["90min", timedelta(hours=2)]
+    rows = deadhead.period_study(problem, periods, timetable=False, time_limit_s="1min")
+    assert rows["period_s"].to_list() == [5400, 7200]

@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import ParamSpec, TypeVar
 
 from railgraph.base.wording import listing, suggestion
@@ -68,3 +68,8 @@ def _refuse_unknown(names: Iterable[str], known: Sequence[str], owner: str) -> N
         if name not in known:
             advice = suggestion(name, known, 0.6) or f"; it takes {listing(known, 30)}"
             raise SettingError(f'"{name}" is not a setting of {owner}{advice}')
+
+
+def filled(settings: Callable[..., _Result], keywords: Mapping[str, object]) -> _Result:
+    """Settings from keywords. These take durations in any form, and the fields are plain numbers."""
+    return settings(**keywords)

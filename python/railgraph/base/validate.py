@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any, TypedDict, TypeVar, Unpack
 
+from railgraph.base.durations import in_own_unit, unit_of
 from railgraph.base.wording import listing
 from railgraph.errors import InputError
 
@@ -26,9 +27,9 @@ def number(
     positive: bool = False,
     endless: bool = False,
 ) -> float:
-    """The value as a float within bounds; ``endless`` also allows infinity."""
+    """The value as a float within bounds; ``endless`` also allows infinity. It may be a duration."""
     try:
-        result = math.nan if isinstance(value, bool) else float(value)
+        result = math.nan if isinstance(value, bool) else float(in_own_unit(name, value))
     except (TypeError, ValueError, OverflowError):
         result = math.nan
     if endless and result == math.inf:
@@ -36,7 +37,8 @@ def number(
     if not least <= result <= most or (positive and result == 0):
         lower = "above 0" if positive else f"of at least {least:g}"
         upper = f" and at most {most:,.10g}" if most < 1e15 or result > most else ""
-        raise InputError(f"{name} must be a number {lower}{upper}, not {value!r}")
+        other = ', or a duration such as "10min"' if unit_of(name) and math.isnan(result) else ""
+        raise InputError(f"{name} must be a number {lower}{upper}{other}, not {value!r}")
     return result
 
 

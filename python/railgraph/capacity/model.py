@@ -6,7 +6,8 @@ from typing import Unpack
 import numpy as np
 
 from railgraph.base.arrays import sums
-from railgraph.base.keywords import forwards_to
+from railgraph.base.durations import Duration
+from railgraph.base.keywords import filled, forwards_to
 from railgraph.base.memory import within_memory
 from railgraph.base.validate import whole
 from railgraph.base.wording import counted
@@ -38,7 +39,7 @@ class SolveKeywords(SettingKeywords, SolverKeywords, total=False):
 def solve(
     problem: Problem,
     *,
-    time_limit_s: float | None = TIME_LIMIT_S,
+    time_limit_s: Duration | None = TIME_LIMIT_S,
     gap: float = _GAP,
     solver: str = "HIGHS",
     **settings: Unpack[SettingKeywords],
@@ -53,7 +54,7 @@ def solve(
         The fields of :class:`Settings`.
     """
     limits = Limits.start(time_limit_s, gap, solver)
-    traffic = Traffic(problem, Settings(**settings))
+    traffic = Traffic(problem, filled(Settings, settings))
     _refuse_too_few_platforms(traffic)
     search = Search(traffic, limits.part(0.92))
     search.run()
@@ -90,7 +91,7 @@ def formulate(
     max_routes
         Every route within the detour is a variable; refuse more than this.
     """
-    traffic = Traffic(problem, Settings(**settings))
+    traffic = Traffic(problem, filled(Settings, settings))
     _refuse_too_few_platforms(traffic)
     try:
         routes = traffic.all_routes(max_routes)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TypedDict
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints, freeze
+from railgraph.base.durations import Duration
 from railgraph.base.keywords import known_fields
 from railgraph.base.validate import as_numbers, as_whole, store
 from railgraph.io.frames import frame, named
@@ -167,8 +168,8 @@ class SettingKeywords(TypedDict, total=False):
     speed_kmh: float
     congestion_scale: float
     congestion_shift: float
-    calling_s: float
-    through_s: float
+    calling_s: Duration
+    through_s: Duration
     overtaking: bool
     detour: float
     seat_hour_cost: float

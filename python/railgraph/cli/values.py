@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
+from railgraph.base.durations import parse_duration
 from railgraph.errors import InputError
-from railgraph.io.cells import parse_duration, parse_time
+from railgraph.io.cells import parse_time
 
 
 def seconds(text: str) -> float:

@@ -2,7 +2,8 @@
 
 from typing import Unpack
 
-from railgraph.base.keywords import forwards_to
+from railgraph.base.durations import Duration
+from railgraph.base.keywords import filled, forwards_to
 from railgraph.base.memory import within_memory
 from railgraph.deadhead.check import check
 from railgraph.deadhead.diagnosis import explain
@@ -48,7 +49,7 @@ def solve(
     reroute: bool = True,
     fit_period: bool = False,
     against: Plan | None = None,
-    time_limit_s: float | None = TIME_LIMIT_S,
+    time_limit_s: Duration | None = TIME_LIMIT_S,
     gap: float = 0,
     solver: str = "HIGHS",
     **settings: Unpack[SettingKeywords],
@@ -71,7 +72,7 @@ def solve(
         The fields of :class:`Settings`.
     """
     limits = Limits.start(time_limit_s, gap, solver)
-    rules = Settings(**settings)
+    rules = filled(Settings, settings)
     if fit_period and not (timetable and reroute):
         raise InputError("fit_period needs a timetable whose routes may change")
     routing = Routing(problem, usable_switches(problem, rules))
@@ -106,7 +107,7 @@ def formulate(
     Its variable ``trains`` is 1 for each service's route; with ``max_switches`` there is also
     ``opened``. Its plans get a ``timetable``, but keep their routes even where a train is late.
     """
-    rules = Settings(**settings)
+    rules = filled(Settings, settings)
     routing = Routing(problem, usable_switches(problem, rules), apart=True)
     model = under_settings(routing, rules)
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict
 
+from railgraph.base.durations import Duration
 from railgraph.base.keywords import known_fields
 from railgraph.base.validate import as_numbers, as_whole, choice, names, store
 from railgraph.base.wording import counted
@@ -220,15 +221,15 @@ class Settings:
 class SettingKeywords(TypedDict, total=False):
     """The fields of :class:`Settings`, as keyword arguments."""
 
-    period_s: float
+    period_s: Duration
     open: Sequence[str]
     close: Sequence[str]
     max_switches: int | None
     switch_cost: float
     minute_cost: float
     speed_kmh: float
-    line_headway_s: float
-    turn_s: float
+    line_headway_s: Duration
+    turn_s: Duration
     start_s: int | None
 
 

@@ -9,6 +9,7 @@ from functools import partial
 from itertools import combinations
 from typing import TYPE_CHECKING, Any, Unpack
 
+from railgraph.base.durations import Duration
 from railgraph.base.keywords import forwards_to
 from railgraph.base.validate import names, number
 from railgraph.deadhead.front import front, normalised, supported
@@ -116,14 +117,15 @@ def switches_study(
 @interruptible
 def period_study(
     problem: Problem,
-    periods_s: Sequence[float] | None = None,
+    periods_s: Sequence[Duration] | None = None,
     *,
     executor: Executor | None = None,
     **options: Unpack[SolveKeywords],
 ) -> pl.DataFrame:
     """The best plan for each period; by default from the set one to 21 minutes more, in threes."""
-    first_s = options.get("period_s", Settings.period_s)
-    periods = [float(each) for each in periods_s or [first_s + 180 * step for step in range(8)]]
+    first_s = number("period_s", options.get("period_s", Settings.period_s))
+    given = periods_s or [first_s + 180 * step for step in range(8)]
+    periods = [number("period_s", each) for each in given]
     points: list[SolveKeywords] = [{**options, "period_s": each} for each in periods]
     rows = spread(partial(_point, problem), points, executor)
     return from_dicts([{"period_s": each} | row for each, row in zip(periods, rows, strict=True)])

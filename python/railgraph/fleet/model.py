@@ -7,7 +7,8 @@ from typing import Literal, Unpack
 import numpy as np
 
 from railgraph.base.arrays import Floats, Ints
-from railgraph.base.keywords import forwards_to
+from railgraph.base.durations import Duration
+from railgraph.base.keywords import filled, forwards_to
 from railgraph.base.memory import within_memory
 from railgraph.base.validate import choice, whole
 from railgraph.errors import LimitError, NoPlanError
@@ -50,7 +51,7 @@ def solve(
     *,
     fleet: Mapping[str, int] | None = None,
     method: Literal["decomposition", "plain"] = "decomposition",
-    time_limit_s: float | None = TIME_LIMIT_S,
+    time_limit_s: Duration | None = TIME_LIMIT_S,
     gap: float = GAP,
     solver: str = "HIGHS",
     executor: Executor | None = None,
@@ -75,7 +76,7 @@ def solve(
         The fields of :class:`Settings`.
     """
     limits = Limits.start(time_limit_s, gap, solver)
-    rules = Settings(**settings)
+    rules = filled(Settings, settings)
     # Decoding and checking the plan come out of the caller's time too.
     limits = limits.part(0.97)
     plain = choice("method", method, ("decomposition", "plain")) == "plain"
@@ -111,7 +112,7 @@ def formulate(problem: Problem, **settings: Unpack[SettingKeywords]) -> Model[Pl
     Its variables are ``bought``, and by scenario ``changes``, ``shunts`` and ``circulations``. It
     is far slower than :func:`solve` on more than a few scenarios.
     """
-    rules = Settings(**settings)
+    rules = filled(Settings, settings)
     network = Network(problem, rules)
     # Choices that are merely dear stay in: with an added constraint they may be the best.
     possible = Recourse(network).viable(np.ones(len(network.usage), bool))

@@ -9,8 +9,6 @@ _CLOCK = re.compile(
     r"(\d{1,5}):([0-5]?\d(?=:)|[0-5]\d)(?::([0-5]?\d)(?:[.,]0*)?)?(?:\s*([ap])\.?m\.?)?",
     re.I | re.A,
 )
-_DURATION = re.compile(r"(\d+(?:\.\d*)?|\.\d+)\s*(s|sec|min|m|h)", re.I)
-_UNIT_S = {"s": 1, "sec": 1, "min": 60, "m": 60, "h": 3600}
 FORMULA_STARTS = ("=", "+", "-", "@")
 _GUARDED = tuple("'" + start for start in FORMULA_STARTS)
 
@@ -71,17 +69,6 @@ def parse_time(text: str) -> int | None:
             return None
         hour = hour % 12 + 12 * (half.lower() == "p")
     return hour * 3600 + int(minutes) * 60 + int(seconds or 0)
-
-
-def parse_duration(text: str) -> float | None:
-    """Seconds from ``180s``, ``3min`` or ``1h``; ``0`` and ``inf`` need no unit."""
-    text = text.strip()
-    if text.lower() in ("0", "inf"):
-        return float(text)
-    if not (match := _DURATION.fullmatch(text)):
-        return None
-    amount, unit = match.groups()
-    return round(float(amount) * _UNIT_S[unit.lower()], 6)
 
 
 def clock(seconds: float) -> str:

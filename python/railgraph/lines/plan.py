@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TypedDict
 import numpy as np
 
 from railgraph.base.arrays import Floats, Ints, freeze
+from railgraph.base.durations import Duration
 from railgraph.base.validate import as_numbers, as_whole, choice
 from railgraph.base.wording import counted
 from railgraph.errors import InputError
@@ -282,9 +283,9 @@ class LineRules:
 class LineKeywords(TypedDict, total=False):
     """The fields of :class:`LineRules`, as keyword arguments."""
 
-    period_s: float
-    turnaround_s: float
-    shunting_time_s: float
+    period_s: Duration
+    turnaround_s: Duration
+    shunting_time_s: Duration
     max_carriages: int
     max_units: int
     shunting_cost: float

@@ -6,7 +6,8 @@ from typing import Unpack
 
 import cvxpy as cp
 
-from railgraph.base.keywords import forwards_to
+from railgraph.base.durations import Duration
+from railgraph.base.keywords import filled, forwards_to
 from railgraph.base.memory import within_memory
 from railgraph.pods.check import check
 from railgraph.pods.flow import Aim
@@ -33,7 +34,7 @@ class SolveKeywords(SettingKeywords, SolverKeywords, total=False):
 def solve(
     problem: Problem,
     *,
-    time_limit_s: float | None = TIME_LIMIT_S,
+    time_limit_s: Duration | None = TIME_LIMIT_S,
     gap: float = 0,
     solver: str = "HIGHS",
     **settings: Unpack[SettingKeywords],
@@ -48,7 +49,7 @@ def solve(
         The fields of :class:`Settings`.
     """
     limits = Limits.start(time_limit_s, gap, solver)
-    rules = Settings(**settings)
+    rules = filled(Settings, settings)
     search = Search(Timing(problem, rules), limits.part(0.95))
     possible = problem.priority[search.timing.possible].sum()
     weight = rules.rejection_cost
@@ -73,7 +74,7 @@ def formulate(
     with a ``rejection_cost`` it minimises the weighted sum. It is far slower than :func:`solve`
     beyond some tens of requests. ``max_arcs`` limits its graphs of loaded and of empty carriers.
     """
-    rules = Settings(**settings)
+    rules = filled(Settings, settings)
     timing = Timing(problem, rules)
     timing.refuse_unplannable()
     model = Formulation(Layers(timing, max_arcs))

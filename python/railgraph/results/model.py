@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
+from railgraph.base.durations import Duration
 from railgraph.base.keywords import known_keywords
 from railgraph.base.wording import listing, suggestion
 from railgraph.errors import InputError, NoPlanError
@@ -154,7 +155,7 @@ class Model(Generic[_Plan]):
     def solve(
         self,
         *,
-        time_limit_s: float | None = TIME_LIMIT_S,
+        time_limit_s: Duration | None = TIME_LIMIT_S,
         gap: float | None = None,
         solver: str = "HIGHS",
     ) -> _Plan:

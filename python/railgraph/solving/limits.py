@@ -7,6 +7,7 @@ import time
 from dataclasses import dataclass
 from typing import TypedDict
 
+from railgraph.base.durations import Duration
 from railgraph.base.validate import number
 from railgraph.base.wording import listing
 from railgraph.errors import InputError, NoPlanError
@@ -19,7 +20,7 @@ GAP = 1e-4
 class SolverKeywords(TypedDict, total=False):
     """The arguments of every ``solve`` that calls a solver."""
 
-    time_limit_s: float | None
+    time_limit_s: Duration | None
     gap: float
     solver: str
 
@@ -33,7 +34,7 @@ class Limits:
     solver: str
 
     @classmethod
-    def start(cls, time_limit_s: float | None, gap: float, solver: str) -> Limits:
+    def start(cls, time_limit_s: Duration | None, gap: float, solver: str) -> Limits:
         """Check the caller's arguments and start the clock."""
         allowed = math.inf if time_limit_s is None else time_limit_s
         seconds = number("time_limit_s", allowed, positive=True, endless=True)

@@ -19,7 +19,7 @@ def plan_of(name):
 
 def test_a_letter_that_the_default_font_lacks_is_taken_from_another():
     # matplotlib ships this letter in its mathematical fonts only.
-    ax = circulation.plot(plan_of("\u210a"))
+    ax = circulation.plot_stock(plan_of("\u210a"))
     ax.figure.canvas.draw()
     texts = [text for text in ax.figure.findobj(Text) if "\u210a" in text.get_text()]
     assert {len(text.get_fontfamily()) for text in texts} == {2}
@@ -29,4 +29,4 @@ def test_a_letter_that_the_default_font_lacks_is_taken_from_another():
 def test_without_a_font_a_warning_names_one(monkeypatch):
     monkeypatch.setattr("railgraph.results.fonts._installed", dict)
     with pytest.warns(UserWarning, match="install the font Noto Sans Vai"):
-        plt.close(circulation.plot(plan_of(RARE)).figure)
+        plt.close(circulation.plot_stock(plan_of(RARE)).figure)

@@ -7,6 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import polars as pl
 import pytest
+from matplotlib.collections import PolyCollection
 from railgraph import (
     InputError,
     capacity,
@@ -75,7 +76,8 @@ def table_of(study):
 
 
 def heights(ax):
-    return [bar.get_height() for bar in ax.patches]
+    boxes = [each for each in ax.collections if isinstance(each, PolyCollection)]
+    return [np.diff(box.vertices[1:3, 1]).item() for each in boxes for box in each.get_paths()]
 
 
 @pytest.mark.parametrize("study", STUDIES)
@@ -97,7 +99,7 @@ def test_figure_8_has_a_bar_for_each_plan_under_the_dispatchers_line():
     ax = plot_study(table_of("period"))
     assert heights(ax) == pytest.approx([444.697, 437.229])
     assert [tick.get_text() for tick in ax.get_xticklabels()] == ["51", "60", "72"]
-    assert ax.collections[0].get_segments()[0][:, 1] == pytest.approx(473.379)
+    assert ax.collections[-1].get_segments()[0][:, 1] == pytest.approx(473.379)
     savings = heights(plot_study(table_of("period"), picture=2))
     assert savings == pytest.approx([6.1, 7.6], abs=0.05)
 
@@ -105,7 +107,7 @@ def test_figure_8_has_a_bar_for_each_plan_under_the_dispatchers_line():
 def test_a_box_plot_spans_the_samples_of_its_size():
     table = table_of("sample-size")
     small = table.filter(size=1)["objective"]
-    ranges, medians = plot_study(table, picture=2).collections
+    ranges, _, medians = plot_study(table, picture=2).collections
     assert ranges.get_segments()[0][:, 1] == pytest.approx([small.min(), small.max()])
     assert medians.get_segments()[0][:, 1] == pytest.approx(small.median())
 
@@ -146,7 +148,7 @@ def test_a_marked_circulation_runs_over_its_sections_and_closes():
     sections = plan.tables()["circulations"].filter(circulation=1)
     ax = fleet.plot(plan, circulation=1)
     stations = [tick.get_text() for tick in ax.get_xticklabels()]
-    passed = [stations[int(column)] for column in ax.lines[0].get_xdata()]
+    passed = [stations[int(column)] for column, _ in ax.collections[0].get_segments()[0]]
     assert passed[::2] == [*sections["from"], sections["from"][0]]
     with pytest.raises(InputError, match="no circulations"):
         fleet.plot(fleet.solve(plan.problem, model="flow"), circulation=1)

@@ -10,7 +10,6 @@ from railgraph.base.validate import whole
 from railgraph.errors import InputError
 from railgraph.results.charts import Front, Plot
 from railgraph.results.drawing import draw
-from railgraph.results.fonts import legible
 from railgraph.results.study import StudyReport
 
 if TYPE_CHECKING:
@@ -50,7 +49,6 @@ _STUDIES = (
 )
 
 
-@legible
 def plot_study(table: pl.DataFrame, ax: Axes | None = None, *, picture: int = 1) -> Axes:
     """A picture of the table that any study returns, or of some of its rows.
 

@@ -1,12 +1,11 @@
 """How much track and how many platforms on-demand rail needs, after Cats and Haverkamp."""
 
-from railgraph.capacity import charts as _charts  # noqa: F401 - it registers them
+from railgraph.capacity.charts import plot, plot_demand
 from railgraph.capacity.check import check
 from railgraph.capacity.exchange import read_plan
 from railgraph.capacity.generators import grid_network, ring_radial_network, with_demand
 from railgraph.capacity.model import formulate, solve
 from railgraph.capacity.plan import Plan
-from railgraph.capacity.plot import plot, plot_demand
 from railgraph.capacity.problem import Problem, Settings
 from railgraph.capacity.reader import read
 from railgraph.capacity.studies import (

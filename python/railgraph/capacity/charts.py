@@ -1,4 +1,8 @@
-"""The charts in the report of a capacity plan."""
+"""The pictures of a capacity plan, for the report and for matplotlib."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,11 +12,27 @@ from railgraph.capacity.layout import positions
 from railgraph.capacity.plan import Plan, design_of
 from railgraph.io.names import station_label
 from railgraph.results.charts import GREY, Charts, Front, Plot, charts
+from railgraph.results.drawing import draw
 from railgraph.results.shapes import dots, map_view, paths
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # Viridis from light to dark, for each fifth of utilisation.
 _SHADES = ("#B5DE2B", "#35B779", "#26828E", "#3E4989", "#440154")
 _WIDTHS = 6
+
+
+def plot(plan: Plan, ax: Axes | None = None) -> Axes:
+    """Width and size are tracks and platforms, and colour is utilisation. Vehicles keep right."""
+    chart = _map(plan, positions(plan.problem))
+    return draw(chart.views[0], ax, chart.title + ", with the platforms in brackets")
+
+
+def plot_demand(plan: Plan, ax: Axes | None = None, *, carried: bool = False) -> Axes:
+    """A line between each two stations, as wide as their passengers: all, or those ``carried``."""
+    view = demand_view(plan, positions(plan.problem), carried)
+    return draw(view, ax, f"Passengers an hour, both ways: {view.name}")
 
 
 @charts.register(Plan)
@@ -67,8 +87,11 @@ def _map(plan: Plan, points: Floats) -> Plot:
                 rows=own,
             )
         )
-    labels = [station_label(problem, at) for at in range(len(points))]
-    caption = f"Width is tracks, at most {design.tracks.max():.3g}; a dot's size is platforms. Vehicles keep right."
+    labels = [
+        f"{station_label(problem, at)} ({count:g})" for at, count in enumerate(design.platforms)
+    ]
+    caption = f"Width is tracks, at most {design.tracks.max():.3g}; a dot's size is platforms, as in brackets."
+    caption += " Vehicles keep right."
     if not np.isfinite(problem.position_km).all():
         caption += " Without coordinates, the stations are placed by their distances."
     return Plot(

@@ -3,13 +3,12 @@
 :mod:`railgraph.circulation.trips` is the trip-based benchmark for one line of a line plan.
 """
 
-from railgraph.circulation import charts as _charts  # noqa: F401 - it registers them
 from railgraph.circulation import trips
+from railgraph.circulation.charts import plot, plot_stock
 from railgraph.circulation.check import check
 from railgraph.circulation.exchange import read_plan
 from railgraph.circulation.model import formulate, solve
 from railgraph.circulation.plan import Plan
-from railgraph.circulation.plot import plot, plot_stock
 from railgraph.circulation.problem import Problem, Settings
 from railgraph.circulation.reader import read
 

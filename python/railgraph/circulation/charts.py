@@ -1,29 +1,55 @@
-"""The charts in the report of a circulation plan."""
+"""The pictures of a circulation plan, for the report and for matplotlib."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from railgraph.base.arrays import Ints, counted_off
+from railgraph.base.arrays import Ints
 from railgraph.circulation.plan import Plan, stock_of
-from railgraph.circulation.problem import empty_run_s, track_of
+from railgraph.circulation.problem import track_of
+from railgraph.io.frames import named
 from railgraph.io.names import names_of, station_label
+from railgraph.io.table import Column
 from railgraph.results.charts import Axis, Charts, Plot, View, charts, shade
+from railgraph.results.drawing import draw
 from railgraph.results.shapes import curve, row_axis
 from railgraph.timetable.charts import Moves, duty_bars, routes_of, track_charts
+from railgraph.timetable.rules import empty_run_s
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _TIME = Axis(kind="clock")
+
+
+def plot(plan: Plan, ax: Axes | None = None) -> Axes:
+    """Each unit's legs and empty runs through the day."""
+    return draw(_duties(plan, *_moves(plan)), ax)
+
+
+def plot_stock(plan: Plan, ax: Axes | None = None) -> Axes:
+    """The units that stand ready at each station through the day, stacked."""
+    stock = stock_of(plan)
+    times = np.unique(np.concatenate([_levels(plan, at)[0] for at in range(len(stock.morning))]))
+    total = np.zeros(len(times))
+    series = []
+    for station in range(len(stock.morning)):
+        since_s, levels = _levels(plan, station)
+        total = total + levels.sum(axis=1)[np.searchsorted(since_s, times, "right") - 1]
+        name = station_label(plan.problem, station)
+        series.append(curve(name, times, total, form="area", colour=shade(station)))
+    return draw(View(x=_TIME, y=Axis(title="units"), series=series[::-1]), ax)
 
 
 @charts.register(Plan)
 def _of_plan(plan: Plan) -> Charts:
     problem = plan.problem
-    duties = stock_of(plan).duties
+    duties = stock_of(plan).duties.types.tolist()
     legs, empties = _moves(plan)
-    rows = [f"{number} {problem.units[duty.unit]}" for number, duty in enumerate(duties, 1)]
-    shown = [
-        Plot("Duties", [View(x=_TIME, y=row_axis("duty", rows), series=duty_bars(legs, empties))])
-    ]
+    shown = [Plot("Duties", [_duties(plan, legs, empties)])]
     places, track = track_of(problem)
     if duties:
         shown += track_charts(
@@ -34,10 +60,15 @@ def _of_plan(plan: Plan) -> Charts:
     )
 
 
-def _flat(by_duty: Sequence[list[int]]) -> tuple[Ints, Ints]:
-    """Each entry's duty, and the entries."""
-    counts = np.array([len(own) for own in by_duty], int)
-    return counted_off(counts), np.array([each for own in by_duty for each in own], int)
+def _duties(plan: Plan, legs: Moves, empties: Moves) -> View:
+    """Without routes, the colour of a leg is that of the station which it leaves."""
+    problem = plan.problem
+    if not names_of(problem).routes:
+        origins = [f"from {station_label(problem, at)}" for at in range(len(problem.stations))]
+        legs = replace(legs, route=Column(legs.origin, origins))
+    units = named(problem.units, stock_of(plan).duties.types)
+    rows = [f"{number} {unit}" for number, unit in enumerate(units, 1)]
+    return View(x=_TIME, y=row_axis("duty", rows), series=duty_bars(legs, empties))
 
 
 def _moves(plan: Plan) -> tuple[Moves, Moves]:
@@ -45,7 +76,8 @@ def _moves(plan: Plan) -> tuple[Moves, Moves]:
     stock = stock_of(plan)
     start_s = stock.day.start_s + stock.day.leaves
     end_s = start_s + problem.arrival_s - problem.departure_s
-    duty, leg = _flat([each.legs for each in stock.duties])
+    duty = stock.duties.duty
+    leg = stock.duties.leg
     legs = Moves(
         train=duty,
         origin=problem.origin[leg],
@@ -56,7 +88,9 @@ def _moves(plan: Plan) -> tuple[Moves, Moves]:
         rows=leg,
         route=routes_of(names_of(problem), problem.trains, leg),
     )
-    duty, run = _flat([each.empties for each in stock.duties])
+    run = stock.duties.empty_run
+    duty = duty[run >= 0]
+    run = run[run >= 0]
     after = stock.empties.leg[run]
     arrives_s = end_s[after] + empty_run_s(plan.settings, stock.empties.metres(problem))[run]
     to = stock.empties.to[run]
@@ -65,18 +99,24 @@ def _moves(plan: Plan) -> tuple[Moves, Moves]:
     )
 
 
+def _levels(plan: Plan, station: int) -> tuple[Ints, Ints]:
+    """Times from a little before the first event to after the last, and by type the stock from then on."""
+    stock = stock_of(plan)
+    times = stock.day.start_s + stock.events.time_s
+    own = stock.events.station == station
+    levels = stock.morning[station] + np.vstack([0 * stock.morning[station], stock.gains[own]])
+    since_s = np.concatenate([[times.min() - 900], times[own], [times.max() + 900]])
+    return since_s, np.vstack([levels, levels[-1]])
+
+
 def _stock(plan: Plan) -> Plot:
     problem = plan.problem
     stock = stock_of(plan)
-    times = stock.day.start_s + np.array([event.time_s for event in stock.events])
-    station = np.array([event.station for event in stock.events])
     views = []
     for each in np.argsort(-stock.morning.sum(axis=1), kind="stable").tolist():
-        own = station == each
-        levels = stock.morning[each] + np.vstack([0 * stock.morning[each], stock.gains[own]])
-        x = np.concatenate([[times[0] - 900], times[own], [times[-1] + 900]])
+        x, levels = _levels(plan, each)
         series = [
-            curve(unit, x, np.append(level, level[-1]), form="steps", colour=shade(at), size=2)
+            curve(unit, x, level, form="steps", colour=shade(at), size=2)
             for at, (unit, level) in enumerate(zip(problem.units, levels.T, strict=True))
             if plan.units[unit]
         ]

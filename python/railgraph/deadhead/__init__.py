@@ -1,11 +1,10 @@
 """How to get trains from their depots to the first services of the day."""
 
-from railgraph.deadhead import charts as _charts  # noqa: F401 - it registers them
+from railgraph.deadhead.charts import plot
 from railgraph.deadhead.check import check
 from railgraph.deadhead.exchange import read_plan
 from railgraph.deadhead.model import formulate, solve
 from railgraph.deadhead.plan import Plan
-from railgraph.deadhead.plot import plot
 from railgraph.deadhead.problem import Problem, Settings
 from railgraph.deadhead.reader import read
 from railgraph.deadhead.studies import compromise, front_study, period_study, switches_study

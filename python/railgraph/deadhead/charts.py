@@ -1,6 +1,9 @@
-"""The charts in the report of a deadhead plan."""
+"""The pictures of a deadhead plan, for the report and for matplotlib."""
+
+from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,6 +11,7 @@ from railgraph.base.arrays import Floats
 from railgraph.deadhead.plan import Plan, dispatch_of
 from railgraph.deadhead.problem import station_text
 from railgraph.deadhead.runs import Route
+from railgraph.errors import InputError
 from railgraph.io.names import names_of
 from railgraph.results.charts import (
     GREY,
@@ -22,9 +26,20 @@ from railgraph.results.charts import (
     charts,
     shade,
 )
+from railgraph.results.drawing import draw
 from railgraph.results.shapes import dots, map_view, paths, projected
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _AFTER_S = 1200
+
+
+def plot(plan: Plan, ax: Axes | None = None) -> Axes:
+    """Each train from its depot to its origin, and its wait there, coloured by depot."""
+    if not dispatch_of(plan).runs:
+        raise InputError("the plan has no timetable to draw")
+    return draw(_diagram(plan).views[0], ax)
 
 
 @charts.register(Plan)
@@ -44,7 +59,14 @@ def _diagram(plan: Plan) -> Plot:
     km = np.array([station.position_m / 1000 for station in problem.stations])
     ticks = [(km[at], station_text(problem, at)) for at in _by_importance(plan)]
     series = [*_runs(plan, km), *_at_origins(plan, km)]
-    view = View(x=Axis(kind="clock"), y=Axis(kind="names", names=ticks), series=series)
+    numbers = names_of(problem).numbers
+    labels = [
+        (ready_s, km[service.origin], numbers.get(service.name, service.name))
+        for service, ready_s in zip(problem.services, plan.ready_s.values(), strict=True)
+    ]
+    view = View(
+        x=Axis(kind="clock"), y=Axis(kind="names", names=ticks), series=series, labels=labels
+    )
     caption = "A wait at the origin is drawn until 20 minutes after the last train is ready."
     return Plot("Time and distance", [view], caption)
 

@@ -1,11 +1,10 @@
 """Which units to buy for a line plan under uncertain demand, after Li et al. (2026)."""
 
-from railgraph.fleet import charts as _charts  # noqa: F401 - it registers them
+from railgraph.fleet.charts import plot, plot_line
 from railgraph.fleet.check import check
 from railgraph.fleet.exchange import read_plan
 from railgraph.fleet.model import formulate, solve
 from railgraph.fleet.plan import Plan
-from railgraph.fleet.plot import plot, plot_line
 from railgraph.fleet.problem import Problem, Settings
 from railgraph.fleet.reader import read
 from railgraph.fleet.studies import (

@@ -1,15 +1,19 @@
-"""The charts in the report of a fleet plan."""
+"""The pictures of a fleet plan, for the report and for matplotlib."""
+
+from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from railgraph.fleet.layout import ring_of, station_order
+from railgraph.base.validate import choice, whole
+from railgraph.errors import InputError
+from railgraph.fleet.layout import Layout
 from railgraph.fleet.plan import Plan, operations_of
 from railgraph.io.names import names_of
-from railgraph.lines.plan import stations_of
+from railgraph.lines.plan import scenario_number, stations_of
 from railgraph.results.charts import (
     GREY,
     INK,
@@ -23,10 +27,41 @@ from railgraph.results.charts import (
     charts,
     shade,
 )
+from railgraph.results.drawing import draw
 from railgraph.results.shapes import curve, dots, map_view, paths, projected
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_SCENARIOS = 100
 _MOST_CIRCULATIONS = 100
+_NETWORK_CAPTION = "Each line's way out is above its way back. Width is carriages."
+
+
+def plot(
+    plan: Plan,
+    ax: Axes | None = None,
+    *,
+    scenario: str | None = None,
+    circulation: int | None = None,
+) -> Axes:
+    """The service network: a ring per line, as wide as its trains, and the shunting moves used."""
+    case = scenario_number(plan.problem, scenario)
+    view = _network(plan, case)
+    if circulation is not None:
+        count = len(operations_of(plan)[case].circulations)
+        if not count:
+            raise InputError("this plan has no circulations to mark")
+        view = _marked(plan, case, view, whole("circulation", circulation, least=1, most=count))
+    return draw(view, ax, _NETWORK_CAPTION)
+
+
+def plot_line(
+    plan: Plan, line: str, ax: Axes | None = None, *, scenario: str | None = None
+) -> Axes:
+    """The units on each section of a line, out and back, front at the bottom, under its demand."""
+    case = scenario_number(plan.problem, scenario)
+    return draw(_along_line(plan, case, choice("line", line, plan.problem.lines)), ax)
 
 
 @charts.register(Plan)
@@ -35,10 +70,9 @@ def _of_plan(plan: Plan) -> Charts:
     busiest_first = np.argsort(-problem.demand.sum(axis=1), kind="stable")[
         :_MOST_SCENARIOS
     ].tolist()
-    caption = "Each line's way out is above its way back. Width is carriages."
     along = [_along_line(plan, busiest_first[0], line) for line in problem.lines]
     shown: list[Plot | Front] = [
-        Plot("Service network", [_network(plan, case) for case in busiest_first], caption),
+        Plot("Service network", [_network(plan, case) for case in busiest_first], _NETWORK_CAPTION),
         Plot(
             "Compositions along a line",
             along,
@@ -56,84 +90,67 @@ def _network(plan: Plan, case: int) -> View:
     problem = plan.problem
     operation = operations_of(plan)[case]
     sections = problem.sections
-    column = {station: at for at, station in enumerate(station_order(problem))}
-    row = {line: at for at, line in enumerate(problem.lines)}
-    scale = min(1, 9 / len(row))
+    layout = Layout(problem)
+    scale = min(1, 9 / len(layout.row))
     series = []
     for train in sorted(set(operation.trains)):
         own = [at for at, each in enumerate(operation.trains) if each == train]
-        lines = []
-        for section in (sections[at] for at in own):
-            height = row[section.line] + (-0.17 if section.stop.station == section.end else 0.17)
-            lines.append([(column[section.start], height), (column[section.end], height)])
         name = f"{problem.units[train[0]]} in front" if train else "no train"
         look = {
             "colour": shade(train[0]) if train else GREY,
             "size": 1 + 0.7 * scale * sum(problem.carriages[unit] for unit in train),
             "rows": np.add(own, case * len(sections)),
-            "trains": [row[sections[at].line] for at in own],
+            "trains": [layout.row[sections[at].line] for at in own],
         }
-        series.append(paths(name, lines, table="compositions", **look))
-    halts = np.array(
-        [
-            (column[stop.station], row[line])
-            for line, stops in problem.lines.items()
-            for stop in stops
-        ]
-    )
-    series.append(
-        dots(
-            "",
-            halts,
-            size=5,
-            colour="#FFFFFF",
-            trains=halts[:, 1],
-        )
-    )
-    series.append(_shunting(plan, case, column, row))
+        series.append(paths(name, [layout.section(at) for at in own], table="compositions", **look))
+    series.append(paths("", layout.terminals(), colour=INK, size=2))
+    for name, colour, couples in (("coupling", INK, True), ("uncoupling", "#FFFFFF", False)):
+        nodes = np.reshape(list(layout.nodes(couples=couples).values()), (-1, 2))
+        series.append(dots(f"{name} node", nodes, size=3 + 4 * scale, colour=colour))
+    series.append(_shunting(plan, case, layout))
     label = names_of(problem).station
     return View(
         name=f"scenario {problem.scenarios[case]}",
-        x=Axis(kind="names", names=[(at, label(station)) for station, at in column.items()]),
-        y=Axis(kind="names", names=list(enumerate(row)), downward=True),
+        x=Axis(kind="names", names=[(at, label(station)) for station, at in layout.column.items()]),
+        y=Axis(kind="names", title="line", names=list(enumerate(layout.row)), downward=True),
         series=series,
     )
 
 
+def _marked(plan: Plan, case: int, network: View, number: int) -> View:
+    """The network with a broad band under one circulation, numbered from 1."""
+    circulation = operations_of(plan)[case].circulations[number - 1]
+    layout = Layout(plan.problem)
+    corners = [corner for at in circulation.sections for corner in layout.section(at)]
+    name = f"circulation {number}: {circulation.units} × {plan.problem.units[circulation.unit]}"
+    ring = paths(name, [corners + corners[:1]], colour=YELLOW, size=18)
+    return replace(network, name=name, series=[ring, *network.series])
+
+
 def _circulations(plan: Plan, case: int) -> list[Plot]:
-    problem = plan.problem
     network = _network(plan, case)
-    views = []
-    circulations = operations_of(plan)[case].circulations[:_MOST_CIRCULATIONS]
-    for number, circulation in enumerate(circulations, 1):
-        name = f"circulation {number}: {circulation.units} × {problem.units[circulation.unit]}"
-        ring = paths(name, [ring_of(problem, circulation.sections, 0.17)], colour=YELLOW, size=18)
-        views.append(replace(network, name=name, series=[ring, *network.series]))
-    caption = f"The way that units go round in scenario {problem.scenarios[case]}."
+    count = min(len(operations_of(plan)[case].circulations), _MOST_CIRCULATIONS)
+    views = [_marked(plan, case, network, at + 1) for at in range(count)]
+    caption = f"The way that units go round in scenario {plan.problem.scenarios[case]}."
     return [Plot("Circulations", views, caption)] if views else []
 
 
-def _shunting(plan: Plan, case: int, column: Mapping[str, int], row: Mapping[str, int]) -> Series:
-    """An edited plan may have moves that lie on no line."""
+def _shunting(plan: Plan, case: int, layout: Layout) -> Series:
+    """A curve beside its station for each move. An edited plan may have some that lie on no line."""
     first = sum(len(each.shunts) for each in operations_of(plan)[:case])
-    moves = {
-        at: _bow(column[shunt.station], row[shunt.from_line], row[shunt.to_line])
-        for at, shunt in enumerate(operations_of(plan)[case].shunts, first)
-        if shunt.station in column and {shunt.from_line, shunt.to_line} <= row.keys()
-    }
+    uncoupling = layout.nodes(couples=False)
+    coupling = layout.nodes(couples=True)
+    share = np.linspace(0, 1, 9)
+    moves = {}
+    for at, shunt in enumerate(operations_of(plan)[case].shunts, first):
+        start = uncoupling.get((shunt.from_line, shunt.station))
+        end = coupling.get((shunt.to_line, shunt.station))
+        if start and end:
+            moves[at] = np.linspace(start, end, len(share))
+            moves[at][:, 0] += 0.15 * np.sin(np.pi * share)
     return paths(
         "shunting move", list(moves.values()), colour=INK, table="shunting", rows=list(moves)
     )
-
-
-def _bow(across: int, start: int, end: int) -> list[tuple[float, float]]:
-    """A curve beside a station's column, from one line's row to another's or to its own other way."""
-    top = min(start, end) - 0.17
-    bottom = max(start, end) + 0.17
-    return [
-        (across + 0.15 * np.sin(np.pi * share), top + share * (bottom - top))
-        for share in np.linspace(0, 1, 9)
-    ]
 
 
 def _along_line(plan: Plan, case: int, line: str) -> View:

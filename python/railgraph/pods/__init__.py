@@ -1,11 +1,10 @@
 """How to run pod carriers, after Versluis and Saeednia (2025)."""
 
-from railgraph.pods import charts as _charts  # noqa: F401 - it registers them
+from railgraph.pods.charts import plot
 from railgraph.pods.check import check
 from railgraph.pods.exchange import read_plan
 from railgraph.pods.model import formulate, solve
 from railgraph.pods.plan import Plan
-from railgraph.pods.plot import plot
 from railgraph.pods.problem import Problem, Settings
 from railgraph.pods.reader import read
 from railgraph.pods.studies import starts_study

@@ -1,10 +1,13 @@
-"""The charts in the report of a pod plan."""
+"""The pictures of a pod plan, for the report and for matplotlib."""
 
-from typing import Any
+from __future__ import annotations
+
+from itertools import chain, repeat
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from railgraph.base.arrays import Ints
+from railgraph.base.arrays import Ints, counted_off
 from railgraph.io.names import names_of, station_label
 from railgraph.pods.layout import station_order
 from railgraph.pods.plan import Plan, itineraries_of
@@ -20,7 +23,11 @@ from railgraph.results.charts import (
     View,
     charts,
 )
+from railgraph.results.drawing import draw
 from railgraph.results.shapes import bars, dots, ends, map_view, paths, projected, row_axis, strokes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _STEPS = Axis(title="step")
 # By name: the colour, the height of a bar, and the width of a line.
@@ -36,62 +43,85 @@ class _Steps:
     """The rows of the table ``itineraries``."""
 
     def __init__(self, plan: Plan) -> None:
-        rows = [
-            (
-                carrier,
-                step.start,
-                step.end,
-                step.origin,
-                step.destination,
-                _kind(step.action, step.request),
-            )
-            for carrier in range(len(plan.problem.carriers))
-            for step in itineraries_of(plan).with_waits(carrier)
+        own = [
+            list(itineraries_of(plan).with_waits(at)) for at in range(len(plan.problem.carriers))
         ]
-        columns = np.array(rows, int).reshape(-1, 6).T
-        self.carrier, self.start, self.end, self.origin, self.destination, self.kind = columns
+        steps = list(chain.from_iterable(own))
+        self.carrier = counted_off(np.array(list(map(len, own))))
+        self.start = np.array([step.start for step in steps], int)
+        self.end = np.array([step.end for step in steps], int)
+        self.origin = np.array([step.origin for step in steps], int)
+        self.destination = np.array([step.destination for step in steps], int)
+        self.loads = np.array(
+            [step.request if step.action == "load" else -1 for step in steps], int
+        )
+        self._kind = np.array([_kind(step.action, step.request) for step in steps], str)
+
+    def by_kind(self) -> list[tuple[str, tuple[str, float, float], Ints]]:
+        return [(name, look, np.flatnonzero(self._kind == name)) for name, look in _LOOKS.items()]
 
     def tips(self, own: Ints) -> dict[str, Any]:
         return {"table": "itineraries", "rows": own, "trains": self.carrier[own]}
 
 
-def _kind(action: str, request: int) -> int:
+def _kind(action: str, request: int) -> str:
     if action in ("load", "unload"):
-        name = "loading or unloading"
-    elif request >= 0:
-        name = "with a pod"
-    else:
-        name = "running empty" if action == "run" else "waiting"
-    return list(_LOOKS).index(name)
+        return "loading or unloading"
+    if request >= 0:
+        return "with a pod"
+    return "running empty" if action == "run" else "waiting"
+
+
+def plot(plan: Plan, ax: Axes | None = None) -> Axes:
+    """Each carrier's path in time and space, named at its start and with each request at its pickup."""
+    return draw(_time_and_space(plan, _Steps(plan)), ax)
 
 
 @charts.register(Plan)
 def _of_plan(plan: Plan) -> Charts:
     problem = plan.problem
     steps = _Steps(plan)
-    order = station_order(problem)
-    row = np.argsort(order)
-    duties = []
-    moves = []
-    for kind, (name, (colour, height, width)) in enumerate(_LOOKS.items()):
-        own = np.flatnonzero(steps.kind == kind)
-        look = steps.tips(own) | {"colour": colour}
-        duties.append(
-            bars(name, steps.carrier[own], steps.start[own], steps.end[own], height, **look)
+    duties = [
+        bars(
+            name,
+            steps.carrier[own],
+            steps.start[own],
+            steps.end[own],
+            height,
+            colour=colour,
+            **steps.tips(own),
         )
-        x = ends(steps.start[own], steps.end[own])
-        y = ends(row[steps.origin[own]], row[steps.destination[own]])
-        moves.append(strokes(name, x, y, size=width, **look))
-    used = np.append(problem.origin, problem.destination)
-    ticks = [(row[at], station_label(problem, at)) for at in _most_used_first(used, len(order))]
+        for name, (colour, height, _), own in steps.by_kind()
+    ]
     shown = [
         Plot("Carriers", [View(x=_STEPS, y=row_axis("carrier", problem.carriers), series=duties)]),
-        Plot(
-            "Time and space",
-            [View(x=_STEPS, y=Axis(kind="names", names=ticks, downward=True), series=moves)],
-        ),
+        Plot("Time and space", [_time_and_space(plan, steps)]),
     ]
+    used = np.append(problem.origin, problem.destination)
     return Charts([*shown, *_map(plan, steps, used)], "carrier", problem.carriers)
+
+
+def _time_and_space(plan: Plan, steps: _Steps) -> View:
+    problem = plan.problem
+    row = np.argsort(station_order(problem))
+    # Each carrier runs a little above or below the station's row, so that none hides another.
+    aside = 0.25 * ((np.arange(len(problem.carriers)) + 0.5) / len(problem.carriers) - 0.5)
+    start = row[steps.origin] + aside[steps.carrier]
+    end = row[steps.destination] + aside[steps.carrier]
+    series = []
+    for name, (colour, _, width), own in steps.by_kind():
+        x = ends(steps.start[own], steps.end[own])
+        y = ends(start[own], end[own])
+        series.append(strokes(name, x, y, size=width, colour=colour, **steps.tips(own)))
+    labels = list(zip(repeat(0), row[problem.start] + aside, problem.carriers))
+    labels += [
+        (steps.start[at], start[at], problem.requests[steps.loads[at]])
+        for at in np.flatnonzero(steps.loads >= 0)
+    ]
+    used = np.append(problem.origin, problem.destination)
+    ticks = [(row[at], station_label(problem, at)) for at in _most_used_first(used, len(row))]
+    stations = Axis(kind="names", names=ticks, downward=True)
+    return View(x=_STEPS, y=stations, series=series, labels=labels)
 
 
 def _most_used_first(used: Ints, stations: int) -> list[int]:

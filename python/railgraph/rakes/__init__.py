@@ -1,12 +1,11 @@
 """How many trains a timetable needs, after Dey (2025)."""
 
-from railgraph.rakes import charts as _charts  # noqa: F401 - it registers them
 from railgraph.rakes.audit import Audit, audit
+from railgraph.rakes.charts import plot, plot_bound, plot_fronts, plot_minima, plot_running
 from railgraph.rakes.check import check
 from railgraph.rakes.exchange import operator_plan, read_plan, write_gtfs
 from railgraph.rakes.model import link_graph, solve
 from railgraph.rakes.plan import Plan
-from railgraph.rakes.plot import plot, plot_bound, plot_fronts, plot_minima, plot_running
 from railgraph.rakes.problem import Problem, Settings
 from railgraph.rakes.reader import read
 from railgraph.rakes.refine import refine

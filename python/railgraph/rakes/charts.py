@@ -1,17 +1,21 @@
-"""The charts in the reports of rake plans, audits and sweeps."""
+"""The pictures of rake plans, audits and sweeps, for the report and for matplotlib."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from railgraph.base.validate import choice
 from railgraph.io.names import names_of
 from railgraph.rakes.audit import Audit
 from railgraph.rakes.grid import BOUNDS
-from railgraph.rakes.layout import minima_views
 from railgraph.rakes.plan import Plan, chains_of
 from railgraph.rakes.tradeoffs import Sweep, fleet_levels, grid_of
 from railgraph.results.charts import (
-    BLUE,
     GREY,
     INK,
+    SKY,
     VERMILION,
     Axis,
     Charts,
@@ -21,37 +25,79 @@ from railgraph.results.charts import (
     charts,
     shade,
 )
+from railgraph.results.drawing import draw, draw_front
 from railgraph.results.shapes import bars, curve, row_axis
+from railgraph.results.table_views import numbers, trend
 from railgraph.timetable.charts import Moves, duty_bars, routes_of, track_charts
+from railgraph.timetable.rules import (
+    empty_run_s,
+)
 from railgraph.timetable.runs import running
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _TIME = Axis(kind="clock")
+
+
+def plot(plan: Plan, ax: Axes | None = None) -> Axes:
+    """A Gantt chart: one row per rake, with its services and empty runs."""
+    return draw(_duties(plan, *_moves(plan)), ax)
+
+
+def plot_running(plan: Plan, ax: Axes | None = None) -> Axes:
+    """The number of services running through the day, under the rakes out and the fleet."""
+    return draw(_running(plan), ax)
+
+
+def plot_fronts(
+    sweep: Sweep, ax: Axes | None = None, *, x: str = "fleet", y: str | None = None
+) -> Axes:
+    """Each distinct outcome in two objectives, coloured by its front, the first on top."""
+    ranking = grid_of(sweep).ranking
+    columns = dict(zip(sweep.objectives, ranking.points.T, strict=True))
+    front = _fronts(
+        choice("an axis", x, columns), choice("an axis", y or sweep.objectives[1], columns)
+    )
+    return draw_front(front, columns | {"front": ranking.front}, ax)
+
+
+def plot_bound(sweep: Sweep, bound: str, ax: Axes | None = None) -> Axes:
+    """The least, median and largest fleet at each value of one bound, over the other three."""
+    ax = draw(_against_bound(sweep, bound), ax)
+    if ax.dataLim.ymax > 3 * ax.dataLim.ymin > 0:
+        ax.set(ylim=(0.9 * ax.dataLim.ymin, 1.1 * ax.dataLim.ymax), yscale="log")
+        ax.yaxis.set_major_formatter("{x:g}")
+        ax.yaxis.set_minor_formatter("{x:g}")
+    return ax
+
+
+def plot_minima(sweep: Sweep, objective: str = "fleet", ax: Axes | None = None) -> Axes:
+    """The least value of one objective on each Pareto front."""
+    view = _minima(sweep)[choice("objective", objective, sweep.objectives)]
+    return draw(view, ax, "The least value on each front")
 
 
 @charts.register(Plan)
 def _of_plan(plan: Plan) -> Charts:
     problem = plan.problem
-    chains = chains_of(plan)
     services, empties = _moves(plan)
-    rakes = np.arange(plan.fleet)
-    out = bars(
-        "waiting",
-        rakes,
-        chains.start_s,
-        chains.end_s,
-        0.12,
-        colour=GREY,
-        trains=rakes,
-        table="rakes",
-    )
-    duties = View(
-        x=_TIME, y=row_axis("rake", plan.names), series=[out, *duty_bars(services, empties)]
-    )
     on_track = track_charts(
         problem.stations, names_of(problem), problem.links, problem.link_m, services, empties, _TIME
     )
+    duties = Plot("Rakes through the day", [_duties(plan, services, empties)])
     return Charts(
-        [Plot("Rakes through the day", [duties]), *on_track, _running(plan)], "rake", plan.names
+        [duties, *on_track, Plot("Services running", [_running(plan)])], "rake", plan.names
+    )
+
+
+def _duties(plan: Plan, services: Moves, empties: Moves) -> View:
+    chains = chains_of(plan)
+    rakes = np.arange(plan.fleet)
+    look = {"colour": GREY, "trains": rakes, "table": "rakes"}
+    out = bars("waiting", rakes, chains.start_s, chains.end_s, 0.12, **look)
+    return View(
+        x=_TIME, y=row_axis("rake", plan.names), series=[out, *duty_bars(services, empties)]
     )
 
 
@@ -73,7 +119,9 @@ def _moves(plan: Plan) -> tuple[Moves, Moves]:
     )
     to = np.flatnonzero(chains.empty_m > 0)
     start_s = services.end_s[to - 1]
-    took_s = np.fmin(chains.empty_m[to] * 3.6 / plan.settings.deadhead_speed_kmh, chains.wait_s[to])
+    took_s = empty_run_s(plan.settings, chains.empty_m[to])
+    # An edited plan may have a run that takes too long, or has no track.
+    took_s = np.where(np.isinf(chains.empty_m[to]), np.inf, took_s).clip(max=chains.wait_s[to])
     empties = Moves(
         rake[to],
         services.destination[to - 1],
@@ -86,15 +134,17 @@ def _moves(plan: Plan) -> tuple[Moves, Moves]:
     return services, empties
 
 
-def _running(plan: Plan) -> Plot:
+def _running(plan: Plan) -> View:
     chains = chains_of(plan)
     times, services = running(plan.problem.departure_s, plan.problem.arrival_s)
     series = [
-        curve("services running", times, services, form="area", colour=BLUE, size=1),
+        curve(f"services, peak {plan.peak}", times, services, form="area", colour=SKY, size=1),
         curve("rakes out", *running(chains.start_s, chains.end_s), form="steps", colour=INK),
-        curve("fleet", times[[0, -1]], [plan.fleet] * 2, colour=VERMILION, dash="dash"),
+        curve(
+            f"fleet, {plan.fleet}", times[[0, -1]], [plan.fleet] * 2, colour=VERMILION, dash="dash"
+        ),
     ]
-    return Plot("Services running", [View(x=_TIME, y=Axis(title="trains"), series=series)])
+    return View(x=_TIME, y=Axis(title="trains"), series=series)
 
 
 @charts.register(Audit)
@@ -106,27 +156,36 @@ def _of_audit(audit: Audit) -> Charts:
 def _of_sweep(sweep: Sweep) -> Charts:
     if not grid_of(sweep).real.any():
         return Charts()
-    front = Front(
-        title="Pareto fronts",
-        table="rows",
-        x="fleet",
-        y=sweep.objectives[1],
-        colour="front",
-        ranked=True,
-    )
-    views = []
-    for bound in BOUNDS:
-        steps, levels = fleet_levels(sweep, bound)
-        series = [
-            curve(name, np.arange(len(steps)), level, colour=shade(at), size=2.5)
-            for at, (name, level) in enumerate(levels.items())
-        ]
-        across = Axis(
-            kind="names",
-            title=bound,
-            names=[(at, f"{step:g}") for at, step in enumerate(steps)][::-1],
-        )
-        views.append(View(name=bound, x=across, y=Axis(title="fleet"), series=series))
+    views = [_against_bound(sweep, bound) for bound in BOUNDS]
     by_bound = Plot("Fleet against each bound", views, "Over all values of the other three.")
-    minima = list(minima_views(sweep).values())
-    return Charts([front, by_bound, Plot("The least value on each front", minima)])
+    minima = Plot("The least value on each front", list(_minima(sweep).values()))
+    return Charts([_fronts("fleet", sweep.objectives[1]), by_bound, minima])
+
+
+def _fronts(x: str, y: str) -> Front:
+    return Front(title="Pareto fronts", table="rows", x=x, y=y, colour="front", ranked=True)
+
+
+def _against_bound(sweep: Sweep, bound: str) -> View:
+    steps, levels = fleet_levels(sweep, bound)
+    series = [
+        curve(name, np.arange(len(steps)), level, colour=shade(at), size=2.5)
+        for at, (name, level) in enumerate(levels.items())
+    ]
+    series.append(
+        curve("peak", [0, len(steps) - 1], [sweep.problem.peak] * 2, colour=INK, dash="dash")
+    )
+    ticks = [(at, f"{step:g}") for at, step in enumerate(steps)][::-1]
+    x = Axis(kind="names", title=bound, names=ticks)
+    return View(name=bound, x=x, y=Axis(title="fleet"), series=series)
+
+
+def _minima(sweep: Sweep) -> dict[str, View]:
+    """The paper's Figure 3, by objective."""
+    fronts = sweep.fronts()
+    x = Axis(kind="names", title="front", names=[(at, str(at)) for at in fronts["front"]])
+    views = {}
+    for objective in sweep.objectives:
+        series = trend(fronts, "", numbers(fronts, "front"), numbers(fronts, objective))
+        views[objective] = View(name=objective, x=x, y=Axis(title=objective), series=series)
+    return views

@@ -1,6 +1,6 @@
-"""The charts of a report, as plain data. Each planner's ``charts.py`` describes its own.
+"""Charts as plain data. Each planner's ``charts.py`` describes its own, once.
 
-The page draws them with BokehJS; see ``web/``.
+The report draws them with BokehJS, in ``web/``, and ``plot`` with matplotlib, in ``drawing.py``.
 """
 
 from __future__ import annotations
@@ -23,6 +23,7 @@ YELLOW = "#F0E442"
 PALETTE = (BLUE, ORANGE, GREEN, "#CC79A7", "#56B4E9", VERMILION, YELLOW)
 INK = "#1C2430"
 GREY = "#C9CED6"
+SKY = PALETTE[4]
 
 
 def shade(number: int) -> str:

@@ -5,15 +5,13 @@ from __future__ import annotations
 import functools
 import unicodedata
 import warnings
-from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, ParamSpec
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.text import Text
 
-_Arguments = ParamSpec("_Arguments")
 _CJK = ("CJK", "HIRAGANA", "KATAKANA", "HANGUL", "IDEOGRAPHIC", "FULLWIDTH", "HALFWIDTH")
 # matplotlib's font of boxes has every letter.
 _BOXES = "Last Resort"
@@ -23,20 +21,14 @@ class FontWarning(UserWarning):
     """No installed font has the letters of a name in a picture."""
 
 
-def legible(plot: Callable[_Arguments, Axes]) -> Callable[_Arguments, Axes]:
-    """Give a plot's texts the installed fonts that they need, or warn which font to install."""
-
-    @functools.wraps(plot)
-    def with_fonts(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> Axes:
-        ax = plot(*arguments, **keywords)
-        families, missing = _fonts_for(_foreign_letters(ax))
-        for text in _texts(ax) if families else ():
-            text.set_fontfamily([*text.get_fontfamily(), *families])
-        if missing:
-            warnings.warn(_advice(min(missing)), FontWarning, stacklevel=2)
-        return ax
-
-    return with_fonts
+def legible(ax: Axes) -> bool:
+    """Give a figure's texts the installed fonts that they need, or else warn which font to install."""
+    families, missing = _fonts_for(_foreign_letters(ax))
+    for text in _texts(ax) if families else ():
+        text.set_fontfamily([*text.get_fontfamily(), *families])
+    if missing:
+        warnings.warn(_advice(min(missing)), FontWarning, stacklevel=4)
+    return not missing
 
 
 def _foreign_letters(ax: Axes) -> frozenset[str]:

@@ -7,9 +7,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from railgraph.base.arrays import Floats
+from railgraph.base.arrays import Floats, Ints
 from railgraph.io.table import Column
 from railgraph.results.charts import BLUE, INK, VERMILION, Axis, Series, View, shade
 from railgraph.results.shapes import curve, ends, strokes
@@ -113,5 +112,6 @@ def _named(title: str, labels: Sequence[str]) -> Axis:
     return Axis(kind="names", title=title, names=list(enumerate(labels)))
 
 
-def _tooltips(table: pl.DataFrame, rows: ArrayLike) -> dict[str, Any]:
-    return {"table": table.to_dict(as_series=False), "rows": rows}
+def _tooltips(table: pl.DataFrame, rows: Ints) -> dict[str, Any]:
+    """Each series carries only its own rows."""
+    return {"table": table[rows].to_dict(as_series=False)}

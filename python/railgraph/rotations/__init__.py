@@ -1,11 +1,10 @@
 """Rotations: the fewest units for a timetable that repeats, with depots and maintenance."""
 
-from railgraph.rotations import charts as _charts  # noqa: F401 - it registers them
+from railgraph.rotations.charts import plot, plot_depots, plot_wear, plot_workshops
 from railgraph.rotations.check import check
 from railgraph.rotations.exchange import read_plan, write_gtfs
 from railgraph.rotations.model import formulate, solve
 from railgraph.rotations.plan import Plan
-from railgraph.rotations.plot import plot, plot_depots, plot_wear, plot_workshops
 from railgraph.rotations.problem import Problem, Settings
 from railgraph.rotations.reader import read
 

@@ -1,11 +1,10 @@
 """The trip-based benchmark M3 of Li et al. (2026): one line of a line plan, on a regular timetable."""
 
-from railgraph.circulation.trips import charts as _charts  # noqa: F401 - it registers them
+from railgraph.circulation.trips.charts import plot
 from railgraph.circulation.trips.check import check
 from railgraph.circulation.trips.exchange import read_plan
 from railgraph.circulation.trips.model import formulate, solve
 from railgraph.circulation.trips.plan import Plan
-from railgraph.circulation.trips.plot import plot
 from railgraph.circulation.trips.problem import Problem, Settings
 from railgraph.circulation.trips.reader import read
 

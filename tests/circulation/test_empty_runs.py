@@ -98,8 +98,11 @@ def test_tiny_days_match_brute_force_and_duties_cover_all_runs(problem, settings
     plain = circulation.formulate(problem, max_carriages=6, **settings).solve(gap=0)
     assert (plan.objective, plan.bound, plain.objective) == pytest.approx([best] * 3)
     stock = stock_of(plan)
-    for part, units in (("legs", stock.counts), ("empties", stock.empties.units)):
-        done = Counter((at, duty.unit) for duty in stock.duties for at in getattr(duty, part))
+    for part, units in (
+        (stock.duties.leg, stock.counts),
+        (stock.duties.empty_run, stock.empties.units),
+    ):
+        done = Counter(zip(part[part >= 0], stock.duties.unit[part >= 0], strict=True))
         assert done == Counter(dict(np.ndenumerate(units)))
 
 

@@ -1,5 +1,5 @@
 from collections import Counter
-from itertools import pairwise, product
+from itertools import product
 
 import numpy as np
 import polars as pl
@@ -50,8 +50,10 @@ def least_fleet(problem, counts, turn):
     units = []
     legs = sorted(
         (problem.departure_s[leg] + 86400 * day, day, leg)
-        for day in range(7)
+        for day in range(-1, 7)
         for leg in range(len(counts))
+        # The first morning also has what leaves after midnight of the day before.
+        if 0 <= problem.departure_s[leg] + 86400 * day < 7 * 86400
     )
     for leaves, day, leg in legs:
         train = day, problem.trains[leg]
@@ -102,15 +104,12 @@ def brute_force(problem, turn):
 def test_tiny_days_match_brute_force_and_duties_cover_the_legs(problem, turn):
     plan = circulation.solve(problem, max_carriages=6, turnaround_s=turn, gap=0)
     assert plan.objective == pytest.approx(brute_force(problem, turn))
-    assert Counter(
-        (leg, duty.unit) for duty in stock_of(plan).duties for leg in duty.legs
-    ) == Counter(dict(np.ndenumerate(stock_of(plan).counts)))
-    assert all(
-        problem.destination[a] == problem.origin[b]
-        for duty in stock_of(plan).duties
-        for a, b in pairwise(duty.legs)
-    )
-    assert len(stock_of(plan).duties) <= sum(plan.units.values())
+    duties = stock_of(plan).duties
+    done = Counter(zip(duties.leg, duties.unit, strict=True))
+    assert done == Counter(dict(np.ndenumerate(stock_of(plan).counts)))
+    same = duties.duty[1:] == duties.duty[:-1]
+    assert (problem.destination[duties.leg[:-1]] == problem.origin[duties.leg[1:]])[same].all()
+    assert len(duties.types) <= sum(plan.units.values())
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from railgraph.base.arrays import Ints
 from railgraph.base.wording import counted, first_few
 from railgraph.circulation.empties import Empties
@@ -12,16 +14,15 @@ from railgraph.circulation.problem import (
     Problem,
     Settings,
     composition_text,
-    empty_run_s,
     has_track,
     planned_units,
 )
 from railgraph.circulation.stock import Stock
-from railgraph.io.cells import clock
-from railgraph.io.frames import clocks, frame, from_dicts, named
+from railgraph.io.frames import clocks, frame, named
 from railgraph.io.names import names_of, with_names
 from railgraph.lines.units import fleet_text
 from railgraph.results.result import Result
+from railgraph.timetable.rules import empty_run_s
 
 if TYPE_CHECKING:
     import polars as pl
@@ -123,26 +124,25 @@ class Plan(Result):
 
     def _stock_table(self) -> pl.DataFrame:
         stock = self._stock
-        # By station, its times with the units of each type from then on.
-        levels = [[("start", units)] for units in stock.morning]
-        for event, gain in zip(stock.events, stock.gains, strict=True):
-            time = clock(stock.day.start_s + event.time_s)
-            levels[event.station].append((time, stock.morning[event.station] + gain))
-        rows = []
-        for station, own in zip(self.problem.stations, levels, strict=True):
-            for time, counts in own:
-                for unit, count in zip(self.problem.units, counts.tolist(), strict=True):
-                    rows.append({"station": station, "time": time, "unit": unit, "units": count})
-        return from_dicts(rows)
+        problem = self.problem
+        events = stock.events
+        station = np.append(np.arange(len(problem.stations)), events.station)
+        times = ["start"] * len(problem.stations) + clocks(stock.day.start_s + events.time_s)
+        levels = np.concatenate([stock.morning, stock.morning[events.station] + stock.gains])
+        row = np.argsort(station, kind="stable").repeat(len(problem.units))
+        unit = np.tile(np.arange(len(problem.units)), len(station))
+        columns = {
+            "station": named(problem.stations, station[row]),
+            "time": named(times, row),
+            "unit": named(problem.units, unit),
+            "units": levels[row, unit],
+        }
+        return frame(columns)
 
     def _duties_table(self, legs: pl.DataFrame) -> pl.DataFrame:
-        cells = legs.to_dicts()
-        rows = [
-            {"duty": number, "unit": self.problem.units[duty.unit], **cells[leg]}
-            for number, duty in enumerate(self._stock.duties, 1)
-            for leg in duty.legs
-        ]
-        return from_dicts(rows, " ".join(["duty", "unit", *legs.columns]))
+        duties = self._stock.duties
+        own = frame({"duty": duties.duty + 1, "unit": named(self.problem.units, duties.unit)})
+        return own.hstack(legs[duties.leg])
 
     def _overnight(self) -> dict[str, dict[str, int]]:
         stations = zip(self.problem.stations, self._stock.morning.tolist(), strict=True)

@@ -1,38 +1,49 @@
 """What follows from the units on each leg: the stock at the stations, and each unit's duty."""
 
-from collections import defaultdict, deque
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from railgraph.base.arrays import Ints
+from railgraph.base.arrays import Bools, Ints, counted_off, places_in_runs, ranges, starts_of_runs
+from railgraph.base.columnar import Columnar
 from railgraph.circulation.cycle import Day
 from railgraph.circulation.empties import Empties
-from railgraph.circulation.problem import Problem, Settings, connection_s
+from railgraph.circulation.problem import Problem, Settings
+from railgraph.timetable.rules import empty_run_s, ready_after_s, turnaround_s
 from railgraph.timetable.runs import DAY_S
 
 
-class Event(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Events(Columnar):
     """Units become ready at a station, or leave it on a leg. At one time, the first comes first.
 
     ``number`` is that of the leg, or of one of the :class:`Returns`.
     """
 
-    time_s: int
-    leaving: bool
-    number: int
-    station: int
+    time_s: Ints
+    leaving: Bools
+    number: Ints
+    station: Ints
 
 
-@dataclass
-class Duty:
-    """The legs and the empty runs of one unit of a type in a day."""
+@dataclass(frozen=True, eq=False)
+class Duties(Columnar):
+    """A row for each unit on each leg, duty by duty. A duty is what one unit runs in a day.
 
-    unit: int
-    legs: list[int] = field(default_factory=list)
-    empties: list[int] = field(default_factory=list)
+    ``unit`` is the type, and ``empty_run`` the one that the unit makes after the leg, or -1.
+    """
+
+    duty: Ints
+    unit: Ints
+    leg: Ints
+    empty_run: Ints
+
+    @property
+    def types(self) -> Ints:
+        """The unit type of each duty."""
+        return self.unit[starts_of_runs(self.duty)]
 
 
 class Returns(NamedTuple):
@@ -65,7 +76,8 @@ class Stock:
         left[through.first] -= stays
 
         sets_off_s = (day.leaves + problem.arrival_s - problem.departure_s)[empties.leg]
-        ready_s = sets_off_s + connection_s(settings, empties.metres(problem), moves=True)
+        empty_s = empty_run_s(settings, empties.metres(problem))
+        ready_s = sets_off_s + ready_after_s(turnaround_s(settings), empty_s)
         self.returns = Returns(
             leg=np.append(np.arange(len(counts)), empties.leg),
             station=np.append(problem.destination, empties.to),
@@ -76,29 +88,33 @@ class Stock:
         self._under_way = self.returns.nights @ self.returns.units + through.nights @ stays
 
     @cached_property
-    def events(self) -> list[Event]:
-        """All events of the day, in order."""
-        ready = zip(self.returns.time_s.tolist(), self.returns.station.tolist(), strict=True)
-        leaves = zip(self.day.leaves.tolist(), self.problem.origin.tolist(), strict=True)
-        events = [Event(time, False, at, station) for at, (time, station) in enumerate(ready)]
-        events += [Event(time, True, leg, station) for leg, (time, station) in enumerate(leaves)]
-        return sorted(events)
+    def events(self) -> Events:
+        """All events of the day, station by station and in order of time."""
+        sizes = [len(self.returns.leg), len(self.counts)]
+        events = Events(
+            time_s=np.append(self.returns.time_s, self.day.leaves),
+            leaving=np.repeat([False, True], sizes),
+            number=np.concatenate([np.arange(size) for size in sizes]),
+            station=np.append(self.returns.station, self.problem.origin),
+        )
+        return events.take(np.lexsort([events.time_s, events.station]))
+
+    @cached_property
+    def _changes(self) -> Ints:
+        """By event and type, the units that join the stock, or less than 0 those that leave it."""
+        row = self.events.number + len(self.returns.leg) * self.events.leaving
+        return np.concatenate([self.returns.units, -self.taken])[row]
 
     @cached_property
     def gains(self) -> Ints:
         """By event and type, what the event's station has gained since the day began."""
-        gain = np.zeros((len(self.problem.stations), len(self.problem.units)), np.int64)
-        rows = []
-        for _, leaving, number, station in self.events:
-            gain[station] += -self.taken[number] if leaving else self.returns.units[number]
-            rows.append(gain[station].copy())
-        return np.array(rows)
+        return _running_totals(self._changes, self.events.station)
 
     @cached_property
     def morning(self) -> Ints:
         """By station and type, the least stock that lasts the day."""
         lowest = np.zeros((len(self.problem.stations), len(self.problem.units)), np.int64)
-        np.minimum.at(lowest, [event.station for event in self.events], self.gains)
+        np.minimum.at(lowest, self.events.station, self.gains)
         return -lowest
 
     @property
@@ -107,50 +123,77 @@ class Stock:
         return self.morning.sum(axis=0) + self._under_way
 
     @cached_property
-    def duties(self) -> list[Duty]:
+    def duties(self) -> Duties:
         """Each unit's legs, first in and first out at every station."""
-        return [duty for unit in range(len(self.problem.units)) for duty in self._duties_of(unit)]
+        parts: list[Duties] = []
+        for unit in range(len(self.problem.units)):
+            parts.append(self._duties_of(unit, sum(len(part.types) for part in parts)))
+        return Duties.concatenated(parts)
 
-    def _duties_of(self, unit: int) -> list[Duty]:
-        """A unit that began the day at a station, or on its way, starts a new duty."""
+    def _duties_of(self, unit: int, first_duty: int) -> Duties:
+        """A unit that began the day at a station, or on its way, starts a new duty.
+
+        Each unit on a leg has a *position*. As a leg leaves, those that stayed aboard come first, and
+        then those from the stock. As it ends, those of its returns come first, and then those that stay.
+        """
+        counts = self.counts[:, unit]
+        leg = counted_off(counts)
+        first = np.cumsum(counts) - counts
+        before = np.arange(len(leg))
         through = self.day.through
-        same_day = through.nights == 0
-        continues = dict(zip(through.first[same_day], through.second[same_day], strict=True))
-        waiting: dict[int, deque[Duty]] = defaultdict(deque)
-        aboard: dict[int, list[Duty]] = defaultdict(list)
-        returning: dict[int, list[Duty]] = {}
-        duties = []
-        for _, leaving, number, station in self.events:
-            if not leaving:
-                overnight = [Duty(unit) for _ in range(self.returns.units[number, unit])]
-                waiting[station] += overnight if self.returns.nights[number] else returning[number]
-                continue
-            train = aboard[number]
-            for _ in range(min(self.taken[number, unit], len(waiting[station]))):
-                train.append(waiting[station].popleft())
-            train += [Duty(unit) for _ in range(self.counts[number, unit] - len(train))]
-            duties += [duty for duty in train if not duty.legs]
-            for duty in train:
-                duty.legs.append(number)
-            returning |= self._parted(train, number, unit)
-            if number in continues:
-                aboard[continues[number]] += train
-        return duties
+        stay = (counts - self.taken[:, unit])[through.second] * (through.nights == 0)
+        aboard = np.zeros(len(counts), int)
+        aboard[through.second] = stay
+        last_positions = ranges((first + counts)[through.first] - stay, stay)
+        before[ranges(first[through.second], stay)] = last_positions
 
-    def _parted(self, train: list[Duty], leg: int, unit: int) -> dict[int, list[Duty]]:
-        """Take the units of each of the leg's returns off the train."""
-        parts = {}
-        for number in self._returns_of[leg]:
-            count = self.returns.units[number, unit]
-            parts[number] = train[:count]
-            del train[:count]
-            for duty in parts[number] if number != leg else ():
-                duty.empties.append(number - len(self.counts))
-        return parts
+        returned, returned_by = self._returned_positions(unit, first)
+        came, leaves = self._first_in_first_out(unit, first + aboard, returned, returned_by)
+        before[leaves] = came
+        empty_run = np.full(len(leg), -1)
+        is_empty = (returned_by >= len(counts)) & (returned >= 0)
+        empty_run[returned[is_empty]] = returned_by[is_empty] - len(counts)
 
-    @cached_property
-    def _returns_of(self) -> dict[int, list[int]]:
-        by_leg = defaultdict(list)
-        for number, leg in enumerate(self.returns.leg.tolist()):
-            by_leg[leg].append(number)
-        return by_leg
+        # Pointer jumping leads from each position to the first of its duty.
+        for _ in range(len(leg).bit_length()):
+            before = before[before]
+        leaves_s = self.day.leaves[leg]
+        order = np.lexsort([leaves_s, before, leaves_s[before]])
+        duty = first_duty + np.cumsum(starts_of_runs(before[order])) - 1
+        return Duties(duty, np.full(len(leg), unit), leg[order], empty_run[order])
+
+    def _returned_positions(self, unit: int, first: Ints) -> tuple[Ints, Ints]:
+        """For each unit of each return: its position, or -1 if the leg has too few; and the return."""
+        number = counted_off(self.returns.units[:, unit])
+        leg = self.returns.leg[number]
+        by_leg = np.argsort(leg, kind="stable")
+        place = np.empty(len(leg), int)
+        place[by_leg] = places_in_runs(leg[by_leg])
+        return np.where(place < self.counts[leg, unit], first[leg] + place, -1), number
+
+    def _first_in_first_out(
+        self, unit: int, first_taken: Ints, returned: Ints, returned_by: Ints
+    ) -> tuple[Ints, Ints]:
+        """The positions on which units came to a station that day, and those on which they left."""
+        sizes = np.abs(self._changes[:, unit])
+        each = self.events.take(counted_off(sizes))
+        place = ranges(0 * sizes, sizes)
+        stock = _running_totals(np.where(each.leaving, -1, 1), each.station)
+        # A departure that takes the stock to a new low finds nobody waiting, and begins a duty.
+        apart = each.station * 2 * (len(each) + 1)
+        lowest = np.minimum.accumulate(np.minimum(stock, 0) - apart) + apart
+        lowest_before = np.where(starts_of_runs(each.station), 0, np.roll(lowest, 1))
+        going = np.flatnonzero(each.leaving & (lowest == lowest_before))
+        coming = np.flatnonzero(~each.leaving)
+        station = each.station[going]
+        matched = coming[np.searchsorted(each.station[coming], station) + places_in_runs(station)]
+        came = returned[np.searchsorted(returned_by, each.number[matched]) + place[matched]]
+        same_day = (self.returns.nights[each.number[matched]] == 0) & (came >= 0)
+        leaves = first_taken[each.number[going]] + place[going]
+        return came[same_day], leaves[same_day]
+
+
+def _running_totals(changes: Ints, station: Ints) -> Ints:
+    """The sums so far, starting anew at each of the sorted stations."""
+    totals = np.cumsum(changes, axis=0)
+    return totals - (totals - changes)[np.searchsorted(station, station)]

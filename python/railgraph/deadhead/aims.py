@@ -92,8 +92,8 @@ class Solver:
         bound = max(solution.bound, least)
         if not solution.found:
             return None, bound
-        routed = Dispatch(self.line.problem, *self.routing.decode(solution.counts(model.trains)))
-        return settled(routed, self.line, solution.values(model.moments), ceilings.leaving), bound
+        trains = solution.counts(model.trains)
+        return settled(traffic, trains, solution.values(model.moments), ceilings.leaving), bound
 
     def _traffic_within(self, metres: float, limits: Limits) -> Traffic | None:
         if metres not in self._traffic:

@@ -4,7 +4,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from railgraph.base.keywords import forwards_to
+from railgraph.base.keywords import filled, forwards_to
 from railgraph.deadhead.plan import Plan, dispatched
 from railgraph.deadhead.problem import DIRECTIONS, Problem, SettingKeywords, Settings
 from railgraph.deadhead.runs import Call, Dispatch, Run
@@ -37,7 +37,7 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
     times = tables.optional("times", ["service", "at", "name", "direction", "time"])
     runs = _runs(problem, times, services) if len(times) else ()
     row = np.argsort(service)
-    plan = dispatched(Dispatch(problem, depot[row], switch[row], runs), Settings(**settings))
+    plan = dispatched(Dispatch(problem, depot[row], switch[row], runs), filled(Settings, settings))
     return noted(plan, tables.notes(of_plan=True))
 
 

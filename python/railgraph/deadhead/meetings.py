@@ -5,10 +5,15 @@ its origin, numbered one more.
 """
 
 import math
-from collections.abc import Iterator
-from itertools import product
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
+from dataclasses import dataclass
+from itertools import chain, product
+from typing import NamedTuple, Self
 
+import numpy as np
+
+from railgraph.base.arrays import Ints, counted_off
+from railgraph.base.columnar import Columnar
 from railgraph.deadhead.legs import Leg, Legs
 from railgraph.deadhead.runs import Cause
 
@@ -26,6 +31,55 @@ class Wait(NamedTuple):
 Order = tuple[Wait, ...]
 # The waits of one of its orders must hold. With no order, the two routes exclude each other.
 Meeting = tuple[Order, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Waits(Columnar):
+    """Many of :class:`Wait`: the arcs of a system of difference constraints."""
+
+    before: Ints
+    after: Ints
+    gap_s: Ints
+    cause: Ints
+    least_s: Ints
+
+    @classmethod
+    def of(cls, waits: Sequence[Wait]) -> Self:
+        """From a list."""
+        return cls(*np.array(waits, np.int64).reshape(-1, len(Wait._fields)).T)
+
+
+@dataclass(frozen=True, eq=False)
+class MeetingTable:
+    """Each pair of ``routes`` has a ``route_meeting``, each order an ``order_meeting``, and each of
+    the ``waits`` a ``wait_order``.
+    """
+
+    routes: Ints
+    route_meeting: Ints
+    order_meeting: Ints
+    wait_order: Ints
+    waits: Waits
+
+    @classmethod
+    def of(cls, routes_by_meeting: Mapping[Meeting, Mapping[int, list[int]]]) -> Self:
+        """From each meeting's routes of the one service, each with those of the other."""
+        pairs = [
+            [(ours, other) for ours, theirs in routes.items() for other in theirs]
+            for routes in routes_by_meeting.values()
+        ]
+        orders = list(chain.from_iterable(routes_by_meeting))
+        return cls(
+            routes=np.array(list(chain.from_iterable(pairs)), int).reshape(-1, 2),
+            route_meeting=_owners(pairs),
+            order_meeting=_owners(routes_by_meeting),
+            wait_order=_owners(orders),
+            waits=Waits.of(list(chain.from_iterable(orders))),
+        )
+
+
+def _owners(lists: Iterable[Sized]) -> Ints:
+    return counted_off(np.fromiter(map(len, lists), int))
 
 
 class _Timed(NamedTuple):

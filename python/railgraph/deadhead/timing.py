@@ -8,6 +8,7 @@
 """
 
 from collections import defaultdict
+from functools import cached_property
 from itertools import combinations, product
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ import numpy as np
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.deadhead.formulation import Formulation, Routing
 from railgraph.deadhead.legs import Line, duration_s
-from railgraph.deadhead.meetings import Meeting, Order, Train, Wait, meetings
+from railgraph.deadhead.meetings import Meeting, MeetingTable, Order, Train, Wait, Waits, meetings
 from railgraph.solving.matrices import Matrix, entries, sum_by
 
 # By a route of the one service, the routes of the other with which it has the meeting.
@@ -44,6 +45,11 @@ class Traffic:
             for (our_route, one), (their_route, other) in product(trains[ours], trains[theirs]):
                 for meeting in meetings(one, other, line.headway_s):
                     self.meetings[meeting][our_route].append(their_route)
+
+    @cached_property
+    def table(self) -> MeetingTable:
+        """The meetings as arrays."""
+        return MeetingTable.of(self.meetings)
 
     def by_service(self, extreme: np.ufunc, otherwise: float) -> Floats:
         """The least or the most running time of each service."""
@@ -171,12 +177,14 @@ def _marking(cells: list[tuple[int, int]], height: int, width: int) -> Matrix:
 def orders_are_kept(model: Timing, ordered: cp.Expression, chosen: list[_Chosen]) -> None:
     """after - before ≥ gap - M (1 - order), with the least M that the moments' limits allow."""
     order = np.array([each.order for each in chosen])
-    before, after, gap_s, _, least_s = np.array([each.wait for each in chosen], np.int64).T
+    waits = Waits.of([each.wait for each in chosen])
+    before = waits.before
+    after = waits.after
     apart = model.moments[after] - model.moments[before]
     closest_s = model.earliest[after] - model.latest[before]
-    least_apart = closest_s + cp.multiply(gap_s - closest_s, ordered[order])
+    least_apart = closest_s + cp.multiply(waits.gap_s - closest_s, ordered[order])
     model.program.require("trains keep headways", apart >= least_apart)
-    held = np.flatnonzero(least_s > model.earliest[after])
+    held = np.flatnonzero(waits.least_s > model.earliest[after])
     soonest_s = model.earliest[after[held]]
-    cleared = soonest_s + cp.multiply(least_s[held] - soonest_s, ordered[order[held]])
+    cleared = soonest_s + cp.multiply(waits.least_s[held] - soonest_s, ordered[order[held]])
     model.program.require("origins are cleared", model.moments[after[held]] >= cleared)

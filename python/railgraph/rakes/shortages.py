@@ -1,18 +1,22 @@
 """Where a timetable runs short of rakes, and which edits made that worse."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
+from railgraph.base.arrays import Ints
 from railgraph.base.wording import counted, listing
+from railgraph.graph.paths import Paths, from_owners
 from railgraph.io.cells import clock
 from railgraph.io.frames import named
 from railgraph.io.names import Names, station_label
 from railgraph.rakes.problem import Problem, Settings
 from railgraph.timetable.services import following_of
 from railgraph.timetable.through import kernels
+from railgraph.timetable.ways import connected_parts
+
+_DEPARTS = 0
+_ARRIVES = 1
 
 
 @dataclass(frozen=True)
@@ -50,34 +54,48 @@ def shortage_text(shortage: Shortage, names: Names) -> str:
     )
 
 
-@dataclass(frozen=True)
-class _Part:
-    """A set of departures, with all the arrivals that can feed it."""
-
-    departures: set[str] = field(default_factory=set)
-    arrivals: set[str] = field(default_factory=set)
-
-    @property
-    def rakes(self) -> int:
-        return len(self.departures) - len(self.arrivals)
-
-
 def explain(before: Problem, after: Problem, bounds: Settings, touched: set[str]) -> list[Shortage]:
     """The shortages after the edits, each set against the earlier ones that share a service."""
-    old = _parts(before, bounds)
-    parts = old + _parts(after, bounds)
-    index = {service: at for at, service in enumerate(after.services)}
+    old, new = _grouped(before, after, _hall_parts(before, bounds), _hall_parts(after, bounds))
+    edited_before = np.flatnonzero(np.isin(before.services, list(touched)))
+    edited_after = np.flatnonzero(np.isin(after.services, list(touched)))
+    ended_at = named(before.stations, before.destination[edited_before])
+    count = max(old.max(), new.max()) + 1
+    rakes_before = _sizes(old[_DEPARTS], count) - _sizes(old[_ARRIVES], count)
+    departures = _members(new[_DEPARTS], after.departure_s, count)
+    arrivals = _members(new[_ARRIVES], after.arrival_s, count)
     shortages = []
-    for group in _overlapping(parts):
-        earlier = _union([parts[at] for at in group if at < len(old)])
-        now = [parts[at] for at in group if at >= len(old)]
-        if now:
-            shortages.append(_shortage(before, after, earlier, _union(now), index, touched))
+    for group in np.flatnonzero(departures.lengths).tolist():
+        leaving = departures[group]
+        end_s = int(after.departure_s[leaving[-1]])
+        latest_first = np.array(list(dict.fromkeys(after.origin[leaving[::-1]].tolist())))
+        # A service that used to bring a train here in time is involved too.
+        ended_here = np.isin(ended_at, named(after.stations, latest_first))
+        was_involved = ended_here & (before.arrival_s[edited_before] <= end_s)
+        was_involved |= (old[:, edited_before] == group).any(axis=0)
+        is_involved = (new[:, edited_after] == group).any(axis=0)
+        edited = named(before.services, edited_before[was_involved])
+        edited += named(after.services, edited_after[is_involved])
+        rakes = len(leaving) - len(arrivals[group])
+        shortage = Shortage(
+            stations=tuple(station_label(after, station) for station in latest_first),
+            start_s=int(after.departure_s[leaving[0]]),
+            end_s=end_s,
+            departures=tuple(named(after.services, leaving)),
+            arrivals=tuple(named(after.services, arrivals[group])),
+            rakes=rakes,
+            extra=rakes - int(rakes_before[group]),
+            edited=tuple(sorted(set(edited))),
+        )
+        shortages.append(shortage)
     return sorted(shortages, key=lambda each: (-each.extra, -each.rakes, each.end_s, each.stations))
 
 
-def _parts(problem: Problem, bounds: Settings) -> list[_Part]:
-    """The parts of the Hall set of the timetable with time reversed."""
+def _hall_parts(problem: Problem, bounds: Settings) -> Ints:
+    """The parts of the Hall set of the timetable with time reversed.
+
+    By service, the part that its departure is in, and then the part that its arrival feeds; or -1.
+    """
     following = following_of(problem)
     linked = np.flatnonzero(following >= 0)
     preceding = np.full(len(following), -1)
@@ -93,68 +111,25 @@ def _parts(problem: Problem, bounds: Settings) -> list[_Part]:
         link_m=problem.link_m,
         link_pool=problem.link_pool,
     )
-    member, feeder = backwards.shortages(bounds)
-    parts: dict[int, _Part] = defaultdict(_Part)
-    for service, part in zip(reversed(problem.services), member.tolist(), strict=True):
-        if part >= 0:
-            parts[part].departures.add(service)
-    for service, part in zip(reversed(problem.services), feeder.tolist(), strict=True):
-        if part >= 0:
-            parts[part].arrivals.add(service)
-    return list(parts.values())
+    return np.array(backwards.shortages(bounds), np.int64)[:, ::-1]
 
 
-def _overlapping(parts: Sequence[_Part]) -> list[set[int]]:
-    """Groups of parts that share a departure or an arrival."""
-    from scipy.cluster.hierarchy import DisjointSet
-
-    groups = DisjointSet(range(len(parts)))
-    departs_in: dict[str, int] = {}
-    arrives_in: dict[str, int] = {}
-    for at, part in enumerate(parts):
-        for service in part.departures:
-            groups.merge(at, departs_in.setdefault(service, at))
-        for service in part.arrivals:
-            groups.merge(at, arrives_in.setdefault(service, at))
-    return groups.subsets()
+def _grouped(before: Problem, after: Problem, old: Ints, new: Ints) -> tuple[Ints, Ints]:
+    """Both numbered anew, so that parts which share a departure or an arrival have one number."""
+    _, in_old, in_new = np.intersect1d(before.services, after.services, return_indices=True)
+    new = np.where(new < 0, -1, new + old.max() + 1)
+    pairs = np.column_stack([old[:, in_old].ravel(), new[:, in_new].ravel()])
+    shared = np.unique(pairs[pairs.min(axis=1, initial=0) >= 0], axis=0)
+    group = np.append(connected_parts(max(old.max(), new.max()) + 1, shared), -1)
+    return group[old], group[new]
 
 
-def _union(parts: Sequence[_Part]) -> _Part:
-    return _Part(
-        departures={service for part in parts for service in part.departures},
-        arrivals={service for part in parts for service in part.arrivals},
-    )
+def _sizes(group: Ints, count: int) -> Ints:
+    return np.bincount(group[group >= 0], minlength=count)
 
 
-def _shortage(
-    before: Problem,
-    after: Problem,
-    earlier: _Part,
-    now: _Part,
-    index: dict[str, int],
-    touched: set[str],
-) -> Shortage:
-    leaving = np.array([index[service] for service in now.departures], int)
-    leaving = leaving[np.lexsort([leaving, after.departure_s[leaving]])]
-    feeding = np.array([index[service] for service in now.arrivals], int)
-    feeding = feeding[np.lexsort([feeding, after.arrival_s[feeding]])]
-    end_s = int(after.departure_s[leaving[-1]])
-
-    involved = earlier.departures | earlier.arrivals | now.departures | now.arrivals
-    # A service that used to bring a train here in time is involved too.
-    stations = named(after.stations, after.origin[leaving])
-    ended_here = np.isin(named(before.stations, before.destination), stations)
-    in_time = before.arrival_s <= end_s
-    involved.update(named(before.services, np.flatnonzero(ended_here & in_time)))
-
-    latest_first = dict.fromkeys(after.origin[leaving[::-1]].tolist())
-    return Shortage(
-        stations=tuple(station_label(after, station) for station in latest_first),
-        start_s=int(after.departure_s[leaving[0]]),
-        end_s=end_s,
-        departures=tuple(named(after.services, leaving)),
-        arrivals=tuple(named(after.services, feeding)),
-        rakes=now.rakes,
-        extra=now.rakes - earlier.rakes,
-        edited=tuple(sorted(touched & involved)),
-    )
+def _members(group: Ints, time_s: Ints, count: int) -> Paths:
+    """By group, its services in order of time."""
+    services = np.flatnonzero(group >= 0)
+    services = services[np.lexsort([time_s[services], group[services]])]
+    return from_owners(group[services], services, count)

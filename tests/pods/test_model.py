@@ -188,12 +188,12 @@ def test_the_whole_model_decodes_to_a_sound_plan_and_the_relaxations_bound_it(pr
     coarsest = Relaxation(timing, coarse=True).solve(aim, limits, relax=False)
     relaxed = fine.solve(aim, limits, relax=False)
     exact = whole.solve(aim, limits, relax=False)
-    steps = whole.layers.itineraries(exact.counts(whole.flow))
+    steps = whole.layers.itineraries(exact.whole_point(1e-5))
     itineraries = Itineraries(problem, timing.settings, steps)
     assert pods.check(problem, followed(itineraries)) == []
     assert coarsest.objective - 1e-6 <= relaxed.objective <= exact.objective + 1e-6
     assert exact.objective == pytest.approx(itineraries.cost - 99 * itineraries.priority)
-    flow = relaxed.counts(fine.flow)
+    flow = relaxed.whole_point(1e-5)
     assert sum(map(len, fine.sequences(flow))) == flow[fine.request >= 0].sum()
 
 

@@ -215,8 +215,8 @@ def test_a_false_proof_is_seen(week, max_wait_s):
         potentials = proof.potentials.copy()
         potentials[rng.integers(len(potentials)), :, part] += 1
         forgeries.append(dataclasses.replace(proof, potentials=potentials))
-    if len(proof.tolls):
-        forgeries.append(dataclasses.replace(proof, tolls=proof.tolls[:0]))
+    if len(proof.multipliers):
+        forgeries.append(dataclasses.replace(proof, multipliers=0 * proof.multipliers))
     for forged in forgeries:
         assert rules(
             rotations.check(plan.problem, dataclasses.replace(plan, _proofs=(forged,)))

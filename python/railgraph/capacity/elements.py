@@ -133,6 +133,8 @@ class Stations(Elements):
     def queue(self, load: Floats, size: Floats) -> Floats:
         """The mean number of vehicles that wait, by equation (2); infinite where the load is too high."""
         stable = load < size
+        # An edited plan may have no platforms, and then no load is stable.
+        size = np.maximum(size, 1)
         load = _workable(load, size)
         blocking = _erlang_b(load, size)
         spare = size - load

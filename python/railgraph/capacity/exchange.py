@@ -5,7 +5,7 @@ from typing import Unpack
 import numpy as np
 
 from railgraph.base.arrays import Floats, Ints, starts_of_runs
-from railgraph.base.keywords import forwards_to
+from railgraph.base.keywords import filled, forwards_to
 from railgraph.capacity.design import Design
 from railgraph.capacity.plan import Plan, designed
 from railgraph.capacity.problem import Problem, SettingKeywords, Settings
@@ -26,7 +26,7 @@ def read_plan(problem: Problem, source: Input, **settings: Unpack[SettingKeyword
     tracks = _tracks(problem, tables)
     platforms = _platforms(problem, tables)
     flows = _flows(problem, tables)
-    plan = designed(Design(Traffic(problem, Settings(**settings)), flows, tracks, platforms))
+    plan = designed(Design(Traffic(problem, filled(Settings, settings)), flows, tracks, platforms))
     return noted(plan, tables.notes(of_plan=True))
 
 

@@ -55,9 +55,8 @@ def read(
         places = Table("stations", np.arange(len(stations)), {})
     names = Names(station_names(places).stations)
     demand, matrix_rows = read_demand(tables, stations, names.stations, matrix_rows)
-    demand = _between_stations(demand, stations)
+    demand, passengers = _between_stations(demand, stations)
     ends = [demand.find(end, stations) for end in ("origin", "destination")]
-    passengers = _passengers(demand)
     platforms, fixed = _platforms(places, existing)
     problem = Problem(
         stations=stations,
@@ -102,23 +101,19 @@ def _platforms(places: Table, existing: str) -> tuple[Ints, Bools]:
     return platforms, fixed
 
 
-def _passengers(demand: Table) -> Floats:
-    return demand.numbers("passengers", most=1e7, counts=True)
-
-
-def _between_stations(demand: Table, stations: Sequence[str]) -> Table:
-    """Leave out those who leave where they entered, as gate counts have some."""
+def _between_stations(demand: Table, stations: Sequence[str]) -> tuple[Table, Floats]:
+    """The rows and their passengers, without those who leave where they entered, as gate counts have some."""
     demand.distinct("origin", "destination")
     origin = demand.lookup("origin", stations, "a station")
     destination = demand.lookup("destination", stations, "a station")
-    passengers = _passengers(demand)
+    passengers = demand.numbers("passengers", most=1e7, counts=True)
     staying = (origin == destination) & (passengers > 0)
     if staying.any():
         demand.note(
             f"{passengers[staying].sum():,.10g} passengers end where they start, and are left out; "
             f"the first are in row {demand.rows[staying][0]}."
         )
-    return demand.take(~staying)
+    return demand.take(~staying), passengers[~staying]
 
 
 def _fixed(table: Table, column: str, default: str) -> Bools:

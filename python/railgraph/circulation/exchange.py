@@ -5,7 +5,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from railgraph.base.arrays import counted_off
-from railgraph.base.keywords import forwards_to
+from railgraph.base.keywords import filled, forwards_to
 from railgraph.circulation.empties import Empties
 from railgraph.circulation.plan import Plan, composed
 from railgraph.circulation.problem import Problem, SettingKeywords, Settings, leg_text
@@ -38,7 +38,7 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
     for leg, train in zip(legs, read_trains(table, "composition", problem.units), strict=True):
         counts[leg] = np.bincount(np.array(train, int), minlength=len(problem.units))
     fleet = np.array(read_fleet(tables, problem.units)) if "fleet" in tables else None
-    plan = composed(problem, Settings(**settings), counts, _empties(problem, tables), fleet)
+    plan = composed(problem, filled(Settings, settings), counts, _empties(problem, tables), fleet)
     return noted(plan, tables.notes(of_plan=True))
 
 

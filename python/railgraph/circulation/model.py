@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railgraph.base.arrays import Ints
-from railgraph.base.keywords import forwards_to
+from railgraph.base.durations import Duration
+from railgraph.base.keywords import filled, forwards_to
 from railgraph.base.memory import within_memory
 from railgraph.circulation.check import check
 from railgraph.circulation.compositions import Options, options_for
@@ -42,7 +43,7 @@ _MOST_TO_TRIM = 25_000
 def solve(
     problem: Problem,
     *,
-    time_limit_s: float | None = TIME_LIMIT_S,
+    time_limit_s: Duration | None = TIME_LIMIT_S,
     gap: float = GAP,
     solver: str = "HIGHS",
     **settings: Unpack[SettingKeywords],
@@ -57,7 +58,7 @@ def solve(
         The fields of :class:`Settings`.
     """
     limits = Limits.start(time_limit_s, gap, solver)
-    rules = Settings(**settings)
+    rules = filled(Settings, settings)
     search = _Search(problem, rules, options_for(problem, rules))
     plan, bound = search.cheapest(limits)
     plan = search.trimmed(plan, limits.part(0.8, most_s=20, gap=0.01))
@@ -72,7 +73,7 @@ def formulate(problem: Problem, **settings: Unpack[SettingKeywords]) -> Model[Pl
     Its main variables are ``fleet`` by type, and ``units`` by leg and type. Unlike :func:`solve`,
     it does not go on to save carriage-minutes. With empty runs it also has ``connecting``.
     """
-    rules = Settings(**settings)
+    rules = filled(Settings, settings)
     search = _Search(problem, rules, options_for(problem, rules))
     model = search.model(whole=True)
 

@@ -13,8 +13,13 @@ import numpy as np
 
 from railgraph.base.arrays import Floats, Ints, ends_of_runs, starts_of_runs
 from railgraph.circulation.cycle import Day
-from railgraph.circulation.problem import Problem, Settings, connection_s, empty_metres
+from railgraph.circulation.problem import Problem, Settings, empty_metres
 from railgraph.errors import LimitError
+from railgraph.timetable.rules import (
+    empty_run_s,
+    ready_after_s,
+    turnaround_s,
+)
 from railgraph.timetable.runs import DAY_S
 
 MAX_CONNECTIONS = 5_000_000
@@ -85,7 +90,8 @@ class Network:
             if not len(tail) or not len(leaving):
                 continue
             start = self.station[tail]
-            ready = self.time[tail] + connection_s(settings, metres[start, end], start != end)
+            empty_s = empty_run_s(settings, metres[start, end], start != end)
+            ready = self.time[tail] + ready_after_s(turnaround_s(settings), empty_s)
             nights, time = np.divmod(ready, DAY_S)
             late, place = np.divmod(np.searchsorted(self.time[leaving], time), len(leaving))
             kept = ends_of_runs(start, nights + late, place)

@@ -5,20 +5,24 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, TypedDict
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Floats, Ints, counted_off
+from railgraph.base.arrays import Floats, Ints, counted_off
 from railgraph.base.keywords import known_fields
-from railgraph.base.validate import as_numbers, as_whole
+from railgraph.base.validate import as_whole
 from railgraph.base.wording import counted
 from railgraph.errors import LimitError
+from railgraph.graph.connections import ConnectionKeywords, ConnectionSettings
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame
 from railgraph.io.names import names_of, station_label
 from railgraph.lines.units import train_text
-from railgraph.timetable.links import Track, batches, link_ends
+from railgraph.timetable.links import Track, link_ends
+from railgraph.timetable.rules import (
+    is_within_reach,
+)
 from railgraph.timetable.runs import DAY_S, Runs, run_columns
 
 if TYPE_CHECKING:
@@ -60,12 +64,7 @@ class Problem(Runs):
             raise LimitError(
                 f"there are {size:,} stations; with empty runs the limit is {_MOST_STATIONS:,}"
             )
-        return np.vstack(
-            [
-                self._track.distances(0, batch.sources)[:, :size]
-                for batch in batches(np.arange(size))
-            ]
-        )
+        return self._track.metres_among(0, np.arange(size))
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """The input as tables that :func:`read` takes."""
@@ -135,46 +134,30 @@ def composition_text(problem: Problem, counts: Ints) -> str:
 
 @known_fields
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class Settings(ConnectionSettings):
     """The rules of a circulation plan.
 
     Attributes
     ----------
     max_carriages, max_units
         The longest train; by default any number of units within the carriages.
-    turnaround_s
-        The time before a unit that has arrived can leave on another train. An empty run may be made
-        within it.
-    max_deadhead_km, deadhead_speed_kmh, deadhead_allowance_s
-        The longest empty run, along the table ``links``; by default there are none. One takes its
-        distance at this speed, plus the allowance.
     """
 
     max_carriages: int = 15
     max_units: int | None = None
-    turnaround_s: float = 0
-    max_deadhead_km: float = 0
-    deadhead_speed_kmh: float = 40
-    deadhead_allowance_s: float = 0
 
     def __post_init__(self) -> None:
         as_whole(self, "max_carriages", least=1, most=1000)
-        as_numbers(self, "turnaround_s", "deadhead_allowance_s", most=DAY_S)
-        as_numbers(self, "max_deadhead_km", endless=True)
-        as_numbers(self, "deadhead_speed_kmh", least=1, endless=True)
+        self._check_connections(longest_s=DAY_S, slowest_kmh=1)
         if self.max_units is not None:
             as_whole(self, "max_units", least=1, most=1000)
 
 
-class SettingKeywords(TypedDict, total=False):
+class SettingKeywords(ConnectionKeywords, total=False):
     """The fields of :class:`Settings`, as keyword arguments."""
 
     max_carriages: int
     max_units: int | None
-    turnaround_s: float
-    max_deadhead_km: float
-    deadhead_speed_kmh: float
-    deadhead_allowance_s: float
 
 
 def may_run_empty(problem: Problem, settings: Settings) -> bool:
@@ -185,15 +168,4 @@ def may_run_empty(problem: Problem, settings: Settings) -> bool:
 def empty_metres(problem: Problem, settings: Settings) -> Floats:
     """Between any two stations; infinity where no empty run is allowed."""
     metres = track_metres(problem)
-    return np.where(metres <= settings.max_deadhead_km * 1000 + 1e-6, metres, math.inf)
-
-
-def empty_run_s(settings: Settings, metres: Floats) -> Ints:
-    """How long empty runs take, rounded up; only the allowance where there is no track."""
-    running_s = np.nan_to_num(metres, posinf=0) * 3.6 / settings.deadhead_speed_kmh
-    return np.ceil(running_s + settings.deadhead_allowance_s - 1e-6).astype(np.int64)
-
-
-def connection_s(settings: Settings, metres: Floats, moves: Bools | bool) -> Ints:
-    """From an arrival until its units can leave from a station so far away."""
-    return np.maximum(empty_run_s(settings, metres) * moves, math.ceil(settings.turnaround_s))
+    return np.where(is_within_reach(settings, metres), metres, math.inf)

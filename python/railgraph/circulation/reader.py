@@ -13,12 +13,11 @@ from railgraph.io.source import Columns, Input, Source, opened
 from railgraph.io.table import Table
 from railgraph.lines.units import read_unit_types, unit_names
 from railgraph.timetable.layouts import legs_table
-from railgraph.timetable.links import Track, both_ways
+from railgraph.timetable.links import LINK_COLUMNS, Track, read_track
 from railgraph.timetable.runs import Runs
 from railgraph.timetable.tables import read_runs
 
 _CLASSES = ("seats", "seats_*")
-_LINKS = ("from", "to", "km")
 
 
 def read(
@@ -117,19 +116,16 @@ def _runs(legs: Table) -> Runs:
 def _track(tables: Source, stations: tuple[str, ...]) -> tuple[tuple[str, ...], Track]:
     """Only empty runs need the links, so a fault in them is a note."""
     try:
-        links = tables.optional("links", _LINKS)
-        return _as_track(links, stations)
+        return _as_track(tables.optional("links", LINK_COLUMNS), stations)
     except InputError as error:
         if tables.reading:
             tables.reading.note(f"The links are not read, so nothing can run empty: {error}.")
-        return _as_track(no_rows("links", _LINKS), stations)
+        return _as_track(no_rows("links", LINK_COLUMNS), stations)
 
 
 def _as_track(links: Table, stations: tuple[str, ...]) -> tuple[tuple[str, ...], Track]:
     places = tuple(dict.fromkeys([*stations, *links.texts("from"), *links.texts("to")]))
-    metres = (links.numbers("km", most=1e5) * 1000).round().astype(np.int64)
-    ends, row = both_ways(links.find("from", places), links.find("to", places))
-    return places, Track(len(places), ends, metres[row], np.full(len(row), -1))
+    return places, read_track(links, places, pools=[""])
 
 
 def _refuse_dead_ends(legs: Table, runs: Runs) -> None:

@@ -1,11 +1,10 @@
 """``railgraph.derive``."""
 
-import datetime as dt
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from typing import Any, Unpack
 
 from railgraph.base.keywords import forwards_to
 from railgraph.base.memory import within_memory
@@ -23,7 +22,6 @@ from railgraph.deriving.timetables import for_rakes, for_rotations
 from railgraph.deriving.units import Units
 from railgraph.errors import InputError
 from railgraph.io.demand import MATRIX_ROWS
-from railgraph.io.gtfs.routes import PoolBy
 from railgraph.io.instance import check_free, write_instance
 from railgraph.io.reading import is_placeholder_note
 from railgraph.io.source import Columns, Source
@@ -31,7 +29,7 @@ from railgraph.io.write import check_destination
 from railgraph.results.result import Result, planner_of
 from railgraph.timetable.calendar import MAX_DAYS
 from railgraph.timetable.continuations import within_one_day
-from railgraph.timetable.selection import Selection
+from railgraph.timetable.selection import Selection, SelectionKeywords
 from railgraph.timetable.stations import Merges
 
 PLANNERS = ("rakes", "rotations", "circulation", "fleet", "deadhead", "capacity", "pods")
@@ -66,18 +64,7 @@ class _Wishes(Selection):
     columns: Columns = None
 
 
-class _Keywords(TypedDict, total=False):
-    date: str | dt.date | None
-    routes: Sequence[str] | None
-    route_types: Sequence[int] | None
-    agencies: Sequence[str] | None
-    pool_by: PoolBy
-    merge_within_m: float
-    through: str
-    distance_unit: str | None
-    drop_repeats: bool
-    skip_broken_trips: bool
-    day_starts_s: float | None
+class _Keywords(SelectionKeywords, total=False):
     merge: Merges
     encoding: str | None
     days: int | None

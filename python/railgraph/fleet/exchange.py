@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Unpack
 
-from railgraph.base.keywords import forwards_to
+from railgraph.base.keywords import filled, forwards_to
 from railgraph.errors import InputError
 from railgraph.fleet.plan import Circulation, Operation, Plan, Shunt, priced
 from railgraph.fleet.problem import Problem, SettingKeywords, Settings
@@ -28,7 +28,9 @@ def read_plan(problem: Problem, source: Input, **settings: Unpack[SettingKeyword
         Operation(trains[at], tuple(shunts[at]), tuple(circulations[at]))
         for at in range(len(problem.scenarios))
     )
-    plan = priced(problem, Settings(**settings), read_fleet(tables, problem.units), operations)
+    plan = priced(
+        problem, filled(Settings, settings), read_fleet(tables, problem.units), operations
+    )
     return noted(plan, tables.notes(of_plan=True))
 
 

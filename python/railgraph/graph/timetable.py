@@ -5,16 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, TypedDict
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from railgraph import _native
 from railgraph.base.arrays import Floats, Ints
+from railgraph.base.durations import Duration
 from railgraph.base.keywords import known_fields
 from railgraph.base.validate import as_numbers, store, whole
 from railgraph.errors import InputError
+from railgraph.graph.connections import ConnectionKeywords, ConnectionSettings
 from railgraph.graph.convert import advice, column, pairs, to_digraph
 from railgraph.graph.cover import PathCover
 from railgraph.graph.paths import Paths, flat
@@ -28,31 +30,22 @@ _ENDLESS = 2**32 - 2
 
 @known_fields
 @dataclass(frozen=True, kw_only=True)
-class LinkBounds:
+class LinkBounds(ConnectionSettings):
     """When one train may run one service after another.
 
     Attributes
     ----------
-    turnaround_s, max_wait_s
-        The least and the most time from an arrival to the next departure.
-    max_deadhead_km
-        The longest empty run between the two.
-    deadhead_speed_kmh, deadhead_allowance_s
-        An empty run takes its length at this speed, plus the allowance.
+    max_wait_s
+        The most time from an arrival to the next departure.
     """
 
-    turnaround_s: float = 0
     max_wait_s: float = math.inf
-    max_deadhead_km: float = 0
-    deadhead_speed_kmh: float = 40
-    deadhead_allowance_s: float = 0
 
     def __post_init__(self) -> None:
         if self.max_wait_s is None:
             store(self, max_wait_s=math.inf)
-        as_numbers(self, "deadhead_speed_kmh", positive=True, endless=True)
-        as_numbers(self, "turnaround_s", "deadhead_allowance_s")
-        as_numbers(self, "max_wait_s", "max_deadhead_km", endless=True)
+        self._check_connections(longest_s=1e15, slowest_kmh=0)
+        as_numbers(self, "max_wait_s", endless=True)
         if self.max_wait_s < self.turnaround_s:
             raise InputError(
                 f"the maximum wait, {self.max_wait_s:g} s, is shorter than the turnaround, "
@@ -60,14 +53,10 @@ class LinkBounds:
             )
 
 
-class LinkKeywords(TypedDict, total=False):
+class LinkKeywords(ConnectionKeywords, total=False):
     """The fields of :class:`LinkBounds`, as keyword arguments."""
 
-    turnaround_s: float
-    max_wait_s: float
-    max_deadhead_km: float
-    deadhead_speed_kmh: float
-    deadhead_allowance_s: float
+    max_wait_s: Duration
 
 
 def _native_bounds(bounds: LinkBounds) -> tuple[int, int, int, float, float]:

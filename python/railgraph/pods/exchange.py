@@ -2,7 +2,7 @@
 
 from typing import Any, Unpack
 
-from railgraph.base.keywords import forwards_to
+from railgraph.base.keywords import filled, forwards_to
 from railgraph.io.source import Source
 from railgraph.pods.itineraries import ACTIONS, Itineraries, Step
 from railgraph.pods.plan import Plan, followed
@@ -35,5 +35,5 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
         by_carrier[carrier].append(step)
     for own in by_carrier:
         own.sort(key=lambda step: (step.start, step.end))
-    plan = followed(Itineraries(problem, Settings(**settings), by_carrier))
+    plan = followed(Itineraries(problem, filled(Settings, settings), by_carrier))
     return noted(plan, tables.notes(of_plan=True))

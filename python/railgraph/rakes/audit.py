@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Unpack
 
-from railgraph.base.keywords import forwards_to
+from railgraph.base.keywords import filled, forwards_to
 from railgraph.base.validate import names, whole
 from railgraph.base.wording import counted, first_few
 from railgraph.io.cells import clock
@@ -135,7 +135,7 @@ def audit(
     settings
         Those of :func:`solve`.
     """
-    bounds = Settings(**settings)
+    bounds = filled(Settings, settings)
     needed_before = len(kernels_of(problem).path_cover(bounds))
     fleet = needed_before if rakes is None else whole("rakes", rakes)
     available = fleet - whole("withdraw", withdraw, most=fleet)

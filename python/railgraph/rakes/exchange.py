@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, Unpack
 
-from railgraph.base.keywords import forwards_to
+from railgraph.base.keywords import filled, forwards_to
 from railgraph.errors import InputError
 from railgraph.io.source import Source
 from railgraph.rakes.chains import Chains, chained
@@ -30,7 +30,8 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
     services = table.lookup("service", problem.services, "in the timetable")
     names, paths = chained(problem, services, table.texts("rake"))
     return noted(
-        plan_of(Chains(problem, paths), names, Settings(**settings)), tables.notes(of_plan=True)
+        plan_of(Chains(problem, paths), names, filled(Settings, settings)),
+        tables.notes(of_plan=True),
     )
 
 
@@ -42,7 +43,7 @@ def operator_plan(problem: Problem, **settings: Unpack[SettingKeywords]) -> Plan
     """
     if not any(problem.blocks):
         raise InputError("the timetable has no blocks")
-    return blocks_plan(problem, Settings(**settings))
+    return blocks_plan(problem, filled(Settings, settings))
 
 
 def write_gtfs(plan: Plan, path: str | Path) -> None:

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
 from railgraph.base.arrays import Ints
-from railgraph.base.keywords import forwards_to, known_keywords
+from railgraph.base.keywords import filled, forwards_to
 from railgraph.base.memory import within_memory
 from railgraph.graph import Paths
 from railgraph.graph.convert import to_digraph
@@ -25,34 +24,17 @@ if TYPE_CHECKING:
     import rustworkx as rx
 
 
-@known_keywords
+@forwards_to(Settings)
 @within_memory
-def solve(
-    problem: Problem,
-    *,
-    turnaround_s: float = 0,
-    max_wait_s: float = math.inf,
-    max_deadhead_km: float = 0,
-    deadhead_speed_kmh: float = 40,
-    deadhead_allowance_s: float = 0,
-    fast: bool = False,
-) -> Plan:
+def solve(problem: Problem, *, fast: bool = False, **settings: Unpack[SettingKeywords]) -> Plan:
     """Find the fewest rakes; among those plans the least empty running, then the least waiting.
 
     Parameters
     ----------
-    turnaround_s, max_wait_s, max_deadhead_km, deadhead_speed_kmh, deadhead_allowance_s
-        See :class:`Settings`.
     fast
         Take any plan with the fewest rakes.
     """
-    bounds = Settings(
-        turnaround_s=turnaround_s,
-        max_wait_s=max_wait_s,
-        max_deadhead_km=max_deadhead_km,
-        deadhead_speed_kmh=deadhead_speed_kmh,
-        deadhead_allowance_s=deadhead_allowance_s,
-    )
+    bounds = filled(Settings, settings)
     timetable = kernels_of(problem)
     cover = timetable.path_cover(bounds) if fast else timetable.cheapest_cover(bounds)
     return proven_plan(problem, bounds, cover, cover.hall_set)
@@ -73,5 +55,5 @@ def link_graph(
     problem: Problem, *, max_arcs: int = 20_000_000, **settings: Unpack[SettingKeywords]
 ) -> rx.PyDiGraph[str, float]:
     """The link graph under :func:`solve`'s settings: service ids, and the km run empty on each edge."""
-    arcs, metres = kernels_of(problem).arcs(Settings(**settings), max_arcs=max_arcs)
+    arcs, metres = kernels_of(problem).arcs(filled(Settings, settings), max_arcs=max_arcs)
     return to_digraph(problem.services, arcs, (metres / 1000).tolist())

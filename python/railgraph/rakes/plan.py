@@ -160,9 +160,8 @@ class Plan(Result):
         notes = super().notes
         if self.settings.max_deadhead_km > 0 and not len(self.problem.links):
             notes.append("Empty runs need links with distances; there are none.")
-        speed_kmh = self.settings.deadhead_speed_kmh
         pairs = through_pairs(self.problem)
-        notes += hurried_notes(self.problem, pairs, speed_kmh, self.settings.deadhead_allowance_s)
+        notes += hurried_notes(self.problem, pairs, self.settings)
         if self.status == "optimal":
             notes += imbalance_notes(self.problem, self.fleet)
         return notes

@@ -1,5 +1,6 @@
 """Checks rotations against the timetable, unit by unit, and verifies the proof of their bound."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -12,18 +13,13 @@ from railgraph.errors import InputError
 from railgraph.io.cells import clock
 from railgraph.io.names import station_label
 from railgraph.results.result import Violation
-from railgraph.rotations.connections import Pairs, forbidden_pairs, required_pairs, required_units
 from railgraph.rotations.cycles import Cycles, pools_of
-from railgraph.rotations.earlier import positions, same_runs, units_between
+from railgraph.rotations.earlier import positions, same_runs
 from railgraph.rotations.plan import Plan, cycles_of, priced, proofs_of
 from railgraph.rotations.problem import (
     Problem,
     Settings,
-    arrivals_s,
-    empty_run_s,
     extras_of,
-    is_allowed,
-    longest_wait_s,
     moment_text,
     period_of,
     run_metres,
@@ -31,11 +27,9 @@ from railgraph.rotations.problem import (
     run_units,
     runs_of,
     tasks_of,
-    turnarounds_s,
-    unit_limits,
-    wear_limits,
 )
 from railgraph.rotations.proof import proven_bound
+from railgraph.rotations.restated import RuledPairs, Rules
 from railgraph.timetable.pool_names import PoolNames
 from railgraph.timetable.runs import DAY_S
 from railgraph.timetable.services import track_of
@@ -63,7 +57,7 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
     trace = _Trace(problem, plan.settings, links)
     violations = [
         *_cover(problem, plan.settings, links),
-        *_connections(problem, links, trace.wait_s),
+        *_connections(problem, trace.rules, links, trace.wait_s),
         *trace.breaches(),
         *trace.overfull_depots(),
         *trace.overdue_units(),
@@ -159,21 +153,27 @@ def _cover(problem: Problem, settings: Settings, links: _Links) -> Iterator[Viol
     )
 
 
-def _connections(problem: Problem, links: _Links, wait_s: Ints) -> Iterator[Violation]:
+def _connections(
+    problem: Problem, rules: Rules, links: _Links, wait_s: Ints
+) -> Iterator[Violation]:
     """A unit that takes the required run only a period later has not made the connection."""
     labels = extras_of(problem).connections.labels
-    forbidden = forbidden_pairs(problem)
-    required = required_pairs(problem)
-    asked = required_units(problem, required)
-    wrong = units_between(links.run, links.next, forbidden.run, forbidden.next)
-    in_time = wait_s < period_of(problem)
-    made = units_between(links.run[in_time], links.next[in_time], required.run, required.next)
+    if not labels:
+        return
+    runs = runs_of(problem)
+    forbidden = rules.ruled_pairs(required=False)
+    required = rules.ruled_pairs(required=True)
+    asked = np.minimum(runs.least[required.run], runs.least[required.next])
+    keys = links.run * len(runs) + links.next
+    wrong = np.isin(forbidden.run * len(runs) + forbidden.next, keys)
+    in_time = Counter(keys[wait_s < period_of(problem)].tolist())
+    made = np.array([in_time[key] for key in (required.run * len(runs) + required.next).tolist()])
 
-    def text(pairs: Pairs, at: int) -> str:
+    def text(pairs: RuledPairs, at: int) -> str:
         ends = f"{run_text(problem, pairs.run[at])} to {run_text(problem, pairs.next[at])}"
         return f"{ends} ({labels[pairs.rule[at]]})"
 
-    yield from _each("forbidden connection", wrong > 0, lambda at: f"{text(forbidden, at)} is made")
+    yield from _each("forbidden connection", wrong, lambda at: f"{text(forbidden, at)} is made")
     yield from _each(
         "required connection",
         made < asked,
@@ -194,6 +194,7 @@ class _Trace:
         self.problem = problem
         self.settings = settings
         self.links = links
+        self.rules = rules = Rules(problem, settings)
         runs = runs_of(problem)
         tasks = tasks_of(problem)
         self.pool = links.pool
@@ -207,12 +208,10 @@ class _Trace:
         self.metres: Floats = np.array(
             [track.metres_between(self.pool, start, via), track.metres_between(self.pool, via, end)]
         )
-        first_s, second_s = empty_run_s(
-            settings, self.metres, self.stations[1:] != self.stations[:-1]
-        )
+        first_s, second_s = rules.empty_s(self.stations[:-1], self.stations[1:], self.metres)
         period = period_of(problem)
-        arrival_s = arrivals_s(problem, settings)[links.run]
-        turning_s = np.maximum(first_s, turnarounds_s(problem, settings, self.pool, start))
+        arrival_s = rules.arrival_s[links.run]
+        turning_s = np.maximum(first_s, rules.turnaround_s(self.pool, start))
         self.enters_s = arrival_s + turning_s * self.is_free
         next_s = runs.departure_s[links.next]
         self.periods = -((next_s - second_s - self.enters_s) // period)
@@ -238,11 +237,11 @@ class _Trace:
                 fault = f"of {km:,.1f} km" if km < np.inf else "where there is no track"
                 return f"{link(at)} needs an empty run from {start} to {end}, {fault}"
 
-            yield from _each("empty run", ~is_allowed(self.settings, metres), way)
+            yield from _each("empty run", ~self.rules.allows(metres), way)
         outside = (links.depot < 0) & self.is_free
         yield from _each(
             "wait",
-            outside & (self.wait_s > longest_wait_s(problem, self.settings)),
+            outside & (self.wait_s > self.rules.longest_wait_s),
             lambda at: (
                 f"{link(at)} can first be made after {clock(self.wait_s[at])}, outside a depot"
             ),
@@ -268,7 +267,7 @@ class _Trace:
         problem = self.problem
         pools = PoolNames(problem.pools)
         used = pools.members @ np.bincount(self.pool, self.periods, len(problem.pools))
-        most = unit_limits(problem)
+        most = self.rules.most_units
         yield from _each(
             "pool size",
             used > most,
@@ -284,12 +283,13 @@ class _Trace:
         problem = self.problem
         run = self.links.run
         runs = runs_of(problem)
-        most_m, most_s = wear_limits(problem, self.settings)
+        most_m = self.rules.most_m
+        most_s = self.rules.most_s
         if np.isinf([most_m, most_s]).all():
             return
         is_visit = runs.is_visit[run]
         metres = run_metres(problem)[run] + self.metres.sum(axis=0)
-        running_s = (arrivals_s(problem, self.settings) - runs.departure_s)[run]
+        running_s = (self.rules.arrival_s - runs.departure_s)[run]
         seconds = np.where(is_visit, 0, running_s) + self.wait_s
         for first, end in pairwise(self.links.offsets.tolist()):
             pool = self.pool[first]

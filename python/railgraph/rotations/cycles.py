@@ -14,8 +14,6 @@ from railgraph.rotations.problem import (
     Problem,
     Settings,
     arrivals_s,
-    empty_run_s,
-    is_allowed,
     longest_wait_s,
     period_of,
     run_metres,
@@ -23,6 +21,12 @@ from railgraph.rotations.problem import (
     runs_of,
     tasks_of,
     turnarounds_s,
+)
+from railgraph.timetable.rules import (
+    empty_run_s,
+    first_wait_s,
+    is_within_reach,
+    ready_after_s,
 )
 from railgraph.timetable.runs import DAY_S, running
 from railgraph.timetable.services import track_of
@@ -92,10 +96,10 @@ class Cycles:
         arrival_s = arrivals_s(problem, settings)[run]
         self.duration_s = arrival_s - departure_s
         turning_s = turnarounds_s(problem, settings, self.pool, self.out.start)
-        self.ready_s = np.where(self.through, 0, np.maximum(self.out.seconds, turning_s))
+        self.ready_s = np.where(self.through, 0, ready_after_s(turning_s, self.out.seconds))
         self.needed_s = self.ready_s + self.back.seconds
         period = period_of(problem)
-        self.wait_s = self.needed_s + (departure_s[self.next] - arrival_s - self.needed_s) % period
+        self.wait_s = first_wait_s(arrival_s, self.needed_s, departure_s[self.next], period)
         elapsed = np.append(0, np.cumsum(self.duration_s + self.wait_s))
         self.units = np.diff(elapsed[offsets]) // period
         begins = offsets[self.rotation]
@@ -204,7 +208,7 @@ def without_short_stays(cycles: Cycles) -> Cycles:
         return cycles
     direct = Cycles(problem, settings, replace(cycles.steps, depot=np.full(len(cycles.run), -1)))
     may_wait = direct.wait_s <= longest_wait_s(problem, settings)
-    depot = np.where(may_wait & is_allowed(settings, direct.out.metres), -1, cycles.depot)
+    depot = np.where(may_wait & is_within_reach(settings, direct.out.metres), -1, cycles.depot)
     return Cycles(problem, settings, replace(cycles.steps, depot=depot))
 
 

@@ -7,9 +7,7 @@ import numpy as np
 from railgraph.base.arrays import Bools, Ints
 from railgraph.base.wording import counted
 from railgraph.io.table import Table
-from railgraph.timetable.runs import DAY_S
-
-SMALL_HOURS_S = 4 * 3600
+from railgraph.timetable.runs import DAY_S, SMALL_HOURS_S
 
 
 def on_their_dates(

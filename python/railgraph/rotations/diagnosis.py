@@ -20,11 +20,13 @@ from railgraph.rotations.problem import (
     AMPLE_PLACES,
     Problem,
     Settings,
-    is_allowed,
     longest_wait_s,
     moment_text,
 )
 from railgraph.solving.limits import Limits
+from railgraph.timetable.rules import (
+    is_within_reach,
+)
 
 _MINUTE = 60
 
@@ -60,7 +62,7 @@ def _imbalance(network: Network) -> str | None:
     longest = direct
     for depot in network.ways.depots.tolist():
         longest = np.minimum(longest, np.maximum.outer(direct[:, depot], direct[depot]))
-    flow = _balance(network, stations, is_allowed(network.settings, longest))
+    flow = _balance(network, stations, is_within_reach(network.settings, longest))
     if flow.feasible:
         return None
     # The cut has stations as places of arrival, and those that they reach as places of departure.

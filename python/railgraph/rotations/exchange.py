@@ -8,7 +8,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from railgraph.base.arrays import Bools, Ints, starts_of_runs
-from railgraph.base.keywords import forwards_to
+from railgraph.base.keywords import filled, forwards_to
 from railgraph.errors import InputError
 from railgraph.io.frames import named
 from railgraph.io.source import Source
@@ -57,7 +57,7 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
     stated[rotation.codes[order][table.filled("pool")]] = pool[table.filled("pool")]
     pools = pools_of(problem, run, offsets, stated)
     steps = Steps(tuple(rotation.values), pools, offsets, run, depot[is_run])
-    cycles = Cycles(problem, checked_for(problem, Settings(**settings)), steps)
+    cycles = Cycles(problem, checked_for(problem, filled(Settings, settings)), steps)
     return noted(priced(cycles), tables.notes(of_plan=True))
 
 

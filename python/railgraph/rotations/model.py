@@ -4,7 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
-from railgraph.base.keywords import forwards_to
+from railgraph.base.durations import Duration
+from railgraph.base.keywords import filled, forwards_to
 from railgraph.base.memory import within_memory
 from railgraph.base.validate import number, whole
 from railgraph.errors import InputError, LimitError, NoPlanError
@@ -42,7 +43,7 @@ def solve(
     regular: bool = False,
     regular_allowance_km: float = 0,
     against: Plan | None = None,
-    time_limit_s: float | None = TIME_LIMIT_S,
+    time_limit_s: Duration | None = TIME_LIMIT_S,
     gap: float = 0,
     solver: str = "HIGHS",
     seed: int = 0,
@@ -70,7 +71,7 @@ def solve(
     seed = whole("seed", seed)
     allowance_km = number("regular_allowance_km", regular_allowance_km, endless=True)
     regular = bool(regular or allowance_km)
-    instance = _instance(problem, Settings(**settings), previous)
+    instance = _instance(problem, filled(Settings, settings), previous)
     if reason := impossible_connection(instance):
         raise NoPlanError(reason)
     flows = [network.solve() for network in relaxed(instance)]
@@ -176,7 +177,7 @@ def formulate(
     from railgraph.rotations.formulation import Formulation
     from railgraph.rotations.milp import descend
 
-    instance = _instance(problem, Settings(**settings))
+    instance = _instance(problem, filled(Settings, settings))
     by_pairs = instance.needs_visits.any() or instance.wishes.forbidden.any()
     try:
         listing = all_links if by_pairs else all_moves

@@ -10,10 +10,10 @@ import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints, starts_of_runs, sums
 from railgraph.graph.private import Terms, Week
+from railgraph.rotations.certificate import Proof
 from railgraph.rotations.instance import LONGEST, Instance, Wishes
 from railgraph.rotations.moves import Links, Moves
 from railgraph.rotations.problem import AMPLE_PLACES, longest_wait_s
-from railgraph.rotations.proof import Proof
 from railgraph.rotations.ways import Ways
 
 # For each depot, rows of (time, places from then on).
@@ -267,7 +267,10 @@ class Network:
         if units is None:
             return None
         is_plain = prices is None and not len(own) and not len(self._forbidden) and room is None
-        proof = Proof(int(self.pools[0]), potentials.reshape(-1, 2, 3), tolls.reshape(-1, 5))
+        tolls = tolls.reshape(-1, 5)
+        proof = Proof(
+            int(self.pools[0]), potentials.reshape(-1, 2, 3), tolls[:, 0], tolls[:, 1], tolls[:, 2:]
+        )
         return Flow(
             network=self,
             moves=Moves.of(moves),

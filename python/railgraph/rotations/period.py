@@ -13,7 +13,7 @@ from railgraph.errors import InputError, LimitError
 from railgraph.io.source import Source
 from railgraph.io.table import Table
 from railgraph.io.time_columns import earliest_date
-from railgraph.rotations.dated import SMALL_HOURS_S, on_their_dates
+from railgraph.rotations.dated import on_their_dates
 from railgraph.rotations.days import read_days
 from railgraph.rotations.extras import EITHER, Extras
 from railgraph.rotations.pools import PoolSets
@@ -21,7 +21,7 @@ from railgraph.rotations.problem import MAX_RUNS, Problem, run_text, runs_of, th
 from railgraph.timetable.calendar import MAX_DAYS, parse_date
 from railgraph.timetable.continuations import within_reach
 from railgraph.timetable.feed import FeedDays
-from railgraph.timetable.runs import DAY_S
+from railgraph.timetable.runs import DAY_S, SMALL_HOURS_S
 from railgraph.timetable.services import Services, as_kind
 from railgraph.timetable.stations import Merges
 from railgraph.timetable.tables import find_services, from_services, refuse_impossible_links

@@ -13,6 +13,7 @@ from railgraph.io.frames import from_dicts, named
 from railgraph.io.names import with_names
 from railgraph.results.result import Result, Violation, violations_table
 from railgraph.rotations import summary, tables
+from railgraph.rotations.certificate import Proof
 from railgraph.rotations.changes import COLUMNS, listed_changes
 from railgraph.rotations.cycles import Cycles
 from railgraph.rotations.earlier import Earlier
@@ -25,7 +26,6 @@ from railgraph.rotations.problem import (
     through_of,
     turns_at_once,
 )
-from railgraph.rotations.proof import Proof
 from railgraph.timetable.continuations import hurried_notes
 from railgraph.timetable.services import service_label
 
@@ -251,8 +251,7 @@ def _remarks(plan: Plan) -> list[str]:
         notes.append(f"A second is counted for {count} of no duration; the first is {first}.")
     if not len(problem.links) and plan.settings.max_deadhead_km not in (0, math.inf):
         notes.append("Empty runs need links with distances; there are none.")
-    speed = (plan.settings.deadhead_speed_kmh, plan.settings.deadhead_allowance_s)
-    notes += hurried_notes(problem, through_of(problem).pairs, *speed)
+    notes += hurried_notes(problem, through_of(problem).pairs, plan.settings)
     if _shows_short_connections(plan):
         notes.append(f"{summary.short_connections(cycles, 'short_connections')}.")
     return notes

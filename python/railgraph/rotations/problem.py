@@ -6,15 +6,17 @@ import calendar
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.base.durations import Duration
 from railgraph.base.keywords import known_fields
 from railgraph.base.validate import as_numbers, as_whole
 from railgraph.base.wording import counted
 from railgraph.errors import InputError
+from railgraph.graph.connections import ConnectionKeywords, ConnectionSettings
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame, named
 from railgraph.io.names import names_of
@@ -23,6 +25,9 @@ from railgraph.rotations.runs import Runs, Tasks, Through, expand
 from railgraph.timetable.calendar import day_marks
 from railgraph.timetable.continuations import is_overnight, metres_between
 from railgraph.timetable.pool_names import PoolNames
+from railgraph.timetable.rules import (
+    turnaround_s,
+)
 from railgraph.timetable.runs import DAY_S, most_when_repeated
 from railgraph.timetable.services import Services, service_label, service_metres
 
@@ -208,7 +213,7 @@ def run_text(problem: Problem, run: int) -> str:
 
 @known_fields
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class Settings(ConnectionSettings):
     """The rules between one run and the next.
 
     Attributes
@@ -220,9 +225,7 @@ class Settings:
         The most time from an arrival to the next departure; a longer time is spent in a depot. By
         default an hour if there are depots, and else no limit.
     max_deadhead_km
-        The longest empty run.
-    deadhead_speed_kmh, deadhead_allowance_s
-        An empty run takes its distance at this speed, rounded up to a second, plus the allowance.
+        The longest empty run; by default any.
     maintenance_km, maintenance_days
         How far a unit may run from one workshop visit to the next, and how long it may take. The
         table ``pools`` may give a pool other limits.
@@ -230,19 +233,14 @@ class Settings:
         The fleet that there is. With it, runs may be cancelled.
     """
 
-    turnaround_s: float = 0
     max_wait_s: float | None = None
     max_deadhead_km: float = math.inf
-    deadhead_speed_kmh: float = 40
-    deadhead_allowance_s: float = 0
     maintenance_km: float = math.inf
     maintenance_days: float = math.inf
     units: int | None = None
 
     def __post_init__(self) -> None:
-        as_numbers(self, "turnaround_s", "deadhead_allowance_s", most=_LONGEST_S)
-        as_numbers(self, "max_deadhead_km", endless=True)
-        as_numbers(self, "deadhead_speed_kmh", least=1, endless=True)
+        self._check_connections(longest_s=_LONGEST_S, slowest_kmh=1)
         as_numbers(self, "maintenance_km", most=MOST_KM, positive=True, endless=True)
         as_numbers(self, "maintenance_days", most=MOST_DAYS, positive=True, endless=True)
         if self.units is not None:
@@ -251,16 +249,12 @@ class Settings:
             as_numbers(self, "max_wait_s", most=_LONGEST_S, endless=True)
 
 
-class SettingKeywords(TypedDict, total=False):
+class SettingKeywords(ConnectionKeywords, total=False):
     """The fields of :class:`Settings`."""
 
-    turnaround_s: float
-    max_wait_s: float | None
-    max_deadhead_km: float
-    deadhead_speed_kmh: float
-    deadhead_allowance_s: float
+    max_wait_s: Duration | None
     maintenance_km: float
-    maintenance_days: float
+    maintenance_days: Duration
     units: int | None
 
 
@@ -273,7 +267,7 @@ def longest_wait_s(problem: Problem, settings: Settings) -> float:
 
 def turnarounds_s(problem: Problem, settings: Settings, pool: Ints | int, station: Ints) -> Ints:
     """After arriving at each station, in whole seconds."""
-    return extras_of(problem).turnarounds.of(pool, station, math.ceil(settings.turnaround_s))
+    return extras_of(problem).turnarounds.of(pool, station, turnaround_s(settings))
 
 
 def turns_at_once(problem: Problem, settings: Settings) -> bool:
@@ -319,16 +313,3 @@ def checked_for(problem: Problem, settings: Settings) -> Settings:
 def unit_limits(problem: Problem) -> Floats:
     """By pool and then by divided type, as :class:`PoolNames` has them; or infinity."""
     return np.nan_to_num(extras_of(problem).limits.units, nan=np.inf)
-
-
-def empty_run_s(settings: Settings, metres: Floats, moves: Bools) -> Ints:
-    """How long empty runs take. One that has no track, or that ``moves`` nowhere, takes no time."""
-    known = np.where(np.isfinite(metres), metres, 0)
-    running = np.ceil(known * 3.6 / settings.deadhead_speed_kmh - 1e-9)
-    seconds = np.ceil(running + settings.deadhead_allowance_s).astype(np.int64)
-    return np.where(moves & np.isfinite(metres), seconds, 0)
-
-
-def is_allowed(settings: Settings, metres: Floats) -> Bools:
-    """Which empty runs have a track, and are short enough."""
-    return np.isfinite(metres) & (metres <= settings.max_deadhead_km * 1000 + 1e-6)

@@ -1,52 +1,40 @@
 """Verifies a lower bound from potentials, without the kernel that found them.
 
 Every cost is a triple of units, empty metres and metres ridden along, compared in that order. Each
-trip has a potential at its departure and at its arrival, and some seconds in depots have a toll. If
-no way from an arrival to a departure costs less, with its tolls, than the potential rises, then by
+trip has a potential at its departure and at its arrival, and some seconds in depots have a Lagrange
+multiplier. If
+no way from an arrival to a departure costs less, with its multipliers, than the potential rises, then by
 duality no plan costs less than :func:`proven_bound`.
 """
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from railgraph.base.arrays import Ints, sums
+from railgraph.rotations.certificate import Proof
 from railgraph.rotations.problem import (
     Problem,
     Settings,
-    arrivals_s,
-    empty_run_s,
-    is_allowed,
-    longest_wait_s,
     period_of,
     run_metres,
     run_units,
     runs_of,
     tasks_of,
-    turnarounds_s,
 )
-from railgraph.rotations.ways import ways_between
+from railgraph.rotations.restated import Rules
+from railgraph.timetable.services import track_of
 
 Triple = tuple[int, int, int]
 # Triples as single numbers in the same order; Python's integers where 64 bits are too few.
 Scalars = NDArray[Any]
 
 
-@dataclass(frozen=True, eq=False)
-class Proof:
-    """By trip of a pool, the triples of its departure and its arrival; rows of depot, second and toll."""
-
-    pool: int
-    potentials: Ints
-    tolls: Ints
-
-
 def proven_bound(problem: Problem, settings: Settings, proof: Proof) -> Triple | None:
     """What the pool's runs cost at least, even with the depots to itself; ``None`` if the proof is false."""
     dual = _Dual(problem, settings, proof)
-    if (dual.scalar(proof.tolls[:, 2:]) < 0).any():
+    if (dual.scalar(proof.multipliers) < 0).any():
         return None
     stations = np.unique(dual.origin).tolist()
     if not all(map(dual.holds_directly, stations)):
@@ -63,7 +51,8 @@ class _Dual:
         self.problem = problem
         self.proof = proof
         self.period = period_of(problem)
-        self.wait_s = longest_wait_s(problem, settings)
+        rules = Rules(problem, settings)
+        self.wait_s = rules.longest_wait_s
         tasks = tasks_of(problem)
         runs = runs_of(problem)
         first, last = runs.chains()
@@ -75,13 +64,13 @@ class _Dual:
         stations = np.unique(np.concatenate([origin, destination, problem.depot_station]))
         self.origin = np.searchsorted(stations, origin)
         self.depot_station = np.searchsorted(stations, problem.depot_station)
-        self.turnarounds_s = turnarounds_s(problem, settings, proof.pool, stations)
-        metres = ways_between(problem, proof.pool, stations)
-        self.allowed = is_allowed(settings, metres)
-        self.seconds = empty_run_s(settings, metres, ~np.eye(len(stations), dtype=bool))
+        self.turnarounds_s = rules.turnaround_s(proof.pool, stations)
+        metres = track_of(problem).metres_among(proof.pool, stations)
+        self.allowed = rules.allows(metres)
+        self.seconds = rules.empty_s(stations[:, None], stations, metres)
         self.metres = np.where(self.allowed, metres, 0).astype(np.int64)
         self.departure_s = runs.departure_s[self.first] % self.period
-        ends_s = arrivals_s(problem, settings) + runs.later_s
+        ends_s = rules.arrival_s + runs.later_s
         duration_s = ends_s[last[own]] - runs.departure_s[self.first]
         self.laps, arrival_s = np.divmod(self.departure_s + duration_s, self.period)
         self._weigh()
@@ -95,7 +84,7 @@ class _Dual:
     def _weigh(self) -> None:
         """Each weight is more than the parts below it can differ by, in any one inequality."""
         spread = 2 * np.abs(self.proof.potentials).max(axis=(0, 1))
-        units, metres, ridden = (spread + 4 * np.abs(self.proof.tolls[:, 2:]).sum(axis=0)).tolist()
+        units, metres, ridden = (spread + 4 * np.abs(self.proof.multipliers).sum(axis=0)).tolist()
         self.metre = ridden + 1
         self.unit = (metres + 2 * int(self.metres.max()) + 1) * self.metre
         laps = (2 * int(self.seconds.max()) + int(self.turnarounds_s.max())) // self.period + 5
@@ -130,14 +119,16 @@ class _Dual:
     def holds_through(self, depot: int) -> bool:
         """The same for all ways through a depot."""
         station = self.depot_station[depot]
-        tolls = self.proof.tolls[self.proof.tolls[:, 0] == depot]
-        tolls = tolls[np.argsort(tolls[:, 1])]
-        paid = np.cumsum(np.append(self.scalar(tolls[:, 2:]), 0)[np.arange(-1, len(tolls))])
+        own = np.flatnonzero(self.proof.depot == depot)
+        own = own[np.argsort(self.proof.second[own])]
+        paid = np.cumsum(np.roll(np.append(self.scalar(self.proof.multipliers[own]), 0), 1))
         lap = self.unit + paid[-1]
 
         def standing(until_s: Ints) -> Scalars:
             laps, time = np.divmod(until_s, self.period)
-            return laps.astype(self.kind) * lap + paid[np.searchsorted(tolls[:, 1], time)]
+            return (
+                laps.astype(self.kind) * lap + paid[np.searchsorted(self.proof.second[own], time)]
+            )
 
         served = np.flatnonzero(self.allowed[station, self.origin])
         end = self.origin[served]
@@ -165,8 +156,7 @@ class _Dual:
         each = own + self.proof.potentials[:, 0] - self.proof.potentials[:, 1]
         leading = each[np.arange(len(each)), (each != 0).argmax(axis=1)]
         units = np.where(leading < 0, runs.most[self.first], runs.least[self.first])
-        tolls = self.proof.tolls
-        total = units @ each - self.problem.places[tolls[:, 0]] @ tolls[:, 2:]
+        total = units @ each - self.problem.places[self.proof.depot] @ self.proof.multipliers
         needed = (run_units(self.problem) * self.in_pool) @ by_run
         return int(total[0]), int(total[1]), int(total[2] - needed)
 

@@ -1,11 +1,10 @@
 """Reads a period's timetable and its side tables, from tables or from a GTFS feed."""
 
-import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
-from railgraph.io.gtfs.routes import PoolBy
+from railgraph.base.keywords import forwards_to
 from railgraph.io.source import Columns, Source
 from railgraph.rotations.connections import with_connections
 from railgraph.rotations.depots import with_depots
@@ -14,15 +13,15 @@ from railgraph.rotations.pools import with_limits, with_turnarounds
 from railgraph.rotations.problem import Problem
 from railgraph.rotations.slots import with_slots
 from railgraph.timetable.feed import from_feed
-from railgraph.timetable.platforms import MERGE_WITHIN_M
 from railgraph.timetable.reader import as_feed, is_feed, open_timetable, unused_for_tables
-from railgraph.timetable.selection import Selection
+from railgraph.timetable.selection import Selection, SelectionKeywords
 from railgraph.timetable.services import joined_stations
 from railgraph.timetable.stations import Merges
 
 _SIDES = ("depots", "slots", "workshops", "pools", "turnarounds", "connections")
 
 
+@forwards_to(Selection)
 def read(
     source: Any,
     *,
@@ -33,20 +32,10 @@ def read(
     pools: Any = None,
     turnarounds: Any = None,
     connections: Any = None,
-    date: str | dt.date | None = None,
-    routes: Sequence[str] | None = None,
-    route_types: Sequence[int] | None = None,
-    agencies: Sequence[str] | None = None,
-    pool_by: PoolBy = "track",
     merge: Merges = (),
-    merge_within_m: float = MERGE_WITHIN_M,
-    through: str = "auto",
-    distance_unit: str | None = None,
-    drop_repeats: bool = False,
-    skip_broken_trips: bool = False,
-    day_starts_s: float | None = None,
     columns: Columns = None,
     encoding: str | None = None,
+    **options: Unpack[SelectionKeywords],
 ) -> Problem:
     """Read a timetable that repeats. The other arguments are those of :func:`railgraph.rakes.read`.
 
@@ -62,19 +51,7 @@ def read(
     date
         The first day of a feed's period. By default that of an ordinary week, a Monday if it can be.
     """
-    selection = Selection(
-        date=date,
-        routes=routes,
-        route_types=route_types,
-        agencies=agencies,
-        pool_by=pool_by,
-        merge_within_m=merge_within_m,
-        through=through,
-        distance_unit=distance_unit,
-        drop_repeats=drop_repeats,
-        skip_broken_trips=skip_broken_trips,
-        day_starts_s=day_starts_s,
-    )
+    selection = Selection(**options)
     tables = open_timetable(source, encoding, columns)
     sides = _sides(tables, [depots, slots, workshops, pools, turnarounds, connections])
     return _problem(tables, sides, selection, merge, days, encoding)

@@ -34,6 +34,9 @@ from railgraph.rotations.visits import missing_visits, needs_of
 from railgraph.rotations.wear import Wear
 from railgraph.solving.limits import Limits, out_of_time
 from railgraph.timetable.pool_names import PoolNames
+from railgraph.timetable.rules import (
+    ready_after_s,
+)
 from railgraph.timetable.runs import DAY_S
 from railgraph.timetable.services import service_label
 
@@ -66,7 +69,9 @@ def impossible_connection(instance: Instance) -> str | None:
             second = run_text(problem, trips.first[wishes.end[at]])
             here = network.ways.destination[wishes.start[at]]
             there = network.ways.origin[wishes.end[at]]
-            needed_s = max(network.ways.turnarounds_s[here], network.ways.seconds[here, there])
+            needed_s = int(
+                ready_after_s(network.ways.turnarounds_s[here], network.ways.seconds[here, there])
+            )
             fault = f"leaves {clock(between_s[at])}, which is too long to wait outside a depot"
             if not network.ways.allowed[here, there]:
                 fault = "needs an empty run that is not allowed, or has no track"

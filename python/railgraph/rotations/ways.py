@@ -6,22 +6,17 @@ from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.errors import LimitError
 from railgraph.rotations.instance import LONGEST, Instance, Trips
 from railgraph.rotations.moves import Links
-from railgraph.rotations.problem import empty_run_s, is_allowed, longest_wait_s, turnarounds_s
-from railgraph.timetable.links import batches
-from railgraph.timetable.services import Services, track_of
+from railgraph.rotations.problem import longest_wait_s, turnarounds_s
+from railgraph.timetable.rules import (
+    empty_run_s,
+    first_wait_s,
+    is_within_reach,
+    ready_after_s,
+)
+from railgraph.timetable.services import track_of
 
 MAX_TERMINALS = 4000
 _NONE = 2**32 - 1
-
-
-def ways_between(timetable: Services, pool: int, stations: Ints) -> Floats:
-    """The metres of a pool's shortest way from each of the stations to each, or infinity."""
-    metres = np.where(np.eye(len(stations), dtype=bool), 0.0, np.inf)
-    if len(timetable.links):
-        track = track_of(timetable)
-        for batch in batches(stations):
-            metres[batch.members] = track.distances(pool, batch.sources)[:, stations][batch.row]
-    return metres
 
 
 class Ways:
@@ -40,11 +35,11 @@ class Ways:
         self.origin = np.searchsorted(stations, trips.origin)
         self.destination = np.searchsorted(stations, trips.destination)
         self.depots = np.searchsorted(stations, problem.depot_station)
-        by_pool = [ways_between(problem, pool, stations) for pool in pools.tolist()]
+        by_pool = [track_of(problem).metres_among(pool, stations) for pool in pools.tolist()]
         self.shortest_m: Floats = np.min(by_pool, axis=0)
         self.seconds = empty_run_s(settings, self.shortest_m, ~np.eye(len(stations), dtype=bool))
         in_range = np.maximum(self.shortest_m, self.seconds) < LONGEST
-        self.allowed = is_allowed(settings, self.shortest_m) & in_range
+        self.allowed = is_within_reach(settings, self.shortest_m) & in_range
         self.metres = np.where(self.allowed, self.shortest_m, 0).astype(np.int64)
         turning_s = [turnarounds_s(problem, settings, pool, stations) for pool in pools.tolist()]
         self.turnarounds_s: Ints = np.min(turning_s, axis=0)
@@ -86,10 +81,10 @@ class Ways:
         here = self.destination[start]
         there = self.origin[end]
         between = np.where(depot < 0, there, np.append(self.depots, 0)[depot])
-        ready_s = np.maximum(self.seconds[here, between], self.turnarounds_s[here])
+        ready_s = ready_after_s(self.turnarounds_s[here], self.seconds[here, between])
         needed_s = ready_s + self.seconds[between, there]
         arrival_s = (trips.departure_s + trips.duration_s)[start] % period_s
-        wait_s = needed_s + (trips.departure_s[end] - arrival_s - needed_s) % period_s
+        wait_s = first_wait_s(arrival_s, needed_s, trips.departure_s[end], period_s)
         links = Links(
             start=start,
             end=end,

@@ -7,9 +7,13 @@ import numpy as np
 
 from railgraph.base.arrays import Bools, Ints
 from railgraph.base.wording import counted
+from railgraph.graph.connections import ConnectionSettings
 from railgraph.io.frames import named
 from railgraph.io.names import names_of
 from railgraph.timetable.platforms import metres_apart
+from railgraph.timetable.rules import (
+    empty_run_s,
+)
 from railgraph.timetable.runs import DAY_S
 from railgraph.timetable.services import Services, service_label, track_of
 
@@ -17,7 +21,8 @@ from railgraph.timetable.services import Services, service_label, track_of
 _OVERNIGHT_S = 12 * 3600
 # Stops this near are parts of one station, as far as a train that runs on is concerned.
 _SAME_PLACE_M = 600
-_EMPTY_RUN_KMH = 40
+# Reading knows no settings, so it judges a way at the usual speed.
+_USUAL = ConnectionSettings()
 
 
 def is_overnight(timetable: Services, pairs: Ints) -> Bools:
@@ -60,10 +65,9 @@ def metres_between(timetable: Services, pairs: Ints) -> Ints:
 
 
 def _lack_time(
-    timetable: Services, pairs: Ints, metres: Ints, speed_kmh: float, allowance_s: float
+    timetable: Services, pairs: Ints, metres: Ints, settings: ConnectionSettings
 ) -> Bools:
-    needed_s = metres * 3.6 / speed_kmh + allowance_s
-    return (metres > 0) & (needed_s > _waits_s(timetable, pairs) + 1e-6)
+    return empty_run_s(settings, metres, metres > 0) > np.maximum(_waits_s(timetable, pairs), 0)
 
 
 def _note(timetable: Services, pairs: Ints, what: str) -> list[str]:
@@ -86,20 +90,20 @@ def _dropped(timetable: Services, pairs: Ints, reason: str) -> list[str]:
 def within_reach(timetable: Services, pairs: Ints) -> tuple[Ints, list[str]]:
     """The pairs that leave time for the way between their stops; and notes, if that is far."""
     metres = metres_between(timetable, pairs)
-    too_far = _lack_time(timetable, pairs, metres, _EMPTY_RUN_KMH, 0)
-    reason = f"the stops are too far apart for the time between, at {_EMPTY_RUN_KMH} km/h"
+    too_far = _lack_time(timetable, pairs, metres, _USUAL)
+    reason = (
+        f"the stops are too far apart for the time between, at {_USUAL.deadhead_speed_kmh:g} km/h"
+    )
     notes = _dropped(timetable, pairs[too_far], reason)
     distant = pairs[~too_far & (metres > 0)]
     what = f"{_is_or_are(distant)} between distant stops, so the way counts as empty running"
     return pairs[~too_far], notes + _note(timetable, distant, what)
 
 
-def hurried_notes(
-    timetable: Services, pairs: Ints, speed_kmh: float, allowance_s: float
-) -> list[str]:
+def hurried_notes(timetable: Services, pairs: Ints, settings: ConnectionSettings) -> list[str]:
     """A note on the pairs that a plan keeps, though its empty runs are too slow for them."""
     metres = metres_between(timetable, pairs)
-    hurried = pairs[_lack_time(timetable, pairs, metres, speed_kmh, allowance_s)]
+    hurried = pairs[_lack_time(timetable, pairs, metres, settings)]
     what = f"{_is_or_are(hurried)} kept, though an empty run between the stops would take too long"
     return _note(timetable, hurried, what)
 

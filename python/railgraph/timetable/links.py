@@ -10,7 +10,10 @@ from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.errors import LimitError
 from railgraph.io.frames import named
 from railgraph.io.table import Table
+from railgraph.timetable.pool_names import PoolNames
 
+LINK_COLUMNS = ("from", "to", "km")
+LONGEST_KM = 100_000
 # Distances are found from so many stations at a time, which bounds their memory.
 _BATCH = 256
 
@@ -124,3 +127,31 @@ class Track:
                 now = asked[batch.members]
                 metres[now] = self.distances(each, batch.sources)[batch.row, end[now]]
         return metres
+
+    def metres_among(self, pool: int, stations: Ints) -> Floats:
+        """The metres of the pool's shortest path from each of these stations to each, or infinity."""
+        metres = np.where(np.eye(len(stations), dtype=bool), 0.0, np.inf)
+        for batch in batches(stations) if len(self.links) else ():
+            metres[batch.members] = self.distances(pool, batch.sources)[:, stations][batch.row]
+        return metres
+
+
+def read_track(
+    table: Table, stops: Sequence[str], pools: Sequence[str], station: Ints | None = None
+) -> Track:
+    """The table ``links``, both ways. Where stops are joined, ``station`` has that of each."""
+    start = table.lookup("from", stops, "a station")
+    end = table.lookup("to", stops, "a station")
+    metres = (table.numbers("km", most=LONGEST_KM) * 1000).round().astype(np.int64)
+    row: Ints = np.arange(len(table))
+    pool = np.full(len(table), -1)
+    if "pool" in table.columns:
+        table.distinct("from", "to", "pool")
+        names = PoolNames(pools)
+        row, pool = names.by_pool(names.read(table), start, end)
+    if station is not None:
+        start = station[start]
+        end = station[end]
+    links, listed = both_ways(start[row], end[row], pool)
+    apart = links[:, 0] != links[:, 1]
+    return Track(len(stops), links[apart], metres[row[listed[apart]]], pool[listed[apart]])

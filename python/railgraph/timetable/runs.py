@@ -10,6 +10,8 @@ from railgraph.io.frames import clocks, named
 from railgraph.io.names import Names
 
 DAY_S = 86_400
+# What departs before 04:00 may belong to the day before.
+SMALL_HOURS_S = 4 * 3600
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

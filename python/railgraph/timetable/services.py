@@ -16,7 +16,7 @@ from railgraph.io.frames import frame, named
 from railgraph.io.names import names_of
 from railgraph.timetable.links import Track, link_ends
 from railgraph.timetable.runs import Runs, most_at_once, run_columns
-from railgraph.timetable.through import kernels
+from railgraph.timetable.through import ThroughKernels, kernels
 
 if TYPE_CHECKING:
     import polars as pl
@@ -58,7 +58,7 @@ class Services(Runs):
         return most_at_once(self.departure_s, self.arrival_s)
 
     @cached_property
-    def _kernels(self) -> RakeKernels:
+    def _kernels(self) -> RakeKernels | ThroughKernels:
         return kernels(
             following_of(self),
             departure_s=self.departure_s,
@@ -91,7 +91,7 @@ def as_kind(kind: type[_Services], timetable: Services, **more: Any) -> _Service
     return kind(**own, **more)
 
 
-def kernels_of(timetable: Services) -> RakeKernels:
+def kernels_of(timetable: Services) -> RakeKernels | ThroughKernels:
     """The timetable's index in Rust, which is built once."""
     return timetable._kernels  # noqa: SLF001
 

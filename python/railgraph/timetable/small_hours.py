@@ -8,9 +8,8 @@ from railgraph.base.arrays import Bools
 from railgraph.base.wording import counted
 from railgraph.io.table import Table
 from railgraph.io.time_columns import read_times
-from railgraph.timetable.runs import DAY_S, Runs
+from railgraph.timetable.runs import DAY_S, SMALL_HOURS_S, Runs
 
-_MORNING_S = 4 * 3600
 _EVENING_S = 18 * 3600
 
 
@@ -29,7 +28,7 @@ def _shown_to_be_late(runs: Runs, table: Table) -> Bools:
     seen to start again. Without the second sign they stay, with a note.
     """
     none = np.zeros(len(table), bool)
-    small = runs.departure_s < _MORNING_S
+    small = runs.departure_s < SMALL_HOURS_S
     opens = np.flatnonzero(small & ~np.roll(small, 1))
     if small[0] or not len(opens) or (runs.departure_s[opens - 1] < _EVENING_S).any():
         return none

@@ -14,14 +14,11 @@ from railgraph.io.table import Table
 from railgraph.io.time_columns import read_periods
 from railgraph.timetable.continuations import can_continue, within_one_day, within_reach
 from railgraph.timetable.layouts import services_table
-from railgraph.timetable.links import Track, both_ways
-from railgraph.timetable.pool_names import PoolNames
+from railgraph.timetable.links import LINK_COLUMNS, LONGEST_KM, read_track
 from railgraph.timetable.runs import Runs
 from railgraph.timetable.services import Services, joined_stations
 from railgraph.timetable.small_hours import on_their_day
 from railgraph.timetable.stations import Merges, merged
-
-_LONGEST_KM = 100_000
 
 
 def read_runs(table: Table, origin: str, destination: str, others: Sequence[str] = ()) -> Runs:
@@ -62,7 +59,7 @@ def from_services(
     tables: Source, services: Table, merge: Merges, day_starts_s: float | None
 ) -> Services:
     """The timetable, as yet without through runs and notes."""
-    links = tables.optional("links", ["from", "to", "km"], ["pool"])
+    links = tables.optional("links", LINK_COLUMNS, ["pool"])
     runs = read_runs(services, "origin", "destination", links["from"].values + links["to"].values)
     runs = on_their_day(runs, services, day_starts_s)
     names = read_station_names(tables).with_services(services, "service")
@@ -71,12 +68,11 @@ def from_services(
     destination = station[runs.destination]
     pools = tuple(services["pool"].values)
     pool = services["pool"].codes
-    track = _read_track(links, runs.stations, pools)
-    track = _joined(track, station)
+    track = read_track(links, runs.stations, pools, station)
     ids = services.ids("service")
     _note_blank_pools(services)
 
-    km = services.numbers("km", default=math.nan, most=_LONGEST_KM)
+    km = services.numbers("km", default=math.nan, most=LONGEST_KM)
     blank = np.isnan(km) & (origin != destination)
     km[blank] = track.metres_between(pool[blank], origin[blank], destination[blank]) / 1000
     return Services(
@@ -125,25 +121,3 @@ def refuse_impossible_links(services: Table, timetable: Services, pairs: Ints) -
         "and both must take time"
     )
     services.take(pairs[:, 0]).refuse(~can_continue(timetable, pairs), "continues_as", rule)
-
-
-def _read_track(table: Table, stations: Sequence[str], pools: Sequence[str]) -> Track:
-    """The links as they are listed, in one direction."""
-    start = table.lookup("from", stations, "a station")
-    end = table.lookup("to", stations, "a station")
-    table.distinct("from", "to", "pool")
-    metres = (table.numbers("km", most=_LONGEST_KM) * 1000).round().astype(np.int64)
-    names = PoolNames(pools)
-    row, pool = names.by_pool(names.read(table), start, end)
-    return Track(len(stations), np.column_stack([start, end])[row], metres[row], pool)
-
-
-def _joined(listed: Track, station: Ints) -> Track:
-    """The track both ways between the stations that the stops form."""
-    start, end = station[listed.links].T
-    links, row = both_ways(start, end, listed.pool)
-    apart = start[row] != end[row]
-    row = row[apart]
-    return dataclasses.replace(
-        listed, links=links[apart], metres=listed.metres[row], pool=listed.pool[row]
-    )

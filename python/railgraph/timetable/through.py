@@ -24,15 +24,15 @@ def _through_runs(following: Ints) -> Paths:
     return Paths.from_lists(runs)
 
 
-def kernels(following: Ints, **columns: Any) -> RakeKernels:
+def kernels(following: Ints, **columns: Any) -> "RakeKernels | ThroughKernels":
     """The kernels for the columns of a timetable in which each service has its ``following``, or -1."""
     if (following < 0).all():
         return RakeKernels(**columns)
-    return _ThroughKernels(_through_runs(following), **columns)
+    return ThroughKernels(_through_runs(following), **columns)
 
 
-class _ThroughKernels(RakeKernels):
-    """It takes and returns services, and works on through runs."""
+class ThroughKernels:
+    """The methods of :class:`RakeKernels`. They take and return services, and work on through runs."""
 
     def __init__(self, runs: Paths, **columns: Any) -> None:
         self._runs = runs

@@ -9,8 +9,9 @@ from railgraph.circulation.trips.plan import Plan, trains_of
 from railgraph.circulation.trips.problem import Problem, Settings, chosen_line
 from railgraph.circulation.trips.regular import Regular
 from railgraph.io.names import names_of
-from railgraph.lines.plan import weighted_seats, weights_of
+from railgraph.lines.plan import weights_of
 from railgraph.lines.units import Train
+from railgraph.lines.weights import Arc
 from railgraph.results.result import Violation
 
 
@@ -60,6 +61,10 @@ class _Scenario:
     def _seats(self, train: Train) -> float:
         return sum(self.line.seats[unit] for unit in train)
 
+    def _weighted_seats(self, arc: Arc, train: Train) -> float:
+        factors = [weights_of(self.line).of_operating(arc, self.line.units[unit]) for unit in train]
+        return float(self.line.seats[list(train)] @ factors)
+
     def trips(self) -> Iterator[Violation]:
         rules = self.rules
         for trip, at in product(range(self.timetable.trips), range(len(self.sections))):
@@ -72,7 +77,7 @@ class _Scenario:
             seats = self._seats(train)
             missing = max(self.demand[at] - seats, 0)
             missing *= weights_of(self.line).of_shortage(section.arc)
-            running = weighted_seats(self.line, section.arc, train)
+            running = self._weighted_seats(section.arc, train)
             per_minute = rules.seat_minute_cost * running + rules.shortage_cost * missing
             self.cost += section.stop.minutes * per_minute
             if self.timetable.starts_at_terminal(at):
@@ -125,7 +130,7 @@ class _Scenario:
         if 0 <= successor < timetable.trips:
             self.handed[successor, back] = part
             wait_s = timetable.leaves[back] + successor * timetable.period - arrives
-            seats = weighted_seats(self.line, self.sections[at].arc_at_end, part)
+            seats = self._weighted_seats(self.sections[at].arc_at_end, part)
             self.cost += self.rules.seat_minute_cost * seats * wait_s / 60
 
     def connections(self, fleet: Sequence[int]) -> Iterator[Violation]:

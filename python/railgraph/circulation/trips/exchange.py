@@ -2,7 +2,7 @@
 
 from typing import Unpack
 
-from railgraph.base.keywords import forwards_to
+from railgraph.base.keywords import filled, forwards_to
 from railgraph.circulation.trips.plan import Plan, priced
 from railgraph.circulation.trips.problem import Problem, SettingKeywords, Settings, chosen_line
 from railgraph.circulation.trips.regular import Regular
@@ -19,7 +19,7 @@ _KEYS = ("scenario", "trip", "line", "from", "to")
 def read_plan(problem: Problem, source: Input, **settings: Unpack[SettingKeywords]) -> Plan:
     """Read a plan to check, from the tables ``fleet`` and ``compositions``."""
     tables = Source(source)
-    rules = Settings(**settings)
+    rules = filled(Settings, settings)
     line = chosen_line(problem, rules)
     table = tables.table("compositions", [*_KEYS, "composition"])
     scenarios = len(line.scenarios)

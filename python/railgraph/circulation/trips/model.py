@@ -5,7 +5,8 @@ from typing import Unpack
 import numpy as np
 
 from railgraph.base.arrays import Ints
-from railgraph.base.keywords import forwards_to
+from railgraph.base.durations import Duration
+from railgraph.base.keywords import filled, forwards_to
 from railgraph.base.memory import within_memory
 from railgraph.circulation.trips.check import check
 from railgraph.circulation.trips.formulation import Formulation
@@ -27,7 +28,7 @@ class SolveKeywords(SettingKeywords, SolverKeywords, total=False):
 def solve(
     problem: Problem,
     *,
-    time_limit_s: float | None = TIME_LIMIT_S,
+    time_limit_s: Duration | None = TIME_LIMIT_S,
     gap: float = GAP,
     solver: str = "HIGHS",
     **settings: Unpack[SettingKeywords],
@@ -42,7 +43,7 @@ def solve(
         The fields of :class:`Settings`.
     """
     limits = Limits.start(time_limit_s, gap, solver)
-    rules = Settings(**settings)
+    rules = filled(Settings, settings)
     model = Formulation(chosen_line(problem, rules), rules)
     solution = model.program.solve(limits.part(0.95))
     if not solution.found:
@@ -59,7 +60,7 @@ def formulate(problem: Problem, **settings: Unpack[SettingKeywords]) -> Model[Pl
 
     Its variables are ``bought``, and ``changes`` by scenario and trip.
     """
-    rules = Settings(**settings)
+    rules = filled(Settings, settings)
     model = Formulation(chosen_line(problem, rules), rules)
 
     def solved(compiled: Compiled, limits: Limits) -> tuple[Plan, Solution]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from railgraph.base.durations import Duration
 from railgraph.base.keywords import known_fields
 from railgraph.base.validate import as_numbers, store
 from railgraph.base.wording import listing
@@ -41,7 +42,7 @@ class SettingKeywords(LineKeywords, total=False):
     """The fields of :class:`Settings`, as keyword arguments."""
 
     line: str | None
-    offset_s: float
+    offset_s: Duration
 
 
 def chosen_line(problem: Problem, settings: Settings) -> Problem:

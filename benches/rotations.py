@@ -13,8 +13,8 @@ import pytest
 from railgraph import rotations
 from railgraph.graph import min_cost_flow
 from railgraph.io.frames import clocks
-from railgraph.rotations.instance import Instance
-from railgraph.rotations.ways import ways_between
+from railgraph.rotations.flow.empty_runs import ways_between
+from railgraph.rotations.flow.instance import Instance
 
 from benches.harness import Case
 from tests.support import real

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 import railgraph
 from railgraph import InputError, deadhead, example, fleet
-from railgraph.across.planners import PLANNERS
+from railgraph.crossplanner.planners import PLANNERS
 
 PACKAGE = Path(railgraph.__file__).parent
 SOURCES = {path: ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.py")}
@@ -84,7 +84,8 @@ def test_guarded_functions_and_their_errors_can_go_to_other_processes():
 
 @pytest.mark.parametrize("name", MILP_PLANNERS)
 def test_every_family_of_constraints_is_one_short_function_with_its_equation(name):
-    tree = SOURCES[PACKAGE.joinpath(*name.split("."), "formulation.py")]
+    folder = PACKAGE.joinpath(*name.split("."), "milp" if name == "rotations" else "")
+    tree = SOURCES[folder / "formulation.py"]
     functions = [node for node in tree.body if isinstance(node, ast.FunctionDef)]
     families = [
         function

@@ -19,7 +19,7 @@ from railgraph import (
     pods,
     rakes,
 )
-from railgraph.across.studies import study_report
+from railgraph.crossplanner.studies import study_report
 
 from tests.browser import opened
 

@@ -7,7 +7,7 @@ keeps ``import railgraph`` quick.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from railgraph.across.planners import load
+from railgraph.crossplanner.planners import load
 from railgraph.errors import (
     CycleError,
     InputError,
@@ -22,8 +22,8 @@ from railgraph.results.result import Result, Violation
 
 if TYPE_CHECKING:
     from railgraph import capacity, circulation, deadhead, fleet, graph, pods, rakes, rotations
-    from railgraph.across.comparison import compare_models
-    from railgraph.across.studies import plot_study
+    from railgraph.crossplanner.comparison import compare_models
+    from railgraph.crossplanner.studies import plot_study
     from railgraph.deriving.derive import derive
     from railgraph.results.model import Model
 
@@ -56,9 +56,9 @@ __all__ = [
 # These need NumPy, so they load on first use like the planners.
 _LOADED_LATE = {
     "Model": "railgraph.results.model",
-    "compare_models": "railgraph.across.comparison",
+    "compare_models": "railgraph.crossplanner.comparison",
     "derive": "railgraph.deriving.derive",
-    "plot_study": "railgraph.across.studies",
+    "plot_study": "railgraph.crossplanner.studies",
 }
 
 

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Self, TypeAlias, final
 
 import numpy as np
@@ -9,20 +9,23 @@ _I32: TypeAlias = NDArray[np.int32]
 _I64: TypeAlias = NDArray[np.int64]
 _F64: TypeAlias = NDArray[np.float64]
 _Paths: TypeAlias = tuple[NDArray[np.int64], _U32]
+# By name, contiguous columns of `int64` or `float64`.
+_Table: TypeAlias = Mapping[str, NDArray[Any]]
 _Bounds: TypeAlias = tuple[int, int, int, float, float]
 
 __all__ = [
+    "Annealing",
     "Circuits",
     "Compositions",
-    "Exchange",
     "FleetMaster",
     "PodRoutes",
     "Pods",
+    "RowFilter",
     "ServiceNetwork",
-    "Sieve",
     "Terms",
     "Timetable",
     "Week",
+    "WeekFlow",
     "deadhead_routes",
     "deadhead_schedule",
     "fleet_clusters",
@@ -50,9 +53,9 @@ def hop_metres(
 ) -> NDArray[Any]: ...
 
 @final
-class Sieve:
+class RowFilter:
     def __new__(cls, delimiter: int, column: int, width: int, wanted: Sequence[str]) -> Self: ...
-    def sift(self, part: bytes) -> bytes: ...
+    def filter(self, part: bytes) -> bytes: ...
     def finish(self) -> bytes: ...
 
 @final
@@ -112,12 +115,12 @@ class ServiceNetwork:
         shunting: str,
         limit: int,
     ) -> Self: ...
-    def arrays(self) -> tuple[_U32, _U32, _F64]: ...
+    def arrays(self) -> tuple[_Table, _U32, _F64]: ...
     def changes(
         self, trains: Compositions, mirrored: NDArray[np.bool_], allow_empty: bool, limit: int
     ) -> _U32: ...
 
-_Variables: TypeAlias = tuple[Sequence[_U32], _Paths, Sequence[float], _F64]
+_Variables: TypeAlias = Mapping[str, Any]
 _Cut: TypeAlias = tuple[Sequence[float], float, float, Sequence[float] | None]
 
 def fleet_clusters(
@@ -134,23 +137,23 @@ class FleetMaster:
         owned: Sequence[float],
         most: Sequence[float],
     ) -> Self: ...
-    def learn(self, lessons: Sequence[tuple[int, Sequence[_Cut], _Paths]]) -> None: ...
+    def add_results(self, results: Sequence[tuple[int, Sequence[_Cut], _Paths]]) -> None: ...
     def search(
         self, gap: float, steps: int, seconds: float
     ) -> tuple[float, list[tuple[float, list[float], list[list[float]]]]]: ...
     def improve(self, near: Sequence[float], widen: bool, batches: int, seconds: float) -> None: ...
-    def gather(self, gap: float, known: float, most: int) -> bool | None: ...
-    def sift(self, gap: float, scenarios: int, budget: int, seconds: float) -> float | None: ...
-    def wishes(self) -> list[tuple[int, float, list[float], float]]: ...
-    def release(self, gap: float) -> None: ...
+    def enumerate_candidates(self, gap: float, known: float, most: int) -> bool | None: ...
+    def prune(self, gap: float, scenarios: int, budget: int, seconds: float) -> float | None: ...
+    def catalogue_gaps(self) -> list[tuple[int, float, list[float], float]]: ...
+    def finish_pruning(self, gap: float) -> None: ...
     def bound(self) -> float: ...
     def best(self) -> tuple[float, list[float], _Paths]: ...
 
 def deadhead_routes(
-    services: _F64, depots: _F64, switches: _F64, limit: int
+    services: _Table, depots: _Table, switches: _Table, limit: int
 ) -> tuple[list[_U32], _F64]: ...
 def deadhead_schedule(
-    legs: NDArray[np.int64], headway: int, period: int, effort: int
+    legs: _Table, headway: int, period: int, effort: int
 ) -> list[tuple[int, int, int]]: ...
 
 _TimeSpace: TypeAlias = tuple[_U32, _I32, _U32, _U32, _Paths]
@@ -159,7 +162,7 @@ def time_space_steps(
     links: _U32,
     durations: _U32,
     size: tuple[int, int],
-    windows: _I32 | None,
+    windows: _Table | None,
     by_window: bool,
     limit: int,
 ) -> _TimeSpace: ...
@@ -167,7 +170,7 @@ def time_space_events(
     stations: _U32,
     times: _I32,
     size: tuple[int, int | None],
-    windows: _I32 | None,
+    windows: _Table | None,
     by_window: bool,
     limit: int,
 ) -> _TimeSpace: ...
@@ -176,16 +179,28 @@ def time_space_events(
 class Pods:
     def __new__(
         cls,
-        network: tuple[Any, ...],
-        requests: _F64,
-        steps: Sequence[int],
+        links: Sequence[Sequence[int]],
+        durations: Sequence[int],
+        capacity: Sequence[int],
+        travel: NDArray[Any],
+        carriers: Sequence[int],
+        requests: _Table,
+        pause: int,
+        max_late: int,
+        horizon: int,
         lateness_cost: float,
         platoon: int,
     ) -> Self: ...
     def assign(self, rounds: int, seconds: float) -> list[list[int]]: ...
     def route(self, jobs: Sequence[Sequence[int]], seconds: float) -> PodRoutes: ...
     def improve(
-        self, routes: PodRoutes, effort: tuple[int, bool, float, int], seconds: float
+        self,
+        routes: PodRoutes,
+        rounds: int,
+        insistent: bool,
+        enough: float,
+        seed: int,
+        seconds: float,
     ) -> PodRoutes: ...
     def steps(self, routes: PodRoutes) -> list[list[tuple[int, list[int], list[int], int]]]: ...
 
@@ -209,44 +224,52 @@ def permutation_cycles(next: _U32) -> _Paths: ...
 class Week:
     def __new__(
         cls,
-        runs: _U32,
-        ways: _U32,
-        depots: Sequence[tuple[int, _U32]],
+        runs: _Table,
+        empty_runs: _Table,
+        depots: Sequence[tuple[int, _Table]],
         period: int,
         turnarounds: _U32,
         max_wait: int | None,
     ) -> Self: ...
-    def solve(self, terms: Terms) -> tuple[int | None, _I32, _U32, _I64, _I64]: ...
-    def moves(self, terms: Terms, limit: int) -> _I32: ...
+    def solve(self, terms: Terms) -> WeekFlow | None: ...
+    def moves(self, terms: Terms, limit: int) -> _Table: ...
+
+@final
+class WeekFlow:
+    units: int
+    moves: _Table
+    connected: _U32
+    potentials: _I64
+    full: _Table
+    multipliers: _I64
 
 @final
 class Terms:
     def __new__(
         cls,
-        prices: Sequence[float],
+        unit: float,
+        metre: float,
         rewards: _F64,
         regions: Sequence[tuple[int, float]],
-        links: _U32,
-        link_rewards: _F64,
+        connections: _Table,
         forbidden: _U32,
-        start: _U32,
+        known: _Table,
     ) -> Self: ...
 
 @final
-class Exchange:
+class Annealing:
     def __new__(
         cls,
-        runs: _U32,
-        kinds: _U32,
-        pools: Sequence[tuple[_U32, _U32, int | None, int | None, int | None]],
+        trips: _Table,
+        pools: Sequence[Mapping[str, object]],
         most_units: Sequence[int | None],
-        depots: _U32,
-        wishes: _U32,
+        depots: _Table,
+        connection_rules: _Table,
         period: int,
         max_wait: int | None,
         fleet: int | None,
         regular_within: Sequence[int] | None,
     ) -> Self: ...
     def improve(
-        self, chains: Sequence[tuple[_U32, int, int, float]], seconds: float
-    ) -> list[tuple[_I32, bool, list[int]]]: ...
+        self, chains: Sequence[Mapping[str, object]], seconds: float
+    ) -> list[tuple[_Table, bool, int, list[int]]]: ...

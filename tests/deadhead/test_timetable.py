@@ -1,4 +1,4 @@
-"""The timetable's aims and bounds, against every timetable on a grid of whole minutes."""
+"""The timetable's criteria and bounds, against every timetable on a grid of whole minutes."""
 
 from itertools import combinations, product
 
@@ -7,7 +7,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from railgraph import InputError, NoPlanError, deadhead, example
-from railgraph.deadhead import aims
+from railgraph.deadhead import lexicographic as aims
 
 from tests.deadhead.reference import all_routes
 from tests.support import table

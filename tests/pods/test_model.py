@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from railgraph import InputError, LimitError, example, pods
 from railgraph.pods.annealing import Annealing, rank
-from railgraph.pods.flow import Aim
+from railgraph.pods.flow import Objective
 from railgraph.pods.formulation import Formulation
 from railgraph.pods.itineraries import Itineraries
 from railgraph.pods.layers import Layers
@@ -184,10 +184,10 @@ def test_the_whole_model_decodes_to_a_sound_plan_and_the_relaxations_bound_it(pr
     limits = Limits.start(None, 0, "HIGHS")
     fine = Relaxation(timing)
     whole = Formulation(Layers(timing, 10**6))
-    aim = Aim(per_priority=99, per_cost=1)
-    coarsest = Relaxation(timing, coarse=True).solve(aim, limits, relax=False)
-    relaxed = fine.solve(aim, limits, relax=False)
-    exact = whole.solve(aim, limits, relax=False)
+    objective = Objective(per_priority=99, per_cost=1)
+    coarsest = Relaxation(timing, coarse=True).solve(objective, limits, relax=False)
+    relaxed = fine.solve(objective, limits, relax=False)
+    exact = whole.solve(objective, limits, relax=False)
     steps = whole.layers.itineraries(exact.whole_point(1e-5))
     itineraries = Itineraries(problem, timing.settings, steps)
     assert pods.check(problem, followed(itineraries)) == []

@@ -1,4 +1,4 @@
-"""Judges a capacity plan from the input alone, with formulas of its own."""
+"""Checks a capacity plan from the input alone, with formulas of its own."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from railgraph.base.wording import counted
+from railgraph.capacity.design import Design
 from railgraph.capacity.plan import Plan, design_of
 from railgraph.capacity.problem import Problem, Settings, free_speeds, shortest_by
-from railgraph.capacity.traffic import Flows
 from railgraph.io.names import names_of
 from railgraph.results.result import Violation
 
@@ -21,21 +21,21 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
     if problem.stations != theirs.stations or not same_links or not same_pairs:
         return [Violation("coverage", "the plan is for other stations, links or pairs")]
     design = design_of(plan)
-    judge = _Judge(problem, plan.settings)
+    checker = _Checker(problem, plan.settings)
     found = [
-        *judge.routes(design.flows),
-        *judge.demand(),
-        *judge.links(design.tracks.tolist()),
-        *judge.stations(design.platforms.tolist()),
+        *checker.routes(design),
+        *checker.demand(),
+        *checker.links(design.tracks.tolist()),
+        *checker.stations(design.platforms.tolist()),
     ]
-    total = math.fsum(judge.costs)
+    total = math.fsum(checker.costs)
     if not found and not math.isclose(total, plan.objective, rel_tol=1e-6, abs_tol=1e-6):
         message = f"the plan costs {total:,.2f}, not {plan.objective:,.2f}"
         found.append(Violation("objective", message))
     return found
 
 
-class _Judge:
+class _Checker:
     """Following the :meth:`routes` adds up the loads; the links and stations then add ``costs``."""
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
@@ -51,7 +51,8 @@ class _Judge:
         self.load = [0.0] * len(self.names)
         self.costs: list[float] = []
 
-    def routes(self, flows: Flows) -> Iterator[Violation]:
+    def routes(self, design: Design) -> Iterator[Violation]:
+        flows = design.flows
         settings = self.settings
         hours = (self.problem.km / self.speed_kmh).tolist()
         shortest = shortest_by(self.problem, np.array(hours))

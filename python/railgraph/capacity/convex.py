@@ -9,7 +9,7 @@ import numpy as np
 from railgraph.base.arrays import Floats
 from railgraph.capacity.curves import Curves
 from railgraph.capacity.elements import Links
-from railgraph.capacity.traffic import Flows, Traffic
+from railgraph.capacity.traffic import RouteFlows, Traffic
 from railgraph.solving.limits import Limits, relative_gap
 
 _STEPS = 60
@@ -60,7 +60,7 @@ def _padded(values: Floats, width: int) -> Floats:
     return np.pad(values, (0, width - len(values)), "edge")
 
 
-def relax(traffic: Traffic, most_flow: Floats, limits: Limits) -> tuple[Flows, float]:
+def relax(traffic: Traffic, most_flow: Floats, limits: Limits) -> tuple[RouteFlows, float]:
     """The cheapest flows met on the way, and a bound."""
     relaxation = _Relaxation(traffic, most_flow)
     parts = [traffic.cheapest(traffic.free_time)]
@@ -89,4 +89,4 @@ def relax(traffic: Traffic, most_flow: Floats, limits: Limits) -> tuple[Flows, f
         if stalled or closed or limits.left <= 0:
             break
     used = [at for at, weight in enumerate(best_weights) if weight > 0]
-    return Flows.joined([parts[at] for at in used], [best_weights[at] for at in used]), bound
+    return RouteFlows.joined([parts[at] for at in used], [best_weights[at] for at in used]), bound

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from railgraph.base.arrays import Floats, sums
-from railgraph.capacity.traffic import Flows, Traffic
+from railgraph.capacity.traffic import RouteFlows, Traffic
 
 
 def _ratio(top: Floats, bottom: Floats, otherwise: float = math.nan) -> Floats:
@@ -33,7 +33,7 @@ class Design:
     def __init__(
         self,
         traffic: Traffic,
-        flows: Flows,
+        flows: RouteFlows,
         tracks: Floats | None = None,
         platforms: Floats | None = None,
     ) -> None:

@@ -9,7 +9,7 @@ from railgraph.base.keywords import filled, forwards_to
 from railgraph.capacity.design import Design
 from railgraph.capacity.plan import Plan, designed
 from railgraph.capacity.problem import Problem, SettingKeywords, Settings
-from railgraph.capacity.traffic import Flows, Traffic
+from railgraph.capacity.traffic import RouteFlows, Traffic
 from railgraph.graph.paths import from_owners
 from railgraph.io.source import Input, Source
 from railgraph.io.table import Table
@@ -49,7 +49,7 @@ def _platforms(problem: Problem, tables: Source) -> Floats:
     return platforms
 
 
-def _flows(problem: Problem, tables: Source) -> Flows:
+def _flows(problem: Problem, tables: Source) -> RouteFlows:
     routes = tables.table("routes", ["route", "origin", "destination", "vehicles"], empty=True)
     stops = tables.table("route_stops", ["route", "station"], empty=True)
     route = stops.lookup("route", routes.ids("route"), "a route")
@@ -65,7 +65,7 @@ def _flows(problem: Problem, tables: Source) -> Flows:
     pair = _rows(problem.pairs, origin, _stations(problem, routes, "destination"))
     routes.refuse(pair < 0, "destination", "has no demand from there")
     links = from_owners(route[onward], link[onward], len(routes))
-    return Flows(links, pair, routes.numbers("vehicles"))
+    return RouteFlows(links, pair, routes.numbers("vehicles"))
 
 
 def _stations(problem: Problem, table: Table, column: str) -> Ints:

@@ -20,7 +20,7 @@ import cvxpy as cp
 import numpy as np
 
 from railgraph.base.arrays import Floats, Ints, counted_off, ranges
-from railgraph.capacity.traffic import Flows, Traffic, route_km, route_stops
+from railgraph.capacity.traffic import RouteFlows, Traffic, route_km, route_stops
 from railgraph.io.frames import named
 from railgraph.solving.labels import Columns, crossed, rows_of
 from railgraph.solving.matrices import sum_by
@@ -36,7 +36,7 @@ _NEGLIGIBLE = 1e-6
 class Formulation:
     """The model over these ``routes``. Each entry of ``size`` has a ``station`` and a ``count``."""
 
-    def __init__(self, traffic: Traffic, routes: Flows, tangents: int) -> None:
+    def __init__(self, traffic: Traffic, routes: RouteFlows, tangents: int) -> None:
         problem = traffic.problem
         links = traffic.links
         self.traffic = traffic

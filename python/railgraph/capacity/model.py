@@ -1,4 +1,4 @@
-"""From demand to tracks and platforms."""
+"""``solve`` and ``formulate``: Frank–Wolfe on the convex relaxation, and then outer approximation."""
 
 import math
 from typing import Unpack
@@ -17,7 +17,7 @@ from railgraph.capacity.formulation import Formulation
 from railgraph.capacity.plan import Plan, designed
 from railgraph.capacity.problem import Problem, SettingKeywords, Settings
 from railgraph.capacity.search import MANY_ROUTES, Search
-from railgraph.capacity.traffic import Flows, Traffic
+from railgraph.capacity.traffic import RouteFlows, Traffic
 from railgraph.errors import LimitError, NoPlanError
 from railgraph.io.frames import named
 from railgraph.io.names import station_label
@@ -129,6 +129,6 @@ def _decode(model: Formulation, solution: Solution) -> Design:
     tracks = np.clip(tracks, traffic.links.least, traffic.links.most)
     links = model.routes.links
     has_track = sums(links.owners, tracks[links.values] == 0, len(links)) == 0
-    flows = Flows(links, model.routes.pair, solution.values(model.vehicles))
+    flows = RouteFlows(links, model.routes.pair, solution.values(model.vehicles))
     flows = traffic.scaled_to_demand(flows.take(has_track & (flows.vehicles > 1e-6)))
     return Design(traffic, flows, tracks, solution.counts(model.platforms).astype(float))

@@ -14,7 +14,7 @@ from railgraph.base.keywords import known_fields
 from railgraph.base.validate import as_numbers, as_whole, store
 from railgraph.io.frames import frame, named
 from railgraph.io.names import Names
-from railgraph.timetable.links import link_ends, shortest_ways
+from railgraph.timetable.links import link_ends, shortest_distances
 
 if TYPE_CHECKING:
     import polars as pl
@@ -97,7 +97,7 @@ def shortest_km(problem: Problem) -> Floats:
 def shortest_by(problem: Problem, lengths: Floats) -> Floats:
     """The same by another length of each link."""
     usable = open_links(problem)
-    return shortest_ways(len(problem.stations), problem.links[usable], lengths[usable])
+    return shortest_distances(len(problem.stations), problem.links[usable], lengths[usable])
 
 
 @known_fields

@@ -11,7 +11,7 @@ import cvxpy as cp
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, sums
-from railgraph.capacity.traffic import Flows, Traffic
+from railgraph.capacity.traffic import RouteFlows, Traffic
 from railgraph.graph import Paths
 from railgraph.solving.matrices import Matrix, sum_by
 from railgraph.solving.program import Program
@@ -28,7 +28,7 @@ class Unbuilt:
 class ByRoute:
     """A variable per route. It bounds the whole problem only if the routes are ``complete``."""
 
-    def __init__(self, traffic: Traffic, routes: Flows, complete: bool) -> None:
+    def __init__(self, traffic: Traffic, routes: RouteFlows, complete: bool) -> None:
         links = len(traffic.problem.km)
         self.traffic = traffic
         self.routes = routes
@@ -60,9 +60,9 @@ class ByRoute:
             program.require("vehicles need track", on_link <= cp.multiply(wanted[pair], built))
         return flows
 
-    def decode(self, values: Floats) -> Flows:
+    def decode(self, values: Floats) -> RouteFlows:
         """The routes that carry vehicles."""
-        return Flows(self.routes.links, self.routes.pair, values).take(values > 1e-6)
+        return RouteFlows(self.routes.links, self.routes.pair, values).take(values > 1e-6)
 
 
 class ByOrigin:
@@ -98,7 +98,7 @@ class ByOrigin:
         program.require("vehicles need track", flows[optional] <= cp.multiply(most, built))
         return flows
 
-    def decode(self, values: Floats) -> Flows:
+    def decode(self, values: Floats) -> RouteFlows:
         """Split each origin's flow into routes: near destinations first, each by the quickest way left."""
         traffic = self.traffic
         time = traffic.quickest
@@ -122,7 +122,7 @@ class ByOrigin:
                 routes.append(route)
                 pairs.append(pair)
                 flows.append(vehicles)
-        return Flows(Paths.from_lists(routes), np.array(pairs), np.array(flows))
+        return RouteFlows(Paths.from_lists(routes), np.array(pairs), np.array(flows))
 
     def _way(
         self, into: dict[int, dict[int, float]], origin: int, destination: int, time_to: Floats

@@ -1,4 +1,4 @@
-"""The search for flows.
+"""Outer approximation of the convex costs, after a start by the Frank–Wolfe method.
 
 The convex relaxation gives a first plan and bound. If that leaves a gap, a MILP over polygons under
 the cost curves is refined until the exact cost of its plan comes close enough to its bound.
@@ -13,7 +13,7 @@ from railgraph.base.arrays import Floats
 from railgraph.capacity.convex import relax
 from railgraph.capacity.curves import Curves
 from railgraph.capacity.routing import ByOrigin, ByRoute, Unbuilt
-from railgraph.capacity.traffic import Flows, Traffic
+from railgraph.capacity.traffic import RouteFlows, Traffic
 from railgraph.errors import LimitError
 from railgraph.solving.limits import Limits, relative_gap
 from railgraph.solving.matrices import sum_by
@@ -51,7 +51,7 @@ class Search:
         if np.count_nonzero(traffic.leaving) * len(traffic.open) <= _MAX_FLOWS:
             self._refine(ByOrigin(traffic, self.most_flow), 0.6)
         if not self._done:
-            met = Flows.joined(self.pool, [1] * len(self.pool))
+            met = RouteFlows.joined(self.pool, [1] * len(self.pool))
             self._refine(ByRoute(traffic, met, complete=False), 0.5)
         if not self._done:
             self._all_routes(MANY_ROUTES)
@@ -96,7 +96,7 @@ class Search:
                 return
             before = solution.objective
 
-    def _offer(self, flows: Flows) -> None:
+    def _offer(self, flows: RouteFlows) -> None:
         traffic = self.traffic
         flows = flows.take(traffic.within_detour(flows) & (flows.vehicles > 1e-5))
         self.pool.append(flows)

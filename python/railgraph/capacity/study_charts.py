@@ -19,13 +19,15 @@ def of_track_capacities(table: pl.DataFrame) -> list[Plot]:
     series = []
     for number, name in enumerate(_COSTS):
         series += trend(table, name, capacity, numbers(table, name), number)
-    across = Axis(title="vehicles an hour per track")
-    view = View(x=across, y=Axis(title="cost an hour"), series=series)
+    horizontal = Axis(title="vehicles an hour per track")
+    view = View(x=horizontal, y=Axis(title="cost an hour"), series=series)
     return [Plot("Costs against track capacity", [view])]
 
 
 def of_cases(table: pl.DataFrame) -> list[Plot]:
     """The costs of each vehicle size, or of each pattern of demand."""
-    across = table.columns[0]
+    horizontal = table.columns[0]
     costs = {name: numbers(table, name) for name in _COSTS}
-    return [Plot("Costs", [stacked(table, across, texts(table, across), "cost an hour", costs)])]
+    return [
+        Plot("Costs", [stacked(table, horizontal, texts(table, horizontal), "cost an hour", costs)])
+    ]

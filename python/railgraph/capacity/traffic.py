@@ -16,7 +16,7 @@ from railgraph.solving.matrices import sum_by
 
 
 @dataclass(frozen=True, eq=False)
-class Flows:
+class RouteFlows:
     """Routes as links, each with its row among the problem's pairs and its vehicles an hour."""
 
     links: Paths
@@ -38,17 +38,17 @@ class Flows:
             np.array([total[route] for route in routes]),
         )
 
-    def take(self, kept: Bools) -> "Flows":
+    def take(self, kept: Bools) -> "RouteFlows":
         """Some of the routes."""
-        return Flows(self.links[kept], self.pair[kept], self.vehicles[kept])
+        return RouteFlows(self.links[kept], self.pair[kept], self.vehicles[kept])
 
 
-def route_km(problem: Problem, flows: Flows) -> Floats:
+def route_km(problem: Problem, flows: RouteFlows) -> Floats:
     """The length of each route."""
     return sums(flows.links.owners, problem.km[flows.links.values], len(flows.pair))
 
 
-def route_stops(problem: Problem, flows: Flows) -> Paths:
+def route_stops(problem: Problem, flows: RouteFlows) -> Paths:
     """Each route as stations, both ends included."""
     _, heads = problem.links.T
     origins, _ = problem.pairs.T
@@ -92,25 +92,25 @@ class Traffic:
         self.idle = self.calling - self.ending * settings.through_s / 3600
         self.per_flow = self.entering * (settings.through_s / 3600)
 
-    def _flows(self, routes: Routes) -> Flows:
+    def _flows(self, routes: Routes) -> RouteFlows:
         """Routes that a kernel found for the served pairs on the open links, each with all its pair's vehicles."""
         pair = self.served[routes.pair]
         links = Paths(routes.arcs.offsets, self.open[routes.arcs.values])
-        return Flows(links, pair, self.vehicles[pair])
+        return RouteFlows(links, pair, self.vehicles[pair])
 
     @cached_property
     def quickest(self) -> Floats:
         """The least ``free_time`` between any two stations; detours are measured against it."""
         return shortest_by(self.problem, self.free_time)
 
-    def within_detour(self, flows: Flows) -> Bools:
+    def within_detour(self, flows: RouteFlows) -> Bools:
         """Which routes are allowed."""
         origin, destination = self.problem.pairs[flows.pair].T
         time = sums(flows.links.owners, self.free_time[flows.links.values], len(flows.pair))
         quickest = np.minimum(self.quickest[origin, destination], 1e100)
         return time <= self.settings.detour * quickest * (1 + 1e-9)
 
-    def cheapest(self, prices: Floats) -> Flows:
+    def cheapest(self, prices: Floats) -> RouteFlows:
         """Every vehicle on its cheapest allowed route at these prices per link."""
         problem = self.problem
         routes = cheapest_routes(
@@ -123,7 +123,7 @@ class Traffic:
         )
         return self._flows(routes)
 
-    def all_routes(self, most: int) -> Flows:
+    def all_routes(self, most: int) -> RouteFlows:
         """Every route within the detour. Raises :class:`LimitError` if there are more than ``most``."""
         problem = self.problem
         routes = simple_routes(
@@ -136,13 +136,13 @@ class Traffic:
         )
         return self._flows(routes)
 
-    def scaled_to_demand(self, flows: Flows) -> Flows:
+    def scaled_to_demand(self, flows: RouteFlows) -> RouteFlows:
         """Take out a solver's tolerance, and spread what was on routes that have been dropped."""
         routed = sums(flows.pair, flows.vehicles, len(self.vehicles))
         vehicles = flows.vehicles * self.vehicles[flows.pair] / routed[flows.pair]
         return replace(flows, vehicles=vehicles)
 
-    def link_flow(self, flows: Flows) -> Floats:
+    def link_flow(self, flows: RouteFlows) -> Floats:
         """Vehicles an hour by link."""
         return sums(flows.links.values, flows.vehicles[flows.links.owners], len(self.problem.km))
 

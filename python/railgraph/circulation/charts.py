@@ -16,7 +16,7 @@ from railgraph.io.table import Column
 from railgraph.results.charts import Axis, Charts, Plot, View, charts, shade
 from railgraph.results.drawing import draw
 from railgraph.results.shapes import curve, row_axis
-from railgraph.timetable.charts import Moves, duty_bars, routes_of, track_charts
+from railgraph.timetable.charts import Journeys, duty_bars, routes_of, track_charts
 from railgraph.timetable.rules import empty_run_s
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ _TIME = Axis(kind="clock")
 
 def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     """Each unit's legs and empty runs through the day."""
-    return draw(_duties(plan, *_moves(plan)), ax)
+    return draw(_duties(plan, *_journeys(plan)), ax)
 
 
 def plot_stock(plan: Plan, ax: Axes | None = None) -> Axes:
@@ -48,7 +48,7 @@ def plot_stock(plan: Plan, ax: Axes | None = None) -> Axes:
 def _of_plan(plan: Plan) -> Charts:
     problem = plan.problem
     duties = stock_of(plan).duties.types.tolist()
-    legs, empties = _moves(plan)
+    legs, empties = _journeys(plan)
     shown = [Plot("Duties", [_duties(plan, legs, empties)])]
     places, track = track_of(problem)
     if duties:
@@ -60,7 +60,7 @@ def _of_plan(plan: Plan) -> Charts:
     )
 
 
-def _duties(plan: Plan, legs: Moves, empties: Moves) -> View:
+def _duties(plan: Plan, legs: Journeys, empties: Journeys) -> View:
     """Without routes, the colour of a leg is that of the station which it leaves."""
     problem = plan.problem
     if not names_of(problem).routes:
@@ -71,14 +71,14 @@ def _duties(plan: Plan, legs: Moves, empties: Moves) -> View:
     return View(x=_TIME, y=row_axis("duty", rows), series=duty_bars(legs, empties))
 
 
-def _moves(plan: Plan) -> tuple[Moves, Moves]:
+def _journeys(plan: Plan) -> tuple[Journeys, Journeys]:
     problem = plan.problem
     stock = stock_of(plan)
     start_s = stock.day.start_s + stock.day.leaves
     end_s = start_s + problem.arrival_s - problem.departure_s
     duty = stock.duties.duty
     leg = stock.duties.leg
-    legs = Moves(
+    legs = Journeys(
         train=duty,
         origin=problem.origin[leg],
         destination=problem.destination[leg],
@@ -94,7 +94,7 @@ def _moves(plan: Plan) -> tuple[Moves, Moves]:
     after = stock.empties.leg[run]
     arrives_s = end_s[after] + empty_run_s(plan.settings, stock.empties.metres(problem))[run]
     to = stock.empties.to[run]
-    return legs, Moves(
+    return legs, Journeys(
         duty, problem.destination[after], to, end_s[after], arrives_s, "empty_runs", run
     )
 

@@ -1,4 +1,4 @@
-"""Judges compositions from the timetable alone, by following the stock through a day."""
+"""Checks compositions from the timetable alone, by following the stock through a day."""
 
 import math
 from collections import defaultdict

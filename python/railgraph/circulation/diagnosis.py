@@ -1,4 +1,4 @@
-"""Why a timetable has no plan."""
+"""Explains why there is no plan, by elastic programming: a MILP finds the least drift of the stock."""
 
 import cvxpy as cp
 import numpy as np

@@ -1,4 +1,4 @@
-"""The model with empty runs, on :class:`Network`. The legs' compositions are as without them.
+"""The model with empty runs, on :class:`DayNetwork`. The legs' compositions are as without them.
 
 =================  ===============================================================
 ``waiting``        by arrival or departure and type, the units that wait for the next
@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from railgraph.circulation.compositions import Options
 from railgraph.circulation.flows import EMPTY_S_PER_M
 from railgraph.circulation.formulation import Fleet, staying_units_run_both_legs
-from railgraph.circulation.network import Network
+from railgraph.circulation.network import DayNetwork
 from railgraph.io.frames import clocks, named
 from railgraph.solving.labels import Columns, rows_of
 from railgraph.solving.matrices import sum_by
@@ -24,7 +24,12 @@ class EmptyRunFormulation(Fleet):
     """Once ``units`` are whole the rest is a network flow, so only a changed model needs it ``whole``."""
 
     def __init__(
-        self, network: Network, options: Options, most: ArrayLike = np.inf, *, whole: bool = False
+        self,
+        network: DayNetwork,
+        options: Options,
+        most: ArrayLike = np.inf,
+        *,
+        whole: bool = False,
     ) -> None:
         super().__init__(network.problem, network.day, options, most, whole_stops=whole)
         self.network = network

@@ -8,7 +8,7 @@ import numpy as np
 from railgraph.base.arrays import Bools, Floats, Ints, counted_off
 from railgraph.circulation.compositions import Options
 from railgraph.circulation.empties import Empties
-from railgraph.circulation.network import Network
+from railgraph.circulation.network import DayNetwork
 from railgraph.graph import Flow, min_cost_flow
 
 # One more unit costs more than all running can save.
@@ -21,7 +21,7 @@ EMPTY_S_PER_M = 0.18
 
 
 def _cheapest(
-    network: Network, least: Ints, most: Ints, staying: Ints, on_legs: Ints | None
+    network: DayNetwork, least: Ints, most: Ints, staying: Ints, on_legs: Ints | None
 ) -> Flow:
     """The fewest units, with these bounds on legs and short stops.
 
@@ -40,7 +40,9 @@ def _cheapest(
     return min_cost_flow(ends, costs=costs, lower=lower, upper=upper, num_nodes=2 * network.legs)
 
 
-def _of_one_type(network: Network, least: Ints, most: Ints, optional: Bools | bool = False) -> Flow:
+def _of_one_type(
+    network: DayNetwork, least: Ints, most: Ints, optional: Bools | bool = False
+) -> Flow:
     """An ``optional`` leg gets its least number of units if the fleet has them to spare."""
     through = network.day.through
     seconds = network.problem.arrival_s - network.problem.departure_s
@@ -60,7 +62,7 @@ def _range_by_leg(legs: int, leg: Ints, values: Floats) -> tuple[Floats, Floats]
     return least, most
 
 
-def price_bound(network: Network, options: Options) -> float:
+def price_bound(network: DayNetwork, options: Options) -> float:
     """No fleet costs less; infinity if there is no plan.
 
     The price of the units on each arc of any plan is itself a flow, which on each leg lies between
@@ -76,7 +78,7 @@ def price_bound(network: Network, options: Options) -> float:
     return math.inf if flow.cost is None else flow.cost / scale
 
 
-def first_counts(network: Network, options: Options) -> Iterator[Ints]:
+def first_counts(network: DayNetwork, options: Options) -> Iterator[Ints]:
     """Units by leg and type that may be good: each leg's cheapest, and for each type that can seat
     every leg, that type alone, or with the cheapest others on the legs that it has no unit for.
     """
@@ -102,7 +104,7 @@ def first_counts(network: Network, options: Options) -> Iterator[Ints]:
         yield cheapest
 
 
-def best_empties(network: Network, counts: Ints) -> Empties | None:
+def best_empties(network: DayNetwork, counts: Ints) -> Empties | None:
     """Those with which these units by leg and type need the least fleet, if any do."""
     staying = []
     connecting = []
@@ -116,7 +118,7 @@ def best_empties(network: Network, counts: Ints) -> Empties | None:
     return as_empties(network, counts, np.array(staying).T, np.array(connecting).T)
 
 
-def as_empties(network: Network, counts: Ints, staying: Ints, connecting: Ints) -> Empties:
+def as_empties(network: DayNetwork, counts: Ints, staying: Ints, connecting: Ints) -> Empties:
     """The flows by arc and type as empty runs, each after the leg that brought its units."""
     arcs = network.connecting
     off_the_train = counts.copy()
@@ -131,7 +133,7 @@ def as_empties(network: Network, counts: Ints, staying: Ints, connecting: Ints) 
     return Empties.of_units(leg, to, kind, counts.shape[1])
 
 
-def _first_in_first_out(network: Network, arriving: Ints, connecting: Ints) -> tuple[Ints, Ints]:
+def _first_in_first_out(network: DayNetwork, arriving: Ints, connecting: Ints) -> tuple[Ints, Ints]:
     """For each unit that arrives, its leg and its connection.
 
     Each ring is taken from just after its lowest stock, when no unit need be waiting.

@@ -1,4 +1,4 @@
-"""From a timetable to compositions: a flow of each unit type round the day."""
+"""``solve`` and ``formulate``: an integer multi-commodity flow of the unit types round the day."""
 
 import math
 from collections.abc import Iterable
@@ -19,7 +19,7 @@ from railgraph.circulation.empties import Empties
 from railgraph.circulation.empty_formulation import EmptyRunFormulation
 from railgraph.circulation.flows import as_empties, best_empties, first_counts, price_bound
 from railgraph.circulation.formulation import Fleet, Formulation
-from railgraph.circulation.network import Network
+from railgraph.circulation.network import DayNetwork
 from railgraph.circulation.plan import Plan, composed, stock_of
 from railgraph.circulation.problem import Problem, SettingKeywords, Settings, may_run_empty
 from railgraph.results.model import Model
@@ -107,7 +107,7 @@ class _Search:
         self.problem = problem
         self.rules = rules
         self.options = options
-        self.network = Network(problem, rules) if may_run_empty(problem, rules) else None
+        self.network = DayNetwork(problem, rules) if may_run_empty(problem, rules) else None
 
     def model(self, most: ArrayLike = np.inf, *, whole: bool = False) -> Fleet:
         if self.network:

@@ -44,7 +44,7 @@ class Arcs:
         return cls(tail, head, np.concatenate([part.nights for part in parts]))
 
 
-class Network:
+class DayNetwork:
     """Leg ``l`` departs at node ``l`` and arrives at node ``legs + l``.
 
     ``waiting`` has the arc that leaves each node. ``metres`` is by connection.

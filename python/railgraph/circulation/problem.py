@@ -23,7 +23,7 @@ from railgraph.timetable.links import Track, link_ends
 from railgraph.timetable.rules import (
     is_within_reach,
 )
-from railgraph.timetable.runs import DAY_S, Runs, run_columns
+from railgraph.timetable.runs import DAY_S, Schedule, run_columns
 
 if TYPE_CHECKING:
     import polars as pl
@@ -32,7 +32,7 @@ _MOST_STATIONS = 5000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Problem(Runs):
+class Problem(Schedule):
     """:func:`read` makes one. ``demand`` is by leg and class, and ``seats`` by unit type and class.
 
     ``origin`` and ``destination`` index ``stations``. The timetable repeats every 24 hours.

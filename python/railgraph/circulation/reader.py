@@ -12,10 +12,10 @@ from railgraph.io.parse import no_rows
 from railgraph.io.source import Columns, Input, Source, opened
 from railgraph.io.table import Table
 from railgraph.lines.units import read_unit_types, unit_names
-from railgraph.timetable.layouts import legs_table
 from railgraph.timetable.links import LINK_COLUMNS, Track, read_track
-from railgraph.timetable.runs import Runs
-from railgraph.timetable.tables import read_runs
+from railgraph.timetable.runs import Schedule
+from railgraph.timetable.sources.tables import read_runs
+from railgraph.timetable.sources.tables.layouts import legs_table
 
 _CLASSES = ("seats", "seats_*")
 
@@ -106,7 +106,7 @@ def _seat_classes(legs: Table, stock: Table) -> tuple[str, ...]:
     return classes
 
 
-def _runs(legs: Table) -> Runs:
+def _runs(legs: Table) -> Schedule:
     runs = read_runs(legs, "from", "to")
     legs.refuse(runs.arrival_s == runs.departure_s, "arrival", "must be after the departure")
     legs.distinct("train", "departure")
@@ -128,7 +128,7 @@ def _as_track(links: Table, stations: tuple[str, ...]) -> tuple[tuple[str, ...],
     return places, read_track(links, places, pools=[""])
 
 
-def _refuse_dead_ends(legs: Table, runs: Runs) -> None:
+def _refuse_dead_ends(legs: Table, runs: Schedule) -> None:
     advice = "; with a table links, units may run empty"
     never_left = ~np.isin(runs.destination, runs.origin)
     legs.refuse(

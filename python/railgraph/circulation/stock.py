@@ -1,4 +1,4 @@
-"""What follows from the units on each leg: the stock at the stations, and each unit's duty."""
+"""The stock at the stations, as running totals, and each unit's duty, by first-in-first-out matching."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -4,10 +4,10 @@ import sys
 from dataclasses import asdict
 from pathlib import Path
 
-from railgraph.across import planners
 from railgraph.base.wording import counted
 from railgraph.cli.options import OUTPUT, check_out, declare, path
 from railgraph.cli.output import deliver, json_of
+from railgraph.crossplanner import planners
 from railgraph.results.result import no_breach
 
 

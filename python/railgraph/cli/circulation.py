@@ -85,7 +85,7 @@ def _plan_line(flags: dict[str, Any]) -> None:
     problem = trips.read(**take(flags, *READING))
     output = take_output(flags, problem, "fleet compositions")
     if study := flags.pop("study", None):
-        from railgraph.across.comparison import compare_models
+        from railgraph.crossplanner.comparison import compare_models
 
         turnarounds_s = flags.pop("values", None)
         emit_study(study, problem, compare_models(problem, turnarounds_s, **flags), **output)

@@ -52,9 +52,9 @@ _STUDIES = (
     switch("--allow-empty", "Let a section go without a train."),
     "Period and prices",
     *RULES,
-    "Judging and sampling",
+    "Evaluating and sampling",
     option(
-        "--fleet", "A=10,B=4", assignments(integer), "Judge this fleet instead of choosing one."
+        "--fleet", "A=10,B=4", assignments(integer), "Evaluate this fleet instead of choosing one."
     ),
     option("--sample", "N", integer, "Draw N scenarios, with the input's as base patterns."),
     option("--variation", "SHARE", share, "How far sampled demand moves either way. Default 25%."),

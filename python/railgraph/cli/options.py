@@ -152,7 +152,7 @@ def take_output(flags: dict[str, Any], problem: Any, tables: str) -> dict[str, A
         check_out(output["out"], [study] if study else tables.split())
     if feed := context.params.get("write_gtfs"):
         from railgraph.io.write import check_inputs_stay
-        from railgraph.timetable.blocks import feed_to_copy
+        from railgraph.timetable.export.blocks import feed_to_copy
 
         if "out" in output and output["out"].resolve() == feed.resolve():
             raise InputError("--out and --write-gtfs need a place each", str(feed))

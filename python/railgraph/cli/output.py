@@ -108,7 +108,7 @@ def cluster(address: str | None) -> Iterator[Executor | None]:
 
 def emit_study(name: str, problem: object, table: pl.DataFrame, **output: Any) -> None:
     """Print a study's table, and save it if asked."""
-    from railgraph.across.studies import study_report
+    from railgraph.crossplanner.studies import study_report
 
     emit(study_report(name, problem, table), **output)
 

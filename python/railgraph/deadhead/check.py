@@ -1,4 +1,4 @@
-"""Judges routes and their timetable from the input alone, without the kernels or the model."""
+"""Checks routes and their timetable from the input alone, without the kernels or the model."""
 
 import math
 from collections import Counter, defaultdict
@@ -38,8 +38,8 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
     if not dispatch.runs:
         return found
     timed = list(zip(routes, dispatch.runs, strict=True))
-    if strays := list(_strays(timed)):
-        return found + strays
+    if wrong_calls := list(_wrong_calls(timed)):
+        return found + wrong_calls
     found += _running(problem, settings, timed)
     found += _headways(timed)
     found += _line(problem, settings, timed)
@@ -149,7 +149,7 @@ def _storage(routes: list[Route]) -> Iterator[Violation]:
             yield Violation("storage", f"{has} for {trains} trains of {length} or more carriages")
 
 
-def _strays(timed: _Timed) -> Iterator[Violation]:
+def _wrong_calls(timed: _Timed) -> Iterator[Violation]:
     for route, run in timed:
         service, depot, switch = route
         path = _stretch(depot.station, switch.station, route.leaves) if switch else []

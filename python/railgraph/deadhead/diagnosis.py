@@ -1,4 +1,4 @@
-"""Why no plan exists, and the smallest changes that would help."""
+"""Explains why there is no plan, by elastic programming: MILPs find the least relaxation that gives one."""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The paper's extended model: every best compromise between metres and operating cost."""
+"""The Pareto front of metres and operating cost in the paper's extended model, by the ε-constraint method."""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""From a line and its depots to routes and their timetable."""
+"""``solve`` and ``formulate``: an assignment MILP for the routes, and then their timetable."""
 
 from typing import Unpack
 
@@ -9,11 +9,11 @@ from railgraph.deadhead.check import check
 from railgraph.deadhead.diagnosis import explain
 from railgraph.deadhead.formulation import Routing, under_settings
 from railgraph.deadhead.legs import Line
-from railgraph.deadhead.plan import Plan, Rival, dispatched
+from railgraph.deadhead.plan import Baseline, Plan, dispatched
 from railgraph.deadhead.problem import Problem, SettingKeywords, Settings, usable_switches
+from railgraph.deadhead.route_fixing import least_metres_by_route
 from railgraph.deadhead.runs import Dispatch
 from railgraph.deadhead.schedule import timed
-from railgraph.deadhead.sieve import least_metres_by_route
 from railgraph.deadhead.timetable import Timetabler
 from railgraph.errors import InputError
 from railgraph.results.model import Model
@@ -92,8 +92,8 @@ def solve(
         timing = limits.part(0.9, most_s=max(_TIMETABLE_S, limits.left / 10))
         timetabler = Timetabler(dispatch, Line(problem, rules), routing, least_metres)
         dispatch, proof = timetabler.run(reroute, fit_period, timing)
-    rival = Rival(against, check(problem, against)) if against else None
-    plan = noted(dispatched(dispatch, rules, rival, proof), against.notes if against else [])
+    baseline = Baseline(against, check(problem, against)) if against else None
+    plan = noted(dispatched(dispatch, rules, baseline, proof), against.notes if against else [])
     return checked(proven(plan, solution.bound, limits.gap), check)
 
 

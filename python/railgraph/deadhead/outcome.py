@@ -1,4 +1,4 @@
-"""How a timetable does on its aims, in figures and in words."""
+"""How a timetable does on its criteria, in figures and in words."""
 
 from typing import NamedTuple
 

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 
-class Rival(NamedTuple):
+class Baseline(NamedTuple):
     """A plan to show the saving over, and the rules that it breaks."""
 
     plan: Plan
@@ -40,7 +40,10 @@ class _Usage(NamedTuple):
 
 
 def dispatched(
-    dispatch: Dispatch, settings: Settings, rival: Rival | None = None, proof: Proof | None = None
+    dispatch: Dispatch,
+    settings: Settings,
+    baseline: Baseline | None = None,
+    proof: Proof | None = None,
 ) -> Plan:
     """The plan of these decisions, with its objective."""
     return Plan(
@@ -48,7 +51,7 @@ def dispatched(
         settings=settings,
         objective=round(float(dispatch.metres.sum()), 6),
         _dispatch=dispatch,
-        _rival=rival,
+        _baseline=baseline,
         _proven=proof,
     )
 
@@ -60,7 +63,7 @@ class Plan(Result):
     problem: Problem
     settings: Settings
     _dispatch: Dispatch
-    _rival: Rival | None = None
+    _baseline: Baseline | None = None
     _proven: Proof | None = None
     _planner = "deadhead"
     _title = "Deadhead plan"
@@ -155,10 +158,10 @@ class Plan(Result):
         if self._dispatch.runs:
             tables["readiness"] = self._readiness_table()
             tables["times"] = self._times_table()
-        if self._rival:
-            tables["savings"] = self.compare(self._rival.plan)
-        if self._rival and self._rival.violations:
-            tables["against_violations"] = violations_table(self._rival.violations)
+        if self._baseline:
+            tables["savings"] = self.compare(self._baseline.plan)
+        if self._baseline and self._baseline.violations:
+            tables["against_violations"] = violations_table(self._baseline.violations)
         return with_names(self.problem, tables)
 
     def _readiness_table(self) -> pl.DataFrame:
@@ -213,7 +216,7 @@ class Plan(Result):
             "ready_s": self.ready_s,
             "late": self._lateness(),
             "timetable": self._timetable._asdict() if self._timetable else None,
-            "saving_m": self._rival.plan.objective - self.objective if self._rival else None,
+            "saving_m": self._baseline.plan.objective - self.objective if self._baseline else None,
         }
 
     def _figures(self) -> dict[str, str]:
@@ -232,8 +235,8 @@ class Plan(Result):
         }
         if self._timetable:
             figures |= self._timetable_figures(self._timetable)
-        if self._rival:
-            figures["Saving"] = self._saving(self._rival)
+        if self._baseline:
+            figures["Saving"] = self._saving(self._baseline)
         return figures
 
     def _timetable_figures(self, own: Outcome) -> dict[str, str]:
@@ -251,12 +254,12 @@ class Plan(Result):
             "Late": "\n".join([*total, *first_few(late, 10, table="readiness")]) or "none"
         }
 
-    def _saving(self, rival: Rival) -> str:
-        theirs = rival.plan.objective
+    def _saving(self, baseline: Baseline) -> str:
+        theirs = baseline.plan.objective
         saving = theirs - self.objective
         text = f"{saving:,.0f} m ({saving / max(theirs, 1e-9):.1%}) on the given plan's {theirs:,.0f} m"
-        if rival.violations:
-            broken = listing(rival.violations, 3, table="against_violations")
+        if baseline.violations:
+            broken = listing(baseline.violations, 3, table="against_violations")
             text += f"\nthat plan breaks: {broken}"
         return text
 

@@ -1,4 +1,4 @@
-"""Changes of route where times alone leave a train late."""
+"""A local search that changes routes where times alone leave a train late."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -52,7 +52,7 @@ class Times(NamedTuple):
 
 
 class Proof(NamedTuple):
-    """Bounds on a timetable's aims, each among the timetables that are no worse on those before.
+    """Bounds on a timetable's criteria, each among the timetables that are no worse on those before.
 
     The trains of one leave within ``period_s``, and those of none within less than
     ``least_period_s``. Neither is below the period that was asked for. That holds for

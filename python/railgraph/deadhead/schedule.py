@@ -1,11 +1,12 @@
-"""A quick timetable for given routes."""
+"""A quick timetable for given routes, by list scheduling with a local search on the order."""
 
 from dataclasses import replace
 from itertools import repeat
 
 import numpy as np
 
-from railgraph.deadhead.legs import Legs, Line
+from railgraph.base.columnar import kernel_table
+from railgraph.deadhead.legs import Leg, Legs, Line
 from railgraph.deadhead.problem import service_text
 from railgraph.deadhead.runs import Call, Cause, Dispatch, Run, Times
 from railgraph.graph.private import deadhead_schedule
@@ -29,7 +30,8 @@ def legs_of(dispatch: Dispatch, line: Line) -> list[Legs]:
 def timed(dispatch: Dispatch, line: Line, effort: int = EFFORT) -> Dispatch:
     """The routes with the timetable of the kernel's heuristic."""
     by_service = legs_of(dispatch, line)
-    legs = np.array([leg for own in by_service for leg in own], np.int64)
+    columns = np.array([leg for own in by_service for leg in own], np.int64).T
+    legs = kernel_table(**dict(zip(Leg._fields, columns, strict=True)))
     owner = [service for service, own in enumerate(by_service) for _ in own]
     placed = deadhead_schedule(legs, line.headway_s, line.period_s, effort)
     times = []

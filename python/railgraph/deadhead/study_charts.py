@@ -25,16 +25,16 @@ def of_periods(table: pl.DataFrame) -> list[Plot]:
     return _mileage(table, "period, minutes", [f"{each / 60:g}" for each in table["period_s"]])
 
 
-def _mileage(table: pl.DataFrame, across: str, labels: Sequence[str]) -> list[Plot]:
+def _mileage(table: pl.DataFrame, x_name: str, labels: Sequence[str]) -> list[Plot]:
     """The saving is there if the study was run against a plan."""
     km = numbers(table, "objective") / 1000
-    view = stacked(table, across, labels, "km", {"best routes": km})
+    view = stacked(table, x_name, labels, "km", {"best routes": km})
     caption = "Where there is no bar, there is no plan." if np.isnan(km).any() else ""
     saved = numbers(table, "saving_m") / 1000
     if np.isnan(saved).all():
         return [Plot("Empty running", [view], caption)]
     theirs = np.nanmax(km + saved)
-    share = stacked(table, across, labels, "%", {"": 100 * saved / max(theirs, 1e-9)})
+    share = stacked(table, x_name, labels, "%", {"": 100 * saved / max(theirs, 1e-9)})
     return [
         Plot("Empty running", [with_level(view, "existing plan", theirs)], caption),
         Plot("Saving on the existing plan", [share], caption),

@@ -1,11 +1,11 @@
-"""The best timetable that there is time to find, with what is proven of it."""
+"""Improves the timetable criterion by criterion, from the heuristic's, and keeps the bound on each."""
 
 from dataclasses import replace
 
 from railgraph.base.arrays import Floats
-from railgraph.deadhead.aims import Aim, Ceilings, Solver, score
 from railgraph.deadhead.formulation import Routing
 from railgraph.deadhead.legs import Line
+from railgraph.deadhead.lexicographic import Ceilings, Criterion, TimetableMilp, score
 from railgraph.deadhead.reroute import rerouted
 from railgraph.deadhead.runs import Dispatch, Proof
 from railgraph.deadhead.schedule import timed
@@ -14,7 +14,7 @@ from railgraph.solving.limits import Limits
 
 
 class Timetabler:
-    """Settles one aim after another, each without harm to those before it.
+    """Settles one criterion after another, each without harm to those before it.
 
     ``routed`` has the shortest routes, and no plan with a route of ``routing`` is shorter than that
     route's ``least_metres``.
@@ -29,7 +29,7 @@ class Timetabler:
         self.shortest_m = score(routed, line, "metres")
         self.best = timed(routed, line)
         self.ceilings = Ceilings()
-        self.solver = Solver(line)
+        self.solver = TimetableMilp(line)
 
     def run(self, reroute: bool, fit_period: bool, limits: Limits) -> tuple[Dispatch, Proof]:
         """Lateness, metres, the period and the finish; to ``fit_period``, the period comes second."""
@@ -79,15 +79,15 @@ class Timetabler:
         self.best = found or self.best
         return self._improve("leaving", period_s, limits)
 
-    def _improve(self, aim: Aim, least: float, limits: Limits) -> float:
-        self.best, bound = self.solver.better(self.best, aim, self.ceilings, least, limits)
+    def _improve(self, criterion: Criterion, least: float, limits: Limits) -> float:
+        self.best, bound = self.solver.better(self.best, criterion, self.ceilings, least, limits)
         return bound
 
-    def _score(self, aim: Aim) -> float:
-        return score(self.best, self.line, aim)
+    def _score(self, criterion: Criterion) -> float:
+        return score(self.best, self.line, criterion)
 
-    def _hold(self, aim: Aim) -> None:
-        self.ceilings = replace(self.ceilings, **{aim: self._score(aim)})
+    def _hold(self, criterion: Criterion) -> None:
+        self.ceilings = replace(self.ceilings, **{criterion: self._score(criterion)})
 
     def _slots(self) -> Slots:
         allowed = self.least_metres <= self.ceilings.metres + 1e-3

@@ -155,7 +155,7 @@ class Demand:
         return seats
 
     def _links(self, stations: Sequence[int]) -> list[tuple[int, int]]:
-        ways = (self.railway.track.way(*hop) for hop in pairwise(stations))
+        ways = (self.railway.track.path(*hop) for hop in pairwise(stations))
         return [link for way in ways for link in pairwise(way)]
 
     def _per_train(self, trips: Trips) -> dict[tuple[int, int], float]:

@@ -29,7 +29,7 @@ from railgraph.io.write import check_destination
 from railgraph.results.result import Result, planner_of
 from railgraph.timetable.calendar import MAX_DAYS
 from railgraph.timetable.continuations import within_one_day
-from railgraph.timetable.selection import Selection, SelectionKeywords
+from railgraph.timetable.sources.selection import Selection, SelectionKeywords
 from railgraph.timetable.stations import Merges
 
 PLANNERS = ("rakes", "rotations", "circulation", "fleet", "deadhead", "capacity", "pods")
@@ -48,7 +48,7 @@ _TAKES_PLANS_OF = {"deadhead": ("rakes", "rotations"), "circulation": ("fleet",)
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Wishes(Selection):
+class _Arguments(Selection):
     """All keyword arguments."""
 
     merge: Merges = ()
@@ -78,7 +78,7 @@ class _Keywords(SelectionKeywords, total=False):
     columns: Columns
 
 
-@forwards_to(_Wishes)
+@forwards_to(_Arguments)
 def derive(planner: str, source: Any, folder: str | Path, **options: Unpack[_Keywords]) -> Path:
     """Write a planner's complete instance, ready to edit, and return its path.
 
@@ -118,19 +118,19 @@ def derive(planner: str, source: Any, folder: str | Path, **options: Unpack[_Key
 def write_derived(planner: str, source: Any, path: Path, options: Mapping[str, Any]) -> str:
     """The same, returning the README."""
     choice("the planner", planner, PLANNERS)
-    wishes = _Wishes(**options)
-    _refuse_unused(planner, wishes)
+    arguments = _Arguments(**options)
+    _refuse_unused(planner, arguments)
     check_free(path)
     if isinstance(source, str | os.PathLike):
         check_destination(path, Path(source))
     source = as_plan(source) if is_plan(source) else source
     days = (
-        whole("days", 7 if wishes.days is None else wishes.days, least=1, most=MAX_DAYS)
+        whole("days", 7 if arguments.days is None else arguments.days, least=1, most=MAX_DAYS)
         if planner == "rotations"
         else None
     )
-    selection = Selection(**{name: getattr(wishes, name) for name in Selection.__annotations__})
-    origin = Origin(source, selection, wishes.merge, wishes.encoding, days, wishes.day)
+    selection = Selection(**{name: getattr(arguments, name) for name in Selection.__annotations__})
+    origin = Origin(source, selection, arguments.merge, arguments.encoding, days, arguments.day)
     if planner == "rotations":
         instance = for_rotations(origin.feed)
         notes = [*origin.feed.timetable.notes]
@@ -139,7 +139,7 @@ def write_derived(planner: str, source: Any, path: Path, options: Mapping[str, A
         instance = for_rakes(timetable)
         notes = [*timetable.notes]
     else:
-        instance = _from_railway(planner, origin, wishes)
+        instance = _from_railway(planner, origin, arguments)
         notes = [*origin.timetable.notes, *origin.railway.notes]
     instance.remarks[:0] = [note for note in notes if not is_placeholder_note(note)]
     readme = instance.readme(planner, origin.describe(), path.name)
@@ -147,29 +147,31 @@ def write_derived(planner: str, source: Any, path: Path, options: Mapping[str, A
     return readme
 
 
-def _refuse_unused(planner: str, wishes: _Wishes) -> None:
+def _refuse_unused(planner: str, arguments: _Arguments) -> None:
     for name, planners in _ONLY_FOR.items():
-        if getattr(wishes, name) is not None and planner not in planners:
+        if getattr(arguments, name) is not None and planner not in planners:
             raise InputError(f"{name} is for {listing(planners)}, not for {planner}")
-    if wishes.demand is not None and wishes.counts is not None:
+    if arguments.demand is not None and arguments.counts is not None:
         raise InputError("give either demand or counts")
-    if wishes.matrix_rows is not None and wishes.demand is None:
+    if arguments.matrix_rows is not None and arguments.demand is None:
         raise InputError("matrix_rows needs demand")
 
 
-def _from_railway(planner: str, origin: Origin, wishes: _Wishes) -> Instance:
-    plan = _handed_on(planner, origin, wishes)
+def _from_railway(planner: str, origin: Origin, arguments: _Arguments) -> Instance:
+    plan = _handed_on(planner, origin, arguments)
     railway = origin.railway
     if planner == "deadhead":
         morning = (
-            mornings.of_plan(plan, wishes.day) if plan else mornings.of_timetable(origin.timetable)
+            mornings.of_plan(plan, arguments.day)
+            if plan
+            else mornings.of_timetable(origin.timetable)
         )
         return for_deadhead(
-            railway, morning, None if wishes.via is None else railway.find(wishes.via)
+            railway, morning, None if arguments.via is None else railway.find(arguments.via)
         )
-    demand = _demand(origin, wishes)
+    demand = _demand(origin, arguments)
     couple_at = (
-        None if wishes.couple_at is None else set(map(railway.find, names(wishes.couple_at)))
+        None if arguments.couple_at is None else set(map(railway.find, names(arguments.couple_at)))
     )
     if planner == "circulation":
         units = Units.of_fleet_plan(plan) if plan else None
@@ -184,24 +186,26 @@ def _from_railway(planner: str, origin: Origin, wishes: _Wishes) -> Instance:
     return instance
 
 
-def _handed_on(planner: str, origin: Origin, wishes: _Wishes) -> Result | None:
-    plan = None if wishes.plan is None else as_plan(wishes.plan)
+def _handed_on(planner: str, origin: Origin, arguments: _Arguments) -> Result | None:
+    plan = None if arguments.plan is None else as_plan(arguments.plan)
     if plan and planner_of(plan) not in _TAKES_PLANS_OF[planner]:
         takes = " or ".join(_TAKES_PLANS_OF[planner])
         raise InputError(f"{planner} takes a plan of {takes}, not of {planner_of(plan)}")
     if not plan and planner == "deadhead" and isinstance(origin.source, Result):
         plan = origin.source
-    if wishes.day is not None and not (plan and planner_of(plan) == "rotations"):
+    if arguments.day is not None and not (plan and planner_of(plan) == "rotations"):
         raise InputError("day is for a rotation plan; a feed takes a date")
     return plan
 
 
-def _demand(origin: Origin, wishes: _Wishes) -> Demand:
+def _demand(origin: Origin, arguments: _Arguments) -> Demand:
     demand = Demand(origin.railway)
-    if wishes.demand is not None:
-        choice("matrix_rows", wishes.matrix_rows or "origins", MATRIX_ROWS)
-        tables = Source(wishes.demand, wishes.encoding, "demand", wishes.columns)
-        demand.read_matrix(tables, wishes.matrix_rows)
-    elif wishes.counts is not None:
-        demand.read_counts(Source(wishes.counts, wishes.encoding, "counts", wishes.columns))
+    if arguments.demand is not None:
+        choice("matrix_rows", arguments.matrix_rows or "origins", MATRIX_ROWS)
+        tables = Source(arguments.demand, arguments.encoding, "demand", arguments.columns)
+        demand.read_matrix(tables, arguments.matrix_rows)
+    elif arguments.counts is not None:
+        demand.read_counts(
+            Source(arguments.counts, arguments.encoding, "counts", arguments.columns)
+        )
     return demand

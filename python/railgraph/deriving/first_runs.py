@@ -17,7 +17,7 @@ from railgraph.io.cells import clock
 from railgraph.io.names import names_of
 from railgraph.io.reading import rests_on_placeholders
 from railgraph.timetable.services import track_of
-from railgraph.timetable.ways import Line
+from railgraph.timetable.track_map import Line
 
 _EXIT_M = 500
 _TURN_M = 300

@@ -31,8 +31,8 @@ class Morning:
 def of_timetable(timetable: Services) -> Morning:
     """Those of the plan that ``railgraph rakes`` gives without flags."""
     from railgraph import rakes
-    from railgraph.timetable.instants import chain_instants
     from railgraph.timetable.services import as_kind
+    from railgraph.timetable.sources.instants import chain_instants
 
     return of_plan(rakes.solve(as_kind(rakes.Problem, chain_instants(timetable))), None)
 
@@ -54,8 +54,8 @@ def _day_index(plan: Result, day: int | None) -> int:
 def _of_rotations(plan: Any, day: int) -> Morning:
     """With depots, a unit that has stood at a station all night needs no empty run."""
     from railgraph.rotations.plan import cycles_of
+    from railgraph.rotations.plan.tables import unit_days
     from railgraph.rotations.problem import runs_of
-    from railgraph.rotations.tables import unit_days
 
     problem = plan.problem
     cycles = cycles_of(plan)

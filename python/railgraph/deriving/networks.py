@@ -126,7 +126,7 @@ def _requests(
         pickup = number * _HORIZON_MIN // _REQUESTS
         # Loading and unloading take a step each.
         delivery = (
-            pickup + 2 + sum(minutes[link] for link in pairwise(railway.track.way(start, end)))
+            pickup + 2 + sum(minutes[link] for link in pairwise(railway.track.path(start, end)))
         )
         windows = made_up(
             pickup_from=pickup,

@@ -12,11 +12,11 @@ import numpy as np
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.io.names import Finder, Names, names_of
 from railgraph.io.table import Column
-from railgraph.timetable.feed import FeedDays
 from railgraph.timetable.platforms import join_on_the_way
 from railgraph.timetable.services import Services, stations_of
-from railgraph.timetable.stopping import Stopping, timed
-from railgraph.timetable.ways import TrackMap
+from railgraph.timetable.sources.feed import FeedDays
+from railgraph.timetable.sources.feed.stopping import Stopping, timed
+from railgraph.timetable.track_map import TrackMap
 
 # Where no distance is known, a running time stands for one at this speed.
 _GUESSED_M_PER_S = 40 / 3.6
@@ -68,7 +68,7 @@ class Railway:
         """Without a feed, each service is taken to call all along its shortest way."""
         track = TrackMap(len(timetable.stations), timetable.links, timetable.link_m)
         ends = list(zip(timetable.origin.tolist(), timetable.destination.tolist(), strict=True))
-        ways = {pair: track.way(*pair) for pair in set(ends)}
+        ways = {pair: track.path(*pair) for pair in set(ends)}
         lengths = {pair: np.diff(track.along(way), prepend=0) for pair, way in ways.items()}
         stations = []
         metres = []
@@ -137,7 +137,7 @@ class Railway:
         """By link and direction, the running time that most services have, stop included."""
         seconds: dict[tuple[int, int], float] = {}
         hops = (
-            (self.track.way(*hop), took)
+            (self.track.path(*hop), took)
             for pattern in self.patterns
             for hop, took in zip(pairwise(pattern.stations), np.diff(pattern.seconds), strict=True)
         )

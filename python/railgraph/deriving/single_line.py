@@ -9,7 +9,7 @@ from railgraph.deriving.railway import Railway
 from railgraph.errors import InputError
 from railgraph.io.frames import named
 from railgraph.timetable.platforms import metres_apart
-from railgraph.timetable.ways import Ends, Line, busiest_line
+from railgraph.timetable.track_map import Ends, Line, busiest_line
 
 # A stop this near to the line counts as on it, as where the two directions take different streets.
 _BESIDE_M = 500
@@ -33,12 +33,12 @@ def single_line(railway: Railway, via: int | None) -> tuple[Line, list[str]]:
         raise InputError(
             f"deadhead needs one line with no branch or ring, and {fault}; choose with --routes"
         )
-    strays = {ends: count for ends, count in services.items() if not line.holds(ends)}
-    if not strays:
+    off_the_line = {ends: count for ends, count in services.items() if not line.holds(ends)}
+    if not off_the_line:
         return line, []
     ends = " to ".join(railway.label(line.stations[end]) for end in (0, -1))
-    example = " to ".join(map(railway.label, max(strays, key=strays.__getitem__)))
-    count = sum(strays.values())
+    example = " to ".join(map(railway.label, max(off_the_line, key=off_the_line.__getitem__)))
+    count = sum(off_the_line.values())
     found = f"{count:,} of {services.total():,} trips leave the line from {ends}, such as from {example}"
     routes = railway.route_labels()
     if via is None and (len(routes) > 1 or count > _STRAYS * services.total()):

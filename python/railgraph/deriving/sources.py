@@ -6,18 +6,18 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from railgraph.across.planners import is_saved_plan, load
 from railgraph.base.validate import names
+from railgraph.crossplanner.planners import is_saved_plan, load
 from railgraph.deriving.mornings import planned_day
 from railgraph.deriving.railway import Railway
 from railgraph.errors import InputError
 from railgraph.io.source import Source
 from railgraph.results.result import Result, planner_of
 from railgraph.timetable.continuations import within_one_day
-from railgraph.timetable.feed import FeedDays, from_feed
-from railgraph.timetable.reader import as_feed, is_feed, open_timetable, read_timetable
-from railgraph.timetable.selection import Selection
 from railgraph.timetable.services import Services
+from railgraph.timetable.sources import as_feed, is_feed, open_timetable, read_timetable
+from railgraph.timetable.sources.feed import FeedDays, from_feed
+from railgraph.timetable.sources.selection import Selection
 from railgraph.timetable.stations import Merges
 
 

@@ -10,10 +10,10 @@ from railgraph.deriving.instance import Instance, made_up
 from railgraph.io.frames import named
 from railgraph.io.names import names_of
 from railgraph.timetable.calendar import day_marks, weekday_names
-from railgraph.timetable.feed import FeedDays
 from railgraph.timetable.runs import DAY_S, most_when_repeated
 from railgraph.timetable.services import Services, served_stations, service_columns
-from railgraph.timetable.ways import connected_parts
+from railgraph.timetable.sources.feed import FeedDays
+from railgraph.timetable.track_map import connected_parts
 
 _DEPOTS_PER_NETWORK = 3
 _NIGHT_ENDS_S = 3 * 3600

@@ -1,4 +1,4 @@
-"""Judges a fleet plan from the line plan alone, without the service network or any model."""
+"""Checks a fleet plan from the line plan alone, without the service network or any model."""
 
 import math
 from collections import Counter, defaultdict
@@ -25,11 +25,11 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
     total = plan.settings.purchase_weight * price
     found = []
     for at, operation in enumerate(operations_of(plan)):
-        judge = _Scenario(problem, plan.settings, operation)
-        for fault in [*judge.trains(), *judge.changes(), *judge.units(fleet)]:
+        checker = _Scenario(problem, plan.settings, operation)
+        for fault in [*checker.trains(), *checker.changes(), *checker.units(fleet)]:
             message = f"scenario {problem.scenarios[at]}, {fault.message}"
             found.append(Violation(fault.rule, message))
-        total += problem.probability[at] * judge.cost(problem.demand[at].tolist())
+        total += problem.probability[at] * checker.cost(problem.demand[at].tolist())
     if not math.isclose(total, plan.objective, rel_tol=1e-7, abs_tol=1e-6):
         message = f"the plan costs {total:.4f}, not {plan.objective:.4f}"
         found.append(Violation("objective", message))
@@ -121,8 +121,8 @@ class _Scenario:
         policy = self.settings.shunting
         for shunt in self.operation.shunts:
             in_step = self.frequency[shunt.from_line] == self.frequency[shunt.to_line]
-            across = shunt.from_line != shunt.to_line
-            if policy == "none" or (policy == "in-line" and across) or not in_step:
+            changes_line = shunt.from_line != shunt.to_line
+            if policy == "none" or (policy == "in-line" and changes_line) or not in_step:
                 move = f"shunting from line {shunt.from_line} to {shunt.to_line}"
                 yield Violation(
                     "shunting", f"{self.names.station(shunt.station)}: {move} is not allowed"

@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from railgraph.base.arrays import Bools, Floats, Ints
-from railgraph.fleet.network import Network
+from railgraph.fleet.network import ChoiceNetwork
 from railgraph.io.frames import named
 from railgraph.solving.compiled import Solution
 from railgraph.solving.labels import Columns, Labels, crossed, rows_of
@@ -33,7 +33,7 @@ class Operations:
     Only the choices that are ``allowed`` in a scenario are variables. They stand scenario by scenario.
     """
 
-    def __init__(self, network: Network, allowed: Sequence[Bools]) -> None:
+    def __init__(self, network: ChoiceNetwork, allowed: Sequence[Bools]) -> None:
         self.network = network
         self.scenarios = network.problem.scenarios[: len(allowed)]
         self.program = Program()
@@ -89,7 +89,7 @@ class Formulation(Operations):
 
     def __init__(
         self,
-        network: Network,
+        network: ChoiceNetwork,
         allowed: Sequence[Bools],
         prices: Floats,
         owned: Floats,
@@ -196,7 +196,7 @@ def fleet_suffices(model: Formulation, fleet: cp.Expression) -> None:
     model.program.require("the fleet suffices", in_use <= fleet[unit], labels)
 
 
-def _units_on(network: Network, arc: Ints, train: Ints) -> Matrix:
+def _units_on(network: ChoiceNetwork, arc: Ints, train: Ints) -> Matrix:
     """By arc and unit type, the units of each choice that puts this composition on this arc."""
     types = len(network.problem.units)
     rows = arc[:, None] * types + np.arange(types)
@@ -205,11 +205,11 @@ def _units_on(network: Network, arc: Ints, train: Ints) -> Matrix:
     return entries(rows, columns, shape, network.trains.counts[train])
 
 
-def _by_train(network: Network) -> Columns:
+def _by_train(network: ChoiceNetwork) -> Columns:
     return crossed(network.node_labels(), {"composition": network.train_labels()})
 
 
-def _arc_labels(network: Network) -> Columns:
+def _arc_labels(network: ChoiceNetwork) -> Columns:
     tails, heads = network.graph.arcs.T
     nodes = network.node_labels()
     return {
@@ -219,7 +219,7 @@ def _arc_labels(network: Network) -> Columns:
     }
 
 
-def _shunt_labels(network: Network) -> Columns:
+def _shunt_labels(network: ChoiceNetwork) -> Columns:
     arcs = rows_of(_arc_labels(network), network.shunts.arc)
     return {
         "station": arcs["station"],
@@ -229,7 +229,7 @@ def _shunt_labels(network: Network) -> Columns:
     }
 
 
-def _circulation_labels(network: Network) -> Columns:
+def _circulation_labels(network: ChoiceNetwork) -> Columns:
     line = _arc_labels(network)["line"]
     circulations = {
         "circulation": np.arange(len(network.circulations)) + 1,

@@ -1,4 +1,4 @@
-"""From a line plan to a fleet."""
+"""``solve`` and ``formulate``: Benders decomposition, or the deterministic equivalent as one MILP."""
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
@@ -12,14 +12,14 @@ from railgraph.base.keywords import filled, forwards_to
 from railgraph.base.memory import within_memory
 from railgraph.base.validate import choice, whole
 from railgraph.errors import LimitError, NoPlanError
+from railgraph.fleet.benders import NO_PLAN, Decomposition
+from railgraph.fleet.benders.start import Start, fleet_for, prepare
+from railgraph.fleet.benders.subproblem import Recourse
 from railgraph.fleet.check import check
-from railgraph.fleet.decomposition import NO_PLAN, Decomposition
 from railgraph.fleet.formulation import Formulation
-from railgraph.fleet.network import Network
+from railgraph.fleet.network import ChoiceNetwork
 from railgraph.fleet.plan import Circulation, Operation, Plan, Shunt, priced
 from railgraph.fleet.problem import Problem, SettingKeywords, Settings
-from railgraph.fleet.recourse import Recourse
-from railgraph.fleet.start import Start, fleet_for, prepare
 from railgraph.results.model import Model
 from railgraph.results.result import checked, proven
 from railgraph.results.search import interruptible
@@ -63,7 +63,7 @@ def solve(
     Parameters
     ----------
     fleet
-        Units by type. Judge this fleet instead of choosing one.
+        Units by type. Evaluate this fleet instead of choosing one.
     method
         ``plain`` gives the whole model to the solver: the reference for small cases.
     time_limit_s, gap, solver
@@ -85,7 +85,7 @@ def solve(
             f"the line plan has {len(problem.lines)} lines; the decomposition takes {MAX_LINES}"
         )
     fixed = None if fleet is None else _by_type(problem, fleet)
-    recourse = Recourse(Network(problem, rules))
+    recourse = Recourse(ChoiceNetwork(problem, rules))
     start = prepare(recourse, fixed)
     # With one scenario and a fleet to choose, there is nothing to decompose.
     undivided = len(problem.scenarios) == 1 and fixed is None
@@ -113,7 +113,7 @@ def formulate(problem: Problem, **settings: Unpack[SettingKeywords]) -> Model[Pl
     is far slower than :func:`solve` on more than a few scenarios.
     """
     rules = filled(Settings, settings)
-    network = Network(problem, rules)
+    network = ChoiceNetwork(problem, rules)
     # Choices that are merely dear stay in: with an added constraint they may be the best.
     possible = Recourse(network).viable(np.ones(len(network.usage), bool))
     allowed = [possible] * len(problem.scenarios)
@@ -137,7 +137,7 @@ def _by_type(problem: Problem, fleet: Mapping[str, int]) -> Floats:
     return counts
 
 
-def _solve_plain(network: Network, start: Start, limits: Limits) -> tuple[list[Ints], float]:
+def _solve_plain(network: ChoiceNetwork, start: Start, limits: Limits) -> tuple[list[Ints], float]:
     model = Formulation(network, start.allowed, start.prices, start.owned, start.most - start.owned)
     solution = model.program.solve(limits)
     plans = model.made(solution) if solution.found else []
@@ -155,12 +155,12 @@ def _first_plans(start: Start, bound: float, usable: bool) -> list[Ints]:
     return [np.concatenate(lines) for lines in start.plans]
 
 
-def _decode(network: Network, fleet: Floats, plans: list[Ints]) -> Plan:
+def _decode(network: ChoiceNetwork, fleet: Floats, plans: list[Ints]) -> Plan:
     operations = tuple(_operation(network, np.sort(choices)) for choices in plans)
     return priced(network.problem, network.settings, tuple(map(int, fleet)), operations)
 
 
-def _operation(network: Network, choices: Ints) -> Operation:
+def _operation(network: ChoiceNetwork, choices: Ints) -> Operation:
     graph = network.graph
     lines = list(network.problem.lines)
     carriers = choices[choices < network.carriers]

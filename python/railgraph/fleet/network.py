@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from railgraph.base.arrays import Floats
+from railgraph.base.columnar import kernel_table
 from railgraph.errors import LimitError
 from railgraph.fleet.problem import Problem, Settings
 from railgraph.graph.paths import Paths, flat
@@ -13,7 +14,7 @@ from railgraph.lines.expansion import Expansion
 MAX_CIRCULATIONS = 200_000
 
 
-class Network(Expansion):
+class ChoiceNetwork(Expansion):
     """A scenario's *choices* are its ``changes``, its ``shunts``, and circulations by unit type.
 
     The first two kinds put a composition, ``train``, on an ``arc``; there are ``carriers`` of them.
@@ -69,18 +70,20 @@ class Network(Expansion):
         changes = self.changes
         line_minutes = np.bincount(graph.line, self.minutes[: self.nodes])
         longest_first = np.argsort(-line_minutes, kind="stable")
-        tables = (
-            graph.line,
-            graph.arcs,
-            np.column_stack([changes.node, changes.arriving, changes.leaving, changes.shunted]),
-            np.column_stack([self.shunts.arc, self.shunts.train]),
-            self.trains.counts,
-            longest_first,
-        )
         per_seat = max(self.settings.seat_minute_cost * self.settings.period_s / 60, 1e-6)
-        return (
-            [table.astype(np.uint32).ravel() for table in tables],
-            flat(self.circulations),
-            (self.problem.seats * per_seat).tolist(),
-            self.usage.ravel(),
-        )
+        return {
+            "line": graph.line.astype(np.uint32),
+            "arcs": np.ascontiguousarray(graph.arcs, np.uint32),
+            "changes": kernel_table(
+                node=changes.node,
+                arriving=changes.arriving,
+                leaving=changes.leaving,
+                shunted=changes.shunted,
+            ),
+            "shunts": kernel_table(arc=self.shunts.arc, train=self.shunts.train),
+            "circulations": flat(self.circulations),
+            "counts": self.trains.counts.astype(np.uint32).ravel(),
+            "usage": self.usage.ravel(),
+            "sizes": (self.problem.seats * per_seat).tolist(),
+            "order": longest_first.astype(np.uint32),
+        }

@@ -113,23 +113,23 @@ def sample_size_study(
     seed: int = 0,
     **options: Unpack[SearchKeywords],
 ) -> pl.DataFrame:
-    """Choose fleets on random subsets of the scenarios, and judge each on all of them."""
+    """Choose fleets on random subsets of the scenarios, and evaluate each on all of them."""
     total = len(problem.scenarios)
     rng = np.random.default_rng(whole("seed", seed))
     sizes = sizes or [*range(10, total, 10), total]
     sizes = [whole("a size", size, least=1, most=total) for size in sizes]
     rows = []
-    judged: dict[tuple[int, ...], Plan] = {}
+    evaluated: dict[tuple[int, ...], Plan] = {}
     for size in sizes:
         samples = whole("repeats", repeats, least=1) if size < total else 1
         for repeat in range(samples):
             subset = np.sort(rng.choice(total, size, replace=False))
             chosen = solve(with_scenarios(problem, subset), **options)
             fleet = tuple(chosen.units.values())
-            if fleet not in judged:
-                judged[fleet] = solve(problem, fleet=chosen.units, **options)
+            if fleet not in evaluated:
+                evaluated[fleet] = solve(problem, fleet=chosen.units, **options)
             rows.append(
-                _row(judged[fleet], size=size, repeat=repeat + 1, in_sample=chosen.objective)
+                _row(evaluated[fleet], size=size, repeat=repeat + 1, in_sample=chosen.objective)
             )
     return from_dicts(_beside(max(rows, key=lambda row: row["size"]), rows))
 
@@ -141,7 +141,7 @@ def mean_demand_study(
     shortage_costs: Sequence[float] | None = None,
     **options: Unpack[SearchKeywords],
 ) -> pl.DataFrame:
-    """The stochastic fleet beside the one for mean demand, both judged on all scenarios."""
+    """The stochastic fleet beside the one for mean demand, both evaluated on all scenarios."""
     mean = replace(
         problem,
         scenarios=("mean",),

@@ -92,12 +92,12 @@ def of_purchase_weights(table: pl.DataFrame) -> list[Plot]:
     ]
 
 
-def _costs(table: pl.DataFrame, across: str) -> Plot:
+def _costs(table: pl.DataFrame, x_name: str) -> Plot:
     costs = {name: numbers(table, name) for name in ("purchase", *_RUNNING_COSTS)}
-    return Plot("Costs", [stacked(table, across, texts(table, across), "cost", costs)])
+    return Plot("Costs", [stacked(table, x_name, texts(table, x_name), "cost", costs)])
 
 
-def _units(table: pl.DataFrame, across: str) -> Plot:
+def _units(table: pl.DataFrame, x_name: str) -> Plot:
     columns = [name for name in table.columns if name.startswith("units_")]
     units = {name.removeprefix("units_"): numbers(table, name) for name in columns}
-    return Plot("Units", [stacked(table, across, texts(table, across), "units", units)])
+    return Plot("Units", [stacked(table, x_name, texts(table, x_name), "units", units)])

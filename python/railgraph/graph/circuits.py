@@ -1,4 +1,4 @@
-"""Elementary circuits of a directed multigraph."""
+"""Elementary circuits of a directed multigraph, by Johnson's algorithm."""
 
 from collections.abc import Iterator
 from typing import Any, TypedDict, Unpack

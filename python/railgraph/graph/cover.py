@@ -1,4 +1,4 @@
-"""Maximum matching and minimum path cover on listed arcs."""
+"""Maximum bipartite matching by push-relabel, and the minimum path cover that follows from it."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from railgraph import _native
 from railgraph.base.arrays import Floats, Ints
+from railgraph.base.columnar import kernel_table
 from railgraph.base.validate import whole
 from railgraph.errors import InputError
 from railgraph.graph.convert import advice
@@ -46,9 +47,9 @@ def deadhead_routes(
         Rows of (position, metres to turn, 1 if it can send trains up, 1 if it can send them down).
     """
     tables = (
-        _rows("services", services, 3),
-        _rows("depots", depots, 4),
-        _rows("switches", switches, 4),
+        _rows("services", services, "position down carriages"),
+        _rows("depots", depots, "position exit_up exit_down carriages"),
+        _rows("switches", switches, "position turn up down"),
     )
     with advice("raise max_routes"):
         (service, depot, switch), metres = _native.deadhead_routes(
@@ -59,7 +60,8 @@ def deadhead_routes(
     )
 
 
-def _rows(name: str, values: ArrayLike, width: int) -> Floats:
+def _rows(name: str, values: ArrayLike, columns: str) -> dict[str, Floats]:
+    width = len(columns.split())
     try:
         array = np.require(values, np.float64, ["C", "A"])
     except (TypeError, ValueError):
@@ -73,4 +75,4 @@ def _rows(name: str, values: ArrayLike, width: int) -> Floats:
         raise InputError(
             f"row {bad.argmax()} of {name} is {array[bad][0].tolist()}: not finite, or negative"
         )
-    return array
+    return kernel_table(**dict(zip(columns.split(), array.T, strict=True)))

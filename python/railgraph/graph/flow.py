@@ -1,4 +1,4 @@
-"""Minimum-cost flows."""
+"""Minimum-cost flows, by the primal network simplex."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

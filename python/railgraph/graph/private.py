@@ -1,7 +1,7 @@
 """Kernels that serve one planner only, and are not part of the public interface."""
 
 from railgraph._native import (
-    Exchange,
+    Annealing,
     FleetMaster,
     PodRoutes,
     Pods,
@@ -14,7 +14,7 @@ from railgraph._native import (
 from railgraph.graph.routes import cheapest_routes
 
 __all__ = [
-    "Exchange",
+    "Annealing",
     "FleetMaster",
     "PodRoutes",
     "Pods",

@@ -1,4 +1,4 @@
-"""Simple routes between many origins and destinations at once."""
+"""Simple routes between many origins and destinations at once; the shortest few by Yen's algorithm."""
 
 from __future__ import annotations
 

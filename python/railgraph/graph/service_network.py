@@ -108,9 +108,10 @@ class ServiceNetwork:
         self._arguments = flat(stations), stops, times, shunting, whole("max_arcs", max_arcs)
         with advice("raise max_arcs"):
             nodes, arcs, self.minutes = _native.ServiceNetwork(*self._arguments).arrays()
-        self.line, self.station, outward, role = nodes.view(np.int32).reshape(-1, 4).T
-        self.outward = outward > 0
-        self.role = np.array(["terminal", "turnaround", "coupling", "uncoupling"])[role]
+        self.line = nodes["line"].astype(np.int32)
+        self.station = nodes["station"].astype(np.int32)
+        self.outward = nodes["outward"] > 0
+        self.role = np.array(["terminal", "turnaround", "coupling", "uncoupling"])[nodes["role"]]
         self.arcs: Ints = arcs.view(np.int32).reshape(-1, 2)
         ring = np.where(self.role == "terminal", "turnaround", "running")
         self.kind = np.append(ring, ["shunting"] * (len(self.arcs) - len(ring)))

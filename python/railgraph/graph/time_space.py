@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from railgraph import _native
 from railgraph.base.arrays import Ints
+from railgraph.base.columnar import kernel_table
 from railgraph.base.validate import whole
 from railgraph.errors import InputError
 from railgraph.graph.convert import advice, as_arcs, column, integers, pairs, reals, to_digraph
@@ -107,7 +108,7 @@ class TimeSpace:
             raise InputError("each trip needs one departure and one arrival")
         highest = int(ends.max(initial=0))
         if limits is not None:
-            window_ends = limits[:, :2]
+            window_ends = np.append(limits["origin"], limits["destination"])
             highest = max(highest, int(window_ends.max(initial=0)))
         size = (
             whole("the highest station", highest + 1, most=2e7),
@@ -151,10 +152,11 @@ class TimeSpace:
         return to_digraph(nodes, self.arcs, self.link.tolist())
 
 
-def _windows(windows: ArrayLike | None) -> NDArray[np.int32] | None:
+def _windows(windows: ArrayLike | None) -> dict[str, Ints] | None:
     if windows is None:
         return None
     rows = integers("windows", windows, -(2**31))
     if rows.size and (rows.ndim != 2 or rows.shape[1] != 4):
         raise InputError(f"windows must have shape (n, 4), not {rows.shape}")
-    return rows.reshape(-1, 4)
+    origin, destination, earliest, latest = rows.reshape(-1, 4).T
+    return kernel_table(origin=origin, destination=destination, earliest=earliest, latest=latest)

@@ -107,10 +107,10 @@ def _as_list(matrix: Table, stations: Sequence[str], rows: str) -> Table:
             fault = f'the heading "{heading}" is not a station{suggestion(heading, stations)}'
             raise InputError(f'{fault}; --columns "{heading}=" leaves it out', matrix.name)
     cells = [text for column in kept for text in matrix.texts(column, blank=True)]
-    across, down = np.divmod(np.arange(len(cells)), len(matrix))
-    ends = [matrix.take(down)[first], Column(across, list(kept.values()))]
+    matrix_column, row = np.divmod(np.arange(len(cells)), len(matrix))
+    ends = [matrix.take(row)[first], Column(matrix_column, list(kept.values()))]
     origin, destination = ends if rows == "origins" else reversed(ends)
     numeric = all(matrix[column].numeric for column in kept)
     passengers = Column.of(("0" if text in _NOBODY else text for text in cells), numeric)
     columns = {"origin": origin, "destination": destination, "passengers": passengers}
-    return replace(matrix, rows=matrix.rows[down], columns=columns)
+    return replace(matrix, rows=matrix.rows[row], columns=columns)

@@ -35,12 +35,12 @@ class Sheet:
         """The rows, with each merged cell below the header copied into all that it spans."""
         width = max(map(len, self.rows), default=0)
         rows = [[*row, *[""] * (width - len(row))] for row in self.rows]
-        for down, across in self.merges:
-            if header_row <= down.start < len(rows) and across.start < width:
-                span = len(across[: width - across.start])
-                cells = [rows[down.start][across.start]] * span
-                for row in rows[down.start : down.stop]:
-                    row[across.start : across.start + span] = cells
+        for spanned_rows, spanned_columns in self.merges:
+            if header_row <= spanned_rows.start < len(rows) and spanned_columns.start < width:
+                span = len(spanned_columns[: width - spanned_columns.start])
+                cells = [rows[spanned_rows.start][spanned_columns.start]] * span
+                for row in rows[spanned_rows.start : spanned_rows.stop]:
+                    row[spanned_columns.start : spanned_columns.start + span] = cells
         return rows
 
 

@@ -18,7 +18,7 @@ from railgraph.io.files import TEXT, WORKBOOKS, File, Unpacking, instance_files,
 from railgraph.io.headers import EmptyFileError, Spare, Wanted
 from railgraph.io.placeholders import made_up_columns
 from railgraph.io.reading import Reading
-from railgraph.io.sieve import sifted
+from railgraph.io.row_filter import filtered
 from railgraph.io.table import Table
 from railgraph.io.text import read_file, to_utf8
 from railgraph.io.vocabulary import PLACEHOLDER, RELATED_TABLES, TABLES, words
@@ -264,7 +264,7 @@ class Source:
 
         def table(wanted: Wanted) -> Table:
             if wanted.only and self.files[name].is_large:
-                rows = sifted(self.files[name], name, wanted, *wanted.only)
+                rows = filtered(self.files[name], name, wanted, *wanted.only)
                 return parse.from_text(to_utf8(rows, name, self.encoding), name, wanted)
             return parse.from_text(text(), name, wanted)
 

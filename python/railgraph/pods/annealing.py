@@ -1,10 +1,12 @@
-"""The Rust heuristics, and the best routes that they have found."""
+"""Ruin and recreate under simulated annealing, in Rust, and the best routes that it has found."""
 
 import numpy as np
 
+from railgraph.base.columnar import kernel_table
 from railgraph.graph.private import PodRoutes, Pods
 from railgraph.pods.itineraries import ACTIONS, Itineraries, Step
 from railgraph.pods.plan import followed
+from railgraph.pods.problem import windows_of
 from railgraph.pods.timing import Timing
 from railgraph.solving.limits import Limits
 
@@ -40,8 +42,15 @@ class Annealing:
         after priority alone, and the cost counts as 0.
         """
         self._attempts += 1
-        effort = (self._rounds(400), insistent, enough, self._attempts)
-        self._offer(self._kernel.improve(self._routes, effort, max(limits.left, 0)))
+        routes = self._kernel.improve(
+            self._routes,
+            self._rounds(400),
+            insistent,
+            enough,
+            seed=self._attempts,
+            seconds=max(limits.left, 0),
+        )
+        self._offer(routes)
 
     def _rounds(self, per_request: int) -> int:
         requests = len(self._timing.problem.requests)
@@ -50,8 +59,10 @@ class Annealing:
     def _routed(self, jobs: list[list[int]], limits: Limits) -> PodRoutes:
         """Fitting the paths in may lose jobs, most of which a little annealing wins back."""
         routes = self._kernel.route(jobs, max(0.3 * limits.left, 0.1))
-        effort = (self._rounds(20), False, -np.inf, 0)
-        return self._kernel.improve(routes, effort, max(0.2 * limits.left, 0.1))
+        seconds = max(0.2 * limits.left, 0.1)
+        return self._kernel.improve(
+            routes, self._rounds(20), insistent=False, enough=-np.inf, seed=0, seconds=seconds
+        )
 
     def _offer(self, routes: PodRoutes) -> None:
         itineraries = self._itineraries(routes)
@@ -80,15 +91,24 @@ def _worth(timing: Timing) -> float:
 def _kernel(timing: Timing, per_priority: float) -> Pods:
     problem = timing.problem
     settings = timing.settings
-    network = (
-        problem.links.tolist(),
-        problem.link_time.tolist(),
-        problem.capacity.tolist(),
-        timing.travel.ravel(),
-        problem.start.tolist(),
+    requests = kernel_table(
+        origin=problem.origin,
+        destination=problem.destination,
+        **windows_of(problem)._asdict(),
+        load=timing.load,
+        unload=timing.unload,
+        worth=problem.priority * float(per_priority),
     )
-    worth = problem.priority * per_priority
-    ends = [problem.origin, problem.destination]
-    requests = np.column_stack([*ends, problem.windows, timing.load, timing.unload, worth])
-    steps = [settings.pause_steps, settings.max_late_steps, timing.horizon]
-    return Pods(network, requests, steps, settings.lateness_cost, settings.platoon)
+    return Pods(
+        links=problem.links.tolist(),
+        durations=problem.link_time.tolist(),
+        capacity=problem.capacity.tolist(),
+        travel=timing.travel.ravel(),
+        carriers=problem.start.tolist(),
+        requests=requests,
+        pause=settings.pause_steps,
+        max_late=settings.max_late_steps,
+        horizon=timing.horizon,
+        lateness_cost=settings.lateness_cost,
+        platoon=settings.platoon,
+    )

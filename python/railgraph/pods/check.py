@@ -1,4 +1,4 @@
-"""Judges itineraries step by step from the input alone, without the kernels or any model."""
+"""Checks itineraries step by step from the input alone, without the kernels or any model."""
 
 import math
 from collections import Counter

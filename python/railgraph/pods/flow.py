@@ -1,4 +1,4 @@
-"""What the whole model and its relaxation share: a flow of carriers, and the two aims."""
+"""What the whole model and its relaxation share: a flow of carriers, and the two objectives."""
 
 import math
 from abc import ABC, abstractmethod
@@ -15,7 +15,7 @@ from railgraph.solving.solver import minimise
 
 
 @dataclass(frozen=True)
-class Aim:
+class Objective:
     """Minimise ``per_cost × cost − per_priority × priority``, handling at least ``least_priority``.
 
     The cost is the empty running and the lateness. With both weights it is equation (1), less a
@@ -39,7 +39,7 @@ class Aim:
         return math.ceil(bound / grain - tolerance) * grain
 
 
-class Flow(ABC):
+class CarrierFlow(ABC):
     """By arc: the ``request`` that it loads or -1, its ``priority`` and its ``cost``."""
 
     def __init__(self, problem: Problem, request: Ints, cost: Floats) -> None:
@@ -61,22 +61,25 @@ class Flow(ABC):
         return sum_by(self.request, len(self.problem.requests), where=self.request >= 0)
 
     def solve(
-        self, aim: Aim, limits: Limits, *, relax: bool, changed: StandardForm | None = None
+        self,
+        objective: Objective,
+        limits: Limits,
+        *,
+        relax: bool,
+        changed: StandardForm | None = None,
     ) -> Answer:
         """Solve for one objective, under the model's own constraints or a user's ``changed`` ones."""
         form = changed or self.form
         priority, cost = np.pad(
             [self.priority, self.cost], [(0, 0), (0, len(form.cost) - len(self))]
         )
-        if aim.least_priority > 0:
-            form = form.with_row(-priority, -aim.least_priority + 1e-6)
-        objective = aim.per_cost * cost - aim.per_priority * priority
+        if objective.least_priority > 0:
+            form = form.with_row(-priority, -objective.least_priority + 1e-6)
+        weighted = objective.per_cost * cost - objective.per_priority * priority
         highs = {}
         if relax and len(self) > 5000:
             highs["solver"] = "ipm"
         if relax and len(self) > 20_000:
             # The way to a vertex would take as long again, and it would seldom be whole.
             highs["run_crossover"] = "off"
-        return minimise(
-            replace(form, cost=objective, whole=form.whole & (not relax)), limits, highs
-        )
+        return minimise(replace(form, cost=weighted, whole=form.whole & (not relax)), limits, highs)

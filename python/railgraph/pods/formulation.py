@@ -11,7 +11,7 @@ import cvxpy as cp
 import numpy as np
 
 from railgraph.base.arrays import Ints, counted_off, ranges
-from railgraph.pods.flow import Flow
+from railgraph.pods.flow import CarrierFlow
 from railgraph.pods.layers import READY, Layers
 from railgraph.solving.form import StandardForm
 from railgraph.solving.labels import Columns, crossed, rows_of
@@ -19,8 +19,8 @@ from railgraph.solving.matrices import entries, sum_by
 from railgraph.solving.program import Program
 
 
-class Formulation(Flow):
-    """The whole problem. :class:`Flow` has its objectives, equation (1)."""
+class Formulation(CarrierFlow):
+    """The whole problem. :class:`CarrierFlow` has its objectives, equation (1)."""
 
     def __init__(self, layers: Layers) -> None:
         problem = layers.timing.problem

@@ -1,4 +1,4 @@
-"""From requests to itineraries."""
+"""``solve`` and ``formulate``: the most priority and then the least empty running, on a time-space graph."""
 
 from dataclasses import replace
 from functools import partial
@@ -10,7 +10,7 @@ from railgraph.base.durations import Duration
 from railgraph.base.keywords import filled, forwards_to
 from railgraph.base.memory import within_memory
 from railgraph.pods.check import check
-from railgraph.pods.flow import Aim
+from railgraph.pods.flow import Objective
 from railgraph.pods.formulation import Formulation
 from railgraph.pods.itineraries import Itineraries
 from railgraph.pods.layers import Layers
@@ -54,11 +54,15 @@ def solve(
     possible = problem.priority[search.timing.possible].sum()
     weight = rules.rejection_cost
     if weight is not None:
-        bound = search.close(Aim(per_priority=weight, per_cost=1), -weight * possible, share=1)
+        bound = search.close(
+            Objective(per_priority=weight, per_cost=1), -weight * possible, share=1
+        )
         bound += weight * problem.priority.sum()
         return checked(proven(followed(search.best), bound, limits.gap), check)
-    most_priority = -search.close(Aim(per_priority=1), -possible, share=0.88)
-    least_cost = search.close(Aim(per_cost=1, least_priority=search.best.priority), 0, share=1)
+    most_priority = -search.close(Objective(per_priority=1), -possible, share=0.88)
+    least_cost = search.close(
+        Objective(per_cost=1, least_priority=search.best.priority), 0, share=1
+    )
     return checked(_proven_in_turn(search.best, most_priority, least_cost, limits.gap), check)
 
 
@@ -98,13 +102,15 @@ def _solve_weighted(
 def _solve_in_turn(model: Formulation, compiled: Compiled, limits: Limits) -> tuple[Plan, Solution]:
     timing = model.layers.timing
     first = compiled.solve(limits.part(0.7))
-    most_priority = -Aim(per_priority=1).round_up(-first.bound, timing.problem, timing.settings)
+    most_priority = -Objective(per_priority=1).round_up(
+        -first.bound, timing.problem, timing.settings
+    )
     most_priority = min(most_priority, timing.problem.priority.sum())
-    aim = Aim(per_cost=1, least_priority=_decode(model, first).priority)
-    second = model.solve(aim, limits.part(0.9), relax=False, changed=compiled.form)
+    objective = Objective(per_cost=1, least_priority=_decode(model, first).priority)
+    second = model.solve(objective, limits.part(0.9), relax=False, changed=compiled.form)
     least_cost = 0.0
     if second.status != "infeasible":
-        least_cost = max(aim.round_up(second.bound, timing.problem, timing.settings), 0)
+        least_cost = max(objective.round_up(second.bound, timing.problem, timing.settings), 0)
     solution = first if second.point is None else Solution(second, compiled)
     plan = _proven_in_turn(_decode(model, solution), most_priority, least_cost, limits.gap)
     return checked(plan, check), solution

@@ -16,7 +16,7 @@ from railgraph.base.validate import as_numbers, as_whole
 from railgraph.base.wording import counted
 from railgraph.io.frames import frame, named
 from railgraph.io.names import Names
-from railgraph.timetable.links import link_ends, shortest_ways
+from railgraph.timetable.links import link_ends, shortest_distances
 
 if TYPE_CHECKING:
     import polars as pl
@@ -70,7 +70,7 @@ class Problem:
 
     @cached_property
     def _travel(self) -> Ints:
-        times = shortest_ways(len(self.stations), self.links, self.link_time)
+        times = shortest_distances(len(self.stations), self.links, self.link_time)
         return np.minimum(times, NO_WAY).astype(np.int64)
 
     def tables(self) -> dict[str, pl.DataFrame]:

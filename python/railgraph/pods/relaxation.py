@@ -1,4 +1,7 @@
-"""The problem without station limits: a small flow over (request, pickup time)."""
+"""A relaxation without station limits: a flow over (request, pickup time) with a side constraint.
+
+It can have millions of arcs and is little more than their incidence matrix, so it goes to HiGHS as that.
+"""
 
 from collections import defaultdict
 from functools import cached_property
@@ -9,7 +12,7 @@ from scipy import sparse
 
 from railgraph.base.arrays import Floats, Ints, ends_of_runs
 from railgraph.graph import TimeSpace
-from railgraph.pods.flow import Flow
+from railgraph.pods.flow import CarrierFlow
 from railgraph.pods.timing import Timing
 from railgraph.solving.form import StandardForm
 
@@ -23,7 +26,7 @@ class _Jobs(NamedTuple):
     cost: Floats
 
 
-class _Moves(NamedTuple):
+class _EmptyRuns(NamedTuple):
     """From where and when a carrier is free, to where and when a job starts."""
 
     here: Ints
@@ -32,7 +35,7 @@ class _Moves(NamedTuple):
     arrives: Ints
 
 
-class Relaxation(Flow):
+class Relaxation(CarrierFlow):
     """Each station has a line of events where carriers become free, and one where jobs start.
 
     ``coarse`` gives each request its latest pickup and its earliest delivery at once: a weaker
@@ -43,17 +46,17 @@ class Relaxation(Flow):
         problem = timing.problem
         carriers = len(problem.carriers)
         jobs = _coarse_jobs(timing) if coarse else _jobs(timing)
-        moves = _moves(timing, jobs)
+        empty_runs = _empty_runs(timing, jobs)
         self.coarse = coarse
-        self.graph = _graph(timing, jobs, moves)
+        self.graph = _graph(timing, jobs, empty_runs)
 
-        # The graph's trips are the jobs, the moves and the carriers' starts. A wait is -1, the last.
+        # The graph's trips are the jobs, the empty runs and the carriers' starts. A wait is -1, the last.
         trip = self.graph.link
-        others = np.full(len(moves.here) + carriers + 1, -1)
+        others = np.full(len(empty_runs.here) + carriers + 1, -1)
         request = np.append(jobs.request, others)[trip]
-        empty_steps = timing.travel[moves.here, moves.there]
+        empty_steps = timing.travel[empty_runs.here, empty_runs.there]
         cost = np.concatenate([jobs.cost, empty_steps, np.zeros(carriers + 1)], dtype=float)[trip]
-        self.is_start = trip >= len(jobs.request) + len(moves.here)
+        self.is_start = trip >= len(jobs.request) + len(empty_runs.here)
         self._most = np.where((request >= 0) | self.is_start, 1, carriers)
         # Nothing waits round to the start of the period; a carrier ends wherever it is left.
         tail, head = self.graph.arcs.T
@@ -113,13 +116,13 @@ def _jobs(timing: Timing) -> _Jobs:
     return _Jobs(request[kept], pickup[kept], free, cost[kept])
 
 
-def _moves(timing: Timing, jobs: _Jobs) -> _Moves:
+def _empty_runs(timing: Timing, jobs: _Jobs) -> _EmptyRuns:
     problem = timing.problem
     places = np.append(problem.destination[jobs.request], problem.start)
     times = np.append(jobs.free, np.zeros_like(problem.start))
     here, leaves = np.unique([places, times], axis=1)
     origins = problem.origin[jobs.request]
-    parts = [np.zeros((len(_Moves._fields), 0), int)]
+    parts = [np.zeros((len(_EmptyRuns._fields), 0), int)]
     for there in np.unique(origins):
         starts = np.unique(jobs.pickup[origins == there])
         caught = np.searchsorted(starts, leaves + timing.approach[here, there])
@@ -129,10 +132,10 @@ def _moves(timing: Timing, jobs: _Jobs) -> _Moves:
         parts.append(
             np.array([here[useful], leaves[useful], np.full(len(arrives), there), arrives])
         )
-    return _Moves(*np.concatenate(parts, axis=1))
+    return _EmptyRuns(*np.concatenate(parts, axis=1))
 
 
-def _graph(timing: Timing, jobs: _Jobs, moves: _Moves) -> TimeSpace:
+def _graph(timing: Timing, jobs: _Jobs, empty_runs: _EmptyRuns) -> TimeSpace:
     """Its stations are the lines where carriers are free, those where jobs start, and the sources."""
     problem = timing.problem
     job_lines = len(problem.stations)
@@ -140,11 +143,11 @@ def _graph(timing: Timing, jobs: _Jobs, moves: _Moves) -> TimeSpace:
     zero = np.zeros_like(problem.start)
     # Jobs end a period later, which is the same node: a coarse one may end before it starts.
     period = timing.horizon + 1
-    tail = [job_lines + problem.origin[jobs.request], moves.here, sources + problem.start]
-    head = [problem.destination[jobs.request], job_lines + moves.there, problem.start]
+    tail = [job_lines + problem.origin[jobs.request], empty_runs.here, sources + problem.start]
+    head = [problem.destination[jobs.request], job_lines + empty_runs.there, problem.start]
     return TimeSpace.on_events(
         np.column_stack([np.concatenate(tail), np.concatenate(head)]),
-        departure=np.concatenate([jobs.pickup, moves.leaves, zero]),
-        arrival=np.concatenate([jobs.free + period, moves.arrives, zero]),
+        departure=np.concatenate([jobs.pickup, empty_runs.leaves, zero]),
+        arrival=np.concatenate([jobs.free + period, empty_runs.arrives, zero]),
         period=period,
     )

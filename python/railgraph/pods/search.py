@@ -1,7 +1,7 @@
-"""The search for itineraries.
+"""A matheuristic for itineraries.
 
-A heuristic gives a first plan. The problem without station limits then bounds it, and offers
-better assignments to route. What gap is left goes to the whole time-space model where that is
+Simulated annealing gives a first plan. The relaxation without station limits then bounds it, and
+offers better assignments to route. What gap is left goes to the whole time-space model where that is
 small enough, and to more annealing.
 """
 
@@ -12,7 +12,7 @@ import numpy as np
 from railgraph.base.arrays import Ints
 from railgraph.errors import LimitError
 from railgraph.pods.annealing import Annealing, rank
-from railgraph.pods.flow import Aim, Flow
+from railgraph.pods.flow import CarrierFlow, Objective
 from railgraph.pods.formulation import Formulation
 from railgraph.pods.itineraries import Itineraries
 from railgraph.pods.layers import Layers
@@ -41,72 +41,83 @@ class Search:
         self.settings = timing.settings
         self._annealing = Annealing(timing, limits)
         self.best = self._annealing.best
-        # The bound on the aim that `close` is at.
+        # The bound on the objective that `close` is at.
         self._bound = 0.0
 
-    def close(self, aim: Aim, bound: float, share: float) -> float:
-        """Improve the plan for one aim within a share of the time left, and improve this bound on it."""
+    def close(self, objective: Objective, bound: float, share: float) -> float:
+        """Improve the plan for one objective within a share of the time left, and improve this bound on it."""
         limits = self.limits.part(share)
         self._bound = bound
-        if self._done(aim, limits):
+        if self._done(objective, limits):
             return bound
         for relaxation in self._relaxations:
-            self._relax(relaxation, aim, limits)
-        if not self._done(aim, limits) and self._whole is not None:
-            flow = self._attempt(self._whole, aim, limits.part(0.7), relax=False)
+            self._relax(relaxation, objective, limits)
+        if not self._done(objective, limits) and self._whole is not None:
+            flow = self._attempt(self._whole, objective, limits.part(0.7), relax=False)
             if flow is not None:
                 steps = self._whole.layers.itineraries(flow)
                 self._offer(Itineraries(self.problem, self.settings, steps))
+                # The kernel cannot take these paths, but it can go on from their requests.
+                jobs = [[step.request for step in own if step.action == "load"] for own in steps]
+                self._route(jobs, objective, limits)
         fruitless = 0
-        patience = _COST_PATIENCE if aim.per_cost else _PATIENCE
-        while fruitless < patience and not self._done(aim, limits):
-            before = self._value(aim)
-            self._anneal(aim, limits)
-            fruitless = 0 if self._value(aim) < before - 1e-6 else fruitless + 1
+        patience = _COST_PATIENCE if objective.per_cost else _PATIENCE
+        while fruitless < patience and not self._done(objective, limits):
+            before = self._value(objective)
+            self._anneal(objective, limits)
+            fruitless = 0 if self._value(objective) < before - 1e-6 else fruitless + 1
         return self._bound
 
-    def _relax(self, relaxation: Relaxation, aim: Aim, limits: Limits) -> None:
-        flow = self._attempt(relaxation, aim, limits.part(0.6), relax=True)
+    def _relax(self, relaxation: Relaxation, objective: Objective, limits: Limits) -> None:
+        flow = self._attempt(relaxation, objective, limits.part(0.6), relax=True)
         if relaxation.coarse:
             return
         if flow is None and len(relaxation) <= _MAX_ARCS:
-            self._anneal(aim, limits.part(0.2))
-            flow = self._attempt(relaxation, aim, limits.part(0.4), relax=False)
-        if flow is not None and not self._done(aim, limits):
-            self._annealing.route(relaxation.sequences(flow), limits)
+            self._anneal(objective, limits.part(0.2))
+            flow = self._attempt(relaxation, objective, limits.part(0.4), relax=False)
+        if flow is not None:
+            self._route(relaxation.sequences(flow), objective, limits)
+
+    def _route(self, jobs: list[list[int]], objective: Objective, limits: Limits) -> None:
+        if not self._done(objective, limits):
+            self._annealing.route(jobs, limits)
             self._offer(self._annealing.best)
 
-    def _anneal(self, aim: Aim, limits: Limits) -> None:
-        if self._done(aim, limits):
+    def _anneal(self, objective: Objective, limits: Limits) -> None:
+        if self._done(objective, limits):
             return
         worth = self._annealing.worth
-        if aim.per_cost:
-            enough = self._bound - worth * aim.least_priority
+        if objective.per_cost:
+            enough = self._bound - worth * objective.least_priority
         else:
             enough = worth * self._bound * (1 - limits.gap)
-        self._annealing.improve(limits, insistent=not aim.per_cost, enough=enough + 1e-6)
+        self._annealing.improve(limits, insistent=not objective.per_cost, enough=enough + 1e-6)
         self._offer(self._annealing.best)
 
-    def _value(self, aim: Aim) -> float:
-        return aim.per_cost * self.best.cost - aim.per_priority * self.best.priority
+    def _value(self, objective: Objective) -> float:
+        return objective.per_cost * self.best.cost - objective.per_priority * self.best.priority
 
-    def _done(self, aim: Aim, limits: Limits) -> bool:
-        value = self._value(aim)
+    def _done(self, objective: Objective, limits: Limits) -> bool:
+        value = self._value(objective)
         # The weighted sum's gap is that of the plan's objective, which has this constant.
-        constant = aim.per_cost * aim.per_priority * self.problem.priority.sum()
+        constant = objective.per_cost * objective.per_priority * self.problem.priority.sum()
         gap = relative_gap(value + constant, self._bound + constant)
         return limits.left <= 0 or value - self._bound < 1e-6 or gap <= limits.gap
 
-    def _attempt(self, model: Flow, aim: Aim, limits: Limits, relax: bool) -> Ints | None:
+    def _attempt(
+        self, model: CarrierFlow, objective: Objective, limits: Limits, relax: bool
+    ) -> Ints | None:
         """Raise the bound with this model, and return its flow if that is whole."""
-        if self._done(aim, limits):
+        if self._done(objective, limits):
             return None
-        gap = 0.0 if aim.per_priority else limits.gap
-        if not aim.per_priority and len(model) > 2000:
+        gap = 0.0 if objective.per_priority else limits.gap
+        if not objective.per_priority and len(model) > 2000:
             # Far from the bound, proving the relaxation to the last step would gain nothing.
             gap = max(gap, 0.2 * (relative_gap(self.best.cost, self._bound) - 0.05))
-        solution = model.solve(aim, limits.part(gap=gap), relax=relax)
-        self._bound = max(self._bound, aim.round_up(solution.bound, self.problem, self.settings))
+        solution = model.solve(objective, limits.part(gap=gap), relax=relax)
+        self._bound = max(
+            self._bound, objective.round_up(solution.bound, self.problem, self.settings)
+        )
         return solution.whole_point(1e-5)
 
     def _offer(self, itineraries: Itineraries) -> None:

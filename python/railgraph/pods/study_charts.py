@@ -34,6 +34,6 @@ def of_starts(table: pl.DataFrame) -> list[Plot]:
             fitted = np.polyval(np.polyfit(x[own], empty[own], 1), ends)
             series.append(curve("", ends, fitted, colour=shade(number), dash="dash"))
     counts = [(count, str(count)) for count in range(int(handled.min()), int(handled.max()) + 1)]
-    across = Axis(kind="names", title="requests handled", names=counts)
-    view = View(x=across, y=Axis(title="steps of empty running"), series=series)
+    horizontal = Axis(kind="names", title="requests handled", names=counts)
+    view = View(x=horizontal, y=Axis(title="steps of empty running"), series=series)
     return [Plot("Empty running against requests handled", [view], "Lines are least-squares fits.")]

@@ -28,7 +28,7 @@ from railgraph.results.charts import (
 from railgraph.results.drawing import draw, draw_front
 from railgraph.results.shapes import bars, curve, row_axis
 from railgraph.results.table_views import numbers, trend
-from railgraph.timetable.charts import Moves, duty_bars, routes_of, track_charts
+from railgraph.timetable.charts import Journeys, duty_bars, routes_of, track_charts
 from railgraph.timetable.rules import (
     empty_run_s,
 )
@@ -42,7 +42,7 @@ _TIME = Axis(kind="clock")
 
 def plot(plan: Plan, ax: Axes | None = None) -> Axes:
     """A Gantt chart: one row per rake, with its services and empty runs."""
-    return draw(_duties(plan, *_moves(plan)), ax)
+    return draw(_duties(plan, *_journeys(plan)), ax)
 
 
 def plot_running(plan: Plan, ax: Axes | None = None) -> Axes:
@@ -81,7 +81,7 @@ def plot_minima(sweep: Sweep, objective: str = "fleet", ax: Axes | None = None) 
 @charts.register(Plan)
 def _of_plan(plan: Plan) -> Charts:
     problem = plan.problem
-    services, empties = _moves(plan)
+    services, empties = _journeys(plan)
     on_track = track_charts(
         problem.stations, names_of(problem), problem.links, problem.link_m, services, empties, _TIME
     )
@@ -91,7 +91,7 @@ def _of_plan(plan: Plan) -> Charts:
     )
 
 
-def _duties(plan: Plan, services: Moves, empties: Moves) -> View:
+def _duties(plan: Plan, services: Journeys, empties: Journeys) -> View:
     chains = chains_of(plan)
     rakes = np.arange(plan.fleet)
     look = {"colour": GREY, "trains": rakes, "table": "rakes"}
@@ -101,13 +101,13 @@ def _duties(plan: Plan, services: Moves, empties: Moves) -> View:
     )
 
 
-def _moves(plan: Plan) -> tuple[Moves, Moves]:
+def _journeys(plan: Plan) -> tuple[Journeys, Journeys]:
     """An empty run is drawn as setting off at once."""
     problem = plan.problem
     chains = chains_of(plan)
     service = chains.services
     rake = chains.paths.owners
-    services = Moves(
+    services = Journeys(
         train=rake,
         origin=problem.origin[service],
         destination=problem.destination[service],
@@ -122,7 +122,7 @@ def _moves(plan: Plan) -> tuple[Moves, Moves]:
     took_s = empty_run_s(plan.settings, chains.empty_m[to])
     # An edited plan may have a run that takes too long, or has no track.
     took_s = np.where(np.isinf(chains.empty_m[to]), np.inf, took_s).clip(max=chains.wait_s[to])
-    empties = Moves(
+    empties = Journeys(
         rake[to],
         services.destination[to - 1],
         services.origin[to],

@@ -1,4 +1,4 @@
-"""Judges a rake plan and its proof from the timetable alone, without the Rust kernels."""
+"""Checks a rake plan and its proof from the timetable alone, without the Rust kernels."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
         for at in chains.services[~known]
     ]
     found += _coverage(problem, services)
-    found += _links(problem, plan, services, chains.paths.owners[known])
+    found += _connections(problem, plan, services, chains.paths.owners[known])
     if plan.objective != plan.fleet:
         found.append(Violation("objective", f"{plan.fleet} rakes are given as {plan.objective}"))
     if chains.hall_set is not None:
@@ -55,20 +55,20 @@ def _coverage(problem: Problem, services: Ints) -> Iterator[Violation]:
         yield Violation("coverage", f"service {service_label(problem, at)} {what}")
 
 
-def _links(problem: Problem, plan: Plan, services: Ints, rake: Ints) -> Iterator[Violation]:
-    linked = np.flatnonzero(rake[1:] == rake[:-1])
+def _connections(problem: Problem, plan: Plan, services: Ints, rake: Ints) -> Iterator[Violation]:
+    connected = np.flatnonzero(rake[1:] == rake[:-1])
     following = following_of(problem)
-    runs_through = following[services[linked]] == services[linked + 1]
-    for at in np.setdiff1d(_where(following >= 0), services[linked[runs_through]]).tolist():
+    runs_through = following[services[connected]] == services[connected + 1]
+    for at in np.setdiff1d(_where(following >= 0), services[connected[runs_through]]).tolist():
         first, second = (service_label(problem, each) for each in (at, following[at]))
         both = f"{first} continues as {second}"
         yield Violation("through", f"service {both}, but no rake runs the two in a row")
-    linked = linked[~runs_through]
-    before = services[linked]
-    after = services[linked + 1]
-    for rule, at, what in _broken_links(problem, plan.settings, before, after):
-        link = f"{service_label(problem, before[at])} to {service_label(problem, after[at])}"
-        yield Violation(rule, f"rake {plan.names[rake[linked[at]]]}, {link}: {what}")
+    connected = connected[~runs_through]
+    before = services[connected]
+    after = services[connected + 1]
+    for rule, at, what in _broken_connections(problem, plan.settings, before, after):
+        connection = f"{service_label(problem, before[at])} to {service_label(problem, after[at])}"
+        yield Violation(rule, f"rake {plan.names[rake[connected[at]]]}, {connection}: {what}")
 
 
 def _where(mask: Bools) -> list[int]:
@@ -79,10 +79,10 @@ def _run_s(rules: Settings, metres: Floats) -> Floats:
     return metres * 3.6 / rules.deadhead_speed_kmh + rules.deadhead_allowance_s
 
 
-def _broken_links(
+def _broken_connections(
     problem: Problem, rules: Settings, before: Ints, after: Ints
 ) -> Iterator[tuple[str, int, str]]:
-    """Each breach's rule, its link, and what is wrong."""
+    """Each breach's rule, its connection, and what is wrong."""
     wait = problem.departure_s[after] - problem.arrival_s[before]
     for at in _where(problem.pool[before] != problem.pool[after]):
         yield "pool", at, "the two are of different pools"
@@ -136,7 +136,7 @@ def _count_successors(problem: Problem, rules: Settings, services: Ints) -> int:
     running_through = np.count_nonzero(following[services] >= 0)
     services = services[following[services] < 0]
     marks = np.zeros(count + 1, np.int64)
-    for onward in _ways_on(problem, rules, services):
+    for onward in _onward(problem, rules, services):
         arrival = problem.arrival_s[onward.services]
         in_time = np.searchsorted(times, arrival + onward.least_wait_s - _SLACK)
         first = np.maximum(in_time, rank[onward.services] + 1)
@@ -147,7 +147,7 @@ def _count_successors(problem: Problem, rules: Settings, services: Ints) -> int:
     return int(running_through + np.count_nonzero(marks.cumsum()[:count][is_free]))
 
 
-def _ways_on(problem: Problem, rules: Settings, services: Ints) -> Iterator[_Onward]:
+def _onward(problem: Problem, rules: Settings, services: Ints) -> Iterator[_Onward]:
     """From where each service ends, and from every terminal within an empty run of that."""
     yield _Onward(services, problem.destination[services], rules.turnaround_s)
     reach_m = rules.max_deadhead_km * 1000 + _SLACK

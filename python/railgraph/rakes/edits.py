@@ -18,9 +18,9 @@ from railgraph.io.source import Source
 from railgraph.io.table import Table
 from railgraph.rakes.problem import Problem
 from railgraph.rakes.reader import read
-from railgraph.timetable.layouts import services_table
 from railgraph.timetable.pool_names import PoolNames
 from railgraph.timetable.services import served_stations, service_label, stations_of, through_pairs
+from railgraph.timetable.sources.tables.layouts import services_table
 
 if TYPE_CHECKING:
     import polars as pl

@@ -48,7 +48,7 @@ def operator_plan(problem: Problem, **settings: Unpack[SettingKeywords]) -> Plan
 
 def write_gtfs(plan: Plan, path: str | Path) -> None:
     """Copy the plan's feed to a zip or a folder, with each rake as a ``block_id`` on its date."""
-    from railgraph.timetable.blocks import Run, origin_of, write_blocks
+    from railgraph.timetable.export.blocks import Run, origin_of, write_blocks
 
     problem = plan.problem
     date, trips = origin_of(problem)

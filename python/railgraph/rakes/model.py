@@ -1,4 +1,4 @@
-"""From a timetable to a minimum fleet."""
+"""``solve``: the fewest rakes, as a minimum path cover by bipartite matching, proven by a Hall set."""
 
 from __future__ import annotations
 

@@ -5,9 +5,9 @@ from typing import Any, Unpack
 from railgraph.base.keywords import forwards_to
 from railgraph.io.source import Columns
 from railgraph.rakes.problem import Problem
-from railgraph.timetable.reader import read_timetable
-from railgraph.timetable.selection import Selection, SelectionKeywords
 from railgraph.timetable.services import as_kind
+from railgraph.timetable.sources import read_timetable
+from railgraph.timetable.sources.selection import Selection, SelectionKeywords
 from railgraph.timetable.stations import Merges
 
 

@@ -1,4 +1,4 @@
-"""Improves a plan's other objectives without a larger fleet."""
+"""Improves a plan's other objectives at the same fleet, by bisection on a bound and by exchanging tails."""
 
 import math
 from bisect import bisect_left

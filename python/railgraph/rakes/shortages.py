@@ -1,4 +1,4 @@
-"""Where a timetable runs short of rakes, and which edits made that worse."""
+"""Where a timetable runs short of rakes, from the parts of its Hall set, and which edits made that worse."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ from railgraph.io.names import Names, station_label
 from railgraph.rakes.problem import Problem, Settings
 from railgraph.timetable.services import following_of
 from railgraph.timetable.through import kernels
-from railgraph.timetable.ways import connected_parts
+from railgraph.timetable.track_map import connected_parts
 
 _DEPARTS = 0
 _ARRIVES = 1

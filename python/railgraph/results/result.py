@@ -120,7 +120,7 @@ class Result(Report):
         elif self.status == "optimal":
             rank = "This plan is proven best."
         else:
-            rank = "This plan is proven best in its first aim, but not in those that follow."
+            rank = "This plan is proven best in its first objective, but not in those that follow."
         return f"{rank} {proof} A separate check has found that it breaks no rule."
 
     def _files(self) -> dict[str, bytes]:

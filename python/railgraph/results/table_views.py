@@ -33,7 +33,11 @@ def texts(table: pl.DataFrame, column: str) -> list[str]:
 
 
 def stacked(
-    table: pl.DataFrame, across: str, labels: Sequence[str], up: str, parts: Mapping[str, Floats]
+    table: pl.DataFrame,
+    x_name: str,
+    labels: Sequence[str],
+    y_name: str,
+    parts: Mapping[str, Floats],
 ) -> View:
     """A bar for each row, made of these parts."""
     place = np.arange(len(table))
@@ -46,14 +50,14 @@ def stacked(
         look = {"colour": shade(number), **_tooltips(table, rows)}
         series.append(Series(name=name, form="boxes", x=x, y=y, **look))
         bottom = bottom + np.nan_to_num(height)
-    return View(x=_named(across, labels), y=Axis(title=up), series=series)
+    return View(x=_named(x_name, labels), y=Axis(title=y_name), series=series)
 
 
-def grouped(table: pl.DataFrame, across: str, up: str, by: str) -> View:
-    """At each value of ``across``, a bar for each value of ``by``."""
-    place = Column.of(texts(table, across))
+def grouped(table: pl.DataFrame, x_name: str, y_name: str, by: str) -> View:
+    """At each value of ``x_name``, a bar for each value of ``by``."""
+    place = Column.of(texts(table, x_name))
     group = Column.of(texts(table, by))
-    height = numbers(table, up)
+    height = numbers(table, y_name)
     width = _BAR_WIDTH / len(group.values)
     series = []
     for number, name in enumerate(group.values):
@@ -63,7 +67,7 @@ def grouped(table: pl.DataFrame, across: str, up: str, by: str) -> View:
         x = ends(left, left + width)
         y = ends(0, height[rows])
         series.append(Series(name=name, form="boxes", x=x, y=y, **look))
-    return View(x=_named(across, place.values), y=Axis(title=up), series=series)
+    return View(x=_named(x_name, place.values), y=Axis(title=y_name), series=series)
 
 
 def points(table: pl.DataFrame, name: str, x: Floats, y: Floats, number: int = 0) -> Series:
@@ -90,14 +94,14 @@ def with_level(view: View, name: str, height: float) -> View:
     return replace(view, series=[*view.series, level])
 
 
-def box_plot(across: str, groups: Sequence[str], up: str, values: Floats) -> View:
+def box_plot(x_name: str, groups: Sequence[str], y_name: str, values: Floats) -> View:
     """For each group its range, its middle half and its median."""
     group = Column.of(groups)
     labels = group.values
     place = np.arange(len(labels))
     quartiles = [np.percentile(values[group.codes == each], [0, 25, 50, 75, 100]) for each in place]
     least, lower, median, upper, most = np.transpose(quartiles)
-    details = {across: labels, "least": least, "median": median, "most": most}
+    details = {x_name: labels, "least": least, "median": median, "most": most}
     sides = ends(place - 0.25, place + 0.25)
     middle: dict[str, Any] = {"x": sides, "y": ends(lower, upper), "colour": BLUE, "table": details}
     series = [
@@ -105,7 +109,7 @@ def box_plot(across: str, groups: Sequence[str], up: str, values: Floats) -> Vie
         Series(name="middle half", form="boxes", **middle),
         strokes("median", sides, ends(median, median), colour=VERMILION, size=3, table=details),
     ]
-    return View(x=_named(across, labels), y=Axis(title=up, from_zero=False), series=series)
+    return View(x=_named(x_name, labels), y=Axis(title=y_name, from_zero=False), series=series)
 
 
 def _named(title: str, labels: Sequence[str]) -> Axis:

@@ -1,12 +1,13 @@
 """Rotations: the fewest units for a timetable that repeats, with depots and maintenance."""
 
-from railgraph.rotations.charts import plot, plot_depots, plot_wear, plot_workshops
 from railgraph.rotations.check import check
 from railgraph.rotations.exchange import read_plan, write_gtfs
 from railgraph.rotations.model import formulate, solve
 from railgraph.rotations.plan import Plan
-from railgraph.rotations.problem import Problem, Settings
-from railgraph.rotations.reader import read
+from railgraph.rotations.plan.charts import plot, plot_depots, plot_wear, plot_workshops
+from railgraph.rotations.problem import Problem
+from railgraph.rotations.problem.settings import Settings
+from railgraph.rotations.reading import read
 
 __all__ = [
     "Plan",

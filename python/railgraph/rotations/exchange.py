@@ -14,17 +14,13 @@ from railgraph.io.frames import named
 from railgraph.io.source import Source
 from railgraph.io.table import Column, Table
 from railgraph.results.report import noted
-from railgraph.rotations.cycles import Cycles, Steps, pools_of
 from railgraph.rotations.plan import Plan, cycles_of, priced
-from railgraph.rotations.problem import (
-    Problem,
-    SettingKeywords,
-    Settings,
-    checked_for,
-    day_name,
-    runs_of,
-)
-from railgraph.rotations.tables import unit_days, unit_names
+from railgraph.rotations.plan.cycles import Cycles, Steps
+from railgraph.rotations.plan.matching import pools_of
+from railgraph.rotations.plan.tables import unit_days, unit_names
+from railgraph.rotations.problem import Problem, day_name, runs_of
+from railgraph.rotations.problem.rules import checked_for
+from railgraph.rotations.problem.settings import SettingKeywords, Settings
 
 
 @forwards_to(Settings)
@@ -108,7 +104,7 @@ def _day_number(text: str, names: list[str]) -> str:
 
 def write_gtfs(plan: Plan, path: str | Path) -> None:
     """Copy the plan's feed to a zip or a folder, with a ``block_id`` for each unit on each date."""
-    from railgraph.timetable.blocks import Run, origin_of, write_blocks
+    from railgraph.timetable.export.blocks import Run, origin_of, write_blocks
 
     problem = plan.problem
     if plan.cancelled:

@@ -1,4 +1,4 @@
-"""From a timetable that repeats to the best rotations."""
+"""``solve`` and ``formulate``: a minimum-cost flow for each pool, and a search where that is no plan."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -14,19 +14,21 @@ from railgraph.results.report import noted, remarks_of
 from railgraph.results.result import checked
 from railgraph.results.search import interruptible
 from railgraph.rotations.check import check
-from railgraph.rotations.cycles import fits, without_short_stays
-from railgraph.rotations.decode import Turns, as_cycles, decode
-from railgraph.rotations.earlier import Earlier
-from railgraph.rotations.goal import Progress, Standing, levels_of
-from railgraph.rotations.habits import regular_share
-from railgraph.rotations.instance import Instance
-from railgraph.rotations.listing import MAX_MOVES, all_links, all_moves
-from railgraph.rotations.network import Flow, relaxed
-from railgraph.rotations.plan import Plan, Rival, cycles_of, priced, proofs_of
-from railgraph.rotations.problem import Problem, SettingKeywords, Settings, checked_for
-from railgraph.rotations.reasons import explain, impossible_connection
-from railgraph.rotations.regularity import made_regular
+from railgraph.rotations.flow.instance import Instance
+from railgraph.rotations.flow.network import PoolFlow, relaxed
+from railgraph.rotations.flow.objective import Incumbent, Progress, levels_of
+from railgraph.rotations.flow.successors import Successors, as_cycles, decode
+from railgraph.rotations.infeasibility import explain, impossible_connection
+from railgraph.rotations.milp.listing import MAX_MOVES, all_connections, all_moves
+from railgraph.rotations.plan import Baseline, Plan, cycles_of, priced, proofs_of
+from railgraph.rotations.plan.cycles import fits, without_short_stays
+from railgraph.rotations.plan.earlier import Earlier
+from railgraph.rotations.plan.regularity import regular_share
+from railgraph.rotations.problem import Problem
+from railgraph.rotations.problem.rules import checked_for
+from railgraph.rotations.problem.settings import SettingKeywords, Settings
 from railgraph.rotations.search import Search
+from railgraph.rotations.search.regularity import made_regular
 from railgraph.solving.compiled import Compiled, Solution
 from railgraph.solving.limits import TIME_LIMIT_S, Limits, out_of_time
 
@@ -72,17 +74,18 @@ def solve(
     allowance_km = number("regular_allowance_km", regular_allowance_km, endless=True)
     regular = bool(regular or allowance_km)
     instance = _instance(problem, filled(Settings, settings), previous)
-    if reason := impossible_connection(instance):
+    networks = relaxed(instance)
+    if reason := impossible_connection(instance, networks):
         raise NoPlanError(reason)
-    flows = [network.solve() for network in relaxed(instance)]
+    flows = [network.solve() for network in networks]
     plan = _by_flows(instance, flows)
     if plan is None or regular:
         allowance_m = int(min(allowance_km * 1000, 1e15)) if regular else None
-        plan = _searched(Standing(instance, progress), flows, plan, allowance_m, seed, limits)
+        plan = _searched(Incumbent(instance, progress), flows, plan, allowance_m, seed, limits)
     if against is not None:
         read_with = [each for each in remarks_of(against) if each not in plan.notes]
         theirs = [f"In the other rotations: {each}" for each in read_with]
-        plan = noted(replace(plan, _rival=Rival(against, check(problem, against))), theirs)
+        plan = noted(replace(plan, _baseline=Baseline(against, check(problem, against))), theirs)
     return checked(plan, check)
 
 
@@ -94,7 +97,7 @@ def _instance(problem: Problem, settings: Settings, previous: Plan | None = None
     return Instance(problem, checked_for(problem, settings), earlier)
 
 
-def _by_flows(instance: Instance, flows: list[Flow | None]) -> Plan | None:
+def _by_flows(instance: Instance, flows: list[PoolFlow | None]) -> Plan | None:
     """The plan, where the pools' best flows are one, with their proofs."""
     found = [flow for flow in flows if flow]
     proofs = tuple(flow.proof for flow in found if flow.proof)
@@ -110,26 +113,26 @@ def _by_flows(instance: Instance, flows: list[Flow | None]) -> Plan | None:
 
 @interruptible
 def _searched(
-    standing: Standing,
-    flows: list[Flow | None],
+    incumbent: Incumbent,
+    flows: list[PoolFlow | None],
     plan: Plan | None,
     allowance_m: int | None,
     seed: int,
     limits: Limits,
 ) -> Plan:
     """Search unless there is a plan; then, with an allowance, make its days alike."""
-    instance = standing.instance
+    instance = incumbent.instance
     if plan is None:
-        search = Search(standing, limits.part(1 - _RESERVE), seed)
+        search = Search(incumbent, limits.part(1 - _RESERVE), seed)
         try:
             search.run(flows)
         except NoPlanError:
             raise explain(instance, limits, proven=True) from None
-        if standing.best is None:
+        if incumbent.best is None:
             raise explain(instance, limits, proven=False)
         if allowance_m is None:
             search.go_on(limits)
-        plan = _bounded(standing, limits)
+        plan = _bounded(incumbent, limits)
     if allowance_m is None:
         return plan
     cycles = made_regular(instance, cycles_of(plan), allowance_m, seed, limits)
@@ -146,18 +149,18 @@ def _searched(
     )
 
 
-def _bounded(standing: Standing, limits: Limits) -> Plan:
-    if standing.best is None:
+def _bounded(incumbent: Incumbent, limits: Limits) -> Plan:
+    if incumbent.best is None:
         raise out_of_time()
-    instance = standing.instance
+    instance = incumbent.instance
     # Unless runs are cancelled, every plan makes the same ways within through runs.
-    linked_m = 0 if len(standing.best.cancelled) else int(standing.best.linked_m.sum())
+    linked_m = 0 if len(incumbent.best.cancelled) else int(incumbent.best.linked_m.sum())
     plan = replace(
-        priced(standing.best),
-        bound=standing.bound(levels_of(instance)[0]),
-        deadhead_bound_km=(standing.bound("empty") + linked_m) / 1000,
-        changes_bound=standing.bound("changes") if instance.earlier else 0,
-        status="optimal" if standing.is_closed(limits.gap) else "feasible",
+        priced(incumbent.best),
+        bound=incumbent.bound(levels_of(instance)[0]),
+        deadhead_bound_km=(incumbent.bound("empty") + linked_m) / 1000,
+        changes_bound=incumbent.bound("changes") if instance.earlier else 0,
+        status="optimal" if incumbent.is_closed(limits.gap) else "feasible",
         _earlier=instance.earlier,
     )
     return noted(plan, instance.earlier.notes(instance.settings) if instance.earlier else [])
@@ -174,34 +177,34 @@ def formulate(
     maintenance or forbidden connections it has ``linking`` instead, for each pair of runs. The
     objective is the fleet; solving goes on to the least empty running and riding along.
     """
-    from railgraph.rotations.formulation import Formulation
-    from railgraph.rotations.milp import descend
+    from railgraph.rotations.milp.formulation import Formulation
+    from railgraph.rotations.milp.lexicographic import descend
 
     instance = _instance(problem, filled(Settings, settings))
-    by_pairs = instance.needs_visits.any() or instance.wishes.forbidden.any()
+    by_pairs = instance.needs_visits.any() or instance.connection_rules.forbidden.any()
     try:
-        listing = all_links if by_pairs else all_moves
+        listing = all_connections if by_pairs else all_moves
         listed = listing(instance, whole("max_moves", max_moves))
     except LimitError as error:
         raise LimitError(f"{error.message}; plan fewer days, or raise max_moves") from None
     model = Formulation(listed, by_unit=bool(by_pairs))
 
     def solved(compiled: Compiled, limits: Limits) -> tuple[Plan, Solution]:
-        standing = Standing(instance)
+        incumbent = Incumbent(instance)
 
-        def accept(turns: Turns) -> None:
-            if len(turns.trip):
-                standing.offer(as_cycles(instance, turns))
+        def accept(successors: Successors) -> None:
+            if len(successors.trip):
+                incumbent.offer(as_cycles(instance, successors))
 
         levels = levels_of(instance)
         part = limits.part(0.95)
-        solution = descend(model, compiled, levels, standing, accept, part, proves=True)
+        solution = descend(model, compiled, levels, incumbent, accept, part, proves=True)
         if (
             solution is None
             or solution.status == "infeasible"
-            or (solution.found and not standing.best)
+            or (solution.found and not incumbent.best)
         ):
             raise NoPlanError("the model has no solution")
-        return checked(_bounded(standing, limits), check), solution
+        return checked(_bounded(incumbent, limits), check), solution
 
     return Model(model.program, solved, 0)

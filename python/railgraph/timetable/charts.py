@@ -23,7 +23,7 @@ from railgraph.results.charts import (
     View,
 )
 from railgraph.results.shapes import bars, dots, ends, map_view, paths, projected, strokes
-from railgraph.timetable.ways import Line, TrackMap, busiest_line, connected_parts
+from railgraph.timetable.track_map import Line, TrackMap, busiest_line, connected_parts
 
 _MOST_VIEWS = 80
 _MOST_LINES_OF_A_ROUTE = 12
@@ -33,7 +33,7 @@ _ROUTE_COLOURS = [colour for colour in PALETTE if colour != ORANGE]
 
 
 @dataclass(frozen=True, eq=False)
-class Moves:
+class Journeys:
     """Runs of trains between stations, each with its row of a table. Services have a ``route``."""
 
     train: Ints
@@ -50,7 +50,7 @@ class Moves:
         return {"trains": self.train[chosen], "table": self.table, "rows": self.rows[chosen]}
 
     def by_route(self, among: Ints) -> Iterator[tuple[str, str, Ints]]:
-        """A name, a colour and the moves of each route; of all at once, if colours would run out."""
+        """A name, a colour and the journeys of each route; of all at once, if colours would run out."""
         route = self.route
         if route is None or not 1 < len(route.values) <= len(_ROUTE_COLOURS):
             yield "in service", BLUE, among
@@ -65,7 +65,7 @@ def routes_of(names: Names, services: Sequence[str], service: Ints) -> Column:
     return Column(routes.codes[service], routes.values)
 
 
-def duty_bars(services: Moves, empties: Moves) -> list[Series]:
+def duty_bars(services: Journeys, empties: Journeys) -> list[Series]:
     """Each train's services and empty runs in its row."""
     series = [
         bars(
@@ -92,8 +92,8 @@ def track_charts(
     names: Names,
     links: Ints,
     metres: Ints,
-    services: Moves,
-    empties: Moves,
+    services: Journeys,
+    empties: Journeys,
     time: Axis,
 ) -> list[Plot]:
     """The time-distance diagram and, where there are coordinates, the map."""
@@ -114,20 +114,20 @@ def track_charts(
     return [*diagram, *_map(track, labels, projected(names.points, stations), services)]
 
 
-def _counted(moves: Moves, chosen: Ints) -> Counter[tuple[int, int]]:
+def _counted(journeys: Journeys, chosen: Ints) -> Counter[tuple[int, int]]:
     return Counter(
-        zip(moves.origin[chosen].tolist(), moves.destination[chosen].tolist(), strict=True)
+        zip(journeys.origin[chosen].tolist(), journeys.destination[chosen].tolist(), strict=True)
     )
 
 
-def _along(line: Line, moves: Moves, among: Ints) -> Ints:
-    on_it = np.isin(moves.origin[among], line.stations) & np.isin(
-        moves.destination[among], line.stations
+def _along(line: Line, journeys: Journeys, among: Ints) -> Ints:
+    on_it = np.isin(journeys.origin[among], line.stations) & np.isin(
+        journeys.destination[among], line.stations
     )
-    return among[on_it & (moves.origin != moves.destination)[among]]
+    return among[on_it & (journeys.origin != journeys.destination)[among]]
 
 
-def _lines(track: TrackMap, services: Moves) -> Iterator[tuple[str, Line, Ints]]:
+def _lines(track: TrackMap, services: Journeys) -> Iterator[tuple[str, Line, Ints]]:
     """Lines, with the route and the services of each. One that holds all services has all routes."""
     everything = np.arange(len(services.train))
     route = services.route
@@ -148,7 +148,7 @@ def _lines(track: TrackMap, services: Moves) -> Iterator[tuple[str, Line, Ints]]
 
 
 def _diagram(
-    track: TrackMap, labels: Sequence[str], services: Moves, empties: Moves, time: Axis
+    track: TrackMap, labels: Sequence[str], services: Journeys, empties: Journeys, time: Axis
 ) -> list[Plot]:
     views = []
     drawn = 0
@@ -184,13 +184,15 @@ def _diagram(
     return [Plot("Time and distance", views, caption)] if views else []
 
 
-def _in_time_and_distance(name: str, moves: Moves, chosen: Ints, km: Floats, **look: Any) -> Series:
-    x = ends(moves.start_s[chosen], moves.end_s[chosen])
-    y = ends(km[moves.origin[chosen]], km[moves.destination[chosen]])
-    return strokes(name, x, y, **moves.tips(chosen), **look)
+def _in_time_and_distance(
+    name: str, journeys: Journeys, chosen: Ints, km: Floats, **look: Any
+) -> Series:
+    x = ends(journeys.start_s[chosen], journeys.end_s[chosen])
+    y = ends(km[journeys.origin[chosen]], km[journeys.destination[chosen]])
+    return strokes(name, x, y, **journeys.tips(chosen), **look)
 
 
-def _map(track: TrackMap, labels: Sequence[str], points: Floats, services: Moves) -> list[Plot]:
+def _map(track: TrackMap, labels: Sequence[str], points: Floats, services: Journeys) -> list[Plot]:
     is_known = np.isfinite(points.sum(axis=1))
     pairs, pair = np.unique(
         np.column_stack([services.origin, services.destination]), axis=0, return_inverse=True
@@ -198,7 +200,7 @@ def _map(track: TrackMap, labels: Sequence[str], points: Floats, services: Moves
     if not is_known[pairs].any():
         return []
     ways = [
-        [station for station in track.way(*each) if is_known[station]] for each in pairs.tolist()
+        [station for station in track.path(*each) if is_known[station]] for each in pairs.tolist()
     ]
     trains, marks = np.unique(np.column_stack([services.train, pair.ravel()]), axis=0).T
     links = np.array([link[:2] for link in track.links()], int).reshape(-1, 2)

@@ -21,7 +21,7 @@ from railgraph.timetable.services import Services, service_label, track_of
 _OVERNIGHT_S = 12 * 3600
 # Stops this near are parts of one station, as far as a train that runs on is concerned.
 _SAME_PLACE_M = 600
-# Reading knows no settings, so it judges a way at the usual speed.
+# Reading knows no settings, so it times an empty run at the usual speed.
 _USUAL = ConnectionSettings()
 
 

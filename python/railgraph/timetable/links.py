@@ -1,4 +1,4 @@
-"""The links between stations: how they are read, and the shortest ways along them."""
+"""The links between stations: how they are read, and the shortest paths along them by Dijkstra's algorithm."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -19,7 +19,7 @@ _BATCH = 256
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class StationGraph:
     """Stations, and directed ``links`` between them, each with the ``row`` that gave it."""
 
     stations: tuple[str, ...]
@@ -27,8 +27,8 @@ class Network:
     row: Ints
 
 
-def read_network(stations: Table, links: Table, max_stations: int) -> Network:
-    """The stations that are listed, or else those that the links name, and the links both ways."""
+def read_network(stations: Table, links: Table, max_stations: int) -> StationGraph:
+    """The stations that are listed, or else those that the links name, and the links both paths."""
     if len(stations):
         ids = stations.ids("station")
     else:
@@ -42,7 +42,7 @@ def read_network(stations: Table, links: Table, max_stations: int) -> Network:
     start = links.lookup("from", ids, "a station")
     end = links.lookup("to", ids, "a station")
     links.refuse(start == end, "to", "is also where the link starts")
-    return Network(ids, *both_ways(start, end))
+    return StationGraph(ids, *both_ways(start, end))
 
 
 def both_ways(start: Ints, end: Ints, pool: Ints | None = None) -> tuple[Ints, Ints]:
@@ -63,7 +63,7 @@ def link_ends(
     return {first: named(stations, start), second: named(stations, end)}
 
 
-def shortest_ways(
+def shortest_distances(
     stations: int,
     links: Ints,
     lengths: Ints | Floats,
@@ -113,7 +113,7 @@ class Track:
         by_length = usable[np.argsort(self.metres[usable], kind="stable")]
         ends, shortest = np.unique(self.links[by_length], axis=0, return_index=True)
         metres = self.metres[by_length[shortest]]
-        return shortest_ways(self.stations, ends, metres, sources, reach_m)
+        return shortest_distances(self.stations, ends, metres, sources, reach_m)
 
     def metres_between(self, pool: Ints, start: Ints, end: Ints) -> Floats:
         """Metres along the track for each (pool, start, end), or infinity."""
@@ -139,7 +139,7 @@ class Track:
 def read_track(
     table: Table, stops: Sequence[str], pools: Sequence[str], station: Ints | None = None
 ) -> Track:
-    """The table ``links``, both ways. Where stops are joined, ``station`` has that of each."""
+    """The table ``links``, both paths. Where stops are joined, ``station`` has that of each."""
     start = table.lookup("from", stops, "a station")
     end = table.lookup("to", stops, "a station")
     metres = (table.numbers("km", most=LONGEST_KM) * 1000).round().astype(np.int64)

@@ -15,7 +15,7 @@ SMALL_HOURS_S = 4 * 3600
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Runs:
+class Schedule:
     """A row per run. ``origin`` and ``destination`` index ``stations``, which are ids."""
 
     stations: tuple[str, ...]
@@ -31,7 +31,7 @@ class Runs:
         freeze(self)
 
 
-def run_columns(runs: Runs) -> dict[str, list[str]]:
+def run_columns(runs: Schedule) -> dict[str, list[str]]:
     """``origin``, ``destination``, ``departure`` and ``arrival``, as a table shows them."""
     return {
         "origin": named(runs.stations, runs.origin),

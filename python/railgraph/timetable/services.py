@@ -15,7 +15,7 @@ from railgraph.graph.timetable import RakeKernels
 from railgraph.io.frames import frame, named
 from railgraph.io.names import names_of
 from railgraph.timetable.links import Track, link_ends
-from railgraph.timetable.runs import Runs, most_at_once, run_columns
+from railgraph.timetable.runs import Schedule, most_at_once, run_columns
 from railgraph.timetable.through import ThroughKernels, kernels
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ class FeedOrigin:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Services(Runs):
+class Services(Schedule):
     """Services by column, and the track for empty runs.
 
     ``links`` are directed, and index ``stations``. ``pool`` and ``link_pool`` index ``pools``; a

@@ -6,6 +6,7 @@ use numpy::{
 };
 use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 use railgraph_core::Paths;
 
 use crate::run::invalid;
@@ -49,16 +50,65 @@ pub fn rows_out<'py, T, U: Element, const N: usize>(
     rows.into_flattened().into_pyarray(py)
 }
 
-/// One item from each row of a table with `N` columns.
-pub fn rows<T: Element, U, const N: usize>(
-    table: &InPairs<'_, T>,
-    item: impl Fn(&[T; N]) -> U,
-) -> PyResult<Vec<U>> {
-    if table.shape()[1] != N || !table.is_c_contiguous() {
-        return Err(invalid(&format!("expected a C-ordered array with {N} columns")));
-    }
-    Ok(table.as_slice()?.as_chunks().0.iter().map(item).collect())
+/// A table from Python: by name, columns of `int64`, or of `float64` for what Rust reads as `f64`.
+pub type Table<'py> = Bound<'py, PyDict>;
+
+/// What a cell of a [`Table`] can be read as.
+pub trait Cell {
+    type Stored: Element + Copy;
+    fn read(stored: Self::Stored) -> Self;
 }
+
+macro_rules! cell {
+    ($kind:ty, $stored:ty, $read:expr) => {
+        impl Cell for $kind {
+            type Stored = $stored;
+            fn read(stored: $stored) -> Self {
+                $read(stored)
+            }
+        }
+    };
+}
+// -1 becomes `NONE`.
+cell!(u32, i64, |stored| stored as u32);
+cell!(bool, i64, |stored| stored > 0);
+cell!(i64, i64, std::convert::identity);
+cell!(f64, f64, std::convert::identity);
+
+pub fn column<'py, T: Cell>(table: &Table<'py>, name: &str) -> PyResult<In<'py, T::Stored>> {
+    table.as_any().get_item(name)?.extract()
+}
+
+/// A record for each row of a [`Table`]. The closure's parameters name the columns.
+macro_rules! records {
+    ($table:expr, |$($name:ident: $kind:ty),+| $record:expr) => {{
+        $(let $name = $crate::arrays::column::<$kind>($table, stringify!($name))?;)+
+        $(let $name = $name.as_slice()?;)+
+        let lengths = [$($name.len()),+];
+        if lengths.iter().any(|&length| length != lengths[0]) {
+            return Err($crate::run::invalid("the columns differ in length"));
+        }
+        let record = |row: usize| {
+            $(let $name = <$kind as $crate::arrays::Cell>::read($name[row]);)+
+            $record
+        };
+        (0..lengths[0]).map(record).collect::<Vec<_>>()
+    }};
+}
+pub(crate) use records;
+
+/// These fields of some records, as a [`Table`]. `NONE` becomes -1.
+macro_rules! table {
+    ($py:expr, $records:expr, $($name:ident),+) => {{
+        let table = pyo3::types::PyDict::new($py);
+        $(
+            let column: Vec<i64> = $records.iter().map(|each| (each.$name as i32).into()).collect();
+            table.set_item(stringify!($name), numpy::IntoPyArray::into_pyarray(column, $py))?;
+        )+
+        table
+    }};
+}
+pub(crate) use table;
 
 /// A plain array of `int64` or `int32` as `int32`, if all of it is within the bounds; else `None`.
 ///

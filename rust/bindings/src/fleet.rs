@@ -4,39 +4,49 @@ use numpy::PyArrayMethods;
 use pyo3::prelude::*;
 use railgraph_core::fleet as core;
 
-use crate::arrays::{In, InPaths, OutPaths, paths_in, paths_out};
+use crate::arrays::{In, InPairs, InPaths, OutPaths, Table, pairs, paths_in, paths_out, records};
 use crate::run::{deadline, run};
 
 /// Scenario, loss, fleet and the cost wanted.
-type Wish = (usize, f64, Vec<f64>, f64);
+type CatalogueGap = (usize, f64, Vec<f64>, f64);
 
-/// Lines, arcs, changes, links, counts and order, flattened; circulations; sizes; usage.
-type Variables<'py> = ([In<'py, u32>; 6], InPaths<'py>, Vec<f64>, In<'py, f64>);
+/// As [`core::Variables`].
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Variables<'py> {
+    line: In<'py, u32>,
+    arcs: InPairs<'py, u32>,
+    changes: Table<'py>,
+    shunts: Table<'py>,
+    circulations: InPaths<'py>,
+    counts: In<'py, u32>,
+    usage: In<'py, f64>,
+    sizes: Vec<f64>,
+    order: In<'py, u32>,
+}
+
 /// Prices, the bound on all plans, that on unlisted ones, and the domain.
 type Cut = (Vec<f64>, f64, f64, Option<Vec<f64>>);
 /// A bound, a fleet, and each scenario's bound and best cost.
-type Stuck = (f64, Vec<f64>, Vec<[f64; 2]>);
+type Unresolved = (f64, Vec<f64>, Vec<[f64; 2]>);
 
-fn unpack((tables, circulations, sizes, usage): Variables<'_>) -> PyResult<core::Variables> {
-    let [line, arcs, changes, links, counts, order] = tables;
-    let change = |&[node, arriving, leaving, shunted]: &[u32; 4]| core::Change {
-        node,
-        arriving,
-        leaving,
-        shunted,
-    };
-    let link = |&[arc, train]: &[u32; 2]| core::Link { arc, train };
+fn unpack(given: Variables<'_>) -> PyResult<core::Variables> {
     Ok(core::Variables {
-        line: line.to_vec()?,
-        arcs: arcs.as_slice()?.as_chunks().0.to_vec(),
-        changes: changes.as_slice()?.as_chunks().0.iter().map(change).collect(),
-        links: links.as_slice()?.as_chunks().0.iter().map(link).collect(),
-        circulations: paths_in(&circulations)?,
-        types: sizes.len(),
-        sizes,
-        order: order.to_vec()?,
-        counts: counts.to_vec()?,
-        usage: usage.to_vec()?,
+        line: given.line.to_vec()?,
+        arcs: pairs(&given.arcs)?.to_vec(),
+        changes: records!(
+            &given.changes,
+            |node: u32, arriving: u32, leaving: u32, shunted: u32| {
+                core::Change { node, arriving, leaving, shunted }
+            }
+        ),
+        shunts: records!(&given.shunts, |arc: u32, train: u32| core::Shunt { arc, train }),
+        circulations: paths_in(&given.circulations)?,
+        types: given.sizes.len(),
+        sizes: given.sizes,
+        order: given.order.to_vec()?,
+        counts: given.counts.to_vec()?,
+        usage: given.usage.to_vec()?,
     })
 }
 
@@ -71,27 +81,31 @@ impl FleetMaster {
         owned: Vec<f64>,
         most: Vec<f64>,
     ) -> PyResult<Self> {
-        let mut forecasts = Vec::new();
+        let mut scenario_costs = Vec::new();
         for (probability, costs) in scenarios {
-            forecasts.push(core::Forecast { probability, costs: costs.to_vec()? });
+            scenario_costs.push(core::ScenarioCosts { probability, costs: costs.to_vec()? });
         }
         let variables = unpack(variables)?;
-        let market = core::Market { prices, owned, most };
-        run(py, 1, |_| core::Master::new(variables, forecasts, market)).map(Self)
+        let unit_types = core::UnitTypes { prices, owned, most };
+        run(py, 1, |_| core::Master::new(variables, scenario_costs, unit_types)).map(Self)
     }
 
-    fn learn(
+    fn add_results(
         &mut self,
         py: Python<'_>,
-        lessons: Vec<(usize, Vec<Cut>, InPaths<'_>)>,
+        results: Vec<(usize, Vec<Cut>, InPaths<'_>)>,
     ) -> PyResult<()> {
         let cut = |(prices, all, unlisted, domain)| core::Cut { prices, all, unlisted, domain };
         let mut unpacked = Vec::new();
-        for (scenario, cuts, clusters) in lessons {
+        for (scenario, cuts, clusters) in results {
             let cuts = cuts.into_iter().map(cut).collect();
-            unpacked.push(core::Lesson { scenario, cuts, clusters: paths_in(&clusters)? });
+            unpacked.push(core::SubproblemResult {
+                scenario,
+                cuts,
+                clusters: paths_in(&clusters)?,
+            });
         }
-        run(py, 0, |stop| self.0.learn(&unpacked, stop))
+        run(py, 0, |stop| self.0.add_results(&unpacked, stop))
     }
 
     fn search(
@@ -100,12 +114,12 @@ impl FleetMaster {
         gap: f64,
         steps: usize,
         seconds: f64,
-    ) -> PyResult<(f64, Vec<Stuck>)> {
+    ) -> PyResult<(f64, Vec<Unresolved>)> {
         let progress = run(py, 0, |stop| self.0.search(gap, steps, deadline(seconds), stop))?;
-        let stuck = |core::Stuck { bound, fleet, known }| {
+        let unresolved = |core::Unresolved { bound, fleet, known }| {
             (bound, fleet, known.iter().map(|each| [each.bound, each.best]).collect())
         };
-        Ok((progress.bound, progress.stuck.into_iter().map(stuck).collect()))
+        Ok((progress.bound, progress.unresolved.into_iter().map(unresolved).collect()))
     }
 
     fn improve(
@@ -119,17 +133,17 @@ impl FleetMaster {
         run(py, 0, |stop| self.0.improve(&near, widen, batches, deadline(seconds), stop))
     }
 
-    fn gather(
+    fn enumerate_candidates(
         &mut self,
         py: Python<'_>,
         gap: f64,
         known: f64,
         most: usize,
     ) -> PyResult<Option<bool>> {
-        run(py, 0, |stop| self.0.gather(gap, known, most, stop))
+        run(py, 0, |stop| self.0.enumerate_candidates(gap, known, most, stop))
     }
 
-    fn sift(
+    fn prune(
         &mut self,
         py: Python<'_>,
         gap: f64,
@@ -138,21 +152,21 @@ impl FleetMaster {
         seconds: f64,
     ) -> PyResult<Option<f64>> {
         let effort = core::Effort { scenarios, budget };
-        run(py, 0, |stop| self.0.sift(gap, effort, deadline(seconds), stop))
+        run(py, 0, |stop| self.0.prune(gap, effort, deadline(seconds), stop))
     }
 
     /// Each as its scenario, loss, fleet and wanted cost.
-    fn wishes(&self, py: Python<'_>) -> PyResult<Vec<Wish>> {
-        let wishes = run(py, 0, |_| Ok(self.0.wishes()))?;
-        Ok(wishes
+    fn catalogue_gaps(&self, py: Python<'_>) -> PyResult<Vec<CatalogueGap>> {
+        let catalogue_gaps = run(py, 0, |_| Ok(self.0.catalogue_gaps()))?;
+        Ok(catalogue_gaps
             .into_iter()
             .map(|each| (each.scenario, each.loss, each.fleet, each.wanted))
             .collect())
     }
 
-    fn release(&mut self, py: Python<'_>, gap: f64) -> PyResult<()> {
+    fn finish_pruning(&mut self, py: Python<'_>, gap: f64) -> PyResult<()> {
         run(py, 0, |_| {
-            self.0.release(gap);
+            self.0.finish_pruning(gap);
             Ok(())
         })
     }

@@ -1,10 +1,10 @@
 //! The private extension module of railgraph: arrays in, a core kernel, arrays out.
 
+mod annealing;
 mod arrays;
 mod circuits;
 mod cover;
 mod deadhead;
-mod exchange;
 mod fleet;
 mod flow;
 mod memory;
@@ -20,6 +20,8 @@ mod timetable;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
+    use crate::annealing::Annealing;
+    #[pymodule_export]
     use crate::arrays::narrowed;
     #[pymodule_export]
     use crate::circuits::Circuits;
@@ -28,15 +30,13 @@ mod _native {
     #[pymodule_export]
     use crate::deadhead::{deadhead_routes, deadhead_schedule};
     #[pymodule_export]
-    use crate::exchange::Exchange;
-    #[pymodule_export]
     use crate::fleet::{FleetMaster, fleet_clusters};
     #[pymodule_export]
     use crate::flow::min_cost_flow;
     #[pymodule_export]
     use crate::pods::{PodRoutes, Pods};
     #[pymodule_export]
-    use crate::rotations::{Terms, Week, permutation_cycles};
+    use crate::rotations::{Terms, Week, WeekFlow, permutation_cycles};
     #[pymodule_export]
     use crate::routes::routes;
     #[pymodule_export]
@@ -44,7 +44,7 @@ mod _native {
     #[pymodule_export]
     use crate::service_network::{Compositions, ServiceNetwork};
     #[pymodule_export]
-    use crate::text::{Sieve, hop_metres, read_columns};
+    use crate::text::{RowFilter, hop_metres, read_columns};
     #[pymodule_export]
     use crate::time_space::{time_space_events, time_space_steps};
     #[pymodule_export]

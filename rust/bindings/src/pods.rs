@@ -3,24 +3,26 @@
 use pyo3::prelude::*;
 use railgraph_core::pods::{self as core, Effort, Request, Window};
 
-use crate::arrays::{In, InPairs, rows};
+use crate::arrays::{In, Table, records};
 use crate::run::{deadline, run};
 
 /// Action, times, stations and request.
 type Step = (u8, [i64; 2], [u32; 2], i32);
 
-fn request(row: &[f64; 9]) -> Request {
-    let [origin, destination, pickup_from, pickup_until, ..] = *row;
-    let [.., delivery_from, delivery_until, load, unload, worth] = *row;
-    Request {
-        origin: origin as u32,
-        destination: destination as u32,
-        pickup: Window { from: pickup_from as i64, until: pickup_until as i64 },
-        delivery: Window { from: delivery_from as i64, until: delivery_until as i64 },
-        load: load as i64,
-        unload: unload as i64,
-        worth,
-    }
+fn requests_of(requests: &Table<'_>) -> PyResult<Vec<Request>> {
+    Ok(records!(requests, |origin: u32,
+                           destination: u32,
+                           pickup_from: i64,
+                           pickup_until: i64,
+                           delivery_from: i64,
+                           delivery_until: i64,
+                           load: i64,
+                           unload: i64,
+                           worth: f64| {
+        let pickup = Window { from: pickup_from, until: pickup_until };
+        let delivery = Window { from: delivery_from, until: delivery_until };
+        Request { origin, destination, pickup, delivery, load, unload, worth }
+    }))
 }
 
 #[pyclass(frozen, module = "railgraph._native")]
@@ -31,21 +33,23 @@ pub struct PodRoutes(core::Routes);
 
 #[pymethods]
 impl Pods {
-    /// `network` is links, durations, capacities, travel times and the carriers' stations; `steps`
-    /// is pause, most lateness and horizon.
     #[new]
-    #[allow(clippy::type_complexity)]
+    #[allow(clippy::too_many_arguments)]
     fn new<'py>(
         py: Python<'py>,
-        network: (Vec<[u32; 2]>, Vec<u32>, Vec<u32>, In<'py, i64>, Vec<u32>),
-        requests: InPairs<'py, f64>,
-        steps: [i64; 3],
+        links: Vec<[u32; 2]>,
+        durations: Vec<u32>,
+        capacity: Vec<u32>,
+        travel: In<'py, i64>,
+        carriers: Vec<u32>,
+        requests: Table<'py>,
+        pause: i64,
+        max_late: i64,
+        horizon: i64,
         lateness_cost: f64,
         platoon: u32,
     ) -> PyResult<Self> {
-        let (links, durations, capacity, travel, carriers) = network;
-        let [pause, max_late, horizon] = steps;
-        let requests = rows(&requests, request)?;
+        let requests = requests_of(&requests)?;
         let travel = travel.as_slice()?.to_vec();
         let pods = core::Pods {
             links,
@@ -72,14 +76,17 @@ impl Pods {
         run(py, 1, |stop| self.0.route(jobs, deadline(seconds), stop)).map(PodRoutes)
     }
 
+    #[allow(clippy::too_many_arguments)]
     fn improve(
         &self,
         py: Python<'_>,
         routes: &PodRoutes,
-        effort: (usize, bool, f64, u64),
+        rounds: usize,
+        insistent: bool,
+        enough: f64,
+        seed: u64,
         seconds: f64,
     ) -> PyResult<PodRoutes> {
-        let (rounds, insistent, enough, seed) = effort;
         let effort = Effort { rounds, insistent, enough, seed };
         run(py, 0, |stop| self.0.improve(&routes.0, effort, deadline(seconds), stop)).map(PodRoutes)
     }

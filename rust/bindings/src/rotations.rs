@@ -1,31 +1,49 @@
-//! The rotations of one pool.
+//! The rotations of one pool, as a flow.
 
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
-use railgraph_core::rotations::{self as core, Depot, Link, Move, Run, Toll, Way};
+use railgraph_core::rotations::flow::{self as core, Connection, Depot, Move};
+use railgraph_core::rotations::{EmptyRun, Run};
 use railgraph_core::{NONE, Paths};
 
-use crate::arrays::{In, InPairs, Out, OutPaths, pairs, paths_out, rows, rows_out};
+use crate::arrays::{
+    In, InPairs, Out, OutPaths, Table, pairs, paths_out, records, rows_out, table,
+};
 use crate::run::run;
 
 #[pyclass(module = "railgraph._native", frozen)]
 pub struct Week(core::Week);
 
-/// The fleet, if there is a plan; the moves; the units on the links; by run the potentials; and the tolls.
-type Solution<'py> = (Option<i64>, Out<'py, i32>, Out<'py, u32>, Out<'py, i64>, Out<'py, i64>);
-
-fn moves_out<'py>(py: Python<'py>, moves: &[Move]) -> Out<'py, i32> {
-    rows_out(py, moves, |&Move { from, to, depot, time, metres, periods, units }| {
-        [from, to, depot, time, metres, periods, units].map(|number| number as i32)
-    })
+/// As [`core::Solution`]. The potentials and the multipliers are triples, end to end.
+#[pyclass(module = "railgraph._native", frozen, get_all)]
+pub struct WeekFlow {
+    units: i64,
+    moves: Py<PyAny>,
+    connected: Py<PyAny>,
+    potentials: Py<PyAny>,
+    full: Py<PyAny>,
+    multipliers: Py<PyAny>,
 }
 
-pub fn run_of(&[origin, destination, departure, duration, least, most, metres]: &[u32; 7]) -> Run {
-    Run { origin, destination, departure, duration, least, most, metres }
+fn moves_out<'py>(py: Python<'py>, moves: &[Move]) -> PyResult<Table<'py>> {
+    Ok(table!(py, moves, from, to, depot, time, metres, periods, units))
 }
 
-pub fn ways_of(ways: &InPairs<'_, u32>) -> PyResult<Vec<Option<Way>>> {
-    rows(ways, |&[metres, seconds]| (metres != NONE).then_some(Way { metres, seconds }))
+pub fn runs_of(runs: &Table<'_>) -> PyResult<Vec<Run>> {
+    Ok(records!(runs, |origin: u32,
+                       destination: u32,
+                       departure: u32,
+                       duration: u32,
+                       least: u32,
+                       most: u32,
+                       metres: u32| {
+        Run { origin, destination, departure, duration, least, most, metres }
+    }))
+}
+
+pub fn empty_runs_of(empty_runs: &Table<'_>) -> PyResult<Vec<Option<EmptyRun>>> {
+    Ok(records!(empty_runs, |metres: u32, seconds: u32| (metres != NONE)
+        .then_some(EmptyRun { metres, seconds })))
 }
 
 #[pyclass(module = "railgraph._native", frozen)]
@@ -36,41 +54,51 @@ impl Terms {
     /// A run's reward is NaN if it needs its units.
     #[new]
     fn new<'py>(
-        prices: [f64; 2],
+        unit: f64,
+        metre: f64,
         rewards: In<'py, f64>,
         regions: Vec<(u32, f64)>,
-        links: InPairs<'py, u32>,
-        link_rewards: In<'py, f64>,
+        connections: Table<'py>,
         forbidden: InPairs<'py, u32>,
-        start: InPairs<'py, u32>,
+        known: Table<'py>,
     ) -> PyResult<Self> {
-        let [unit, metre] = prices.map(|price| price as i128);
-        let mut links = rows(&links, |&[from, to, metres, periods, least, most]| Link {
-            from,
-            to,
-            metres,
-            periods,
-            least,
-            most,
-            reward: 0,
-        })?;
-        for (link, &reward) in links.iter_mut().zip(link_rewards.as_slice()?) {
-            link.reward = reward as i128;
-        }
+        let connections =
+            records!(&connections, |start: u32,
+                                    end: u32,
+                                    metres: u32,
+                                    periods: u32,
+                                    least: u32,
+                                    most: u32,
+                                    reward: f64| {
+                Connection {
+                    from: start,
+                    to: end,
+                    metres,
+                    periods,
+                    least,
+                    most,
+                    reward: reward as i128,
+                }
+            });
+        let known = records!(&known, |start: u32,
+                                      end: u32,
+                                      depot: u32,
+                                      time: u32,
+                                      metres: u32,
+                                      periods: u32,
+                                      units: u32| {
+            Move { from: start, to: end, depot, time, metres, periods, units }
+        });
         let reward = |&reward: &f64| (!reward.is_nan()).then_some(reward as i128);
-        let start = rows(&start, |&[from, to, depot, time, metres, periods, units]| Move {
-            from,
-            to,
-            depot,
-            time,
-            metres,
-            periods,
-            units,
-        })?;
-        let rewards = rewards.as_slice()?.iter().map(reward).collect();
-        let regions = regions.into_iter().map(|(at, reward)| (at, reward as i128)).collect();
-        let forbidden = pairs(&forbidden)?.to_vec();
-        Ok(Self(core::Terms { unit, metre, rewards, regions, links, forbidden, start }))
+        Ok(Self(core::Terms {
+            unit: unit as i128,
+            metre: metre as i128,
+            rewards: rewards.as_slice()?.iter().map(reward).collect(),
+            regions: regions.into_iter().map(|(at, reward)| (at, reward as i128)).collect(),
+            connections,
+            forbidden: pairs(&forbidden)?.to_vec(),
+            start: known,
+        }))
     }
 }
 
@@ -78,37 +106,48 @@ impl Terms {
 impl Week {
     #[new]
     fn new<'py>(
-        runs: InPairs<'py, u32>,
-        ways: InPairs<'py, u32>,
-        depots: Vec<(u32, InPairs<'py, u32>)>,
+        runs: Table<'py>,
+        empty_runs: Table<'py>,
+        depots: Vec<(u32, Table<'py>)>,
         period: u32,
         turnarounds: In<'py, u32>,
         max_wait: Option<u32>,
     ) -> PyResult<Self> {
-        let runs = rows(&runs, run_of)?;
-        let ways = ways_of(&ways)?;
-        let depot = |(station, places): &(u32, InPairs<'py, u32>)| {
-            Ok(Depot { station: *station, places: pairs(places)?.to_vec() })
+        let depot = |(station, room): &(u32, Table<'py>)| {
+            Ok(Depot {
+                station: *station,
+                places: records!(room, |time: u32, places: u32| [time, places]),
+            })
         };
-        let depots = depots.iter().map(depot).collect::<PyResult<_>>()?;
-        let turnarounds = turnarounds.as_slice()?.to_vec();
-        Ok(Self(core::Week { period, turnarounds, max_wait, ways, runs, depots }))
+        Ok(Self(core::Week {
+            period,
+            turnarounds: turnarounds.as_slice()?.to_vec(),
+            max_wait,
+            empty_runs: empty_runs_of(&empty_runs)?,
+            runs: runs_of(&runs)?,
+            depots: depots.iter().map(depot).collect::<PyResult<_>>()?,
+        }))
     }
 
-    fn solve<'py>(&self, py: Python<'py>, terms: &Terms) -> PyResult<Solution<'py>> {
+    /// `None` if there is no plan.
+    fn solve(&self, py: Python<'_>, terms: &Terms) -> PyResult<Option<WeekFlow>> {
         let found = run(py, 0, |stop| self.0.solve(&terms.0, stop))?;
-        let potentials = rows_out(py, found.potentials.as_flattened(), |&triple| triple);
-        let tolls =
-            rows_out(py, &found.tolls, |&Toll { depot, time, price: [units, empty, ridden] }| {
-                [depot.into(), time.into(), units, empty, ridden]
-            });
-        let linked = found.linked.into_pyarray(py);
-        let units = found.feasible.then_some(found.units);
-        Ok((units, moves_out(py, &found.moves), linked, potentials, tolls))
+        if !found.feasible {
+            return Ok(None);
+        }
+        let potentials: Out<i64> = rows_out(py, found.potentials.as_flattened(), |&triple| triple);
+        Ok(Some(WeekFlow {
+            units: found.units,
+            moves: moves_out(py, &found.moves)?.into_any().unbind(),
+            connected: found.connected.into_pyarray(py).into_any().unbind(),
+            potentials: potentials.into_any().unbind(),
+            full: table!(py, found.multipliers, depot, time).into_any().unbind(),
+            multipliers: rows_out(py, &found.multipliers, |each| each.price).into_any().unbind(),
+        }))
     }
 
-    fn moves<'py>(&self, py: Python<'py>, terms: &Terms, limit: u64) -> PyResult<Out<'py, i32>> {
-        Ok(moves_out(py, &run(py, 1, |stop| self.0.moves(&terms.0, limit, stop))?))
+    fn moves<'py>(&self, py: Python<'py>, terms: &Terms, limit: u64) -> PyResult<Table<'py>> {
+        moves_out(py, &run(py, 1, |stop| self.0.moves(&terms.0, limit, stop))?)
     }
 }
 

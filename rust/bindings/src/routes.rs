@@ -2,7 +2,7 @@
 
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
-use railgraph_core::routes::Network;
+use railgraph_core::routes::RouteGraph;
 
 use crate::arrays::{In, InPairs, Out, OutPaths, pairs, paths_out};
 use crate::run::run;
@@ -25,7 +25,7 @@ pub fn routes<'py>(
     let ends = pairs(&ends)?;
     let prices = prices.as_ref().map(|prices| prices.as_slice()).transpose()?;
     let found = run(py, threads, |stop| {
-        let network = Network::new(arcs, lengths, nodes)?;
+        let network = RouteGraph::new(arcs, lengths, nodes)?;
         match prices {
             Some(prices) => network.cheapest(ends, prices, detour, stop),
             None => network.routes(ends, detour, most, limit, stop),

@@ -65,7 +65,8 @@ pub fn hurry(on: bool) {
     HURRY.store(on, Ordering::Relaxed);
 }
 
-/// As [`run`], but a job that is `small` is first tried on the caller's thread, for a few milliseconds.
+/// As [`run`], but a job that is `small` is first tried on the caller's thread, for a few
+/// milliseconds.
 ///
 /// Waking another thread takes as long as many such jobs do. The kernel must start no thread under
 /// [`Stop::brief`].

@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 use railgraph_core::compositions;
 use railgraph_core::service_network::{self as core, Shunting};
 
-use crate::arrays::{In, InPaths, Out, OutPaths, paths_in, paths_out, rows_out};
+use crate::arrays::{In, InPaths, Out, OutPaths, Table, paths_in, paths_out, rows_out, table};
 use crate::run::{invalid, run};
 
 #[pyclass(frozen, module = "railgraph._native")]
@@ -62,12 +62,10 @@ impl ServiceNetwork {
         run(py, 1, |_| core::ServiceNetwork::new(&lines, &halts, &rules, limit)).map(Self)
     }
 
-    fn arrays<'py>(&self, py: Python<'py>) -> (Out<'py, u32>, Out<'py, u32>, Out<'py, f64>) {
-        let row =
-            |node: &core::Node| [node.line, node.station, node.outward.into(), node.role as u32];
-        let nodes = rows_out(py, &self.0.nodes, row);
+    fn arrays<'py>(&self, py: Python<'py>) -> PyResult<(Table<'py>, Out<'py, u32>, Out<'py, f64>)> {
+        let nodes = table!(py, self.0.nodes, line, station, outward, role);
         let arcs = self.0.arcs.as_flattened().to_vec().into_pyarray(py);
-        (nodes, arcs, self.0.minutes.clone().into_pyarray(py))
+        Ok((nodes, arcs, self.0.minutes.clone().into_pyarray(py)))
     }
 
     fn changes<'py>(

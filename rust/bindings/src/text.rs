@@ -3,7 +3,7 @@
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString};
-use railgraph_core::{delimited, shapes, sieve};
+use railgraph_core::{delimited, row_filter, shapes};
 
 use crate::arrays::{In, InPairs, InPaths, Out, pairs, paths_in, rows_out};
 use crate::run::run;
@@ -32,17 +32,22 @@ pub fn read_columns<'py>(
 }
 
 #[pyclass(module = "railgraph._native")]
-pub struct Sieve(sieve::Sieve);
+pub struct RowFilter(row_filter::RowFilter);
 
 #[pymethods]
-impl Sieve {
+impl RowFilter {
     #[new]
     fn new(delimiter: u8, column: usize, width: usize, wanted: Vec<String>) -> Self {
-        Self(sieve::Sieve::new(delimiter, column, width, wanted.iter().map(String::as_bytes)))
+        Self(row_filter::RowFilter::new(
+            delimiter,
+            column,
+            width,
+            wanted.iter().map(String::as_bytes),
+        ))
     }
 
-    fn sift(&mut self, py: Python<'_>, part: &[u8]) -> Vec<u8> {
-        py.detach(|| self.0.sift(part))
+    fn filter(&mut self, py: Python<'_>, part: &[u8]) -> Vec<u8> {
+        py.detach(|| self.0.filter(part))
     }
 
     fn finish(&mut self) -> Vec<u8> {

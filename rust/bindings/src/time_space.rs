@@ -2,22 +2,19 @@
 
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
-use railgraph_core::time_space::{self as core, Extent, Network, TimeSpace, Trips, Window};
+use railgraph_core::time_space::{self as core, Extent, StationGraph, TimeSpace, Trips, Window};
 
-use crate::arrays::{In, InPairs, Out, OutPaths, pairs, paths_out, rows};
+use crate::arrays::{In, InPairs, Out, OutPaths, Table, pairs, paths_out, records};
 use crate::run::run;
 
 /// Station, time, arcs, link, and each window's arcs.
 type Graph<'py> = (Out<'py, u32>, Out<'py, i32>, Out<'py, u32>, Out<'py, u32>, OutPaths<'py>);
 
-fn unpack(windows: Option<InPairs<'_, i32>>) -> PyResult<Option<Vec<Window>>> {
-    let window = |&[origin, destination, earliest, latest]: &[i32; 4]| Window {
-        origin: origin as u32,
-        destination: destination as u32,
-        earliest: earliest.into(),
-        latest: latest.into(),
-    };
-    windows.map(|table| rows(&table, window)).transpose()
+fn unpack(windows: Option<Table<'_>>) -> PyResult<Option<Vec<Window>>> {
+    let Some(windows) = windows else { return Ok(None) };
+    Ok(Some(records!(&windows, |origin: u32, destination: u32, earliest: i64, latest: i64| {
+        Window { origin, destination, earliest, latest }
+    })))
 }
 
 fn pack(py: Python<'_>, graph: TimeSpace) -> Graph<'_> {
@@ -37,13 +34,13 @@ pub fn time_space_steps<'py>(
     links: InPairs<'py, u32>,
     durations: In<'py, u32>,
     size: (usize, i32),
-    windows: Option<InPairs<'py, i32>>,
+    windows: Option<Table<'py>>,
     by_window: bool,
     limit: u64,
 ) -> PyResult<Graph<'py>> {
     let (stations, horizon) = size;
     let network =
-        Network { stations, links: pairs(&links)?, durations: durations.as_slice()?, horizon };
+        StationGraph { stations, links: pairs(&links)?, durations: durations.as_slice()?, horizon };
     let windows = unpack(windows)?;
     let extent = Extent { windows: windows.as_deref(), by_window, limit };
     let graph = run(py, 2, |stop| core::on_steps(&network, &extent, stop))?;
@@ -56,7 +53,7 @@ pub fn time_space_events<'py>(
     stations: InPairs<'py, u32>,
     times: InPairs<'py, i32>,
     size: (usize, Option<i32>),
-    windows: Option<InPairs<'py, i32>>,
+    windows: Option<Table<'py>>,
     by_window: bool,
     limit: u64,
 ) -> PyResult<Graph<'py>> {

@@ -72,7 +72,7 @@ impl Timetable {
         bounds: Bounds,
     ) -> PyResult<(OutPaths<'py>, Out<'py, u32>)> {
         let cover = run_briefly(py, self.0.len() <= SMALL, 1, |stop| {
-            self.0.links(&unpack(bounds)).cover(stop)
+            self.0.connections(&unpack(bounds)).cover(stop)
         })?;
         Ok((paths_out(py, cover.paths), cover.hall_set.into_pyarray(py)))
     }
@@ -83,7 +83,8 @@ impl Timetable {
         bounds: Bounds,
         limit: u64,
     ) -> PyResult<OutPaths<'py>> {
-        let rakes = run(py, 0, |stop| self.0.links(&unpack(bounds)).cheapest_cover(limit, stop))?;
+        let rakes =
+            run(py, 0, |stop| self.0.connections(&unpack(bounds)).cheapest_cover(limit, stop))?;
         Ok(paths_out(py, rakes))
     }
 
@@ -94,7 +95,7 @@ impl Timetable {
         limit: u64,
     ) -> PyResult<(Out<'py, u32>, Out<'py, u32>)> {
         let core::Arcs { ends, metres } =
-            run(py, 1, |stop| self.0.links(&unpack(bounds)).arcs(limit, stop))?;
+            run(py, 1, |stop| self.0.connections(&unpack(bounds)).arcs(limit, stop))?;
         Ok((ends.into_flattened().into_pyarray(py), metres.into_pyarray(py)))
     }
 
@@ -104,7 +105,7 @@ impl Timetable {
         bounds: Bounds,
     ) -> PyResult<(Out<'py, u32>, Out<'py, u32>)> {
         let core::Shortages { member, follower } =
-            run(py, 1, |stop| self.0.links(&unpack(bounds)).shortages(stop))?;
+            run(py, 1, |stop| self.0.connections(&unpack(bounds)).shortages(stop))?;
         Ok((member.into_pyarray(py), follower.into_pyarray(py)))
     }
 
@@ -117,7 +118,8 @@ impl Timetable {
     ) -> PyResult<OutPaths<'py>> {
         let rakes = paths_in(&rakes)?;
         let metres = metres.as_slice()?;
-        let even = run(py, 1, |stop| self.0.links(&unpack(bounds)).balance(&rakes, metres, stop))?;
+        let even =
+            run(py, 1, |stop| self.0.connections(&unpack(bounds)).balance(&rakes, metres, stop))?;
         Ok(paths_out(py, even))
     }
 

@@ -5,15 +5,15 @@
 //! | [`matching`], [`path_cover`] | Maximum matchings and minimum path covers of listed arcs |
 //! | [`timetable`] | The fewest trains for a timetable, without listing its arcs |
 //! | [`min_cost_flow`] | The cheapest flow within bounds, or a cut that proves there is none |
-//! | [`rotations`] | The fewest units for a timetable that repeats, with depots |
-//! | [`exchange`] | Rotations with maintenance, rules for connections, and regular days |
+//! | [`rotations::flow`] | The fewest units for a timetable that repeats, with depots |
+//! | [`rotations::annealing`] | Rotations with maintenance, rules for connections, and regular days |
 //! | [`circuits`] | Elementary circuits, within bounds |
 //! | [`routes`] | Simple routes within a detour, the shortest few, or the cheapest |
 //! | [`time_space`] | Time-space graphs, on steps or on events |
 //! | [`compositions`], [`service_network`], [`fleet`] | Trains of coupled units on a line plan, and which to buy |
 //! | [`deadhead`] | Routes and times from depots to the first services |
 //! | [`pods`] | Itineraries for pod carriers |
-//! | [`delimited`], [`sieve`], [`shapes`] | The columns of a CSV file, and its wanted rows; distances along a drawn line |
+//! | [`delimited`], [`row_filter`], [`shapes`] | The columns of a CSV file, and its wanted rows; distances along a drawn line |
 //!
 //! Nodes and arcs are `u32` indices. Every long kernel takes a [`Stop`] flag, none recurses on the
 //! depth of its input without a fixed limit, and no result depends on the number of threads.
@@ -35,7 +35,6 @@ pub mod compositions;
 pub mod deadhead;
 pub mod delimited;
 mod error;
-pub mod exchange;
 pub mod fleet;
 pub mod matching;
 pub mod memory;
@@ -48,17 +47,19 @@ pub mod pods;
 mod random;
 pub mod rotations;
 pub mod routes;
+pub mod row_filter;
 pub mod service_network;
 pub mod shapes;
 mod shortest;
-pub mod sieve;
 mod simplex;
+mod stop;
 pub mod time_space;
 pub mod timetable;
 mod union_find;
 
-pub use error::{Error, Result, Stop};
+pub use error::{Error, Result};
 pub use paths::Paths;
+pub use stop::Stop;
 
 /// Stands for "no node" in arrays of indices. Read as `i32` it is -1.
 pub const NONE: u32 = u32::MAX;

@@ -1,4 +1,4 @@
-"""Judges a trip-based plan by following its trips through the timetable, without any model."""
+"""Checks a trip-based plan by following its trips through the timetable, without any model."""
 
 import math
 from collections import Counter
@@ -28,10 +28,10 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
     total = plan.settings.purchase_weight * price
     found = []
     for case, name in enumerate(line.scenarios):
-        judge = _Scenario(line, plan.settings, trains_of(plan)[case], line.demand[case].tolist())
-        for fault in [*judge.trips(), *judge.connections(fleet)]:
+        checker = _Scenario(line, plan.settings, trains_of(plan)[case], line.demand[case].tolist())
+        for fault in [*checker.trips(), *checker.connections(fleet)]:
             found.append(Violation(fault.rule, f"scenario {name}, {fault.message}"))
-        total += line.probability[case] * judge.cost
+        total += line.probability[case] * checker.cost
     if not found and not math.isclose(total, plan.objective, rel_tol=1e-7, abs_tol=1e-6):
         message = f"the plan costs {total:.4f}, not {plan.objective:.4f}"
         found.append(Violation("objective", message))

@@ -1,4 +1,4 @@
-"""From one line to a fleet, trip by trip."""
+"""``solve`` and ``formulate``: one MILP for all trips and scenarios of a line."""
 
 from typing import Unpack
 

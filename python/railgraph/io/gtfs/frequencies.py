@@ -27,7 +27,7 @@ def windows_table(feed: Source, trip_ids: Sequence[str], wanted: Bools) -> Table
 
 
 @dataclass(frozen=True, eq=False)
-class Runs:
+class TripStarts:
     """The ``trip`` of each run, and its ``start``, or -1 where the calls give that."""
 
     trip: Ints
@@ -58,7 +58,7 @@ class Windows:
         counts = sums(self._trip, self._counts, trips).astype(np.int64)
         return np.where(np.isin(np.arange(trips), self._trip), counts, 1)
 
-    def runs(self, wanted: Bools) -> Runs:
+    def runs(self, wanted: Bools) -> TripStarts:
         """Each run of the wanted trips. A start that two windows share counts once."""
         counts = self._counts * wanted[self._trip]
         if counts.sum() > MAX_RUNS:
@@ -71,7 +71,7 @@ class Windows:
         # The trip in the high half, and one more than the start in the low.
         repeated = np.repeat(self._trip, counts).astype(np.int64) << 32 | starts + 1
         keys = np.unique(np.append(np.flatnonzero(timetabled) << 32, repeated))
-        return Runs(keys >> 32, (keys & (2**32 - 1)) - 1)
+        return TripStarts(keys >> 32, (keys & (2**32 - 1)) - 1)
 
     def notes(self) -> list[str]:
         """The windows that make no run, and those that overlap another of their trip."""

@@ -10,7 +10,7 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use rustc_hash::FxHashMap;
 
-use super::State;
+use super::state::State;
 use crate::Result;
 use crate::adjacency::{Adjacency, Hop};
 use crate::error::require;

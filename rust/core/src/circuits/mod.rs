@@ -18,6 +18,7 @@ mod budget;
 mod components;
 mod segments;
 mod small;
+mod state;
 
 use crate::adjacency::{Adjacency, Hop, check_arcs};
 use crate::{Error, NONE, Paths, Result, Stop};
@@ -25,6 +26,7 @@ pub use budget::Bounds;
 use budget::Budget;
 use segments::Part;
 use small::Small;
+use state::State;
 
 /// The entries for which a list of circuits has room at first.
 const FIRST_ROUND: usize = 4096;
@@ -39,14 +41,6 @@ struct Frame {
     end: u32,
     /// Whether a way back was found from here, or may have been cut off by a bound.
     open: bool,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum State {
-    Outside,
-    Free,
-    OnPath,
-    Blocked,
 }
 
 /// A search that can be resumed, so that circuits come in batches.

@@ -3,7 +3,8 @@
 use crate::NONE;
 use crate::adjacency::{Adjacency, Hop};
 
-/// The part of a graph in which one start's circuits lie, with its nodes numbered from the start's 0.
+/// The part of a graph in which one start's circuits lie, with its nodes numbered from the start's
+/// 0.
 pub(super) struct Part<'a> {
     pub nodes: &'a [u32],
     pub out: Adjacency<Hop>,
@@ -29,7 +30,8 @@ impl<'a> Part<'a> {
         Self { nodes, out }
     }
 
-    /// By node, the segment that it begins; or [`NONE`] if it is the only way on from the only way in.
+    /// By node, the segment that it begins; or [`NONE`] if it is the only way on from the only way
+    /// in.
     pub fn segments(&self) -> Vec<u32> {
         let mut ways_in = vec![0; self.nodes.len()];
         self.out.items.iter().for_each(|hop| ways_in[hop.node as usize] += 1);

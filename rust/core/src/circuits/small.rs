@@ -56,7 +56,8 @@ pub(super) struct Small {
     segments: Option<Segments>,
 }
 
-/// What each segment reports before its last node; the path in full; and by depth where a segment ends in it.
+/// What each segment reports before its last node; the path in full; and by depth where a segment
+/// ends in it.
 struct Segments {
     inner: Paths,
     path: Vec<u32>,

@@ -3,9 +3,11 @@
 //! [`routes`] lists the candidates for a model to choose from, and [`schedule`] times the chosen
 //! ones.
 
+mod legs;
 mod placer;
 mod routes;
 mod schedule;
 
+pub use legs::{Cause, Delay, Headways, Leg, Schedule};
 pub use routes::{Depot, Routes, Service, Switch, routes};
-pub use schedule::{Cause, Delay, Headways, Leg, Schedule, schedule};
+pub use schedule::schedule;

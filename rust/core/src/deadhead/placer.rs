@@ -1,9 +1,8 @@
 //! Places legs one by one, each as early as those before it allow.
 
-use super::schedule::{Cause, Delay, Headways, Leg, Schedule};
+use super::legs::{Cause, Delay, FOREVER, Headways, Leg, Schedule};
 use crate::{NONE, Result, Stop};
 
-pub(super) const FOREVER: i64 = i64::MAX / 8;
 const NO_DELAY: Delay = Delay { cause: Cause::Nothing, other: NONE };
 
 /// Less is better, in the order of the fields.

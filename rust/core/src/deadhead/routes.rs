@@ -67,8 +67,8 @@ struct View {
     depot_positions: Vec<f64>,
 }
 
-/// The routes of services that differ only in where between the same switches and depots they start.
-/// The lengths are those to position 0.
+/// The routes of services that differ only in where between the same switches and depots they
+/// start. The lengths are those to position 0.
 #[derive(Default)]
 struct Pattern {
     depot: Vec<u32>,

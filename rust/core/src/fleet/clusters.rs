@@ -3,7 +3,7 @@
 use super::patterns::Ring;
 use super::search::{Found, Pass, search};
 use super::tables::Tables;
-use super::{Lines, Link, Variables};
+use super::{Lines, Shunt, Variables};
 use crate::error::require;
 use crate::{Paths, Result, Stop};
 
@@ -37,12 +37,12 @@ pub fn clusters(
     let tables = Tables::new(variables, reduced);
     let rings: Vec<Ring> =
         (0..variables.lines() as u32).map(|line| Ring::new(&tables, line)).collect();
-    let crosses = |link: &Link| {
-        let [from, to] = variables.arcs[link.arc as usize];
+    let crosses = |shunt: &Shunt| {
+        let [from, to] = variables.arcs[shunt.arc as usize];
         variables.line[from as usize] != variables.line[to as usize]
     };
     let sizes: &[u32] =
-        if variables.links.iter().any(crosses) { &[Lines::BITS, 2, 1] } else { &[1] };
+        if variables.shunts.iter().any(crosses) { &[Lines::BITS, 2, 1] } else { &[1] };
     let mut found = Found::new();
     // The reach for clusters of any size.
     let mut proven = None;

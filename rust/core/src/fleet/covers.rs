@@ -1,7 +1,8 @@
-//! For every set of lines, the ways to run it with the unit types of one side alone.
+//! For every set of lines, the *covers* that run it with the unit types of one side alone.
 //!
-//! A plan gives each line to one of the two [sides](super::sides), so it is two such ways. Only
-//! ways that can be part of a plan within some *reach* of the best, at one of a few prices, are kept.
+//! A plan gives each line to one of the two [sides](super::sides), so it is two such covers. Only
+//! covers that can be part of a plan within some *reach* of the best, at one of a few prices, are
+//! kept.
 
 use std::array::from_fn;
 use std::ops::Range;
@@ -11,7 +12,7 @@ use super::dot;
 use super::sides::Grid;
 use super::variables::Cluster;
 
-/// How many sets of prices judge the ways.
+/// How many sets of prices evaluate the covers.
 pub(super) const PRICES: usize = 8;
 /// A cost plus the units at each set of prices.
 pub(super) type Values = [f64; PRICES];
@@ -30,7 +31,7 @@ fn any_within(values: &Values, limits: &Values) -> bool {
 
 /// The units that some lines take, and the least that they cost with them.
 #[derive(Clone, Copy)]
-pub(super) struct Way {
+pub(super) struct Cover {
     pub cell: u32,
     pub cost: f64,
 }
@@ -38,8 +39,8 @@ pub(super) struct Way {
 /// The clusters of one side on one set of lines.
 struct Block<'a> {
     lines: usize,
-    ways: Vec<(Way, Values)>,
-    /// By way.
+    options: Vec<(Cover, Values)>,
+    /// By cover.
     clusters: Vec<&'a Cluster>,
     least: Values,
 }
@@ -55,18 +56,18 @@ pub(super) struct Side<'a> {
     pub least: Vec<Values>,
 }
 
-/// By set of lines, its ways.
+/// By set of lines, its covers.
 pub(super) struct Covers {
-    ways: Vec<Way>,
+    options: Vec<Cover>,
     ranges: Vec<Range<u32>>,
     /// The steps that finding them took.
     pub work: usize,
 }
 
 impl Covers {
-    pub fn of(&self, lines: usize) -> &[Way] {
+    pub fn of(&self, lines: usize) -> &[Cover] {
         let Range { start, end } = self.ranges[lines];
-        &self.ways[start as usize..end as usize]
+        &self.options[start as usize..end as usize]
     }
 }
 
@@ -96,7 +97,7 @@ impl<'a> Side<'a> {
             let lines = group.lines as usize;
             let mut block = Block {
                 lines,
-                ways: Vec::new(),
+                options: Vec::new(),
                 clusters: Vec::new(),
                 least: [f64::INFINITY; PRICES],
             };
@@ -104,10 +105,10 @@ impl<'a> Side<'a> {
                 let cell = grid.cell(&cluster.usage)?;
                 let values = priced[cell].map(|units| units + cluster.cost);
                 block.least = lesser(&block.least, &values);
-                block.ways.push((Way { cell: cell as u32, cost: cluster.cost }, values));
+                block.options.push((Cover { cell: cell as u32, cost: cluster.cost }, values));
                 block.clusters.push(cluster);
             }
-            if !block.ways.is_empty() {
+            if !block.options.is_empty() {
                 blocks[lines.trailing_zeros() as usize].push(block);
             }
         }
@@ -120,12 +121,15 @@ impl<'a> Side<'a> {
         least_by_set(&[&sides[0].blocks, &sides[1].blocks])
     }
 
-    /// The ways that leave a whole plan within `reach` of the least, by `both` sides' values.
+    /// The covers that leave a whole plan within `reach` of the least, by `both` sides' values.
     /// `None` if that takes more than `budget` steps.
     pub fn covers(&self, both: &[Values], reach: f64, budget: usize) -> Option<Covers> {
         let all = both.len() - 1;
-        let mut covers =
-            Covers { ways: vec![Way { cell: 0, cost: 0.0 }], ranges: vec![0..0; all + 1], work: 0 };
+        let mut covers = Covers {
+            options: vec![Cover { cell: 0, cost: 0.0 }],
+            ranges: vec![0..0; all + 1],
+            work: 0,
+        };
         covers.ranges[0] = 0..1;
         let mut cheapest = vec![f64::INFINITY; self.grid.cells];
         let mut touched = Vec::new();
@@ -135,14 +139,14 @@ impl<'a> Side<'a> {
                 continue;
             }
             covers.work += self.combine(&covers, lines, &limits, &mut cheapest, &mut touched);
-            let start = covers.ways.len() as u32;
+            let start = covers.options.len() as u32;
             for cell in touched.drain(..) {
                 let cost = std::mem::replace(&mut cheapest[cell as usize], f64::INFINITY);
                 if any_within(&self.priced[cell as usize].map(|units| units + cost), &limits) {
-                    covers.ways.push(Way { cell, cost });
+                    covers.options.push(Cover { cell, cost });
                 }
             }
-            covers.ranges[lines] = start..covers.ways.len() as u32;
+            covers.ranges[lines] = start..covers.options.len() as u32;
             if covers.work > budget {
                 return None;
             }
@@ -150,16 +154,17 @@ impl<'a> Side<'a> {
         Some(covers)
     }
 
-    /// The clusters of which a way for these lines was made.
-    pub fn trace(&self, covers: &Covers, mut lines: usize, mut way: Way) -> Vec<&'a Cluster> {
+    /// The clusters of which a cover for these lines was made.
+    pub fn trace(&self, covers: &Covers, mut lines: usize, mut option: Cover) -> Vec<&'a Cluster> {
         let mut clusters = Vec::new();
         while lines != 0 {
             let blocks = self.blocks[lines.trailing_zeros() as usize].iter();
             let parts_of = |block: &Block<'a>| {
                 let rests = covers.of(lines ^ block.lines);
-                block.ways.iter().zip(&block.clusters).find_map(|((first, _), &cluster)| {
-                    let adds_up = |rest: &&Way| {
-                        first.cell + rest.cell == way.cell && first.cost + rest.cost == way.cost
+                block.options.iter().zip(&block.clusters).find_map(|((first, _), &cluster)| {
+                    let adds_up = |rest: &&Cover| {
+                        first.cell + rest.cell == option.cell
+                            && first.cost + rest.cost == option.cost
                     };
                     rests.iter().find(adds_up).map(|&rest| (cluster, rest))
                 })
@@ -168,12 +173,12 @@ impl<'a> Side<'a> {
             let (cluster, rest) = parts.expect("every way was made of a cluster and a rest");
             clusters.push(cluster);
             lines ^= cluster.lines as usize;
-            way = rest;
+            option = rest;
         }
         clusters
     }
 
-    /// Joins each cluster of the first line to each way for the lines left. Returns the steps.
+    /// Joins each cluster of the first line to each cover for the lines left. Returns the steps.
     fn combine(
         &self,
         covers: &Covers,
@@ -190,19 +195,19 @@ impl<'a> Side<'a> {
             if rests.is_empty() {
                 continue;
             }
-            work += block.ways.len();
-            for (way, values) in &block.ways {
+            work += block.options.len();
+            for (option, values) in &block.options {
                 if !any_within(&plus(values, &self.least[left]), limits) {
                     continue;
                 }
                 work += rests.len();
                 for rest in rests {
-                    let cell = way.cell + rest.cell;
+                    let cell = option.cell + rest.cell;
                     let known = &mut cheapest[cell as usize];
                     if *known == f64::INFINITY {
                         touched.push(cell);
                     }
-                    let cost = way.cost + rest.cost;
+                    let cost = option.cost + rest.cost;
                     *known = if cost < *known { cost } else { *known };
                 }
             }

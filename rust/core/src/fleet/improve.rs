@@ -4,8 +4,9 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::judge::{Aim, Verdict};
-use super::master::{BATCH, Market, Master};
+use super::evaluation::{Evaluation, Purpose};
+use super::master::{BATCH, Master};
+use super::regions::UnitTypes;
 use crate::error::require;
 use crate::{Result, Stop};
 
@@ -21,7 +22,7 @@ impl Master {
         stop: &Stop,
     ) -> Result<()> {
         require!(
-            near.len() == self.market.most.len(),
+            near.len() == self.unit_types.most.len(),
             "the fleet needs a number for each unit type"
         );
         for batch in (0..batches).take_while(|&batch| batch == 0 || stop.has_time(deadline)) {
@@ -32,10 +33,11 @@ impl Master {
             };
             // Plans rarely use the whole fleet, so a little over the best is still worth a look.
             let cutoff = self.best.cost * 1.001;
-            let judge = |fleet: &Vec<f64>| self.judge(fleet, cutoff, Aim::Plans, stop);
-            let verdicts: Vec<Verdict> = fleets.par_iter().map(judge).collect::<Result<_>>()?;
-            for mut verdict in verdicts {
-                self.heed(&mut verdict);
+            let evaluate = |fleet: &Vec<f64>| self.evaluate(fleet, cutoff, Purpose::Plans, stop);
+            let evaluations: Vec<Evaluation> =
+                fleets.par_iter().map(evaluate).collect::<Result<_>>()?;
+            for mut evaluation in evaluations {
+                self.record(&mut evaluation);
             }
         }
         Ok(())
@@ -43,14 +45,14 @@ impl Master {
 
     fn larger(&self, fleet: &[f64], step: usize) -> Vec<f64> {
         let factor = 1.0 + 0.003 * step as f64;
-        let limited = fleet.iter().zip(&self.market.most);
+        let limited = fleet.iter().zip(&self.unit_types.most);
         limited.map(|(units, &most)| (units * factor).ceil().min(most)).collect()
     }
 
     /// A new fleet near the best, or near the way from there to `toward`, if the cuts leave it a
     /// chance.
     fn neighbour(&mut self, toward: &[f64]) -> Option<Vec<f64>> {
-        let Market { prices, owned, most } = &self.market;
+        let UnitTypes { prices, owned, most } = &self.unit_types;
         let random = &mut self.random;
         let radius = 1.0 + 15.0 * random.uniform().powi(3);
         let share = (2.0 * random.uniform() - 1.0).max(0.0);

@@ -6,10 +6,10 @@ use std::time::Instant;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::judge::{Aim, Known, Plan, Verdict, WIDTHS};
-use super::regions::Region;
-use super::scenario::{Cut, Scenario};
-use super::shortlist::Shortlist;
+use super::candidates::Candidates;
+use super::evaluation::{Evaluation, Known, Plan, Purpose, WIDTHS};
+use super::regions::{Region, UnitTypes};
+use super::scenario::{Cut, Scenario, ScenarioCosts};
 use super::{EPSILON, Variables};
 use crate::error::require;
 use crate::random::Random;
@@ -20,30 +20,10 @@ pub(super) const BATCH: usize = 32;
 /// How many scenarios are searched to rule out a whole box.
 const DECISIVE: usize = 3;
 
-/// One scenario of demand.
-#[derive(Clone, Debug)]
-pub struct Forecast {
-    /// Above 0.
-    pub probability: f64,
-    /// By variable.
-    pub costs: Vec<f64>,
-}
-
-/// The units on offer, by type.
-#[derive(Clone, Debug)]
-pub struct Market {
-    /// What one more costs.
-    pub prices: Vec<f64>,
-    /// How many are there already.
-    pub owned: Vec<f64>,
-    /// The most that could be of use.
-    pub most: Vec<f64>,
-}
-
 /// What has been found out about one scenario.
 #[derive(Clone, Debug)]
-pub struct Lesson {
-    /// Its position among the forecasts.
+pub struct SubproblemResult {
+    /// Its position among the scenarios.
     pub scenario: usize,
     /// Bounds on its cost.
     pub cuts: Vec<Cut>,
@@ -53,7 +33,7 @@ pub struct Lesson {
 
 /// A fleet that only more knowledge can settle.
 #[derive(Debug)]
-pub struct Stuck {
+pub struct Unresolved {
     /// On its cost.
     pub bound: f64,
     /// Units by type.
@@ -68,56 +48,60 @@ pub struct Progress {
     /// On the cost of every fleet.
     pub bound: f64,
     /// Lowest bound first. Empty if the search ended for another reason.
-    pub stuck: Vec<Stuck>,
+    pub unresolved: Vec<Unresolved>,
 }
 
 /// What becomes of a region.
 enum Refined {
     Raised(Region),
     Split([Region; 2]),
-    Judged(Region, Verdict),
+    Evaluated(Region, Evaluation),
 }
 
 /// The search over fleets. See the [module](super) for an example.
 pub struct Master {
     pub(super) variables: Variables,
     pub(super) scenarios: Vec<Scenario>,
-    pub(super) market: Market,
+    pub(super) unit_types: UnitTypes,
     pub(super) regions: BinaryHeap<Region>,
     /// While there is one, it stands for all regions.
-    pub(super) shortlist: Option<Shortlist>,
-    /// Scenarios, those that lately decided a verdict first.
+    pub(super) candidates: Option<Candidates>,
+    /// Scenarios, those that lately decided a evaluation first.
     pub(super) order: Vec<usize>,
     pub(super) random: Random,
-    /// The fleets that `improve` has tried since the last lesson.
+    /// The fleets that `improve` has tried since the last subproblem's result.
     pub(super) tried: FxHashSet<Vec<u32>>,
     pub(super) best: Plan,
 }
 
 impl Master {
     /// A search that knows nothing yet.
-    pub fn new(variables: Variables, forecasts: Vec<Forecast>, market: Market) -> Result<Self> {
+    pub fn new(
+        variables: Variables,
+        scenario_costs: Vec<ScenarioCosts>,
+        unit_types: UnitTypes,
+    ) -> Result<Self> {
         variables.check()?;
-        let Market { prices, owned, most } = &market;
+        let UnitTypes { prices, owned, most } = &unit_types;
         let types = variables.types;
         let offered = [prices.len(), owned.len(), most.len()] == [types; 3];
         require!(offered, "each unit type needs a price and limits");
         let priced =
-            |each: &Forecast| each.probability > 0.0 && each.costs.len() == variables.len();
+            |each: &ScenarioCosts| each.probability > 0.0 && each.costs.len() == variables.len();
         require!(
-            !forecasts.is_empty() && forecasts.iter().all(priced),
+            !scenario_costs.is_empty() && scenario_costs.iter().all(priced),
             "each scenario needs its costs"
         );
         Ok(Self {
-            order: (0..forecasts.len()).collect(),
-            scenarios: forecasts.into_iter().map(|each| Scenario::new(each, types)).collect(),
-            regions: BinaryHeap::from([Region::everything(&market)]),
+            order: (0..scenario_costs.len()).collect(),
+            scenarios: scenario_costs.into_iter().map(|each| Scenario::new(each, types)).collect(),
+            regions: BinaryHeap::from([Region::everything(&unit_types)]),
             best: Plan { cost: f64::INFINITY, fleet: most.clone(), variables: Paths::default() },
-            shortlist: None,
+            candidates: None,
             random: Random::default(),
             tried: FxHashSet::default(),
             variables,
-            market,
+            unit_types,
         })
     }
 
@@ -129,16 +113,16 @@ impl Master {
     /// A bound on the cost of every fleet.
     pub fn bound(&self) -> f64 {
         let lowest = self.regions.peek().map_or(f64::INFINITY, |top| top.bound);
-        let sifted = self.shortlist.as_ref().map_or(0.0, Shortlist::bound);
-        lowest.max(sifted).min(self.best.cost)
+        let pruned = self.candidates.as_ref().map_or(0.0, Candidates::bound);
+        lowest.max(pruned).min(self.best.cost)
     }
 
     /// Takes in cuts and clusters.
-    pub fn learn(&mut self, lessons: &[Lesson], stop: &Stop) -> Result<()> {
+    pub fn add_results(&mut self, results: &[SubproblemResult], stop: &Stop) -> Result<()> {
         self.tried.clear();
         self.scenarios.par_iter_mut().enumerate().try_for_each(|(at, scenario)| {
-            for lesson in lessons.iter().filter(|lesson| lesson.scenario == at) {
-                scenario.learn(&self.variables, &lesson.cuts, &lesson.clusters);
+            for result in results.iter().filter(|result| result.scenario == at) {
+                scenario.add_results(&self.variables, &result.cuts, &result.clusters);
             }
             stop.check()
         })
@@ -149,8 +133,8 @@ impl Master {
         self.best.cost * (1.0 - gap) - EPSILON
     }
 
-    /// Splits and judges regions until the gap is closed, the search is stuck, `steps` regions have
-    /// been refined, or the deadline has passed.
+    /// Splits and evaluates regions until the gap is closed, the search is at an unresolved fleet,
+    /// `steps` regions have been refined, or the deadline has passed.
     pub fn search(
         &mut self,
         gap: f64,
@@ -158,8 +142,8 @@ impl Master {
         deadline: Instant,
         stop: &Stop,
     ) -> Result<Progress> {
-        let mut stuck = Vec::new();
-        while stuck.is_empty() && steps > 0 && stop.has_time(deadline) {
+        let mut unresolved = Vec::new();
+        while unresolved.is_empty() && steps > 0 && stop.has_time(deadline) {
             let cutoff = self.cutoff(gap);
             let mut batch = Vec::new();
             while batch.len() < BATCH && self.regions.peek().is_some_and(|top| top.bound < cutoff) {
@@ -174,45 +158,50 @@ impl Master {
                 match refined {
                     Refined::Raised(region) => self.regions.extend([region]),
                     Refined::Split(halves) => self.regions.extend(halves),
-                    Refined::Judged(region, verdict) => {
-                        stuck.extend(self.file(region, verdict, gap))
+                    Refined::Evaluated(region, evaluation) => {
+                        unresolved.extend(self.file(region, evaluation, gap))
                     }
                 }
             }
         }
-        stuck.sort_by(|a, b| a.bound.total_cmp(&b.bound));
-        Ok(Progress { bound: self.bound(), stuck })
+        unresolved.sort_by(|a, b| a.bound.total_cmp(&b.bound));
+        Ok(Progress { bound: self.bound(), unresolved })
     }
 
-    /// Puts a judged fleet back, and returns it if it is still open.
-    fn file(&mut self, mut region: Region, mut verdict: Verdict, gap: f64) -> Option<Stuck> {
-        self.heed(&mut verdict);
+    /// Puts a evaluated fleet back, and returns it if it is still open.
+    fn file(
+        &mut self,
+        mut region: Region,
+        mut evaluation: Evaluation,
+        gap: f64,
+    ) -> Option<Unresolved> {
+        self.record(&mut evaluation);
         let cutoff = self.cutoff(gap);
-        let mut stuck = None;
+        let mut unresolved = None;
         // Within rounding of the cutoff counts as reaching it.
         if region.bound < cutoff - 10.0 * EPSILON {
-            stuck = Some(Stuck {
+            unresolved = Some(Unresolved {
                 bound: region.bound,
                 fleet: region.low.clone(),
-                known: verdict.known,
+                known: evaluation.known,
             });
         } else {
             region.bound = region.bound.max(cutoff);
         }
         self.regions.extend([region]);
-        stuck
+        unresolved
     }
 
-    /// Bounds a region afresh. If that does not move it, splits it; a single fleet is judged.
+    /// Bounds a region afresh. If that does not move it, splits it; a single fleet is evaluated.
     fn refine(&self, mut region: Region, cutoff: f64, stop: &Stop) -> Result<Refined> {
         let bound = self.linear_bound(&region.low, &region.high, 0);
         if bound > region.bound + EPSILON {
             return Ok(Refined::Raised(Region { bound, ..region }));
         }
         if region.low == region.high {
-            let verdict = self.judge(&region.low, cutoff, Aim::Proof, stop)?;
-            region.bound = region.bound.max(verdict.bound);
-            return Ok(Refined::Judged(region, verdict));
+            let evaluation = self.evaluate(&region.low, cutoff, Purpose::Proof, stop)?;
+            region.bound = region.bound.max(evaluation.bound);
+            return Ok(Refined::Evaluated(region, evaluation));
         }
         Ok(match self.rule_out(&region, cutoff) {
             Some(bound) => Refined::Raised(Region { bound, ..region }),

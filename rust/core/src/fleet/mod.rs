@@ -1,12 +1,12 @@
-//! Two-stage fleet purchase, by decomposition.
+//! Two-stage fleet purchase, by Benders decomposition with branch and bound on the fleet.
 //!
 //! A scenario's plan falls apart into *clusters*: sets of lines joined by the shunting moves that
 //! the plan uses. Given reduced costs from the scenario's linear relaxation, [`clusters`] lists
 //! every cluster up to some reduced cost. A plan either consists of listed clusters, and then a
 //! small search over a catalogue finds the best for any fleet, or costs at least the relaxation's
 //! bound plus that reach. [`Master`] searches all fleets, best bound first, with those two facts.
-//! Where plans take whole units and the lines are few, it first judges all open fleets together:
-//! see [`Master::sift`].
+//! Where plans take whole units and the lines are few, it first evaluates all open fleets together:
+//! see [`Master::prune`].
 //!
 //! The model is that of Li, van Lieshout and Stokkink (2026); the decomposition is this crate's
 //! own. The caller solves the relaxations. Costs that are never negative are reduced costs too, for
@@ -14,7 +14,7 @@
 //!
 //! ```
 //! use std::time::{Duration, Instant};
-//! use railgraph_core::fleet::{Change, Cut, Forecast, Lesson, Market, Master, Variables, clusters};
+//! use railgraph_core::fleet::{Change, Cut, ScenarioCosts, SubproblemResult, UnitTypes, Master, Variables, clusters};
 //! use railgraph_core::{Paths, Stop};
 //! // One line of two nodes, with one or two units that take half a period on each arc.
 //! let passing = |node, train| Change { node, arriving: train, leaving: train, shunted: 0 };
@@ -22,7 +22,7 @@
 //!     line: vec![0, 0],
 //!     arcs: vec![[0, 1], [1, 0]],
 //!     changes: vec![passing(0, 1), passing(0, 2), passing(1, 1), passing(1, 2)],
-//!     links: Vec::new(),
+//!     shunts: Vec::new(),
 //!     circulations: Paths::default(),
 //!     types: 1,
 //!     counts: vec![0, 1, 2],
@@ -37,9 +37,9 @@
 //! let unlisted = listing.floor + listing.reach;
 //! let cut = Cut { prices: vec![0.0], all: listing.floor, unlisted, domain: None };
 //!
-//! let market = Market { prices: vec![3.0], owned: vec![0.0], most: vec![4.0] };
-//! let mut master = Master::new(variables, vec![Forecast { probability: 1.0, costs }], market)?;
-//! master.learn(&[Lesson { scenario: 0, cuts: vec![cut], clusters: listing.clusters }], &stop)?;
+//! let unit_types = UnitTypes { prices: vec![3.0], owned: vec![0.0], most: vec![4.0] };
+//! let mut master = Master::new(variables, vec![ScenarioCosts { probability: 1.0, costs }], unit_types)?;
+//! master.add_results(&[SubproblemResult { scenario: 0, cuts: vec![cut], clusters: listing.clusters }], &stop)?;
 //! let progress = master.search(0.0, 99, Instant::now() + Duration::from_secs(60), &stop)?;
 //! assert_eq!(master.best().fleet, [2.0]);
 //! assert_eq!(master.best().cost, 2.0 * 3.0 + 2.0);
@@ -48,30 +48,33 @@
 //! ```
 
 mod assemble;
+mod bounds;
+mod candidates;
 mod catalogue;
-mod census;
 mod clusters;
 mod covers;
+mod enumeration;
+mod evaluate;
+mod evaluation;
 mod improve;
-mod judge;
 mod master;
 mod patterns;
+mod prune;
 mod regions;
 mod scenario;
 mod search;
-mod shortlist;
 mod sides;
-mod sift;
-mod survey;
 mod tables;
+mod tabulation;
 mod variables;
 
 pub use clusters::{Listing, clusters};
-pub use judge::{Known, Plan};
-pub use master::{Forecast, Lesson, Market, Master, Progress, Stuck};
-pub use scenario::Cut;
-pub use sift::{Effort, Wish};
-pub use variables::{Change, Link, Variables};
+pub use evaluation::{Known, Plan};
+pub use master::{Master, Progress, SubproblemResult, Unresolved};
+pub use prune::{CatalogueGap, Effort};
+pub use regions::UnitTypes;
+pub use scenario::{Cut, ScenarioCosts};
+pub use variables::{Change, Shunt, Variables};
 
 /// A set of lines, with a bit for each.
 type Lines = u128;

@@ -2,11 +2,20 @@
 
 use super::assemble::Assembled;
 use super::catalogue::Catalogue;
-use super::{Forecast, Lines, Variables, dot};
+use super::{Lines, Variables, dot};
 use crate::Paths;
 
 /// The catalogue tabulates the prices of this many of the latest cuts.
 const TABULATED: usize = 10;
+
+/// One scenario of demand.
+#[derive(Clone, Debug)]
+pub struct ScenarioCosts {
+    /// Above 0.
+    pub probability: f64,
+    /// By variable.
+    pub costs: Vec<f64>,
+}
 
 /// Lower bounds on a plan's cost plus its units at some prices.
 #[derive(Clone, Debug)]
@@ -44,12 +53,12 @@ pub(super) struct Scenario {
 }
 
 impl Scenario {
-    pub fn new(Forecast { probability, costs }: Forecast, types: usize) -> Self {
+    pub fn new(ScenarioCosts { probability, costs }: ScenarioCosts, types: usize) -> Self {
         let free = Cut { prices: vec![0.0; types], all: 0.0, unlisted: 0.0, domain: None };
         Self { probability, costs, cuts: vec![free], catalogue: Catalogue::default() }
     }
 
-    pub fn learn(&mut self, variables: &Variables, cuts: &[Cut], clusters: &Paths) {
+    pub fn add_results(&mut self, variables: &Variables, cuts: &[Cut], clusters: &Paths) {
         // The catalogue numbers the lines by their place in the order.
         let ranked = |chosen: &[u32]| {
             let mut cluster = variables.cluster(chosen.to_vec(), &self.costs);

@@ -45,7 +45,7 @@ struct Search<'a> {
     is_open: Vec<bool>,
     /// The cluster so far.
     patterns: Vec<&'a Pattern>,
-    links: Vec<u32>,
+    shunts: Vec<u32>,
     /// By arc, the units that are not yet in a circulation.
     load: Vec<u32>,
     found: &'a mut Found,
@@ -82,7 +82,7 @@ pub(super) fn search(
         open: Vec::new(),
         is_open: vec![false; events],
         patterns: Vec::new(),
-        links: Vec::new(),
+        shunts: Vec::new(),
         load: vec![0; variables.arcs.len()],
         found,
     };
@@ -118,12 +118,12 @@ impl<'a> Search<'a> {
     /// The least reduced cost that a partner for the event adds.
     fn cheapest_partner(&self, event: u32, lines: Lines) -> f64 {
         let price = |partner: &Partner| {
-            let link = self.tables.reduced[partner.link as usize];
+            let shunt = self.tables.reduced[partner.shunt as usize];
             if self.is_open[partner.event as usize] {
-                return link;
+                return shunt;
             }
             let newcomer = self.newcomers(partner.event, lines).first();
-            newcomer.map_or(f64::INFINITY, |pattern| link + pattern.reduced)
+            newcomer.map_or(f64::INFINITY, |pattern| shunt + pattern.reduced)
         };
         self.tables.partners.of(event).iter().map(price).fold(f64::INFINITY, f64::min)
     }
@@ -142,22 +142,22 @@ impl<'a> Search<'a> {
                 dearest = least;
             }
         }
-        if self.budget <= 0 || self.links.len() >= MAX_MOVES {
+        if self.budget <= 0 || self.shunts.len() >= MAX_MOVES {
             return None;
         } else if hardest == NONE {
             return self.record(reduced);
         }
         self.is_open[hardest as usize] = false;
         for &partner in self.tables.partners.of(hardest) {
-            self.links.push(partner.link);
-            self.meet(partner.event, lines, reduced + self.tables.reduced[partner.link as usize])?;
-            self.links.pop();
+            self.shunts.push(partner.shunt);
+            self.meet(partner.event, lines, reduced + self.tables.reduced[partner.shunt as usize])?;
+            self.shunts.pop();
         }
         self.is_open[hardest as usize] = true;
         Some(())
     }
 
-    /// Goes on with the event at a link's other end: one of the cluster's own, or a newcomer's.
+    /// Goes on with the event at a shunt's other end: one of the cluster's own, or a newcomer's.
     #[inline(always)]
     fn meet(&mut self, event: u32, lines: Lines, reduced: f64) -> Option<()> {
         if self.is_open[event as usize] && reduced <= self.reach {
@@ -179,7 +179,7 @@ impl<'a> Search<'a> {
     fn record(&mut self, mut reduced: f64) -> Option<()> {
         let variables = self.tables.variables;
         let changes = self.patterns.iter().flat_map(|pattern| &pattern.changes);
-        let mut chosen: Vec<u32> = changes.chain(&self.links).copied().collect();
+        let mut chosen: Vec<u32> = changes.chain(&self.shunts).copied().collect();
         let carriers = chosen.len();
         self.budget -= 10;
         let circulating_types = if variables.circulations.is_empty() { 0 } else { variables.types };
@@ -230,7 +230,7 @@ impl<'a> Search<'a> {
         if room < 0.0 || self.budget <= 0 {
             return;
         }
-        let mut shunting = self.links.iter().map(|&link| variables.load(link).arc);
+        let mut shunting = self.shunts.iter().map(|&shunt| variables.load(shunt).arc);
         let Some(loaded) = shunting.find(|&arc| self.load[arc] > 0) else {
             let split = self.with_rings(unit, taken.clone());
             if best.as_ref().is_none_or(|best| split.units < best.units) {

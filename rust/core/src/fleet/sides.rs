@@ -75,7 +75,8 @@ impl Grid {
         self.high[at] - self.low[at] + 1
     }
 
-    /// Each cell with one that has a unit less, in an order that passes values up to all larger cells.
+    /// Each cell with one that has a unit less, in an order that passes values up to all larger
+    /// cells.
     pub fn steps_up(&self) -> impl Iterator<Item = (usize, usize)> {
         self.strides.iter().enumerate().flat_map(move |(at, &stride)| {
             let has_one_below =

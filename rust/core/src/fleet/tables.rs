@@ -4,10 +4,10 @@ use super::Variables;
 use crate::NONE;
 use crate::adjacency::Adjacency;
 
-/// A link as one of its two events sees it.
+/// A shunt as one of its two events sees it.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Partner {
-    pub link: u32,
+    pub shunt: u32,
     /// The event at the other end.
     pub event: u32,
 }
@@ -28,7 +28,7 @@ pub(super) struct Tables<'a> {
 
 impl<'a> Tables<'a> {
     pub fn new(variables: &'a Variables, reduced: &[f64]) -> Self {
-        let Variables { line, arcs, changes, links, circulations, .. } = variables;
+        let Variables { line, arcs, changes, shunts, circulations, .. } = variables;
         let events = line.len() * variables.compositions();
         let usable = |variable: u32| reduced[variable as usize].is_finite();
         let arrivals = (0..)
@@ -36,12 +36,12 @@ impl<'a> Tables<'a> {
             .filter(|&(variable, _)| usable(variable))
             .map(|(variable, change)| (variables.at_node(change.node, change.arriving), variable));
         let ends = (changes.len() as u32..)
-            .zip(links)
+            .zip(shunts)
             .filter(|&(variable, _)| usable(variable))
-            .flat_map(|(link, each)| {
+            .flat_map(|(shunt, each)| {
                 let [from, to] =
                     arcs[each.arc as usize].map(|node| variables.at_node(node, each.train));
-                [(from, Partner { link, event: to }), (to, Partner { link, event: from })]
+                [(from, Partner { shunt, event: to }), (to, Partner { shunt, event: from })]
             });
         let members = (0..)
             .zip(circulations.iter())
@@ -60,7 +60,7 @@ impl<'a> Tables<'a> {
             through: Adjacency::new(arcs.len(), members),
             ring,
         };
-        // The search meets changes first, then links, and circulations last. Moving reduced cost
+        // The search meets changes first, then shunts, and circulations last. Moving reduced cost
         // forward in that order changes no plan's total and prunes sooner.
         tables.charge_arcs_for_circulations();
         tables.charge_changes_for_links();
@@ -71,26 +71,26 @@ impl<'a> Tables<'a> {
         let variables = self.variables;
         let types = variables.types;
         // By arc and type, what every circulation through it costs at least.
-        let mut toll = vec![0.0; variables.arcs.len() * types];
+        let mut multiplier = vec![0.0; variables.arcs.len() * types];
         for arc in (0..variables.arcs.len()).rev() {
             for unit in 0..types {
                 let circuits = self.through.of(arc as u32).iter();
                 let payers = circuits.map(|&circuit| variables.circulation(circuit as usize, unit));
-                toll[arc * types + unit] = lower(&mut self.reduced, payers);
+                multiplier[arc * types + unit] = lower(&mut self.reduced, payers);
             }
         }
-        for variable in 0..variables.changes.len() + variables.links.len() {
+        for variable in 0..variables.changes.len() + variables.shunts.len() {
             let load = variables.load(variable as u32);
-            let tolls = load.units.iter().zip(&toll[load.arc * types..]);
+            let multipliers = load.units.iter().zip(&multiplier[load.arc * types..]);
             self.reduced[variable] +=
-                tolls.map(|(&units, toll)| f64::from(units) * toll).sum::<f64>();
+                multipliers.map(|(&units, multiplier)| f64::from(units) * multiplier).sum::<f64>();
         }
     }
 
     fn charge_changes_for_links(&mut self) {
         let mut fees = Vec::with_capacity(self.partners.nodes());
         for event in 0..self.partners.nodes() as u32 {
-            let payers = self.partners.of(event).iter().map(|partner| partner.link as usize);
+            let payers = self.partners.of(event).iter().map(|partner| partner.shunt as usize);
             fees.push(lower(&mut self.reduced, payers));
         }
         for (variable, change) in self.variables.changes.iter().enumerate() {

@@ -19,14 +19,14 @@ pub struct Change {
 
 /// A composition on a shunting arc.
 #[derive(Clone, Copy, Debug)]
-pub struct Link {
+pub struct Shunt {
     /// The arc.
     pub arc: u32,
     /// The composition.
     pub train: u32,
 }
 
-/// The variables of one scenario: changes, then links, then each circulation with each unit type.
+/// The variables of one scenario: changes, then shunts, then each circulation with each unit type.
 #[derive(Clone, Debug, Default)]
 pub struct Variables {
     /// Each node's line. A line's nodes are consecutive, and arc `v` leaves node `v` along it.
@@ -36,7 +36,7 @@ pub struct Variables {
     /// Sorted by node.
     pub changes: Vec<Change>,
     /// In any order.
-    pub links: Vec<Link>,
+    pub shunts: Vec<Shunt>,
     /// Sets of arcs; none in the flow model.
     pub circulations: Paths,
     /// The number of unit types.
@@ -74,7 +74,7 @@ impl Cluster {
     }
 }
 
-/// What a change or a link carries: on which arc, and how many units of each type.
+/// What a change or a shunt carries: on which arc, and how many units of each type.
 pub(super) struct Load<'a> {
     pub arc: usize,
     pub units: &'a [u32],
@@ -95,7 +95,7 @@ impl Variables {
 
     /// The variable of a circulation with a unit type.
     pub(super) fn circulation(&self, circuit: usize, unit: usize) -> usize {
-        self.changes.len() + self.links.len() + circuit * self.types + unit
+        self.changes.len() + self.shunts.len() + circuit * self.types + unit
     }
 
     /// The number of a composition at a node. An *event* is one that is shunted there.
@@ -104,9 +104,9 @@ impl Variables {
     }
 
     pub(super) fn load(&self, variable: u32) -> Load<'_> {
-        let Link { arc, train } = match self.changes.get(variable as usize) {
-            Some(change) => Link { arc: change.node, train: change.leaving },
-            None => self.links[variable as usize - self.changes.len()],
+        let Shunt { arc, train } = match self.changes.get(variable as usize) {
+            Some(change) => Shunt { arc: change.node, train: change.leaving },
+            None => self.shunts[variable as usize - self.changes.len()],
         };
         Load { arc: arc as usize, units: &self.counts[train as usize * self.types..][..self.types] }
     }

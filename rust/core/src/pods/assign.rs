@@ -8,28 +8,28 @@ use crate::random::Random;
 use crate::{Result, Stop};
 
 /// A sequence that a round changed, as it was before.
-pub(super) struct Former {
+pub(super) struct Replaced {
     pub carrier: usize,
     pub sequence: Sequence,
 }
 
 /// Says what a change of sequences really costs.
-pub(super) trait Judge {
+pub(super) trait Acceptance {
     /// Takes the change on, and returns its cost, if that is at most `allowed`.
-    fn accept(&mut self, all: &[Sequence], changed: &[Former], allowed: f64) -> Option<f64>;
+    fn accept(&mut self, all: &[Sequence], changed: &[Replaced], allowed: f64) -> Option<f64>;
     /// The sequences are the best so far.
     fn keep(&mut self, all: &[Sequence]);
 }
 
-/// Judges as if stations had no limits.
+/// Accepts as if stations had no limits.
 #[derive(Default)]
 struct Unlimited {
     best_jobs: Vec<Vec<u32>>,
 }
 
-impl Judge for Unlimited {
-    fn accept(&mut self, all: &[Sequence], changed: &[Former], allowed: f64) -> Option<f64> {
-        let added = |former: &Former| all[former.carrier].cost() - former.sequence.cost();
+impl Acceptance for Unlimited {
+    fn accept(&mut self, all: &[Sequence], changed: &[Replaced], allowed: f64) -> Option<f64> {
+        let added = |replaced: &Replaced| all[replaced.carrier].cost() - replaced.sequence.cost();
         let change: f64 = changed.iter().map(added).sum();
         (change <= allowed).then_some(change)
     }
@@ -43,19 +43,19 @@ impl Judge for Unlimited {
 pub(super) struct Cooling {
     pub rounds: usize,
     /// At the start and at the end, in mean link times.
-    pub heat: [f64; 2],
+    pub temperatures: [f64; 2],
     pub deadline: Instant,
 }
 
 /// All sequences, in the middle of a round.
-pub(super) struct Workshop<'a> {
+pub(super) struct RuinAndRecreate<'a> {
     pods: &'a Pods,
     pub all: Vec<Sequence>,
     /// The jobs that no sequence has.
     waiting: Vec<u32>,
     /// Those and all others.
     jobs: Vec<u32>,
-    changed: Vec<Former>,
+    changed: Vec<Replaced>,
     random: Random,
 }
 
@@ -75,18 +75,22 @@ impl Pods {
         self.check()?;
         let idle = |carrier| self.sequence(self.start(carrier), Vec::new(), None);
         let all = (0..self.carriers.len()).map(idle).collect();
-        let mut workshop = Workshop::new(self, all, self.unhandled([]), 0);
-        let mut jobs = std::mem::take(&mut workshop.waiting);
+        let mut search = RuinAndRecreate::new(self, all, self.unhandled([]), 0);
+        let mut jobs = std::mem::take(&mut search.waiting);
         jobs.sort_by_key(|&job| self.request(job).pickup.until);
         for job in jobs {
             stop.check()?;
-            if !workshop.place(job, true) {
-                workshop.waiting.push(job);
+            if !search.place(job, true) {
+                search.waiting.push(job);
             }
         }
-        let mut judge = Unlimited::default();
-        workshop.anneal(&mut judge, &Cooling { rounds, heat: [1.0, 0.05], deadline }, stop)?;
-        Ok(judge.best_jobs)
+        let mut acceptance = Unlimited::default();
+        search.anneal(
+            &mut acceptance,
+            &Cooling { rounds, temperatures: [1.0, 0.05], deadline },
+            stop,
+        )?;
+        Ok(acceptance.best_jobs)
     }
 
     /// The requests that are not among these.
@@ -97,7 +101,7 @@ impl Pods {
     }
 }
 
-impl<'a> Workshop<'a> {
+impl<'a> RuinAndRecreate<'a> {
     pub fn new(pods: &'a Pods, all: Vec<Sequence>, waiting: Vec<u32>, seed: u64) -> Self {
         let handled = all.iter().flat_map(|sequence| &sequence.jobs);
         let jobs = handled.chain(&waiting).copied().collect();
@@ -110,12 +114,17 @@ impl<'a> Workshop<'a> {
 
     /// Every round cuts strings of jobs around one time out of a few sequences, perhaps swaps two
     /// tails there, and puts back what fits.
-    pub fn anneal(&mut self, judge: &mut impl Judge, cooling: &Cooling, stop: &Stop) -> Result<()> {
-        judge.keep(&self.all);
+    pub fn anneal(
+        &mut self,
+        acceptance: &mut impl Acceptance,
+        cooling: &Cooling,
+        stop: &Stop,
+    ) -> Result<()> {
+        acceptance.keep(&self.all);
         if self.all.is_empty() || self.jobs.is_empty() {
             return Ok(());
         }
-        let [hot, cold] = cooling.heat.map(|heat| heat * self.pods.mean_link_time());
+        let [hot, cold] = cooling.temperatures.map(|share| share * self.pods.mean_link_time());
         let began = Instant::now();
         let seconds = cooling.deadline.saturating_duration_since(began).as_secs_f64();
         // How much worse than the best the sequences are.
@@ -131,7 +140,7 @@ impl<'a> Workshop<'a> {
             let still_waiting = self.round();
             let temperature = hot.powf(1.0 - progress) * cold.powf(progress);
             let allowed = -temperature * (1.0 - self.random.uniform()).ln();
-            let Some(change) = judge.accept(&self.all, &self.changed, allowed) else {
+            let Some(change) = acceptance.accept(&self.all, &self.changed, allowed) else {
                 self.undo();
                 continue;
             };
@@ -139,7 +148,7 @@ impl<'a> Workshop<'a> {
             excess += change;
             if excess < -1e-6 {
                 excess = 0.0;
-                judge.keep(&self.all);
+                acceptance.keep(&self.all);
             }
         }
         Ok(())
@@ -177,7 +186,8 @@ impl<'a> Workshop<'a> {
                 left_out.push(job);
             }
         }
-        self.changed.retain(|former| !self.all[former.carrier].does_the_same(&former.sequence));
+        self.changed
+            .retain(|replaced| !self.all[replaced.carrier].does_the_same(&replaced.sequence));
         left_out
     }
 
@@ -242,14 +252,14 @@ impl<'a> Workshop<'a> {
 
     fn replace(&mut self, carrier: usize, new: Sequence) {
         let sequence = std::mem::replace(&mut self.all[carrier], new);
-        if self.changed.iter().all(|former| former.carrier != carrier) {
-            self.changed.push(Former { carrier, sequence });
+        if self.changed.iter().all(|replaced| replaced.carrier != carrier) {
+            self.changed.push(Replaced { carrier, sequence });
         }
     }
 
     fn undo(&mut self) {
-        for former in self.changed.drain(..) {
-            self.all[former.carrier] = former.sequence;
+        for replaced in self.changed.drain(..) {
+            self.all[replaced.carrier] = replaced.sequence;
         }
     }
 }

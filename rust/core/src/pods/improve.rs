@@ -25,7 +25,8 @@ pub struct Effort {
     /// Whether it seeks more jobs at any cost. Those that are often left out then push out others,
     /// which are easier to place again.
     pub insistent: bool,
-    /// It stops once the cost less the jobs' worth is this low. If it is insistent, the cost counts as 0.
+    /// It stops once the cost less the jobs' worth is this low. If it is insistent, the cost counts
+    /// as 0.
     pub enough: f64,
     /// Searches with different seeds go different ways.
     pub seed: u64,
@@ -33,14 +34,14 @@ pub struct Effort {
 
 impl Effort {
     /// In mean link times.
-    fn heat(&self, progress: f64) -> f64 {
+    fn temperature(&self, progress: f64) -> f64 {
         let [hot, cold]: [f64; 2] = if self.insistent { [0.6, 0.2] } else { [0.5, 0.05] };
         hot * (cold / hot).powf(progress)
     }
 }
 
 impl Pods {
-    /// Routes at least as good, by ruin and recreate that is judged by real itineraries.
+    /// Routes at least as good, by ruin and recreate that is evaluated by real itineraries.
     ///
     /// See the [module](super) for an example.
     pub fn improve(
@@ -87,8 +88,8 @@ impl Pods {
             // Cooling follows the sweeps, or the clock where that runs out first.
             let by_clock = 2.0 * began.elapsed().div_duration_f64(time) - 1.0;
             let next = (done as f64 / sweeps as f64).max(by_clock).max(progress);
-            let heat = [effort.heat(progress), effort.heat(next)];
-            let cooling = Cooling { rounds: ROUNDS_PER_JOB, heat, deadline };
+            let temperatures = [effort.temperature(progress), effort.temperature(next)];
+            let cooling = Cooling { rounds: ROUNDS_PER_JOB, temperatures, deadline };
             progress = next;
             let [found, last] = with_claims.sweep(&hops, &current, &cooling, &mut random, stop)?;
             current = last;

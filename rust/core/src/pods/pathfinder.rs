@@ -1,8 +1,8 @@
 //! One carrier's cheapest path through time and space for a sequence of jobs.
 //!
-//! Each state, before or in each job, is a layer of the time-space graph. The search is A*, with the
-//! cost that would remain without station limits as its estimate. Where nothing is in the way, it
-//! therefore looks at little more than the path itself.
+//! Each state, before or in each job, is a layer of the time-space graph. The search is A*, with
+//! the cost that would remain without station limits as its estimate. Where nothing is in the way,
+//! it therefore looks at little more than the path itself.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -16,7 +16,7 @@ use crate::adjacency::{Adjacency, Hop};
 /// Costs are whole numbers, so that equal paths tie. This is a step of empty running.
 const STEP: f64 = 8192.0;
 /// Keeps a loaded carrier from running where it could stand.
-const WEAR: f64 = 1.0 / STEP;
+const TIE_BREAK: f64 = 1.0 / STEP;
 
 fn whole(cost: f64) -> i64 {
     (cost * STEP).min(1e15) as i64
@@ -83,7 +83,7 @@ impl Pathfinder {
         price: impl Fn(usize) -> f64,
     ) -> Option<Itinerary> {
         self.lay_out(pods, sequence);
-        // Wear is no part of the cost that the caller has in mind.
+        // The tie-break is no part of the cost that the caller has in mind.
         let most = whole(most).saturating_add(pods.horizon);
         let mut search = Search { pods, hops, jobs: &sequence.jobs, price, most, memory: self };
         let start = sequence.free[0];
@@ -138,7 +138,7 @@ impl Pathfinder {
 
 /// The odd stages are loaded.
 fn per_step(stage: u32) -> i64 {
-    whole(if stage % 2 == 1 { WEAR } else { 1.0 })
+    whole(if stage % 2 == 1 { TIE_BREAK } else { 1.0 })
 }
 
 impl<Price: Fn(usize) -> f64> Search<'_, Price> {

@@ -7,7 +7,7 @@
 use rayon::prelude::*;
 
 use super::Pods;
-use super::assign::{Cooling, Workshop};
+use super::assign::{Cooling, RuinAndRecreate};
 use super::itinerary::{Itinerary, Point, Routes, Slot, State, jobs_on};
 use super::sequence::{End, Free, Sequence};
 use super::traffic::{Room, Traffic};
@@ -163,10 +163,10 @@ impl Sweep<'_> {
         for (number, itinerary) in itineraries.into_iter().enumerate() {
             traffic.book(number, itinerary);
         }
-        let mut workshop = Workshop::new(pods, sequences, slice.waiting.clone(), slice.seed);
-        let cooling = Cooling { rounds: cooling.rounds * workshop.jobs(), ..*cooling };
-        workshop.anneal(&mut traffic, &cooling, stop)?;
-        let last = workshop.all.into_iter().zip(traffic.itineraries).collect();
+        let mut search = RuinAndRecreate::new(pods, sequences, slice.waiting.clone(), slice.seed);
+        let cooling = Cooling { rounds: cooling.rounds * search.jobs(), ..*cooling };
+        search.anneal(&mut traffic, &cooling, stop)?;
+        let last = search.all.into_iter().zip(traffic.itineraries).collect();
         Ok([traffic.best, last])
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Pods;
-use super::assign::{Former, Judge};
+use super::assign::{Acceptance, Replaced};
 use super::itinerary::{Itinerary, SLOT_KINDS};
 use super::pathfinder::Pathfinder;
 use super::sequence::Sequence;
@@ -60,7 +60,7 @@ pub(super) struct Traffic<'a> {
     finder: Pathfinder,
     /// The itineraries that the change in hand has replaced, in order.
     replaced: Vec<(usize, Itinerary)>,
-    /// What [`Judge::keep`] last saw.
+    /// What [`Acceptance::keep`] last saw.
     pub best: Vec<(Sequence, Itinerary)>,
 }
 
@@ -108,8 +108,8 @@ impl<'a> Traffic<'a> {
         cost
     }
 
-    /// Finds paths for the `waiting` carriers. One that is in the way is pushed aside, and waits too.
-    /// Returns what is left of the `spare` cost.
+    /// Finds paths for the `waiting` carriers. One that is in the way is pushed aside, and waits
+    /// too. Returns what is left of the `spare` cost.
     fn make_way(
         &mut self,
         all: &[Sequence],
@@ -153,9 +153,9 @@ impl<'a> Traffic<'a> {
     }
 }
 
-impl Judge for Traffic<'_> {
-    fn accept(&mut self, all: &[Sequence], changed: &[Former], allowed: f64) -> Option<f64> {
-        let without_limits = |Former { carrier, sequence }: &Former| {
+impl Acceptance for Traffic<'_> {
+    fn accept(&mut self, all: &[Sequence], changed: &[Replaced], allowed: f64) -> Option<f64> {
+        let without_limits = |Replaced { carrier, sequence }: &Replaced| {
             all[*carrier].cost() - self.itineraries[*carrier].cost + sequence.worth
         };
         let hope: f64 = changed.iter().map(without_limits).sum();
@@ -163,7 +163,7 @@ impl Judge for Traffic<'_> {
             return None;
         }
         self.replaced.clear();
-        let carriers: Vec<usize> = changed.iter().map(|former| former.carrier).collect();
+        let carriers: Vec<usize> = changed.iter().map(|replaced| replaced.carrier).collect();
         for &carrier in &carriers {
             self.book_for_now(carrier, Itinerary::default());
         }

@@ -4,6 +4,7 @@
 //! own.
 
 mod cheapest;
+mod network;
 mod target;
 mod yen;
 
@@ -12,19 +13,12 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use rayon::prelude::*;
 
-use crate::adjacency::{Adjacency, Hop, check_arcs};
+use crate::adjacency::{Adjacency, check_arcs};
 use crate::error::require;
 use crate::memory::room_for;
 use crate::{Error, Paths, Result, Stop};
+pub use network::RouteGraph;
 use target::Target;
-
-/// A directed multigraph with a length on each arc.
-pub struct Network<'a> {
-    arcs: &'a [[u32; 2]],
-    lengths: &'a [f64],
-    out: Adjacency<Hop>,
-    into: Adjacency<Hop>,
-}
 
 /// Routes as arcs, by pair and then from the shortest up.
 #[derive(Debug, Default)]
@@ -55,7 +49,7 @@ impl Routes {
     }
 }
 
-impl<'a> Network<'a> {
+impl<'a> RouteGraph<'a> {
     /// Takes `[tail, head]` arcs, and a length for each that is finite and not negative.
     pub fn new(arcs: &'a [[u32; 2]], lengths: &'a [f64], nodes: usize) -> Result<Self> {
         check_arcs(arcs, nodes, nodes)?;
@@ -85,8 +79,8 @@ impl<'a> Network<'a> {
     /// branching of Lawler (1972); without `most`, a depth-first search is tried first.
     ///
     /// ```
-    /// use railgraph_core::{Stop, routes::Network};
-    /// let network = Network::new(&[[0, 1], [1, 2], [0, 2]], &[1.0, 1.0, 5.0], 3)?;
+    /// use railgraph_core::{Stop, routes::RouteGraph};
+    /// let network = RouteGraph::new(&[[0, 1], [1, 2], [0, 2]], &[1.0, 1.0, 5.0], 3)?;
     /// let stop = Stop::default();
     /// assert_eq!(network.routes(&[[0, 2]], 2.0, None, 9, &stop)?.length, [2.0]);
     /// assert_eq!(network.routes(&[[0, 2]], 2.5, None, 9, &stop)?.length, [2.0, 5.0]);

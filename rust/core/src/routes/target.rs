@@ -1,13 +1,13 @@
 //! Searches toward one destination, guided by the exact distance to it.
 
-use super::Network;
+use super::RouteGraph;
 use crate::adjacency::Hop;
 use crate::ordered::Ordered;
 use crate::shortest::tree;
 use crate::{NONE, Paths, Result, Stop};
 
 pub(super) struct Target<'a> {
-    pub network: &'a Network<'a>,
+    pub network: &'a RouteGraph<'a>,
     pub destination: u32,
     /// By node, the distance to the destination and the first arc of the way.
     pub distance: Vec<f64>,
@@ -27,7 +27,7 @@ struct Frame<'a> {
 }
 
 impl<'a> Target<'a> {
-    pub fn new(network: &'a Network, destination: u32, weights: &[f64]) -> Self {
+    pub fn new(network: &'a RouteGraph, destination: u32, weights: &[f64]) -> Self {
         let tree = tree(&network.into, weights, destination);
         Self {
             network,
@@ -47,7 +47,7 @@ impl<'a> Target<'a> {
     }
 
     /// The arcs of the shortest way from a node that has one.
-    pub fn way(&self, from: u32) -> impl Iterator<Item = u32> + Clone {
+    pub fn path(&self, from: u32) -> impl Iterator<Item = u32> + Clone {
         let step = |node: u32| Some(self.toward[node as usize]).filter(|&arc| arc != NONE);
         std::iter::successors(step(from), move |&arc| step(self.network.head(arc)))
     }

@@ -51,7 +51,7 @@ impl Target<'_> {
         let network = self.network;
         let mut found = Paths::default();
         let mut route = Vec::new();
-        let rest = Some(self.way(origin).collect());
+        let rest = Some(self.path(origin).collect());
         let mut branches = vec![Branch { parent: NONE, prefix: 0, avoided: Vec::new(), rest }];
         let mut queue = BinaryHeap::from([Reverse((Ordered::ZERO, 0))]);
         while (found.len() as u64) < most
@@ -125,7 +125,7 @@ impl Target<'_> {
     fn complete(&self, from: u32, avoided: &[u32], room: f64) -> Option<Vec<u32>> {
         let network = self.network;
         let first = self.best_start(from, avoided)?.arc;
-        let direct = std::iter::once(first).chain(self.way(network.head(first)));
+        let direct = std::iter::once(first).chain(self.path(network.head(first)));
         if direct.clone().all(|arc| !self.taken[network.head(arc) as usize]) {
             return Some(direct.collect());
         }
@@ -153,13 +153,13 @@ impl Target<'_> {
     }
 
     fn traced(&self, reached: &FxHashMap<u32, u32>, mut arc: u32) -> Vec<u32> {
-        let mut way = Vec::new();
+        let mut path = Vec::new();
         while arc != NONE {
-            way.push(arc);
+            path.push(arc);
             let [tail, _] = self.network.arcs[arc as usize];
             arc = reached[&tail];
         }
-        way.reverse();
-        way
+        path.reverse();
+        path
     }
 }

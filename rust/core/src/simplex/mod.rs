@@ -7,55 +7,19 @@
 //! An arc outside the tree is stored in the direction in which it can take flow, so one that is
 //! full is turned round, and pricing needs to know nothing of its state.
 
+mod basis;
 mod number;
 mod pricing;
 mod restart;
 mod tree;
 
 use crate::{NONE, Result, Stop};
+use basis::Detail;
+pub(crate) use basis::{Arc, Simplex, Supply};
 pub(crate) use number::Number;
 use pricing::{Pricing, dealt};
 pub(crate) use restart::Start;
 use tree::{Blocking, Cycle, Node, Tree, rearrange};
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Arc<C = i64> {
-    pub tail: u32,
-    pub head: u32,
-    pub cost: C,
-}
-
-impl<C: Number> Arc<C> {
-    fn turned(self) -> Self {
-        Self { tail: self.head, head: self.tail, cost: -self.cost }
-    }
-}
-
-/// What a node puts into the network (negative for demand), and the cost of its arc to or from the
-/// root.
-#[derive(Clone, Copy)]
-pub(crate) struct Supply<C = i64, F = i32> {
-    pub amount: F,
-    pub root_cost: C,
-}
-
-/// What pricing does not read of an arc.
-#[derive(Clone, Copy)]
-struct Detail<F> {
-    capacity: F,
-    /// Its place among the arcs that were added, or [`NONE`] for an arc of the root.
-    number: u32,
-    turned: bool,
-}
-
-/// Costs are of type `C`, and flows of type `F`. No cycle of unlimited arcs may cost less than 0.
-pub(crate) struct Simplex<C = i64, F = i32> {
-    tree: Tree<F>,
-    potential: Vec<C>,
-    /// The root's arcs come first.
-    arcs: Vec<Arc<C>>,
-    details: Vec<Detail<F>>,
-}
 
 impl<C: Number, F: Number> Simplex<C, F> {
     pub fn new(supplies: &[Supply<C, F>]) -> Self {

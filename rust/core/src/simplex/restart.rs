@@ -1,7 +1,8 @@
 //! Starts the simplex from the solution of a similar network.
 
+use super::Number;
+use super::basis::{Arc, Detail, Simplex, Supply};
 use super::tree::{Node, Tree};
-use super::{Arc, Detail, Number, Simplex, Supply};
 use crate::NONE;
 use crate::adjacency::{Adjacency, Hop};
 

@@ -134,7 +134,8 @@ impl<F: Number> Tree<F> {
         }
     }
 
-    /// Raises the potentials of a subtree, or lowers all others if they are fewer. Returns how many.
+    /// Raises the potentials of a subtree, or lowers all others if they are fewer. Returns how
+    /// many.
     #[inline]
     pub fn shift<C: Number>(&self, potential: &mut [C], top: u32, amount: C) -> u32 {
         let size = self.nodes[top as usize].size;

@@ -8,7 +8,7 @@ mod events;
 mod steps;
 
 pub use events::{Trips, on_events};
-pub use steps::{Network, on_steps};
+pub use steps::{StationGraph, on_steps};
 
 use crate::error::require;
 use crate::{Error, NONE, Paths, Result};

@@ -10,7 +10,7 @@ use crate::{NONE, Result, Stop};
 
 /// Stations and links, to expand over the steps `0..=horizon`.
 #[derive(Clone, Copy, Debug)]
-pub struct Network<'a> {
+pub struct StationGraph<'a> {
     /// The number of stations.
     pub stations: usize,
     /// Directed, as `[from, to]`.
@@ -94,14 +94,14 @@ fn skip_to(spans: &mut &[Numbered], time: i64) -> u32 {
 
 /// A link, or waiting: one step from a station to itself.
 #[derive(Clone, Copy)]
-struct Move {
+struct Departure {
     from: usize,
     to: usize,
     steps: i64,
     link: u32,
 }
 
-impl Move {
+impl Departure {
     /// When it can start, given when each station can be used.
     fn starts(&self, reach: &[Span]) -> Span {
         Span { first: reach[self.from].first, last: reach[self.to].last - self.steps }
@@ -109,19 +109,24 @@ impl Move {
 }
 
 struct Expansion<'a> {
-    network: &'a Network<'a>,
-    moves: Vec<Move>,
+    network: &'a StationGraph<'a>,
+    moves: Vec<Departure>,
     outward: Distances,
     inward: Distances,
 }
 
 impl<'a> Expansion<'a> {
-    fn new(network: &'a Network, windows: &[Window], stop: &Stop) -> Result<Self> {
-        let Network { stations, links, durations, .. } = *network;
-        let wait = |station| Move { from: station, to: station, steps: 1, link: NONE };
-        let mut moves: Vec<Move> = (0..stations).map(wait).collect();
+    fn new(network: &'a StationGraph, windows: &[Window], stop: &Stop) -> Result<Self> {
+        let StationGraph { stations, links, durations, .. } = *network;
+        let wait = |station| Departure { from: station, to: station, steps: 1, link: NONE };
+        let mut moves: Vec<Departure> = (0..stations).map(wait).collect();
         for (link, (&[from, to], &steps)) in (0..).zip(links.iter().zip(durations)) {
-            moves.push(Move { from: from as usize, to: to as usize, steps: steps.into(), link });
+            moves.push(Departure {
+                from: from as usize,
+                to: to as usize,
+                steps: steps.into(),
+                link,
+            });
         }
         let origins = windows.iter().map(|window| window.origin);
         let destinations = windows.iter().map(|window| window.destination);
@@ -145,7 +150,7 @@ impl<'a> Expansion<'a> {
     }
 
     /// When each of these moves can start, in some window.
-    fn times(&self, moves: &[Move], windows: &[Window], stop: &Stop) -> Result<Vec<Times>> {
+    fn times(&self, moves: &[Departure], windows: &[Window], stop: &Stop) -> Result<Vec<Times>> {
         let mut found = vec![Times::default(); moves.len()];
         for window in windows {
             stop.check()?;
@@ -159,7 +164,7 @@ impl<'a> Expansion<'a> {
     /// Each arc's tail and head.
     fn ends(&self, nodes: &[Times], arcs: &[Times], count: usize) -> Vec<[u32; 2]> {
         let mut ends = Vec::with_capacity(count);
-        for (times, &Move { from, to, steps, .. }) in arcs.iter().zip(&self.moves) {
+        for (times, &Departure { from, to, steps, .. }) in arcs.iter().zip(&self.moves) {
             // Spans come in order, so the nodes' spans that hold them do too.
             let (mut tails, mut heads) = (&nodes[from].0[..], &nodes[to].0[..]);
             for span in times.spans() {
@@ -207,8 +212,8 @@ impl<'a> Expansion<'a> {
 ///
 /// ```
 /// use railgraph_core::Stop;
-/// use railgraph_core::time_space::{Extent, Network, Window, on_steps};
-/// let network = Network { stations: 2, links: &[[0, 1]], durations: &[2], horizon: 9 };
+/// use railgraph_core::time_space::{Extent, StationGraph, Window, on_steps};
+/// let network = StationGraph { stations: 2, links: &[[0, 1]], durations: &[2], horizon: 9 };
 /// let window = Window { origin: 0, destination: 1, earliest: 1, latest: 4 };
 /// let extent = Extent { windows: Some(&[window]), by_window: false, limit: 99 };
 /// let graph = on_steps(&network, &extent, &Stop::default())?;
@@ -216,8 +221,8 @@ impl<'a> Expansion<'a> {
 /// assert_eq!(graph.arcs, [[0, 1], [2, 3], [0, 2], [1, 3]]);
 /// # Ok::<(), railgraph_core::Error>(())
 /// ```
-pub fn on_steps(network: &Network, extent: &Extent, stop: &Stop) -> Result<TimeSpace> {
-    let Network { stations, links, durations, horizon } = *network;
+pub fn on_steps(network: &StationGraph, extent: &Extent, stop: &Stop) -> Result<TimeSpace> {
+    let StationGraph { stations, links, durations, horizon } = *network;
     check_arcs(links, stations, stations)?;
     extent.check(stations)?;
     let timed = durations.len() == links.len() && !durations.contains(&0);
@@ -229,8 +234,8 @@ pub fn on_steps(network: &Network, extent: &Extent, stop: &Stop) -> Result<TimeS
     windows.sort_by_key(|window| window.earliest);
     let expansion = Expansion::new(network, &windows, stop)?;
     // The nodes' times are those of a move that goes nowhere in no time.
-    let stay = |station| Move { from: station, to: station, steps: 0, link: NONE };
-    let all_moves: Vec<Move> =
+    let stay = |station| Departure { from: station, to: station, steps: 0, link: NONE };
+    let all_moves: Vec<Departure> =
         (0..stations).map(stay).chain(expansion.moves.iter().copied()).collect();
     let (front, back) = all_moves.split_at(all_moves.len() / 2);
     let times = |moves| expansion.times(moves, &windows, stop);

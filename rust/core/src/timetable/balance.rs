@@ -1,7 +1,7 @@
 //! Evens out the work of rakes by exchanging their tails.
 
 use super::Timetable;
-use super::links::Links;
+use super::connections::Connections;
 use crate::error::require;
 use crate::{Paths, Result, Stop};
 
@@ -28,7 +28,7 @@ struct Cut {
     second: usize,
 }
 
-impl Links<'_> {
+impl Connections<'_> {
     /// Swaps tails while that lowers the spread of services or of `metres` per rake, raises neither
     /// and adds no empty running. The result is a local optimum with the same number of rakes.
     ///
@@ -45,7 +45,7 @@ impl Links<'_> {
     /// let stop = Stop::default();
     /// let timetable = Timetable::new(&services, &Track::default(), &stop)?;
     /// let uneven = Paths::from_iter([vec![0, 2, 3], vec![1]]);
-    /// let even = timetable.links(&Bounds::default()).balance(&uneven, &[1; 4], &stop)?;
+    /// let even = timetable.connections(&Bounds::default()).balance(&uneven, &[1; 4], &stop)?;
     /// assert_eq!(even, Paths::from_iter([[0, 2], [1, 3]]));
     /// # Ok::<(), railgraph_core::Error>(())
     /// ```

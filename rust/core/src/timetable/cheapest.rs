@@ -7,13 +7,13 @@
 use rayon::prelude::*;
 
 use super::Timetable;
-use super::flow::{Network, Pair};
-use super::links::Links;
+use super::connections::Connections;
+use super::flow::{AssignmentNetwork, Pair};
 use crate::adjacency::Adjacency;
 use crate::union_find::UnionFind;
 use crate::{NONE, Paths, Result, Stop};
 
-impl Links<'_> {
+impl Connections<'_> {
     /// Of all minimum covers, one with the least empty running and then the least waiting. `limit`
     /// bounds the arcs of the flow network, which a primal network simplex solves.
     ///
@@ -30,7 +30,7 @@ impl Links<'_> {
     /// };
     /// let stop = Stop::default();
     /// let timetable = Timetable::new(&services, &Track::default(), &stop)?;
-    /// let rakes = timetable.links(&Bounds::default()).cheapest_cover(999, &stop)?;
+    /// let rakes = timetable.connections(&Bounds::default()).cheapest_cover(999, &stop)?;
     /// // The train that came in last waits least.
     /// assert_eq!(rakes.get(1), [1, 2]);
     /// # Ok::<(), railgraph_core::Error>(())
@@ -46,7 +46,7 @@ impl Links<'_> {
         let solve = |group| match groups.of(group) {
             [] => Ok(Vec::new()),
             &[place] => Ok(self.least_waiting(place)),
-            several => Network::new(self, several)?.solve(limit, stop),
+            several => AssignmentNetwork::new(self, several)?.solve(limit, stop),
         };
         let solved: Vec<_> = (0..places).into_par_iter().map(solve).collect::<Result<_>>()?;
         let mut next = vec![NONE; self.timetable.len()];

@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 
 use super::Timetable;
+use super::connections::{ANY_WAIT, Connections};
 use super::events::Key;
-use super::links::{ANY_WAIT, Links};
 use super::matcher::Matcher;
 use super::relabel::push_and_relabel;
 use crate::bitset::BitSet;
@@ -31,9 +31,10 @@ struct Run {
     metres: u32,
 }
 
-/// Searches for augmenting paths. What a fruitless search saw can never lead anywhere, and stays seen.
+/// Searches for augmenting paths. What a fruitless search saw can never lead anywhere, and stays
+/// seen.
 struct Search<'a> {
-    links: &'a Links<'a>,
+    connections: &'a Connections<'a>,
     matcher: &'a mut Matcher,
     unseen: BitSet,
     /// By place, the earliest arrival seen. With any wait, the later ones can reach nothing more.
@@ -50,14 +51,14 @@ impl Matcher {
     ///
     /// Searching from one arrival at a time is quickest while paths are short. Once that has cost a
     /// few passes over the timetable, the rest go by push and relabel.
-    pub fn maximise(&mut self, links: &Links, stop: &Stop) -> Result<Vec<u32>> {
+    pub fn maximise(&mut self, connections: &Connections, stop: &Stop) -> Result<Vec<u32>> {
         let mut roots = std::mem::take(&mut self.unmatched);
         let count = self.next.len();
         let mut search = Search {
-            links,
+            connections,
             matcher: self,
             unseen: BitSet::full(count),
-            earliest_seen: vec![NONE; links.steps.nodes()],
+            earliest_seen: vec![NONE; connections.steps.nodes()],
             trail: Vec::new(),
             replaced: Vec::new(),
             queue: VecDeque::new(),
@@ -72,7 +73,7 @@ impl Matcher {
                 dead_ends.extend(search.trail[1..].iter().map(|visit| visit.departure));
             }
             if spent > 2 * count {
-                roots = push_and_relabel(search.matcher, links, roots, stop)?;
+                roots = push_and_relabel(search.matcher, connections, roots, stop)?;
                 spent = 0;
             }
         }
@@ -98,7 +99,7 @@ impl Search<'_> {
         while !found && let Some(run) = self.queue.pop_front() {
             stop.check()?;
             let departure = self.unseen.next(run.from as usize);
-            let departures = &self.links.timetable.departures;
+            let departures = &self.connections.timetable.departures;
             if departure < run.end as usize && departures.key(departure) < run.too_late {
                 self.unseen.remove(departure);
                 let arrival = self.matcher.previous[departure];
@@ -120,20 +121,20 @@ impl Search<'_> {
     /// Queues the visit's runs; or, if one holds a free departure, augments and says so.
     #[inline]
     fn visit(&mut self, new: Visit) -> bool {
-        let links = self.links;
-        let departures = &links.timetable.departures;
+        let connections = self.connections;
+        let departures = &connections.timetable.departures;
         let visit = self.trail.len() as u32;
         self.trail.push(new);
-        if links.max_wait == ANY_WAIT {
-            let place = links.timetable.arrival_place[new.arrival as usize];
+        if connections.max_wait == ANY_WAIT {
+            let place = connections.timetable.arrival_place[new.arrival as usize];
             let earliest = &mut self.earliest_seen[place as usize];
             if *earliest < new.arrival {
                 return false;
             }
             self.replaced.push((place, std::mem::replace(earliest, new.arrival)));
         }
-        let too_late = links.too_late(new.arrival as usize);
-        for (step, first) in links.firsts(new.arrival as usize) {
+        let too_late = connections.too_late(new.arrival as usize);
+        for (step, first) in connections.firsts(new.arrival as usize) {
             let end = departures.range(step.to).end;
             let inside = |departure: usize| departure < end && departures.key(departure) < too_late;
             let from = self.unseen.next(first);
@@ -174,7 +175,7 @@ impl Timetable {
     }
 }
 
-impl Links<'_> {
+impl Connections<'_> {
     /// The fewest trains that run all services: a minimum path cover, by Dey's (2025) reduction to
     /// a matching, in memory linear in the services. See the [module](super) for an example.
     pub fn cover(&self, stop: &Stop) -> Result<PathCover> {

@@ -4,8 +4,8 @@
 //! only ends the rows sooner, and an hour's departures are a word or two.
 
 use super::Timetable;
+use super::connections::{ANY_WAIT, Connections};
 use super::events::{Events, Key, key_at};
-use super::links::{ANY_WAIT, Links};
 use super::matcher::Matcher;
 use crate::{NONE, Result, Stop};
 
@@ -74,8 +74,8 @@ pub(super) struct Dense<'a> {
 
 impl<'a> Dense<'a> {
     /// The rows hold for any wait.
-    pub fn new(ranks: &'a Ranks, links: &Links) -> Self {
-        let Timetable { arrivals, departures, .. } = links.timetable;
+    pub fn new(ranks: &'a Ranks, connections: &Connections) -> Self {
+        let Timetable { arrivals, departures, .. } = connections.timetable;
         let count = ranks.rank.len();
         // A row may end just past the last rank.
         let words = count / 64 + 1;
@@ -84,12 +84,12 @@ impl<'a> Dense<'a> {
         };
         let mut rows = vec![0; count * words];
         for place in 0..arrivals.places() {
-            let steps = links.steps.of(place);
+            let steps = connections.steps.of(place);
             let mut too_soon: Vec<_> = steps.iter().map(|step| departures.range(step.to)).collect();
             let mut row = vec![0; words];
             for arrival in arrivals.range(place).rev() {
                 for (step, rest) in steps.iter().zip(&mut too_soon) {
-                    let earliest = links.earliest(arrival, step);
+                    let earliest = connections.earliest(arrival, step);
                     while rest.start < rest.end && departures.key(rest.end - 1) >= earliest {
                         rest.end -= 1;
                         set(&mut row, rest.end);
@@ -112,11 +112,11 @@ impl<'a> Dense<'a> {
         }
     }
 
-    /// Augments until the matching is maximum. `links` has the wait with this number.
+    /// Augments until the matching is maximum. `connections` has the wait with this number.
     pub fn maximise(
         &mut self,
         matcher: &mut Matcher,
-        links: &Links,
+        connections: &Connections,
         wait: usize,
         stop: &Stop,
     ) -> Result<()> {
@@ -126,7 +126,7 @@ impl<'a> Dense<'a> {
         for root in std::mem::take(&mut matcher.unmatched) {
             stop.check()?;
             if let Some(last) = self.search(root) {
-                self.flip(last, matcher, links);
+                self.flip(last, matcher, connections);
                 self.unseen.copy_from_slice(&self.alive);
             } else {
                 matcher.unmatched.push(root);
@@ -172,13 +172,13 @@ impl<'a> Dense<'a> {
 
     /// The last visit takes its nearest free departure. Each departure given up goes to an earlier
     /// visit that needs no empty run to it, or else to its parent.
-    fn flip(&mut self, last: usize, matcher: &mut Matcher, links: &Links) {
+    fn flip(&mut self, last: usize, matcher: &mut Matcher, connections: &Connections) {
         let arrival = self.trail[last].arrival;
         let free_at = |step| {
-            let run = links.run(arrival as usize, step);
+            let run = connections.run(arrival as usize, step);
             Some((matcher.free.next(run.start), step.metres)).filter(|&(free, _)| free < run.end)
         };
-        let mut steps = links.steps_after(arrival as usize).iter();
+        let mut steps = connections.steps_after(arrival as usize).iter();
         let (free, metres) = steps.find_map(free_at).expect("the search met a free departure");
         let rank = self.ranks.rank[free];
         self.free[rank as usize / 64] ^= 1 << (rank % 64);
@@ -192,14 +192,15 @@ impl<'a> Dense<'a> {
             let stays = |&other: &usize| {
                 let arrival = self.trail[other].arrival;
                 let word = || self.rows[arrival as usize * self.words + rank as usize / 64];
-                links.timetable.arrival_place[arrival as usize] == place
+                connections.timetable.arrival_place[arrival as usize] == place
                     && rank < self.ends[arrival as usize].into()
                     && word() >> (rank % 64) & 1 == 1
             };
             at = (parent as usize..at).find(stays).unwrap_or(parent as usize);
             let arrival = self.trail[at].arrival;
             self.holder[rank as usize] = arrival;
-            let step = links.steps_after(arrival as usize).iter().find(|step| step.to == place);
+            let step =
+                connections.steps_after(arrival as usize).iter().find(|step| step.to == place);
             departure = matcher.link(arrival, departure, step.expect("its row has the bit").metres);
         }
     }

@@ -26,7 +26,8 @@ struct Extent {
     last: i32,
 }
 
-/// Equal stretches of one place's time: `count` of them from `first` on, and one for all later times.
+/// Equal stretches of one place's time: `count` of them from `first` on, and one for all later
+/// times.
 #[derive(Clone, Copy)]
 struct Buckets {
     origin: Key,

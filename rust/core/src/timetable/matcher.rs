@@ -1,6 +1,6 @@
 //! A matching of arrivals to the departures that follow them.
 
-use super::links::Links;
+use super::connections::Connections;
 use crate::NONE;
 use crate::bitset::BitSet;
 
@@ -8,7 +8,7 @@ use crate::bitset::BitSet;
 #[derive(Clone)]
 pub(super) struct Matcher {
     pub next: Vec<u32>,
-    /// The empty run on each matched arrival's link.
+    /// The empty run on each matched arrival's connection.
     pub metres: Vec<u32>,
     pub previous: Vec<u32>,
     pub unmatched: Vec<u32>,
@@ -17,10 +17,10 @@ pub(super) struct Matcher {
 }
 
 impl Matcher {
-    /// Links each arrival to the first free departure where it stands. Windows at one place open
-    /// and close in the same order, so without empty runs this is already maximum.
-    pub fn greedy(links: &Links) -> Self {
-        let count = links.timetable.len();
+    /// Connections each arrival to the first free departure where it stands. Windows at one place
+    /// open and close in the same order, so without empty runs this is already maximum.
+    pub fn greedy(connections: &Connections) -> Self {
+        let count = connections.timetable.len();
         let mut matcher = Self {
             next: vec![NONE; count],
             metres: vec![0; count],
@@ -28,8 +28,8 @@ impl Matcher {
             unmatched: Vec::new(),
             free: BitSet::full(count),
         };
-        for place in 0..links.timetable.arrivals.places() {
-            links.pair_in_order(place, |arrival, departure| {
+        for place in 0..connections.timetable.arrivals.places() {
+            connections.pair_in_order(place, |arrival, departure| {
                 matcher.link(arrival as u32, departure as u32, 0);
                 matcher.free.remove(departure);
             });

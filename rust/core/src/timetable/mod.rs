@@ -18,23 +18,24 @@
 //! let stop = Stop::default();
 //! let timetable = Timetable::new(&services, &Track::default(), &stop)?;
 //! let bounds = Bounds { turnaround: 60, ..Bounds::default() };
-//! let cover = timetable.links(&bounds).cover(&stop)?;
+//! let cover = timetable.connections(&bounds).cover(&stop)?;
 //! assert_eq!(cover.paths.iter().collect::<Vec<_>>(), [&[0, 1][..], &[2]]);
 //! # Ok::<(), railgraph_core::Error>(())
 //! ```
 
 mod balance;
 mod cheapest;
+mod connections;
 mod cover;
 mod dense;
+mod empty_runs;
 mod events;
 mod flow;
-mod links;
 mod lowest;
 mod matcher;
-mod moves;
 mod places;
 mod relabel;
+mod services;
 mod shortage;
 mod staying;
 mod sweep;
@@ -43,30 +44,14 @@ use crate::adjacency::Adjacency;
 use crate::error::require;
 use crate::parallel::both;
 use crate::{Result, Stop};
+pub use connections::{Arcs, Bounds, Connections};
+use empty_runs::EmptyRun;
+pub use empty_runs::Track;
 use events::Events;
-pub use links::{Arcs, Bounds, Links};
-use moves::Move;
-pub use moves::Track;
 use places::Places;
+pub use services::{MAX_TIME, Services};
 pub use shortage::Shortages;
 pub use sweep::Outcome;
-
-/// Times lie within this many seconds of zero, so that sums of two cannot overflow.
-pub const MAX_TIME: i32 = 1 << 28;
-
-/// A timetable by columns. Times are seconds; stations and pools are any numbers.
-pub struct Services<'a> {
-    /// When each service leaves.
-    pub departure: &'a [i32],
-    /// When it arrives.
-    pub arrival: &'a [i32],
-    /// The station that it leaves.
-    pub origin: &'a [u32],
-    /// The station that it reaches.
-    pub destination: &'a [u32],
-    /// Only services of one pool share trains.
-    pub pool: &'a [u32],
-}
 
 /// Services sorted by place and time, and the empty runs between places.
 pub struct Timetable {
@@ -75,7 +60,7 @@ pub struct Timetable {
     /// The place of each entry of `arrivals`.
     arrival_place: Vec<u32>,
     /// Per place, staying put and then its empty runs, shortest first.
-    moves: Adjacency<Move>,
+    empty_runs: Adjacency<EmptyRun>,
 }
 
 impl Timetable {
@@ -96,8 +81,8 @@ impl Timetable {
             || Events::new(places.len(), &to, arrival, instant),
         );
         let arrival_place = arrivals.place_of_each();
-        let moves = moves::find(&places, &arrivals, &departures, track, stop)?;
-        Ok(Self { departures, arrivals, arrival_place, moves })
+        let empty_runs = empty_runs::find(&places, &arrivals, &departures, track, stop)?;
+        Ok(Self { departures, arrivals, arrival_place, empty_runs })
     }
 
     /// The number of services.
@@ -111,8 +96,8 @@ impl Timetable {
     }
 
     /// The link graph under these bounds.
-    pub fn links(&self, bounds: &Bounds) -> Links<'_> {
-        Links::new(self, bounds)
+    pub fn connections(&self, bounds: &Bounds) -> Connections<'_> {
+        Connections::new(self, bounds)
     }
 }
 

@@ -22,7 +22,8 @@ pub(super) struct Places {
 impl Places {
     /// Stations and pools are nearly always small numbers, which a table finds faster than a map.
     pub fn new(services: &Services) -> Self {
-        // No number is above all their bits together, and those are quicker to find than the largest.
+        // No number is above all their bits together, and those are quicker to find than the
+        // largest.
         let above =
             |numbers: &[u32]| u64::from(numbers.iter().fold(0, |bits, each| bits | each)) + 1;
         let stations = above(services.origin).max(above(services.destination));

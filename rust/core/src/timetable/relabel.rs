@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 
 use super::Timetable;
-use super::links::{ANY_WAIT, Links, Step};
+use super::connections::{ANY_WAIT, Connections, Step};
 use super::lowest::Lowest;
 use super::matcher::Matcher;
 use crate::adjacency::Adjacency;
@@ -16,12 +16,12 @@ use crate::{NONE, Result, Stop};
 /// Returns the arrivals that are left unmatched, from none of which a path augments.
 pub(super) fn push_and_relabel(
     matcher: &mut Matcher,
-    links: &Links,
+    connections: &Connections,
     roots: Vec<u32>,
     stop: &Stop,
 ) -> Result<Vec<u32>> {
     let count = matcher.next.len();
-    let backward = Backward::new(links);
+    let backward = Backward::new(connections);
     let mut active = VecDeque::from(roots);
     let mut left_over = Vec::new();
     while !active.is_empty() {
@@ -31,7 +31,8 @@ pub(super) fn push_and_relabel(
         for _ in 0..count / 4 + 1 {
             stop.check()?;
             let Some(arrival) = active.pop_front() else { break };
-            let Some((label, departure, metres)) = lowest_reached(links, &labels, arrival) else {
+            let Some((label, departure, metres)) = lowest_reached(connections, &labels, arrival)
+            else {
                 left_over.push(arrival);
                 continue;
             };
@@ -50,11 +51,15 @@ pub(super) fn push_and_relabel(
 }
 
 /// The label, the departure and the metres to it; of equal labels the nearest and earliest.
-fn lowest_reached(links: &Links, labels: &Lowest, arrival: u32) -> Option<(u32, usize, u32)> {
+fn lowest_reached(
+    connections: &Connections,
+    labels: &Lowest,
+    arrival: u32,
+) -> Option<(u32, usize, u32)> {
     let mut best = None;
     let mut to_beat = NONE;
-    for step in links.steps_after(arrival as usize) {
-        let run = links.run(arrival as usize, step);
+    for step in connections.steps_after(arrival as usize) {
+        let run = connections.run(arrival as usize, step);
         let label = labels.within(run.clone());
         if label < to_beat {
             to_beat = label;
@@ -66,30 +71,31 @@ fn lowest_reached(links: &Links, labels: &Lowest, arrival: u32) -> Option<(u32, 
 
 /// The link graph, as departures see it.
 struct Backward<'a> {
-    links: &'a Links<'a>,
+    connections: &'a Connections<'a>,
     /// By place, the steps that lead there. Their `to` is the place that they come from.
     steps: Adjacency<Step>,
     departure_place: Vec<u32>,
 }
 
 impl<'a> Backward<'a> {
-    fn new(links: &'a Links) -> Self {
-        let places = 0..links.steps.nodes() as u32;
+    fn new(connections: &'a Connections) -> Self {
+        let places = 0..connections.steps.nodes() as u32;
         let turned = |from| {
-            links.steps.of(from).iter().map(move |step| (step.to, Step { to: from, ..*step }))
+            connections.steps.of(from).iter().map(move |step| (step.to, Step { to: from, ..*step }))
         };
-        let departure_place = links.timetable.departures.place_of_each();
+        let departure_place = connections.timetable.departures.place_of_each();
         Self {
-            links,
+            connections,
             steps: Adjacency::new(places.len(), places.flat_map(turned)),
             departure_place,
         }
     }
 
-    /// By a breadth-first search from the free departures; [`NONE`] for those that it does not reach.
+    /// By a breadth-first search from the free departures; [`NONE`] for those that it does not
+    /// reach.
     fn exact_labels(&self, matcher: &Matcher, stop: &Stop) -> Result<Vec<u32>> {
-        let links = self.links;
-        let Timetable { arrivals, departures, .. } = links.timetable;
+        let connections = self.connections;
+        let Timetable { arrivals, departures, .. } = connections.timetable;
         let count = matcher.next.len();
         let mut labels = vec![NONE; count];
         let mut unseen = BitSet::full(count);
@@ -103,14 +109,15 @@ impl<'a> Backward<'a> {
                 stop.check()?;
                 let place = self.departure_place[departure as usize];
                 let later_one = level.get(at + 1).map(|&next| self.departure_place[next as usize]);
-                if links.max_wait == ANY_WAIT && later_one == Some(place) {
+                if connections.max_wait == ANY_WAIT && later_one == Some(place) {
                     continue;
                 }
                 let key = departures.key(departure as usize);
                 for step in self.steps.of(place) {
                     let end = arrivals.range(step.to).end;
-                    let mut arrival = unseen.next(links.first_in_wait(step.to, departure as usize));
-                    while arrival < end && links.earliest(arrival, step) <= key {
+                    let mut arrival =
+                        unseen.next(connections.first_in_wait(step.to, departure as usize));
+                    while arrival < end && connections.earliest(arrival, step) <= key {
                         unseen.remove(arrival);
                         next_level.extend(Some(matcher.next[arrival]).filter(|&held| held != NONE));
                         arrival = unseen.next(arrival + 1);
@@ -144,8 +151,14 @@ mod tests {
         let (origin, destination, pool) = (&column(4), &column(4), &column(1));
         let services =
             Services { departure: &departure, arrival: &arrival, origin, destination, pool };
-        let links = &[[0, 1], [1, 2], [2, 3], [3, 0]];
-        let track = Track { links, metres: &[0, 1, 2, 1], pool: &[NONE; 4], reach: 2, limit: 99 };
+        let connections = &[[0, 1], [1, 2], [2, 3], [3, 0]];
+        let track = Track {
+            links: connections,
+            metres: &[0, 1, 2, 1],
+            pool: &[NONE; 4],
+            reach: 2,
+            limit: 99,
+        };
         Timetable::new(&services, &track, &Stop::default()).unwrap()
     }
 
@@ -157,19 +170,19 @@ mod tests {
             let timetable = timetable(&mut random);
             let turnaround = random.below(2) as u32;
             let max_wait = [1, 4, u32::MAX][random.below(3)];
-            let links = timetable.links(&Bounds {
+            let connections = timetable.connections(&Bounds {
                 turnaround,
                 max_wait,
                 max_metres: 2,
                 speed_kmh: 3.6,
                 allowance: 0.0,
             });
-            let mut matcher = Matcher::greedy(&links);
+            let mut matcher = Matcher::greedy(&connections);
             let roots = matcher.unmatched.clone();
-            let left_over = push_and_relabel(&mut matcher, &links, roots, &stop).unwrap();
+            let left_over = push_and_relabel(&mut matcher, &connections, roots, &stop).unwrap();
 
             let count = timetable.len();
-            let arcs = links.arcs(u64::MAX, &stop).unwrap().ends;
+            let arcs = connections.arcs(u64::MAX, &stop).unwrap().ends;
             let listed = maximum_matching(&arcs, count, count, &stop).unwrap().partner;
             assert_eq!(left_over.len(), listed.iter().filter(|&&head| head == NONE).count());
             for (arrival, &departure) in matcher.next.iter().enumerate() {
@@ -177,7 +190,7 @@ mod tests {
                 if departure != NONE {
                     assert_eq!(matcher.previous[departure as usize], arrival as u32);
                     assert_eq!(
-                        links.metres(arrival, departure as usize),
+                        connections.metres(arrival, departure as usize),
                         Some(matcher.metres[arrival])
                     );
                 }

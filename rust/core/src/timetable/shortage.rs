@@ -1,6 +1,6 @@
 //! The Hall set split into parts that share no successor.
 
-use super::links::Links;
+use super::connections::Connections;
 use super::matcher::Matcher;
 use crate::union_find::UnionFind;
 use crate::{NONE, Result, Stop};
@@ -14,7 +14,7 @@ pub struct Shortages {
     pub follower: Vec<u32>,
 }
 
-impl Links<'_> {
+impl Connections<'_> {
     /// Splits the Hall set into the connected parts of its graph of successors (Dulmage and
     /// Mendelsohn, 1958). Each outnumbers its successors, and these surpluses add up to the fleet.
     ///
@@ -31,7 +31,7 @@ impl Links<'_> {
     /// };
     /// let stop = Stop::default();
     /// let timetable = Timetable::new(&services, &Track::default(), &stop)?;
-    /// let parts = timetable.links(&Bounds::default()).shortages(&stop)?;
+    /// let parts = timetable.connections(&Bounds::default()).shortages(&stop)?;
     /// // Services 0 and 1 have only service 2 to go on to.
     /// assert_eq!([parts.member[0], parts.member[1]], [parts.follower[2]; 2]);
     /// # Ok::<(), railgraph_core::Error>(())

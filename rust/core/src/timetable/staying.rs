@@ -1,12 +1,12 @@
 //! The minimum fleet where trains stay at their stations, and may wait for any time.
 
 use super::Timetable;
-use super::links::{ANY_WAIT, Links};
+use super::connections::{ANY_WAIT, Connections};
 use crate::path_cover::PathCover;
 use crate::paths::marked;
 use crate::{NONE, Paths};
 
-impl Links<'_> {
+impl Connections<'_> {
     pub(super) fn only_stays(&self) -> bool {
         self.max_wait == ANY_WAIT && self.steps.items.len() == self.steps.nodes()
     }

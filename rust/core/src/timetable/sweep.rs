@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Timetable;
+use super::connections::{ANY_WAIT, Bounds, Connections};
 use super::dense::{Dense, Ranks};
-use super::links::{ANY_WAIT, Bounds, Links};
 use super::matcher::Matcher;
 use crate::error::require;
 use crate::{Paths, Result, Stop};
@@ -78,7 +78,8 @@ impl Spread {
 }
 
 impl Timetable {
-    /// For each series, the first that has the same link graphs, so that only those need solving.
+    /// For each series, the first that has the same connection graphs, so that only those need
+    /// solving.
     ///
     /// ```
     /// # use railgraph_core::Stop;
@@ -106,7 +107,8 @@ impl Timetable {
             let steps = self.widest(bounds, waits)?.steps.items;
             let alike = known.entry(FxBuildHasher.hash_one(&steps)).or_default();
             let same = |&other: &usize| {
-                self.widest(&series[other], waits).is_ok_and(|links| links.steps.items == steps)
+                self.widest(&series[other], waits)
+                    .is_ok_and(|connections| connections.steps.items == steps)
             };
             let first = alike.iter().copied().find(same);
             if first.is_none() {
@@ -203,9 +205,9 @@ impl Timetable {
         Ok(self.paths(&matcher.next))
     }
 
-    fn widest(&self, bounds: &Bounds, waits: &[u32]) -> Result<Links<'_>> {
+    fn widest(&self, bounds: &Bounds, waits: &[u32]) -> Result<Connections<'_>> {
         require!(!waits.is_empty() && waits.is_sorted(), "the maximum waits must be a rising list");
-        Ok(self.links(&Bounds { max_wait: waits[waits.len() - 1], ..*bounds }))
+        Ok(self.connections(&Bounds { max_wait: waits[waits.len() - 1], ..*bounds }))
     }
 
     fn widen(
@@ -216,22 +218,22 @@ impl Timetable {
         stop: &Stop,
         mut visit: impl FnMut(&Matcher),
     ) -> Result<Matcher> {
-        let mut links = self.widest(bounds, waits)?;
+        let mut connections = self.widest(bounds, waits)?;
         if ranks.is_none() {
-            links.remember_firsts();
+            connections.remember_firsts();
         }
-        let mut dense = ranks.map(|ranks| Dense::new(ranks, &links));
+        let mut dense = ranks.map(|ranks| Dense::new(ranks, &connections));
         let mut grow = |known: Option<Matcher>, at: usize| {
-            links.max_wait = waits[at].min(ANY_WAIT);
+            connections.max_wait = waits[at].min(ANY_WAIT);
             let is_new = known.is_none();
-            let mut matcher = known.unwrap_or_else(|| Matcher::greedy(&links));
+            let mut matcher = known.unwrap_or_else(|| Matcher::greedy(&connections));
             if let Some(dense) = &mut dense {
                 if is_new {
                     dense.start(&matcher);
                 }
-                dense.maximise(&mut matcher, &links, at, stop)?;
+                dense.maximise(&mut matcher, &connections, at, stop)?;
             } else {
-                matcher.maximise(&links, stop)?;
+                matcher.maximise(&connections, stop)?;
             }
             Result::Ok(matcher)
         };
@@ -247,8 +249,8 @@ impl Timetable {
         Ok(matcher)
     }
 
-    /// Adds up along all rakes at once, in the order of time; following each would wait on every load.
-    /// `totals` is scratch space, by arrival and with one more for no arrival.
+    /// Adds up along all rakes at once, in the order of time; following each would wait on every
+    /// load. `totals` is scratch space, by arrival and with one more for no arrival.
     fn outcome(&self, matcher: &Matcher, services: &[Service], totals: &mut [Totals]) -> Outcome {
         let mut outcome = Outcome { fleet: matcher.unmatched.len() as u64, ..Outcome::default() };
         for service in services {

@@ -4,7 +4,8 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use railgraph_core::compositions::Compositions;
 use railgraph_core::fleet::{
-    Change, Cut, Forecast, Lesson, Link, Listing, Market, Master, Variables, clusters,
+    Change, Cut, Listing, Master, ScenarioCosts, Shunt, SubproblemResult, UnitTypes, Variables,
+    clusters,
 };
 use railgraph_core::service_network::ServiceNetwork;
 use railgraph_core::{NONE, Paths};
@@ -38,16 +39,16 @@ fn variables(network: &ServiceNetwork) -> Variables {
         })
         .collect();
     let shunting_arcs = nodes as u32..network.arcs.len() as u32;
-    let links: Vec<Link> = shunting_arcs.map(|arc| Link { arc, train: 1 }).collect();
+    let shunts: Vec<Shunt> = shunting_arcs.map(|arc| Shunt { arc, train: 1 }).collect();
     let units = |arc: u32, train: u32| f64::from(train) * network.minutes[arc as usize] / PERIOD;
     let mut usage: Vec<f64> =
         changes.iter().map(|change| units(change.node, change.leaving)).collect();
-    usage.extend(links.iter().map(|link| units(link.arc, link.train)));
+    usage.extend(shunts.iter().map(|shunt| units(shunt.arc, shunt.train)));
     Variables {
         line: network.nodes.iter().map(|node| node.line).collect(),
         arcs: network.arcs.clone(),
         changes,
-        links,
+        shunts,
         circulations: Paths::default(),
         types: 1,
         counts: vec![0, 1, 2],
@@ -59,15 +60,15 @@ fn variables(network: &ServiceNetwork) -> Variables {
 
 /// Every plan, as its variables: some shunting moves, and on each ring the trains that they imply.
 fn plans(variables: &Variables) -> Vec<Vec<u32>> {
-    let Variables { changes, links, arcs, line, order, .. } = variables;
+    let Variables { changes, shunts, arcs, line, order, .. } = variables;
     let mut choices = vec![vec![1, 2]; order.len()];
-    choices.extend(vec![vec![0, 1]; links.len()]);
+    choices.extend(vec![vec![0, 1]; shunts.len()]);
     let plan = |choice: Vec<u32>| {
         let (starts, moves) = choice.split_at(order.len());
         let mut chosen = Vec::new();
         let mut gain = vec![0; line.len()];
-        for at in (0..links.len()).filter(|&at| moves[at] == 1) {
-            let [from, to] = arcs[links[at].arc as usize];
+        for at in (0..shunts.len()).filter(|&at| moves[at] == 1) {
+            let [from, to] = arcs[shunts[at].arc as usize];
             gain[from as usize] -= 1;
             gain[to as usize] += 1;
             chosen.push((changes.len() + at) as u32);
@@ -91,7 +92,7 @@ fn plans(variables: &Variables) -> Vec<Vec<u32>> {
 #[derive(Debug)]
 struct Case {
     variables: Variables,
-    forecasts: Vec<Forecast>,
+    scenario_costs: Vec<ScenarioCosts>,
     price: f64,
 }
 
@@ -104,26 +105,29 @@ prop_compose! {
         let variables = variables(&lines.network());
         let probability = 1.0 / costs.len() as f64;
         let count = variables.usage.len();
-        let forecast = |all: &Vec<f64>| Forecast { probability, costs: all[..count].to_vec() };
-        Case { forecasts: costs.iter().map(forecast).collect(), variables, price }
+        let scenario = |all: &Vec<f64>| ScenarioCosts { probability, costs: all[..count].to_vec() };
+        Case { scenario_costs: costs.iter().map(scenario).collect(), variables, price }
     }
 }
 
 impl Case {
     fn listing(&self, scenario: usize, wanted: f64) -> Listing {
-        let costs = &self.forecasts[scenario].costs;
+        let costs = &self.scenario_costs[scenario].costs;
         clusters(&self.variables, costs, costs, wanted, 1 << 24, &go()).unwrap()
     }
 
     /// A search that knows each scenario's clusters up to this reach.
     fn master(&self, reach: f64) -> Master {
-        let market = Market { prices: vec![self.price], owned: vec![0.0], most: vec![MOST_UNITS] };
+        let unit_types =
+            UnitTypes { prices: vec![self.price], owned: vec![0.0], most: vec![MOST_UNITS] };
         let mut master =
-            Master::new(self.variables.clone(), self.forecasts.clone(), market).unwrap();
-        for scenario in 0..self.forecasts.len() {
+            Master::new(self.variables.clone(), self.scenario_costs.clone(), unit_types).unwrap();
+        for scenario in 0..self.scenario_costs.len() {
             let Listing { clusters, floor, reach } = self.listing(scenario, reach);
             let cut = Cut { prices: vec![0.0], all: floor, unlisted: floor + reach, domain: None };
-            master.learn(&[Lesson { scenario, cuts: vec![cut], clusters }], &go()).unwrap();
+            master
+                .add_results(&[SubproblemResult { scenario, cuts: vec![cut], clusters }], &go())
+                .unwrap();
         }
         master
     }
@@ -132,9 +136,9 @@ impl Case {
         let plans = plans(&self.variables);
         let with_fleet = |units: f64| {
             let fitting = plans.iter().filter(|plan| total(plan, &self.variables.usage) <= units);
-            let expected = self.forecasts.iter().map(|forecast| {
-                let costs = fitting.clone().map(|plan| total(plan, &forecast.costs));
-                forecast.probability * costs.fold(f64::INFINITY, f64::min)
+            let expected = self.scenario_costs.iter().map(|scenario| {
+                let costs = fitting.clone().map(|plan| total(plan, &scenario.costs));
+                scenario.probability * costs.fold(f64::INFINITY, f64::min)
             });
             self.price * units + expected.sum::<f64>()
         };
@@ -146,10 +150,10 @@ impl Case {
         let best = master.best();
         let plans = plans(&self.variables);
         let mut cost = self.price * best.fleet[0];
-        for (plan, forecast) in best.variables.iter().zip(&self.forecasts) {
+        for (plan, scenario) in best.variables.iter().zip(&self.scenario_costs) {
             assert!(plans.contains(&sorted(plan.to_vec())));
             assert!(total(plan, &self.variables.usage) <= best.fleet[0]);
-            cost += forecast.probability * total(plan, &forecast.costs);
+            cost += scenario.probability * total(plan, &scenario.costs);
         }
         assert!((cost - best.cost).abs() < 1e-6);
     }
@@ -162,7 +166,7 @@ proptest! {
     fn no_plan_is_under_the_floor(case in cases()) {
         let floor = case.listing(0, 4.0).floor;
         for plan in plans(&case.variables) {
-            prop_assert!(total(&plan, &case.forecasts[0].costs) >= floor - 1e-6);
+            prop_assert!(total(&plan, &case.scenario_costs[0].costs) >= floor - 1e-6);
         }
     }
 

@@ -2,10 +2,10 @@
 //!
 //! `PROPTEST_CASES=20000 PROPTEST_RNG_SEED=7 cargo test --release` searches wider.
 
+mod annealing;
 mod circuits;
 mod covers;
 mod deadhead;
-mod exchange;
 mod fleet;
 mod flows;
 mod pods;

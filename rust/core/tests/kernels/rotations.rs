@@ -4,7 +4,8 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use railgraph_core::NONE;
 use railgraph_core::min_cost_flow::{Network, Outcome, min_cost_flow};
-use railgraph_core::rotations::{Depot, Link, Run, Solution, Terms, Way, Week};
+use railgraph_core::rotations::flow::{Connection, Depot, Solution, Terms, Week};
+use railgraph_core::rotations::{EmptyRun, Run};
 
 use crate::support::{go, seeded};
 
@@ -31,22 +32,22 @@ fn weeks() -> impl Strategy<Value = Week> {
             most: least + spare / 4,
             metres,
         });
-    let way = prop::option::weighted(0.8, (0..20u32, prop_oneof![0..5u32, 0..40u32]));
+    let empty_run = prop::option::weighted(0.8, (0..20u32, prop_oneof![0..5u32, 0..40u32]));
     let depot =
         (0..STATIONS, [0..9u32, 0..9], 1..PERIOD).prop_map(|(station, [early, late], time)| {
             Depot { station, places: vec![[0, early], [time, late]] }
         });
     let rules = (vec(0..4u32, 3), prop::option::of(prop_oneof![0..12u32, 0..70u32]));
-    (vec(run, 0..25), vec(way, 9), vec(depot, 0..3), rules).prop_map(
-        |(runs, ways, depots, rules)| {
+    (vec(run, 0..25), vec(empty_run, 9), vec(depot, 0..3), rules).prop_map(
+        |(runs, empty_runs, depots, rules)| {
             let (turnarounds, max_wait) = rules;
-            let way = |(at, way): (usize, Option<(u32, u32)>)| {
-                let (metres, seconds) = if at % 4 == 0 { (0, 0) } else { way? };
-                Some(Way { metres, seconds })
+            let empty_run = |(at, empty_run): (usize, Option<(u32, u32)>)| {
+                let (metres, seconds) = if at % 4 == 0 { (0, 0) } else { empty_run? };
+                Some(EmptyRun { metres, seconds })
             };
-            let ways = ways.into_iter().enumerate().map(way).collect();
+            let empty_runs = empty_runs.into_iter().enumerate().map(empty_run).collect();
             let depots = if max_wait.is_some() { depots } else { Vec::new() };
-            Week { period: PERIOD, turnarounds, max_wait, ways, runs, depots }
+            Week { period: PERIOD, turnarounds, max_wait, empty_runs, runs, depots }
         },
     )
 }
@@ -65,7 +66,7 @@ fn crossing(terms: &Terms, from: u32, to: u32) -> i64 {
 
 /// Run `r` goes from node `2 r` to `2 r + 1`, and then come the depots' seconds.
 fn listed(week: &Week, terms: &Terms) -> Vec<Listed> {
-    let way = |from: u32, to: u32| week.ways[(from * STATIONS + to) as usize];
+    let empty_run = |from: u32, to: u32| week.empty_runs[(from * STATIONS + to) as usize];
     let second =
         |depot: u32, time: u32| 2 * week.runs.len() as u32 + depot * PERIOD + time % PERIOD;
     let mut arcs = Vec::new();
@@ -82,24 +83,27 @@ fn listed(week: &Week, terms: &Terms) -> Vec<Listed> {
         let turnaround = week.turnarounds[run.destination as usize];
         let arrival = run.departure + run.duration;
         for (to, next) in (0..).zip(&week.runs) {
-            let Some(way) = way(run.destination, next.origin) else { continue };
+            let Some(empty_run) = empty_run(run.destination, next.origin) else { continue };
             if terms.forbidden.contains(&[at, to]) {
                 continue;
             }
             let earned = crossing(terms, run.destination, next.origin);
             let meets = |wait: &u32| (arrival + wait) % PERIOD == next.departure;
-            let wait = (way.seconds.max(turnaround)..=week.max_wait.unwrap_or(999)).find(meets);
+            let wait =
+                (empty_run.seconds.max(turnaround)..=week.max_wait.unwrap_or(999)).find(meets);
             arcs.extend(
-                wait.map(|wait| ([2 * at + 1, 2 * to], cost(wait, way.metres) - earned, 0, 99)),
+                wait.map(|wait| {
+                    ([2 * at + 1, 2 * to], cost(wait, empty_run.metres) - earned, 0, 99)
+                }),
             );
         }
         for (depot, Depot { station, .. }) in (0..).zip(&week.depots) {
-            if let Some(Way { metres, seconds }) = way(run.destination, *station) {
+            if let Some(EmptyRun { metres, seconds }) = empty_run(run.destination, *station) {
                 let gap = seconds.max(turnaround);
                 let own = cost(gap, metres) - crossing(terms, run.destination, *station);
                 arcs.push(([2 * at + 1, second(depot, arrival + gap)], own, 0, 99));
             }
-            if let Some(Way { metres, seconds }) = way(*station, run.origin) {
+            if let Some(EmptyRun { metres, seconds }) = empty_run(*station, run.origin) {
                 let leaves = run.departure + 9 * PERIOD - seconds;
                 let own = cost(seconds, metres) - crossing(terms, *station, run.origin);
                 arcs.push(([second(depot, leaves), 2 * at], own, 0, 99));
@@ -112,51 +116,50 @@ fn listed(week: &Week, terms: &Terms) -> Vec<Listed> {
             arcs.push(([second(depot, time), second(depot, time + 1)], cost(1, 0), 0, room.into()));
         }
     }
-    arcs.extend(terms.links.iter().map(|link| listed_link(week, link)));
+    arcs.extend(terms.connections.iter().map(|connection| listed_link(week, connection)));
     arcs
 }
 
-fn listed_link(week: &Week, link: &Link) -> Listed {
-    let from = week.runs[link.from as usize];
-    let departure = week.runs[link.to as usize].departure + link.periods * PERIOD;
+fn listed_link(week: &Week, connection: &Connection) -> Listed {
+    let from = week.runs[connection.from as usize];
+    let departure = week.runs[connection.to as usize].departure + connection.periods * PERIOD;
     let wait = departure - (from.departure + from.duration) % PERIOD;
-    let own = cost(wait, link.metres) - link.reward as i64;
-    ([2 * link.from + 1, 2 * link.to], own, link.least.into(), link.most.into())
+    let own = cost(wait, connection.metres) - connection.reward as i64;
+    (
+        [2 * connection.from + 1, 2 * connection.to],
+        own,
+        connection.least.into(),
+        connection.most.into(),
+    )
 }
 
 /// A week on terms whose prices are those of [`cost`].
 fn weeks_on_terms() -> impl Strategy<Value = (Week, Terms)> {
     let reward = || prop_oneof![0..20 * WEIGHT, 0..3 * cost(PERIOD, 0)].prop_map(i128::from);
     let rewards = vec(prop::option::weighted(0.3, reward()), 25);
-    let links = vec(([0..25u32, 0..25], 0..9u32, 0..5u32, reward()), 0..6);
+    let connections = vec(([0..25u32, 0..25], 0..9u32, 0..5u32, reward()), 0..6);
     let regions = vec((0..2u32, reward()), 3);
-    (weeks(), rewards, regions, links, vec([0..25u32, 0..25], 0..150)).prop_map(
-        |(week, mut rewards, regions, mut links, mut forbidden)| {
+    (weeks(), rewards, regions, connections, vec([0..25u32, 0..25], 0..150)).prop_map(
+        |(week, mut rewards, regions, mut connections, mut forbidden)| {
             let runs = week.runs.len() as u32;
             rewards.truncate(week.runs.len());
             forbidden.retain(|_| week.max_wait.is_some());
             forbidden.sort_unstable();
-            links.retain(|&([from, to], ..)| from.max(to) < runs);
+            connections.retain(|&([from, to], ..)| from.max(to) < runs);
             if week.max_wait.is_none() {
-                links.retain(|&([_, to], ..)| rewards[to as usize].is_none());
-                links.sort_by_key(|&([_, to], ..)| to);
-                links.dedup_by_key(|&mut ([_, to], ..)| to);
+                connections.retain(|&([_, to], ..)| rewards[to as usize].is_none());
+                connections.sort_by_key(|&([_, to], ..)| to);
+                connections.dedup_by_key(|&mut ([_, to], ..)| to);
             }
-            let links = links.into_iter().map(|([from, to], metres, need, reward)| Link {
-                from,
-                to,
-                metres,
-                periods: 1,
-                least: need / 4,
-                most: 1,
-                reward,
+            let connections = connections.into_iter().map(|([from, to], metres, need, reward)| {
+                Connection { from, to, metres, periods: 1, least: need / 4, most: 1, reward }
             });
             let terms = Terms {
                 unit: cost(PERIOD, 0).into(),
                 metre: WEIGHT.into(),
                 rewards,
                 regions,
-                links: links.collect(),
+                connections: connections.collect(),
                 forbidden,
                 start: Vec::new(),
             };
@@ -178,10 +181,10 @@ fn cost_on_terms(week: &Week, terms: &Terms, solution: &Solution) -> i64 {
         earned += crossing(terms, from, to) * i64::from(each.units);
         units.get_mut(each.from as usize).into_iter().for_each(|sum| *sum += each.units);
     }
-    for (link, &count) in terms.links.iter().zip(&solution.linked) {
-        metres += link.metres * count;
-        earned += link.reward as i64 * i64::from(count);
-        units[link.from as usize] += count;
+    for (connection, &count) in terms.connections.iter().zip(&solution.connected) {
+        metres += connection.metres * count;
+        earned += connection.reward as i64 * i64::from(count);
+        units[connection.from as usize] += count;
     }
     let mut ridden = 0;
     for ((run, reward), units) in week.runs.iter().zip(&terms.rewards).zip(units) {
@@ -208,7 +211,7 @@ fn least_cost(week: &Week, terms: &Terms) -> Option<i64> {
     }
 }
 
-/// What the potentials and tolls prove that any plan costs.
+/// What the potentials and multipliers prove that any plan costs.
 fn bound(week: &Week, solution: &Solution) -> i64 {
     let scalar =
         |[units, empty, ridden]: [i64; 3]| units * cost(PERIOD, 0) + empty * WEIGHT + ridden;
@@ -218,9 +221,10 @@ fn bound(week: &Week, solution: &Solution) -> i64 {
         let each = scalar(own) + scalar(departure) - scalar(arrival);
         bound += each * i64::from(if each < 0 { run.most } else { run.least });
     }
-    for toll in &solution.tolls {
-        let places = &week.depots[toll.depot as usize].places;
-        bound -= scalar(toll.price) * i64::from(places[usize::from(toll.time >= places[1][0])][1]);
+    for multiplier in &solution.multipliers {
+        let places = &week.depots[multiplier.depot as usize].places;
+        bound -= scalar(multiplier.price)
+            * i64::from(places[usize::from(multiplier.time >= places[1][0])][1]);
     }
     bound
 }

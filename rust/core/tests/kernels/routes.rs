@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use railgraph_core::Error;
-use railgraph_core::routes::{Network, Routes};
+use railgraph_core::routes::{RouteGraph, Routes};
 
 use crate::support::{
     NO_LIMIT, arcs, go, on_one_and_three_threads, product, seeded, simple_paths, sorted, total,
@@ -30,8 +30,8 @@ prop_compose! {
 }
 
 impl Case {
-    fn network(&self) -> Network<'_> {
-        Network::new(&self.arcs, &self.lengths, NODES).unwrap()
+    fn network(&self) -> RouteGraph<'_> {
+        RouteGraph::new(&self.arcs, &self.lengths, NODES).unwrap()
     }
 
     /// The routes within the detour, shortest first.

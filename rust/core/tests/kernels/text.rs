@@ -4,8 +4,8 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 use railgraph_core::delimited::{Layout, read_columns};
+use railgraph_core::row_filter::RowFilter;
 use railgraph_core::shapes::hop_metres;
-use railgraph_core::sieve::Sieve;
 use railgraph_core::{Error, Paths};
 
 use crate::support::{NO_LIMIT, go, seeded};
@@ -124,7 +124,7 @@ proptest! {
     #![proptest_config(seeded())]
 
     #[test]
-    fn the_sieve_keeps_every_wanted_row_under_its_number(
+    fn the_filter_keeps_every_wanted_row_under_its_number(
         rows in vec((vec(fields(), WIDTH), select(&["\n", "\n", "\r\n", "\r"])), 0..12),
         column in 0..WIDTH,
         part in 1..40usize,
@@ -134,9 +134,9 @@ proptest! {
             texts.join(",").replace("ab", "a") + end
         };
         let text: String = rows.iter().map(line).collect();
-        let mut sieve = Sieve::new(b',', column, WIDTH, [&b"a"[..]]);
-        let mut kept: Vec<u8> = text.as_bytes().chunks(part).flat_map(|each| sieve.sift(each)).collect();
-        kept.extend(sieve.finish());
+        let mut row_filter = RowFilter::new(b',', column, WIDTH, [&b"a"[..]]);
+        let mut kept: Vec<u8> = text.as_bytes().chunks(part).flat_map(|each| row_filter.filter(each)).collect();
+        kept.extend(row_filter.finish());
         prop_assert_eq!(rows_of_a(&kept, column), rows_of_a(text.as_bytes(), column));
     }
 }

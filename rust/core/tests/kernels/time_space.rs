@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use railgraph_core::NONE;
-use railgraph_core::time_space::{Extent, Network, TimeSpace, Trips, Window, on_events, on_steps};
+use railgraph_core::time_space::{
+    Extent, StationGraph, TimeSpace, Trips, Window, on_events, on_steps,
+};
 
 use crate::support::{NO_LIMIT, go, seeded, sorted};
 
@@ -107,7 +109,8 @@ prop_compose! {
 impl Track {
     fn expand(&self, extent: &Extent) -> TimeSpace {
         let Self { links, durations } = self;
-        let network = Network { stations: STATIONS as usize, links, durations, horizon: HORIZON };
+        let network =
+            StationGraph { stations: STATIONS as usize, links, durations, horizon: HORIZON };
         on_steps(&network, extent, &go()).unwrap()
     }
 

@@ -178,7 +178,7 @@ proptest! {
 
     #[test]
     fn the_arcs_are_the_pairs_that_may_follow(case in cases(), bounds in bounds()) {
-        let arcs = case.timetable().links(&bounds).arcs(NO_LIMIT, &go())?;
+        let arcs = case.timetable().connections(&bounds).arcs(NO_LIMIT, &go())?;
         prop_assert_eq!(sorted(arcs.ends.clone()), case.arcs(&bounds));
         for (&join, &metres) in arcs.ends.iter().zip(&arcs.metres) {
             prop_assert_eq!(case.empty(join), Some(metres));
@@ -187,14 +187,14 @@ proptest! {
 
     #[test]
     fn the_fleet_is_least_and_proven(case in cases(), bounds in bounds()) {
-        let cover = case.timetable().links(&bounds).cover(&go())?;
+        let cover = case.timetable().connections(&bounds).cover(&go())?;
         prop_assert!(case.is_minimum_cover(&cover.paths, &bounds));
         prop_assert_eq!(surplus(&cover.hall_set, &case.arcs(&bounds)), cover.paths.len() as i64);
     }
 
     #[test]
     fn no_minimum_fleet_runs_less_empty_or_then_waits_less(case in cases(), bounds in bounds()) {
-        let rakes = case.timetable().links(&bounds).cheapest_cover(NO_LIMIT, &go())?;
+        let rakes = case.timetable().connections(&bounds).cheapest_cover(NO_LIMIT, &go())?;
         prop_assert!(case.is_minimum_cover(&rakes, &bounds));
         let score = |joins: &Vec<[u32; 2]>| {
             (case.services.len() - joins.len(), case.all_empty(joins), case.all_waiting(joins))
@@ -205,7 +205,7 @@ proptest! {
 
     #[test]
     fn shortages_share_no_successor_and_add_up_to_the_fleet(case in cases(), bounds in bounds()) {
-        let parts = case.timetable().links(&bounds).shortages(&go())?;
+        let parts = case.timetable().connections(&bounds).shortages(&go())?;
         let arcs = case.arcs(&bounds);
         let mut names = sorted(parts.member.clone());
         names.dedup();
@@ -226,7 +226,7 @@ proptest! {
     #[test]
     fn balancing_makes_nothing_worse(case in cases(), bounds in bounds()) {
         let timetable = case.timetable();
-        let links = timetable.links(&bounds);
+        let links = timetable.connections(&bounds);
         let before = links.cover(&go())?.paths;
         let after = links.balance(&before, &case.metres(), &go())?;
         prop_assert!(case.is_minimum_cover(&after, &bounds));

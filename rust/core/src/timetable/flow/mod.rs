@@ -1,4 +1,4 @@
-//! The minimum-cost flow that links arrivals to departures among places joined by empty runs.
+//! The minimum-cost flow that connections arrivals to departures among places joined by empty runs.
 
 mod start;
 
@@ -7,29 +7,29 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::Timetable;
-use super::links::Links;
+use super::connections::Connections;
 use crate::adjacency::Adjacency;
 use crate::error::require;
 use crate::memory::room_for;
 use crate::simplex::{Arc, Supply};
 use crate::{Error, NONE, Result, Stop};
 
-/// A link, by the sorted positions of its two events.
+/// A connection, by the sorted positions of its two events.
 pub(super) struct Pair {
     pub arrival: usize,
     pub departure: usize,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Flow {
+struct AssignmentFlow {
     tail: u32,
     head: u32,
     amount: i32,
 }
 
 /// The flow network of a group of places. Its nodes are arrivals, then departures, then blocks.
-pub(super) struct Network<'a> {
-    links: &'a Links<'a>,
+pub(super) struct AssignmentNetwork<'a> {
+    connections: &'a Connections<'a>,
     places: &'a [u32],
     arrivals: Vec<usize>,
     departures: Vec<usize>,
@@ -48,9 +48,9 @@ pub(super) struct Network<'a> {
     rake: i64,
 }
 
-impl<'a> Network<'a> {
-    pub fn new(links: &'a Links, places: &'a [u32]) -> Result<Self> {
-        let timetable = links.timetable;
+impl<'a> AssignmentNetwork<'a> {
+    pub fn new(connections: &'a Connections, places: &'a [u32]) -> Result<Self> {
+        let timetable = connections.timetable;
         let arrivals: Vec<usize> =
             places.iter().flat_map(|&at| timetable.arrivals.range(at)).collect();
         let mut departures = Vec::new();
@@ -63,7 +63,7 @@ impl<'a> Network<'a> {
         let leaving = departures.iter().map(|&at| timetable.departures.time(at));
         let times = arriving.chain(leaving);
         let span = i64::from(times.clone().max().unwrap_or(0) - times.min().unwrap_or(0)) + 1;
-        let steps = places.iter().flat_map(|&at| links.steps.of(at));
+        let steps = places.iter().flat_map(|&at| connections.steps.of(at));
         let longest = steps.map(|step| step.metres).max().unwrap_or(0);
         let rake = (arrivals.len() as i128 * i128::from(longest) + 2) * i128::from(span);
         require!(
@@ -71,7 +71,7 @@ impl<'a> Network<'a> {
             "the timetable is too long, in time and track, to price empty runs exactly"
         );
         Ok(Self {
-            links,
+            connections,
             places,
             arrivals,
             departures,
@@ -126,9 +126,9 @@ impl<'a> Network<'a> {
     /// Where waiting is unlimited, trains wait along chains of arrivals and of departures, and
     /// only the last arrival that reaches a departure needs an arc to it.
     fn add_arcs(&mut self, limit: u64, stop: &Stop) -> Result<()> {
-        let links = self.links;
-        let Timetable { departures, arrival_place, .. } = links.timetable;
-        let unlimited = i64::from(links.max_wait) >= self.span;
+        let connections = self.connections;
+        let Timetable { departures, arrival_place, .. } = connections.timetable;
+        let unlimited = i64::from(connections.max_wait) >= self.span;
         self.onward = vec![NONE; if unlimited { self.events() as usize } else { 0 }];
         for node in 0..self.arrivals.len() as u32 {
             stop.check()?;
@@ -138,11 +138,11 @@ impl<'a> Network<'a> {
             if chained {
                 self.add_onward(node, node + 1);
             }
-            for step in links.steps_after(arrival) {
-                let run = links.run(arrival, step);
+            for step in connections.steps_after(arrival) {
+                let run = connections.run(arrival, step);
                 let skipped = run.start - departures.range(step.to).start;
                 let head = self.first_departure[&step.to] + skipped as u32;
-                let next_reaches_it = || chained && links.run(arrival + 1, step) == run;
+                let next_reaches_it = || chained && connections.run(arrival + 1, step) == run;
                 if !unlimited {
                     self.add_run(node, head..head + run.len() as u32, step.metres);
                 } else if !run.is_empty() && !next_reaches_it() {
@@ -166,7 +166,7 @@ impl<'a> Network<'a> {
         let mut starts: Vec<(u32, u32)> = self.first_departure.clone().into_iter().collect();
         starts.sort_unstable();
         for (place, first) in starts {
-            let count = self.links.timetable.departures.range(place).len() as u32;
+            let count = self.connections.timetable.departures.range(place).len() as u32;
             for node in first + 1..first + count {
                 self.add_onward(node - 1, node);
             }
@@ -175,7 +175,7 @@ impl<'a> Network<'a> {
 
     /// An arrival's arc to the root ends a rake, and a departure's arc from it starts one.
     fn supplies(&self) -> Vec<Supply> {
-        let Timetable { arrivals, departures, .. } = self.links.timetable;
+        let Timetable { arrivals, departures, .. } = self.connections.timetable;
         let end =
             |&at: &usize| Supply { amount: 1, root_cost: self.rake + i64::from(arrivals.time(at)) };
         let start = |&at: &usize| Supply { amount: -1, root_cost: -i64::from(departures.time(at)) };
@@ -204,15 +204,24 @@ impl<'a> Network<'a> {
             }
             if active.len() == added {
                 let used = active.iter().zip(simplex.flows()).filter(|&(_, amount)| amount > 0);
-                let flows =
-                    used.map(|(&Arc { tail, head, .. }, amount)| Flow { tail, head, amount });
+                let flows = used.map(|(&Arc { tail, head, .. }, amount)| AssignmentFlow {
+                    tail,
+                    head,
+                    amount,
+                });
                 return self.follow(flows.collect(), supplies.len(), stop);
             }
         }
     }
 
-    /// Splits the flow into links: each train takes the first departure it meets that needs one.
-    fn follow(&self, mut flows: Vec<Flow>, nodes: usize, stop: &Stop) -> Result<Vec<Pair>> {
+    /// Splits the flow into connections: each train takes the first departure it meets that needs
+    /// one.
+    fn follow(
+        &self,
+        mut flows: Vec<AssignmentFlow>,
+        nodes: usize,
+        stop: &Stop,
+    ) -> Result<Vec<Pair>> {
         let mut surplus = vec![0i64; nodes];
         for flow in &flows {
             surplus[flow.tail as usize] -= i64::from(flow.amount);

@@ -2,21 +2,21 @@
 
 use std::ops::Range;
 
-use super::{Network, Pair};
+use super::{AssignmentNetwork, Pair};
 use crate::NONE;
 use crate::adjacency::Adjacency;
 use crate::simplex::{Simplex, Start, Supply};
 use crate::timetable::Timetable;
 
-impl Network<'_> {
-    /// By arrival and departure node, the best links of each place on its own.
+impl AssignmentNetwork<'_> {
+    /// By arrival and departure node, the best connections of each place on its own.
     fn stays(&self) -> Vec<(usize, usize)> {
-        let Timetable { arrivals, departures, .. } = self.links.timetable;
+        let Timetable { arrivals, departures, .. } = self.connections.timetable;
         let mut stays = Vec::new();
         let mut first_arrival = 0;
         for &place in self.places {
             let first_departure = self.first_departure[&place] as usize;
-            for Pair { arrival, departure } in self.links.least_waiting(place) {
+            for Pair { arrival, departure } in self.connections.least_waiting(place) {
                 let tail = first_arrival + arrival - arrivals.range(place).start;
                 stays.push((tail, first_departure + departure - departures.range(place).start));
             }
@@ -25,7 +25,7 @@ impl Network<'_> {
         stays
     }
 
-    /// The flow of those links on the free arcs, where trains wait along chains.
+    /// The flow of those connections on the free arcs, where trains wait along chains.
     fn along_chains(&self) -> Vec<i32> {
         let mut trains = vec![0; self.events() as usize];
         for (arrival, departure) in self.stays() {
@@ -64,7 +64,7 @@ impl Network<'_> {
         flows
     }
 
-    /// The simplex with the free arcs, at those links.
+    /// The simplex with the free arcs, at those connections.
     pub(super) fn started(&self, supplies: &[Supply]) -> Simplex {
         let arcs: Vec<_> = self.free.iter().map(|&arc| (arc, i32::MAX)).collect();
         let flows = if self.onward.is_empty() {

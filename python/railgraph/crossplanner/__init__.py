@@ -1,0 +1,1 @@
+"""What needs more than one planner, and so stands above them. Private."""

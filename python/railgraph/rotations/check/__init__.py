@@ -1,0 +1,159 @@
+"""Checks rotations against the timetable, unit by unit, and verifies the proof of their bound."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from railgraph.base.arrays import Ints
+from railgraph.base.wording import counted
+from railgraph.errors import InputError
+from railgraph.results.result import Violation
+from railgraph.rotations.check.duality import proven_bound
+from railgraph.rotations.check.rules import RuledPairs, Rules
+from railgraph.rotations.check.trace import Connections, Trace, connection_text, each_breach
+from railgraph.rotations.plan import Plan, cycles_of, proofs_of
+from railgraph.rotations.plan.matching import pools_of, positions, same_runs
+from railgraph.rotations.problem import (
+    Problem,
+    period_of,
+    run_metres,
+    run_text,
+    run_units,
+    runs_of,
+    side_tables_of,
+    tasks_of,
+)
+from railgraph.rotations.problem.settings import Settings
+
+
+def check(problem: Problem, plan: Plan) -> list[Violation]:
+    """Every rule that the plan breaks. Its fleet, its empty running and any proof are recomputed."""
+    connections = _connections_of(problem, plan)
+    trace = Trace(problem, plan.settings, connections)
+    violations = [
+        *_cover(problem, plan.settings, connections),
+        *_ruled_connections(problem, trace.rules, connections, trace.wait_s),
+        *trace.breaches(),
+        *trace.overfull_depots(),
+        *trace.overdue_units(),
+        *trace.missing_units(),
+    ]
+    if violations:
+        return violations
+    needed = run_units(problem)
+    units = np.bincount(connections.run, minlength=len(needed))
+    ridden_m = int(np.maximum(units - needed, 0) @ run_metres(problem))
+    cost = (trace.fleet, int(trace.metres.sum()), ridden_m)
+    # Every plan runs the ways within through runs, so a proof leaves them out.
+    linked_m = int(np.minimum(units, needed) @ runs_of(problem).linked_m)
+    claimed = (plan.fleet, round(plan.deadhead_km * 1000) - linked_m, round(plan.riding_km * 1000))
+    if cost != claimed:
+        return [Violation("objective", f"units and metres come to {cost}, not {claimed}")]
+    cancelled = np.count_nonzero((units == 0) & (needed > 0))
+    objective = trace.fleet if plan.settings.units is None else cancelled
+    if plan.objective != objective:
+        return [Violation("objective", f"it comes to {objective}, not {plan.objective}")]
+    return list(_proof(problem, plan, cost))
+
+
+def _connections_of(problem: Problem, plan: Plan) -> Connections:
+    """A plan is held to this problem by the names of its services, slots, depots and pools."""
+    cycles = cycles_of(plan)
+    run = cycles.run
+    depot = cycles.depot
+    pool = cycles.pool
+    if problem is not plan.problem:
+        theirs = plan.problem
+        depot = np.append(positions(theirs.depots, problem.depots), -1)[depot]
+        if problem.days != theirs.days or (depot < 0)[cycles.depot >= 0].any():
+            raise InputError("the plan is for other days, services or depots than the problem has")
+        run = same_runs(cycles, problem)
+        if run.min() < 0:
+            raise InputError(f"{run_text(theirs, cycles.run[run.argmin()])} does not run")
+        named_pool = positions(theirs.pools, problem.pools)[cycles.steps.pools]
+        pool = pools_of(problem, run, cycles.offsets, named_pool)[cycles.rotation]
+    return Connections(run, run[cycles.next], depot, pool, cycles.offsets)
+
+
+def _cover(problem: Problem, settings: Settings, connections: Connections) -> Iterator[Violation]:
+    runs = runs_of(problem)
+    units = np.bincount(connections.run, minlength=len(runs))
+    least = run_units(problem)
+    most = tasks_of(problem).max_units[runs.task]
+    cancelled = (units == 0) & (settings.units is not None)
+
+    def has(run: int) -> str:
+        return f"{run_text(problem, run)} has {counted(units[run], 'unit')}"
+
+    yield from each_breach(
+        "too few units",
+        (units < least) & ~cancelled,
+        lambda run: f"{has(run)}, and needs {least[run]}",
+    )
+    overfull = units > most
+    yield from each_breach(
+        "too many units",
+        overfull & ~runs.is_visit,
+        lambda run: f"{has(run)}, and takes {most[run]}",
+    )
+    yield from each_breach(
+        "slot",
+        overfull & runs.is_visit,
+        lambda run: f"{has(run)}, and {counted(most[run], 'track')}",
+    )
+    forced = runs.following[connections.run]
+    cut = (forced >= 0) & ((connections.next != forced) | (connections.depot >= 0))
+    joined = np.isin(connections.next, runs.following) & (connections.next != forced)
+    yield from each_breach(
+        "through run",
+        cut | joined,
+        lambda at: (
+            f"{connection_text(problem, connections, at)} changes the units of a train that runs through"
+        ),
+    )
+
+
+def _ruled_connections(
+    problem: Problem, rules: Rules, connections: Connections, wait_s: Ints
+) -> Iterator[Violation]:
+    """A unit that takes the required run only a period later has not made the connection."""
+    labels = side_tables_of(problem).connections.labels
+    if not labels:
+        return
+    runs = runs_of(problem)
+    forbidden = rules.ruled_pairs(required=False)
+    required = rules.ruled_pairs(required=True)
+    asked = np.minimum(runs.least[required.run], runs.least[required.next])
+    keys = connections.run * len(runs) + connections.next
+    wrong = np.isin(forbidden.run * len(runs) + forbidden.next, keys)
+    in_time = Counter(keys[wait_s < period_of(problem)].tolist())
+    made = np.array([in_time[key] for key in (required.run * len(runs) + required.next).tolist()])
+
+    def text(pairs: RuledPairs, at: int) -> str:
+        ends = f"{run_text(problem, pairs.run[at])} to {run_text(problem, pairs.next[at])}"
+        return f"{ends} ({labels[pairs.rule[at]]})"
+
+    yield from each_breach(
+        "forbidden connection", wrong, lambda at: f"{text(forbidden, at)} is made"
+    )
+    yield from each_breach(
+        "required connection",
+        made < asked,
+        lambda at: (
+            f"{text(required, at)} is made in time by {made[at]} of {counted(asked[at], 'unit')}"
+        ),
+    )
+
+
+def _proof(problem: Problem, plan: Plan, cost: tuple[int, int, int]) -> Iterator[Violation]:
+    """A proof is for the problem that was solved, and must show that this very plan is best."""
+    proofs = proofs_of(plan)
+    if not proofs or problem is not plan.problem:
+        return
+    bounds = [proven_bound(problem, plan.settings, proof) for proof in proofs]
+    pools = sorted(proof.pool for proof in proofs)
+    if None in bounds or pools != np.unique(problem.pool[problem.runs_on.any(axis=1)]).tolist():
+        yield Violation("proof", "the potentials do not hold for every way between two runs")
+    elif (total := tuple(np.sum([each for each in bounds if each], axis=0).tolist())) != cost:
+        yield Violation("proof", f"the potentials prove {total}, and the plan costs {cost}")

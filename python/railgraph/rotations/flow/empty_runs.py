@@ -1,0 +1,101 @@
+"""The shortest empty runs between the stations at which trips end, and the connections that they allow."""
+
+import numpy as np
+
+from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.base.columnar import kernel_table
+from railgraph.errors import LimitError
+from railgraph.rotations.flow.arcs import Connections
+from railgraph.rotations.flow.instance import LONGEST, Instance, Trips
+from railgraph.rotations.problem.rules import longest_wait_s, turnarounds_s
+from railgraph.timetable.rules import (
+    empty_run_s,
+    first_wait_s,
+    is_within_reach,
+    ready_after_s,
+)
+from railgraph.timetable.services import track_of
+
+MAX_TERMINALS = 4000
+
+
+class EmptyRuns:
+    """Between the ``stations`` of some trips and of the depots. Pools that ``differ`` get the best of each."""
+
+    def __init__(self, instance: Instance, pools: Ints, trips: Trips) -> None:
+        problem = instance.problem
+        settings = instance.settings
+        self._instance = instance
+        self._trips = trips
+        ends = [trips.origin, trips.destination, problem.depot_station]
+        self.stations = stations = np.unique(np.concatenate(ends))
+        if len(stations) > MAX_TERMINALS:
+            count = f"{len(stations):,} stations"
+            raise LimitError(f"a pool's services end at {count}; the limit is {MAX_TERMINALS:,}")
+        self.origin = np.searchsorted(stations, trips.origin)
+        self.destination = np.searchsorted(stations, trips.destination)
+        self.depots = np.searchsorted(stations, problem.depot_station)
+        by_pool = [track_of(problem).metres_among(pool, stations) for pool in pools.tolist()]
+        self.shortest_m: Floats = np.min(by_pool, axis=0)
+        self.seconds = empty_run_s(settings, self.shortest_m, ~np.eye(len(stations), dtype=bool))
+        in_range = np.maximum(self.shortest_m, self.seconds) < LONGEST
+        self.allowed = is_within_reach(settings, self.shortest_m) & in_range
+        self.metres = np.where(self.allowed, self.shortest_m, 0).astype(np.int64)
+        turning_s = [turnarounds_s(problem, settings, pool, stations) for pool in pools.tolist()]
+        self.turnarounds_s: Ints = np.min(turning_s, axis=0)
+        alike = np.equal(by_pool, self.shortest_m).all() and not np.ptp(turning_s, axis=0).any()
+        self.differ = not alike
+
+    def for_kernel(self) -> dict[str, Ints]:
+        """From each station to each, with -1 metres where none is allowed."""
+        metres = np.where(self.allowed, self.metres, -1)
+        return kernel_table(metres=metres.ravel(), seconds=self.seconds.ravel())
+
+    def joined(self, *, by_empty_runs: bool) -> Ints:
+        """By station, a number that it shares with those that trips lead to, or empty runs too."""
+        from scipy.sparse import csgraph, csr_array
+
+        joined = self.allowed & by_empty_runs
+        joined[self.origin, self.destination] = True
+        if not by_empty_runs:
+            joined |= joined.T
+        return csgraph.connected_components(csr_array(joined), connection="strong")[1]
+
+    def connections(self, start: Ints, end: Ints) -> tuple[Connections, Ints]:
+        """Every connection between these pairs of trips, and the pair of each.
+
+        A pair that can go straight has no other connection, since no depot could be better.
+        """
+        straight, possible = self._through(start, end, np.full(len(start), -1))
+        rest = np.flatnonzero(~possible)
+        depots = len(self.depots)
+        pair = np.append(np.flatnonzero(possible), np.repeat(rest, depots))
+        depot = np.append(straight.depot[possible], np.tile(np.arange(depots), len(rest)))
+        connections, possible = self._through(start[pair], end[pair], depot)
+        return connections.take(possible), pair[possible]
+
+    def _through(self, start: Ints, end: Ints, depot: Ints) -> tuple[Connections, Bools]:
+        """The connections through these depots, or straight for -1, and which are allowed."""
+        trips = self._trips
+        period_s = self._instance.period_s
+        here = self.destination[start]
+        there = self.origin[end]
+        between = np.where(depot < 0, there, np.append(self.depots, 0)[depot])
+        ready_s = ready_after_s(self.turnarounds_s[here], self.seconds[here, between])
+        needed_s = ready_s + self.seconds[between, there]
+        arrival_s = (trips.departure_s + trips.duration_s)[start] % period_s
+        wait_s = first_wait_s(arrival_s, needed_s, trips.departure_s[end], period_s)
+        connections = Connections(
+            start=start,
+            end=end,
+            depot=depot,
+            time=(arrival_s + ready_s) % period_s,
+            metres=self.metres[here, between] + self.metres[between, there],
+            periods=(arrival_s + wait_s) // period_s,
+            units=np.zeros(len(start), int),
+            stay_s=wait_s - needed_s,
+            wait_s=wait_s,
+        )
+        longest_s = longest_wait_s(self._instance.problem, self._instance.settings)
+        has_track = self.allowed[here, between] & self.allowed[between, there]
+        return connections, has_track & ((depot >= 0) | (wait_s <= longest_s))

@@ -1,0 +1,205 @@
+"""A problem under its settings, as trips and the rules for connections between them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from railgraph.base.arrays import Bools, Ints, sums
+from railgraph.base.columnar import Columnar, kernel_table
+from railgraph.rotations.plan.earlier import Earlier
+from railgraph.rotations.problem import (
+    Problem,
+    has_choice,
+    period_of,
+    run_metres,
+    run_units,
+    runs_of,
+    side_tables_of,
+    tasks_of,
+)
+from railgraph.rotations.problem.pairs import (
+    forbidden_pairs,
+    pair_keys,
+    required_pairs,
+    required_units,
+)
+from railgraph.rotations.problem.rules import arrivals_s, needs_visits, unit_limits
+from railgraph.rotations.problem.settings import Settings
+
+LONGEST = 2**30
+
+
+@dataclass(frozen=True, eq=False)
+class Trips(Columnar):
+    """A *trip* is a run, or a chain of so many ``runs`` that go through, from its ``first`` to its ``last``."""
+
+    first: Ints
+    last: Ints
+    runs: Ints
+    origin: Ints
+    destination: Ints
+    departure_s: Ints
+    duration_s: Ints
+    least: Ints
+    most: Ints
+    metres: Ints
+    pool_set: Ints
+
+    @property
+    def is_visit(self) -> Bools:
+        """Which are slots."""
+        return self.least == 0
+
+    @property
+    def positions(self) -> Ints:
+        """The places for units on each. The units in a slot share one, since they all start afresh."""
+        return np.where(self.is_visit, 1, self.most)
+
+    def for_kernel(self, stations: Ints) -> dict[str, Ints]:
+        """With stations numbered by their place among these."""
+        return kernel_table(
+            origin=np.searchsorted(stations, self.origin),
+            destination=np.searchsorted(stations, self.destination),
+            departure=self.departure_s,
+            duration=self.duration_s,
+            least=self.least,
+            most=self.most,
+            metres=np.minimum(self.metres, LONGEST),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class ConnectionRules(Columnar):
+    """For pairs of trips: whether they are ``forbidden``, and the units that are ``required`` to make
+    them or did so ``earlier``, through that ``depot``. ``rule`` is a row of the connections, or -1.
+    """
+
+    start: Ints
+    end: Ints
+    forbidden: Bools
+    required: Ints
+    earlier: Ints
+    depot: Ints
+    rule: Ints
+
+
+class Instance:
+    """What every step of the search starts from. Slots that no pool needs are left out."""
+
+    def __init__(
+        self, problem: Problem, settings: Settings, earlier: Earlier | None = None
+    ) -> None:
+        self.problem = problem
+        self.settings = settings
+        self.earlier = earlier
+        self.period_s = period_of(problem)
+        self.needs_visits = needs_visits(problem, settings)
+        self.trips = self._trips()
+        # By run, the trip that it is part of, or -1.
+        self.trip_of = np.full(len(runs_of(problem)), -1)
+        self.trip_of[self.trips.first] = np.arange(len(self.trips))
+        self.trip_of = self.trip_of[runs_of(problem).first]
+
+    def _trips(self) -> Trips:
+        problem = self.problem
+        runs = runs_of(problem)
+        tasks = tasks_of(problem)
+        first, last = runs.chains()
+        arrival_s = arrivals_s(problem, self.settings)[last] + runs.later_s[last]
+        trips = Trips(
+            first=first,
+            last=last,
+            runs=np.bincount(runs.first)[first],
+            origin=tasks.origin[runs.task[first]],
+            destination=tasks.destination[runs.task[last]],
+            departure_s=runs.departure_s[first] % self.period_s,
+            duration_s=arrival_s - runs.departure_s[first],
+            least=runs.least[first],
+            most=runs.most[first],
+            metres=sums(runs.first, run_metres(problem), len(runs))[first].astype(np.int64),
+            pool_set=tasks.pool_set[runs.task[first]],
+        )
+        is_needed = (tasks.pool_sets @ self.needs_visits)[trips.pool_set] & (trips.most > 0)
+        return trips.take(~trips.is_visit | is_needed)
+
+    def open_to(self, pools: Ints) -> Bools:
+        """The trips that one of these pools may take."""
+        sets = tasks_of(self.problem).pool_sets[:, pools]
+        as_service = (sets.sum(axis=1) > 0)[self.trips.pool_set]
+        as_visit = (sets @ self.needs_visits[pools])[self.trips.pool_set]
+        return np.where(self.trips.is_visit, as_visit, as_service)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether nothing but the depots ties the pools together, or counts across a flow."""
+        side_tables = side_tables_of(self.problem)
+        has_limits = np.isfinite(unit_limits(self.problem)).any() or self.settings.units is not None
+        has_rules = has_choice(self.problem) or side_tables.connections.labels or self.earlier
+        return not (has_limits or has_rules or self.needs_visits.any())
+
+    @property
+    def first_pool(self) -> Ints:
+        """By trip, the first pool that may take it."""
+        return tasks_of(self.problem).pool_sets.argmax(axis=1)[self.trips.pool_set]
+
+    @cached_property
+    def families(self) -> list[Ints]:
+        """The pools that have services, in groups such that no two groups may run the same one."""
+        trips = self.trips
+        sets = tasks_of(self.problem).pool_sets[np.unique(trips.pool_set[~trips.is_visit])]
+        family = np.arange(sets.shape[1])
+        for marks in sets[sets.sum(axis=1) > 1]:
+            family[np.isin(family, family[marks])] = family[marks].min()
+        return [np.flatnonzero(family == each) for each in np.unique(family[sets.any(axis=0)])]
+
+    @cached_property
+    def needed_m(self) -> Ints:
+        """By trip, the metres of the units that its runs need."""
+        by_run = run_metres(self.problem) * run_units(self.problem)
+        first = runs_of(self.problem).first
+        return sums(first, by_run, len(first))[self.trips.first].astype(np.int64)
+
+    @cached_property
+    def connection_rules(self) -> ConnectionRules:
+        """Each pair once. Those within a train that runs through are left out."""
+        forbidden = forbidden_pairs(self.problem)
+        required = required_pairs(self.problem)
+        none = np.zeros(0, int)
+        earlier = self.earlier
+        kept = pair_keys(earlier.run, earlier.next) if earlier else none
+        keys = np.unique(np.concatenate([forbidden.keys, required.keys, kept]))
+
+        def spread(among: Ints, values: Ints, default: int = 0) -> Ints:
+            column = np.full(len(keys), default)
+            column[np.searchsorted(keys, among)] = values
+            return column
+
+        run, following = np.divmod(keys, 2**32)
+        ruled = np.append(forbidden.keys, required.keys)
+        connection_rules = ConnectionRules(
+            start=self.trip_of[run],
+            end=self.trip_of[following],
+            forbidden=np.isin(keys, forbidden.keys),
+            required=spread(required.keys, required_units(self.problem, required)),
+            earlier=spread(kept, earlier.units if earlier else none),
+            depot=spread(kept, earlier.depot if earlier else none, -1),
+            rule=spread(ruled, np.append(forbidden.rule, required.rule), -1),
+        )
+        exist = (connection_rules.start >= 0) & (connection_rules.end >= 0)
+        at_ends = (self.trips.last[connection_rules.start] == run) & (
+            self.trips.first[connection_rules.end] == following
+        )
+        return connection_rules.take(exist & at_ends)
+
+    @cached_property
+    def is_required(self) -> Bools:
+        """The trips of required connections."""
+        required = required_pairs(self.problem)
+        trips = self.trip_of[np.append(required.run, required.next)]
+        return np.bincount(trips, minlength=len(self.trips)) > 0
+
+    @property
+    def may_cancel(self) -> Bools:
+        """By trip. Only a fleet to keep allows it."""
+        return ~self.is_required & ~self.trips.is_visit & (self.settings.units is not None)

@@ -1,0 +1,284 @@
+"""Rotations, with what they cost."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+from railgraph.base.wording import counted, first_few
+from railgraph.io.frames import from_dicts, named
+from railgraph.io.names import with_names
+from railgraph.results.result import Result, Violation, violations_table
+from railgraph.rotations.plan import summary, tables
+from railgraph.rotations.plan.certificate import Proof
+from railgraph.rotations.plan.changes import COLUMNS, listed_changes
+from railgraph.rotations.plan.cycles import Cycles
+from railgraph.rotations.plan.earlier import Earlier
+from railgraph.rotations.plan.regularity import regular_share
+from railgraph.rotations.problem import Problem, has_choice, runs_of, through_of
+from railgraph.rotations.problem.rules import turns_at_once
+from railgraph.rotations.problem.settings import Settings
+from railgraph.timetable.continuations import hurried_notes
+from railgraph.timetable.services import service_label
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """Other rotations for the same problem, with the rules that they break."""
+
+    plan: Plan
+    violations: Sequence[Violation]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Plan(Result):
+    """Cycles of runs. The objective is the fleet; ``optimal`` covers empty running and riding too.
+
+    No plan with as few units runs less than ``deadhead_bound_km`` empty, or after replanning has
+    fewer changed connections than ``changes_bound``. With a fleet to keep, the objective is the
+    number of cancelled runs. The manual says what ``optimal`` covers under each rule.
+    """
+
+    problem: Problem
+    settings: Settings
+    deadhead_bound_km: float = 0.0
+    changes_bound: int = 0
+    _cycles: Cycles
+    _earlier: Earlier | None = None
+    _regularity_before: float | None = None
+    _proofs: tuple[Proof, ...] = ()
+    _baseline: Baseline | None = None
+    _planner = "rotations"
+    _title = "Rotation plan"
+
+    @property
+    def fleet(self) -> int:
+        """The number of units: a rotation needs one for each period that it takes."""
+        return int(self._cycles.units.sum())
+
+    @property
+    def units(self) -> dict[str, int]:
+        """The fleet by pool."""
+        return dict(zip(self.problem.pools, self._cycles.pool_units.tolist(), strict=True))
+
+    @property
+    def deadhead_km(self) -> float:
+        """All empty running in a period; infinite if some has no track."""
+        return float(self._cycles.deadhead_m.sum() / 1000)
+
+    @property
+    def riding_km(self) -> float:
+        """All that spare units ride along in a period."""
+        return self._cycles.ridden_m / 1000
+
+    @property
+    def regularity(self) -> float:
+        """The share of connections in which a service turns into its usual next one."""
+        return regular_share(self._cycles)
+
+    @property
+    def changed_connections(self) -> int | None:
+        """After replanning, how many of the previous plan's connections are gone."""
+        return self._earlier.changes(self._cycles) if self._earlier else None
+
+    @property
+    def cancelled(self) -> list[dict[str, Any]]:
+        """The runs that the fleet cannot run, each as ``{"service": id, "day": 1}``."""
+        runs = runs_of(self.problem)
+        return [
+            {"service": self.problem.services[runs.task[run]], "day": int(runs.day[run]) + 1}
+            for run in self._cycles.cancelled.tolist()
+        ]
+
+    @property
+    def rotations(self) -> list[list[dict[str, Any]]]:
+        """Each rotation's steps: ``{"service": id, "day": 1}``, the same with ``"slot"``, or
+        ``{"depot": id}``. Where services have a choice of pools, the first two also have a ``"pool"``.
+        """
+        cycles = self._cycles
+        kinds = named(["service", "slot"], cycles.is_visit.astype(int))
+        names = named(cycles.tasks.names, cycles.task)
+        days = (runs_of(self.problem).day[cycles.run] + 1).tolist()
+        depots = named(self.problem.depots, cycles.depot)
+        pools = named(self.problem.pools, cycles.steps.pools)
+        rotations = []
+        for pool, (first, end) in zip(pools, pairwise(cycles.offsets.tolist()), strict=True):
+            more = {"pool": pool} if has_choice(self.problem) else {}
+            steps: list[dict[str, Any]] = []
+            for at in range(first, end):
+                steps.append({kinds[at]: names[at], "day": days[at], **more})
+                if depots[at]:
+                    steps.append({"depot": depots[at]})
+            rotations.append(steps)
+        return rotations
+
+    @property
+    def notes(self) -> list[str]:
+        """What had to be assumed, repaired or left out, and what else to know of this plan."""
+        return [*super().notes, *_remarks(self)]
+
+    @property
+    def _secondary(self) -> float:
+        """Riding along counts for less than a metre of empty running."""
+        running = min(self.deadhead_km * 1000, 1e18) + math.log1p(self._cycles.ridden_m) / 50
+        return running + (0 if self.settings.units is None else 1e10 * self.fleet)
+
+    @property
+    def _measure(self) -> str:
+        return (
+            "the number of units" if self.settings.units is None else "the number of cancelled runs"
+        )
+
+    @property
+    def _reservation(self) -> str:
+        if not _shows_short_connections(self):
+            return ""
+        count = counted(len(self._cycles.missed), "connection")
+        return f"only with a whole period's wait at {count}, as the note says"
+
+    def tables(self) -> dict[str, pl.DataFrame]:
+        """``rotations`` step by step, ``duties`` and ``nights`` by unit, ``empty_runs`` and ``depot_use``.
+
+        With maintenance also ``visits`` and ``workshop_use``; after replanning ``changes``; and with
+        a fleet to keep ``cancelled``. Tables of faults appear only if they have rows.
+        """
+        cycles = self._cycles
+        more = {}
+        if cycles.is_visit.any():
+            more["visits"] = tables.visits(cycles)
+            more["workshop_use"] = tables.workshop_use(cycles)
+        if self._earlier:
+            more["changes"] = from_dicts(listed_changes(self._earlier.cycles, cycles), COLUMNS)
+        if self.settings.units is not None:
+            more["cancelled"] = tables.cancelled(cycles)
+        if _shows_short_connections(self):
+            more["short_connections"] = tables.short_connections(cycles)
+        if self._baseline:
+            more |= _baseline_tables(self._baseline)
+        always = {
+            "rotations": tables.steps(cycles),
+            "duties": tables.duties(cycles),
+            "empty_runs": tables.empty_runs(cycles),
+            "nights": tables.nights(cycles),
+            "depot_use": tables.depot_use(cycles),
+        }
+        return with_names(self.problem, always | more)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``--json`` prints."""
+        problem = self.problem
+        baseline = self._baseline
+        earlier = self._earlier
+        return super().to_dict() | {
+            **_costs(self),
+            "deadhead_bound_km": self.deadhead_bound_km,
+            "units": self.units,
+            "runs": int(problem.runs_on.sum()),
+            "peak": problem.peak,
+            "days": problem.days,
+            "date": problem.date and problem.date.isoformat(),
+            "against": baseline and _baseline_figures(baseline),
+            "visits": int(self._cycles.is_visit.sum()),
+            "regularity": self.regularity,
+            "regularity_before": self._regularity_before,
+            "cancelled": self.cancelled,
+            "changed_connections": self.changed_connections,
+            "changes_bound": self.changes_bound if earlier else None,
+            "changes": earlier and listed_changes(earlier.cycles, self._cycles),
+            "rotations": self.rotations,
+        }
+
+    def _figures(self) -> dict[str, str]:
+        cycles = self._cycles
+        figures = {"Fleet": summary.fleet(cycles), "Status": self._proof()}
+        figures |= summary.running(cycles, self.deadhead_bound_km)
+        figures |= summary.places(cycles)
+        if self.problem.days > 1:
+            figures["Regularity"] = summary.regularity(self.regularity, self._regularity_before)
+        if self._earlier:
+            figures["Changes"] = summary.changes(self._earlier, cycles, self.changes_bound)
+        if self._proofs:
+            figures["Proof"] = (
+                "potentials show that no plan has fewer units, or as few and less empty running"
+            )
+        if self._baseline:
+            figures["Against"] = _baseline_text(self._baseline)
+        return figures
+
+
+def priced(cycles: Cycles) -> Plan:
+    """Rotations as a plan that is yet to be checked."""
+    fleet = int(cycles.units.sum())
+    objective = fleet if cycles.settings.units is None else len(cycles.cancelled)
+    return Plan(
+        problem=cycles.problem, settings=cycles.settings, objective=objective, _cycles=cycles
+    )
+
+
+def cycles_of(plan: Plan) -> Cycles:
+    """The plan's decisions."""
+    return plan._cycles  # noqa: SLF001
+
+
+def proofs_of(plan: Plan) -> tuple[Proof, ...]:
+    """For each pool the potentials that prove the plan best, if it has such."""
+    return plan._proofs  # noqa: SLF001
+
+
+def _costs(plan: Plan) -> dict[str, float]:
+    return {"fleet": plan.fleet, "deadhead_km": plan.deadhead_km, "riding_km": plan.riding_km}
+
+
+def _remarks(plan: Plan) -> list[str]:
+    problem = plan.problem
+    cycles = cycles_of(plan)
+    notes = []
+    instants = (problem.arrival_s == problem.departure_s) & problem.runs_on.any(axis=1)
+    if instants.any() and turns_at_once(problem, plan.settings):
+        first = service_label(problem, int(instants.argmax()))
+        count = counted(instants.sum(), "service")
+        notes.append(f"A second is counted for {count} of no duration; the first is {first}.")
+    if not len(problem.links) and plan.settings.max_deadhead_km not in (0, math.inf):
+        notes.append("Empty runs need links with distances; there are none.")
+    notes += hurried_notes(problem, through_of(problem).pairs, plan.settings)
+    if _shows_short_connections(plan):
+        notes.append(f"{summary.short_connections(cycles, 'short_connections')}.")
+    return notes
+
+
+def _shows_short_connections(plan: Plan) -> bool:
+    """In a best plan, a unit waits a whole period only where it must."""
+    return plan.status != "optimal" and len(cycles_of(plan).missed) > 0
+
+
+def _baseline_text(baseline: Baseline) -> str:
+    cycles = cycles_of(baseline.plan)
+    costs = f"{counted(baseline.plan.fleet, 'unit')} and {baseline.plan.deadhead_km:,.1f} km empty"
+    faults = first_few([str(each) for each in baseline.violations], 3, table="against_violations")
+    if faults:
+        costs += f"; {counted(len(baseline.violations), 'violation')}"
+    if len(cycles.missed):
+        faults.append(summary.short_connections(cycles, "against_short_connections"))
+    return "\n".join([costs, *faults]) if faults else f"{costs}; it breaks no rule"
+
+
+def _baseline_tables(baseline: Baseline) -> dict[str, pl.DataFrame]:
+    found = {
+        "against_violations": violations_table(baseline.violations),
+        "against_short_connections": tables.short_connections(cycles_of(baseline.plan)),
+    }
+    return {name: table for name, table in found.items() if len(table)}
+
+
+def _baseline_figures(baseline: Baseline) -> dict[str, float]:
+    short = len(cycles_of(baseline.plan).missed)
+    return _costs(baseline.plan) | {
+        "violations": len(baseline.violations),
+        "short_connections": short,
+    }

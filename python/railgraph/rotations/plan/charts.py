@@ -1,0 +1,293 @@
+"""The pictures of a rotation plan, for the report and for matplotlib."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from railgraph.base.arrays import Ints, counted_off, ranges
+from railgraph.base.validate import choice
+from railgraph.base.wording import counted
+from railgraph.io.frames import named
+from railgraph.io.names import names_of, station_label
+from railgraph.results.charts import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    Axis,
+    Charts,
+    Plot,
+    Series,
+    View,
+    charts,
+    shade,
+)
+from railgraph.results.drawing import draw
+from railgraph.results.shapes import bars, curve, ends, row_axis, strokes
+from railgraph.rotations.plan import Plan, cycles_of
+from railgraph.rotations.plan.cycles import Cycles, units_held
+from railgraph.rotations.plan.since_visit import SinceVisit
+from railgraph.rotations.plan.tables import NIGHT_S, empty_runs_of, unit_days, unit_names
+from railgraph.rotations.problem import moment_text, period_of, runs_of, short_day_name
+from railgraph.rotations.problem.rules import maintenance_limits
+from railgraph.timetable.charts import Journeys, duty_bars, routes_of, track_charts
+from railgraph.timetable.runs import DAY_S
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_ROWS = 140
+
+
+def plot(plan: Plan, ax: Axes | None = None, *, rotation: str | None = None) -> Axes:
+    """The rotation chart: a row for each day of each rotation, or of one, up to 140 rows."""
+    cycles = cycles_of(plan)
+    first_rows = np.append(0, np.cumsum(cycles.units * plan.problem.days))
+    rows = range(first_rows[-1])
+    if rotation is not None:
+        at = cycles.names.index(choice("rotation", str(rotation), cycles.names))
+        rows = range(first_rows[at], first_rows[at + 1])
+    shown = rows[:_MOST_ROWS]
+    part = f"the first {len(shown)} of {len(rows):,}" if rows != shown else f"all {len(rows)}"
+    whose = "the rotations" if rotation is None else "one rotation"
+    title = f"{counted(plan.fleet, 'unit')}; {part} days of {whose}"
+    return draw(_day_by_day(cycles, shown, first_rows), ax, title)
+
+
+def plot_depots(plan: Plan, ax: Axes | None = None) -> Axes:
+    """The units in each depot through the period; a dashed line is its places."""
+    cycles = cycles_of(plan)
+    series = []
+    for at, view in enumerate(_depots(cycles)):
+        units, places = view.series
+        series.append(replace(units, name=view.name, form="steps", colour=shade(at)))
+        series.append(replace(places, name="", colour=shade(at), size=1))
+    together = View(x=_time(cycles), y=Axis(title="units"), series=series)
+    return draw(together, ax, "Units in the depots, and their places")
+
+
+def plot_wear(plan: Plan, ax: Axes | None = None) -> Axes:
+    """Each unit's distance since its last visit through the period; a dashed line is a limit."""
+    return draw(_since_visit(cycles_of(plan)), ax, "Each unit's distance since its last visit")
+
+
+def plot_workshops(plan: Plan, ax: Axes | None = None) -> Axes:
+    """The slots of each station through the period, each filled as far as its tracks are taken."""
+    view = _workshops(cycles_of(plan))
+    return draw(view, ax, view.name)
+
+
+@charts.register(Plan)
+def _of_plan(plan: Plan) -> Charts:
+    problem = plan.problem
+    cycles = cycles_of(plan)
+    time = _time(cycles)
+    units = unit_names(cycles)
+    services = _steps(cycles, np.flatnonzero(~cycles.is_visit))
+    visits = _steps(cycles, np.flatnonzero(cycles.is_visit))
+    empties = _empties(cycles)
+    tips = visits.tips(np.arange(len(visits.train)))
+    series = [
+        _stays(cycles),
+        *duty_bars(services, empties),
+        bars(
+            "in a workshop",
+            visits.train,
+            visits.start_s,
+            visits.end_s,
+            colour=ORANGE,
+            hatched=True,
+            **tips,
+        ),
+    ]
+    caption = "In the next period a unit does what the next of its rotation does in this one: 3.1 becomes 3.2."
+    shown = [Plot("Rotations", [View(x=time, y=row_axis("unit", units), series=series)], caption)]
+    shown += track_charts(
+        problem.stations, names_of(problem), problem.links, problem.link_m, services, empties, time
+    )
+    if (cycles.depot >= 0).any():
+        shown.append(
+            Plot("Depots", _depots(cycles), problem.depots[0] if len(problem.depots) == 1 else "")
+        )
+    if cycles.is_visit.any():
+        workshops = _workshops(cycles)
+        shown += [
+            Plot("Distance since a visit", [_since_visit(cycles)]),
+            Plot("Workshops", [workshops], workshops.name),
+        ]
+    return Charts(shown, "unit", units)
+
+
+def _time(cycles: Cycles) -> Axis:
+    days = [short_day_name(cycles.problem, day) for day in range(cycles.problem.days)]
+    return Axis(kind="clock", days=days if len(days) > 1 else ())
+
+
+def _day_by_day(cycles: Cycles, shown: range, first_rows: Ints) -> View:
+    """These days of the rotations, each from one night to the next. A line parts two rotations."""
+    stays = np.flatnonzero(cycles.depot >= 0)
+    enters_s = cycles.start_s + cycles.duration_s + cycles.ready_s
+    services = np.flatnonzero(~cycles.is_visit)
+    visits = np.flatnonzero(cycles.is_visit)
+    empty = empty_runs_of(cycles)
+    kinds = [
+        ("in a depot", GREY, stays, enters_s[stays], (cycles.wait_s - cycles.needed_s)[stays]),
+        ("in service", BLUE, services, cycles.start_s[services], cycles.duration_s[services]),
+        ("in a workshop", ORANGE, visits, cycles.start_s[visits], cycles.duration_s[visits]),
+        ("running empty", INK, empty.step, empty.leaves_s, empty.seconds),
+    ]
+    series = []
+    for name, colour, step, start_s, seconds in kinds:
+        span, day, from_s, until_s = _cut(start_s - NIGHT_S, seconds, DAY_S)
+        row = unit_days(cycles, cycles.rotation[step[span]], day) - shown.start
+        own = (row >= 0) & (row < len(shown))
+        series.append(
+            bars(name, row[own], from_s[own] + NIGHT_S, until_s[own] + NIGHT_S, colour=colour)
+        )
+    parting = np.intersect1d(first_rows, shown[1:]) - shown.start - 0.5
+    x = np.tile([NIGHT_S, NIGHT_S + DAY_S], len(parting))
+    series.append(strokes("", x, ends(parting, parting), colour=INK, size=0.8))
+    days = cycles.problem.days
+    units = unit_names(cycles)
+    names = [f"{units[row // days]} {short_day_name(cycles.problem, row % days)}" for row in shown]
+    return View(x=Axis(kind="clock"), y=row_axis("unit and day", names), series=series)
+
+
+def _cut(start_s: Ints, seconds: Ints, length_s: int) -> tuple[Ints, Ints, Ints, Ints]:
+    """Spans of time, cut at each multiple of a length: each piece's span, multiple, start and end."""
+    first = start_s // length_s
+    counts = (start_s + np.maximum(seconds, 1) - 1) // length_s - first + 1
+    span = counted_off(counts)
+    lap = ranges(first, counts)
+    from_s = start_s[span] - lap * length_s
+    return span, lap, np.maximum(from_s, 0), np.minimum(from_s + seconds[span], length_s)
+
+
+def _unit_in(cycles: Cycles, step: Ints, lap: Ints) -> Ints:
+    """The unit that is in this period of each step's rotation."""
+    days = cycles.problem.days
+    return unit_days(cycles, cycles.rotation[step], lap * days) // days
+
+
+def _steps(cycles: Cycles, step: Ints) -> Journeys:
+    runs = runs_of(cycles.problem)
+    task = cycles.task[step]
+    known = cycles.problem.services
+    return Journeys(
+        train=_unit_in(cycles, step, cycles.row[step] // cycles.problem.days),
+        origin=cycles.tasks.origin[task],
+        destination=cycles.tasks.destination[task],
+        start_s=runs.departure_s[cycles.run[step]],
+        end_s=runs.arrival_s[cycles.run[step]],
+        table="rotations",
+        rows=step,
+        route=routes_of(names_of(cycles.problem), known, np.minimum(task, len(known) - 1)),
+    )
+
+
+def _empties(cycles: Cycles) -> Journeys:
+    empty = empty_runs_of(cycles)
+    lap, start_s = np.divmod(empty.leaves_s, period_of(cycles.problem))
+    # The table is in order of time.
+    rows = np.argsort(np.argsort(start_s, kind="stable"))
+    unit = _unit_in(cycles, empty.step, lap)
+    return Journeys(
+        unit, empty.start, empty.end, start_s, start_s + empty.seconds, "empty_runs", rows
+    )
+
+
+def _stays(cycles: Cycles) -> Series:
+    """A stay that passes the period's end goes on in the next unit's row."""
+    period_s = period_of(cycles.problem)
+    step = np.flatnonzero(cycles.depot >= 0)
+    enters_s = (cycles.start_s + cycles.duration_s + cycles.ready_s)[step]
+    leaves_s = enters_s + (cycles.wait_s - cycles.needed_s)[step]
+    stay, lap, start_s, end_s = _cut(enters_s, leaves_s - enters_s, period_s)
+    unit = _unit_in(cycles, step[stay], lap)
+    table = {
+        "unit": named(unit_names(cycles), unit),
+        "depot": named(cycles.problem.depots, cycles.depot[step[stay]]),
+        "from": [moment_text(cycles.problem, each) for each in enters_s[stay].tolist()],
+        "until": [moment_text(cycles.problem, each) for each in leaves_s[stay].tolist()],
+    }
+    return bars("in a depot", unit, start_s, end_s, 0.4, colour=GREY, trains=unit, table=table)
+
+
+def _depots(cycles: Cycles) -> list[View]:
+    problem = cycles.problem
+    period_s = period_of(problem)
+    views = []
+    for depot, name in enumerate(problem.depots):
+        times, held = cycles.depot_use(depot)
+        series = [
+            curve("units", np.append(times, period_s), np.append(held, held[-1]), form="area")
+        ]
+        series.append(
+            curve("places", [0, period_s], [problem.places[depot]] * 2, colour=INK, dash="dash")
+        )
+        views.append(View(name=name, x=_time(cycles), y=Axis(title="units"), series=series))
+    return views
+
+
+def _since_visit(cycles: Cycles) -> View:
+    """A line for each unit, through the start and the end of each of its steps."""
+    problem = cycles.problem
+    begins_km = SinceVisit.of(cycles).metres / 1000
+    ends_km = np.where(cycles.is_visit, 0, begins_km + cycles.tasks.metres[cycles.task] / 1000)
+    most_m, _ = maintenance_limits(problem, cycles.settings)
+    series = []
+    for pool in np.unique(cycles.pool[cycles.is_visit]).tolist():
+        steps = _steps(cycles, np.flatnonzero((cycles.pool == pool) & ~np.isnan(begins_km)))
+        order = np.lexsort([steps.start_s, steps.train])
+        units, counts = np.unique(steps.train, return_counts=True)
+        lines = Series(
+            name=problem.pools[pool] or "units",
+            form="lines",
+            x=ends(steps.start_s[order], steps.end_s[order]),
+            y=ends(begins_km[steps.rows[order]], ends_km[steps.rows[order]]).round(),
+            offsets=np.append(0, 2 * np.cumsum(counts)),
+            colour=shade(pool),
+            size=1.2 if len(units) < 30 else 0.5,
+            trains=units,
+        )
+        series.append(lines)
+        if most_m[pool] < np.inf:
+            limit_km = [most_m[pool] / 1000] * 2
+            series.append(
+                curve("limit", [0, period_of(problem)], limit_km, colour=INK, dash="dash")
+            )
+    return View(x=_time(cycles), y=Axis(title="km"), series=series)
+
+
+def _workshops(cycles: Cycles) -> View:
+    """A row for each station. Slots that overlap there add up."""
+    period_s = period_of(cycles.problem)
+    runs = runs_of(cycles.problem)
+    run = np.flatnonzero(runs.is_visit)
+    stations, row = np.unique(cycles.tasks.origin[runs.task[run]], return_inverse=True)
+    uses = []
+    for name, colour, units in (("open", GREY, runs.most), ("taken", ORANGE, cycles.carried)):
+        for at in range(len(stations)):
+            slot = np.repeat(run[row == at], units[run[row == at]])
+            start_s = runs.departure_s[slot]
+            uses.append(
+                (name, colour, at, *units_held(start_s, runs.arrival_s[slot] - start_s, period_s))
+            )
+    height = 0.8 / max([1, *(held.max() for *_, held in uses)])
+    series = []
+    for name, colour, at, times, held in uses:
+        x = ends(times[held > 0], np.append(times[1:], period_s)[held > 0])
+        y = ends(at + 0.4, at + 0.4 - height * held[held > 0])
+        tracks = {"tracks": held[held > 0]}
+        series.append(Series(name=name, form="boxes", x=x, y=y, colour=colour, table=tracks))
+    taken = f"{np.count_nonzero(cycles.is_visit):,} of {runs.most[run].sum():,}"
+    rows = row_axis("", [station_label(cycles.problem, each) for each in stations.tolist()])
+    return View(
+        name=f"Tracks in the workshops' slots: {taken} taken",
+        x=_time(cycles),
+        y=rows,
+        series=series,
+    )

@@ -1,0 +1,141 @@
+"""The lines of a plan's summary."""
+
+import math
+
+import numpy as np
+
+from railgraph.base.wording import counted, first_few, listing
+from railgraph.rotations.plan.cycles import Cycles
+from railgraph.rotations.plan.earlier import Earlier
+from railgraph.rotations.plan.since_visit import SinceVisit
+from railgraph.rotations.problem import Problem, moment_text, run_text, runs_of, side_tables_of
+from railgraph.rotations.problem.rules import longest_wait_s, maintenance_limits, needs_visits
+from railgraph.rotations.problem.settings import Settings
+from railgraph.timetable.runs import DAY_S
+
+
+def fleet(cycles: Cycles) -> str:
+    """The units, and what they run."""
+    problem = cycles.problem
+    start = f" from {problem.date:%A} {problem.date}" if problem.date else ""
+    units = counted(cycles.units.sum(), "unit")
+    runs = counted(problem.runs_on.sum() - len(cycles.cancelled), "run")
+    return f"{units} for {runs} in {counted(problem.days, 'day')}{start}"
+
+
+def running(cycles: Cycles, least_empty_km: float) -> dict[str, str]:
+    """The rules, and what the units do under them."""
+    problem = cycles.problem
+    figures = {}
+    if cycles.settings.units is not None:
+        runs = [run_text(problem, run) for run in cycles.cancelled[:50].tolist()]
+        rest = [""] * (len(cycles.cancelled) - len(runs))
+        which = f": {listing([*runs, *rest], 6, table='cancelled')}" if runs else ""
+        kept = f"with {counted(cycles.settings.units, 'unit')}"
+        figures["Cancelled"] = f"{counted(len(cycles.cancelled), 'run')} {kept}{which}"
+    empty_km = cycles.deadhead_m.sum() / 1000
+    empty_runs = np.count_nonzero([cycles.out.metres, cycles.back.metres, cycles.linked_m])
+    empty = f"{empty_km:,.1f} km in {counted(empty_runs, 'run')}"
+    if 0 < least_empty_km < empty_km:
+        empty += f"; with this fleet at least {least_empty_km:,.1f} km"
+    figures |= {
+        "Peak": f"{counted(problem.peak, 'unit')} in service at once",
+        "Rules": _rules(problem, cycles.settings),
+        "Empty running": empty,
+        "Rotations": _lengths(cycles),
+    }
+    if (problem.max_units > problem.units).any():
+        figures["Riding along"] = f"{cycles.ridden_m / 1000:,.1f} km"
+    if len(problem.pools) > 1:
+        fleets = sorted(zip(problem.pools, cycles.pool_units.tolist(), strict=True))
+        figures["Pools"] = ", ".join(f"{pool or 'unnamed'} {units}" for pool, units in fleets)
+    return figures
+
+
+def _lengths(cycles: Cycles) -> str:
+    """How many rotations there are, and the units of each."""
+    longest = counted(cycles.units.max(), "unit")
+    if len(cycles.names) == 1:
+        return f"1, of {longest}"
+    if cycles.units.min() == cycles.units.max():
+        return f"{len(cycles.names):,}, of {longest} each"
+    return f"{len(cycles.names):,}, of {cycles.units.min():,} to {longest} each"
+
+
+def places(cycles: Cycles) -> dict[str, str]:
+    """The use of the depots and the workshops."""
+    problem = cycles.problem
+    figures = {}
+    if (cycles.depot >= 0).any():
+        lines = [_depot(cycles, depot) for depot in range(len(problem.depots))]
+        figures["Depots"] = "\n".join(first_few(lines, 12, table="depot_use"))
+    if cycles.is_visit.any():
+        runs = runs_of(problem)
+        since_visit = SinceVisit.of(cycles)
+        made = counted(np.count_nonzero(cycles.is_visit), "visit")
+        visits = f"{made} of {runs.most[runs.is_visit].sum():,}"
+        km = np.nanmax(since_visit.metres) / 1000
+        days = np.nanmax(since_visit.seconds) / DAY_S
+        figures["Maintenance"] = f"{visits}; at most {km:,.1f} km and {days:.1f} days between two"
+    return figures
+
+
+def short_connections(cycles: Cycles, table: str) -> str:
+    """Those that cost a unit a whole period."""
+    runs = zip(cycles.run[cycles.missed], cycles.run[cycles.next[cycles.missed]], strict=True)
+    pairs = [" to ".join(run_text(cycles.problem, run) for run in pair) for pair in runs]
+    count = counted(len(pairs), "connection is", "connections are")
+    which = listing(pairs, 6, table=table)
+    return f"{count} too short, so that the unit waits a whole period: {which}"
+
+
+def regularity(share: float, before: float | None) -> str:
+    """The share of usual connections."""
+    text = f"{share:.1%} of connections are their service's usual one"
+    return text if before is None else f"{text}; {before:.1%} before days were made alike"
+
+
+def changes(earlier: Earlier, cycles: Cycles, bound: int) -> str:
+    """How much of the previous plan is gone."""
+    changed = earlier.changes(cycles)
+    proof = "the fewest" if changed <= bound else f"at least {bound:,} must"
+    gone = earlier.connections - earlier.units.sum()
+    connections = counted(earlier.connections, "connection")
+    text = f"{changed:,} of the previous plan's {connections} ({proof})"
+    return f"{text}; {gone:,} of them lost a run" if gone else text
+
+
+def _depot(cycles: Cycles, depot: int) -> str:
+    problem = cycles.problem
+    times, held = cycles.depot_use(depot)
+    places = counted(problem.places[depot], "place")
+    use = f"{problem.depots[depot]}: at most {held.max()} of {places}"
+    return f"{use}, first at {moment_text(problem, times[held.argmax()])}" if held.any() else use
+
+
+def _rules(problem: Problem, rules: Settings) -> str:
+    side_tables = side_tables_of(problem)
+    own = len(side_tables.turnarounds.seconds)
+    parts = [f"turnaround {rules.turnaround_s:g} s" + (f" and {own:,} more" if own else "")]
+    if (wait_s := longest_wait_s(problem, rules)) < math.inf:
+        parts.append(f"wait up to {wait_s:g} s outside a depot")
+    reach = f" up to {rules.max_deadhead_km:g} km" if rules.max_deadhead_km < math.inf else ""
+    empty = f"empty runs{reach} at {rules.deadhead_speed_kmh:g} km/h"
+    parts.append(empty if rules.max_deadhead_km else "no empty runs")
+    if needs_visits(problem, rules).any():
+        parts.append(f"a visit within {maintenance_text(problem, rules)}")
+    if len(side_tables.connections.labels):
+        parts.append(f"{counted(len(side_tables.connections.labels), 'rule')} for connections")
+    return ", ".join(parts)
+
+
+def maintenance_text(problem: Problem, rules: Settings) -> str:
+    """As in ``4,000 to 4,500 km and 10 days``."""
+    texts = []
+    for limits, size, unit in zip(
+        maintenance_limits(problem, rules), (1000, DAY_S), ("km", "days"), strict=True
+    ):
+        values = np.unique(limits[np.isfinite(limits)]) / size
+        ends = dict.fromkeys(f"{value:,.10g}" for value in (*values[:1], *values[-1:]))
+        texts += [f"{' to '.join(ends)} {unit}"] if ends else []
+    return " and ".join("1 day" if text == "1 days" else text for text in texts)

@@ -1,0 +1,304 @@
+"""Rotations as tables.
+
+Unit ``3.2`` is the one that begins the period in the second period of rotation 3. In the next
+period it does what unit ``3.3`` does in this one.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from railgraph.base.arrays import (
+    Floats,
+    Ints,
+    counted_off,
+    ends_of_runs,
+    ranges,
+    starts_of_runs,
+    sums,
+)
+from railgraph.io.frames import clocks, frame, named
+from railgraph.rotations.plan.cycles import Cycles
+from railgraph.rotations.plan.since_visit import SinceVisit
+from railgraph.rotations.problem import period_of, runs_of
+from railgraph.rotations.problem.rules import maintenance_limits
+from railgraph.timetable.runs import DAY_S
+
+if TYPE_CHECKING:
+    import polars as pl
+
+# The time of day that divides one day's work from the next.
+NIGHT_S = 3 * 3600
+
+
+@dataclass(frozen=True, eq=False)
+class EmptyRuns:
+    """Each follows a ``step``, and leaves so long after the start of its rotation's first period."""
+
+    step: Ints
+    start: Ints
+    end: Ints
+    metres: Floats
+    leaves_s: Ints
+    seconds: Ints
+
+
+def empty_runs_of(cycles: Cycles) -> EmptyRuns:
+    """A unit sets off as it arrives; into a depot and out of it, just in time."""
+    is_linked = cycles.linked_m > 0
+    out = replace(
+        cycles.out,
+        end=np.where(is_linked, cycles.tasks.origin[cycles.task[cycles.next]], cycles.out.end),
+        metres=cycles.out.metres + cycles.linked_m,
+        seconds=np.where(is_linked, cycles.wait_s, cycles.out.seconds),
+    )
+    back = cycles.back
+    arrival_s = cycles.start_s + cycles.duration_s
+    held_s = np.where(cycles.depot < 0, 0, cycles.ready_s - out.seconds)
+    columns = (
+        np.tile(np.arange(len(cycles.run)), 2),
+        np.append(out.start, back.start),
+        np.append(out.end, back.end),
+        np.append(out.metres, back.metres),
+        np.append(arrival_s + held_s, arrival_s + cycles.wait_s - back.seconds),
+        np.append(out.seconds, back.seconds),
+    )
+    moves = np.append(out.start != out.end, back.start != back.end)
+    return EmptyRuns(*(column[moves] for column in columns))
+
+
+def unit_names(cycles: Cycles) -> list[str]:
+    """All units, rotation by rotation."""
+    counts = zip(cycles.names, cycles.units.tolist(), strict=True)
+    return [f"{name}.{number + 1}" for name, count in counts for number in range(count)]
+
+
+def unit_days(cycles: Cycles, rotation: Ints, row: Ints) -> Ints:
+    """Days of rotations, numbered through all rotations; so also unit by unit."""
+    rows = cycles.units * cycles.problem.days
+    return (np.cumsum(rows) - rows)[rotation] + row % rows[rotation]
+
+
+def _unit_and_day(cycles: Cycles, numbers: Ints) -> dict[str, object]:
+    unit, day = np.divmod(numbers, cycles.problem.days)
+    return {"unit": named(unit_names(cycles), unit), "day": day + 1}
+
+
+def steps(cycles: Cycles) -> pl.DataFrame:
+    """Each rotation's runs and visits in order, with the ``depot`` that follows."""
+    problem = cycles.problem
+    tasks = cycles.tasks
+    task = cycles.task
+    unit = unit_days(cycles, cycles.rotation, cycles.row) // problem.days
+    columns = {
+        "rotation": named(cycles.names, cycles.rotation),
+        "service": named(tasks.names, np.where(cycles.is_visit, -1, task)),
+        "slot": named(tasks.names, np.where(cycles.is_visit, task, -1)),
+        "day": runs_of(problem).day[cycles.run] + 1,
+        "depot": named(problem.depots, cycles.depot),
+        "rotation_day": cycles.row + 1,
+        "unit": named(unit_names(cycles), unit),
+        "pool": named(problem.pools, cycles.pool),
+        "origin": named(problem.stations, tasks.origin[task]),
+        "destination": named(problem.stations, tasks.destination[task]),
+        "departure": clocks(tasks.departure_s[task]),
+        "arrival": clocks(tasks.arrival_s[task]),
+        "km": tasks.km[task],
+        "wait_after_s": cycles.wait_s,
+        "deadhead_after_km": cycles.deadhead_m / 1000,
+        "km_since_visit": (SinceVisit.of(cycles).metres + tasks.metres[task]) / 1000,
+    }
+    table = frame(columns)
+    return table if cycles.is_visit.any() else table.drop("slot", "km_since_visit")
+
+
+def visits(cycles: Cycles) -> pl.DataFrame:
+    """Each unit in each slot, in order of time, with what it has run since its last visit."""
+    problem = cycles.problem
+    tasks = cycles.tasks
+    step = np.flatnonzero(cycles.is_visit)
+    step = step[np.argsort(cycles.run[step], kind="stable")]
+    task = cycles.task[step]
+    since_visit = SinceVisit.of(cycles)
+    most_m, _ = maintenance_limits(problem, cycles.settings)
+    return frame(
+        {
+            "slot": named(tasks.names, task),
+            **_unit_and_day(cycles, unit_days(cycles, cycles.rotation[step], cycles.row[step])),
+            "pool": named(problem.pools, cycles.pool[step]),
+            "station": named(problem.stations, tasks.origin[task]),
+            "start": clocks(tasks.departure_s[task]),
+            "end": clocks(tasks.arrival_s[task]),
+            "km_since_visit": since_visit.metres[step] / 1000,
+            "days_since_visit": (since_visit.seconds[step] / DAY_S).round(3),
+            "km_to_spare": np.where(np.isfinite(most_m), most_m, np.nan)[cycles.pool[step]] / 1000
+            - since_visit.metres[step] / 1000,
+        }
+    )
+
+
+def workshop_use(cycles: Cycles) -> pl.DataFrame:
+    """How many units each slot holds on each of its days."""
+    runs = runs_of(cycles.problem)
+    tasks = cycles.tasks
+    run = np.flatnonzero(runs.is_visit)
+    task = runs.task[run]
+    return frame(
+        {
+            "slot": named(tasks.names, task),
+            "day": runs.day[run] + 1,
+            "station": named(cycles.problem.stations, tasks.origin[task]),
+            "start": clocks(tasks.departure_s[task]),
+            "end": clocks(tasks.arrival_s[task]),
+            "units": cycles.carried[run],
+            "tracks": tasks.max_units[task],
+        }
+    )
+
+
+def cancelled(cycles: Cycles) -> pl.DataFrame:
+    """The runs that have no unit."""
+    problem = cycles.problem
+    runs = runs_of(problem)
+    service = runs.task[cycles.cancelled]
+    return frame(
+        {
+            "service": named(problem.services, service),
+            "day": runs.day[cycles.cancelled] + 1,
+            "origin": named(problem.stations, problem.origin[service]),
+            "destination": named(problem.stations, problem.destination[service]),
+            "departure": clocks(problem.departure_s[service]),
+            "arrival": clocks(problem.arrival_s[service]),
+        }
+    )
+
+
+def short_connections(cycles: Cycles) -> pl.DataFrame:
+    """The connections that have less time than they need."""
+    step = cycles.missed
+    following = cycles.next[step]
+    day = runs_of(cycles.problem).day[cycles.run] + 1
+    return frame(
+        {
+            "rotation": named(cycles.names, cycles.rotation[step]),
+            "after": named(cycles.tasks.names, cycles.task[step]),
+            "day": day[step],
+            "before": named(cycles.tasks.names, cycles.task[following]),
+            "next_day": day[following],
+            "has_s": cycles.wait_s[step] % period_of(cycles.problem),
+            "needs_s": cycles.needed_s[step],
+        }
+    )
+
+
+def duties(cycles: Cycles) -> pl.DataFrame:
+    """What each unit does on each day. A service after midnight counts to its own day."""
+    problem = cycles.problem
+    count = int(cycles.units.sum()) * problem.days
+    duty = unit_days(cycles, cycles.rotation, cycles.row)[~cycles.is_visit]
+    served = cycles.task[~cycles.is_visit]
+    order = np.lexsort([problem.departure_s[served], duty])
+    service = served[order]
+    busy = np.unique(duty)
+    first = service[starts_of_runs(duty[order])]
+    last = service[ends_of_runs(duty[order])]
+
+    def on_busy_days(texts: list[str]) -> list[str]:
+        which = np.full(count, -1)
+        which[busy] = np.arange(len(busy))
+        return named(texts, which)
+
+    return frame(
+        {
+            **_unit_and_day(cycles, np.arange(count)),
+            "services": np.bincount(duty, minlength=count),
+            "first": on_busy_days(named(problem.services, first)),
+            "from": on_busy_days(named(problem.stations, problem.origin[first])),
+            "start": on_busy_days(clocks(problem.departure_s[first])),
+            "last": on_busy_days(named(problem.services, last)),
+            "to": on_busy_days(named(problem.stations, problem.destination[last])),
+            "end": on_busy_days(clocks(problem.arrival_s[last])),
+            "km": sums(duty, problem.km[served], count).round(3),
+        }
+    )
+
+
+def empty_runs(cycles: Cycles) -> pl.DataFrame:
+    """In order of time."""
+    problem = cycles.problem
+    empty = empty_runs_of(cycles)
+    row, leaves_s = np.divmod(empty.leaves_s, DAY_S)
+    columns = {
+        **_unit_and_day(cycles, unit_days(cycles, cycles.rotation[empty.step], row)),
+        "from": named(problem.stations, empty.start),
+        "to": named(problem.stations, empty.end),
+        "departure": clocks(leaves_s),
+        "arrival": clocks(leaves_s + empty.seconds),
+        "km": empty.metres / 1000,
+        "after": named(cycles.tasks.names, cycles.task[empty.step]),
+        "before": named(cycles.tasks.names, cycles.task[cycles.next[empty.step]]),
+    }
+    return frame(columns)[np.argsort(empty.leaves_s % period_of(problem), kind="stable")]
+
+
+def nights(cycles: Cycles) -> pl.DataFrame:
+    """Where each unit is at 03:00 after each day: at a station, in a depot or a workshop, or on its way."""
+    problem = cycles.problem
+    rows = cycles.units * problem.days
+    rotation = counted_off(rows)
+    moment_s = (ranges(0 * rows, rows) + 1) * DAY_S + NIGHT_S
+    # The rotations end to end make one rising line of time.
+    length_s = rows * DAY_S
+    offset_s = np.cumsum(length_s) - length_s
+    begins_s = cycles.start_s[cycles.offsets[:-1]]
+    line_s = cycles.start_s + (offset_s - begins_s)[cycles.rotation]
+    moment_s = (moment_s - begins_s[rotation]) % length_s[rotation] + offset_s[rotation]
+    step = np.searchsorted(line_s, moment_s, "right") - 1
+    waited_s = moment_s - line_s[step] - cycles.duration_s[step]
+
+    depot = cycles.depot[step]
+    there_s = np.where(depot < 0, cycles.out.seconds[step], cycles.ready_s[step])
+    sets_off_s = there_s - cycles.out.seconds[step]
+    stands = (waited_s >= there_s) & (waited_s < (cycles.wait_s - cycles.back.seconds)[step])
+    in_workshop = (waited_s < 0) & cycles.is_visit[step]
+    in_service = (waited_s < 0) & ~in_workshop
+    states = [in_workshop, in_service, waited_s < sets_off_s, stands & (depot >= 0), stands]
+    here = cycles.out.start[step]
+    there = cycles.out.end[step]
+    station = np.select(states, [here, -1, here, there, there], -1)
+    places = ["workshop", "service", "station", "depot", "station"]
+    columns = {
+        **_unit_and_day(cycles, np.arange(len(step))),
+        "at": np.select(states, places, "empty run").tolist(),
+        "station": named(problem.stations, station),
+        "depot": named(problem.depots, np.where(stands, depot, -1)),
+        "service": named(problem.services, np.where(in_service, cycles.task[step], -1)),
+    }
+    if cycles.is_visit.any():
+        # An empty run counts once it is over, and a service once it has begun.
+        run_m = SinceVisit.of(cycles).metres[step] * ~cycles.is_visit[step]
+        run_m += cycles.tasks.metres[cycles.task[step]]
+        run_m += np.where(waited_s >= there_s, cycles.out.metres[step], 0)
+        columns["km_since_visit"] = run_m / 1000
+    return frame(columns)
+
+
+def depot_use(cycles: Cycles) -> pl.DataFrame:
+    """How many units each depot holds, from each time on."""
+    problem = cycles.problem
+    uses = [cycles.depot_use(depot) for depot in range(len(problem.depots))]
+    depot = counted_off(np.array([len(times) for times, _ in uses], int))
+    times, held = np.concatenate([np.zeros((2, 0), int), *uses], axis=1)
+    day, time = np.divmod(times, DAY_S)
+    return frame(
+        {
+            "depot": named(problem.depots, depot),
+            "day": day + 1,
+            "time": clocks(time),
+            "units": held,
+            "places": problem.places[depot],
+        }
+    )

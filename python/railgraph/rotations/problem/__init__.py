@@ -1,0 +1,202 @@
+"""A timetable that repeats, its depots, and the rules for getting from one run to the next."""
+
+from __future__ import annotations
+
+import calendar
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from railgraph.base.arrays import Bools, Ints
+from railgraph.base.wording import counted
+from railgraph.io.cells import clock
+from railgraph.io.frames import frame, named
+from railgraph.io.names import names_of
+from railgraph.rotations.problem.runs import Runs, Tasks, Through, expand
+from railgraph.rotations.problem.side_tables import EITHER, SideTables
+from railgraph.timetable.calendar import day_marks
+from railgraph.timetable.continuations import is_overnight, metres_between
+from railgraph.timetable.pool_names import PoolNames
+from railgraph.timetable.runs import DAY_S, most_when_repeated
+from railgraph.timetable.services import Services, service_metres
+
+if TYPE_CHECKING:
+    import polars as pl
+
+MAX_RUNS = 2_000_000
+# A depot of so many is never full.
+AMPLE_PLACES = 10**6
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Problem(Services):
+    """:func:`read` makes one. It has the columns of a rake problem, over a period of ``days``.
+
+    ``runs_on`` says by service and day whether it runs; day 1 is ``date``, or else a Monday. A run
+    takes from ``units`` to ``max_units``. ``depot_station`` indexes ``stations``. Of a service
+    that several pools may run, ``pool`` has one.
+    """
+
+    days: int
+    runs_on: Bools
+    units: Ints
+    max_units: Ints
+    depots: tuple[str, ...]
+    depot_station: Ints
+    places: Ints
+    # Pairs of services that stay on the same units, on the days when both run.
+    _through: Ints
+    _side_tables: SideTables
+
+    def __repr__(self) -> str:
+        size = f"{counted(np.count_nonzero(self.runs_on), 'run')} in {counted(self.days, 'day')}"
+        return f"<rotations.Problem: {size}, {counted(len(self.pools), 'pool')}, {counted(len(self.depots), 'depot')}>"
+
+    @property
+    def slots(self) -> tuple[str, ...]:
+        """The names of the workshop slots, with those that follow from opening hours."""
+        return self._side_tables.slots.names
+
+    @cached_property
+    def _tasks(self) -> Tasks:
+        side_tables = self._side_tables
+        slots = side_tables.slots
+        nothing = np.zeros(len(slots.names), int)
+        # After the services' sets come those of the divided types, and last that of all pools.
+        count = len(self.pools)
+        types = PoolNames(self.pools).members[count:]
+        pool_sets = np.vstack([side_tables.pool_sets, types, np.ones(count, bool)])
+        slot_set = slots.pool + (len(side_tables.pool_sets) - count) * (slots.pool >= count)
+        return Tasks(
+            names=(*self.services, *slots.names),
+            origin=np.append(self.origin, slots.station),
+            destination=np.append(self.destination, slots.station),
+            departure_s=np.append(self.departure_s, slots.start_s),
+            arrival_s=np.append(self.arrival_s, slots.end_s),
+            km=np.append(self.km, nothing),
+            metres=np.append(service_metres(self), nothing),
+            units=np.append(self.units, nothing),
+            max_units=np.append(self.max_units, slots.tracks),
+            runs_on=np.vstack([self.runs_on, slots.runs_on]),
+            pool_set=np.append(side_tables.pool_set, slot_set % len(pool_sets)),
+            pool_sets=pool_sets,
+        )
+
+    @cached_property
+    def _runs(self) -> Runs:
+        return expand(self._tasks, self._links)
+
+    @cached_property
+    def _links(self) -> Through:
+        pairs = self._through
+        return Through(pairs, is_overnight(self, pairs), metres_between(self, pairs))
+
+    @cached_property
+    def peak(self) -> int:
+        """The most units that runs need at one time."""
+        runs = self._runs
+        units = self._tasks.units[runs.task]
+        starts = np.repeat(runs.departure_s, units)
+        return most_when_repeated(starts, np.repeat(runs.arrival_s, units), period_of(self))
+
+    def tables(self) -> dict[str, pl.DataFrame]:
+        """The input as tables that :func:`read` takes."""
+        tables = super().tables()
+        columns = {
+            "pool": self._side_tables.pools_by_service(self.pools),
+            "days": day_marks(self.runs_on),
+            "units": self.units,
+            "max_units": self.max_units,
+        }
+        if len(self._through):
+            following: list[list[str]] = [[] for _ in self.services]
+            for first, second in self._through.tolist():
+                following[first].append(self.services[second])
+            columns["continues_as"] = [EITHER.join(each) for each in following]
+        depots = {
+            "depot": self.depots,
+            "station": named(self.stations, self.depot_station),
+            "places": self.places,
+        }
+        return tables | {
+            "services": tables["services"].with_columns(frame(columns)),
+            "depots": frame(depots),
+            "period": frame({"days": [self.days], "date": [str(self.date or "")]}),
+            **self._side_tables.tables(self),
+        }
+
+
+def side_tables_of(problem: Problem) -> SideTables:
+    """The slots, and the planner's own rules."""
+    return problem._side_tables  # noqa: SLF001
+
+
+def with_side_tables(problem: Problem, **changes: Any) -> Problem:
+    """The problem with these fields of its :class:`SideTables`."""
+    return replace(problem, _side_tables=replace(side_tables_of(problem), **changes))
+
+
+def tasks_of(problem: Problem) -> Tasks:
+    """The services and the slots."""
+    return problem._tasks  # noqa: SLF001
+
+
+def runs_of(problem: Problem) -> Runs:
+    """Each task on each of its days."""
+    return problem._runs  # noqa: SLF001
+
+
+def through_of(problem: Problem) -> Through:
+    """The pairs of services that stay on the same units."""
+    return problem._links  # noqa: SLF001
+
+
+def period_of(problem: Problem) -> int:
+    """In seconds."""
+    return problem.days * DAY_S
+
+
+def run_metres(problem: Problem) -> Ints:
+    """Each run's length, with any way to the run that it continues as. An unknown one counts as 0."""
+    runs = runs_of(problem)
+    return tasks_of(problem).metres[runs.task] + runs.linked_m
+
+
+def run_units(problem: Problem) -> Ints:
+    """The units that each run needs."""
+    return tasks_of(problem).units[runs_of(problem).task]
+
+
+def day_name(problem: Problem, day: int) -> str:
+    """A day of the period, counted from 0, as people call it."""
+    first = problem.date.weekday() if problem.date else 0
+    weekday = calendar.day_name[(first + day) % 7]
+    return weekday if problem.days == 7 else f"day {day + 1}"
+
+
+def short_day_name(problem: Problem, day: int) -> str:
+    """The same for an axis."""
+    name = day_name(problem, day)
+    return name[:3] if problem.days == 7 else name
+
+
+def moment_text(problem: Problem, seconds: int) -> str:
+    """As in ``02:00 on Sunday``."""
+    day, time = divmod(int(seconds) % period_of(problem), DAY_S)
+    return f"{clock(time)[:-3]} on {day_name(problem, day)}"
+
+
+def run_text(problem: Problem, run: int) -> str:
+    """As in ``S12 on Monday``."""
+    runs = runs_of(problem)
+    name = tasks_of(problem).names[runs.task[run]]
+    is_slot = runs.task[run] >= len(problem.services)
+    label = name if is_slot else names_of(problem).service(name)
+    return f"{label} on {day_name(problem, int(runs.day[run]))}"
+
+
+def has_choice(problem: Problem) -> bool:
+    """Whether several pools may run some service."""
+    return len(side_tables_of(problem).pool_sets) > len(problem.pools)

@@ -1,0 +1,63 @@
+"""The settings of rotations."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from railgraph.base.durations import Duration
+from railgraph.base.keywords import known_fields
+from railgraph.base.validate import as_numbers, as_whole
+from railgraph.graph.connections import ConnectionKeywords, ConnectionSettings
+
+# Of a limit between two visits.
+MOST_KM = 1e8
+MOST_DAYS = 1e5
+_LONGEST_S = 10**8
+
+
+@known_fields
+@dataclass(frozen=True, kw_only=True)
+class Settings(ConnectionSettings):
+    """The rules between one run and the next.
+
+    Attributes
+    ----------
+    turnaround_s
+        The least time from an arrival to the next departure, or to entering a depot. An empty run
+        may be made within it.
+    max_wait_s
+        The most time from an arrival to the next departure; a longer time is spent in a depot. By
+        default an hour if there are depots, and else no limit.
+    max_deadhead_km
+        The longest empty run; by default any.
+    maintenance_km, maintenance_days
+        How far a unit may run from one workshop visit to the next, and how long it may take. The
+        table ``pools`` may give a pool other limits.
+    units
+        The fleet that there is. With it, runs may be cancelled.
+    """
+
+    max_wait_s: float | None = None
+    max_deadhead_km: float = math.inf
+    maintenance_km: float = math.inf
+    maintenance_days: float = math.inf
+    units: int | None = None
+
+    def __post_init__(self) -> None:
+        self._check_connections(longest_s=_LONGEST_S, slowest_kmh=1)
+        as_numbers(self, "maintenance_km", most=MOST_KM, positive=True, endless=True)
+        as_numbers(self, "maintenance_days", most=MOST_DAYS, positive=True, endless=True)
+        if self.units is not None:
+            as_whole(self, "units", least=1, most=1e9)
+        if self.max_wait_s is not None:
+            as_numbers(self, "max_wait_s", most=_LONGEST_S, endless=True)
+
+
+class SettingKeywords(ConnectionKeywords, total=False):
+    """The fields of :class:`Settings`."""
+
+    max_wait_s: Duration | None
+    maintenance_km: float
+    maintenance_days: Duration
+    units: int | None

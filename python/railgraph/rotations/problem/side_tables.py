@@ -1,0 +1,171 @@
+"""The side tables of a problem: workshop slots, connections, turnarounds and the limits of pools."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.io.frames import clocks, frame, named
+from railgraph.timetable.calendar import day_marks
+from railgraph.timetable.pool_names import PoolNames
+from railgraph.timetable.services import Services
+
+if TYPE_CHECKING:
+    import polars as pl
+
+# Separates the pools of a service, and the services that it continues as on different days.
+EITHER = "|"
+RULES = ("forbidden", "required")
+
+
+@dataclass(frozen=True, eq=False)
+class Slots:
+    """Times in a workshop. ``runs_on`` is by slot and day.
+
+    ``pool`` is one of the :class:`PoolNames`, or -1 for any.
+    """
+
+    names: tuple[str, ...]
+    station: Ints
+    start_s: Ints
+    end_s: Ints
+    tracks: Ints
+    runs_on: Bools
+    pool: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class ConnectionTable:
+    """On its days, a ``service`` must be followed by the ``next``, or must not.
+
+    ``labels`` name the rules in messages.
+    """
+
+    service: Ints
+    next: Ints
+    is_required: Bools
+    runs_on: Bools
+    labels: tuple[str, ...]
+
+    def take(self, kept: Bools) -> ConnectionTable:
+        """Some of the rules."""
+        return ConnectionTable(
+            self.service[kept],
+            self.next[kept],
+            self.is_required[kept],
+            self.runs_on[kept],
+            tuple(named(self.labels, np.flatnonzero(kept))),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Turnarounds:
+    """After arriving at a ``station``, for a ``pool``; -1 is any."""
+
+    station: Ints
+    pool: Ints
+    seconds: Ints
+
+    def of(self, pool: Ints | int, station: Ints, default_s: int) -> Ints:
+        """A row for both comes first, then one for the station, then one for the pool."""
+        seconds = np.full(len(station), default_s)
+        if not len(self.seconds):
+            return seconds
+        keys = _key(self.pool, self.station)
+        order = np.argsort(keys)
+        for asked in (_key(pool, 0 * station - 1), _key(-1, station), _key(pool, station)):
+            row = order[np.searchsorted(keys[order], asked).clip(max=len(keys) - 1)]
+            seconds = np.where(keys[row] == asked, self.seconds[row], seconds)
+        return seconds
+
+
+def _key(pool: Ints | int, station: Ints) -> Ints:
+    return (np.asarray(pool, np.int64) + 1) * 2**32 + station
+
+
+@dataclass(frozen=True, eq=False)
+class PoolLimits:
+    """By pool; NaN where none is given. The ``units`` go on with those of each divided type, in all."""
+
+    units: Floats
+    maintenance_km: Floats
+    maintenance_days: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class SideTables:
+    """A service may be run by the pools that its ``pool_set`` marks in ``pool_sets``.
+
+    The first sets are the single pools, in order.
+    """
+
+    slots: Slots
+    connections: ConnectionTable
+    turnarounds: Turnarounds
+    limits: PoolLimits
+    pool_set: Ints
+    pool_sets: Bools
+
+    @classmethod
+    def none(cls, timetable: Services, days: int) -> Self:
+        """Each service has its one pool, and there is nothing more."""
+        none = np.zeros(0, int)
+        never = np.zeros((0, days), bool)
+        unstated = np.full(len(timetable.pools), np.nan)
+        uncounted = np.full(len(PoolNames(timetable.pools).names), np.nan)
+        return cls(
+            slots=Slots((), none, none, none, none, never, none),
+            connections=ConnectionTable(none, none, none > 0, never, ()),
+            turnarounds=Turnarounds(none, none, none),
+            limits=PoolLimits(uncounted, unstated, unstated),
+            pool_set=timetable.pool,
+            pool_sets=np.eye(len(timetable.pools), dtype=bool),
+        )
+
+    def pools_by_service(self, pools: Sequence[str]) -> list[str]:
+        """As the column ``pool`` has them."""
+        sets = [EITHER.join(named(pools, np.flatnonzero(marks))) for marks in self.pool_sets]
+        return named(sets, self.pool_set)
+
+    def tables(self, timetable: Services) -> dict[str, pl.DataFrame]:
+        """Those that have something to say, as the reader takes them."""
+        pools = timetable.pools
+        names = PoolNames(pools).names
+        slots = self.slots
+        rules = self.connections
+        turnarounds = self.turnarounds
+        tables: dict[str, dict[str, Any]] = {
+            "slots": {
+                "slot": slots.names,
+                "station": named(timetable.stations, slots.station),
+                "start": clocks(slots.start_s),
+                "end": clocks(slots.end_s),
+                "tracks": slots.tracks,
+                "days": day_marks(slots.runs_on),
+                "pool": named(names, slots.pool),
+            },
+            "connections": {
+                "service": named(timetable.services, rules.service),
+                "next": named(timetable.services, rules.next),
+                "rule": named(RULES, rules.is_required.astype(int)),
+                "days": day_marks(rules.runs_on),
+            },
+            "turnarounds": {
+                "station": named(timetable.stations, turnarounds.station),
+                "pool": named(pools, turnarounds.pool),
+                "minutes": turnarounds.seconds / 60,
+            },
+        }
+        limits = {
+            column: np.pad(values, (0, len(names) - len(values)), constant_values=np.nan)
+            for column, values in vars(self.limits).items()
+        }
+        has_limits = not np.isnan(list(limits.values())).all()
+        if has_limits or any(EITHER in name for name in pools):
+            tables["pools"] = {"pool": names, **limits}
+        frames = {name: frame(columns) for name, columns in tables.items()}
+        return {name: table for name, table in frames.items() if len(table)}

@@ -1,0 +1,93 @@
+"""Reads a period's timetable and its side tables, from tables or from a GTFS feed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Unpack
+
+from railgraph.base.keywords import forwards_to
+from railgraph.io.source import Columns, Source
+from railgraph.rotations.problem import Problem
+from railgraph.rotations.reading.connections import with_connections
+from railgraph.rotations.reading.depots import with_depots
+from railgraph.rotations.reading.period import from_days, from_own_tables, period_length
+from railgraph.rotations.reading.pools import with_limits, with_turnarounds
+from railgraph.rotations.reading.slots import with_slots
+from railgraph.timetable.services import joined_stations
+from railgraph.timetable.sources import as_feed, is_feed, open_timetable, unused_for_tables
+from railgraph.timetable.sources.feed import from_feed
+from railgraph.timetable.sources.selection import Selection, SelectionKeywords
+from railgraph.timetable.stations import Merges
+
+_SIDES = ("depots", "slots", "workshops", "pools", "turnarounds", "connections")
+
+
+@forwards_to(Selection)
+def read(
+    source: Any,
+    *,
+    days: int | None = None,
+    depots: Any = None,
+    slots: Any = None,
+    workshops: Any = None,
+    pools: Any = None,
+    turnarounds: Any = None,
+    connections: Any = None,
+    merge: Merges = (),
+    columns: Columns = None,
+    encoding: str | None = None,
+    **options: Unpack[SelectionKeywords],
+) -> Problem:
+    """Read a timetable that repeats. The other arguments are those of :func:`railgraph.rakes.read`.
+
+    Parameters
+    ----------
+    source
+        A GTFS feed; a folder, workbook or dict with the tables ``services`` and optionally ``links``
+        and the side tables; or the services alone. A service may have ``days``, ``units`` and ``max_units``.
+    days
+        The length of the period; by default 7.
+    depots, slots, workshops, pools, turnarounds, connections
+        A side table as a file or a frame, in place of the source's own.
+    date
+        The first day of a feed's period. By default that of an ordinary week, a Monday if it can be.
+    """
+    selection = Selection(**options)
+    tables = open_timetable(source, encoding, columns)
+    sides = _sides(tables, [depots, slots, workshops, pools, turnarounds, connections])
+    return _problem(tables, sides, selection, merge, days, encoding)
+
+
+def _sides(tables: Source, given: Sequence[Any]) -> dict[str, Source]:
+    """By name, where each side table is. ``given`` are in the order of the arguments."""
+    return {
+        name: tables if table is None else tables.beside(table, name)
+        for name, table in zip(_SIDES, given, strict=True)
+    }
+
+
+def _problem(
+    tables: Source,
+    sides: Mapping[str, Source],
+    selection: Selection,
+    merge: Merges,
+    days: int | None,
+    encoding: str | None,
+) -> Problem:
+    if days is not None:
+        days = period_length(days)
+    if is_feed(tables):
+        # People type the side tables, so ``columns`` are for those.
+        feed = from_feed(as_feed(tables, selection, None), selection, merge, encoding, days or 7)
+        problem = _with_sides(from_days(feed), sides)
+        return replace(problem, notes=(*problem.notes, *tables.notes()))
+    problem = _with_sides(from_own_tables(tables, merge, selection.day_starts_s, days), sides)
+    notes = (*problem.notes, *tables.notes(joined=joined_stations(problem)))
+    return replace(problem, notes=(*notes, *unused_for_tables(selection)))
+
+
+def _with_sides(problem: Problem, sides: Mapping[str, Source]) -> Problem:
+    problem = with_depots(problem, sides["depots"])
+    problem = with_slots(problem, sides["slots"], sides["workshops"])
+    problem = with_limits(problem, sides["pools"])
+    problem = with_turnarounds(problem, sides["turnarounds"])
+    return with_connections(problem, sides["connections"])

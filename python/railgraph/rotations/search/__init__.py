@@ -1,0 +1,350 @@
+"""A matheuristic for rotations under rules that one flow for each pool cannot hold.
+
+Lagrangian relaxation gives bounds, and starts that simulated annealing repairs. MILPs then try to
+close the gap, as far as they are small enough, and the annealing gets the rest of the time.
+"""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count, cycle
+
+from railgraph.errors import LimitError, NoPlanError
+from railgraph.rotations.check import check
+from railgraph.rotations.flow.lagrangian import LagrangianRelaxation
+from railgraph.rotations.flow.network import PoolFlow, PoolNetwork, networks, relaxed
+from railgraph.rotations.flow.objective import Costs, Incumbent, Level, levels_of
+from railgraph.rotations.flow.successors import Successors, as_cycles, as_successors, successors_of
+from railgraph.rotations.milp import listing
+from railgraph.rotations.milp.listing import MAX_MOVES
+from railgraph.rotations.milp.network import Listed
+from railgraph.rotations.plan import priced
+from railgraph.rotations.plan.cycles import without_short_stays
+from railgraph.rotations.search.annealing import Annealer, Chain, chains_in_a_round
+from railgraph.rotations.search.cancelling import with_fewer_runs
+from railgraph.rotations.search.construction import (
+    around_connections,
+    assignments,
+    covered,
+    depots_in_turn,
+    orders,
+    refilled,
+)
+from railgraph.solving.limits import Limits
+
+# The sizes up to which a model is tried, where annealing may do better with the time.
+_MOVES_WITH_VISITS = 60_000
+_MOST_CONNECTIONS = 20_000
+# With no more than these, every level is solved exactly.
+_FEW_CONNECTIONS = 600
+# Iterations for each unit on a trip: in the first round, which each round doubles, and at most.
+_FIRST_ITERATIONS = 200
+_FIRST_ITERATIONS_WITHOUT_VISITS = 10
+_MOST_ITERATIONS = 5000
+_FEWEST_ITERATIONS = 10_000
+_FIRST_ROUNDS = 4
+_ROUNDS_BEFORE_CANCELLING = 2
+_CANCELLING_ROUNDS = 3
+_TEMPERATURES = (0.02, 0.1, 0.005, 0.3)
+# In each hundred, for further starts.
+_SPARE_VISITS = (3, 8, 20, 1000)
+_MOST_STARTS = 12
+
+
+class Search:
+    """It fills the ``incumbent``. With ``any_plan`` it ends at the first plan, or soon gives up."""
+
+    def __init__(
+        self, incumbent: Incumbent, limits: Limits, seed: int = 0, *, any_plan: bool = False
+    ) -> None:
+        self.incumbent = incumbent
+        self.instance = incumbent.instance
+        self.limits = limits
+        self._any_plan = any_plan
+        self._annealer = Annealer(self.instance, seed)
+        self._whole: LagrangianRelaxation | None = None
+        self._partial: LagrangianRelaxation | None = None
+        self._tightened: list[tuple[Level, Costs]] = []
+        self._seen: list[PoolFlow] = []
+        # The newest come first.
+        self._starts: list[Successors] = []
+        self._nearest: Successors | None = None
+        self._more_starts = self._further_starts()
+        self._round = 0
+        self._temperatures = cycle(_TEMPERATURES)
+        self._iterations_a_second = 3e5
+
+    def run(self, first: Sequence[PoolFlow | None] = ()) -> None:
+        """``first`` are the relaxed networks' flows, if known. A :class:`NoPlanError` is proven."""
+        self._relax(first or [network.solve() for network in relaxed(self.instance)])
+        stages = (self._open, self._forbid, self._share_depots, self._first_rounds)
+        for stage in (*stages, self._on_seen_moves, self._on_all_moves):
+            if not self._is_over():
+                stage()
+        self._on_all_connections()
+        if not self._any_plan:
+            self.go_on(self.limits)
+
+    def go_on(self, limits: Limits) -> None:
+        """Anneal until these limits end it."""
+        self.limits = limits
+        while not self._is_over():
+            self._anneal()
+
+    def _is_over(self) -> bool:
+        if self._any_plan and self.incumbent.best:
+            return True
+        if self.incumbent.is_closed(self.limits.gap):
+            return True
+        # However short the time, the flows get their chance.
+        return self.limits.left <= 0 and self._round > 0
+
+    def _relax(self, first: Sequence[PoolFlow | None], *, strict: bool = False) -> None:
+        flows = [flow for flow in first if flow]
+        if len(flows) == len(first):
+            self._whole = LagrangianRelaxation(flows)
+            self._seen += flows
+            self._tightened.clear()
+            self._whole.prove_first(self.incumbent)
+        else:
+            self._whole = None
+        if self.instance.settings.units is not None:
+            optional = relaxed(self.instance, cancels=True, strict=strict)
+            if self._whole:
+                pairs = zip(flows, optional, strict=True)
+                self._partial = LagrangianRelaxation(
+                    [replace(flow, network=own) for flow, own in pairs]
+                )
+            else:
+                self._partial = _relaxation(optional)
+        if not (self._partial or (self._whole and self._whole.may_have_a_plan())):
+            raise NoPlanError("no flow keeps the rules")
+
+    def _open(self) -> None:
+        self._tighten()
+        self._anneal()
+
+    def _forbid(self) -> None:
+        """Flows that heed forbidden connections are slower, so they come only if they are needed."""
+        if self.instance.connection_rules.forbidden.any():
+            self._relax(
+                [network.solve() for network in relaxed(self.instance, strict=True)], strict=True
+            )
+            self._open()
+
+    def _share_depots(self) -> None:
+        instance = self.instance
+        is_plain = self._whole and self._whole.is_plain and not instance.earlier
+        if not (self._whole and is_plain and instance.problem.depots and self._whole.has_own_pools):
+            return
+        for order in orders(self._whole.first)[: len(self._whole.first) ** 2 - 1]:
+            if self._is_over():
+                return
+            flows = depots_in_turn(order)
+            self._seen += flows
+            if len(flows) == len(order):
+                self._try([successors_of(flows)], 0)
+
+    def _first_rounds(self) -> None:
+        while self._round < _FIRST_ROUNDS and not self._is_over():
+            self._anneal()
+
+    def _tighten(self) -> None:
+        """Bound each level for the best plan's earlier ones, and start from the flows that do so."""
+        incumbent = self.incumbent
+        for level in levels_of(self.instance)[:-1]:
+            caps = incumbent.caps(level)
+            cancels = level == "cancelled" or caps.get("cancelled")
+            relaxation = self._partial if cancels else self._whole
+            if relaxation is None or level not in incumbent.decisive:
+                return
+            if (level, caps) in self._tightened or incumbent.has_settled(level):
+                continue
+            self._tightened.append((level, caps))
+            is_ideal = all(cap <= incumbent.bound(earlier) for earlier, cap in caps.items())
+            limits = self.limits.part(0.25 if level == "empty" else 0.6)
+            bound, flows = relaxation.minimise(level, caps, limits)
+            if bound == math.inf and not caps:
+                raise NoPlanError("no flow keeps the rules")
+            if bound < math.inf:
+                incumbent.prove(caps, level, int(bound))
+            self._start_from(flows)
+            if is_ideal and self._starts:
+                self._nearest = self._starts[0]
+
+    def _start_from(self, flows: Sequence[PoolFlow]) -> None:
+        """Flows that leave services out, or share them between pools, first lead to an assignment."""
+        if not any(len(it.network.pools) > 1 or it.network.optional.any() for it in flows):
+            flows = [around_connections(flow) for flow in flows]
+            self._seen += flows
+            self._starts = [successors_of(flows), *self._starts][:_MOST_STARTS]
+            self._try(self._starts[:1], 0)
+            return
+        self._seen += flows
+        limits = self.limits.part(0.5)
+        for pool, seen in assignments(self.instance, covered(refilled(flows))):
+            self._seen += seen
+            if relaxation := _relaxation(networks(self.instance, pool)):
+                self._start_from(relaxation.nearest(limits))
+                self._repair(self._starts[0])
+            if limits.left <= 0 or self._is_over():
+                return
+
+    def _further_starts(self) -> Iterator[None]:
+        """More visits than the bound asks for; with a fleet to keep and no plan yet, fewer runs."""
+        has_visits = self.instance.needs_visits.any()
+        for spare in _SPARE_VISITS if has_visits else ():
+            if self._whole and not self.incumbent.costs.get("cancelled"):
+                self._start_from(self._whole.nearest(self.limits.part(0.1), spare))
+            yield
+            self._with_fewer_units(1)
+        for fewer in count(1):
+            yield
+            self._with_fewer_units(fewer * fewer)
+
+    def _with_fewer_units(self, fewer: int) -> None:
+        fleet = (self.instance.settings.units or 0) - fewer
+        if self._partial and self.incumbent.best is None and fleet > 0:
+            _, flows = self._partial.minimise("cancelled", {"units": fleet}, self.limits.part(0.1))
+            self._start_from(flows)
+
+    def _anneal(self) -> None:
+        """A round of chains: some from the starts in turn, and some from the best."""
+        if self._round:
+            next(self._more_starts)
+        best = self.incumbent.best
+        chains = chains_in_a_round()
+        starts = [as_successors(self.instance, best)] * (chains // 2) if best else []
+        waiting = self._starts
+        # The flows nearest to the bound are the best start, if only they can be repaired.
+        if self._nearest and self._round % 2 == 0:
+            waiting = [self._nearest, *waiting]
+        else:
+            self._starts = waiting[1:] + waiting[:1]
+        starts += [waiting[at % len(waiting)] for at in range(chains - len(starts)) if waiting]
+        unrepaired = self._run(starts, self._iterations_each(self._round))
+        if self._partial and self._round >= _ROUNDS_BEFORE_CANCELLING:
+            self._cancel_more(unrepaired)
+        self._round += 1
+        self.incumbent.report()
+        if not self._is_over():
+            self._tighten()
+
+    def _cancel_more(self, unrepaired: Sequence[Successors]) -> None:
+        """The bound may promise more runs than the visits allow, and annealing cancels none."""
+        for _ in range(_CANCELLING_ROUNDS):
+            fewer = filter(
+                None, (with_fewer_runs(self.instance, successors) for successors in unrepaired)
+            )
+            to_beat = self.incumbent.costs.get("cancelled", math.inf)
+            starts = [it for it in fewer if len(as_cycles(self.instance, it).cancelled) < to_beat]
+            self._try(starts, 0)
+            unrepaired = self._run(starts, self._iterations_each(0))
+
+    def _repair(self, start: Successors) -> None:
+        self._run([start], self._iterations_each(min(self._round, 2)))
+
+    def _iterations_each(self, doublings: int) -> int:
+        first = (
+            _FIRST_ITERATIONS
+            if self.instance.needs_visits.any()
+            else _FIRST_ITERATIONS_WITHOUT_VISITS
+        )
+        return int(min(first * 2 ** min(doublings, 20), _MOST_ITERATIONS))
+
+    def _run(self, starts: Sequence[Successors], iterations_each: int) -> list[Successors]:
+        if not starts or self._is_over():
+            return []
+        iterations = max(iterations_each * len(starts[0].trip), _FEWEST_ITERATIONS)
+        # A chain that is cut short has not cooled, so it must fit into the time.
+        return self._try(
+            starts, int(min(iterations, 0.9 * self._iterations_a_second * self.limits.seconds))
+        )
+
+    def _try(self, starts: Sequence[Successors], iterations: int) -> list[Successors]:
+        """Returns the rotations that still break a rule. With no iterations, it only finds those that do not."""
+        began = time.monotonic()
+        chains = [
+            Chain(it, iterations, next(self._temperatures) if iterations else 0)
+            for it in starts
+            if len(it.trip)
+        ]
+        outcomes = self._annealer.run(chains, self.limits)
+        for outcome in outcomes:
+            if outcome.is_valid:
+                self.incumbent.offer(
+                    without_short_stays(as_cycles(self.instance, outcome.successors))
+                )
+        if iterations >= _FEWEST_ITERATIONS:
+            self._iterations_a_second = iterations / max(time.monotonic() - began, 1e-3)
+        return [outcome.successors for outcome in outcomes if not outcome.is_valid]
+
+    def _on_seen_moves(self) -> None:
+        """Annealing does better where the trouble lies in the visits."""
+        if not self.instance.needs_visits.any() or self._partial:
+            for relaxation in filter(None, (self._whole, self._partial)):
+                self._seen += relaxation.seen()
+            listed = listing.seen_moves(self.instance, list(dict.fromkeys(self._seen)))
+            self._descend(listed, self.incumbent.decisive, 0.35, proves=False)
+
+    def _on_all_moves(self) -> None:
+        has_visits = self.instance.needs_visits.any()
+        with suppress(LimitError):
+            listed = listing.all_moves(
+                self.instance, _MOVES_WITH_VISITS if has_visits else MAX_MOVES
+            )
+            self._descend(listed, self.incumbent.decisive, 0.3 if has_visits else 0.8, proves=True)
+
+    def _on_all_connections(self) -> None:
+        incumbent = self.incumbent
+        levels = levels_of(self.instance)
+        is_exact = all(map(incumbent.has_settled, levels)) or (self._any_plan and incumbent.best)
+        if is_exact or self.limits.left <= 0 or (self.limits.gap and self._is_over()):
+            return
+        with suppress(LimitError):
+            listed = listing.all_connections(
+                self.instance, _FEW_CONNECTIONS if self._is_over() else _MOST_CONNECTIONS
+            )
+            self._descend(listed, levels, 0.4, proves=True, by_unit=True)
+
+    def _descend(
+        self,
+        listed: Sequence[Listed],
+        levels: Sequence[Level],
+        share: float,
+        *,
+        proves: bool,
+        by_unit: bool = False,
+    ) -> None:
+        # Most searches end before they come here, and so are spared the import of cvxpy.
+        from railgraph.rotations.milp.formulation import Formulation
+        from railgraph.rotations.milp.lexicographic import descend
+
+        model = Formulation(listed, by_unit=by_unit)
+        compiled = model.program.compile()
+        limits = self.limits.part(share)
+        levels = levels[:1] if self._any_plan else levels
+        last = descend(model, compiled, levels, self.incumbent, self._accept, limits, proves=proves)
+        if proves and last and last.status == "infeasible" and self.incumbent.best is None:
+            raise NoPlanError("the model has no solution")
+        runs = self.instance.problem.runs_on.sum()
+        if self._partial and self.incumbent.bound("cancelled") >= runs:
+            raise NoPlanError("nothing can be run")
+
+    def _accept(self, successors: Successors) -> None:
+        """A model's solution, which may be a plan or else a start."""
+        if not len(successors.trip):
+            return
+        cycles = without_short_stays(as_cycles(self.instance, successors))
+        if not check(cycles.problem, priced(cycles)):
+            self.incumbent.offer(cycles)
+        else:
+            self._starts.insert(0, successors)
+            self._repair(successors)
+
+
+def _relaxation(chosen: Sequence[PoolNetwork]) -> LagrangianRelaxation | None:
+    flows = [flow for network in chosen if (flow := network.solve())]
+    return LagrangianRelaxation(flows) if flows and len(flows) == len(chosen) else None

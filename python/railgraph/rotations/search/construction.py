@@ -1,0 +1,180 @@
+"""Construction heuristics, which fix pools and depots one after another and solve a flow each time."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from railgraph.base.arrays import Bools, Ints, counted_off
+from railgraph.rotations.flow.arcs import Connections
+from railgraph.rotations.flow.instance import Instance
+from railgraph.rotations.flow.network import ArcCosts, PoolFlow, PoolNetwork, Room
+from railgraph.rotations.flow.successors import decode
+from railgraph.rotations.plan.cycles import Cycles, fits, units_held, without_short_stays
+from railgraph.rotations.problem import runs_of, tasks_of
+from railgraph.rotations.problem.rules import unit_limits
+
+_T = TypeVar("_T")
+_MOST_ORDERS = 6
+# Rewards for a run, as powers of 2: above any empty running, and above any number of units.
+_FOR_FREE = 72.0
+_AT_ANY_COST = 95.0
+_HALVINGS = 10
+_CHANGE = 2.0**72
+
+
+def orders(items: Sequence[_T]) -> list[tuple[_T, ...]]:
+    """Each first in turn, and then the same backwards; a few at most."""
+    turned = [(*items[at:], *items[:at]) for at in range(min(len(items), _MOST_ORDERS))]
+    return list(dict.fromkeys([*turned, *(order[::-1] for order in turned)]))[:_MOST_ORDERS]
+
+
+def depots_in_turn(alone: Sequence[PoolFlow]) -> list[PoolFlow]:
+    """Each network's flow in the places that those before it leave, as far as there is one."""
+    flows = list(alone[:1])
+    for each in alone[1:]:
+        flow = each.network.solve(room=_room_left(without_short_stays(decode(flows))))
+        if flow is None:
+            break
+        flows.append(flow)
+    return flows
+
+
+def _room_left(cycles: Cycles) -> Room:
+    uses = map(cycles.depot_use, range(len(cycles.problem.depots)))
+    by_depot = zip(uses, cycles.problem.places, strict=True)
+    return [(times, np.maximum(places - held, 0)) for (times, held), places in by_depot]
+
+
+def around_connections(flow: PoolFlow) -> PoolFlow:
+    """Where connections overfill a depot: the best flow if the stays of those that it uses are booked."""
+    network = flow.network
+    connections = flow.connections
+    connection_rules = flow.connection_rules
+    if (
+        not connection_rules
+        or not connections.units[connections.depot >= 0].any()
+        or fits(decode([flow]))
+    ):
+        return flow
+    room = [_beside(network, connections, depot) for depot in range(len(network.problem.depots))]
+    used = (connections.depot < 0) | (connections.units > 0)
+    costs = ArcCosts(change=_CHANGE)
+    booked = network.solve(
+        costs,
+        room=room,
+        connections=(connections.take(used), connection_rules.take(used)),
+        start=flow,
+    )
+    return booked or flow
+
+
+def _beside(network: PoolNetwork, connections: Connections, depot: int) -> tuple[Ints, Ints]:
+    stays = connections.take(counted_off(connections.units * (connections.depot == depot)))
+    times, held = units_held(stays.time, stays.stay_s, network.instance.period_s)
+    return times, np.maximum(network.problem.places[depot] - held, 0)
+
+
+def refilled(flows: Sequence[PoolFlow]) -> Sequence[PoolFlow]:
+    """Flows that take back cancelled runs, as far as the fleet has units left.
+
+    Where each unit would save as many runs as the next, no one price uses up the fleet. So each
+    service gets a reward that is a little different.
+    """
+    instance = flows[0].network.instance
+    fleet = instance.settings.units or 0
+    has_limits = np.isfinite(unit_limits(instance.problem)).any() or instance.needs_visits.any()
+    if (
+        has_limits
+        or sum(flow.units for flow in flows) >= fleet
+        or not any(it.cancelled for it in flows)
+    ):
+        return flows
+    task = runs_of(instance.problem).task
+    weight = np.random.default_rng(0).uniform(1, 1.2, task.max() + 1)[task]
+    networks = [it.network.with_optional(it.carried < it.network.trips.least) for it in flows]
+
+    def at(reward: float, starts: Sequence[PoolFlow]) -> list[PoolFlow]:
+        return [
+            each.solve(ArcCosts(cancelled=reward * weight[each.trips.first]), start=flow) or flow
+            for each, flow in zip(networks, starts, strict=True)
+        ]
+
+    return _bisected(at, flows, fleet, _HALVINGS + 4, until_full=True)
+
+
+def _bisected(
+    at: Callable[[float, Sequence[PoolFlow]], list[PoolFlow]],
+    flows: Sequence[PoolFlow],
+    most: float,
+    halvings: int,
+    *,
+    until_full: bool = False,
+) -> Sequence[PoolFlow]:
+    """The flows at the highest reward for a run that takes at most so many units, by bisection."""
+    low = _FOR_FREE
+    high = _AT_ANY_COST
+    for _ in range(halvings):
+        middle = (low + high) / 2
+        tried = at(2**middle, flows)
+        units = sum(flow.units for flow in tried)
+        if units > most:
+            high = middle
+            continue
+        flows = tried
+        low = middle
+        if until_full and units == most:
+            break
+    return flows
+
+
+def covered(flows: Sequence[PoolFlow]) -> Bools:
+    """By trip of the instance, whether the flows give it its units."""
+    marks = np.zeros(len(flows[0].network.instance.trips), bool)
+    for flow in flows:
+        marks[flow.network.members] = flow.carried >= flow.network.trips.least
+    return marks
+
+
+def assignments(instance: Instance, runs: Bools) -> Iterator[tuple[Ints, list[PoolFlow]]]:
+    """Ways to give each of these trips a pool, with the flows that led to them. The rest get -1."""
+    if all(len(family) == 1 for family in instance.families):
+        yield np.where(runs, instance.first_pool, -1), []
+        return
+    for order in orders(np.concatenate(instance.families).tolist()):
+        for reward in (_FOR_FREE, _AT_ANY_COST):
+            yield _pools_in_turn(instance, runs & ~instance.trips.is_visit, order, reward)
+
+
+def _pools_in_turn(
+    instance: Instance, runs: Bools, order: Sequence[int], reward: float
+) -> tuple[Ints, list[PoolFlow]]:
+    """Each pool takes what no later one may run, and of the rest what pays at this reward."""
+    may_run = tasks_of(instance.problem).pool_sets[:, order][instance.trips.pool_set]
+    pool = np.full(len(runs), -1)
+    flows = []
+    for at, own in enumerate(order):
+        members = runs & (pool < 0) & may_run[:, at]
+        # The first pool that may takes both ends of a required connection, so they stay together.
+        optional = may_run[:, at + 1 :].any(axis=1) & ~instance.is_required
+        pool[members & ~optional] = own
+        if (members & optional).any():
+            network = PoolNetwork(instance, np.array([own]), members, optional)
+            if flow := _within_limit(network, reward):
+                pool[covered([flow])] = own
+                flows.append(flow)
+    return pool, flows
+
+
+def _within_limit(network: PoolNetwork, reward: float) -> PoolFlow | None:
+    """A pool that has a limit takes as much as its units can run."""
+    most = unit_limits(network.problem)[network.pools[0]]
+    if most == math.inf:
+        return network.solve(ArcCosts(cancelled=2**reward))
+
+    def at(reward: float, starts: Sequence[PoolFlow]) -> list[PoolFlow]:
+        return [network.solve(ArcCosts(cancelled=reward), start=flow) or flow for flow in starts]
+
+    first = network.solve(ArcCosts(cancelled=2**_FOR_FREE))
+    return first and _bisected(at, [first], most, _HALVINGS)[0]

@@ -1,0 +1,1 @@
+"""Writes a plan back into a copy of its GTFS feed, as blocks."""

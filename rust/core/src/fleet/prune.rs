@@ -1,0 +1,271 @@
+//! Evaluates all fleets that the cuts leave open together, a scenario at a time.
+//!
+//! Where unit types can stand in for each other, hundreds of thousands of fleets lie within the
+//! gap of the linear relaxation, and only whole trains tell them apart.
+
+use std::collections::BinaryHeap;
+use std::time::Instant;
+
+use rayon::prelude::*;
+
+use super::candidates::{Candidates, Entry};
+use super::dot;
+use super::evaluation::WIDTHS;
+use super::master::Master;
+use super::regions::Region;
+use super::scenario::Scenario;
+use super::sides::sides;
+use super::tabulation::Tabulation;
+use super::variables::Cluster;
+use crate::{Result, Stop};
+
+/// The tables have an entry for every set of lines.
+const MAX_LINES: usize = 18;
+/// Scenarios are tabulated, and fleets evaluated, this many at a time, whatever the number of
+/// threads.
+const TOGETHER: usize = 4;
+
+/// A scenario whose catalogue holds the bounds back.
+#[derive(Debug)]
+pub struct CatalogueGap {
+    /// Which.
+    pub scenario: usize,
+    /// By how much, on average over the candidates.
+    pub loss: f64,
+    /// A fleet at which to solve its subproblem.
+    pub fleet: Vec<f64>,
+    /// The cost that would settle it there.
+    pub wanted: f64,
+}
+
+/// How far one call of [`Master::prune`] goes.
+#[derive(Clone, Copy, Debug)]
+pub struct Effort {
+    /// The most scenarios to tabulate.
+    pub scenarios: usize,
+    /// The steps that a tabulation may take.
+    pub budget: usize,
+}
+
+impl Master {
+    /// Starts a list of candidates of the open fleets, or of those with the lowest bounds if they
+    /// are over `most`. Returns whether it has them all.
+    ///
+    /// `known` is a bound on all fleets. `None` unless the lines are few, plans take whole units,
+    /// and some plan is known.
+    pub fn enumerate_candidates(
+        &mut self,
+        gap: f64,
+        known: f64,
+        most: usize,
+        stop: &Stop,
+    ) -> Result<Option<bool>> {
+        let whole = self.variables.usage.iter().all(|units| units.fract() == 0.0);
+        if !whole || self.variables.lines() > MAX_LINES || self.best.cost.is_infinite() {
+            return Ok(None);
+        }
+        let cutoff = self.cutoff(gap);
+        // The levels that have too few and too many fleets close in on each other.
+        let (mut low, mut high, mut level) = (known.min(cutoff), cutoff, cutoff);
+        let mut found = None;
+        for _ in 0..30 {
+            let Some(enumeration) = self.enumeration(level, most, stop)? else {
+                (high, level) = (level, (low + level) / 2.0);
+                continue;
+            };
+            let enough = level == cutoff || enumeration.bounds.len() > most / 2;
+            found = Some((enumeration.fleets, enumeration.bounds, level));
+            if enough {
+                break;
+            }
+            (low, level) = (level, (level + high) / 2.0);
+        }
+        let Some((fleets, bounds, level)) = found else { return Ok(None) };
+        let cuts =
+            self.scenarios.iter().map(|each| each.general_cuts().cloned().collect()).collect();
+        let entries = vec![Vec::new(); self.scenarios.len()];
+        self.candidates = Some(Candidates { fleets, bounds, entries, cuts, level });
+        Ok(Some(level == cutoff))
+    }
+
+    /// Ends the candidates. If it had all open fleets, the search goes on with those that are left.
+    pub fn finish_pruning(&mut self, gap: f64) {
+        let Some(candidates) = self.candidates.take() else { return };
+        if candidates.level < self.cutoff(gap) {
+            return;
+        }
+        let single = |(number, &bound): (usize, &f64)| {
+            let fleet = candidates.fleet(number);
+            Region { bound, low: fleet.to_vec(), high: fleet.to_vec() }
+        };
+        let others = Region { bound: candidates.level, ..Region::everything(&self.unit_types) };
+        let singles = candidates.bounds.iter().enumerate().map(single);
+        self.regions = BinaryHeap::from_iter(singles.chain([others]));
+    }
+
+    /// Tabulates the scenarios that are most in doubt, and drops the fleets that are ruled out.
+    /// Returns what the bounds of the rest fall short by, in all; or `None`, and ends the
+    /// candidates, if it cannot be tabulated.
+    pub fn prune(
+        &mut self,
+        gap: f64,
+        effort: Effort,
+        deadline: Instant,
+        stop: &Stop,
+    ) -> Result<Option<f64>> {
+        let Some(mut candidates) = self.candidates.take() else { return Ok(None) };
+        let sides = sides(&self.variables);
+        let mut in_doubt = self.in_doubt(&candidates);
+        in_doubt.truncate(effort.scenarios);
+        let mut any_tabulated = in_doubt.is_empty();
+        for some in in_doubt.chunks(TOGETHER) {
+            if candidates.len() == 0 || !stop.has_time(deadline) {
+                break;
+            }
+            let room =
+                self.cutoff(gap) - candidates.bounds.iter().copied().fold(f64::INFINITY, f64::min);
+            let update = |&at: &usize| {
+                let scenario = &self.scenarios[at];
+                let tabulation = self.tabulation(at, &candidates.fleets, &sides, room, effort);
+                let tabulated = tabulation.of(&scenario.catalogue, stop)?;
+                Ok(tabulated.map(|known| (at, candidates.update(at, scenario, &known))))
+            };
+            let updates: Vec<_> = some.par_iter().map(update).collect::<Result<_>>()?;
+            for (at, update) in updates.into_iter().flatten() {
+                any_tabulated = true;
+                candidates.apply(at, update);
+            }
+            self.try_promising(&candidates, &sides, effort, stop)?;
+            candidates.rule_out(self.cutoff(gap));
+        }
+        self.candidates = any_tabulated.then_some(candidates);
+        let cutoff = self.cutoff(gap);
+        let short =
+            |candidates: &Candidates| candidates.bounds.iter().map(|bound| cutoff - bound).sum();
+        Ok(self.candidates.as_ref().map(short))
+    }
+
+    /// `room` is what the fleets' bounds may still rise by.
+    fn tabulation<'a>(
+        &self,
+        at: usize,
+        fleets: &'a [f64],
+        sides: &'a [Vec<usize>; 2],
+        room: f64,
+        effort: Effort,
+    ) -> Tabulation<'a> {
+        let scenario = &self.scenarios[at];
+        let types = self.variables.types;
+        let cost = scale(scenario, &fleets[..types]);
+        let most_reach = cost + 2.0 * room / scenario.probability;
+        Tabulation {
+            sides,
+            fleets,
+            types,
+            first_reach: cost / 256.0,
+            most_reach,
+            budget: effort.budget,
+        }
+    }
+
+    /// The scenarios whose cost is not settled: first those never tabulated, by what units are
+    /// worth in them, and then the rest by their doubt.
+    fn in_doubt(&self, candidates: &Candidates) -> Vec<usize> {
+        if candidates.len() == 0 {
+            return Vec::new();
+        }
+        let lowest = (0..candidates.len())
+            .min_by(|&a, &b| candidates.bounds[a].total_cmp(&candidates.bounds[b]));
+        let fleet = candidates.fleet(lowest.unwrap_or(0));
+        let urgency = |(at, scenario): (usize, &Scenario)| {
+            let entries = &candidates.entries[at];
+            if entries.is_empty() {
+                let worth = dot(&scenario.highest(fleet, fleet).cut.prices, fleet);
+                return (true, scenario.probability * worth, at);
+            }
+            let most = scale(scenario, fleet);
+            let doubt = |entry: &Entry| (entry.doubt() - 1e-5 * most).clamp(0.0, 0.1 * most);
+            (false, scenario.probability * entries.iter().map(doubt).sum::<f64>(), at)
+        };
+        let all = self.scenarios.iter().enumerate().map(urgency);
+        let mut open: Vec<_> =
+            all.filter(|&(is_new, urgency, _)| is_new || urgency > 0.0).collect();
+        open.sort_by(|a, b| b.0.cmp(&a.0).then(b.1.total_cmp(&a.1)));
+        open.into_iter().map(|(_, _, at)| at).collect()
+    }
+
+    /// Looks for a better plan with the untried fleet whose known plans are cheapest.
+    fn try_promising(
+        &mut self,
+        candidates: &Candidates,
+        sides: &[Vec<usize>; 2],
+        effort: Effort,
+        stop: &Stop,
+    ) -> Result<()> {
+        let estimate = |number: usize| {
+            let doubts =
+                self.scenarios.iter().zip(&candidates.entries).map(|(scenario, entries)| {
+                    scenario.probability * entries.get(number).map_or(0.0, Entry::doubt)
+                });
+            (candidates.bounds[number] + doubts.sum::<f64>(), number)
+        };
+        let estimates = (0..candidates.len()).into_par_iter().map(estimate);
+        let mut better: Vec<(f64, usize)> =
+            estimates.filter(|each| each.0 < self.best.cost).collect();
+        better.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        let key = |number| candidates.fleet(number).iter().map(|&units| units as u32).collect();
+        let Some(&(_, number)) = better.iter().find(|each| self.tried.insert(key(each.1))) else {
+            return Ok(());
+        };
+        let fleet = candidates.fleet(number);
+        let room = self.best.cost - candidates.bounds[number];
+        let plan = |(at, scenario): (usize, &Scenario)| {
+            stop.check()?;
+            let quick = scenario.evaluate(fleet, f64::INFINITY, 0.0, WIDTHS[2]);
+            let known = candidates.entries[at].get(number).map(|entry| f64::from(entry.best));
+            let good_enough = known.unwrap_or(1.1 * quick.bound) * (1.0 + 1e-5);
+            if quick.plan.as_ref().is_some_and(|plan| plan.cost <= good_enough) {
+                return Ok(quick.plan);
+            }
+            let thorough =
+                self.tabulation(at, fleet, sides, room, effort).plan(&scenario.catalogue);
+            Ok([quick.plan, thorough]
+                .into_iter()
+                .flatten()
+                .min_by(|a, b| a.cost.total_cmp(&b.cost)))
+        };
+        let each = self.scenarios.par_iter().enumerate().map(plan);
+        let plans: Option<Vec<Cluster>> = each.collect::<Result<_>>()?;
+        self.offer(plans.map(|plans| self.priced(&plans)));
+        Ok(())
+    }
+
+    /// For each tabulated scenario, the fleet at which its catalogue holds the bound back most.
+    pub fn catalogue_gaps(&self) -> Vec<CatalogueGap> {
+        let Some(candidates) = self.candidates.as_ref().filter(|each| each.len() > 0) else {
+            return Vec::new();
+        };
+        let catalogue_gap = |(at, entries): (usize, &Vec<Entry>)| {
+            let most = scale(&self.scenarios[at], candidates.fleet(0));
+            let loss = |entry: &Entry| (f64::from(entry.listed) - entry.bound).clamp(0.0, most);
+            // The fleets with the lowest bounds are the hardest to rule out.
+            let urgency = |&number: &usize| {
+                loss(&entries[number]) * (self.best.cost - candidates.bounds[number])
+            };
+            let worst = (0..entries.len()).max_by(|a, b| urgency(a).total_cmp(&urgency(b)))?;
+            let mean = entries.iter().map(loss).sum::<f64>() / entries.len() as f64;
+            Some(CatalogueGap {
+                scenario: at,
+                loss: self.scenarios[at].probability * mean,
+                fleet: candidates.fleet(worst).to_vec(),
+                wanted: entries[worst].bound + loss(&entries[worst]),
+            })
+        };
+        candidates.entries.iter().enumerate().filter_map(catalogue_gap).collect()
+    }
+}
+
+/// The order of the scenario's costs.
+fn scale(scenario: &Scenario, fleet: &[f64]) -> f64 {
+    scenario.highest(fleet, fleet).value.max(1e-6)
+}

@@ -1,0 +1,68 @@
+//! One number for all that rotations cost, in empty metres.
+
+use super::Rules;
+use super::state::Totals;
+
+const RIDDEN: f64 = 0.001;
+/// Pairs of connections that agree lead the search toward regularity before that pays.
+const AGREEING: f64 = 0.2;
+/// As a share of a maintenance limit, what a fault counts for.
+pub(super) const FAULT: f64 = 0.02;
+
+pub(super) struct Weights {
+    /// The length of a typical empty run.
+    pub empty_run: f64,
+    /// The typical cost of a move, in what the search is mainly to improve.
+    pub scale: f64,
+    pub unit: f64,
+    pub change: f64,
+    pub irregular: f64,
+    /// That of running twice as far as a limit allows.
+    pub excess: f64,
+    /// Whether no visit may be given up.
+    pub keeps_visits: bool,
+}
+
+impl Weights {
+    pub fn new(rules: &Rules) -> Self {
+        let empty_runs = rules.pools.iter().flat_map(|pool| pool.empty_runs.iter().flatten());
+        let lengths =
+            empty_runs.map(|empty_run| f64::from(empty_run.metres)).filter(|&metres| metres > 0.0);
+        let empty_run = (lengths.clone().sum::<f64>() / lengths.count().max(1) as f64).max(1000.0);
+        let irregular = if rules.regular_within.is_some() { 2.0 * empty_run } else { 0.0 };
+        let replans = rules.connection_rules.iter().any(|rule| rule.earlier > 0);
+        let change = if replans { 4.0 * (empty_run + irregular) } else { 0.0 };
+        let scale = empty_run.max(irregular).max(change);
+        let unit = if rules.fleet.is_some() && replans { change / 2.0 } else { 100.0 * scale };
+        Self { empty_run, scale, unit, change, irregular, excess: 0.0, keeps_visits: false }
+    }
+
+    #[inline]
+    pub fn of_excess(&self, excess: f64) -> f64 {
+        self.excess * excess
+    }
+
+    pub fn fault(&self) -> f64 {
+        FAULT * self.excess
+    }
+
+    #[inline]
+    pub fn running(&self, units: i64, metres: i64, ridden: i64) -> f64 {
+        self.unit * units as f64 + metres as f64 + RIDDEN * ridden as f64
+    }
+
+    /// From one to the other, in all but the running since a visit. No fault may be added.
+    pub fn rise(&self, rules: &Rules, before: &Totals, after: &Totals) -> f64 {
+        let gives_up_a_visit = self.keeps_visits && after.visits < before.visits;
+        let faults = after.all_faults(rules) - before.all_faults(rules);
+        if gives_up_a_visit || faults > 0 || after.passes_an_allowance(rules) {
+            return f64::INFINITY;
+        }
+        let more = |of: fn(&Totals) -> i64| of(after) - of(before);
+        let regularity = more(|it| it.irregular) as f64 - AGREEING * more(|it| it.agreeing) as f64;
+        self.running(more(|it| it.units), more(|it| it.metres), more(|it| it.ridden))
+            + self.change * more(|it| it.changes) as f64
+            + self.irregular * regularity
+            + self.fault() * faults as f64
+    }
+}

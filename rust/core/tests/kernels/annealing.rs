@@ -1,0 +1,198 @@
+//! The annealing, against the rules written out plainly and every plan of a tiny case.
+
+use std::time::{Duration, Instant};
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use railgraph_core::NONE;
+use railgraph_core::rotations::annealing::{Chain, ConnectionRule, Found, Pool, Rules, Step, Trip};
+use railgraph_core::rotations::{EmptyRun, Run};
+
+use crate::support::{go, seeded};
+
+const PERIOD: u32 = 24;
+
+/// Stations lie on a line, so no detour is a short cut.
+fn empty_run(from: u32, to: u32) -> EmptyRun {
+    EmptyRun { metres: 1000 * from.abs_diff(to), seconds: 2 * from.abs_diff(to) }
+}
+
+/// The stations, the departure, the duration, the km, and whether it takes a further unit.
+type Drawn = ([u32; 2], u32, u32, u32, u32);
+
+/// The first trips are services, and the last two are slots.
+fn rules(services: std::ops::Range<usize>, with_depots: bool) -> impl Strategy<Value = Rules> {
+    let run = ([0..3u32, 0..3], 0..PERIOD, 1..9u32, 0..9u32, 0..4u32);
+    let limits = (prop::option::of(8000..60_000u64), prop::option::of(20..200u64));
+    let connection_rules = vec(([0..9u32, 0..9], 0..4u32), 0..5);
+    let depots = vec([0..3u32, 0..6], if with_depots { 0..3 } else { 0..1 });
+    let runs = vec(run, services.start + 2..services.end + 2);
+    (runs, limits, connection_rules, depots).prop_map(
+        move |(runs, limits, mut connection_rules, depots)| {
+            let count = runs.len() as u32;
+            let trip = |(at, ([origin, to], departure, duration, km, spare)): (u32, Drawn)| {
+                let spare = if with_depots { spare / 3 } else { 0 };
+                let metres = 1000 * km;
+                let run = Run {
+                    origin,
+                    destination: to,
+                    departure,
+                    duration,
+                    least: 1,
+                    most: 1 + spare,
+                    metres,
+                };
+                let slot = Run { destination: origin, least: 0, metres: 0, ..run };
+                let visit_for = (at + 2 >= count).then_some(NONE);
+                Trip { run: visit_for.map_or(run, |_| slot), visit_for, services: [at, at] }
+            };
+            connection_rules.retain(|&([from, to], _)| from.max(to) + 2 < count);
+            connection_rules.sort_unstable();
+            connection_rules.dedup_by_key(|&mut (pair, _)| pair);
+            let rule = |([from, to], kind): ([u32; 2], u32)| ConnectionRule {
+                from,
+                to,
+                forbidden: kind == 0,
+                required: (kind == 1).into(),
+                earlier: (kind > 1).into(),
+            };
+            let (most_metres, most_seconds) = limits;
+            let empty_runs = (0..9).map(|at| Some(empty_run(at / 3, at % 3))).collect();
+            Rules {
+                period: PERIOD,
+                max_wait: (!depots.is_empty()).then_some(6),
+                trips: (0..).zip(runs).map(trip).collect(),
+                pools: vec![Pool {
+                    empty_runs,
+                    turnarounds: vec![1, 0, 3],
+                    most_metres,
+                    most_seconds,
+                    group: None,
+                }],
+                depots,
+                connection_rules: connection_rules.into_iter().map(rule).collect(),
+                ..Rules::default()
+            }
+        },
+    )
+}
+
+/// The seconds and the metres to the next step, if that keeps the rules. Counts the stay in `held`.
+fn onward(rules: &Rules, steps: &[Step], step: &Step, held: &mut [Vec<u32>]) -> Option<(u32, u32)> {
+    let from = rules.trips[step.trip as usize].run;
+    let to = rules.trips[steps[step.next as usize].trip as usize].run;
+    let via = rules.depots.get(step.depot as usize).map_or(to.origin, |depot| depot[0]);
+    let out = empty_run(from.destination, via);
+    let back = empty_run(via, to.origin);
+    let arrival = from.departure + from.duration;
+    let enters = arrival + out.seconds.max(rules.pools[0].turnarounds[from.destination as usize]);
+    let leaves = (enters..).find(|time| (time + back.seconds) % PERIOD == to.departure)?;
+    let wait = leaves + back.seconds - arrival;
+    match held.get_mut(step.depot as usize) {
+        Some(held) => (enters..leaves).for_each(|time| held[(time % PERIOD) as usize] += 1),
+        None if wait > rules.max_wait.unwrap_or(u32::MAX) => return None,
+        None => {}
+    }
+    Some((wait, out.metres + back.metres))
+}
+
+fn keeps_its_visits(rules: &Rules, steps: &[Step], connections: &[(u32, u32)]) -> bool {
+    let Pool { most_metres, most_seconds, .. } = rules.pools[0];
+    let trip = |at: usize| rules.trips[steps[at].trip as usize];
+    let reaches_a_visit = |mut at: usize| {
+        let mut seconds = 0;
+        let mut metres = 0;
+        for _ in steps {
+            let Trip { run, visit_for, .. } = trip(at);
+            seconds += u64::from(connections[at].0 + visit_for.map_or(run.duration, |_| 0));
+            metres += u64::from(connections[at].1 + run.metres);
+            at = steps[at].next as usize;
+            if trip(at).visit_for.is_some() {
+                return metres <= most_metres.unwrap_or(metres)
+                    && seconds <= most_seconds.unwrap_or(seconds);
+            }
+        }
+        false
+    };
+    most_metres.or(most_seconds).is_none() || (0..steps.len()).all(reaches_a_visit)
+}
+
+/// As [`Found::costs`], if the steps break no rule.
+fn costs(rules: &Rules, steps: &[Step]) -> Option<[i64; 5]> {
+    let mut held = vec![vec![0; PERIOD as usize]; rules.depots.len()];
+    let connections = steps.iter().map(|step| onward(rules, steps, step, &mut held));
+    let connections: Vec<(u32, u32)> = connections.collect::<Option<_>>()?;
+    let fits =
+        held.iter().zip(&rules.depots).all(|(held, depot)| held.iter().all(|&it| it <= depot[1]));
+    let mut changes = 0;
+    for rule in &rules.connection_rules {
+        let joins =
+            |step: &&Step| (step.trip, steps[step.next as usize].trip) == (rule.from, rule.to);
+        let made = steps.iter().filter(joins).count() as u32;
+        let in_time = steps
+            .iter()
+            .zip(&connections)
+            .filter(|(step, connection)| joins(step) && connection.0 < PERIOD);
+        (in_time.count() as u32 >= rule.required && !(rule.forbidden && made > 0)).then_some(())?;
+        changes += rule.earlier.saturating_sub(made);
+    }
+    let mut seconds: u32 = connections.iter().map(|connection| connection.0).sum();
+    let mut ridden = 0;
+    for (at, Trip { run, .. }) in (0..).zip(&rules.trips) {
+        let units = steps.iter().filter(|step| step.trip == at).count() as u32;
+        (run.least..=run.most).contains(&units).then_some(())?;
+        seconds += units * run.duration;
+        ridden += (units - run.least) * run.metres;
+    }
+    let metres = connections.iter().map(|connection| connection.1).sum();
+    let all = [seconds / PERIOD, changes, 0, metres, ridden].map(i64::from);
+    (fits && keeps_its_visits(rules, steps, &connections)).then_some(all)
+}
+
+/// Each service starts as a rotation of its own.
+fn searched(rules: &Rules, seeds: std::ops::Range<u64>, length: u64) -> Vec<Found> {
+    let alone = |trip| Step { trip, next: trip, depot: NONE, pool: 0 };
+    let start: Vec<Step> = (0..rules.trips.len() as u32 - 2).map(alone).collect();
+    let chain = |seed| Chain { start: start.clone(), seed, length, temperature: 1.0 };
+    let chains: Vec<Chain> = seeds.map(chain).collect();
+    rules.improve(&chains, Instant::now() + Duration::from_secs(600), &go()).unwrap()
+}
+
+/// Over all orders of the services and of any of the slots.
+fn least(rules: &Rules) -> Option<[i64; 5]> {
+    let count = rules.trips.len() as u32;
+    let needs_visits = rules.pools[0].most_metres.or(rules.pools[0].most_seconds).is_some();
+    let mut all = Vec::new();
+    for slots in 0..if needs_visits { 4 } else { 1 } {
+        let is_used = |&at: &u32| at + 2 < count || slots >> (at + 2 - count) & 1 == 1;
+        let trips: Vec<u32> = (0..count).filter(is_used).collect();
+        let size = trips.len() as u32;
+        for code in 0..size.pow(size) {
+            let next = |at: u32| code / size.pow(at) % size;
+            if (0..size).fold(0u32, |seen, at| seen | 1 << next(at)).count_ones() == size {
+                let step = |(at, &trip)| Step { trip, next: next(at), depot: NONE, pool: 0 };
+                all.extend(costs(rules, &(0..).zip(&trips).map(step).collect::<Vec<_>>()));
+            }
+        }
+    }
+    all.into_iter().min()
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn what_is_found_keeps_the_rules_and_costs_what_it_says(rules in rules(1..9, true)) {
+        let found = searched(&rules, 0..1, 1000).remove(0);
+        let plain = costs(&rules, &found.steps);
+        prop_assert_eq!(found.is_valid.then_some(found.costs), plain.filter(|_| found.is_valid));
+        prop_assert_eq!(&found.steps, &searched(&rules, 0..2, 1000)[0].steps);
+    }
+
+    #[test]
+    fn tiny_cases_get_the_fewest_units_of_any_plan(rules in rules(1..4, false)) {
+        let valid = searched(&rules, 0..4, 2000).into_iter().filter(|found| found.is_valid);
+        let units = valid.map(|found| found.costs[0]).min();
+        prop_assert_eq!(units, least(&rules).map(|costs| costs[0]));
+    }
+}

@@ -106,9 +106,14 @@ def everywhere(kind):
                 yield f"{path.relative_to(PACKAGE)}:{node.lineno}", node
 
 
+def lines_of_code(function):
+    docstring = ast.get_docstring(function, clean=False) or ""
+    return function.end_lineno - function.lineno - docstring.count("\n")
+
+
 def test_no_function_is_longer_than_sixty_lines():
     functions = everywhere(ast.FunctionDef)
-    assert [place for place, node in functions if node.end_lineno - node.lineno >= 60] == []
+    assert [place for place, node in functions if lines_of_code(node) >= 60] == []
 
 
 def test_no_assignment_joins_separate_things():

@@ -1,5 +1,6 @@
 """Names for the array types that railgraph passes around, and small operations on them."""
 
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -49,3 +50,9 @@ def places_in_runs(*columns: Ints) -> Ints:
     """For each row, how many equal ones come just before it."""
     rows = np.arange(len(columns[0]))
     return rows - np.maximum.accumulate(rows * starts_of_runs(*columns))
+
+
+def positions(wanted: Iterable[Hashable], among: Iterable[Hashable]) -> Ints:
+    """Where each of the wanted keys stands among the others, or -1."""
+    index = {key: at for at, key in enumerate(among)}
+    return np.array([index.get(key, -1) for key in wanted], int)

@@ -6,7 +6,7 @@ from typing import Any
 
 # A number is in the unit that the setting's name ends in.
 Duration = float | str | dt.timedelta
-_DURATION = re.compile(r"(\d+(?:\.\d*)?|\.\d+)\s*(s|sec|min|m|h|d)", re.I)
+_DURATION = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))\s*(s|sec|min|m|h|d)", re.I)
 _UNIT_S = {"s": 1, "sec": 1, "min": 60, "m": 60, "h": 3600, "d": 86_400}
 _ENDINGS_S = {"_s": 1, "_min": 60, "_days": 86_400}
 

@@ -6,7 +6,7 @@ from typing import Any, TypedDict, TypeVar, Unpack
 
 from railgraph.base.durations import in_own_unit, unit_of
 from railgraph.base.wording import listing
-from railgraph.errors import InputError
+from railgraph.errors import InputError, LimitError
 
 _T = TypeVar("_T")
 
@@ -48,6 +48,12 @@ def whole(name: str, value: Any, *, least: int = 0, most: float = 1e15) -> int:
     if not result.is_integer():
         raise InputError(f"{name} must be a whole number, not {value!r}")
     return int(result)
+
+
+def within_limit(count: Any, limit: int, text: str, file: str | None = None) -> None:
+    """Refuse a count past a stated limit. The text, such as ``there are {} depots``, says of what."""
+    if count > limit:
+        raise LimitError(f"{text.format(f'{count:,}')}; the limit is {limit:,}", file)
 
 
 def choice(name: str, value: _T, options: Iterable[_T]) -> _T:

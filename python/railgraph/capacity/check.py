@@ -10,7 +10,7 @@ from railgraph.capacity.design import Design
 from railgraph.capacity.plan import Plan, design_of
 from railgraph.capacity.problem import Problem, Settings, free_speeds, shortest_by
 from railgraph.io.names import names_of
-from railgraph.results.result import Violation
+from railgraph.results.result import Violation, misstated
 
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
@@ -29,10 +29,7 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
         *checker.stations(design.platforms.tolist()),
     ]
     total = math.fsum(checker.costs)
-    if not found and not math.isclose(total, plan.objective, rel_tol=1e-6, abs_tol=1e-6):
-        message = f"the plan costs {total:,.2f}, not {plan.objective:,.2f}"
-        found.append(Violation("objective", message))
-    return found
+    return found or misstated(plan, total, "the plan costs", 1e-6)
 
 
 class _Checker:

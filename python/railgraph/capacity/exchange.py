@@ -4,7 +4,7 @@ from typing import Unpack
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints, starts_of_runs
+from railgraph.base.arrays import Floats, Ints, positions, starts_of_runs
 from railgraph.base.keywords import filled, forwards_to
 from railgraph.capacity.design import Design
 from railgraph.capacity.plan import Plan, designed
@@ -74,6 +74,5 @@ def _stations(problem: Problem, table: Table, column: str) -> Ints:
 
 def _rows(among: Ints, first: Ints, second: Ints) -> Ints:
     """Where each pair of stations stands among these, or -1."""
-    index = {tuple(pair): at for at, pair in enumerate(among.tolist())}
     wanted = zip(first.tolist(), second.tolist(), strict=True)
-    return np.array([index.get(pair, -1) for pair in wanted], int)
+    return positions(wanted, map(tuple, among.tolist()))

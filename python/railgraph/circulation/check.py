@@ -12,7 +12,7 @@ from railgraph.circulation.empties import Empties
 from railgraph.circulation.plan import Plan, stock_of
 from railgraph.circulation.problem import Problem, Settings, leg_text
 from railgraph.io.names import station_label
-from railgraph.results.result import Violation
+from railgraph.results.result import Violation, misstated
 from railgraph.timetable.runs import DAY_S
 
 
@@ -30,10 +30,8 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
         *_balance(problem, counts, empties),
     ]
     found += drift or _fleet(problem, plan.settings, counts, empties, fleet)
-    price = problem.price @ fleet
-    if not math.isclose(price, plan.objective, abs_tol=1e-6):
-        found.append(Violation("objective", f"the fleet costs {price:g}, not {plan.objective:g}"))
-    return found
+    price = float(problem.price @ fleet)
+    return found + misstated(plan, price, "the fleet costs", 1e-9)
 
 
 def _compositions(problem: Problem, settings: Settings, counts: Ints) -> Iterator[Violation]:

@@ -4,7 +4,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from railgraph.base.arrays import counted_off
+from railgraph.base.arrays import counted_off, positions
 from railgraph.base.keywords import filled, forwards_to
 from railgraph.circulation.empties import Empties
 from railgraph.circulation.plan import Plan, composed
@@ -26,10 +26,9 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
     table = tables.table("compositions", ["train", "departure", "composition"])
     table.distinct("train", "departure")
     known = zip(problem.trains, problem.departure_s.tolist(), strict=True)
-    index = {key: at for at, key in enumerate(known)}
     trains = table.texts("train")
     (departures,) = read_times(table, "departure")
-    legs = np.array([index.get(key, -1) for key in zip(trains, departures.tolist(), strict=True)])
+    legs = positions(zip(trains, departures.tolist(), strict=True), known)
     table.refuse(legs < 0, "train", "has no leg that departs then")
     absent = np.setdiff1d(np.arange(len(problem.trains)), legs)
     if len(absent):
@@ -45,10 +44,9 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
 def _empties(problem: Problem, tables: Source) -> Empties:
     table = tables.optional("empty_runs", ["after", "departure", "to", "composition"])
     known = zip(problem.trains, problem.arrival_s.tolist(), strict=True)
-    index = {key: at for at, key in enumerate(known)}
     (times,) = read_times(table, "departure")
     keys = zip(table.texts("after"), times.tolist(), strict=True)
-    leg = np.array([index.get(key, -1) for key in keys], int)
+    leg = positions(keys, known)
     table.refuse(leg < 0, "after", "has no leg that arrives as this run departs")
     to = table.lookup("to", problem.stations, "a station of the legs")
     table.refuse(to == problem.destination[leg], "to", "is where the run starts")

@@ -208,7 +208,5 @@ def fleet_suffices(model: Formulation) -> None:
     waiting = model.each_type(overnight[None]) @ model.waiting
     staying = model.each_type(extra_nights[None]) @ model.staying
     model.program.require(
-        "the fleet suffices",
-        running + waiting + staying <= model.fleet,
-        model.type_labels,
+        "the fleet suffices", running + waiting + staying <= model.fleet, model.type_labels
     )

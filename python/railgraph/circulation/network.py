@@ -15,11 +15,7 @@ from railgraph.base.arrays import Floats, Ints, ends_of_runs, starts_of_runs
 from railgraph.circulation.cycle import Day
 from railgraph.circulation.problem import Problem, Settings, empty_metres
 from railgraph.errors import LimitError
-from railgraph.timetable.rules import (
-    empty_run_s,
-    ready_after_s,
-    turnaround_s,
-)
+from railgraph.timetable.rules import empty_run_s, ready_after_s, turnaround_s
 from railgraph.timetable.runs import DAY_S
 
 MAX_CONNECTIONS = 5_000_000

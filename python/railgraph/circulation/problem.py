@@ -11,18 +11,15 @@ import numpy as np
 
 from railgraph.base.arrays import Floats, Ints, counted_off
 from railgraph.base.keywords import known_fields
-from railgraph.base.validate import as_whole
+from railgraph.base.validate import as_whole, within_limit
 from railgraph.base.wording import counted
-from railgraph.errors import LimitError
 from railgraph.graph.connections import ConnectionKeywords, ConnectionSettings
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame
 from railgraph.io.names import names_of, station_label
 from railgraph.lines.units import train_text
 from railgraph.timetable.links import Track, link_ends
-from railgraph.timetable.rules import (
-    is_within_reach,
-)
+from railgraph.timetable.rules import is_within_reach
 from railgraph.timetable.runs import DAY_S, Schedule, run_columns
 
 if TYPE_CHECKING:
@@ -60,10 +57,7 @@ class Problem(Schedule):
     @cached_property
     def _metres(self) -> Floats:
         size = len(self.stations)
-        if size > _MOST_STATIONS:
-            raise LimitError(
-                f"there are {size:,} stations; with empty runs the limit is {_MOST_STATIONS:,}"
-            )
+        within_limit(size, _MOST_STATIONS, "empty runs are sought among {} stations")
         return self._track.metres_among(0, np.arange(size))
 
     def tables(self) -> dict[str, pl.DataFrame]:

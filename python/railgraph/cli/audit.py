@@ -1,34 +1,28 @@
 """``railgraph audit``."""
 
 import sys
-from pathlib import Path
 from typing import Any
 
-from railgraph.cli.options import OUTPUT, declare, option, take, take_output
+from railgraph.cli.options import OUTPUT, count, declare, file, listed, option, take, take_output
 from railgraph.cli.output import emit
 from railgraph.cli.timetable import BOUNDS, PLAN_TABLES, READING
-from railgraph.cli.values import assignments, integer, items, seconds
-
-
-def _signed(text: str) -> float:
-    return seconds(text.lstrip("+-")) * (-1 if text.startswith("-") else 1)
+from railgraph.cli.values import assignments, seconds
 
 
 @declare(
     "The fleet",
-    option("--rakes", "N", integer, "The fleet. Default the minimum before the edits."),
-    option("--withdraw", "N", integer, "Take this many rakes out of service."),
+    count("--rakes", "The fleet. Default the minimum before the edits."),
+    count("--withdraw", "Take this many rakes out of service."),
     "Edits",
-    option("--add", "FILE", Path, "A table of services to add."),
-    option("--drop", "A,B", items, "Services to take out, by id or train number."),
+    file("--add", "A table of services to add."),
+    listed("--drop", "Services to take out, by id or train number."),
     option(
-        "--shift", "A=5min,B=-90s", assignments(_signed), "Services to move, likewise.", "shift_s"
+        "--shift", "A=5min,B=-90s", assignments(seconds), "Services to move, likewise.", "shift_s"
     ),
     "Rules",
     *BOUNDS,
     "Reading the timetable",
     *READING,
-    "Output",
     *OUTPUT,
     example="audit city-feed --turnaround 5min --shift 1101=4min --withdraw 1",
 )

@@ -5,21 +5,22 @@ from typing import Any
 from railgraph.cli.options import (
     OUTPUT,
     SOLVING,
-    STUDY_VALUES,
     TABLES,
     Needs,
     amount,
+    count,
     declare,
     duration,
     one_of,
     option,
     path,
+    studies,
     switch,
     take,
     take_output,
 )
 from railgraph.cli.output import emit, emit_study
-from railgraph.cli.values import integer, items, series
+from railgraph.cli.values import items, series
 
 _READING = (
     path(),
@@ -43,7 +44,7 @@ _BY_SIZE = tuple(
     "Vehicles and track",
     switch("--whole-tracks", "Build whole tracks, not fractions of one."),
     amount("--track-capacity", "Vehicles an hour per track. Default 180."),
-    option("--seats", "N", integer, "Per vehicle. Default 24."),
+    count("--seats", "Per vehicle. Default 24."),
     amount("--min-load-factor", "Round a pair's vehicles up if they stay this full. Default 0.7."),
     amount("--min-frequency", "Serve only pairs with this many vehicles an hour. Default 1."),
     amount("--speed-kmh", "On a free track without a speed_kmh. Default 100."),
@@ -57,20 +58,12 @@ _BY_SIZE = tuple(
     amount("--platform-cost", "An hour. Default 469.94."),
     amount("--seat-km-cost", "Default 0.02."),
     "Studies",
-    one_of(
-        "--study",
-        ("vehicle-size", "track-capacity", "demand-pattern"),
-        "Give a study's table instead of a plan.",
-    ),
-    option("--values", "LIST", str, "The study's sizes, capacities or patterns."),
-    STUDY_VALUES,
+    *studies(("vehicle-size", "track-capacity", "demand-pattern"), "sizes, capacities or patterns"),
     *_BY_SIZE,
     *(Needs(each.opts[0], "--study vehicle-size") for each in _BY_SIZE),
-    "Solving",
     *SOLVING,
     "Reading the tables",
     *_READING,
-    "Output",
     *OUTPUT,
     example="capacity north-holland --whole-tracks --out plan",
 )
@@ -83,10 +76,10 @@ def command(study: str | None = None, values: str = "", **flags: Any) -> None:
     if study is None:
         emit(capacity.solve(problem, **flags), **output)
         return
-    studies: dict[str, Any] = {
+    by_name: dict[str, Any] = {
         "vehicle-size": capacity.vehicle_size_study,
         "track-capacity": capacity.track_capacity_study,
         "demand-pattern": capacity.demand_pattern_study,
     }
     points = items(values) if study == "demand-pattern" else series()(values)
-    emit_study(study, problem, studies[study](problem, points, **flags), **output)
+    emit_study(study, problem, by_name[study](problem, points, **flags), **output)

@@ -11,12 +11,7 @@ from railgraph.crossplanner import planners
 from railgraph.results.result import no_breach
 
 
-@declare(
-    path("DIR_OR_XLSX"),
-    "Output",
-    *OUTPUT,
-    example="check plan.xlsx --out checked",
-)
+@declare(path("DIR_OR_XLSX"), *OUTPUT, example="check plan.xlsx --out checked")
 def command(source: Path, as_json: bool = False, out: Path | None = None) -> None:
     """Check a saved plan again, after any edits to its tables. Exit 1 if it breaks a rule."""
     plan = planners.load(source)

@@ -6,8 +6,9 @@ from railgraph.cli.lines import READING, RULES, SCENARIOS
 from railgraph.cli.options import (
     OUTPUT,
     SOLVING,
-    STUDY_VALUES,
     TABLES,
+    Needs,
+    count,
     declare,
     duration,
     one_of,
@@ -17,7 +18,7 @@ from railgraph.cli.options import (
 )
 from railgraph.cli.output import emit, emit_study
 from railgraph.cli.timetable import EMPTY_RUNS
-from railgraph.cli.values import integer, seconds, series
+from railgraph.cli.values import seconds, series
 from railgraph.errors import InputError
 
 _FOR_LINES = (
@@ -36,12 +37,8 @@ _FOR_LINES = (
 
 @declare(
     "Rules",
-    option(
-        "--max-carriages", "N", integer, "The longest train. Default 15, or 12 for a line plan."
-    ),
-    option(
-        "--max-units", "N", integer, "The most units in a train. Default any, or 3 for a line plan."
-    ),
+    count("--max-carriages", "The longest train. Default 15, or 12 for a line plan."),
+    count("--max-units", "The most units in a train. Default any, or 3 for a line plan."),
     duration(
         "--turnaround",
         "The time before a unit can leave on another train. Default 0, or 7min for a line plan.",
@@ -50,12 +47,10 @@ _FOR_LINES = (
     *EMPTY_RUNS,
     "For a line plan",
     *_FOR_LINES,
-    STUDY_VALUES,
-    "Solving",
+    Needs("--values", "--study"),
     *SOLVING,
     "Reading the tables",
     *READING,
-    "Output",
     *OUTPUT,
     example="circulation intercity --turnaround 10min --out plan.xlsx",
 )

@@ -8,20 +8,22 @@ from typing import TYPE_CHECKING, Any
 from railgraph.cli.options import (
     OUTPUT,
     SOLVING,
-    STUDY_VALUES,
     TABLES,
     amount,
+    count,
     declare,
     duration,
-    one_of,
+    file,
+    listed,
     option,
     path,
+    studies,
     switch,
     take,
     take_output,
 )
 from railgraph.cli.output import emit, emit_study
-from railgraph.cli.values import integer, items, seconds, series, subsets, time_of_day
+from railgraph.cli.values import seconds, series, subsets, time_of_day
 
 if TYPE_CHECKING:
     import polars as pl
@@ -41,11 +43,9 @@ _TIMING = (
         "--period",
         "How long depots and switches work; at most so long, where it is chosen. Default 60min.",
     ),
-    option("--open", "A,B", items, "Also open these switches."),
-    option("--close", "A,B", items, "Do without these switches."),
-    option(
-        "--max-switches", "N", integer, "Choose the best N of all switches that are not barred."
-    ),
+    listed("--open", "Also open these switches."),
+    listed("--close", "Do without these switches."),
+    count("--max-switches", "Choose the best N of all switches that are not barred."),
     amount(
         "--mileage-weight",
         "Choose switches and period, weighing metres by this (0 to 1) against their cost.",
@@ -65,21 +65,12 @@ _TIMING = (
     ),
     *_TIMING,
     "Comparing and studies",
-    option(
-        "--against",
-        "FILE",
-        Path,
-        "A plan to show the saving over. Default the input's dispatcher-plan.",
-    ),
-    one_of("--study", ("front", "switches", "period"), "Give a study's table instead of a plan."),
-    option("--values", "LIST", str, "The study's periods, or sets of switches as A+B,C."),
-    STUDY_VALUES,
-    "Solving",
+    file("--against", "A plan to show the saving over. Default the input's dispatcher-plan."),
+    *studies(("front", "switches", "period"), "periods, or sets of switches as A+B,C"),
     *SOLVING,
     "Reading the tables",
     path(),
     *TABLES,
-    "Output",
     *OUTPUT,
     example="deadhead chongqing-line-3 --open k3 --out plan",
 )

@@ -5,9 +5,8 @@ from typing import Any
 
 import click
 
-from railgraph.cli.options import declare, one_of, option
+from railgraph.cli.options import count, declare, file, listed, one_of, option
 from railgraph.cli.timetable import READING
-from railgraph.cli.values import integer, items
 from railgraph.io.files import unpacking
 
 _DATE, _SOURCE, *_SELECTING = READING
@@ -18,13 +17,13 @@ _DATE, _SOURCE, *_SELECTING = READING
     click.Argument(["source"], metavar="FEED", type=click.Path(path_type=Path)),
     click.Argument(["folder"], metavar="DIR_OR_XLSX", type=click.Path(path_type=Path)),
     "Demand",
-    option("--demand", "FILE", Path, "The busiest hour's passengers by origin and destination."),
+    file("--demand", "The busiest hour's passengers by origin and destination."),
     one_of(
         "--matrix-rows",
         ("origins", "destinations"),
         "What a matrix's rows are. Default as labelled.",
     ),
-    option("--counts", "FILE", Path, "A table of passengers by service, or of entries by station."),
+    file("--counts", "A table of passengers by service, or of entries by station."),
     "From another plan",
     option(
         "--plan",
@@ -32,16 +31,11 @@ _DATE, _SOURCE, *_SELECTING = READING
         Path,
         "A rake or rotation plan for deadhead; a fleet plan for circulation.",
     ),
-    option("--day", "N", integer, "The day of a rotation plan. Default 1."),
+    count("--day", "The day of a rotation plan. Default 1."),
     "What to derive",
-    option("--days", "N", integer, "For rotations, the length of the period. Default 7."),
+    count("--days", "For rotations, the length of the period. Default 7."),
     option("--via", "STATION", str, "For deadhead, a station on the branch to take."),
-    option(
-        "--couple-at",
-        "A,B",
-        items,
-        "For circulation and fleet, where units join or leave on the way.",
-    ),
+    listed("--couple-at", "For circulation and fleet, where units join or leave on the way."),
     "Reading the feed",
     _DATE,
     *_SELECTING,

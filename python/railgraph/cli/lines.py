@@ -1,15 +1,9 @@
 """The flags of the commands that read a line plan."""
 
-from railgraph.cli.options import TABLES, amount, duration, option, path
-from railgraph.cli.values import integer, items
+from railgraph.cli.options import TABLES, amount, count, duration, listed, path
 
-SCENARIOS = option("--scenarios", "N", integer, "Use only the first N scenarios.")
-READING = (
-    path(),
-    SCENARIOS,
-    option("--units", "A,B", items, "Use only these unit types."),
-    *TABLES,
-)
+SCENARIOS = count("--scenarios", "Use only the first N scenarios.")
+READING = (path(), SCENARIOS, listed("--units", "Use only these unit types."), *TABLES)
 RULES = (
     duration(
         "--period", "The time between the trains of a line with no headway_min. Default 30min."

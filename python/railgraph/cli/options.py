@@ -11,7 +11,7 @@ import click
 
 from railgraph.base.memory import within_memory
 from railgraph.cli.help import GroupedCommand
-from railgraph.cli.values import assignments, decimal, seconds, share
+from railgraph.cli.values import assignments, decimal, integer, items, seconds, share
 from railgraph.errors import InputError, NoPlanError
 
 
@@ -38,6 +38,21 @@ def duration(flag: str, help: str) -> click.Option:
 def amount(flag: str, help: str) -> click.Option:
     """A flag with a plain number."""
     return option(flag, "NUMBER", decimal, help)
+
+
+def count(flag: str, help: str) -> click.Option:
+    """A flag with a whole number."""
+    return option(flag, "N", integer, help)
+
+
+def listed(flag: str, help: str, **more: Any) -> click.Option:
+    """A flag with names that have commas between them."""
+    return option(flag, "A,B", items, help, **more)
+
+
+def file(flag: str, help: str) -> click.Option:
+    """A flag with the path of a table."""
+    return option(flag, "FILE", Path, help)
 
 
 def one_of(flag: str, choices: Sequence[str], help: str) -> click.Option:
@@ -87,9 +102,19 @@ def _holds(condition: str, given: Mapping[str, object]) -> bool:
             return condition in given
 
 
-def declare(
-    *parts: click.Parameter | Needs | str, example: str
-) -> Callable[[Callable[..., None]], click.Command]:
+Part = click.Parameter | Needs | str
+
+
+def studies(names: Sequence[str], values: str, parse: Callable[[str], Any] = str) -> list[Part]:
+    """The flags that choose a study and its values. ``values`` says what those are."""
+    return [
+        one_of("--study", names, "Give a study's table instead of a plan."),
+        option("--values", "LIST", parse, f"The study's {values}."),
+        Needs("--values", "--study"),
+    ]
+
+
+def declare(*parts: Part, example: str) -> Callable[[Callable[..., None]], click.Command]:
     """Make a command. Only the flags given reach it, so the library's defaults hold for the rest.
 
     A text among the parts is the heading, in the help, of the flags that follow it.
@@ -132,9 +157,9 @@ def _quit() -> None:
     os._exit(130)
 
 
-def take(flags: dict[str, Any], *params: click.Parameter) -> dict[str, Any]:
+def take(flags: dict[str, Any], *parts: Part) -> dict[str, Any]:
     """Remove these parameters' values from the flags, and return them."""
-    names = [str(param.name) for param in params]
+    names = [str(param.name) for param in parts if isinstance(param, click.Parameter)]
     return {name: flags.pop(name) for name in names if name in flags}
 
 
@@ -185,7 +210,6 @@ def _time_limit(text: str) -> float:
     return seconds(text + "s" if text[-1:].isdigit() else text)
 
 
-STUDY_VALUES = Needs("--values", "--study")
 TABLES = (
     option(
         "--columns",
@@ -197,6 +221,7 @@ TABLES = (
 )
 SCHEDULER = option("--scheduler", "ADDRESS", str, "Run on the Dask cluster at this address.")
 OUTPUT = (
+    "Output",
     switch("--json", "Print only JSON.", "as_json"),
     option(
         "--out",
@@ -206,6 +231,7 @@ OUTPUT = (
     ),
 )
 SOLVING = (
+    "Solving",
     option(
         "--time-limit",
         "DURATION",

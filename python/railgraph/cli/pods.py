@@ -5,60 +5,41 @@ from typing import Any
 from railgraph.cli.options import (
     OUTPUT,
     SOLVING,
-    STUDY_VALUES,
     TABLES,
     Needs,
     amount,
+    count,
     declare,
-    one_of,
-    option,
+    listed,
     path,
+    studies,
     take,
     take_output,
 )
 from railgraph.cli.output import emit, emit_study
-from railgraph.cli.values import integer, items, series
+from railgraph.cli.values import series
 
 _READING = (path(), *TABLES)
 
 
 @declare(
     "Rules and prices",
-    option("--load-steps", "N", integer, "The time to load. Default 1."),
-    option("--unload-steps", "N", integer, "The time to unload. Default 1."),
-    option(
-        "--pause-steps",
-        "N",
-        integer,
-        "The time from a delivery or an empty run to the next job. Default 1.",
-    ),
-    option(
-        "--platoon",
-        "N",
-        integer,
-        "How many carriers may leave or enter a station together. Default 1.",
-    ),
-    option("--max-late-steps", "N", integer, "How far a window may be overrun. Default 0."),
+    count("--load-steps", "The time to load. Default 1."),
+    count("--unload-steps", "The time to unload. Default 1."),
+    count("--pause-steps", "The time from a delivery or an empty run to the next job. Default 1."),
+    count("--platoon", "How many carriers may leave or enter a station together. Default 1."),
+    count("--max-late-steps", "How far a window may be overrun. Default 0."),
     amount("--lateness-cost", "Per step late, in steps of empty running. Default 1."),
     amount(
         "--rejection-cost", "Minimise a weighted sum, with this cost per unit of priority rejected."
     ),
     "Studies",
-    one_of("--study", ("starts",), "Give a study's table instead of a plan."),
-    option("--values", "LIST", series(), "The study's fleet sizes."),
-    option(
-        "--stations",
-        "A,B",
-        items,
-        "Where the study's carriers may start, by id or name. Default anywhere.",
-    ),
-    STUDY_VALUES,
+    *studies(("starts",), "fleet sizes", series()),
+    listed("--stations", "Where the study's carriers may start, by id or name. Default anywhere."),
     Needs("--stations", "--study"),
-    "Solving",
     *SOLVING,
     "Reading the tables",
     *_READING,
-    "Output",
     *OUTPUT,
     example="pods pods-four-stations --max-late-steps 2 --out plan",
 )

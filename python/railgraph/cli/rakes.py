@@ -20,7 +20,6 @@ from railgraph.io.files import unpacking
     REFINE,
     "Reading the timetable",
     *READING,
-    "Output",
     *OUTPUT,
     option("--write-gtfs", "ZIP_OR_DIR", Path, "Write the feed with the plan as block_id."),
     example="rakes city-feed --turnaround 5min --max-deadhead-km 10 --out plan",

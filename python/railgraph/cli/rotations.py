@@ -8,8 +8,10 @@ from typing import Any
 from railgraph.cli.options import (
     OUTPUT,
     SOLVING,
+    count,
     declare,
     duration,
+    file,
     option,
     switch,
     take,
@@ -17,17 +19,17 @@ from railgraph.cli.options import (
 )
 from railgraph.cli.output import emit, gaps_display
 from railgraph.cli.timetable import ALLOWANCE, SELECTING, SPEED, TURNAROUND
-from railgraph.cli.values import decimal, integer
+from railgraph.cli.values import decimal
 from railgraph.io.files import unpacking
 
 _READING = (
-    option("--days", "N", integer, "The length of the period that repeats. Default 7."),
-    option("--depots", "FILE", Path, "A table of depot, station and places. Default the input's."),
-    option("--slots", "FILE", Path, "A table of slot, station, start, end and tracks."),
-    option("--workshops", "FILE", Path, "A table of opening hours, from which slots follow."),
-    option("--pools", "FILE", Path, "A table of each pool's units and maintenance limits."),
-    option("--turnarounds", "FILE", Path, "A table of minutes by station and pool."),
-    option("--connections", "FILE", Path, "A table of required and forbidden connections."),
+    count("--days", "The length of the period that repeats. Default 7."),
+    file("--depots", "A table of depot, station and places. Default the input's."),
+    file("--slots", "A table of slot, station, start, end and tracks."),
+    file("--workshops", "A table of opening hours, from which slots follow."),
+    file("--pools", "A table of each pool's units and maintenance limits."),
+    file("--turnarounds", "A table of minutes by station and pool."),
+    file("--connections", "A table of required and forbidden connections."),
     option("--date", "YYYY-MM-DD", str, "A feed's first day. Default that of an ordinary week."),
     *SELECTING,
 )
@@ -50,18 +52,14 @@ _READING = (
     switch("--regular", "Then make the days as alike as the fleet and its empty running allow."),
     option("--regular-allowance-km", "KM", decimal, "The same, with so much more empty running."),
     option("--previous", "DIR", Path, "A saved plan, of whose connections the fewest change."),
-    option(
-        "--units", "N", integer, "Keep this fleet, and cancel the fewest runs if it is too small."
-    ),
+    count("--units", "Keep this fleet, and cancel the fewest runs if it is too small."),
     "Comparing and writing back",
-    option("--against", "FILE", Path, "Other rotations, to check and to set beside these."),
+    file("--against", "Other rotations, to check and to set beside these."),
     option("--write-gtfs", "ZIP_OR_DIR", Path, "Write the feed with a block_id for each day."),
-    "Solving",
     *SOLVING,
-    option("--seed", "N", integer, "Of the search. Default 0."),
+    count("--seed", "Of the search. Default 0."),
     "Reading the timetable and its side tables",
     *_READING,
-    "Output",
     *OUTPUT,
     example="rotations regional-week --turnaround 5min --maintenance-km 5000 --out plan",
 )

@@ -7,7 +7,9 @@ from railgraph.cli.options import (
     OUTPUT,
     SCHEDULER,
     Needs,
+    count,
     declare,
+    file,
     option,
     switch,
     take,
@@ -15,7 +17,7 @@ from railgraph.cli.options import (
 )
 from railgraph.cli.output import cluster, emit, progress_bar
 from railgraph.cli.timetable import ALLOWANCE, PLAN_TABLES, READING, REFINE, refined
-from railgraph.cli.values import integer, seconds, series, share
+from railgraph.cli.values import seconds, series, share
 
 
 @declare(
@@ -26,24 +28,18 @@ from railgraph.cli.values import integer, seconds, series, share
     option("--deadhead-speed-kmh", "LIST", series(), "Default 10,20:60:5,inf."),
     ALLOWANCE,
     "Ranking",
-    option(
-        "--against",
-        "FILE",
-        Path,
-        "A table of service and rake to compare with. Default the input's blocks.",
-    ),
+    file("--against", "A table of service and rake to compare with. Default the input's blocks."),
     switch("--per-rake", "Rank on waiting and empty running summed per rake."),
     option("--tolerance", "SHARE", share, "Cluster outcomes within this share of each range."),
     "One row's plan",
-    option("--row", "N", integer, "Give the plan of this row instead."),
+    count("--row", "Give the plan of this row instead."),
     REFINE,
     Needs("--refine", "--row"),
     "Running",
-    option("--threads", "N", integer, "Default all cores."),
+    count("--threads", "Default all cores."),
     SCHEDULER,
     "Reading the timetable",
     *READING,
-    "Output",
     *OUTPUT,
     example="sweep city-feed --turnaround 2min:8min:2min --max-wait 30min,inf --out study",
 )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from railgraph.cli.options import TABLES, duration, one_of, option, path, switch
+from railgraph.cli.options import TABLES, duration, listed, one_of, option, path, switch
 from railgraph.cli.values import assignments, decimal, items, time_of_day
 
 if TYPE_CHECKING:
@@ -13,21 +13,17 @@ if TYPE_CHECKING:
 # All but the date, which for one day has another default than for a week.
 SELECTING = (
     path("FEED_OR_FOLDER"),
-    option("--routes", "A,B", items, "Plan only these routes, by id or name."),
+    listed("--routes", "Plan only these routes, by id or name."),
     option("--route-types", "0,1", items, "Plan these GTFS route types. Default all rail."),
-    option("--agencies", "A,B", items, "Plan only these agencies, by id or name."),
+    listed("--agencies", "Plan only these agencies, by id or name."),
     option(
         "--pool-by",
         "WHAT",
         lambda text: assignments()(text) if "=" in text else text,
         "What shares trains: track (default), type, route, agency, none, or ROUTE=POOL,...",
     ),
-    option(
-        "--merge",
-        "A,B",
-        items,
-        "Treat these stops, by id or name, as one station. Repeatable.",
-        multiple=True,
+    listed(
+        "--merge", "Treat these stops, by id or name, as one station. Repeatable.", multiple=True
     ),
     option(
         "--merge-within-m",

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 from railgraph import fleet
+from railgraph.base.durations import Duration
 from railgraph.base.keywords import forwards_to
 from railgraph.circulation import trips
 from railgraph.circulation.trips.model import SolveKeywords
@@ -23,7 +24,7 @@ _ONLY_FOR_TRIPS = ("line", "offset_s", "turnaround_s")
 @interruptible
 def compare_models(
     problem: fleet.Problem,
-    turnarounds_s: Sequence[float] | None = None,
+    turnarounds_s: Sequence[Duration] | None = None,
     **options: Unpack[SolveKeywords],
 ) -> pl.DataFrame:
     """One line under the flow, circulation and trip-based models, as Table 5 of Li et al. (2026).

@@ -144,19 +144,7 @@ def _map(plan: Plan) -> list[Plot]:
             trains=np.arange(len(ways)),
             only_followed=True,
         ),
-        dots(
-            "stations",
-            points,
-            size=5,
-            table={"station": labels},
-        ),
-        dots(
-            "depots",
-            homes,
-            size=11,
-            colour=shade(1),
-            symbol="square",
-            table=depots,
-        ),
+        dots("stations", points, size=5, table={"station": labels}),
+        dots("depots", homes, size=11, colour=shade(1), symbol="square", table=depots),
     ]
     return [Plot("Map", [map_view(series, points, labels, _by_importance(plan))])]

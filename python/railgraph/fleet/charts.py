@@ -213,13 +213,7 @@ def _map(plan: Plan) -> list[Plot]:
             table={"line": list(problem.lines)},
             trains=np.arange(len(ways)),
         ),
-        dots(
-            "stations",
-            points,
-            size=8,
-            colour="#FFFFFF",
-            table={"station": labels},
-        ),
+        dots("stations", points, size=8, colour="#FFFFFF", table={"station": labels}),
     ]
     caption = "Lines run straight between their terminals and shunting stations."
     return [Plot("Map", [map_view(series, points, labels, range(len(labels)))], caption)]

@@ -1,6 +1,5 @@
 """Checks a fleet plan from the line plan alone, without the service network or any model."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -12,7 +11,7 @@ from railgraph.io.names import names_of
 from railgraph.lines.plan import Section, Stop, section_text, trains_per_period, weights_of
 from railgraph.lines.units import Train, train_text
 from railgraph.lines.weights import Arc
-from railgraph.results.result import Violation
+from railgraph.results.result import Violation, misstated
 
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
@@ -30,10 +29,7 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
             message = f"scenario {problem.scenarios[at]}, {fault.message}"
             found.append(Violation(fault.rule, message))
         total += problem.probability[at] * checker.cost(problem.demand[at].tolist())
-    if not math.isclose(total, plan.objective, rel_tol=1e-7, abs_tol=1e-6):
-        message = f"the plan costs {total:.4f}, not {plan.objective:.4f}"
-        found.append(Violation("objective", message))
-    return found
+    return found + misstated(plan, total, "the plan costs")
 
 
 def _outline(problem: Problem) -> object:

@@ -8,15 +8,7 @@ import numpy as np
 
 from railgraph.base.wording import counted
 from railgraph.results.charts import Axis, Plot, View
-from railgraph.results.table_views import (
-    box_plot,
-    grouped,
-    numbers,
-    points,
-    stacked,
-    texts,
-    trend,
-)
+from railgraph.results.table_views import box_plot, grouped, numbers, points, stacked, texts, trend
 
 if TYPE_CHECKING:
     import polars as pl

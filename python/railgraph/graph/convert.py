@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from railgraph import _native
 from railgraph.base.arrays import Ints
 from railgraph.base.memory import within_memory
-from railgraph.base.validate import whole
+from railgraph.base.validate import whole, within_limit
 from railgraph.errors import InputError, LimitError
 
 if TYPE_CHECKING:
@@ -85,8 +85,7 @@ def as_arcs(graph: Any, num_nodes: int | None = None, *, square: bool = True) ->
         arcs = _from_array(graph, square)
     if num_nodes is not None:
         arcs = _with_nodes(arcs, num_nodes)
-    if max(arcs.shape) > MAX_NODES:
-        raise LimitError(f"the graph has {max(arcs.shape):,} nodes; the limit is {MAX_NODES:,}")
+    within_limit(max(arcs.shape), MAX_NODES, "the graph has {} nodes")
     return arcs
 
 

@@ -1,27 +1,12 @@
 """Kernels that serve one planner only, and are not part of the public interface."""
 
-from railgraph._native import (
-    Annealing,
-    FleetMaster,
-    PodRoutes,
-    Pods,
-    Terms,
-    Week,
-    deadhead_schedule,
-    fleet_clusters,
-    permutation_cycles,
-)
-from railgraph.graph.routes import cheapest_routes
-
-__all__ = [
-    "Annealing",
-    "FleetMaster",
-    "PodRoutes",
-    "Pods",
-    "Terms",
-    "Week",
-    "cheapest_routes",
-    "deadhead_schedule",
-    "fleet_clusters",
-    "permutation_cycles",
-]
+from railgraph._native import Annealing as Annealing
+from railgraph._native import FleetMaster as FleetMaster
+from railgraph._native import PodRoutes as PodRoutes
+from railgraph._native import Pods as Pods
+from railgraph._native import Terms as Terms
+from railgraph._native import Week as Week
+from railgraph._native import deadhead_schedule as deadhead_schedule
+from railgraph._native import fleet_clusters as fleet_clusters
+from railgraph._native import permutation_cycles as permutation_cycles
+from railgraph.graph.routes import cheapest_routes as cheapest_routes

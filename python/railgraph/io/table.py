@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.base.arrays import Bools, Floats, Ints, positions
 from railgraph.base.wording import listing, suggestion
 from railgraph.errors import InputError
 from railgraph.io import cells
@@ -154,8 +154,7 @@ class Table:
         """Each row's position in ``known``, or -1."""
         if self[name].values is known or not len(self):
             return self[name].codes
-        index = {text: at for at, text in enumerate(known)}
-        by_value = np.array([index.get(text, -1) for text in self[name].values], np.int32)
+        by_value = positions(self[name].values, known).astype(np.int32)
         return by_value[self[name].codes]
 
     def among(self, name: str, known: list[str]) -> Self:
@@ -176,9 +175,8 @@ class Table:
 
     def choices(self, name: str, options: Sequence[str], default: str | None = None) -> Ints:
         """Each row's position among keywords, in any letter case."""
-        index = {text: at for at, text in enumerate(options)}
-        keys = [index.get(text.lower() or default or "", -1) for text in self[name].values]
-        found = np.array(keys, np.int32)[self[name].codes]
+        keys = [text.lower() or default or "" for text in self[name].values]
+        found = positions(keys, options).astype(np.int32)[self[name].codes]
         self.refuse(found < 0, name, f"must be one of {listing(options)}")
         return found
 

@@ -46,9 +46,6 @@ class Shunts:
     arc: Ints
     train: Ints
 
-    def __len__(self) -> int:
-        return len(self.arc)
-
 
 class Expansion:
     """``running`` is the arc of each of the line plan's sections; ``seats`` is by composition.

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints
+from railgraph.base.arrays import Floats, Ints, positions
 from railgraph.base.validate import names, whole
 from railgraph.errors import InputError
 from railgraph.io.names import Names, read_station_names
@@ -145,9 +145,8 @@ def _refuse_minutes(table: Table, row: int, minutes: float, first: bool) -> None
 def find_sections(table: Table, lines: Lines) -> Ints:
     """The section that each row's ``line``, ``from`` and ``to`` name."""
     table.lookup("line", list(lines), "a line of the line plan")
-    index = {(each.line, each.start, each.end): at for at, each in enumerate(sections_of(lines))}
     keys = list(zip(table.texts("line"), table.texts("from"), table.texts("to"), strict=True))
-    section = np.array([index.get(key, -1) for key in keys], int)
+    section = positions(keys, [(each.line, each.start, each.end) for each in sections_of(lines)])
 
     def message(at: int) -> str:
         line, start, end = keys[at]

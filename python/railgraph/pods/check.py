@@ -1,6 +1,5 @@
 """Checks itineraries step by step from the input alone, without the kernels or any model."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -9,7 +8,7 @@ from railgraph.io.names import station_label
 from railgraph.pods.itineraries import Step
 from railgraph.pods.plan import Plan, itineraries_of
 from railgraph.pods.problem import Problem, Settings, handling_steps, windows_of
-from railgraph.results.result import Violation
+from railgraph.results.result import Violation, misstated
 
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
@@ -33,9 +32,7 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
             found.append(Violation("coverage", message))
     found += _stations(problem, settings, steps)
     value = _value(problem, settings, steps)
-    if not math.isclose(value, plan.objective, abs_tol=1e-6):
-        found.append(Violation("objective", f"the plan is worth {value:g}, not {plan.objective:g}"))
-    return found
+    return found + misstated(plan, value, "the plan is worth", 1e-9)
 
 
 def _value(problem: Problem, settings: Settings, steps: Sequence[Step]) -> float:

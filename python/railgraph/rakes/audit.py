@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Unpack
 
+from railgraph.base.durations import Duration
 from railgraph.base.keywords import filled, forwards_to
 from railgraph.base.validate import names, whole
 from railgraph.base.wording import counted, first_few
@@ -121,7 +122,7 @@ def audit(
     withdraw: int = 0,
     add: Any = None,
     drop: Sequence[str] = (),
-    shift_s: Mapping[str, int] | None = None,
+    shift_s: Mapping[str, Duration] | None = None,
     **settings: Unpack[SettingKeywords],
 ) -> Audit:
     """Edit the timetable, and say whether the fleet suffices.

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.base.arrays import Bools, Floats, Ints, positions
 from railgraph.graph.paths import Paths, from_owners
 from railgraph.rakes.problem import Problem
 from railgraph.timetable.continuations import metres_between
@@ -92,8 +92,7 @@ class Chains:
 def chained(problem: Problem, services: Ints, labels: Sequence[str]) -> tuple[list[str], Paths]:
     """Give each service to the rake of its label, in order of time: the rakes' names and paths."""
     names = list(filter(None, dict.fromkeys(labels)))
-    number = {name: at for at, name in enumerate(names)}
-    rake = np.array([number.get(label, -1) for label in labels])
+    rake = positions(labels, names)
     services = services[rake >= 0]
     rake = rake[rake >= 0]
     order = np.lexsort([services, problem.arrival_s[services], problem.departure_s[services], rake])

@@ -29,9 +29,7 @@ from railgraph.results.drawing import draw, draw_front
 from railgraph.results.shapes import bars, curve, row_axis
 from railgraph.results.table_views import numbers, trend
 from railgraph.timetable.charts import Journeys, duty_bars, routes_of, track_charts
-from railgraph.timetable.rules import (
-    empty_run_s,
-)
+from railgraph.timetable.rules import empty_run_s
 from railgraph.timetable.runs import running
 
 if TYPE_CHECKING:

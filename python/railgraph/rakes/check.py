@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.base.arrays import Bools, Floats, Ints, positions
 from railgraph.io.names import station_label
 from railgraph.rakes.plan import Plan, chains_of
 from railgraph.rakes.problem import Problem, Settings
@@ -44,8 +44,7 @@ def _positions(problem: Problem, theirs: Problem) -> Ints:
     """Where each of the plan's services stands in the problem, or -1."""
     if problem is theirs:
         return np.arange(len(problem.services))
-    index = {service: at for at, service in enumerate(problem.services)}
-    return np.array([index.get(service, -1) for service in theirs.services])
+    return positions(theirs.services, problem.services)
 
 
 def _coverage(problem: Problem, services: Ints) -> Iterator[Violation]:

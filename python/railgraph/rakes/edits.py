@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from railgraph.base.arrays import Ints
+from railgraph.base.durations import Duration, in_own_unit
 from railgraph.base.validate import whole
 from railgraph.base.wording import listing
 from railgraph.errors import InputError
@@ -26,7 +27,9 @@ if TYPE_CHECKING:
     import polars as pl
 
 
-def edited(problem: Problem, add: Any, drop: Sequence[str], shifts: Mapping[str, int]) -> Problem:
+def edited(
+    problem: Problem, add: Any, drop: Sequence[str], shifts: Mapping[str, Duration]
+) -> Problem:
     """The problem with a table of services added, some dropped, and others moved by seconds."""
     import polars as pl
 
@@ -75,12 +78,15 @@ def _parted(problem: Problem, moved_s: Ints) -> tuple[list[str], list[str]]:
     return parted, [note] if parted else []
 
 
-def _shifts_s(problem: Problem, shifts: Mapping[str, int]) -> Ints:
+def _shifts_s(problem: Problem, shifts: Mapping[str, Duration]) -> Ints:
     moved = np.zeros(len(problem.services), np.int64)
     for at, service in enumerate(problem.services):
         if service in shifts:
             moved[at] = whole(
-                f"the shift of {service}", shifts[service], least=-(10**8), most=10**8
+                f"the shift of {service}",
+                in_own_unit("shift_s", shifts[service]),
+                least=-(10**8),
+                most=10**8,
             )
     early = problem.departure_s + moved < 0
     if early.any():

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from railgraph.base.arrays import Floats
+from railgraph.base.durations import Duration
 from railgraph.base.keywords import known_keywords
 from railgraph.base.memory import within_memory
 from railgraph.base.validate import number, whole
@@ -23,6 +24,7 @@ from railgraph.timetable.continuations import metres_between
 from railgraph.timetable.services import kernels_of, service_metres, through_pairs
 
 Axis = float | Iterable[float]
+Durations = Duration | Iterable[Duration]
 _SERIES_PER_CHUNK = 16
 
 
@@ -31,11 +33,11 @@ _SERIES_PER_CHUNK = 16
 def sweep(
     problem: Problem,
     *,
-    turnaround_s: Axis = (0, 60, 120, 180, 240, 300),
-    max_wait_s: Axis = (*range(360, 3601, 60), math.inf),
+    turnaround_s: Durations = (0, 60, 120, 180, 240, 300),
+    max_wait_s: Durations = (*range(360, 3601, 60), math.inf),
     max_deadhead_km: Axis = (*range(0, 51, 5), math.inf),
     deadhead_speed_kmh: Axis = (10, *range(20, 61, 5), math.inf),
-    deadhead_allowance_s: float = 0,
+    deadhead_allowance_s: Duration = 0,
     against: Plan | None = None,
     per_rake: bool = False,
     tolerance: float | Mapping[str, float] = 0,
@@ -71,7 +73,7 @@ def sweep(
             turnaround_s=turnaround,
             max_deadhead_km=reach,
             deadhead_speed_kmh=speed,
-            deadhead_allowance_s=deadhead_allowance_s,
+            deadhead_allowance_s=number("deadhead_allowance_s", deadhead_allowance_s),
         )
         for turnaround, reach, speed in product(usable, reaches, speeds)
     ]

@@ -151,6 +151,13 @@ class Result(Report):
         )
 
 
+def misstated(plan: Result, value: float, what: str, tolerance: float = 1e-7) -> list[Violation]:
+    """The breach, if the value that a check has added up is not the plan's objective."""
+    if math.isclose(value, plan.objective, rel_tol=tolerance, abs_tol=1e-6):
+        return []
+    return [Violation("objective", f"{what} {value:,.10g}, not {plan.objective:,.10g}")]
+
+
 def violations_table(violations: Sequence[Violation]) -> pl.DataFrame:
     """A row for each, with its ``rule`` and ``message``."""
     from railgraph.io.frames import from_dicts

@@ -19,10 +19,7 @@ _PIECE = 8000
 
 
 def result_bytes(
-    title: str,
-    summary: Mapping[str, object],
-    tables: Mapping[str, Columns],
-    record: bytes = b"",
+    title: str, summary: Mapping[str, object], tables: Mapping[str, Columns], record: bytes = b""
 ) -> bytes:
     """The record is packed, and cut into cells that no spreadsheet takes for anything but text."""
     book = Book()

@@ -7,7 +7,7 @@ in the objective, and on the default bounds of an integer. So none of those is u
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +15,8 @@ import numpy as np
 from railgraph.base.arrays import Floats, Ints
 from railgraph.errors import InputError
 from railgraph.io.write import check_file, write_file
+from railgraph.solving.form import StandardForm
 from railgraph.solving.labels import Columns
-from railgraph.solving.matrices import Matrix
 from railgraph.solving.program import Program
 
 # CBC takes 100 characters, and a name that stands twice gains its position.
@@ -25,23 +25,16 @@ _TERMS_A_LINE = 4
 _MARK = "Written by railgraph."
 # The first releases had HiGHS write the file, and show by the labels in its names.
 _EARLIER = re.compile(rb"(\\ File written by HiGHS|NAME\s*\n).*?\w\(\w+[,)]", re.S)
-_ROW_TYPES = {"<=": "L", "=": "E"}
 
 
 @dataclass(frozen=True, eq=False)
 class _Model:
     """The last column is fixed at 1, and its cost is the objective's constant."""
 
+    form: StandardForm
     maximises: bool
     columns: list[str]
-    cost: Floats
-    lower: list[float]
-    upper: list[float]
-    whole: list[bool]
     rows: list[str]
-    matrix: Matrix
-    senses: list[str]
-    sides: list[float]
 
 
 def write_program(program: Program, path: Path) -> None:
@@ -80,18 +73,9 @@ def _named(program: Program) -> _Model:
     # GLPK refuses an integer whose bound is not whole.
     lower = np.where(form.whole, np.ceil(form.lower - 1e-9), form.lower)
     upper = np.where(form.whole, np.floor(form.upper + 1e-9), form.upper)
-    return _Model(
-        maximises=compiled.sign < 0,
-        columns=[*_distinct(columns.tolist()), "constant"],
-        cost=compiled.sign * form.cost,
-        lower=lower.tolist(),
-        upper=upper.tolist(),
-        whole=form.whole.tolist(),
-        rows=_distinct(rows[says_something].tolist()),
-        matrix=form.matrix,
-        senses=np.where(form.equal, "=", "<=").tolist(),
-        sides=form.side.tolist(),
-    )
+    form = replace(form, lower=lower, upper=upper)
+    column_names = [*_distinct(columns.tolist()), "constant"]
+    return _Model(form, compiled.sign < 0, column_names, _distinct(rows[says_something].tolist()))
 
 
 def _number(value: float) -> str:
@@ -101,25 +85,27 @@ def _number(value: float) -> str:
 def _lp_lines(model: _Model) -> Iterator[str]:
     yield f"\\ {_MARK}"
     yield "Maximize" if model.maximises else "Minimize"
+    form = model.form
+    cost = -form.cost if model.maximises else form.cost
     # Every column stands here, since CBC drops one that it meets only among the bounds.
-    yield f" objective: {_terms(model, np.arange(len(model.cost)), model.cost)}"
+    yield f" objective: {_terms(model, np.arange(len(cost)), cost)}"
     yield "Subject To"
-    matrix = model.matrix
+    matrix = form.matrix
     for at, name in enumerate(model.rows):
         entries = slice(matrix.indptr[at], matrix.indptr[at + 1])
         terms = _terms(model, matrix.indices[entries], matrix.data[entries]) or "0 constant"
-        if math.isfinite(model.sides[at]):
-            yield f" {name}: {terms} {model.senses[at]} {_number(model.sides[at])}"
+        if math.isfinite(form.side[at]):
+            yield f" {name}: {terms} {'=' if form.equal[at] else '<='} {_number(form.side[at])}"
     yield "Bounds"
-    for name, lower, upper in zip(model.columns, model.lower, model.upper, strict=True):
+    for name, lower, upper in zip(model.columns, form.lower, form.upper, strict=True):
         if upper < math.inf:
             yield f" {_number(lower)} <= {name} <= {_number(upper)}"
         elif lower:
             yield f" {name} free" if lower == -math.inf else f" {name} >= {_number(lower)}"
-    if any(model.whole):
+    if any(form.whole):
         yield "General"
         yield from (
-            f" {name}" for name, whole in zip(model.columns, model.whole, strict=True) if whole
+            f" {name}" for name, whole in zip(model.columns, form.whole, strict=True) if whole
         )
     yield "End"
 
@@ -134,36 +120,37 @@ def _terms(model: _Model, columns: Ints, values: Floats) -> str:
 
 
 def _mps_lines(model: _Model) -> Iterator[str]:
+    form = model.form
     yield f"* {_MARK}"
     if model.maximises:
         yield "* The model maximises. Its objective is negated here, so the optimum is too."
     yield "NAME railgraph FREE"
     yield "ROWS"
     yield " N objective"
-    for name, sense, side in zip(model.rows, model.senses, model.sides, strict=True):
-        yield f" {_ROW_TYPES[sense] if math.isfinite(side) else 'N'} {name}"
+    for name, equal, side in zip(model.rows, form.equal, form.side, strict=True):
+        yield f" {'E' if equal else 'L' if math.isfinite(side) else 'N'} {name}"
     yield "COLUMNS"
     yield from _mps_columns(model)
     yield "RHS"
-    for name, side in zip(model.rows, model.sides, strict=True):
+    for name, side in zip(model.rows, form.side, strict=True):
         if side and math.isfinite(side):
             yield f" RHS {name} {_number(side)}"
     yield "BOUNDS"
-    for name, lower, upper in zip(model.columns, model.lower, model.upper, strict=True):
+    for name, lower, upper in zip(model.columns, form.lower, form.upper, strict=True):
         yield f" LO BOUND {name} {_number(lower)}" if lower > -math.inf else f" MI BOUND {name}"
         yield f" UP BOUND {name} {_number(upper)}" if upper < math.inf else f" PL BOUND {name}"
     yield "ENDATA"
 
 
 def _mps_columns(model: _Model) -> Iterator[str]:
-    matrix = model.matrix.tocsc()
-    cost = -model.cost if model.maximises else model.cost
+    form = model.form
+    matrix = form.matrix.tocsc()
     among_integers = False
     for at, name in enumerate(model.columns):
-        if model.whole[at] != among_integers:
-            among_integers = model.whole[at]
+        if form.whole[at] != among_integers:
+            among_integers = form.whole[at]
             yield f" MARKER 'MARKER' '{'INTORG' if among_integers else 'INTEND'}'"
-        yield f" {name} objective {_number(cost[at])}"
+        yield f" {name} objective {_number(form.cost[at])}"
         entries = slice(matrix.indptr[at], matrix.indptr[at + 1])
         for row, value in zip(
             matrix.indices[entries].tolist(), matrix.data[entries].tolist(), strict=True

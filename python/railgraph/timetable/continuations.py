@@ -11,9 +11,7 @@ from railgraph.graph.connections import ConnectionSettings
 from railgraph.io.frames import named
 from railgraph.io.names import names_of
 from railgraph.timetable.platforms import metres_apart
-from railgraph.timetable.rules import (
-    empty_run_s,
-)
+from railgraph.timetable.rules import empty_run_s
 from railgraph.timetable.runs import DAY_S
 from railgraph.timetable.services import Services, service_label, track_of
 

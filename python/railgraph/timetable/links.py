@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints
-from railgraph.errors import LimitError
+from railgraph.base.validate import within_limit
 from railgraph.io.frames import named
 from railgraph.io.table import Table
 from railgraph.timetable.pool_names import PoolNames
@@ -34,10 +34,7 @@ def read_network(stations: Table, links: Table, max_stations: int) -> StationGra
     else:
         pairs = zip(links.texts("from"), links.texts("to"), strict=True)
         ids = tuple(dict.fromkeys(station for pair in pairs for station in pair))
-    if len(ids) > max_stations:
-        raise LimitError(
-            f"there are {len(ids):,} stations; the limit is {max_stations:,}", links.name
-        )
+    within_limit(len(ids), max_stations, "there are {} stations", links.name)
     links.distinct("from", "to")
     start = links.lookup("from", ids, "a station")
     end = links.lookup("to", ids, "a station")

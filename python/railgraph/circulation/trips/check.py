@@ -12,7 +12,7 @@ from railgraph.io.names import names_of
 from railgraph.lines.plan import weights_of
 from railgraph.lines.units import Train
 from railgraph.lines.weights import Arc
-from railgraph.results.result import Violation
+from railgraph.results.result import Violation, misstated
 
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
@@ -32,10 +32,7 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
         for fault in [*checker.trips(), *checker.connections(fleet)]:
             found.append(Violation(fault.rule, f"scenario {name}, {fault.message}"))
         total += line.probability[case] * checker.cost
-    if not found and not math.isclose(total, plan.objective, rel_tol=1e-7, abs_tol=1e-6):
-        message = f"the plan costs {total:.4f}, not {plan.objective:.4f}"
-        found.append(Violation("objective", message))
-    return found
+    return found or misstated(plan, total, "the plan costs")
 
 
 class _Scenario:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railgraph.base.validate import within_limit
 from railgraph.circulation.trips.problem import Problem, Settings
-from railgraph.errors import LimitError
 
 _MAX_TRIPS = 500
 
@@ -38,10 +38,7 @@ class Regular:
         margin = periods + math.ceil(longest_wait_s / self.period) + 1
         self.trips = periods + 2 * margin
         self.window = range(margin, margin + periods)
-        if self.trips > _MAX_TRIPS:
-            raise LimitError(
-                f"the timetable would have {self.trips:,} trips each way; the limit is {_MAX_TRIPS}"
-            )
+        within_limit(self.trips, _MAX_TRIPS, "the timetable would have {} trips each way")
 
     def starts_at_terminal(self, section: int) -> bool:
         """Whether the section is the first of its direction."""

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from railgraph.base.arrays import Bools, Ints, ranges, sums
+from railgraph.base.validate import within_limit
 from railgraph.base.wording import counted
-from railgraph.errors import InputError, LimitError
+from railgraph.errors import InputError
 from railgraph.io.cells import clock
 from railgraph.io.frames import named
 from railgraph.io.source import Source
@@ -61,9 +62,7 @@ class Windows:
     def runs(self, wanted: Bools) -> TripStarts:
         """Each run of the wanted trips. A start that two windows share counts once."""
         counts = self._counts * wanted[self._trip]
-        if counts.sum() > MAX_RUNS:
-            message = f"it expands to {counts.sum():,} trips; the limit is {MAX_RUNS:,}"
-            raise LimitError(message, self._table.name)
+        within_limit(counts.sum(), MAX_RUNS, "it expands to {} trips", self._table.name)
         number = ranges(np.zeros_like(counts), counts)
         starts = np.repeat(self._start, counts) + number * np.repeat(self._headway, counts)
         timetabled = wanted.copy()

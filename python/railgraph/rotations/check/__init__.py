@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from railgraph.base.arrays import Ints
+from railgraph.base.arrays import Ints, positions
 from railgraph.base.wording import counted
 from railgraph.errors import InputError
 from railgraph.results.result import Violation
@@ -13,7 +13,7 @@ from railgraph.rotations.check.duality import proven_bound
 from railgraph.rotations.check.rules import RuledPairs, Rules
 from railgraph.rotations.check.trace import Connections, Trace, connection_text, each_breach
 from railgraph.rotations.plan import Plan, cycles_of, proofs_of
-from railgraph.rotations.plan.matching import pools_of, positions, same_runs
+from railgraph.rotations.plan.matching import pools_of, same_runs
 from railgraph.rotations.problem import (
     Problem,
     period_of,

@@ -4,16 +4,11 @@ import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.base.columnar import kernel_table
-from railgraph.errors import LimitError
+from railgraph.base.validate import within_limit
 from railgraph.rotations.flow.arcs import Connections
 from railgraph.rotations.flow.instance import LONGEST, Instance, Trips
 from railgraph.rotations.problem.rules import longest_wait_s, turnarounds_s
-from railgraph.timetable.rules import (
-    empty_run_s,
-    first_wait_s,
-    is_within_reach,
-    ready_after_s,
-)
+from railgraph.timetable.rules import empty_run_s, first_wait_s, is_within_reach, ready_after_s
 from railgraph.timetable.services import track_of
 
 MAX_TERMINALS = 4000
@@ -29,9 +24,7 @@ class EmptyRuns:
         self._trips = trips
         ends = [trips.origin, trips.destination, problem.depot_station]
         self.stations = stations = np.unique(np.concatenate(ends))
-        if len(stations) > MAX_TERMINALS:
-            count = f"{len(stations):,} stations"
-            raise LimitError(f"a pool's services end at {count}; the limit is {MAX_TERMINALS:,}")
+        within_limit(len(stations), MAX_TERMINALS, "a pool's services end at {} stations")
         self.origin = np.searchsorted(stations, trips.origin)
         self.destination = np.searchsorted(stations, trips.destination)
         self.depots = np.searchsorted(stations, problem.depot_station)

@@ -35,9 +35,7 @@ from railgraph.rotations.problem.side_tables import RULES
 from railgraph.rotations.search import Search
 from railgraph.solving.limits import Limits, out_of_time
 from railgraph.timetable.pool_names import PoolNames
-from railgraph.timetable.rules import (
-    ready_after_s,
-)
+from railgraph.timetable.rules import ready_after_s
 from railgraph.timetable.runs import DAY_S
 from railgraph.timetable.services import service_label
 

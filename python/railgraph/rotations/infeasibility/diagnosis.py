@@ -20,9 +20,7 @@ from railgraph.rotations.problem import AMPLE_PLACES, Problem, moment_text
 from railgraph.rotations.problem.rules import longest_wait_s
 from railgraph.rotations.problem.settings import Settings
 from railgraph.solving.limits import Limits
-from railgraph.timetable.rules import (
-    is_within_reach,
-)
+from railgraph.timetable.rules import is_within_reach
 
 _MINUTE = 60
 

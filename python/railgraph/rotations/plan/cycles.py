@@ -12,12 +12,7 @@ from railgraph.graph.private import permutation_cycles
 from railgraph.rotations.problem import Problem, period_of, run_metres, run_units, runs_of, tasks_of
 from railgraph.rotations.problem.rules import arrivals_s, longest_wait_s, turnarounds_s
 from railgraph.rotations.problem.settings import Settings
-from railgraph.timetable.rules import (
-    empty_run_s,
-    first_wait_s,
-    is_within_reach,
-    ready_after_s,
-)
+from railgraph.timetable.rules import empty_run_s, first_wait_s, is_within_reach, ready_after_s
 from railgraph.timetable.runs import DAY_S, running
 from railgraph.timetable.services import track_of
 

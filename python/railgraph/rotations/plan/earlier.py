@@ -5,11 +5,11 @@ from typing import Self
 
 import numpy as np
 
-from railgraph.base.arrays import Ints
+from railgraph.base.arrays import Ints, positions
 from railgraph.base.wording import counted
 from railgraph.errors import InputError
 from railgraph.rotations.plan.cycles import Cycles
-from railgraph.rotations.plan.matching import positions, same_runs
+from railgraph.rotations.plan.matching import same_runs
 from railgraph.rotations.problem import Problem, day_name, runs_of
 from railgraph.rotations.problem.pairs import pair_keys
 from railgraph.rotations.problem.settings import Settings

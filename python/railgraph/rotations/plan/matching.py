@@ -4,15 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from railgraph.base.arrays import Ints
+from railgraph.base.arrays import Ints, positions
 from railgraph.rotations.plan.cycles import Cycles
 from railgraph.rotations.problem import Problem, runs_of, tasks_of
-
-
-def positions(names: tuple[str, ...], among: tuple[str, ...]) -> Ints:
-    """Where each name stands among the others, or -1."""
-    index = {name: at for at, name in enumerate(among)}
-    return np.array([index.get(name, -1) for name in names], int)
 
 
 def same_runs(cycles: Cycles, problem: Problem) -> Ints:

@@ -17,9 +17,6 @@ class Pairs:
     next: Ints
     rule: Ints
 
-    def __len__(self) -> int:
-        return len(self.run)
-
     @property
     def keys(self) -> Ints:
         """One number for each."""

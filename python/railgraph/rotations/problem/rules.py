@@ -10,9 +10,7 @@ from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.errors import InputError
 from railgraph.rotations.problem import Problem, runs_of, side_tables_of
 from railgraph.rotations.problem.settings import Settings
-from railgraph.timetable.rules import (
-    turnaround_s,
-)
+from railgraph.timetable.rules import turnaround_s
 from railgraph.timetable.runs import DAY_S
 from railgraph.timetable.services import service_label
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from railgraph.base.arrays import Bools, Ints, sums
+from railgraph.base.validate import within_limit
 from railgraph.base.wording import counted, listing
-from railgraph.errors import LimitError
 from railgraph.io.names import Finder, names_of
 from railgraph.io.source import Source
 from railgraph.io.table import Table
@@ -46,9 +46,7 @@ def with_connections(problem: Problem, tables: Source) -> Problem:
         labels=tuple(f"{table.name}, row {row}" for row in table.rows.tolist()),
     )
     pairs = np.count_nonzero(rules.runs_on[~rules.is_required]) * problem.days
-    if pairs > _MOST_PAIRS:
-        count = f"{pairs:,} pairs of runs"
-        raise LimitError(f"the rules forbid {count}; the limit is {_MOST_PAIRS:,}", table.name)
+    within_limit(pairs, _MOST_PAIRS, "the rules forbid {} pairs of runs", table.name)
     problem = with_side_tables(problem, connections=rules)
     _Contradictions(problem, table).refuse()
     return problem

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from railgraph.base.arrays import Ints
+from railgraph.base.validate import within_limit
 from railgraph.base.wording import listing, suggestion
-from railgraph.errors import LimitError
 from railgraph.io.names import names_of
 from railgraph.io.source import Source
 from railgraph.io.table import Table
@@ -20,10 +20,7 @@ _MAX_DEPOTS = 1000
 def with_depots(problem: Problem, tables: Source) -> Problem:
     """The problem with the table ``depots``, if there is one."""
     table = tables.optional("depots", ["depot", "station", "places"])
-    if len(table) > _MAX_DEPOTS:
-        raise LimitError(
-            f"there are {len(table):,} depots; the limit is {_MAX_DEPOTS:,}", table.name
-        )
+    within_limit(len(table), _MAX_DEPOTS, "there are {} depots", table.name)
     return replace(
         problem,
         depots=table.ids("depot"),

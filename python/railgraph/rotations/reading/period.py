@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from railgraph.base.arrays import Bools, Ints
-from railgraph.base.validate import whole
+from railgraph.base.validate import whole, within_limit
 from railgraph.base.wording import counted
-from railgraph.errors import InputError, LimitError
+from railgraph.errors import InputError
 from railgraph.io.source import Source
 from railgraph.io.table import Table
 from railgraph.io.time_columns import earliest_date
@@ -32,8 +32,7 @@ _MOST_UNITS = 100
 def period_length(days: object) -> int:
     """The number of days, if it is within the limit."""
     count = whole("days", days, least=1)
-    if count > MAX_DAYS:
-        raise LimitError(f"the period has {count:,} days; the limit is {MAX_DAYS}")
+    within_limit(count, MAX_DAYS, "the period has {} days")
     return count
 
 
@@ -140,10 +139,7 @@ def _problem(
 def _check_size(runs_on: Bools, date: dt.date | None, name: str) -> None:
     count = np.count_nonzero(runs_on)
     days = runs_on.shape[1]
-    if count > MAX_RUNS:
-        raise LimitError(
-            f"there are {count:,} runs in {days} days; the limit is {MAX_RUNS:,}", name
-        )
+    within_limit(count, MAX_RUNS, f"there are {{}} runs in {days} days", name)
     if not count:
         start = f"{date:%A} {date}" if date else "Monday"
         raise InputError(f"no service runs in the {counted(days, 'day')} from {start}", name)

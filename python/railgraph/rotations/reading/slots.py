@@ -5,8 +5,8 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from railgraph.base.arrays import Ints, counted_off, ranges
-from railgraph.errors import LimitError
+from railgraph.base.arrays import counted_off, ranges
+from railgraph.base.validate import within_limit
 from railgraph.io.cells import clock
 from railgraph.io.frames import clocks, named
 from railgraph.io.source import Source
@@ -20,6 +20,7 @@ from railgraph.rotations.reading.depots import read_stations
 from railgraph.timetable.pool_names import PoolNames
 
 _MOST_SLOTS = 100_000
+_SLOTS = "there are {} slots in the period"
 _MOST_TRACKS = 100
 _MOST_MINUTES = 100_000
 
@@ -33,7 +34,7 @@ def with_slots(problem: Problem, listed: Source, by_hours: Source) -> Problem:
     parts = []
     if len(slots):
         parts.append(_times(problem, slots, slots.ids("slot"), "start", "end"))
-        _check_size(parts[0].runs_on.sum(axis=1), slots)
+        within_limit(parts[0].runs_on.sum(), _MOST_SLOTS, _SLOTS, slots.name)
     if len(workshops):
         parts.append(_visits(problem, workshops))
     if not parts:
@@ -76,7 +77,12 @@ def _visits(problem: Problem, table: Table) -> Slots:
     visit_s = np.ceil(minutes * 60 - 1e-6).astype(np.int64)
     counts = (hours.end_s - hours.start_s) // visit_s
     table.refuse(counts == 0, "visit_min", "is longer than the workshop is open")
-    _check_size(counts * np.maximum(hours.runs_on.sum(axis=1), 1), table)
+    within_limit(
+        counts @ np.maximum(hours.runs_on.sum(axis=1), 1),
+        _MOST_SLOTS,
+        _SLOTS,
+        table.name,
+    )
     row = counted_off(counts)
     start_s = hours.start_s[row] + ranges(0 * counts, counts) * visit_s[row]
     starts = zip(named(hours.names, row), clocks(start_s), strict=True)
@@ -90,12 +96,6 @@ def _visits(problem: Problem, table: Table) -> Slots:
         runs_on=hours.runs_on[row],
         pool=hours.pool[row],
     )
-
-
-def _check_size(counts: Ints, table: Table) -> None:
-    if counts.sum() > _MOST_SLOTS:
-        slots = f"{counts.sum():,} slots in the period"
-        raise LimitError(f"there are {slots}; the limit is {_MOST_SLOTS:,}", table.name)
 
 
 def _numbered(names: list[str]) -> tuple[str, ...]:

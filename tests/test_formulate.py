@@ -49,6 +49,11 @@ CASES = {
     "fleet": ("fleet", example("line-3500"), {"shunting_cost": 0.1}),
     "fleet, flow": ("fleet", example("line-3500"), {"model": "flow"}),
     "circulation": ("circulation", SHUTTLE, {"turnaround_s": 600}),
+    "circulation, empty runs": (
+        "circulation",
+        SHUTTLE | {"links": table("from to km", ("A", "B", 20), ("B", "C", 20))},
+        {"max_deadhead_km": 40},
+    ),
     "trips": ("circulation.trips", example("line-3500"), {"max_units": 2}),
     "deadhead": ("deadhead", example("chongqing-line-3"), {"max_switches": 3}),
     "pods": ("pods", example("pods-four-stations"), {}),

@@ -64,6 +64,16 @@ def test_nothing_public_is_removed_and_nothing_is_public_by_accident():
     assert now - listed == set(), "make these private, or add them to surface.txt"
 
 
+def test_rakes_and_plain_rotations_never_import_cvxpy():
+    script = (
+        "import sys; from railgraph import example, rakes, rotations\n"
+        "rakes.solve(rakes.read(example('suburban')), max_deadhead_km=10).summary()\n"
+        "rotations.solve(rotations.read(example('regional-week'))).summary()\n"
+        "print('cvxpy' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
+
+
 def test_importing_loads_nothing_heavy():
     script = (
         "import sys, railgraph.cli; print({'numpy', 'polars', "

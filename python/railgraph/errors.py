@@ -4,13 +4,40 @@ from collections.abc import Sequence
 
 
 class RailgraphError(Exception):
-    """The base of all of railgraph's errors."""
+    """The base of all of railgraph's errors.
+
+    Examples
+    --------
+    >>> from railgraph import RailgraphError, example
+    >>> try:
+    ...     example("no such railway")
+    ... except RailgraphError as error:
+    ...     print(type(error).__name__)
+    InputError
+    """
 
 
 class InputError(RailgraphError, ValueError):
-    """Bad input. ``file`` and ``row`` say where, if known; a header is row 1.
+    """The input or a setting is wrong. It is also a ``ValueError``.
 
-    Where other rows of a table are known to have the same fault, ``rows`` lists them all.
+    Attributes
+    ----------
+    message
+        What is wrong, without the place.
+    file, row
+        Where it is, if that is known. The header of a table is row 1.
+    rows
+        All rows that are known to have the same fault.
+
+    Examples
+    --------
+    >>> from railgraph import InputError, rakes
+    >>> services = {"origin": ["A"], "destination": ["B"], "departure": ["7.3O"], "arrival": ["8:00"]}
+    >>> try:
+    ...     rakes.read({"services": {"service": ["1"], **services}})
+    ... except InputError as error:
+    ...     print(error.file, error.row)
+    services 1
     """
 
     def __init__(self, message: str, file: str | None = None, row: int | None = None) -> None:
@@ -31,7 +58,17 @@ class SettingError(InputError, TypeError):
 
 
 class LimitError(InputError):
-    """The input, or what it would expand to, is past a stated limit."""
+    """The input, or what it would expand to, is past a stated limit.
+
+    Examples
+    --------
+    >>> from railgraph import LimitError, example, rotations
+    >>> try:
+    ...     rotations.read(example("regional-week"), days=1000)
+    ... except LimitError as error:
+    ...     print(error)
+    the period has 1,000 days; the limit is 371
+    """
 
 
 class OverrunError(InputError):
@@ -39,7 +76,22 @@ class OverrunError(InputError):
 
 
 class CycleError(InputError):
-    """A graph that must be acyclic has a cycle; ``cycle`` lists its nodes in order."""
+    """A graph that must be acyclic has a cycle.
+
+    Attributes
+    ----------
+    cycle
+        The nodes of the cycle, in order.
+
+    Examples
+    --------
+    >>> from railgraph import CycleError, graph
+    >>> try:
+    ...     graph.path_cover([(0, 1), (1, 0)])
+    ... except CycleError as error:
+    ...     print(sorted(error.cycle))
+    [0, 1]
+    """
 
     def __init__(self, cycle: Sequence[int]) -> None:
         self.cycle = list(cycle)
@@ -52,7 +104,22 @@ class CycleError(InputError):
 
 
 class NoPlanError(RailgraphError):
-    """No plan exists (``proven`` is true), or none was found in the time allowed."""
+    """There is no plan. The message gives the reason, and a remedy where one is known.
+
+    Attributes
+    ----------
+    proven
+        True if no plan exists, and false if none was found in the time allowed.
+
+    Examples
+    --------
+    >>> from railgraph import NoPlanError, deadhead, example
+    >>> try:
+    ...     deadhead.solve(deadhead.read(example("chongqing-line-3")), period_s="5min")
+    ... except NoPlanError as error:
+    ...     print(error.proven)
+    True
+    """
 
     def __init__(self, message: str, proven: bool = True) -> None:
         super().__init__(message)
@@ -60,4 +127,11 @@ class NoPlanError(RailgraphError):
 
 
 class InputWarning(UserWarning):
-    """The input was read under an assumption that its owner should confirm."""
+    """The input was read under an assumption that its owner should confirm.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from railgraph import InputWarning
+    >>> warnings.simplefilter("error", InputWarning)
+    """

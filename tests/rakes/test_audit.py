@@ -19,6 +19,8 @@ SHUTTLE = rakes.read(
 
 def test_a_shift_that_breaks_a_turn_is_named_with_its_station_and_time():
     assert rakes.audit(SHUTTLE, shift_s={"2": 120}, turnaround_s=180).sufficient
+    assert rakes.audit(SHUTTLE, shift_s={"2": "2min"}, turnaround_s=180).sufficient
+    assert not rakes.audit(SHUTTLE, shift_s={"2": "-3min"}, turnaround_s=180).sufficient
     result = rakes.audit(SHUTTLE, shift_s={"2": -180}, turnaround_s=180)
     (cause,) = result.shortages
     assert (result.available, result.needed, cause.extra) == (1, 2, 1)

@@ -318,6 +318,7 @@ def test_replanning_lists_its_changes():
         ("connection", "1", 1, "2", "4"),
         ("connection", "3", 1, "4", "2"),
     ]
+    assert "2 of the previous plan's 4 connections (the fewest)" in plan.summary()
     kept = rotations.solve(day(later), previous=previous, units=3)
     assert (kept.fleet, kept.changed_connections, kept.cancelled) == (3, 0, [])
     with pytest.raises(InputError, match="is for 1 day"):

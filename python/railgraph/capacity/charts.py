@@ -24,13 +24,55 @@ _WIDTHS = 6
 
 
 def plot(plan: Plan, ax: Axes | None = None) -> Axes:
-    """Width and size are tracks and platforms, and colour is utilisation. Vehicles keep right."""
+    """Draw a map on which width shows tracks, size platforms and colour utilisation. Vehicles keep right.
+
+    Parameters
+    ----------
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import capacity
+    >>> problem = capacity.grid_network(4, trips=2000)
+    >>> plan = capacity.solve(problem)
+    >>> ax = capacity.plot(plan)
+    """
     chart = _map(plan, positions(plan.problem))
     return draw(chart.views[0], ax, chart.title + ", with the platforms in brackets")
 
 
 def plot_demand(plan: Plan, ax: Axes | None = None, *, carried: bool = False) -> Axes:
-    """A line between each two stations, as wide as their passengers: all, or those ``carried``."""
+    """Draw a line between each two stations, as wide as their passengers.
+
+    Parameters
+    ----------
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+    carried
+        Show only the passengers that the plan carries.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import capacity
+    >>> problem = capacity.grid_network(4, trips=2000)
+    >>> plan = capacity.solve(problem)
+    >>> ax = capacity.plot_demand(plan)
+    """
     view = demand_view(plan, positions(plan.problem), carried)
     return draw(view, ax, f"Passengers an hour, both ways: {view.name}")
 

@@ -14,7 +14,28 @@ from railgraph.results.result import Violation, misstated
 
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
-    """Every rule that the plan breaks under its own settings; none if it is sound."""
+    """Check a plan against the input alone, under the plan's own settings.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+
+    Returns
+    -------
+    list of Violation
+        Every breach of a rule. The list is empty if the plan is sound.
+
+    Examples
+    --------
+    >>> from railgraph import capacity
+    >>> problem = capacity.grid_network(4, trips=2000)
+    >>> plan = capacity.solve(problem)
+    >>> capacity.check(problem, plan)
+    []
+    """
     theirs = plan.problem
     same_links = np.array_equal(problem.links, theirs.links)
     same_pairs = np.array_equal(problem.pairs, theirs.pairs)

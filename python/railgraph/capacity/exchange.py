@@ -18,9 +18,30 @@ from railgraph.results.report import noted
 
 @forwards_to(Settings)
 def read_plan(problem: Problem, source: Input, **settings: Unpack[SettingKeywords]) -> Plan:
-    """Read a plan to check, from the tables ``tracks``, ``platforms``, ``routes`` and ``route_stops``.
+    """Read a plan that someone else made or edited, so as to check it.
 
-    A link or a station without a row has what exists already.
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    source
+        A folder, a workbook or a dict with the tables ``tracks``, ``platforms``, ``routes`` and
+        ``route_stops``. A link or a station without a row has what exists already.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Plan
+        The plan with its objective worked out, and the status ``unchecked``.
+
+    Examples
+    --------
+    >>> from railgraph import capacity
+    >>> problem = capacity.grid_network(4, trips=2000)
+    >>> plan = capacity.solve(problem)
+    >>> capacity.check(problem, capacity.read_plan(problem, plan.tables()))
+    []
     """
     tables = Source(source)
     tracks = _tracks(problem, tables)

@@ -24,7 +24,30 @@ def grid_network(
     trips: float = 34_000,
     pattern: Pattern = "gravity",
 ) -> Problem:
-    """The points of a square grid nearest its centre, joined to their neighbours."""
+    """Make a synthetic network of the points of a square grid that are nearest its centre.
+
+    Parameters
+    ----------
+    stations
+        The number of stations. Each is joined to its neighbours.
+    spacing_km
+        The distance between neighbouring stations.
+    trips
+        The passengers an hour between all stations together.
+    pattern
+        How they are spread over the pairs of stations; see :func:`with_demand`.
+
+    Returns
+    -------
+    Problem
+        The network with its demand.
+
+    Examples
+    --------
+    >>> from railgraph import capacity
+    >>> capacity.grid_network(9)
+    <capacity.Problem: 9 stations, 24 directed links, 34,000 trips>
+    """
     count = whole("stations", stations, least=2, most=2000)
     span = range(-math.isqrt(count), math.isqrt(count) + 1)
     points = sorted(product(span, span), key=_outward)[:count]
@@ -54,7 +77,32 @@ def ring_radial_network(
     trips: float = 34_000,
     pattern: Pattern = "gravity",
 ) -> Problem:
-    """A centre with spokes of so many stops, and rings through the stops numbered in ``rings``."""
+    """Make a synthetic network with a centre, spokes and rings.
+
+    Parameters
+    ----------
+    spokes, stops
+        The number of spokes, and of stops on each.
+    rings
+        The stops through which a ring runs, numbered from the centre.
+    spacing_km
+        The distance between neighbouring stations.
+    trips
+        The passengers an hour between all stations together.
+    pattern
+        How they are spread over the pairs of stations; see :func:`with_demand`.
+
+    Returns
+    -------
+    Problem
+        The network with its demand.
+
+    Examples
+    --------
+    >>> from railgraph import capacity
+    >>> capacity.ring_radial_network(spokes=4, stops=2, rings=[1])
+    <capacity.Problem: 9 stations, 24 directed links, 34,000 trips>
+    """
     spokes = whole("spokes", spokes, least=3, most=40)
     stops = whole("stops", stops, least=1, most=40)
     turns = np.exp(2j * np.pi * np.arange(spokes) / spokes)
@@ -84,10 +132,30 @@ def _network(
 
 
 def with_demand(problem: Problem, pattern: Pattern, trips: float | None = None) -> Problem:
-    """The network with synthetic demand; by default as many trips as it has.
+    """Give a network synthetic demand.
 
-    A pair's share falls with the square of the straight distance (``gravity``), grows with both
-    stations' closeness to all others on the network (``closeness``), or is the same (``uniform``).
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    pattern
+        With ``"gravity"`` a pair's share falls with the square of its straight distance. With
+        ``"closeness"`` it grows with both stations' closeness to all others, and with ``"uniform"``
+        it is the same for all.
+    trips
+        The passengers an hour in all; by default as many as the problem has.
+
+    Returns
+    -------
+    Problem
+        The same network with the new demand.
+
+    Examples
+    --------
+    >>> from railgraph import capacity
+    >>> problem = capacity.grid_network(4, trips=2000)
+    >>> capacity.with_demand(problem, "uniform", trips=1200)
+    <capacity.Problem: 4 stations, 6 directed links, 1,200 trips>
     """
     km = shortest_km(problem)
     pairs = np.argwhere(np.isfinite(km) & (km > 0))

@@ -44,14 +44,41 @@ def solve(
     solver: str = "HIGHS",
     **settings: Unpack[SettingKeywords],
 ) -> Plan:
-    """Route the vehicles and size every link and station at the least total cost.
+    """Route the vehicles, and size every link and station at the least total cost.
+
+    The Frank–Wolfe method solves the convex relaxation, and outer approximation closes the gap.
 
     Parameters
     ----------
-    time_limit_s, gap, solver
-        Return the best checked plan by then, or as soon as it is proven within this gap.
-    settings
-        The fields of :class:`Settings`.
+    problem
+        The input, from :func:`read`.
+    time_limit_s
+        Return the best checked plan after this time: seconds, text such as ``"2min"``, or a
+        ``timedelta``.
+    gap
+        Stop as soon as the plan is proven to be within this share of the best.
+    solver
+        The name of a MILP solver that cvxpy has.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Plan
+        A checked plan, with its proven bound.
+
+    Raises
+    ------
+    railgraph.NoPlanError
+        If there is no plan, or none was found in time.
+
+    Examples
+    --------
+    >>> from railgraph import capacity
+    >>> problem = capacity.grid_network(4, trips=2000)
+    >>> plan = capacity.solve(problem)
+    >>> plan.status
+    'optimal'
     """
     limits = Limits.start(time_limit_s, gap, solver)
     traffic = Traffic(problem, filled(Settings, settings))
@@ -79,17 +106,33 @@ def formulate(
     max_routes: int = MANY_ROUTES,
     **settings: Unpack[SettingKeywords],
 ) -> Model[Plan]:
-    """The plain model, to read, change, solve or write.
+    """Build the MILP in cvxpy, to read, change, solve or write.
 
     Its main variables are ``vehicles`` by route, ``link_flow``, ``tracks`` and ``platforms``.
 
     Parameters
     ----------
+    problem
+        The input, from :func:`read`.
     tangents
-        How many stand for each curve of congestion or queueing. A plan's objective is its exact
-        cost and the bound is the model's, so too few leave a gap.
+        How many tangents stand for each curve of congestion or queueing. A plan's objective is its
+        exact cost and the bound is the model's, so too few leave a gap.
     max_routes
         Every route within the detour is a variable; refuse more than this.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Model
+        The model. Its ``solve`` returns a checked plan.
+
+    Examples
+    --------
+    >>> from railgraph import capacity
+    >>> problem = capacity.grid_network(4, trips=2000)
+    >>> capacity.formulate(problem).variables["tracks"].size
+    6
     """
     traffic = Traffic(problem, filled(Settings, settings))
     _refuse_too_few_platforms(traffic)

@@ -32,7 +32,23 @@ def designed(design: Design) -> Plan:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Plan(Result):
-    """The objective is the exact hourly cost: the sum of ``costs``."""
+    """The tracks, the platforms and the vehicles' routes. The objective is the sum of :attr:`costs`, an hour.
+
+    It also has the attributes of :class:`railgraph.Result`.
+
+    Attributes
+    ----------
+    problem
+        The input that the plan is for.
+
+    Examples
+    --------
+    >>> from railgraph import capacity
+    >>> problem = capacity.grid_network(4, trips=2000)
+    >>> plan = capacity.solve(problem)
+    >>> list(plan.tables())
+    ['tracks', 'platforms', 'trips', 'routes', 'route_stops']
+    """
 
     problem: Problem
     settings: Settings

@@ -24,10 +24,34 @@ EXISTING = ("paid", "fixed")
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Problem:
-    """:func:`read` makes one. ``links`` are directed; they and ``pairs`` index ``stations``.
+    """A network and its hourly demand. :func:`read` makes one.
 
-    ``tracks`` and ``platforms`` exist already and cost nothing; where they are ``fixed``, none can
-    be added. ``position_km`` (east, north) and ``today_min`` are NaN where unknown.
+    Attributes
+    ----------
+    stations
+        The stations' ids. Other fields refer to a station by its position here.
+    position_km
+        Each station's position east and north, or NaN.
+    links, km
+        The directed pairs of stations, and their lengths.
+    tracks, platforms
+        What exists already, and so costs nothing.
+    tracks_fixed, platforms_fixed
+        Where no more can be added.
+    pairs, passengers, today_min
+        Each origin and destination, its passengers an hour, and its journey time today (NaN if
+        unknown).
+    source
+        The file or folder that was read, if any.
+    notes
+        What had to be assumed, repaired or left out while reading.
+
+    Examples
+    --------
+    >>> from railgraph import capacity
+    >>> problem = capacity.grid_network(4, trips=2000)
+    >>> len(problem.stations), len(problem.links)
+    (4, 6)
     """
 
     stations: tuple[str, ...]
@@ -105,6 +129,8 @@ def shortest_by(problem: Problem, lengths: Floats) -> Floats:
 class Settings:
     """The technology and the hourly prices of a capacity plan.
 
+    A duration may also be text such as ``"10min"``, or a ``timedelta``.
+
     Attributes
     ----------
     whole_tracks
@@ -113,8 +139,8 @@ class Settings:
         A pair gets its passengers over the seats in vehicles an hour: rounded up if they stay this
         full, else down, and none if that is under the least frequency.
     track_capacity, speed_kmh, congestion_scale, congestion_shift
-        A link takes km / speed × (1 + exp(scale × (flow / (capacity × tracks) − shift))). It may have
-        a speed of its own.
+        A link takes km / speed × (1 + exp(scale × (flow / (capacity × tracks) − shift))). It may
+        have a speed of its own.
     calling_s, through_s
         How long a vehicle that calls, or runs through, takes up a platform.
     overtaking
@@ -123,6 +149,12 @@ class Settings:
         The longest time of a route on free track, as a multiple of the pair's shortest.
     seat_hour_cost, track_km_cost, platform_cost, seat_km_cost
         The value of time, and the prices of track, platforms and running.
+
+    Examples
+    --------
+    >>> from railgraph import capacity
+    >>> capacity.Settings(seats=48, calling_s="2min").calling_s
+    120.0
     """
 
     whole_tracks: bool = False

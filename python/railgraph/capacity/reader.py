@@ -27,12 +27,13 @@ def read(
     columns: Columns = None,
     encoding: str | None = None,
 ) -> Problem:
-    """Read ``links`` and ``demand``, a list or a square matrix, and optionally ``stations``.
+    """Read a network and its hourly demand.
 
     Parameters
     ----------
     source
-        A folder, a workbook or a dict of tables.
+        A folder, a workbook or a dict with the tables ``links`` and ``demand``, and optionally
+        ``stations``. The demand is a list or a square matrix.
     existing
         What the columns ``tracks`` and ``platforms`` mean in rows that do not say: ``paid`` for and
         open to more, or ``fixed``.
@@ -40,9 +41,21 @@ def read(
         Whether a matrix's rows are ``origins`` or ``destinations``. By default its labels decide,
         and without any they are origins.
     columns
-        By heading, the column that it is; ``""`` for none.
+        Which column each of your headings is, such as ``{"Abfahrt": "departure"}``. Give ``""`` to
+        ignore a heading.
     encoding
-        The code page of files that are not Unicode.
+        The code page of files that are not Unicode, such as ``"cp1252"``.
+
+    Returns
+    -------
+    Problem
+        The network and its demand. Its ``notes`` say what had to be assumed.
+
+    Examples
+    --------
+    >>> from railgraph import capacity, example
+    >>> capacity.read(example("north-holland"))
+    <capacity.Problem: 28 stations, 56 directed links, 7,003 trips>
     """
     tables = Source(source, encoding, columns=columns)
     existing = choice("existing", existing, EXISTING)

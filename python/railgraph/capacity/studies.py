@@ -59,9 +59,32 @@ def vehicle_size_study(
     executor: Executor | None = None,
     **options: Unpack[SolveKeywords],
 ) -> pl.DataFrame:
-    """The best plan for each number of seats, by default 12, 24, 48 and 96.
+    """Find the best plan for each size of vehicle.
 
-    The three lists, where given, have one value for each size.
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    sizes
+        The seats per vehicle to try; by default 12, 24, 48 and 96.
+    seat_km_costs, platform_costs, min_frequencies
+        One value of that setting for each size, where it depends on the size.
+    executor
+        Where the solves run, such as a Dask client's executor; by default on the local cores.
+    **options
+        Arguments that go to every call of :func:`solve`.
+
+    Returns
+    -------
+    polars.DataFrame
+        A row for each size, with its costs and indicators.
+
+    Examples
+    --------
+    >>> from railgraph import capacity
+    >>> problem = capacity.grid_network(4, trips=2000)
+    >>> capacity.vehicle_size_study(problem, [24, 48])["seats"].to_list()
+    [24, 48]
     """
     sizes = sizes or (12, 24, 48, 96)
     lists = {
@@ -87,7 +110,31 @@ def track_capacity_study(
     executor: Executor | None = None,
     **options: Unpack[SolveKeywords],
 ) -> pl.DataFrame:
-    """The best plan for each number of vehicles an hour per track, by default 30, 45, 120 and 180."""
+    """Find the best plan for each capacity of a track.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    capacities
+        The vehicles an hour per track to try; by default 30, 45, 120 and 180.
+    executor
+        Where the solves run, such as a Dask client's executor; by default on the local cores.
+    **options
+        Arguments that go to every call of :func:`solve`.
+
+    Returns
+    -------
+    polars.DataFrame
+        A row for each capacity, with its costs and indicators.
+
+    Examples
+    --------
+    >>> from railgraph import capacity
+    >>> problem = capacity.grid_network(4, trips=2000)
+    >>> capacity.track_capacity_study(problem, [120, 180])["status"].to_list()
+    ['optimal', 'optimal']
+    """
     changes = [{"track_capacity": each} for each in capacities or (30, 45, 120, 180)]
     return _vary(problem, changes, executor, options)
 
@@ -101,7 +148,31 @@ def demand_pattern_study(
     executor: Executor | None = None,
     **options: Unpack[SolveKeywords],
 ) -> pl.DataFrame:
-    """The best plan with the problem's trips spread by each pattern of :func:`with_demand`."""
+    """Find the best plan for each way to spread the problem's trips over the network.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    patterns
+        The patterns of :func:`with_demand` to try; by default all.
+    executor
+        Where the solves run, such as a Dask client's executor; by default on the local cores.
+    **options
+        Arguments that go to every call of :func:`solve`.
+
+    Returns
+    -------
+    polars.DataFrame
+        A row for each pattern, with its costs and indicators.
+
+    Examples
+    --------
+    >>> from railgraph import capacity
+    >>> problem = capacity.grid_network(4, trips=2000)
+    >>> capacity.demand_pattern_study(problem)["pattern"].to_list()
+    ['gravity', 'closeness', 'uniform']
+    """
     points = [
         _Point({"pattern": pattern}, with_demand(problem, pattern), dict(options))
         for pattern in patterns or PATTERNS

@@ -26,12 +26,52 @@ _TIME = Axis(kind="clock")
 
 
 def plot(plan: Plan, ax: Axes | None = None) -> Axes:
-    """Each unit's legs and empty runs through the day."""
+    """Draw each unit's legs and empty runs through the day.
+
+    Parameters
+    ----------
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import circulation, example
+    >>> problem = circulation.read(example("intercity"), units=["long"])
+    >>> plan = circulation.solve(problem)
+    >>> ax = circulation.plot(plan)
+    """
     return draw(_duties(plan, *_journeys(plan)), ax)
 
 
 def plot_stock(plan: Plan, ax: Axes | None = None) -> Axes:
-    """The units that stand ready at each station through the day, stacked."""
+    """Draw the units that stand ready at each station through the day, stacked.
+
+    Parameters
+    ----------
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import circulation, example
+    >>> problem = circulation.read(example("intercity"), units=["long"])
+    >>> plan = circulation.solve(problem)
+    >>> ax = circulation.plot_stock(plan)
+    """
     stock = stock_of(plan)
     times = np.unique(np.concatenate([_levels(plan, at)[0] for at in range(len(stock.morning))]))
     total = np.zeros(len(times))

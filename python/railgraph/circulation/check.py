@@ -17,7 +17,28 @@ from railgraph.timetable.runs import DAY_S
 
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
-    """Every rule that the plan breaks under its own settings; none if it is sound."""
+    """Check a plan against the input alone, under the plan's own settings.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+
+    Returns
+    -------
+    list of Violation
+        Every breach of a rule. The list is empty if the plan is sound.
+
+    Examples
+    --------
+    >>> from railgraph import circulation, example
+    >>> problem = circulation.read(example("intercity"), units=["long"])
+    >>> plan = circulation.solve(problem)
+    >>> circulation.check(problem, plan)
+    []
+    """
     if (problem.trains, problem.units) != (plan.problem.trains, plan.problem.units):
         return [Violation("coverage", "the plan is for other legs or unit types")]
     counts = stock_of(plan).counts

@@ -18,9 +18,30 @@ from railgraph.results.report import noted
 
 @forwards_to(Settings)
 def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]) -> Plan:
-    """Read a plan to check: ``compositions`` by train and departure, and optionally the ``fleet``.
+    """Read a plan that someone else made or edited, so as to check it.
 
-    Each of the optional ``empty_runs`` sets off from where and when the train ``after`` arrives.
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    source
+        The table ``compositions``, by train and departure, and optionally ``fleet`` and
+        ``empty_runs``. An empty run sets off where and when the train ``after`` arrives.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Plan
+        The plan with its objective worked out, and the status ``unchecked``.
+
+    Examples
+    --------
+    >>> from railgraph import circulation, example
+    >>> problem = circulation.read(example("intercity"), units=["long"])
+    >>> plan = circulation.solve(problem)
+    >>> circulation.read_plan(problem, plan.tables()).units == plan.units
+    True
     """
     tables = Source(source, main="compositions")
     table = tables.table("compositions", ["train", "departure", "composition"])

@@ -48,14 +48,41 @@ def solve(
     solver: str = "HIGHS",
     **settings: Unpack[SettingKeywords],
 ) -> Plan:
-    """Buy the cheapest fleet that seats every leg; with it, run few carriage-minutes.
+    """Buy the cheapest fleet that seats every leg, and then run few carriage-minutes with it.
+
+    The model is an integer multi-commodity flow, with a commodity for each unit type.
 
     Parameters
     ----------
-    time_limit_s, gap, solver
-        Return the best checked plan by then, or as soon as it is proven within this gap.
-    settings
-        The fields of :class:`Settings`.
+    problem
+        The input, from :func:`read`.
+    time_limit_s
+        Return the best checked plan after this time: seconds, text such as ``"2min"``, or a
+        ``timedelta``.
+    gap
+        Stop as soon as the plan is proven to be within this share of the best.
+    solver
+        The name of a MILP solver that cvxpy has.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Plan
+        A checked plan, with its proven bound.
+
+    Raises
+    ------
+    railgraph.NoPlanError
+        If there is no plan, or none was found in time.
+
+    Examples
+    --------
+    >>> from railgraph import circulation, example
+    >>> problem = circulation.read(example("intercity"))
+    >>> plan = circulation.solve(problem)
+    >>> round(plan.objective, 1), plan.status
+    (63.8, 'optimal')
     """
     limits = Limits.start(time_limit_s, gap, solver)
     rules = filled(Settings, settings)
@@ -68,10 +95,29 @@ def solve(
 @forwards_to(Settings)
 @within_memory
 def formulate(problem: Problem, **settings: Unpack[SettingKeywords]) -> Model[Plan]:
-    """The plain model of the cheapest fleet, to read, change, solve or write.
+    """Build the MILP of the cheapest fleet in cvxpy, to read, change, solve or write.
 
-    Its main variables are ``fleet`` by type, and ``units`` by leg and type. Unlike :func:`solve`,
-    it does not go on to save carriage-minutes. With empty runs it also has ``connecting``.
+    Its main variables are ``fleet`` by type, and ``units`` by leg and type. With empty runs it also
+    has ``connecting``. Unlike :func:`solve`, it does not go on to save carriage-minutes.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Model
+        The model. Its ``solve`` returns a checked plan.
+
+    Examples
+    --------
+    >>> from railgraph import circulation, example
+    >>> problem = circulation.read(example("intercity"))
+    >>> circulation.formulate(problem).labels("fleet")["unit"].to_list()
+    ['short', 'long']
     """
     rules = filled(Settings, settings)
     search = _Search(problem, rules, options_for(problem, rules))

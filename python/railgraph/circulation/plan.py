@@ -49,7 +49,23 @@ def composed(
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Plan(Result):
-    """The objective is the fleet's purchase price."""
+    """The units on each leg of the day. The objective is the purchase price of the fleet.
+
+    It also has the attributes of :class:`railgraph.Result`.
+
+    Attributes
+    ----------
+    problem
+        The input that the plan is for.
+
+    Examples
+    --------
+    >>> from railgraph import circulation, example
+    >>> problem = circulation.read(example("intercity"), units=["long"])
+    >>> plan = circulation.solve(problem)
+    >>> list(plan.tables())
+    ['fleet', 'compositions', 'stock', 'duties']
+    """
 
     problem: Problem
     settings: Settings

@@ -30,9 +30,33 @@ _MOST_STATIONS = 5000
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Problem(Schedule):
-    """:func:`read` makes one. ``demand`` is by leg and class, and ``seats`` by unit type and class.
+    """A timetable of legs that repeats every 24 hours, and the unit types. :func:`read` makes one.
 
-    ``origin`` and ``destination`` index ``stations``. The timetable repeats every 24 hours.
+    Attributes
+    ----------
+    stations
+        The stations' ids. Other fields refer to a station by its position here.
+    origin, destination
+        Where each leg starts and ends.
+    departure_s, arrival_s
+        When each leg starts and ends, in seconds after midnight.
+    source
+        The file or folder that was read, if any.
+    notes
+        What had to be assumed, repaired or left out while reading.
+    classes, trains
+        The names of the seat classes, and the train that each leg belongs to.
+    demand, seats
+        The seats needed by leg and class, and those offered by unit type and class.
+    units, carriages, family, price
+        Each unit type's name, its length, the family within which it couples, and its price.
+
+    Examples
+    --------
+    >>> from railgraph import circulation, example
+    >>> problem = circulation.read(example("intercity"))
+    >>> problem.units, problem.classes
+    (('short', 'long'), ('seats_first', 'seats_second'))
     """
 
     classes: tuple[str, ...]
@@ -131,10 +155,25 @@ def composition_text(problem: Problem, counts: Ints) -> str:
 class Settings(ConnectionSettings):
     """The rules of a circulation plan.
 
+    A duration may also be text such as ``"10min"``, or a ``timedelta``.
+
     Attributes
     ----------
+    turnaround_s
+        The least time from a unit's arrival to its next departure. An empty run may be made within
+        it.
+    max_deadhead_km
+        The longest empty run between two services, along the links.
+    deadhead_speed_kmh, deadhead_allowance_s
+        An empty run takes its length at this speed, plus the allowance, rounded up to a second.
     max_carriages, max_units
-        The longest train; by default any number of units within the carriages.
+        The longest train. By default it may have any number of units within the carriages.
+
+    Examples
+    --------
+    >>> from railgraph import circulation
+    >>> circulation.Settings(turnaround_s="10min", max_units=3).turnaround_s
+    600.0
     """
 
     max_carriages: int = 15

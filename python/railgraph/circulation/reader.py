@@ -27,20 +27,33 @@ def read(
     columns: Columns = None,
     encoding: str | None = None,
 ) -> Problem:
-    """Read ``legs`` and ``units``, both with a column ``seats`` or one ``seats_NAME`` per class.
-
-    The optional ``links`` are for empty runs, and ``stations`` for names.
+    """Read a day of legs with the seats that each needs, and the unit types.
 
     Parameters
     ----------
     source
-        A folder, a workbook or a dict of tables.
+        A folder, a workbook or a dict of tables. ``legs`` and ``units`` both have a column
+        ``seats``, or one ``seats_NAME`` for each class. The optional ``links`` are for empty runs,
+        and ``stations`` for names.
     units
         Keep only these unit types.
     columns
-        By heading, the column that it is; ``""`` for none.
+        Which column each of your headings is, such as ``{"Abfahrt": "departure"}``. Give ``""`` to
+        ignore a heading.
     encoding
-        The code page of files that are not Unicode.
+        The code page of files that are not Unicode, such as ``"cp1252"``.
+
+    Returns
+    -------
+    Problem
+        The legs and the unit types. Its ``notes`` say what had to be assumed.
+
+    Examples
+    --------
+    >>> from railgraph import circulation, example
+    >>> problem = circulation.read(example("intercity"))
+    >>> problem
+    <circulation.Problem: 96 legs, 2 unit types>
     """
     tables = opened(source, encoding, columns=columns)
     legs = _legs(tables)

@@ -27,12 +27,31 @@ def compare_models(
     turnarounds_s: Sequence[Duration] | None = None,
     **options: Unpack[SolveKeywords],
 ) -> pl.DataFrame:
-    """One line under the flow, circulation and trip-based models, as Table 5 of Li et al. (2026).
+    """Plan one line with the flow, circulation and trip-based models, as in Table 5 of Li et al. (2026).
 
-    The two strategic models are solved for each turnaround, by default 7 to 19 minutes.
-    ``below_trips`` is how far each falls short of the benchmark, as a share of it. Other arguments
-    are those of :func:`railgraph.circulation.trips.solve`; what the strategic models share with it
-    goes to them too.
+    Parameters
+    ----------
+    problem
+        A line plan, from :func:`railgraph.fleet.read`.
+    turnarounds_s
+        The two strategic models are solved for each of these turnarounds; by default 7 to 19
+        minutes.
+    **options
+        Arguments of :func:`railgraph.circulation.trips.solve`. Those that the strategic models
+        share go to them too.
+
+    Returns
+    -------
+    polars.DataFrame
+        A row for each model and turnaround. ``below_trips`` is the share by which its cost falls
+        short of the trip-based one.
+
+    Examples
+    --------
+    >>> from railgraph import compare_models, example, fleet
+    >>> problem = fleet.read(example("line-3500"), scenarios=1)
+    >>> compare_models(problem, ["7min"], max_units=2)["model"].to_list()
+    ['flow', 'circulation', 'trips']
     """
     benchmark = trips.solve(problem, **options)
     line = chosen_line(problem, benchmark.settings)

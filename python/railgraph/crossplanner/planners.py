@@ -24,6 +24,23 @@ def load(folder: str | Path) -> Result:
     The plan is priced and checked again. Its status is ``invalid`` if it now breaks a rule; the
     planner's ``check(plan.problem, plan)`` says which. The stored bound is kept only while the
     stored input and settings are untouched.
+
+    Parameters
+    ----------
+    folder
+        The folder or the workbook.
+
+    Returns
+    -------
+    Result
+        The plan, of its planner's own kind.
+
+    Examples
+    --------
+    >>> from railgraph import example, load, rakes
+    >>> rakes.solve(rakes.read(example("suburban"))).save("plan")
+    >>> load("plan").status
+    'optimal'
     """
     from railgraph.results.record import Record
     from railgraph.results.saved import restore

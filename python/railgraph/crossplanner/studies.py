@@ -50,9 +50,28 @@ _STUDIES = (
 
 
 def plot_study(table: pl.DataFrame, ax: Axes | None = None, *, picture: int = 1) -> Axes:
-    """A picture of the table that any study returns, or of some of its rows.
+    """Draw the table that a study returns.
 
-    Some studies have several. They are numbered from 1, in the order of the study's report.
+    Parameters
+    ----------
+    table
+        The table of any study, or some of its rows.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+    picture
+        Some studies have several pictures. They are numbered from 1, in the order of the study's
+        report.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import deadhead, example, plot_study
+    >>> problem = deadhead.read(example("chongqing-line-3"))
+    >>> ax = plot_study(deadhead.period_study(problem, ["60min", "90min"]))
     """
     pictures = _pictures(_study_of(table), table)
     chosen = pictures[whole("picture", picture, least=1, most=len(pictures)) - 1]

@@ -36,7 +36,26 @@ _AFTER_S = 1200
 
 
 def plot(plan: Plan, ax: Axes | None = None) -> Axes:
-    """Each train from its depot to its origin, and its wait there, coloured by depot."""
+    """Draw each train from its depot to its first service in time and distance, coloured by depot.
+
+    Parameters
+    ----------
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import deadhead, example
+    >>> problem = deadhead.read(example("chongqing-line-3"))
+    >>> ax = deadhead.plot(deadhead.solve(problem, period_s="90min"))
+    """
     if not dispatch_of(plan).runs:
         raise InputError("the plan has no timetable to draw")
     return draw(_diagram(plan).views[0], ax)

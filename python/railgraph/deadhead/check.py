@@ -20,7 +20,30 @@ _SLACK = 1e-6
 
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
-    """Every rule that the plan breaks under its own settings. Lateness is reported, not a breach."""
+    """Check a plan against the input alone, under the plan's own settings.
+
+    A late train is reported in the plan, and is not a breach.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+
+    Returns
+    -------
+    list of Violation
+        Every breach of a rule. The list is empty if the plan is sound.
+
+    Examples
+    --------
+    >>> from railgraph import deadhead, example
+    >>> problem = deadhead.read(example("chongqing-line-3"))
+    >>> plan = deadhead.solve(problem, timetable=False)
+    >>> deadhead.check(problem, plan)
+    []
+    """
     for kind in ("services", "depots", "switches", "stations"):
         if _names(problem, kind) != _names(plan.problem, kind):
             return [Violation("coverage", f"the plan is for other {kind}")]

@@ -17,10 +17,29 @@ from railgraph.results.report import noted
 
 @forwards_to(Settings)
 def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]) -> Plan:
-    """Read a plan to score and check: a table of ``service``, ``depot`` and ``switch``.
+    """Read routes that someone else chose, so as to check them or compare with them.
 
-    In a folder or workbook that table is ``routes`` or ``dispatcher-plan``, and ``times`` may stand
-    beside it. The settings are the fields of :class:`Settings`.
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    source
+        A table of ``service``, ``depot`` and ``switch``. In a folder or workbook it is called
+        ``routes`` or ``dispatcher-plan``, and ``times`` may stand beside it.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Plan
+        The plan with its objective worked out, and the status ``unchecked``.
+
+    Examples
+    --------
+    >>> from railgraph import deadhead, example
+    >>> problem = deadhead.read(example("chongqing-line-3"))
+    >>> deadhead.read_plan(problem, example("chongqing-line-3")).objective
+    473379.0
     """
     tables = opened(source, main="routes")
     services = [service.name for service in problem.services]

@@ -58,18 +58,43 @@ def solve(
 
     Parameters
     ----------
+    problem
+        The input, from :func:`read`.
     timetable
-        Whether to find times too.
+        Whether to find times as well as routes.
     reroute
         Accept longer routes where that makes trains less late. The gap then shows their cost.
     fit_period
         Also accept them where the last train then leaves within the period, or nearer to it.
     against
         A plan from :func:`read_plan`, for the summary and tables to show the saving over.
-    time_limit_s, gap, solver
-        Return the best checked plan by then, or as soon as it is proven within this gap.
-    settings
-        The fields of :class:`Settings`.
+    time_limit_s
+        Return the best checked plan after this time: seconds, text such as ``"2min"``, or a
+        ``timedelta``.
+    gap
+        Stop as soon as the plan is proven to be within this share of the best.
+    solver
+        The name of a MILP solver that cvxpy has.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Plan
+        A checked plan, with its proven bound.
+
+    Raises
+    ------
+    railgraph.NoPlanError
+        If there is no plan, or none was found in time.
+
+    Examples
+    --------
+    >>> from railgraph import deadhead, example
+    >>> problem = deadhead.read(example("chongqing-line-3"))
+    >>> plan = deadhead.solve(problem, timetable=False)
+    >>> plan.objective, plan.status
+    (444697.0, 'optimal')
     """
     limits = Limits.start(time_limit_s, gap, solver)
     rules = filled(Settings, settings)
@@ -102,10 +127,31 @@ def solve(
 def formulate(
     problem: Problem, *, timetable: bool = True, **settings: Unpack[SettingKeywords]
 ) -> Model[Plan]:
-    """The plain model, to read, change, solve or write.
+    """Build the MILP of the routes in cvxpy, to read, change, solve or write.
 
-    Its variable ``trains`` is 1 for each service's route; with ``max_switches`` there is also
-    ``opened``. Its plans get a ``timetable``, but keep their routes even where a train is late.
+    Its variable ``trains`` is 1 for each service's route. With ``max_switches`` there is also
+    ``opened``.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    timetable
+        Whether its plans get times. They keep their routes even where a train is late.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Model
+        The model. Its ``solve`` returns a checked plan.
+
+    Examples
+    --------
+    >>> from railgraph import deadhead, example
+    >>> problem = deadhead.read(example("chongqing-line-3"))
+    >>> list(deadhead.formulate(problem, max_switches=3).variables)
+    ['trains', 'opened']
     """
     rules = filled(Settings, settings)
     routing = Routing(problem, usable_switches(problem, rules), apart=True)

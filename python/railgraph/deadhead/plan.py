@@ -58,7 +58,23 @@ def dispatched(
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Plan(Result):
-    """The objective is the metres run empty."""
+    """The route of each train from its depot, and its times. The objective is the metres run empty.
+
+    It also has the attributes of :class:`railgraph.Result`.
+
+    Attributes
+    ----------
+    problem
+        The input that the plan is for.
+
+    Examples
+    --------
+    >>> from railgraph import deadhead, example
+    >>> problem = deadhead.read(example("chongqing-line-3"))
+    >>> plan = deadhead.solve(problem, timetable=False)
+    >>> len(plan.routes), plan.switches
+    (29, ['k1', 'k7', 'k10'])
+    """
 
     problem: Problem
     settings: Settings
@@ -138,7 +154,27 @@ class Plan(Result):
         return "the empty running in metres"
 
     def compare(self, other: Plan) -> pl.DataFrame:
-        """Service by service, this plan's route beside another's, and the metres saved."""
+        """Set this plan's routes beside those of another.
+
+        Parameters
+        ----------
+        other
+            A plan for the same services.
+
+        Returns
+        -------
+        polars.DataFrame
+            A row for each service, with both routes and the metres that this plan saves.
+
+        Examples
+        --------
+        >>> from railgraph import deadhead, example
+        >>> problem = deadhead.read(example("chongqing-line-3"))
+        >>> plan = deadhead.solve(problem, timetable=False)
+        >>> theirs = deadhead.read_plan(problem, example("chongqing-line-3"))
+        >>> len(plan.compare(theirs))
+        29
+        """
         others = {route["service"]: route for route in other.routes}
         if others.keys() != {service.name for service in self.problem.services}:
             raise InputError("the two plans are for different services")

@@ -81,7 +81,28 @@ class Service:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Problem:
-    """:func:`read` makes one. ``stations`` are in the up direction, and the rest index them."""
+    """A line with its depots, its switches and its first services. :func:`read` makes one.
+
+    Attributes
+    ----------
+    stations
+        The stations in the up direction. The other fields refer to a station by its position here.
+    depots, switches
+        Where trains start, and where they can turn round.
+    services
+        The first services of the day, each of which needs a train at its origin.
+    source
+        The file or folder that was read, if any.
+    notes
+        What had to be assumed, repaired or left out while reading.
+
+    Examples
+    --------
+    >>> from railgraph import deadhead, example
+    >>> problem = deadhead.read(example("chongqing-line-3"))
+    >>> [depot.name for depot in problem.depots]
+    ['d1', 'd2']
+    """
 
     stations: tuple[Station, ...]
     depots: tuple[Depot, ...]
@@ -172,6 +193,8 @@ def _service_row(service: Service, stations: list[str]) -> dict[str, object]:
 class Settings:
     """The rules and prices of a deadhead plan.
 
+    A duration may also be text such as ``"10min"``, or a ``timedelta``.
+
     Attributes
     ----------
     period_s
@@ -188,6 +211,12 @@ class Settings:
         direction, and the time to change ends at a switch.
     start_s
         When depots open. By default one period before the first departure, or else at 05:30.
+
+    Examples
+    --------
+    >>> from railgraph import deadhead
+    >>> deadhead.Settings(period_s="90min", open=["k3"]).period_s
+    5400.0
     """
 
     period_s: float = 3600

@@ -13,10 +13,30 @@ from railgraph.io.time_columns import read_times
 
 
 def read(source: Input, *, columns: Columns = None, encoding: str | None = None) -> Problem:
-    """Read ``stations``, ``depots`` and ``services``, and optionally ``switches`` and ``storage``.
+    """Read a line with its depots, its switches and the first services of the day.
 
-    ``source`` is a folder, a workbook or a dict of tables. ``columns`` gives, by heading, the
-    column that it is; ``encoding`` is the code page of files that are not Unicode.
+    Parameters
+    ----------
+    source
+        A folder, a workbook or a dict with the tables ``stations``, ``depots`` and ``services``,
+        and optionally ``switches`` and ``storage``.
+    columns
+        Which column each of your headings is, such as ``{"Abfahrt": "departure"}``. Give ``""`` to
+        ignore a heading.
+    encoding
+        The code page of files that are not Unicode, such as ``"cp1252"``.
+
+    Returns
+    -------
+    Problem
+        The line. Its ``notes`` say what had to be assumed.
+
+    Examples
+    --------
+    >>> from railgraph import deadhead, example
+    >>> problem = deadhead.read(example("chongqing-line-3"))
+    >>> problem
+    <deadhead.Problem: 29 services, 2 depots, 10 switches>
     """
     tables = opened(source, encoding, columns=columns)
     places = tables.table(

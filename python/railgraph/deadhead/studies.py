@@ -39,10 +39,27 @@ def _front(problem: Problem, options: Mapping[str, Any]) -> list[Plan]:
 @forwards_to(solve, without=["timetable", "reroute", "fit_period", "against"])
 @interruptible
 def front_study(problem: Problem, **options: Unpack[RouteKeywords]) -> pl.DataFrame:
-    """Every best compromise between metres and operating cost, over switches and whole minutes.
+    """Find the Pareto front of empty running against operating cost, over switches and whole minutes.
 
-    ``period_s`` is the longest period and ``max_switches`` the most switches. ``supported`` marks
-    the rows that some weighted sum would find.
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    **options
+        Arguments of :func:`solve`. ``period_s`` is the longest period to try, and ``max_switches``
+        the most switches.
+
+    Returns
+    -------
+    polars.DataFrame
+        A row for each point. ``supported`` marks those that some weighted sum would find.
+
+    Examples
+    --------
+    >>> from railgraph import deadhead, example
+    >>> problem = deadhead.read(example("chongqing-line-3"))
+    >>> deadhead.front_study(problem, max_switches=4)["objective"].min()
+    398585.0
     """
     plans = _front(problem, options)
     marked = zip(plans, supported(plans), strict=True)
@@ -52,9 +69,31 @@ def front_study(problem: Problem, **options: Unpack[RouteKeywords]) -> pl.DataFr
 @forwards_to(solve)
 @interruptible
 def compromise(problem: Problem, mileage_weight: float, **options: Unpack[SolveKeywords]) -> Plan:
-    """The plan with the least weighted sum of metres and operating cost, each scaled from 0 to 1.
+    """Choose the switches and the period that best trade empty running against operating cost.
 
-    The plan's settings hold the period and the number of switches chosen; its bound is for those.
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    mileage_weight
+        The weight of the metres run empty, from 0 to 1. The operating cost gets the rest, and both
+        are first scaled from 0 to 1.
+    **options
+        Arguments that go to every call of :func:`solve`.
+
+    Returns
+    -------
+    Plan
+        A checked plan. Its settings hold the period and the number of switches chosen, and its
+        bound is for those.
+
+    Examples
+    --------
+    >>> from railgraph import deadhead, example
+    >>> problem = deadhead.read(example("chongqing-line-3"))
+    >>> plan = deadhead.compromise(problem, 0.5, max_switches=4, timetable=False)
+    >>> plan.settings.period_s, plan.switches
+    (3600.0, ['k1', 'k10'])
     """
     weight = number("mileage_weight", mileage_weight, most=1)
     plans = _front(problem, options)
@@ -96,7 +135,31 @@ def switches_study(
     executor: Executor | None = None,
     **options: Unpack[SolveKeywords],
 ) -> pl.DataFrame:
-    """The best plan with each set of closed switches opened; by default, with every set."""
+    """Find what opening closed switches would save.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    subsets
+        The sets of switches to open; by default every set.
+    executor
+        Where the solves run, such as a Dask client's executor; by default on the local cores.
+    **options
+        Arguments that go to every call of :func:`solve`.
+
+    Returns
+    -------
+    polars.DataFrame
+        A row for each set, with the metres run empty.
+
+    Examples
+    --------
+    >>> from railgraph import deadhead, example
+    >>> problem = deadhead.read(example("chongqing-line-3"))
+    >>> deadhead.switches_study(problem, [[], ["k3"]])["objective"].to_list()
+    [444697.0, 398585.0]
+    """
     already = names(options.get("open", ()))
     shut = [switch.name for switch in problem.switches if switch.state == "closed"]
     closed = [name for name in shut if name not in already]
@@ -122,7 +185,31 @@ def period_study(
     executor: Executor | None = None,
     **options: Unpack[SolveKeywords],
 ) -> pl.DataFrame:
-    """The best plan for each period; by default from the set one to 21 minutes more, in threes."""
+    """Find the best routes for each length of the period in which depots and switches work.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    periods_s
+        The periods to try; by default from the set one to 21 minutes more, in steps of three.
+    executor
+        Where the solves run, such as a Dask client's executor; by default on the local cores.
+    **options
+        Arguments that go to every call of :func:`solve`.
+
+    Returns
+    -------
+    polars.DataFrame
+        A row for each period, with the metres run empty or the cause of there being no plan.
+
+    Examples
+    --------
+    >>> from railgraph import deadhead, example
+    >>> problem = deadhead.read(example("chongqing-line-3"))
+    >>> deadhead.period_study(problem, ["60min", "90min"])["objective"].to_list()
+    [444697.0, 436215.0]
+    """
     first_s = number("period_s", options.get("period_s", Settings.period_s))
     given = periods_s or [first_s + 180 * step for step in range(8)]
     periods = [number("period_s", each) for each in given]

@@ -80,24 +80,27 @@ class _Keywords(SelectionKeywords, total=False):
 
 @forwards_to(_Arguments)
 def derive(planner: str, source: Any, folder: str | Path, **options: Unpack[_Keywords]) -> Path:
-    """Write a planner's complete instance, ready to edit, and return its path.
+    """Write a planner's complete instance from a feed, ready to edit.
 
     What the source cannot know gets placeholder values. ``README.txt`` lists them, and every result
-    has a note until they are replaced. The other arguments are those of :func:`railgraph.rakes.read`.
+    has a note until they are replaced.
 
     Parameters
     ----------
     planner
-        ``rakes``, ``rotations``, ``circulation``, ``fleet``, ``deadhead``, ``capacity`` or ``pods``.
+        ``rakes``, ``rotations``, ``circulation``, ``fleet``, ``deadhead``, ``capacity`` or
+        ``pods``.
     source
-        A GTFS feed. For all but the first two, also a timetable in tables, or a rake or rotation plan.
+        A GTFS feed. For all but the first two, also a timetable in tables, or a rake or rotation
+        plan.
     folder
         Where to write; a name that ends in ``.xlsx`` gives a workbook. Nothing is replaced.
     days
         The length of the period for ``rotations``; by default 7.
     plan, day
-        A plan, saved or not, that hands on: a rake or rotation plan its first services and depots to
-        ``deadhead``, on this day of a rotation (default 1); a fleet plan its units to ``circulation``.
+        A plan, saved or not, that hands on: a rake or rotation plan its first services and depots
+        to ``deadhead``, on this day of a rotation (default 1); a fleet plan its units to
+        ``circulation``.
     via
         For ``deadhead``, a station on the branch to take.
     couple_at
@@ -106,9 +109,24 @@ def derive(planner: str, source: Any, folder: str | Path, **options: Unpack[_Key
         The busiest hour's passengers by origin and destination, as :func:`railgraph.capacity.read`
         takes them.
     counts
-        Instead, a table of ``passengers`` by ``service``, or of entries in that hour by ``station``.
+        Instead, a table of ``passengers`` by ``service``, or of entries in that hour by
+        ``station``.
     columns
         By heading, the column of ``demand`` or ``counts`` that it is.
+    **options
+        How to read the feed; see :func:`railgraph.rakes.read`.
+
+    Returns
+    -------
+    pathlib.Path
+        The folder or workbook that was written.
+
+    Examples
+    --------
+    >>> from railgraph import derive, example
+    >>> folder = derive("circulation", example("city-feed"), "legs")
+    >>> (folder / "legs.csv").exists()
+    True
     """
     write_derived(planner, source, Path(folder), options)
     return Path(folder)

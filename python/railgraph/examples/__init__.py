@@ -13,5 +13,22 @@ def names() -> list[str]:
 
 
 def example(name: str) -> Path:
-    """The folder of a bundled instance, to hand to a planner's ``read``."""
+    """Find a bundled instance. The command ``railgraph example`` lists them.
+
+    Parameters
+    ----------
+    name
+        Such as ``"regional-week"`` or ``"intercity"``.
+
+    Returns
+    -------
+    pathlib.Path
+        Its folder, to hand to a planner's ``read``.
+
+    Examples
+    --------
+    >>> from railgraph import example
+    >>> sorted(table.name for table in example("intercity").glob("*.csv"))
+    ['legs.csv', 'units.csv']
+    """
     return _HERE / choice("the example", name, names())

@@ -45,7 +45,31 @@ def plot(
     scenario: str | None = None,
     circulation: int | None = None,
 ) -> Axes:
-    """The service network: a ring per line, as wide as its trains, and the shunting moves used."""
+    """Draw the service network: a ring for each line, as wide as its trains, and the shunting moves.
+
+    Parameters
+    ----------
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+    scenario
+        The name of the scenario to show; by default the first.
+    circulation
+        The number of a circulation to mark, counted from 1.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import example, fleet
+    >>> problem = fleet.read(example("line-3500"), scenarios=1)
+    >>> plan = fleet.solve(problem)
+    >>> ax = fleet.plot(plan)
+    """
     case = scenario_number(plan.problem, scenario)
     view = _network(plan, case)
     if circulation is not None:
@@ -59,7 +83,31 @@ def plot(
 def plot_line(
     plan: Plan, line: str, ax: Axes | None = None, *, scenario: str | None = None
 ) -> Axes:
-    """The units on each section of a line, out and back, front at the bottom, under its demand."""
+    """Draw the units on each section of a line under its demand, out and back, with the front at the bottom.
+
+    Parameters
+    ----------
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+    line
+        The name of the line.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+    scenario
+        The name of the scenario to show; by default the first.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import example, fleet
+    >>> problem = fleet.read(example("line-3500"), scenarios=1)
+    >>> plan = fleet.solve(problem)
+    >>> ax = fleet.plot_line(plan, "3500")
+    """
     case = scenario_number(plan.problem, scenario)
     return draw(_along_line(plan, case, choice("line", line, plan.problem.lines)), ax)
 

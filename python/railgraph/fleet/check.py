@@ -15,7 +15,28 @@ from railgraph.results.result import Violation, misstated
 
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
-    """Every rule that the plan breaks under its own settings; none if it is sound."""
+    """Check a plan against the input alone, under the plan's own settings.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+
+    Returns
+    -------
+    list of Violation
+        Every breach of a rule. The list is empty if the plan is sound.
+
+    Examples
+    --------
+    >>> from railgraph import example, fleet
+    >>> problem = fleet.read(example("line-3500"), scenarios=1)
+    >>> plan = fleet.solve(problem)
+    >>> fleet.check(problem, plan)
+    []
+    """
     if _outline(problem) != _outline(plan.problem):
         return [Violation("coverage", "the plan is for other lines, unit types or scenarios")]
     fleet = list(plan.units.values())

@@ -19,7 +19,31 @@ _SECTION = ("scenario", "line", "from", "to")
 
 @forwards_to(Settings)
 def read_plan(problem: Problem, source: Input, **settings: Unpack[SettingKeywords]) -> Plan:
-    """Read a plan to check, from the tables ``fleet``, ``compositions``, ``shunting`` and ``circulations``."""
+    """Read a plan that someone else made or edited, so as to check it.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    source
+        A folder, a workbook or a dict with the tables ``fleet``, ``compositions``, ``shunting`` and
+        ``circulations``.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Plan
+        The plan with its objective worked out, and the status ``unchecked``.
+
+    Examples
+    --------
+    >>> from railgraph import example, fleet
+    >>> problem = fleet.read(example("line-3500"), scenarios=1)
+    >>> plan = fleet.solve(problem)
+    >>> fleet.read_plan(problem, plan.tables()).units == plan.units
+    True
+    """
     tables = Source(source)
     trains = _trains(problem, tables)
     shunts = _shunts(problem, tables)

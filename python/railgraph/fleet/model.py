@@ -58,22 +58,48 @@ def solve(
     progress: Callable[[float, float], object] | None = None,
     **settings: Unpack[SettingKeywords],
 ) -> Plan:
-    """Choose the units to buy, and how to run them in every scenario.
+    """Choose the units to buy, and how to run them in every scenario, by Benders decomposition.
 
     Parameters
     ----------
+    problem
+        The input, from :func:`read`.
     fleet
         Units by type. Evaluate this fleet instead of choosing one.
     method
-        ``plain`` gives the whole model to the solver: the reference for small cases.
-    time_limit_s, gap, solver
-        Return the best checked plan by then, or as soon as it is proven within this gap.
+        ``"decomposition"``, or ``"plain"`` to give the whole model to the solver, which suits only
+        small cases.
+    time_limit_s
+        Return the best checked plan after this time: seconds, text such as ``"2min"``, or a
+        ``timedelta``.
+    gap
+        Stop as soon as the plan is proven to be within this share of the best.
+    solver
+        The name of a MILP solver that cvxpy has.
     executor
-        Where scenarios are studied; by default on the local cores.
+        Where the scenarios' subproblems are solved; by default on the local cores.
     progress
-        Called with the best cost and the bound as they close.
-    settings
-        The fields of :class:`Settings`.
+        It is called with the best cost and the bound as they close.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Plan
+        A checked plan, with its proven bound.
+
+    Raises
+    ------
+    railgraph.NoPlanError
+        If there is no plan, or none was found in time.
+
+    Examples
+    --------
+    >>> from railgraph import example, fleet
+    >>> problem = fleet.read(example("line-3500"), scenarios=1)
+    >>> plan = fleet.solve(problem)
+    >>> plan.units, plan.status
+    ({'VIRM4': 0, 'VIRM6': 16, 'ICM3': 0, 'ICM4': 0}, 'optimal')
     """
     limits = Limits.start(time_limit_s, gap, solver)
     rules = filled(Settings, settings)
@@ -107,10 +133,29 @@ def solve(
 @forwards_to(Settings)
 @within_memory
 def formulate(problem: Problem, **settings: Unpack[SettingKeywords]) -> Model[Plan]:
-    """The plain model of all scenarios together, to read, change, solve or write.
+    """Build the MILP of all scenarios together in cvxpy, to read, change, solve or write.
 
     Its variables are ``bought``, and by scenario ``changes``, ``shunts`` and ``circulations``. It
     is far slower than :func:`solve` on more than a few scenarios.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Model
+        The model. Its ``solve`` returns a checked plan.
+
+    Examples
+    --------
+    >>> from railgraph import example, fleet
+    >>> problem = fleet.read(example("line-3500"), scenarios=1)
+    >>> fleet.formulate(problem).labels("bought")["unit"].to_list()
+    ['VIRM4', 'VIRM6', 'ICM3', 'ICM4']
     """
     rules = filled(Settings, settings)
     network = ChoiceNetwork(problem, rules)

@@ -75,7 +75,25 @@ def priced(
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Plan(Result):
-    """The objective is the weighted purchase price plus one period's expected costs."""
+    """The units to buy, and how they run in each scenario.
+
+    The objective is the weighted purchase price plus one period's expected costs.
+
+    It also has the attributes of :class:`railgraph.Result`.
+
+    Attributes
+    ----------
+    problem
+        The input that the plan is for.
+
+    Examples
+    --------
+    >>> from railgraph import example, fleet
+    >>> problem = fleet.read(example("line-3500"), scenarios=1)
+    >>> plan = fleet.solve(problem)
+    >>> plan.bought, list(plan.costs)
+    ({'VIRM4': 0, 'VIRM6': 16, 'ICM3': 0, 'ICM4': 0}, ['purchase', 'shunting', 'operation', 'shortage'])
+    """
 
     problem: Problem
     settings: Settings

@@ -13,10 +13,26 @@ Problem = LinePlan
 @known_fields
 @dataclass(frozen=True, kw_only=True)
 class Settings(LineRules):
-    """The rules and prices of a fleet plan; those of its base class, and these.
+    """The rules and prices of a fleet plan.
+
+    A duration may also be text such as ``"10min"``, or a ``timedelta``.
 
     Attributes
     ----------
+    period_s
+        The time between the trains of a line that has no headway of its own.
+    turnaround_s, shunting_time_s
+        The time to turn a train round, and to shunt a unit from one train to another.
+    max_carriages, max_units
+        The longest train, in carriages and in coupled units.
+    shunting_cost
+        The cost of each coupling and each uncoupling.
+    seat_minute_cost, shortage_cost
+        The cost per seat and minute in use, and per seat and minute missing. The input's weights
+        multiply both.
+    purchase_weight
+        The weight of the purchase price against the expected costs. It is lambda in Li et al.
+        (2026).
     model, max_lines
         ``circulation`` counts whole units on circuits through at most this many lines; ``flow``
         counts the time that units are in use.
@@ -24,6 +40,12 @@ class Settings(LineRules):
         ``all``, only ``in-line``, or ``none``.
     allow_empty
         Whether a section may go without a train.
+
+    Examples
+    --------
+    >>> from railgraph import fleet
+    >>> fleet.Settings(period_s="15min", shunting="in-line").period_s
+    900.0
     """
 
     model: Literal["circulation", "flow"] = "circulation"

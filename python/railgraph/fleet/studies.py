@@ -28,10 +28,30 @@ if TYPE_CHECKING:
 
 @known_keywords
 def sample(problem: Problem, count: int, *, variation: float = 0.25, seed: int = 0) -> Problem:
-    """Draw scenarios, taking the problem's own in turn as base patterns.
+    """Draw scenarios at random, taking the problem's own in turn as base patterns.
 
-    Each section's demand moves independently, by up to ``variation`` either way. Each pattern keeps
-    its probability. ``tables()["demand"]`` of the result is the sample as a table.
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    count
+        The number of scenarios to draw. Those of one pattern share its probability.
+    variation
+        Each section's demand moves independently, by up to this share either way.
+    seed
+        The seed of the random draws.
+
+    Returns
+    -------
+    Problem
+        The line plan with the new scenarios. Its ``tables()["demand"]`` is the sample as a table.
+
+    Examples
+    --------
+    >>> from railgraph import example, fleet
+    >>> problem = fleet.read(example("line-3500"), scenarios=1)
+    >>> len(fleet.sample(problem, 20).scenarios)
+    20
     """
     rng = np.random.default_rng(whole("seed", seed))
     spread = number("variation", variation, most=1)
@@ -50,7 +70,30 @@ def sample(problem: Problem, count: int, *, variation: float = 0.25, seed: int =
 def evaluate(
     problem: Problem, fleet: dict[str, int], **options: Unpack[SearchKeywords]
 ) -> pl.DataFrame:
-    """Each scenario's costs and missing seats with a given fleet, chosen perhaps on other scenarios."""
+    """Find what a given fleet costs in each scenario. It may have been chosen on other scenarios.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    fleet
+        The number of units by type.
+    **options
+        Arguments that go to every call of :func:`solve`.
+
+    Returns
+    -------
+    polars.DataFrame
+        A row for each scenario, with its costs and its missing seats.
+
+    Examples
+    --------
+    >>> from railgraph import example, fleet
+    >>> problem = fleet.read(example("line-3500"), scenarios=1)
+    >>> plan = fleet.solve(problem)
+    >>> len(fleet.evaluate(fleet.sample(problem, 3), plan.units))
+    3
+    """
     import polars as pl
 
     plan = solve(problem, fleet=fleet, **options)
@@ -86,7 +129,30 @@ def _beside(best: dict[str, Any], rows: Sequence[dict[str, Any]]) -> list[dict[s
 def model_study(
     problem: Problem, lines: Sequence[int] | None = None, **options: Unpack[SolveKeywords]
 ) -> pl.DataFrame:
-    """The flow model beside the circulation model with so many lines each, by default 1, 2 and 3."""
+    """Compare the flow model with the circulation model.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    lines
+        The most lines on a circulation, for each run of the circulation model; by default 1, 2 and
+        3.
+    **options
+        Arguments that go to every call of :func:`solve`.
+
+    Returns
+    -------
+    polars.DataFrame
+        A row for each model, with its fleet, its costs and the time taken.
+
+    Examples
+    --------
+    >>> from railgraph import example, fleet
+    >>> problem = fleet.read(example("line-3500"), scenarios=1)
+    >>> fleet.model_study(problem, [1])["model"].to_list()
+    ['flow', 'circulation']
+    """
     if options.keys() & {"model", "max_lines"}:
         raise InputError("this study sets the model and max_lines itself; give it a list of lines")
     counts = [whole("a number of lines", count, least=1) for count in lines or (1, 2, 3)]
@@ -113,7 +179,33 @@ def sample_size_study(
     seed: int = 0,
     **options: Unpack[SearchKeywords],
 ) -> pl.DataFrame:
-    """Choose fleets on random subsets of the scenarios, and evaluate each on all of them."""
+    """Choose fleets on random subsets of the scenarios, and evaluate each on all of them.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    sizes
+        The numbers of scenarios to choose a fleet on; by default every tenth, and all.
+    repeats
+        The number of random subsets of each size.
+    seed
+        The seed of the random subsets.
+    **options
+        Arguments that go to every call of :func:`solve`.
+
+    Returns
+    -------
+    polars.DataFrame
+        A row for each subset, with what its fleet costs on all scenarios.
+
+    Examples
+    --------
+    >>> from railgraph import example, fleet
+    >>> problem = fleet.read(example("line-3500"), scenarios=1)
+    >>> fleet.sample_size_study(fleet.sample(problem, 2), [1, 2], repeats=1)["size"].to_list()
+    [1, 2]
+    """
     total = len(problem.scenarios)
     rng = np.random.default_rng(whole("seed", seed))
     sizes = sizes or [*range(10, total, 10), total]
@@ -141,7 +233,29 @@ def mean_demand_study(
     shortage_costs: Sequence[float] | None = None,
     **options: Unpack[SearchKeywords],
 ) -> pl.DataFrame:
-    """The stochastic fleet beside the one for mean demand, both evaluated on all scenarios."""
+    """Compare the fleet chosen for all scenarios with the one chosen for their mean demand.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    shortage_costs
+        The costs per seat and minute missing to try; by default the one of the settings.
+    **options
+        Arguments that go to every call of :func:`solve`.
+
+    Returns
+    -------
+    polars.DataFrame
+        Two rows for each cost, both evaluated on all scenarios.
+
+    Examples
+    --------
+    >>> from railgraph import example, fleet
+    >>> problem = fleet.read(example("line-3500"), scenarios=1)
+    >>> fleet.mean_demand_study(problem)["planned_for"].to_list()
+    ['stochastic', 'mean']
+    """
     mean = replace(
         problem,
         scenarios=("mean",),
@@ -165,7 +279,29 @@ def shunting_study(
     shortage_costs: Sequence[float] | None = None,
     **options: Unpack[SolveKeywords],
 ) -> pl.DataFrame:
-    """The best plans with all shunting, with in-line shunting only, and with none."""
+    """Compare the best plans with all shunting, with shunting only within a line, and with none.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    shortage_costs
+        The costs per seat and minute missing to try; by default the one of the settings.
+    **options
+        Arguments that go to every call of :func:`solve`.
+
+    Returns
+    -------
+    polars.DataFrame
+        Three rows for each cost.
+
+    Examples
+    --------
+    >>> from railgraph import example, fleet
+    >>> problem = fleet.read(example("line-3500"), scenarios=1)
+    >>> fleet.shunting_study(problem)["policy"].to_list()
+    ['all', 'in-line', 'none']
+    """
     rows = []
     for each in _penalties(shortage_costs, options):
         policies = []
@@ -188,7 +324,29 @@ def unit_types_study(
     subsets: Sequence[Sequence[str]] | None = None,
     **options: Unpack[SolveKeywords],
 ) -> pl.DataFrame:
-    """The best plan with each subset of the unit types; by default, with every subset."""
+    """Find the best plan with each subset of the unit types.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    subsets
+        The subsets to try, as lists of names; by default all.
+    **options
+        Arguments that go to every call of :func:`solve`.
+
+    Returns
+    -------
+    polars.DataFrame
+        A row for each subset.
+
+    Examples
+    --------
+    >>> from railgraph import example, fleet
+    >>> problem = fleet.read(example("line-3500"), scenarios=1)
+    >>> fleet.unit_types_study(problem, [problem.units[:1]])["types"].to_list()
+    ['VIRM4']
+    """
     types = len(problem.units)
     if subsets is None and types > 6:
         raise InputError(f"{types} unit types have too many subsets; name the ones to try")
@@ -212,7 +370,29 @@ def _choices(plan: Plan) -> dict[str, int]:
 def purchase_weight_study(
     problem: Problem, weights: Sequence[float] | None = None, **options: Unpack[SolveKeywords]
 ) -> pl.DataFrame:
-    """The frontier of purchase price against expected running costs, as lambda varies."""
+    """Trace the trade-off between the purchase price and the expected running costs.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    weights
+        The values of ``purchase_weight`` to try; by default six from 0.001 to 1.
+    **options
+        Arguments that go to every call of :func:`solve`.
+
+    Returns
+    -------
+    polars.DataFrame
+        A row for each weight. ``dominated`` marks those that another row beats.
+
+    Examples
+    --------
+    >>> from railgraph import example, fleet
+    >>> problem = fleet.read(example("line-3500"), scenarios=1)
+    >>> fleet.purchase_weight_study(problem, [0.1, 1])["fleet"].to_list()
+    [18, 16]
+    """
     plans = []
     for weight in weights or (0.001, 0.01, 0.03, 0.1, 0.3, 1):
         options["purchase_weight"] = weight

@@ -31,9 +31,10 @@ def simple_cycles(
     max_entries: int = _MAX_ENTRIES,
     **bounds: Unpack[_Bounds],
 ) -> Paths:
-    """List every closed path that visits no node twice, each once, from its least node.
+    """List every closed path that visits no node twice, by Johnson's algorithm.
 
-    Parallel arcs give separate circuits, and a self-loop is a circuit of length 1.
+    Each is listed once, from its least node. Parallel arcs give separate circuits, and a self-loop
+    is a circuit of length 1.
 
     Parameters
     ----------
@@ -50,6 +51,17 @@ def simple_cycles(
         One weight per arc, by default the graph's own, and the most they may add up to.
     labels, max_labels
         One label per arc, such as its line, and the most distinct ones on a circuit.
+
+    Returns
+    -------
+    Paths
+        The circuits.
+
+    Examples
+    --------
+    >>> from railgraph import graph
+    >>> graph.simple_cycles([(0, 1), (1, 0), (1, 2), (2, 0)]).tolist()
+    [[0, 1], [0, 1, 2]]
     """
     given = as_arcs(graph)
     search = _search(given, arcs, **bounds)
@@ -63,7 +75,26 @@ def simple_cycles(
 
 
 def count_cycles(graph: Any, **bounds: Unpack[_Bounds]) -> int:
-    """Count what :func:`simple_cycles` would list, without storing it."""
+    """Count what :func:`simple_cycles` would list, without storing it.
+
+    Parameters
+    ----------
+    graph
+        A rustworkx digraph, a sparse adjacency matrix or an ``(m, 2)`` array of arcs.
+    **bounds
+        The limits on length, weight and labels that :func:`simple_cycles` takes.
+
+    Returns
+    -------
+    int
+        The number of circuits.
+
+    Examples
+    --------
+    >>> from railgraph import graph
+    >>> graph.count_cycles([(0, 1), (1, 0), (1, 2), (2, 0)], max_length=2)
+    1
+    """
     return _search(as_arcs(graph), False, **bounds).count(2**64 - 1)
 
 
@@ -75,7 +106,32 @@ def cycle_batches(
     max_entries: int = _MAX_ENTRIES,
     **bounds: Unpack[_Bounds],
 ) -> Iterator[Paths]:
-    """Yield what :func:`simple_cycles` would list, ``size`` circuits at a time."""
+    """Yield what :func:`simple_cycles` would list a batch at a time, so that memory stays small.
+
+    Parameters
+    ----------
+    graph
+        A rustworkx digraph, a sparse adjacency matrix or an ``(m, 2)`` array of arcs.
+    size
+        The most circuits in a batch.
+    arcs
+        Give each circuit as arcs, not nodes.
+    max_entries
+        Refuse to hold more nodes than this on all circuits together.
+    **bounds
+        The limits on length, weight and labels that :func:`simple_cycles` takes.
+
+    Returns
+    -------
+    Iterator[Paths]
+        The batches.
+
+    Examples
+    --------
+    >>> from railgraph import graph
+    >>> [len(batch) for batch in graph.cycle_batches([(0, 1), (1, 0), (1, 1)], size=1)]
+    [1, 1]
+    """
     given = as_arcs(graph)
     size = whole("size", size, least=1)
     search = _search(given, arcs, **bounds)

@@ -9,17 +9,7 @@ from railgraph.base.validate import as_numbers
 
 @dataclass(frozen=True, kw_only=True)
 class ConnectionSettings:
-    """The fields that :mod:`railgraph.timetable.rules` reads.
-
-    Attributes
-    ----------
-    turnaround_s
-        The least time from a unit's arrival to its next departure. An empty run may be made within it.
-    max_deadhead_km
-        The longest empty run between two runs, along the links.
-    deadhead_speed_kmh, deadhead_allowance_s
-        An empty run takes its length at this speed, plus the allowance, rounded up to a second.
-    """
+    """The fields that ``timetable/rules.py`` reads. Each planner's ``Settings`` describes them."""
 
     turnaround_s: float = 0
     max_deadhead_km: float = 0

@@ -21,6 +21,13 @@ class Matching:
         The right node matched to each left node, or -1.
     hall_set
         Left nodes that outnumber their neighbours by the number of unmatched left nodes.
+
+    Examples
+    --------
+    >>> from railgraph import graph
+    >>> matching = graph.maximum_matching([(0, 0), (1, 0)])
+    >>> len(matching), matching.hall_set.tolist()
+    (1, [0, 1])
     """
 
     partner: Ints
@@ -31,10 +38,22 @@ class Matching:
 
 
 class PathCover(Paths):
-    """The paths of a minimum cover, and ``hall_set``, the proof that fewer cannot do.
+    """The paths of a minimum cover, with the proof that fewer cannot do.
 
-    The Hall set outnumbers its successors by the number of paths, so that many of its nodes must
-    each end a path.
+    Parameters
+    ----------
+    offsets, values
+        The paths, as for :class:`Paths`.
+    hall_set
+        Nodes that outnumber their successors by the number of paths, so that that many of them must
+        each end a path.
+
+    Examples
+    --------
+    >>> from railgraph import graph
+    >>> cover = graph.path_cover([(0, 2), (1, 2)])
+    >>> len(cover), cover.hall_set.tolist()
+    (2, [0, 1, 2])
     """
 
     def __init__(self, offsets: Ints, values: Ints, hall_set: Ints) -> None:
@@ -43,13 +62,24 @@ class PathCover(Paths):
 
 
 def maximum_matching(graph: Any) -> Matching:
-    """Find the most arcs that share neither a tail nor a head.
+    """Find a maximum matching in a bipartite graph, by the push-relabel method.
 
     Parameters
     ----------
     graph
         An ``(m, 2)`` array of (left, right) pairs, a sparse matrix with a row per left node, or a
         rustworkx digraph. The two sides are numbered apart, so ``(3, 3)`` is an ordinary pair.
+
+    Returns
+    -------
+    Matching
+        The pairs, and a Hall set as the proof.
+
+    Examples
+    --------
+    >>> from railgraph import graph
+    >>> graph.maximum_matching([(0, 0), (0, 1), (1, 0)]).partner.tolist()
+    [1, 0]
     """
     arcs = as_arcs(graph, square=False)
     partner, hall_set = _native.maximum_matching(arcs.ends, *arcs.shape)
@@ -66,10 +96,21 @@ def path_cover(graph: Any, num_nodes: int | None = None) -> PathCover:
     num_nodes
         Needed only to add isolated nodes past the highest that the graph names.
 
+    Returns
+    -------
+    PathCover
+        The paths, and a Hall set as the proof.
+
     Raises
     ------
     CycleError
         If the graph has a cycle or a self-loop; the error shows one.
+
+    Examples
+    --------
+    >>> from railgraph import graph
+    >>> len(graph.path_cover([(0, 2), (1, 2), (2, 3)], num_nodes=5))
+    3
     """
     arcs = as_arcs(graph, num_nodes)
     cover, hall_set = _native.path_cover(arcs.ends, arcs.shape[0])

@@ -15,7 +15,22 @@ from railgraph.graph.convert import advice
 
 @dataclass(frozen=True, eq=False)
 class DeadheadRoutes:
-    """One entry per route, by service and then depot. A direct route has the switch -1."""
+    """The routes from depots to first services, in the order of service and then depot.
+
+    Attributes
+    ----------
+    service, depot, switch
+        Each route's rows in the input. A direct route has the switch -1.
+    metres
+        Each route's length.
+
+    Examples
+    --------
+    >>> from railgraph import graph
+    >>> routes = graph.deadhead_routes([(300, 0, 6)], [(0, 50, 50, 6)], [])
+    >>> routes.switch.tolist(), routes.metres.tolist()
+    ([-1], [350.0])
+    """
 
     service: Ints
     depot: Ints
@@ -35,7 +50,8 @@ def deadhead_routes(
 ) -> DeadheadRoutes:
     """List every direct route, and every route that turns once, with its length.
 
-    Positions are metres in the up direction. A switch may be at the depot's or the origin's station.
+    Positions are metres in the up direction. A switch may be at the depot's or the origin's
+    station.
 
     Parameters
     ----------
@@ -45,6 +61,19 @@ def deadhead_routes(
         Rows of (position, metres of the exit up, of the exit down, the longest train it holds).
     switches
         Rows of (position, metres to turn, 1 if it can send trains up, 1 if it can send them down).
+    max_routes
+        Refuse to hold more routes than this.
+
+    Returns
+    -------
+    DeadheadRoutes
+        The routes and their lengths.
+
+    Examples
+    --------
+    >>> from railgraph import graph
+    >>> graph.deadhead_routes([(300, 0, 6)], [(1000, 50, 50, 6)], [(0, 20, 1, 0)]).metres.tolist()
+    [1370.0]
     """
     tables = (
         _rows("services", services, "position down carriages"),

@@ -32,6 +32,13 @@ class Flow:
     cut
         Without a flow, nodes that supply more than can leave them: the upper bounds of the arcs out
         of them, less the lower bounds of the arcs into them.
+
+    Examples
+    --------
+    >>> from railgraph import graph
+    >>> flow = graph.min_cost_flow([(0, 1)], {0: 5, 1: -5}, costs=1, upper=2)
+    >>> flow.feasible, flow.cut.tolist()
+    (False, [0])
     """
 
     flows: Ints
@@ -55,7 +62,7 @@ def min_cost_flow(
     upper: ArrayLike | None = None,
     num_nodes: int | None = None,
 ) -> Flow:
-    """Find the cheapest flow that meets the supplies within the bounds.
+    """Find the cheapest flow that meets the supplies within the bounds, by the network simplex method.
 
     All numbers are whole. An answer past 64 bits is refused, and so is a cycle without upper bounds
     that has a negative cost.
@@ -70,6 +77,21 @@ def min_cost_flow(
         By arc, or one for all; by default the graph's own weights.
     lower, upper
         By arc, or one for all; by default 0 and no limit. An upper bound may be ``math.inf``.
+    num_nodes
+        Needed only to add isolated nodes past the highest that the graph names.
+
+    Returns
+    -------
+    Flow
+        The flow with its potentials, or a cut that shows why there is none.
+
+    Examples
+    --------
+    >>> from railgraph import graph
+    >>> arcs = [(0, 1), (1, 2), (0, 2)]
+    >>> flow = graph.min_cost_flow(arcs, {0: 3, 2: -3}, costs=[1, 1, 5], upper=2)
+    >>> flow.flows.tolist(), flow.cost
+    ([2, 2, 1], 9)
     """
     arcs = as_arcs(graph, num_nodes)
     count = len(arcs.ends)

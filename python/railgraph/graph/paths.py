@@ -21,6 +21,20 @@ class Paths:
 
     Path ``k`` is ``values[offsets[k]:offsets[k + 1]]``. An integer index gives that view; a slice,
     a mask or an array of indices gives another ``Paths``.
+
+    Parameters
+    ----------
+    offsets
+        Where each path starts in ``values``, and then where the last one ends.
+    values
+        The items of all paths, end to end.
+
+    Examples
+    --------
+    >>> from railgraph import graph
+    >>> paths = graph.Paths.from_lists([[0, 1], [2]])
+    >>> len(paths), paths[0].tolist()
+    (2, [0, 1])
     """
 
     def __init__(self, offsets: Ints, values: Ints) -> None:
@@ -29,7 +43,24 @@ class Paths:
 
     @classmethod
     def from_lists(cls, paths: Iterable[Sequence[int]]) -> Self:
-        """Pack lists of indices."""
+        """Pack lists of indices into one array.
+
+        Parameters
+        ----------
+        paths
+            A list of indices for each path.
+
+        Returns
+        -------
+        Paths
+            The same paths.
+
+        Examples
+        --------
+        >>> from railgraph import graph
+        >>> graph.Paths.from_lists([[0, 1], [2]]).offsets.tolist()
+        [0, 2, 3]
+        """
         paths = list(paths)
         values = np.fromiter(chain.from_iterable(paths), np.int32)
         return cls(np.cumsum([0, *map(len, paths)], dtype=np.int64), values)
@@ -71,7 +102,24 @@ class Paths:
         return [values[start:end] for start, end in pairwise(self.offsets.tolist())]
 
     def incidence(self, num_items: int | None = None) -> csr_array[np.float64]:
-        """A sparse matrix with a row per path, counting how often it holds each item."""
+        """Count how often each path holds each item.
+
+        Parameters
+        ----------
+        num_items
+            The number of columns; by default one more than the highest item.
+
+        Returns
+        -------
+        scipy.sparse.csr_array
+            A sparse matrix with a row for each path.
+
+        Examples
+        --------
+        >>> from railgraph import graph
+        >>> graph.Paths.from_lists([[0, 1], [1]]).incidence().toarray().tolist()
+        [[1.0, 1.0], [0.0, 1.0]]
+        """
         from scipy.sparse import csr_array
 
         width = int(self.values.max(initial=-1)) + 1 if num_items is None else num_items

@@ -31,6 +31,13 @@ class Routes:
     ----------
     pair, length
         Each route's row among the pairs, and its length.
+
+    Examples
+    --------
+    >>> from railgraph import graph
+    >>> routes = graph.simple_routes([(0, 1), (1, 2), (0, 2)], [(0, 2)], [1, 1, 5], k=1)
+    >>> routes.arcs.tolist(), routes.length.tolist()
+    ([[0, 1]], [2.0])
     """
 
     pair: Ints
@@ -96,10 +103,26 @@ def simple_routes(
         One per arc, by default the graph's own weights.
     detour
         Keep the routes at most this many times as long as the pair's shortest.
+    k
+        Keep only so many of each pair's shortest routes, which Yen's algorithm finds.
+    num_nodes
+        Needed only to add isolated nodes past the highest that the graph names.
     max_routes
         Refuse to hold more routes than this.
     threads
         By default all cores. The result does not depend on it.
+
+    Returns
+    -------
+    Routes
+        The routes by pair, from the shortest up.
+
+    Examples
+    --------
+    >>> from railgraph import graph
+    >>> routes = graph.simple_routes([(0, 1), (1, 2), (0, 2)], [(0, 2)], [1, 1, 5], detour=3)
+    >>> routes.nodes.tolist()
+    [[0, 1, 2], [0, 2]]
     """
     if detour is None and k is None:
         raise InputError("give detour, k or both; detour=math.inf lists all routes")

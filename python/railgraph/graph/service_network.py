@@ -25,6 +25,17 @@ class Compositions(Paths):
 
     Composition 0 is the empty one. Only units of one family couple.
 
+    Parameters
+    ----------
+    carriages
+        The length of each unit type.
+    family
+        The family of each unit type; by default all are of one.
+    max_carriages, max_units
+        The longest train.
+    max_compositions
+        Refuse to list more compositions than this.
+
     Attributes
     ----------
     counts
@@ -33,6 +44,13 @@ class Compositions(Paths):
         Each composition after it has turned round.
     splits
         Rows of (whole, front, rear): each way to cut a composition in two, perhaps empty, parts.
+
+    Examples
+    --------
+    >>> from railgraph import graph
+    >>> trains = graph.Compositions(carriages=[4, 6], max_units=2)
+    >>> trains.tolist()
+    [[], [0], [1], [0, 0], [0, 1], [1, 0], [1, 1]]
     """
 
     def __init__(
@@ -80,6 +98,13 @@ class ServiceNetwork:
     minutes, couples_outward
         For each of those stops, all lines end to end: the minutes from the stop before, and whether
         trains couple there on the way out (and so uncouple on the way back).
+    turnaround_min, shunting_min
+        The minutes on a turnaround arc, and on a shunting arc.
+    shunting
+        Whether shunting arcs join ``"all"`` lines, only the two directions of one (``"in-line"``),
+        or ``"none"``.
+    max_arcs
+        Raise :class:`~railgraph.LimitError` if there would be more arcs than this.
 
     Attributes
     ----------
@@ -87,6 +112,13 @@ class ServiceNetwork:
         By node. A role is ``terminal``, ``turnaround``, ``coupling`` or ``uncoupling``.
     arcs, minutes, kind
         By arc. A kind is ``running``, ``turnaround`` or ``shunting``.
+
+    Examples
+    --------
+    >>> from railgraph import graph
+    >>> network = graph.ServiceNetwork([[0, 1, 2]], [0, 86, 32], couples_outward=[0, 0, 0])
+    >>> len(network.arcs)
+    7
     """
 
     def __init__(
@@ -124,10 +156,31 @@ class ServiceNetwork:
         allow_empty: bool = False,
         max_changes: int = 5_000_000,
     ) -> Ints:
-        """The allowed changes, as rows of (node, arriving, leaving, shunting arc or -1, shunted).
+        """List the ways in which a train's composition may change at each node.
 
-        Units join at the front and leave from the rear, or the other way at the nodes marked in
-        ``mirrored``. Only with ``allow_empty`` may a ring's arc carry no train.
+        Parameters
+        ----------
+        compositions
+            The trains that the unit types can form.
+        mirrored
+            Units join at the front and leave from the rear, or the other way round at the nodes
+            marked here.
+        allow_empty
+            Whether an arc of a ring may carry no train.
+        max_changes
+            Refuse to list more changes than this.
+
+        Returns
+        -------
+        numpy.ndarray
+            Rows of (node, arriving composition, leaving one, shunting arc or -1, shunted one).
+
+        Examples
+        --------
+        >>> from railgraph import graph
+        >>> network = graph.ServiceNetwork([[0, 1, 2]], [0, 86, 32], couples_outward=[0, 0, 0])
+        >>> network.changes(graph.Compositions([4], max_units=2)).shape
+        (14, 5)
         """
         if not isinstance(compositions, Compositions):
             raise InputError("compositions must be a railgraph.graph.Compositions")
@@ -142,7 +195,27 @@ class ServiceNetwork:
         return rows.view(np.int32).reshape(-1, 5)
 
     def circulations(self, max_lines: int, *, max_cycles: int = 2_000_000) -> Paths:
-        """The elementary circuits that keep to this many lines, as arcs."""
+        """List the elementary circuits that a unit could run.
+
+        Parameters
+        ----------
+        max_lines
+            The most lines on a circuit.
+        max_cycles
+            Refuse to hold more circuits than this.
+
+        Returns
+        -------
+        Paths
+            The circuits, as arcs.
+
+        Examples
+        --------
+        >>> from railgraph import graph
+        >>> network = graph.ServiceNetwork([[0, 1, 2]], [0, 86, 32], couples_outward=[0, 0, 0])
+        >>> len(network.circulations(max_lines=1))
+        2
+        """
         _, heads = self.arcs.T
         lines = self.line[heads]
         return simple_cycles(

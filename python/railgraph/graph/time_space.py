@@ -25,10 +25,7 @@ _ADVICE = "shorten the horizon, narrow the windows or raise max_arcs"
 
 @dataclass(frozen=True, eq=False)
 class TimeSpace:
-    """A time-space graph; :meth:`on_steps` and :meth:`on_events` make one.
-
-    Both take ``windows``: rows of (origin, destination or -1 for anywhere, earliest, latest). The
-    graph then holds only what lies on a path that one of them allows.
+    """A time-space graph, with a node for each station and time. :meth:`on_steps` and :meth:`on_events` make one.
 
     Attributes
     ----------
@@ -38,6 +35,13 @@ class TimeSpace:
         By arc, its two nodes, and its link or trip; -1 is waiting, and those arcs come first.
     window_arcs
         With ``by_window``, the arcs that each window can use.
+
+    Examples
+    --------
+    >>> from railgraph import graph
+    >>> expanded = graph.TimeSpace.on_steps([(0, 1)], [2], horizon=3)
+    >>> expanded.incidence().shape
+    (8, 8)
     """
 
     station: Ints
@@ -58,10 +62,38 @@ class TimeSpace:
         num_nodes: int | None = None,
         max_arcs: int = 50_000_000,
     ) -> Self:
-        """Expand a directed network over the steps 0 to ``horizon``.
+        """Expand a directed network over whole steps of time.
 
-        ``graph`` is a rustworkx digraph, a sparse matrix or an ``(m, 2)`` array; ``durations`` are
-        whole steps per link, by default the graph's own weights.
+        Parameters
+        ----------
+        graph
+            A rustworkx digraph, a sparse adjacency matrix or an ``(m, 2)`` array of arcs.
+        durations
+            The steps that each link takes; by default the graph's own weights.
+        horizon
+            The last step. The first is 0.
+        windows
+            Rows of (origin, destination or -1 for anywhere, earliest, latest). The graph then holds
+            only what lies on a path that one of them allows.
+        by_window
+            Also list the arcs that each window can use.
+        num_nodes
+            Needed only to add isolated nodes past the highest that the graph names.
+        max_arcs
+            Raise :class:`~railgraph.LimitError` if there would be more arcs than this.
+
+        Returns
+        -------
+        TimeSpace
+            The expanded graph.
+
+        Examples
+        --------
+        >>> from railgraph import graph
+        >>> windows = [(0, 2, 10, 14)]
+        >>> expanded = graph.TimeSpace.on_steps([(0, 1), (1, 2)], [2, 1], horizon=50, windows=windows)
+        >>> expanded.time.tolist()
+        [10, 11, 12, 13, 13, 14]
         """
         links = as_arcs(graph, num_nodes)
         steps = reals("durations", links.data if durations is None else durations, len(links.ends))
@@ -95,10 +127,32 @@ class TimeSpace:
         by_window: bool = False,
         max_arcs: int = 50_000_000,
     ) -> Self:
-        """Put nodes only where ``trips``, rows of (from, to), leave and arrive.
+        """Build the graph of a timetable, with nodes only where trips leave and arrive.
 
-        With a ``period``, times are taken modulo that and each station's last node waits round to
-        its first; that form takes no windows.
+        Parameters
+        ----------
+        trips
+            Rows of (from, to).
+        departure, arrival
+            The times of each trip.
+        period
+            Take times modulo this, and let each station's last node wait round to its first. This
+            form takes no windows.
+        windows, by_window
+            As for :meth:`on_steps`.
+        max_arcs
+            Raise :class:`~railgraph.LimitError` if there would be more arcs than this.
+
+        Returns
+        -------
+        TimeSpace
+            The graph.
+
+        Examples
+        --------
+        >>> from railgraph import graph
+        >>> graph.TimeSpace.on_events([(0, 1), (1, 0)], [0, 30], [20, 50], period=60).time.tolist()
+        [0, 50, 20, 30]
         """
         ends = pairs("trips", trips)
         limits = _windows(windows)

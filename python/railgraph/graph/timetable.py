@@ -31,12 +31,27 @@ _ENDLESS = 2**32 - 2
 @known_fields
 @dataclass(frozen=True, kw_only=True)
 class LinkBounds(ConnectionSettings):
-    """When one train may run one service after another.
+    """The rules for when one train may run one service after another.
+
+    A duration may also be text such as ``"10min"``, or a ``timedelta``.
 
     Attributes
     ----------
+    turnaround_s
+        The least time from a unit's arrival to its next departure. An empty run may be made within
+        it.
+    max_deadhead_km
+        The longest empty run between two services, along the links.
+    deadhead_speed_kmh, deadhead_allowance_s
+        An empty run takes its length at this speed, plus the allowance, rounded up to a second.
     max_wait_s
         The most time from an arrival to the next departure.
+
+    Examples
+    --------
+    >>> from railgraph import graph
+    >>> graph.LinkBounds(turnaround_s="3min", max_deadhead_km=10).turnaround_s
+    180.0
     """
 
     max_wait_s: float = math.inf
@@ -89,10 +104,17 @@ class Timetable:
     departure_s, arrival_s, origin, destination, pool
         One integer per service. Only services of one pool share trains.
     links, link_m, link_pool
-        The track for empty runs: directed (from, to) stations, their lengths in metres, and the
-        one pool that may use each, or -1 for all. Empty runs take the shortest way.
+        The track for empty runs: directed (from, to) stations, their lengths in metres, and the one
+        pool that may use each, or -1 for all. Empty runs take the shortest way.
     max_station_pairs
         Refuse bounds that put more pairs of terminals than this within an empty run.
+
+    Examples
+    --------
+    >>> from railgraph import graph
+    >>> timetable = graph.Timetable([0, 700, 650], [600, 1300, 1250], [0, 1, 1], [1, 0, 0])
+    >>> len(timetable.path_cover(graph.LinkBounds()))
+    2
     """
 
     def __init__(
@@ -140,7 +162,25 @@ class Timetable:
         return indexed.kernel
 
     def path_cover(self, bounds: LinkBounds) -> PathCover:
-        """Chain the services into the fewest rakes, with the proof."""
+        """Chain the services into the fewest rakes, with the proof.
+
+        Parameters
+        ----------
+        bounds
+            When one train may run one service after another.
+
+        Returns
+        -------
+        PathCover
+            The services of each rake, and a Hall set.
+
+        Examples
+        --------
+        >>> from railgraph import graph
+        >>> timetable = graph.Timetable([0, 700, 650], [600, 1300, 1250], [0, 1, 1], [1, 0, 0])
+        >>> timetable.path_cover(graph.LinkBounds(turnaround_s=60)).tolist()
+        [[0, 1], [2]]
+        """
         paths, hall_set = self._index(bounds).cover(_native_bounds(bounds))
         return PathCover(*paths, hall_set.view(np.int32))
 
@@ -149,6 +189,25 @@ class Timetable:
 
         Empty runs make this a minimum-cost flow, with a few arcs per service and reachable
         terminal; ``max_arcs`` limits them.
+
+        Parameters
+        ----------
+        bounds
+            When one train may run one service after another.
+        max_arcs
+            Raise :class:`~railgraph.LimitError` if there would be more arcs than this.
+
+        Returns
+        -------
+        PathCover
+            The services of each rake, and a Hall set.
+
+        Examples
+        --------
+        >>> from railgraph import graph
+        >>> timetable = graph.Timetable([0, 700, 650], [600, 1300, 1250], [0, 1, 1], [1, 0, 0])
+        >>> timetable.cheapest_cover(graph.LinkBounds()).tolist()
+        [[0, 2], [1]]
         """
         with advice("lower max_deadhead_km, or take the plain cover"):
             paths = self._index(bounds).cheapest_cover(
@@ -157,7 +216,28 @@ class Timetable:
         return PathCover(*paths, self.path_cover(bounds).hall_set)
 
     def arcs(self, bounds: LinkBounds, *, max_arcs: int = 50_000_000) -> tuple[Ints, Ints]:
-        """List the link graph: (service, successor) pairs, and the metres run empty on each."""
+        """List every pair of services that one train may run in turn.
+
+        Parameters
+        ----------
+        bounds
+            When one train may run one service after another.
+        max_arcs
+            Raise :class:`~railgraph.LimitError` if there would be more arcs than this.
+
+        Returns
+        -------
+        tuple of numpy.ndarray
+            Rows of (service, successor), and the metres run empty between each two.
+
+        Examples
+        --------
+        >>> from railgraph import graph
+        >>> timetable = graph.Timetable([0, 700, 650], [600, 1300, 1250], [0, 1, 1], [1, 0, 0])
+        >>> pairs, metres = timetable.arcs(graph.LinkBounds(turnaround_s=60))
+        >>> pairs.tolist()
+        [[0, 1]]
+        """
         with advice("tighten the bounds or raise max_arcs"):
             ends, metres = self._index(bounds).arcs(
                 _native_bounds(bounds), whole("max_arcs", max_arcs)
@@ -167,7 +247,27 @@ class Timetable:
     def to_rustworkx(
         self, bounds: LinkBounds, *, max_arcs: int = 20_000_000
     ) -> rx.PyDiGraph[int, int]:
-        """The link graph, with a node per service and the metres run empty on each edge."""
+        """Build the graph of :meth:`arcs` in rustworkx.
+
+        Parameters
+        ----------
+        bounds
+            When one train may run one service after another.
+        max_arcs
+            Raise :class:`~railgraph.LimitError` if there would be more arcs than this.
+
+        Returns
+        -------
+        rustworkx.PyDiGraph
+            It has a node for each service, and the metres run empty on each edge.
+
+        Examples
+        --------
+        >>> from railgraph import graph
+        >>> timetable = graph.Timetable([0, 700, 650], [600, 1300, 1250], [0, 1, 1], [1, 0, 0])
+        >>> timetable.to_rustworkx(graph.LinkBounds()).num_edges()
+        2
+        """
         ends, metres = self.arcs(bounds, max_arcs=max_arcs)
         return to_digraph(range(len(self)), ends, metres.tolist())
 

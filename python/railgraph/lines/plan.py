@@ -56,7 +56,31 @@ class Section:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class LinePlan:
-    """:func:`read` makes one. ``demand`` is seats by scenario and by each of ``sections``."""
+    """A line plan with its unit types and its scenarios of demand. :func:`read` makes one.
+
+    Attributes
+    ----------
+    lines
+        By line, its stops in order.
+    units, seats, carriages, family, price, owned
+        Each unit type's name, its size, the family within which it couples, its price, and how many
+        are owned already.
+    scenarios, probability
+        Each scenario's name and probability.
+    demand
+        The seats wanted, by scenario and by each of :attr:`sections`.
+    source
+        The file or folder that was read, if any.
+    notes
+        What had to be assumed, repaired or left out while reading.
+
+    Examples
+    --------
+    >>> from railgraph import example, fleet
+    >>> problem = fleet.read(example("line-3500"), scenarios=1)
+    >>> list(problem.lines), problem.units
+    (['3500'], ('VIRM4', 'VIRM6', 'ICM3', 'ICM4'))
+    """
 
     lines: dict[str, tuple[Stop, ...]]
     units: tuple[str, ...]
@@ -247,20 +271,7 @@ def sections_of(lines: Mapping[str, Sequence[Stop]]) -> Iterator[Section]:
 
 @dataclass(frozen=True, kw_only=True)
 class LineRules:
-    """The rules and prices that all models of a line plan share.
-
-    Attributes
-    ----------
-    period_s, turnaround_s, shunting_time_s
-        The time between the trains of a line that has no headway of its own, to turn one round, and to shunt a unit.
-    max_carriages, max_units
-        The longest train.
-    shunting_cost, seat_minute_cost, shortage_cost
-        Per coupling or uncoupling, per seat and minute in use, and per seat and minute missing.
-        The input's weights multiply the last two.
-    purchase_weight
-        The weight of the purchase price against the expected costs: the paper's lambda.
-    """
+    """The rules and prices that all models of a line plan share. Their ``Settings`` describe them."""
 
     period_s: float = 1800
     turnaround_s: float = 420

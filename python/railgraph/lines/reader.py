@@ -36,18 +36,34 @@ def read(
     columns: Columns = None,
     encoding: str | None = None,
 ) -> LinePlan:
-    """Read the tables ``lines``, ``units``, ``demand`` and optionally ``scenarios`` and ``weights``.
+    """Read a line plan with its unit types and its scenarios of demand.
 
     Parameters
     ----------
     source
-        A folder, a workbook or a dict of tables.
-    scenarios, units
-        Keep only the first so many scenarios, and only these unit types.
+        A folder, a workbook or a dict with the tables ``lines``, ``units`` and ``demand``, and
+        optionally ``scenarios`` and ``weights``.
+    scenarios
+        Keep only the first so many scenarios.
+    units
+        Keep only these unit types.
     columns
-        By heading, the column that it is; ``""`` for none.
+        Which column each of your headings is, such as ``{"Abfahrt": "departure"}``. Give ``""`` to
+        ignore a heading.
     encoding
-        The code page of files that are not Unicode.
+        The code page of files that are not Unicode, such as ``"cp1252"``.
+
+    Returns
+    -------
+    Problem
+        The line plan. Its ``notes`` say what had to be assumed.
+
+    Examples
+    --------
+    >>> from railgraph import example, fleet
+    >>> problem = fleet.read(example("line-3500"), scenarios=1)
+    >>> problem
+    <LinePlan: 1 line, 4 unit types, 1 scenario>
     """
     tables = opened(source, encoding, columns=columns)
     of_stops = ["couples_toward", "couples_at", "max_carriages", "max_units", "headway_min"]

@@ -73,7 +73,27 @@ def _kind(action: str, request: int) -> str:
 
 
 def plot(plan: Plan, ax: Axes | None = None) -> Axes:
-    """Each carrier's path in time and space, named at its start and with each request at its pickup."""
+    """Draw each carrier's path in time and space, with each request named at its pickup.
+
+    Parameters
+    ----------
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import example, pods
+    >>> problem = pods.read(example("pods-four-stations"))
+    >>> plan = pods.solve(problem)
+    >>> ax = pods.plot(plan)
+    """
     return draw(_time_and_space(plan, _Steps(plan)), ax)
 
 

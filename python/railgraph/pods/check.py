@@ -12,7 +12,28 @@ from railgraph.results.result import Violation, misstated
 
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
-    """Every rule that the plan breaks under its own settings; none if it is sound."""
+    """Check a plan against the input alone, under the plan's own settings.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+
+    Returns
+    -------
+    list of Violation
+        Every breach of a rule. The list is empty if the plan is sound.
+
+    Examples
+    --------
+    >>> from railgraph import example, pods
+    >>> problem = pods.read(example("pods-four-stations"))
+    >>> plan = pods.solve(problem)
+    >>> pods.check(problem, plan)
+    []
+    """
     for kind in ("stations", "carriers", "requests"):
         if getattr(problem, kind) != getattr(plan.problem, kind):
             return [Violation("coverage", "the plan is for other stations, carriers or requests")]

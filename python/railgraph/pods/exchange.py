@@ -12,7 +12,30 @@ from railgraph.results.report import noted
 
 @forwards_to(Settings)
 def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]) -> Plan:
-    """Read a plan to check from its table ``itineraries``; rows that wait may be left out."""
+    """Read a plan that someone else made or edited, so as to check it.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    source
+        The table ``itineraries``. Rows in which a carrier waits may be left out.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Plan
+        The plan with its objective worked out, and the status ``unchecked``.
+
+    Examples
+    --------
+    >>> from railgraph import example, pods
+    >>> problem = pods.read(example("pods-four-stations"))
+    >>> plan = pods.solve(problem)
+    >>> pods.read_plan(problem, plan.tables()).handled
+    5
+    """
     columns = ["carrier", "action", "start", "end", "from", "to", "request"]
     tables = Source(source, main="itineraries")
     table = tables.table("itineraries", columns, empty=True)

@@ -39,14 +39,36 @@ def solve(
     solver: str = "HIGHS",
     **settings: Unpack[SettingKeywords],
 ) -> Plan:
-    """Handle the most priority, and then run the least empty.
+    """Give the carriers the requests with the most priority, and then run the least empty.
+
+    Simulated annealing finds the plan, and flows in a time-space network give the bound.
 
     Parameters
     ----------
-    time_limit_s, gap, solver
-        Return the best checked plan by then, or as soon as it is proven within this gap.
-    settings
-        The fields of :class:`Settings`.
+    problem
+        The input, from :func:`read`.
+    time_limit_s
+        Return the best checked plan after this time: seconds, text such as ``"2min"``, or a
+        ``timedelta``.
+    gap
+        Stop as soon as the plan is proven to be within this share of the best.
+    solver
+        The name of a MILP solver that cvxpy has.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Plan
+        A checked plan, with its proven bound.
+
+    Examples
+    --------
+    >>> from railgraph import example, pods
+    >>> problem = pods.read(example("pods-four-stations"))
+    >>> plan = pods.solve(problem)
+    >>> plan.handled, plan.empty_time, plan.status
+    (5, 4, 'optimal')
     """
     limits = Limits.start(time_limit_s, gap, solver)
     rules = filled(Settings, settings)
@@ -71,12 +93,33 @@ def solve(
 def formulate(
     problem: Problem, *, max_arcs: int = 500_000, **settings: Unpack[SettingKeywords]
 ) -> Model[Plan]:
-    """The whole time-space model, to read, change, solve or write.
+    """Build the whole time-space MILP in cvxpy, to read, change, solve or write.
 
     Its variable ``flow`` counts the carriers that load, run, wait or unload at each place and time.
-    It maximises the priority handled, and its ``solve`` then goes on to the least empty running;
-    with a ``rejection_cost`` it minimises the weighted sum. It is far slower than :func:`solve`
-    beyond some tens of requests. ``max_arcs`` limits its graphs of loaded and of empty carriers.
+    It maximises the priority handled, and its ``solve`` then goes on to the least empty running.
+    With a ``rejection_cost`` it minimises the weighted sum. It is far slower than :func:`solve`
+    beyond some tens of requests.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    max_arcs
+        Refuse a graph of loaded or of empty carriers with more arcs than this.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Model
+        The model. Its ``solve`` returns a checked plan.
+
+    Examples
+    --------
+    >>> from railgraph import example, pods
+    >>> problem = pods.read(example("pods-four-stations"))
+    >>> list(pods.formulate(problem).variables)
+    ['flow']
     """
     rules = filled(Settings, settings)
     timing = Timing(problem, rules)

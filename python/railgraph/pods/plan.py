@@ -41,9 +41,26 @@ def followed(itineraries: Itineraries, cost_bound: float = 0) -> Plan:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Plan(Result):
-    """The objective is the priority handled, with an upper bound; or the weighted sum, with a lower.
+    """What each carrier does, step by step.
 
-    In the first case ``optimal`` also means that the empty running and lateness are proven least.
+    The objective is the priority handled, with an upper bound, and ``optimal`` also means that the
+    empty running and lateness are proven least. With a ``rejection_cost`` it is the weighted sum,
+    with a lower bound.
+
+    It also has the attributes of :class:`railgraph.Result`.
+
+    Attributes
+    ----------
+    problem
+        The input that the plan is for.
+
+    Examples
+    --------
+    >>> from railgraph import example, pods
+    >>> problem = pods.read(example("pods-four-stations"))
+    >>> plan = pods.solve(problem)
+    >>> plan.handled, plan.rejected
+    (5, {})
     """
 
     problem: Problem

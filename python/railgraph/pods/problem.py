@@ -36,10 +36,33 @@ class Windows(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Problem:
-    """:func:`read` makes one. Times are whole steps; ``links`` are directed.
+    """A network, its carriers and the requests. :func:`read` makes one. Times are whole steps.
 
-    ``start``, ``origin`` and ``destination`` index ``stations``. ``windows`` has a row per request:
-    pickup from and until, delivery from and until.
+    Attributes
+    ----------
+    stations
+        The stations' ids. Other fields refer to a station by its position here.
+    capacity
+        How many carriers each station holds.
+    links, link_time
+        The directed pairs of stations, and the time that each takes.
+    carriers, start
+        Each carrier's name, and the station at which it starts.
+    requests, origin, destination, priority
+        Each request's name, its two stations and its priority.
+    windows
+        A row for each request: pickup from and until, then delivery from and until.
+    source
+        The file or folder that was read, if any.
+    notes
+        What had to be assumed, repaired or left out while reading.
+
+    Examples
+    --------
+    >>> from railgraph import example, pods
+    >>> problem = pods.read(example("pods-four-stations"))
+    >>> problem.carriers, len(problem.requests)
+    (('c1', 'c2', 'c3'), 5)
     """
 
     stations: tuple[str, ...]
@@ -124,6 +147,12 @@ class Settings:
     rejection_cost
         Minimise the paper's weighted sum, with this cost per unit of priority rejected. By default
         priority comes first, whatever it costs.
+
+    Examples
+    --------
+    >>> from railgraph import pods
+    >>> pods.Settings(max_late_steps=2).load_steps
+    1
     """
 
     load_steps: int = 1

@@ -15,10 +15,30 @@ _UNLIMITED = 10**6
 
 
 def read(source: Input, *, columns: Columns = None, encoding: str | None = None) -> Problem:
-    """Read ``links``, ``carriers`` and ``requests``, and optionally ``stations`` with capacities.
+    """Read a network, its carriers, and the requests to move pods.
 
-    ``source`` is a folder, a workbook or a dict of tables. ``columns`` gives, by heading, the
-    column that it is; ``encoding`` is the code page of files that are not Unicode.
+    Parameters
+    ----------
+    source
+        A folder, a workbook or a dict with the tables ``links``, ``carriers`` and ``requests``, and
+        optionally ``stations`` with their capacities.
+    columns
+        Which column each of your headings is, such as ``{"Abfahrt": "departure"}``. Give ``""`` to
+        ignore a heading.
+    encoding
+        The code page of files that are not Unicode, such as ``"cp1252"``.
+
+    Returns
+    -------
+    Problem
+        The network and its requests. Its ``notes`` say what had to be assumed.
+
+    Examples
+    --------
+    >>> from railgraph import example, pods
+    >>> problem = pods.read(example("pods-four-stations"))
+    >>> problem
+    <pods.Problem: 5 requests, 3 carriers, 4 stations>
     """
     tables = Source(source, encoding, columns=columns)
     links = tables.table("links", ["from", "to", "time"])

@@ -38,9 +38,34 @@ def starts_study(
     executor: Executor | None = None,
     **options: Unpack[SolveKeywords],
 ) -> pl.DataFrame:
-    """The best plan for each way to start so many carriers at these stations, by default any.
+    """Find the best plan for each way to place the carriers at the start.
 
-    ``sizes`` defaults to the problem's own fleet. Other arguments go to every :func:`solve`.
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    sizes
+        The numbers of carriers to try; by default the problem's own.
+    stations
+        Where they may start; by default anywhere.
+    max_starts
+        Refuse to try more placements than this.
+    executor
+        Where the solves run, such as a Dask client's executor; by default on the local cores.
+    **options
+        Arguments that go to every call of :func:`solve`.
+
+    Returns
+    -------
+    polars.DataFrame
+        A row for each placement, with the requests handled and the empty running.
+
+    Examples
+    --------
+    >>> from railgraph import example, pods
+    >>> problem = pods.read(example("pods-four-stations"))
+    >>> pods.starts_study(problem, [1], stations=problem.stations[:2])["handled"].to_list()
+    [2, 1]
     """
     sizes = sizes or [len(problem.carriers)]
     counts = [whole("a fleet size", size, least=1, most=1e4) for size in sizes]

@@ -27,10 +27,28 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Audit(Report):
-    """The best ``plan`` for the edited timetable, beside the rakes ``available``.
+    """Whether a fleet suffices for an edited timetable. :func:`audit` makes one.
 
-    If they do not suffice, ``shortages`` says why: those that the edits made worse, or, where the
-    fleet was too small without them, all of them, which add up to the rakes needed.
+    Attributes
+    ----------
+    problem
+        The edited timetable.
+    plan
+        The best plan for it.
+    available, needed_before
+        The rakes in service, and the rakes that were needed before the edits.
+    shortages
+        Why they do not suffice, if so. These are the shortages that the edits made worse. Where the
+        fleet was too small without the edits they are all shortages, and add up to the rakes
+        needed.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> problem = rakes.read(example("suburban"))
+    >>> result = rakes.audit(problem, withdraw=1)
+    >>> result.sufficient, result.needed - result.available
+    (False, 1)
     """
 
     problem: Problem
@@ -129,12 +147,32 @@ def audit(
 
     Parameters
     ----------
-    rakes, withdraw
-        The fleet, by default the minimum before the edits, and how many of it are out of service.
-    add, drop, shift_s
-        A table of new services; ids or train numbers to take out; and the seconds by which to move others.
-    settings
-        Those of :func:`solve`.
+    problem
+        The input, from :func:`read`.
+    rakes
+        The fleet; by default the minimum before the edits.
+    withdraw
+        How many of those rakes are out of service.
+    add
+        A table of new services.
+    drop
+        Services to take out, by id or train number.
+    shift_s
+        By id or train number, how much later a service runs, such as ``"5min"`` or ``-90``.
+    **settings
+        The rules between two services, as for :func:`solve`.
+
+    Returns
+    -------
+    Audit
+        The verdict, the best plan for the edited timetable, and the reasons for any shortage.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> problem = rakes.read(example("suburban"))
+    >>> rakes.audit(problem, shift_s={"H001": "-2min"}, turnaround_s="5min").sufficient
+    True
     """
     bounds = filled(Settings, settings)
     needed_before = len(kernels_of(problem).path_cover(bounds))

@@ -39,19 +39,82 @@ _TIME = Axis(kind="clock")
 
 
 def plot(plan: Plan, ax: Axes | None = None) -> Axes:
-    """A Gantt chart: one row per rake, with its services and empty runs."""
+    """Draw a Gantt chart, with a row for each rake that shows its services and empty runs.
+
+    Parameters
+    ----------
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> problem = rakes.read(example("suburban"))
+    >>> plan = rakes.solve(problem, turnaround_s="5min")
+    >>> ax = rakes.plot(plan)
+    """
     return draw(_duties(plan, *_journeys(plan)), ax)
 
 
 def plot_running(plan: Plan, ax: Axes | None = None) -> Axes:
-    """The number of services running through the day, under the rakes out and the fleet."""
+    """Draw the number of services running through the day, under the rakes out and the fleet.
+
+    Parameters
+    ----------
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> problem = rakes.read(example("suburban"))
+    >>> plan = rakes.solve(problem, turnaround_s="5min")
+    >>> ax = rakes.plot_running(plan)
+    """
     return draw(_running(plan), ax)
 
 
 def plot_fronts(
     sweep: Sweep, ax: Axes | None = None, *, x: str = "fleet", y: str | None = None
 ) -> Axes:
-    """Each distinct outcome in two objectives, coloured by its front, the first on top."""
+    """Draw each distinct outcome in two objectives, coloured by its Pareto front.
+
+    Parameters
+    ----------
+    sweep
+        The result of :func:`sweep`.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+    x, y
+        The two objectives, as columns of :meth:`Sweep.rows`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> problem = rakes.read(example("suburban"))
+    >>> rules = {"max_wait_s": "1h", "max_deadhead_km": 0, "deadhead_speed_kmh": 40}
+    >>> sweep = rakes.sweep(problem, turnaround_s=["2min", "5min", "10min"], **rules)
+    >>> ax = rakes.plot_fronts(sweep)
+    """
     ranking = grid_of(sweep).ranking
     columns = dict(zip(sweep.objectives, ranking.points.T, strict=True))
     front = _fronts(
@@ -61,7 +124,30 @@ def plot_fronts(
 
 
 def plot_bound(sweep: Sweep, bound: str, ax: Axes | None = None) -> Axes:
-    """The least, median and largest fleet at each value of one bound, over the other three."""
+    """Draw the least, median and largest fleet at each value of one rule, over the other three.
+
+    Parameters
+    ----------
+    sweep
+        The result of :func:`sweep`.
+    bound
+        The rule, by the name of its argument of :func:`sweep`.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> problem = rakes.read(example("suburban"))
+    >>> rules = {"max_wait_s": "1h", "max_deadhead_km": 0, "deadhead_speed_kmh": 40}
+    >>> sweep = rakes.sweep(problem, turnaround_s=["2min", "5min", "10min"], **rules)
+    >>> ax = rakes.plot_bound(sweep, "turnaround_s")
+    """
     ax = draw(_against_bound(sweep, bound), ax)
     if ax.dataLim.ymax > 3 * ax.dataLim.ymin > 0:
         ax.set(ylim=(0.9 * ax.dataLim.ymin, 1.1 * ax.dataLim.ymax), yscale="log")
@@ -71,7 +157,30 @@ def plot_bound(sweep: Sweep, bound: str, ax: Axes | None = None) -> Axes:
 
 
 def plot_minima(sweep: Sweep, objective: str = "fleet", ax: Axes | None = None) -> Axes:
-    """The least value of one objective on each Pareto front."""
+    """Draw the least value of one objective on each Pareto front.
+
+    Parameters
+    ----------
+    sweep
+        The result of :func:`sweep`.
+    objective
+        The objective, as a column of :meth:`Sweep.rows`.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> problem = rakes.read(example("suburban"))
+    >>> rules = {"max_wait_s": "1h", "max_deadhead_km": 0, "deadhead_speed_kmh": 40}
+    >>> sweep = rakes.sweep(problem, turnaround_s=["2min", "5min", "10min"], **rules)
+    >>> ax = rakes.plot_minima(sweep, "fleet")
+    """
     view = _minima(sweep)[choice("objective", objective, sweep.objectives)]
     return draw(view, ax, "The least value on each front")
 

@@ -17,7 +17,28 @@ _SLACK = 1e-6
 
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
-    """Every rule that the plan breaks under its own settings; none if it is sound."""
+    """Check a plan against the input alone, under the plan's own settings.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+
+    Returns
+    -------
+    list of Violation
+        Every breach of a rule. The list is empty if the plan is sound.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> problem = rakes.read(example("suburban"))
+    >>> plan = rakes.solve(problem, turnaround_s="5min")
+    >>> rakes.check(problem, plan)
+    []
+    """
     chains = chains_of(plan)
     position = _positions(problem, plan.problem)
     known = position[chains.services] >= 0

@@ -15,9 +15,31 @@ from railgraph.results.report import noted
 
 @forwards_to(Settings)
 def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]) -> Plan:
-    """Read a plan to check: a table of ``service`` and ``rake``, or lists of service ids.
+    """Read a plan that someone else made, so as to check it or compare with it.
 
-    Each rake runs its services in order of time. The settings are those of :func:`solve`.
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    source
+        A table of ``service`` and ``rake``, or a list of service ids for each rake. Each rake runs
+        its services in order of time.
+    **settings
+        The rules to check it under, as for :func:`solve`.
+
+    Returns
+    -------
+    Plan
+        The plan with its objective worked out, and the status ``unchecked``.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> problem = rakes.read(example("suburban"))
+    >>> plan = rakes.solve(problem, turnaround_s="5min")
+    >>> theirs = rakes.read_plan(problem, plan.rakes, turnaround_s="20min")
+    >>> theirs.status, len(rakes.check(problem, theirs)) > 0
+    ('unchecked', True)
     """
     if isinstance(source, list | tuple) and all(isinstance(rake, list | tuple) for rake in source):
         source = [
@@ -37,9 +59,29 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
 
 @forwards_to(Settings)
 def operator_plan(problem: Problem, **settings: Unpack[SettingKeywords]) -> Plan:
-    """The input's own blocks as a plan, to check or to compare a sweep with.
+    """Take the input's own blocks as a plan, to check it or to compare a sweep with it.
 
-    A block is not a train: one train may run several. ``out_at_once`` is the fewest they need.
+    A block is not a train, since one train may run several. The plan's ``out_at_once`` is the
+    fewest trains that its blocks need.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    **settings
+        The rules to check it under, as for :func:`solve`.
+
+    Returns
+    -------
+    Plan
+        A plan with a rake for each block, and the status ``unchecked``.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> rakes.write_gtfs(rakes.solve(rakes.read(example("city-feed"))), "blocked.zip")
+    >>> rakes.operator_plan(rakes.read("blocked.zip")).fleet
+    12
     """
     if not any(problem.blocks):
         raise InputError("the timetable has no blocks")
@@ -47,7 +89,21 @@ def operator_plan(problem: Problem, **settings: Unpack[SettingKeywords]) -> Plan
 
 
 def write_gtfs(plan: Plan, path: str | Path) -> None:
-    """Copy the plan's feed to a zip or a folder, with each rake as a ``block_id`` on its date."""
+    """Copy the plan's feed to a zip or a folder, with each rake as a ``block_id`` on its date.
+
+    Parameters
+    ----------
+    plan
+        A plan for a problem that was read from a feed.
+    path
+        The zip or folder to write.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> plan = rakes.solve(rakes.read(example("city-feed")))
+    >>> rakes.write_gtfs(plan, "blocked.zip")
+    """
     from railgraph.timetable.export.blocks import Run, origin_of, write_blocks
 
     problem = plan.problem

@@ -27,12 +27,32 @@ if TYPE_CHECKING:
 @forwards_to(Settings)
 @within_memory
 def solve(problem: Problem, *, fast: bool = False, **settings: Unpack[SettingKeywords]) -> Plan:
-    """Find the fewest rakes; among those plans the least empty running, then the least waiting.
+    """Find the fewest rakes that run the day, as a minimum path cover of the services.
+
+    Among the plans with that many rakes, it takes the one with the least empty running, and then
+    the least waiting.
 
     Parameters
     ----------
+    problem
+        The input, from :func:`read`.
     fast
-        Take any plan with the fewest rakes.
+        Take any plan with the fewest rakes, which is quicker.
+    **settings
+        The rules between two services: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Plan
+        A checked plan. Its ``hall_set`` proves that fewer rakes cannot do.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> problem = rakes.read(example("suburban"))
+    >>> plan = rakes.solve(problem, turnaround_s="5min")
+    >>> plan.fleet, plan.status
+    (90, 'optimal')
     """
     bounds = filled(Settings, settings)
     timetable = kernels_of(problem)
@@ -54,6 +74,28 @@ def proven_plan(problem: Problem, bounds: Settings, rakes: Paths, hall_set: Ints
 def link_graph(
     problem: Problem, *, max_arcs: int = 20_000_000, **settings: Unpack[SettingKeywords]
 ) -> rx.PyDiGraph[str, float]:
-    """The link graph under :func:`solve`'s settings: service ids, and the km run empty on each edge."""
+    """Build the graph with an edge wherever one train may run one service after another.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    max_arcs
+        Raise :class:`~railgraph.LimitError` if there would be more arcs than this.
+    **settings
+        The rules between two services, as for :func:`solve`.
+
+    Returns
+    -------
+    rustworkx.PyDiGraph
+        The nodes hold the service ids, and each edge the kilometres run empty.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> problem = rakes.read(example("suburban"))
+    >>> rakes.link_graph(problem, max_wait_s="10min").num_edges()
+    825
+    """
     arcs, metres = kernels_of(problem).arcs(filled(Settings, settings), max_arcs=max_arcs)
     return to_digraph(problem.services, arcs, (metres / 1000).tolist())

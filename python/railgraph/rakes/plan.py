@@ -38,7 +38,25 @@ class OperatorFigures:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Plan(Result):
-    """Which rake runs which services. The objective is the fleet; ``names`` label the rakes."""
+    """Which rake runs which services. The objective is the number of rakes.
+
+    It also has the attributes of :class:`railgraph.Result`.
+
+    Attributes
+    ----------
+    problem
+        The input that the plan is for.
+    names
+        The label of each rake.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> problem = rakes.read(example("suburban"))
+    >>> plan = rakes.solve(problem, turnaround_s="5min")
+    >>> plan.fleet, sum(map(len, plan.rakes))
+    (90, 897)
+    """
 
     problem: Problem
     settings: Settings

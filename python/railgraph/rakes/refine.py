@@ -20,16 +20,32 @@ from railgraph.timetable.services import kernels_of, service_metres
 def refine(
     plan: Plan, *, minimise: Literal["wait", "deadhead"] | None = "wait", balance: bool = True
 ) -> Plan:
-    """A minimum fleet under the plan's bounds, with better worst cases and a fairer load.
+    """Improve a plan's worst wait or empty run, and share the work more evenly, with no more rakes.
 
     Parameters
     ----------
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
     minimise
-        Make the longest wait exactly minimal and then the longest empty run, or the other way
-        round. With ``None`` the plan, which must have the minimum fleet, is only balanced.
+        ``"wait"`` makes the longest wait as short as possible and then the longest empty run, and
+        ``"deadhead"`` does it the other way round. With ``None`` the plan, which must have the
+        minimum fleet, is only balanced.
     balance
         Exchange tails between rakes while that evens out their services and distance. It never
         lengthens the longest wait, the longest empty run or the total empty running.
+
+    Returns
+    -------
+    Plan
+        A checked plan with the minimum fleet under the same settings.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> problem = rakes.read(example("suburban"))
+    >>> plan = rakes.solve(problem, turnaround_s="5min")
+    >>> rakes.refine(plan, minimise="wait").fleet == plan.fleet
+    True
     """
     choice("minimise", minimise, ("wait", "deadhead", None))
     problem = plan.problem

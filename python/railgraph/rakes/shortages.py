@@ -21,9 +21,30 @@ _ARRIVES = 1
 
 @dataclass(frozen=True)
 class Shortage:
-    """Departures that only fewer arrivals can feed, so that ``rakes`` rakes must start there.
+    """A place and time with more departures than arrivals to feed them, so that rakes must start there.
 
-    ``extra`` is how many more that is than before the edits; ``edited`` are the edits it involves.
+    Attributes
+    ----------
+    stations
+        The stations at which it occurs.
+    start_s, end_s
+        When it begins and ends, in seconds after midnight.
+    departures, arrivals
+        The services that leave, and all that could feed them.
+    rakes
+        The number of rakes that must start there.
+    extra
+        How many more that is than before the edits.
+    edited
+        The edited services that it involves.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> problem = rakes.read(example("suburban"))
+    >>> result = rakes.audit(problem, rakes=1)
+    >>> sum(shortage.rakes for shortage in result.shortages) == result.needed
+    True
     """
 
     stations: tuple[str, ...]

@@ -46,22 +46,47 @@ def sweep(
     progress: Callable[[int, int], object] | None = None,
     max_combinations: int = 2_000_000,
 ) -> Sweep:
-    """Find a minimum fleet and its objectives for every combination of the four bounds.
+    """Find the minimum fleet for every combination of four rules, and rank the outcomes.
 
-    Combinations whose maximum wait is under their turnaround are left out.
+    Each of the four takes one value or a list. Combinations whose longest wait is shorter than
+    their turnaround are left out.
 
     Parameters
     ----------
+    problem
+        The input, from :func:`read`.
+    turnaround_s, max_wait_s
+        The least and the most time between two services.
+    max_deadhead_km, deadhead_speed_kmh
+        The longest empty run, and its speed. An infinite speed gives a bound, not a plan.
+    deadhead_allowance_s
+        The time added to every empty run.
     against
         An existing plan, for the summary and tables to compare the rows with.
     per_rake
         Rank on the most waiting and empty running of one rake, not the longest single ones.
     tolerance
-        That of the clusters in the summary and tables; see :meth:`Sweep.rows`.
+        How near the outcomes in a cluster must be; see :meth:`Sweep.rows`.
     executor, threads
-        Where the chunks run: by default on this many local threads, or all cores.
+        Where the work runs: by default on this many local threads, or on all cores.
     progress
-        Called with the chunks done and their total.
+        It is called with the number of chunks done, and their total.
+    max_combinations
+        Refuse a larger grid than this.
+
+    Returns
+    -------
+    Sweep
+        The outcome of each combination, with its Pareto front.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> problem = rakes.read(example("suburban"))
+    >>> rules = {"max_wait_s": "1h", "max_deadhead_km": 0, "deadhead_speed_kmh": 40}
+    >>> sweep = rakes.sweep(problem, turnaround_s=["2min", "5min", "10min"], **rules)
+    >>> sweep.rows()["fleet"].to_list()
+    [106, 112, 121]
     """
     waits = _axis("max_wait_s", max_wait_s)
     reaches = _axis("max_deadhead_km", max_deadhead_km)

@@ -26,7 +26,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Sweep(Report):
-    """One row per combination of bounds. Rows of infinite speed are diagnostic and have no front."""
+    """The outcomes of :func:`sweep`, a row for each combination of rules.
+
+    Rows with an infinite speed show only what faster empty runs could gain, and belong to no front.
+
+    Attributes
+    ----------
+    problem
+        The timetable.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> problem = rakes.read(example("suburban"))
+    >>> rules = {"max_wait_s": "1h", "max_deadhead_km": 0, "deadhead_speed_kmh": 40}
+    >>> sweep = rakes.sweep(problem, turnaround_s=["2min", "5min", "10min"], **rules)
+    >>> len(sweep), sweep.plan(0).fleet
+    (3, 106)
+    """
 
     problem: Problem
     _grid: Grid
@@ -45,10 +62,27 @@ class Sweep(Report):
         return self._grid.objectives
 
     def rows(self, tolerance: float | Mapping[str, float] = 0) -> pl.DataFrame:
-        """Each combination's bounds, measures, front and cluster.
+        """List each combination with its rules, its outcome, its Pareto front and its cluster.
 
-        A cluster's rows are all within the tolerance of its leading row. A number is a share of
-        each objective's range; a dict gives widths in the objectives' own units.
+        Parameters
+        ----------
+        tolerance
+            All rows of a cluster are this near to its leading row. A number is a share of each
+            objective's range, and a dict gives widths in the objectives' own units.
+
+        Returns
+        -------
+        polars.DataFrame
+            A row for each combination.
+
+        Examples
+        --------
+        >>> from railgraph import example, rakes
+        >>> problem = rakes.read(example("suburban"))
+        >>> rules = {"max_wait_s": "1h", "max_deadhead_km": 0, "deadhead_speed_kmh": 40}
+        >>> sweep = rakes.sweep(problem, turnaround_s=["2min", "5min", "10min"], **rules)
+        >>> sweep.rows()["turnaround_s"].to_list()
+        [120.0, 300.0, 600.0]
         """
         import polars as pl
 
@@ -77,7 +111,28 @@ class Sweep(Report):
         )
 
     def clusters(self, tolerance: float | Mapping[str, float] = 0) -> pl.DataFrame:
-        """Each cluster's size, its leading row with that row's outcome, and the bounds it spans."""
+        """Group the combinations whose outcomes are alike.
+
+        Parameters
+        ----------
+        tolerance
+            As for :meth:`rows`.
+
+        Returns
+        -------
+        polars.DataFrame
+            Each cluster's size, its leading row with that row's outcome, and the range of each rule
+            in it.
+
+        Examples
+        --------
+        >>> from railgraph import example, rakes
+        >>> problem = rakes.read(example("suburban"))
+        >>> rules = {"max_wait_s": "1h", "max_deadhead_km": 0, "deadhead_speed_kmh": 40}
+        >>> sweep = rakes.sweep(problem, turnaround_s=["2min", "5min", "10min"], **rules)
+        >>> len(sweep.clusters(tolerance=0.1))
+        3
+        """
         import polars as pl
 
         rows = self.rows(tolerance).drop_nulls("front").sort("front", *self.objectives, "row")
@@ -88,7 +143,27 @@ class Sweep(Report):
         return rows.group_by("cluster").agg(pl.len().alias("rows"), leader, *spans).sort("cluster")
 
     def plan(self, row: int) -> Plan:
-        """The very plan that this row scores."""
+        """Get the plan that a row scores.
+
+        Parameters
+        ----------
+        row
+            The number in the column ``row`` of :meth:`rows`.
+
+        Returns
+        -------
+        Plan
+            The checked plan.
+
+        Examples
+        --------
+        >>> from railgraph import example, rakes
+        >>> problem = rakes.read(example("suburban"))
+        >>> rules = {"max_wait_s": "1h", "max_deadhead_km": 0, "deadhead_speed_kmh": 40}
+        >>> sweep = rakes.sweep(problem, turnaround_s=["2min", "5min", "10min"], **rules)
+        >>> sweep.plan(1).settings.turnaround_s
+        300.0
+        """
         at = whole("row", row, most=len(self) - 1)
         values = {name: float(column[at]) for name, column in self._grid.bounds.items()}
         bounds = Settings(**values, deadhead_allowance_s=self._allowance_s)
@@ -104,7 +179,29 @@ class Sweep(Report):
         return np.round([theirs[name] for name in self.objectives] - self._grid.scores, 7)
 
     def beating(self, plan: Plan, objectives: Sequence[str] | None = None) -> pl.DataFrame:
-        """The rows of finite speed that are strictly better in these objectives, by default all."""
+        """Find the rows that are better than an existing plan.
+
+        Parameters
+        ----------
+        plan
+            The plan to beat.
+        objectives
+            The objectives in which a row must be strictly better; by default all.
+
+        Returns
+        -------
+        polars.DataFrame
+            Those of :meth:`rows` that are, and have a finite speed.
+
+        Examples
+        --------
+        >>> from railgraph import example, rakes
+        >>> problem = rakes.read(example("suburban"))
+        >>> rules = {"max_wait_s": "1h", "max_deadhead_km": 0, "deadhead_speed_kmh": 40}
+        >>> sweep = rakes.sweep(problem, turnaround_s=["2min", "5min", "10min"], **rules)
+        >>> len(sweep.beating(rakes.solve(problem, turnaround_s="30min"), ["fleet"]))
+        2
+        """
         chosen = [
             choice("an objective", name, self.objectives)
             for name in names(objectives or self.objectives)
@@ -113,9 +210,27 @@ class Sweep(Report):
         return self.rows().filter((margins > 0).all(axis=1) & self._grid.real)
 
     def compare(self, plan: Plan) -> pl.DataFrame:
-        """For each of the 31 sets of objectives, how many rows beat the plan in all of the set.
+        """Count the rows that beat an existing plan, for each of the 31 sets of objectives.
 
-        ``no_worse`` counts those that are also no worse in the other objectives.
+        Parameters
+        ----------
+        plan
+            The plan to beat.
+
+        Returns
+        -------
+        polars.DataFrame
+            For each set, how many rows are better in all of it. ``no_worse`` counts those that are
+            also no worse in the other objectives.
+
+        Examples
+        --------
+        >>> from railgraph import example, rakes
+        >>> problem = rakes.read(example("suburban"))
+        >>> rules = {"max_wait_s": "1h", "max_deadhead_km": 0, "deadhead_speed_kmh": 40}
+        >>> sweep = rakes.sweep(problem, turnaround_s=["2min", "5min", "10min"], **rules)
+        >>> len(sweep.compare(rakes.solve(problem)))
+        31
         """
         margins = self._margins(plan)
         real = self._grid.real

@@ -35,6 +35,16 @@ class Model(Generic[_Plan]):
 
     Each variable and each family of constraints is a vector with a name, and :meth:`labels` says
     what its entries stand for.
+
+    Examples
+    --------
+    >>> from railgraph import deadhead, example
+    >>> problem = deadhead.read(example("chongqing-line-3"))
+    >>> model = deadhead.formulate(problem, period_s="90min", timetable=False)
+    >>> list(model.variables)
+    ['trains']
+    >>> model.solve().objective
+    436215.0
     """
 
     def __init__(
@@ -82,7 +92,26 @@ class Model(Generic[_Plan]):
         return cp.Problem(self.objective, list(self.constraints.values()))
 
     def labels(self, name: str) -> pl.DataFrame:
-        """A row for each entry of a variable or a family of constraints: its ``index`` and labels."""
+        """Say what each entry of a variable or a family of constraints stands for.
+
+        Parameters
+        ----------
+        name
+            A key of :attr:`variables` or :attr:`constraints`.
+
+        Returns
+        -------
+        polars.DataFrame
+            A row for each entry, with its ``index`` and its labels.
+
+        Examples
+        --------
+        >>> from railgraph import deadhead, example
+        >>> problem = deadhead.read(example("chongqing-line-3"))
+        >>> model = deadhead.formulate(problem, period_s="90min", timetable=False)
+        >>> model.labels("trains").columns
+        ['index', 'service', 'depot', 'leaves', 'switch', 'metres']
+        """
         if name not in self._labels:
             vectors: dict[str, Any] = {**self.variables, **self.constraints}
             _known(name, list(vectors), "a name in the model")
@@ -92,9 +121,27 @@ class Model(Generic[_Plan]):
         return self._labels[name]
 
     def select(self, name: str, /, **labels: object) -> cp.Expression:
-        """The entries of a variable that have these labels.
+        """Pick the entries of a variable by their labels.
 
-        A label may be one value, a list of values, or ``None`` for a blank.
+        Parameters
+        ----------
+        name
+            A key of :attr:`variables`.
+        **labels
+            By column of :meth:`labels`, one value, a list of values, or ``None`` for a blank.
+
+        Returns
+        -------
+        cvxpy.Expression
+            The vector of the entries that match all labels.
+
+        Examples
+        --------
+        >>> from railgraph import deadhead, example
+        >>> problem = deadhead.read(example("chongqing-line-3"))
+        >>> model = deadhead.formulate(problem, period_s="90min", timetable=False)
+        >>> model.select("trains", depot="d1", switch=None).shape
+        (12,)
         """
         _known(name, list(self.variables), "a variable")
         table = self.labels(name)
@@ -111,6 +158,23 @@ class Model(Generic[_Plan]):
         """Add a cvxpy constraint that is linear, or that cvxpy can make so, such as ``abs(x) <= 1``.
 
         It may bring variables and parameters of its own.
+
+        Parameters
+        ----------
+        name
+            What the plan's ``added_constraints`` and its summary call the constraint.
+        constraint
+            One cvxpy constraint, which may be a vector.
+
+        Examples
+        --------
+        >>> import cvxpy as cp
+        >>> from railgraph import deadhead, example
+        >>> problem = deadhead.read(example("chongqing-line-3"))
+        >>> model = deadhead.formulate(problem, period_s="90min", timetable=False)
+        >>> model.add("drivers at d1", cp.sum(model.select("trains", depot="d1")) <= 18)
+        >>> model.solve().objective
+        449123.0
         """
         import cvxpy as cp
 
@@ -134,6 +198,18 @@ class Model(Generic[_Plan]):
             What the plan's ``added_constraints`` and its summary call the objective.
         objective
             It must be linear, or such that cvxpy can make it so. It may bring variables of its own.
+
+        Examples
+        --------
+        >>> import cvxpy as cp
+        >>> from railgraph import deadhead, example
+        >>> problem = deadhead.read(example("chongqing-line-3"))
+        >>> model = deadhead.formulate(problem, period_s="90min", timetable=False)
+        >>> from_d1 = cp.sum(model.select("trains", depot="d1"))
+        >>> model.set_objective("few trains from d1", cp.Minimize(from_d1))
+        >>> plan = model.solve()
+        >>> round(model.objective.value), plan.objective
+        (16, 512127.0)
         """
         import cvxpy as cp
 
@@ -159,10 +235,39 @@ class Model(Generic[_Plan]):
         gap: float | None = None,
         solver: str = "HIGHS",
     ) -> _Plan:
-        """Solve the model as it stands, and return the checked plan.
+        """Solve the model as it stands.
 
-        The gap is by default that of the planner's ``solve``. With added constraints, the plan's
-        bound and status hold for the changed model, and its ``added_constraints`` names them.
+        With added constraints, the plan's bound and status hold for the changed model, and its
+        ``added_constraints`` names them.
+
+        Parameters
+        ----------
+        time_limit_s
+            Return the best checked plan after this time: seconds, text such as ``"2min"``, or a
+            ``timedelta``.
+        gap
+            Stop at this proven gap; by default that of the planner's ``solve``.
+        solver
+            The name of a MILP solver that cvxpy has.
+
+        Returns
+        -------
+        Plan
+            The planner's own kind of plan, which has passed its check.
+
+        Raises
+        ------
+        railgraph.NoPlanError
+            If there is no plan, or none was found in time.
+
+        Examples
+        --------
+        >>> from railgraph import deadhead, example
+        >>> problem = deadhead.read(example("chongqing-line-3"))
+        >>> model = deadhead.formulate(problem, period_s="90min", timetable=False)
+        >>> plan = model.solve(time_limit_s="1min")
+        >>> plan.status, plan.objective
+        ('optimal', 436215.0)
         """
         limits = Limits.start(time_limit_s, self._gap if gap is None else gap, solver)
         compiled = self._program.compile()
@@ -202,7 +307,20 @@ class Model(Generic[_Plan]):
         ), first.status == "optimal"
 
     def write(self, path: str | Path) -> None:
-        """Write the model as it stands to an ``.mps`` or ``.lp`` file, with names and labels."""
+        """Write the model as it stands for another solver, with its names and labels.
+
+        Parameters
+        ----------
+        path
+            The file. Its name must end in ``.mps`` or ``.lp``.
+
+        Examples
+        --------
+        >>> from railgraph import deadhead, example
+        >>> problem = deadhead.read(example("chongqing-line-3"))
+        >>> model = deadhead.formulate(problem, period_s="90min", timetable=False)
+        >>> model.write("line3.mps")
+        """
         write_program(self._program, Path(path))
 
     def __repr__(self) -> str:

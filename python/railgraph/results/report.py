@@ -16,7 +16,21 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Report(ABC):
-    """Anything that a command prints and saves: a plan, a sweep or an audit."""
+    """Anything that a command prints and saves: a plan, a sweep or an audit.
+
+    Attributes
+    ----------
+    problem
+        The input that it is for.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> problem = rakes.read(example("suburban"))
+    >>> report = rakes.solve(problem)
+    >>> list(report.tables())
+    ['rakes', 'assignments', 'hall_set']
+    """
 
     problem: Any
     _remarks: tuple[str, ...] = ()
@@ -79,6 +93,17 @@ class Report(ABC):
 
         A plan also gets ``plan.json``, with which :func:`railgraph.load` reads it back. A name that
         ends in ``.xlsx`` gives one workbook instead, which loads too.
+
+        Parameters
+        ----------
+        folder
+            The folder to write, or the name of a workbook.
+
+        Examples
+        --------
+        >>> from railgraph import example, rakes
+        >>> problem = rakes.read(example("suburban"))
+        >>> rakes.solve(problem).save("plan")
         """
         from railgraph.io import write
 

@@ -23,7 +23,23 @@ Status = Literal["optimal", "feasible", "unchecked", "invalid"]
 
 @dataclass(frozen=True)
 class Violation:
-    """One breach of a rule: the rule's short name, and what breaks it."""
+    """One breach of a rule, as a planner's ``check`` reports it.
+
+    Attributes
+    ----------
+    rule
+        The rule's short name, such as ``coverage``.
+    message
+        What breaks it, and where.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> problem = rakes.read(example("suburban"))
+    >>> only_one_service = rakes.read_plan(problem, [["H001"]])
+    >>> rakes.check(problem, only_one_service)[0].rule
+    'coverage'
+    """
 
     rule: str
     message: str
@@ -38,18 +54,28 @@ class Result(Report):
 
     Attributes
     ----------
+    problem
+        The input that the plan is for.
     settings
         The rules and prices under which the plan was made, and is checked.
-    status
-        From ``solve``, ``optimal`` (within the asked gap) or ``feasible``. A plan from
-        ``read_plan`` is ``unchecked``; a loaded one that breaks a rule is ``invalid``.
     objective
         The value of this plan.
     bound
         A value that no plan for the whole problem can beat.
+    status
+        From ``solve``, ``optimal`` (within the asked gap) or ``feasible``. A plan from
+        ``read_plan`` is ``unchecked``; a loaded one that breaks a rule is ``invalid``.
     added_constraints
         The names of constraints that were added to a :class:`Model`. If there are any, the bound
         and the status hold only for the model with them.
+
+    Examples
+    --------
+    >>> from railgraph import example, rakes
+    >>> problem = rakes.read(example("suburban"))
+    >>> plan = rakes.solve(problem, turnaround_s="5min")
+    >>> plan.status, plan.objective, plan.bound, plan.gap
+    ('optimal', 90, 90, 0.0)
     """
 
     settings: Any

@@ -25,11 +25,34 @@ from railgraph.rotations.problem.settings import SettingKeywords, Settings
 
 @forwards_to(Settings)
 def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]) -> Plan:
-    """Read rotations to check: a table of ``rotation``, ``service``, ``day`` and ``depot``, or lists of steps.
+    """Read rotations that someone else made, so as to check them or compare with them.
 
-    A rotation's rows are in running order. A depot stands beside the service before it, or in a
-    row of its own. A visit has a ``slot`` in place of the service. Where the services leave a choice,
+    A rotation's rows are in running order. A depot stands beside the service before it, or in a row
+    of its own. A visit has a ``slot`` in place of the service. Where the services leave a choice,
     ``pool`` says whose units they are. Each unit takes its next run at the first time that it can.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    source
+        A table of ``rotation``, ``service``, ``day`` and ``depot``, or a list of steps for each
+        rotation.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Plan
+        The plan with its objective worked out, and the status ``unchecked``.
+
+    Examples
+    --------
+    >>> from railgraph import example, rotations
+    >>> problem = rotations.read(example("regional-week"))
+    >>> plan = rotations.solve(problem, turnaround_s="5min")
+    >>> rotations.read_plan(problem, plan.rotations, turnaround_s="5min").fleet
+    12
     """
     if isinstance(source, list | tuple) and all(isinstance(each, list | tuple) for each in source):
         source = [
@@ -103,7 +126,21 @@ def _day_number(text: str, names: list[str]) -> str:
 
 
 def write_gtfs(plan: Plan, path: str | Path) -> None:
-    """Copy the plan's feed to a zip or a folder, with a ``block_id`` for each unit on each date."""
+    """Copy the plan's feed to a zip or a folder, with a ``block_id`` for each unit on each date.
+
+    Parameters
+    ----------
+    plan
+        A plan for a problem that was read from a feed.
+    path
+        The zip or folder to write.
+
+    Examples
+    --------
+    >>> from railgraph import example, rotations
+    >>> plan = rotations.solve(rotations.read(example("city-feed")))
+    >>> rotations.write_gtfs(plan, "blocked.zip")
+    """
     from railgraph.timetable.export.blocks import Run, origin_of, write_blocks
 
     problem = plan.problem

@@ -52,22 +52,54 @@ def solve(
     progress: Progress | None = None,
     **settings: Unpack[SettingKeywords],
 ) -> Plan:
-    """Find the fewest units; among those plans the least empty running, then the least riding along.
+    """Find the fewest units that run the timetable period after period.
+
+    Among the plans with that many units it takes the least empty running, and then the least riding
+    along in other trains. One minimum-cost flow for each pool usually gives the proven optimum.
+    Where it does not, as with maintenance, Lagrangian relaxation gives the bound and simulated
+    annealing the plan.
 
     Parameters
     ----------
+    problem
+        The input, from :func:`read`.
     previous
-        A plan for the timetable as it was. After the units, the fewest of its connections change.
-    regular, regular_allowance_km
-        Then make the days alike, with so much more empty running at most. An allowance implies it.
+        A plan for the timetable as it was. The fewest of its connections then change, given the
+        fewest units.
+    regular
+        Go on to make the days alike, with no more units and no more empty running.
+    regular_allowance_km
+        The same, with up to so much more empty running.
     against
         Other rotations, from :func:`read_plan`, to check and to set beside these.
-    time_limit_s, gap, solver, seed
-        For the search that is needed where a flow for each pool is not a plan.
+    time_limit_s, gap, solver
+        The search, if one is needed, ends after this time or at this proven gap, and uses this MILP
+        solver.
+    seed
+        The seed of the search's random choices.
     progress
-        Hears from that search the best so far and its bound, by what is minimised.
-    settings
-        The fields of :class:`Settings`.
+        The search calls it with the best value so far and its bound, for each thing that is
+        minimised.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Plan
+        A checked plan, with its proven bound.
+
+    Raises
+    ------
+    railgraph.NoPlanError
+        If there is no plan, or none was found in time.
+
+    Examples
+    --------
+    >>> from railgraph import example, rotations
+    >>> problem = rotations.read(example("regional-week"))
+    >>> plan = rotations.solve(problem, turnaround_s="5min")
+    >>> plan.fleet, plan.bound, plan.status
+    (12, 12, 'optimal')
     """
     limits = Limits.start(time_limit_s, gap, solver)
     seed = whole("seed", seed)
@@ -171,11 +203,32 @@ def _bounded(incumbent: Incumbent, limits: Limits) -> Plan:
 def formulate(
     problem: Problem, *, max_moves: int = MAX_MOVES, **settings: Unpack[SettingKeywords]
 ) -> Model[Plan]:
-    """The plain model, to read, change, solve or write. ``max_moves`` bounds its size.
+    """Build the MILP in cvxpy, to read, change, solve or write.
 
     Its variable ``moving`` is the units on each move, and ``coupled`` those on each run. With
     maintenance or forbidden connections it has ``linking`` instead, for each pair of runs. The
-    objective is the fleet; solving goes on to the least empty running and riding along.
+    objective is the fleet, and solving goes on to the least empty running and riding along.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    max_moves
+        Refuse a model with more moves than this.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Model
+        The model. Its ``solve`` returns a checked plan.
+
+    Examples
+    --------
+    >>> from railgraph import example, rotations
+    >>> model = rotations.formulate(rotations.read(example("regional-week"), days=1))
+    >>> model.solve().fleet
+    11
     """
     from railgraph.rotations.milp.formulation import Formulation
     from railgraph.rotations.milp.lexicographic import descend

@@ -22,7 +22,30 @@ if TYPE_CHECKING:
 
 
 def plot(plan: Plan, ax: Axes | None = None, *, scenario: str | None = None) -> Axes:
-    """Every trip in time and distance, coloured by composition; the representative ones are solid."""
+    """Draw every trip in time and distance, coloured by composition. The representative trips are solid.
+
+    Parameters
+    ----------
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+    scenario
+        The name of the scenario to show; by default the first.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import example
+    >>> from railgraph.circulation import trips
+    >>> problem = trips.read(example("line-3500"), scenarios=1)
+    >>> plan = trips.solve(problem, max_units=2)
+    >>> ax = trips.plot(plan)
+    """
     return draw(_diagrams(plan)[scenario_number(plan.problem, scenario)], ax)
 
 

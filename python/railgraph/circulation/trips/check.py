@@ -16,7 +16,29 @@ from railgraph.results.result import Violation, misstated
 
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
-    """Every rule that the plan breaks under its own settings; none if it is sound."""
+    """Check a plan against the input alone, under the plan's own settings.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+
+    Returns
+    -------
+    list of Violation
+        Every breach of a rule. The list is empty if the plan is sound.
+
+    Examples
+    --------
+    >>> from railgraph import example
+    >>> from railgraph.circulation import trips
+    >>> problem = trips.read(example("line-3500"), scenarios=1)
+    >>> plan = trips.solve(problem, max_units=2)
+    >>> trips.check(problem, plan)
+    []
+    """
     line = chosen_line(problem, plan.settings)
     theirs = chosen_line(plan.problem, plan.settings)
     if (line.units, line.scenarios, line.lines) != (theirs.units, theirs.scenarios, theirs.lines):

@@ -17,7 +17,31 @@ _KEYS = ("scenario", "trip", "line", "from", "to")
 
 @forwards_to(Settings)
 def read_plan(problem: Problem, source: Input, **settings: Unpack[SettingKeywords]) -> Plan:
-    """Read a plan to check, from the tables ``fleet`` and ``compositions``."""
+    """Read a plan that someone else made or edited, so as to check it.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    source
+        A folder, a workbook or a dict with the tables ``fleet`` and ``compositions``.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Plan
+        The plan with its objective worked out, and the status ``unchecked``.
+
+    Examples
+    --------
+    >>> from railgraph import example
+    >>> from railgraph.circulation import trips
+    >>> problem = trips.read(example("line-3500"), scenarios=1)
+    >>> plan = trips.solve(problem, max_units=2)
+    >>> trips.read_plan(problem, plan.tables()).units == plan.units
+    True
+    """
     tables = Source(source)
     rules = filled(Settings, settings)
     line = chosen_line(problem, rules)

@@ -33,14 +33,35 @@ def solve(
     solver: str = "HIGHS",
     **settings: Unpack[SettingKeywords],
 ) -> Plan:
-    """Choose a fleet, and an ordered composition for every trip, section and scenario.
+    """Choose a fleet, and an ordered composition for every trip, section and scenario of one line.
 
     Parameters
     ----------
-    time_limit_s, gap, solver
-        Return the best checked plan by then, or as soon as it is proven within this gap.
-    settings
-        The fields of :class:`Settings`.
+    problem
+        The input, from :func:`read`.
+    time_limit_s
+        Return the best checked plan after this time: seconds, text such as ``"2min"``, or a
+        ``timedelta``.
+    gap
+        Stop as soon as the plan is proven to be within this share of the best.
+    solver
+        The name of a MILP solver that cvxpy has.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Plan
+        A checked plan, with its proven bound.
+
+    Examples
+    --------
+    >>> from railgraph import example
+    >>> from railgraph.circulation import trips
+    >>> problem = trips.read(example("line-3500"), scenarios=1)
+    >>> plan = trips.solve(problem, max_units=2)
+    >>> plan.units, plan.status
+    ({'VIRM4': 0, 'VIRM6': 18, 'ICM3': 0, 'ICM4': 0}, 'optimal')
     """
     limits = Limits.start(time_limit_s, gap, solver)
     rules = filled(Settings, settings)
@@ -56,9 +77,29 @@ def solve(
 @forwards_to(Settings)
 @within_memory
 def formulate(problem: Problem, **settings: Unpack[SettingKeywords]) -> Model[Plan]:
-    """The plain model, to read, change, solve or write.
+    """Build the MILP in cvxpy, to read, change, solve or write.
 
     Its variables are ``bought``, and ``changes`` by scenario and trip.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    **settings
+        The rules and prices: any fields of :class:`Settings`.
+
+    Returns
+    -------
+    Model
+        The model. Its ``solve`` returns a checked plan.
+
+    Examples
+    --------
+    >>> from railgraph import example
+    >>> from railgraph.circulation import trips
+    >>> problem = trips.read(example("line-3500"), scenarios=1)
+    >>> list(trips.formulate(problem, max_units=2).variables)
+    ['bought', 'changes']
     """
     rules = filled(Settings, settings)
     model = Formulation(chosen_line(problem, rules), rules)

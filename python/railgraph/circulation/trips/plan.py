@@ -35,7 +35,27 @@ def priced(problem: Problem, settings: Settings, fleet: tuple[int, ...], trains:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Plan(Result):
-    """The objective covers the whole timetable; ``periodic_cost`` is the one to compare with a fleet plan's."""
+    """A fleet, and the composition of every trip of one line.
+
+    The objective covers the whole timetable. :attr:`periodic_cost` is the figure to compare with
+    the objective of a fleet plan.
+
+    It also has the attributes of :class:`railgraph.Result`.
+
+    Attributes
+    ----------
+    problem
+        The input that the plan is for.
+
+    Examples
+    --------
+    >>> from railgraph import example
+    >>> from railgraph.circulation import trips
+    >>> problem = trips.read(example("line-3500"), scenarios=1)
+    >>> plan = trips.solve(problem, max_units=2)
+    >>> plan.periodic_cost < plan.objective
+    True
+    """
 
     problem: Problem
     settings: Settings

@@ -15,16 +15,37 @@ Problem = LinePlan
 @known_fields
 @dataclass(frozen=True, kw_only=True)
 class Settings(LineRules):
-    """The rules and prices of the benchmark; those of its base class, and these.
+    """The rules and prices of the trip-based model.
+
+    A duration may also be text such as ``"10min"``, or a ``timedelta``.
 
     Attributes
     ----------
+    period_s
+        The time between the trains of a line that has no headway of its own.
+    turnaround_s, shunting_time_s
+        The least times to turn a train round and to shunt a unit. The timetable decides the real
+        ones.
+    max_carriages, max_units
+        The longest train, in carriages and in coupled units.
+    shunting_cost
+        The cost of each coupling and each uncoupling.
+    seat_minute_cost, shortage_cost
+        The cost per seat and minute in use, and per seat and minute missing. The input's weights
+        multiply both.
+    purchase_weight
+        The weight of the purchase price against the expected costs. It is lambda in Li et al.
+        (2026).
     line
         The line to plan; needed only if there are several.
     offset_s
         How long after each outward trip one leaves the other terminal.
-    turnaround_s, shunting_time_s
-        Least times here: the timetable decides the real ones.
+
+    Examples
+    --------
+    >>> from railgraph.circulation import trips
+    >>> trips.Settings(line="3500", offset_s="10min").offset_s
+    600.0
     """
 
     line: str | None = None

@@ -28,7 +28,30 @@ from railgraph.rotations.problem.settings import Settings
 
 
 def check(problem: Problem, plan: Plan) -> list[Violation]:
-    """Every rule that the plan breaks. Its fleet, its empty running and any proof are recomputed."""
+    """Check a plan against the input alone, under the plan's own settings.
+
+    Its fleet, its empty running and any proof that it carries are worked out again.
+
+    Parameters
+    ----------
+    problem
+        The input, from :func:`read`.
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+
+    Returns
+    -------
+    list of Violation
+        Every breach of a rule. The list is empty if the plan is sound.
+
+    Examples
+    --------
+    >>> from railgraph import example, rotations
+    >>> problem = rotations.read(example("regional-week"))
+    >>> plan = rotations.solve(problem, turnaround_s="5min")
+    >>> rotations.check(problem, plan)
+    []
+    """
     connections = _connections_of(problem, plan)
     trace = Trace(problem, plan.settings, connections)
     violations = [

@@ -38,11 +38,29 @@ class Baseline:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Plan(Result):
-    """Cycles of runs. The objective is the fleet; ``optimal`` covers empty running and riding too.
+    """The rotations: cycles of runs that the units follow period after period.
 
-    No plan with as few units runs less than ``deadhead_bound_km`` empty, or after replanning has
-    fewer changed connections than ``changes_bound``. With a fleet to keep, the objective is the
-    number of cancelled runs. The manual says what ``optimal`` covers under each rule.
+    The objective is the number of units, and ``optimal`` covers empty running and riding along too.
+    With a fleet to keep, the objective is the number of cancelled runs.
+
+    It also has the attributes of :class:`railgraph.Result`.
+
+    Attributes
+    ----------
+    problem
+        The input that the plan is for.
+    deadhead_bound_km
+        No plan with as few units runs less than this empty.
+    changes_bound
+        After replanning, no plan with as few units changes fewer connections.
+
+    Examples
+    --------
+    >>> from railgraph import example, rotations
+    >>> problem = rotations.read(example("regional-week"))
+    >>> plan = rotations.solve(problem, turnaround_s="5min")
+    >>> plan.fleet, plan.deadhead_km == plan.deadhead_bound_km
+    (12, True)
     """
 
     problem: Problem

@@ -43,7 +43,29 @@ _MOST_ROWS = 140
 
 
 def plot(plan: Plan, ax: Axes | None = None, *, rotation: str | None = None) -> Axes:
-    """The rotation chart: a row for each day of each rotation, or of one, up to 140 rows."""
+    """Draw the rotation chart, with a row for each day of each rotation, up to 140 rows.
+
+    Parameters
+    ----------
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+    rotation
+        The name of one rotation to draw alone.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import example, rotations
+    >>> problem = rotations.read(example("regional-week"))
+    >>> plan = rotations.solve(problem, turnaround_s="5min")
+    >>> ax = rotations.plot(plan)
+    """
     cycles = cycles_of(plan)
     first_rows = np.append(0, np.cumsum(cycles.units * plan.problem.days))
     rows = range(first_rows[-1])
@@ -58,7 +80,27 @@ def plot(plan: Plan, ax: Axes | None = None, *, rotation: str | None = None) -> 
 
 
 def plot_depots(plan: Plan, ax: Axes | None = None) -> Axes:
-    """The units in each depot through the period; a dashed line is its places."""
+    """Draw the units in each depot through the period, under a dashed line for its places.
+
+    Parameters
+    ----------
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import example, rotations
+    >>> problem = rotations.read(example("regional-week"))
+    >>> plan = rotations.solve(problem, turnaround_s="5min")
+    >>> ax = rotations.plot_depots(plan)
+    """
     cycles = cycles_of(plan)
     series = []
     for at, view in enumerate(_depots(cycles)):
@@ -70,12 +112,50 @@ def plot_depots(plan: Plan, ax: Axes | None = None) -> Axes:
 
 
 def plot_wear(plan: Plan, ax: Axes | None = None) -> Axes:
-    """Each unit's distance since its last visit through the period; a dashed line is a limit."""
+    """Draw each unit's distance since its last workshop visit, under a dashed line for the limit.
+
+    Parameters
+    ----------
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import example, rotations
+    >>> problem = rotations.read(example("regional-week"))
+    >>> ax = rotations.plot_wear(rotations.solve(problem, maintenance_km=9000, gap=1))
+    """
     return draw(_since_visit(cycles_of(plan)), ax, "Each unit's distance since its last visit")
 
 
 def plot_workshops(plan: Plan, ax: Axes | None = None) -> Axes:
-    """The slots of each station through the period, each filled as far as its tracks are taken."""
+    """Draw the workshop slots of each station, each filled as far as its tracks are taken.
+
+    Parameters
+    ----------
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import example, rotations
+    >>> problem = rotations.read(example("regional-week"))
+    >>> ax = rotations.plot_workshops(rotations.solve(problem, maintenance_km=9000, gap=1))
+    """
     view = _workshops(cycles_of(plan))
     return draw(view, ax, view.name)
 

@@ -32,11 +32,43 @@ AMPLE_PLACES = 10**6
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Problem(Services):
-    """:func:`read` makes one. It has the columns of a rake problem, over a period of ``days``.
+    """A timetable that repeats, with its depots and workshops. :func:`read` makes one.
 
-    ``runs_on`` says by service and day whether it runs; day 1 is ``date``, or else a Monday. A run
-    takes from ``units`` to ``max_units``. ``depot_station`` indexes ``stations``. Of a service
-    that several pools may run, ``pool`` has one.
+    Attributes
+    ----------
+    stations
+        The stations' ids. Other fields refer to a station by its position here.
+    origin, destination
+        Where each service starts and ends.
+    departure_s, arrival_s
+        When each service starts and ends, in seconds after midnight.
+    source
+        The file or folder that was read, if any.
+    notes
+        What had to be assumed, repaired or left out while reading.
+    services, pools
+        The ids of the services, and the names of the pools. Only services of one pool share trains.
+    km, pool, blocks
+        Each service's length (NaN if unknown), one of the ``pools`` that may run it, and the
+        operator's block (``""`` if none).
+    links, link_m, link_pool
+        The track for empty runs: directed pairs of stations, their lengths in metres, and the one
+        pool that may use each, or -1 for all.
+    date, days
+        The first day of the period, and its length. Without a date, day 1 is a Monday.
+    runs_on
+        By service and day, whether it runs.
+    units, max_units
+        The fewest and the most units on a run of each service.
+    depots, depot_station, places
+        Each depot's name, its station, and the units that it holds.
+
+    Examples
+    --------
+    >>> from railgraph import example, rotations
+    >>> problem = rotations.read(example("regional-week"))
+    >>> problem.days, problem.depots
+    (7, ('Central Yard', 'Northgate Sidings', 'Seaford Shed'))
     """
 
     days: int

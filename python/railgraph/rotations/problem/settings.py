@@ -21,21 +21,31 @@ _LONGEST_S = 10**8
 class Settings(ConnectionSettings):
     """The rules between one run and the next.
 
+    A duration may also be text such as ``"10min"``, or a ``timedelta``.
+
     Attributes
     ----------
     turnaround_s
         The least time from an arrival to the next departure, or to entering a depot. An empty run
         may be made within it.
+    max_deadhead_km
+        The longest empty run; by default any.
+    deadhead_speed_kmh, deadhead_allowance_s
+        An empty run takes its length at this speed, plus the allowance, rounded up to a second.
     max_wait_s
         The most time from an arrival to the next departure; a longer time is spent in a depot. By
         default an hour if there are depots, and else no limit.
-    max_deadhead_km
-        The longest empty run; by default any.
     maintenance_km, maintenance_days
         How far a unit may run from one workshop visit to the next, and how long it may take. The
         table ``pools`` may give a pool other limits.
     units
         The fleet that there is. With it, runs may be cancelled.
+
+    Examples
+    --------
+    >>> from railgraph import rotations
+    >>> rotations.Settings(turnaround_s="5min", maintenance_days="10d").turnaround_s
+    300.0
     """
 
     max_wait_s: float | None = None

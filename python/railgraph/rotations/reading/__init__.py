@@ -37,19 +37,42 @@ def read(
     encoding: str | None = None,
     **options: Unpack[SelectionKeywords],
 ) -> Problem:
-    """Read a timetable that repeats. The other arguments are those of :func:`railgraph.rakes.read`.
+    """Read a timetable that repeats, with its depots and workshops.
 
     Parameters
     ----------
     source
-        A GTFS feed; a folder, workbook or dict with the tables ``services`` and optionally ``links``
-        and the side tables; or the services alone. A service may have ``days``, ``units`` and ``max_units``.
+        A GTFS feed; a folder, workbook or dict with the tables ``services`` and optionally
+        ``links`` and the side tables; or the services alone. A service may have ``days``, ``units``
+        and ``max_units``.
     days
         The length of the period; by default 7.
     depots, slots, workshops, pools, turnarounds, connections
-        A side table as a file or a frame, in place of the source's own.
+        One of the side tables as a file or a frame, in place of the source's own.
+    merge
+        Groups of stops to treat as one station.
+    columns
+        Which column each of your headings is, such as ``{"Abfahrt": "departure"}``. Give ``""`` to
+        ignore a heading.
+    encoding
+        The code page of files that are not Unicode, such as ``"cp1252"``.
     date
-        The first day of a feed's period. By default that of an ordinary week, a Monday if it can be.
+        The first day of a feed's period. By default that of an ordinary week, a Monday if it can
+        be.
+    **options
+        How to read a feed; see :func:`railgraph.rakes.read`.
+
+    Returns
+    -------
+    Problem
+        The runs of the period, with the side tables. Its ``notes`` say what had to be assumed.
+
+    Examples
+    --------
+    >>> from railgraph import example, rotations
+    >>> problem = rotations.read(example("regional-week"))
+    >>> problem
+    <rotations.Problem: 717 runs in 7 days, 1 pool, 3 depots>
     """
     selection = Selection(**options)
     tables = open_timetable(source, encoding, columns)

@@ -77,12 +77,8 @@ def _visits(problem: Problem, table: Table) -> Slots:
     visit_s = np.ceil(minutes * 60 - 1e-6).astype(np.int64)
     counts = (hours.end_s - hours.start_s) // visit_s
     table.refuse(counts == 0, "visit_min", "is longer than the workshop is open")
-    within_limit(
-        counts @ np.maximum(hours.runs_on.sum(axis=1), 1),
-        _MOST_SLOTS,
-        _SLOTS,
-        table.name,
-    )
+    days_open = np.maximum(hours.runs_on.sum(axis=1), 1)
+    within_limit(counts @ days_open, _MOST_SLOTS, _SLOTS, table.name)
     row = counted_off(counts)
     start_s = hours.start_s[row] + ranges(0 * counts, counts) * visit_s[row]
     starts = zip(named(hours.names, row), clocks(start_s), strict=True)

@@ -15,29 +15,7 @@ THROUGH = ("auto", "transfers", "blocks", "none")
 
 @dataclass(frozen=True, kw_only=True)
 class Selection:
-    """Which part of a feed to read, which of its routes share trains, and what to mend.
-
-    Attributes
-    ----------
-    date, routes, route_types, agencies
-        What to plan of a feed: by default all its rail, on an ordinary working day; or ``"busiest"``.
-    pool_by
-        Which routes of a feed share trains: those of one type that share ``"track"``, those of one
-        ``"type"``, ``"route"`` or ``"agency"``, all (``"none"``), or a dict from route to pool name.
-    merge_within_m
-        A feed's stops without a parent count as one station, if
-        a route ends at both and they are this near, or three times that with the same name.
-    through
-        Which trips of a feed stay on one vehicle, with no turnaround: those that ``"transfers"``
-        link; also those that run on in their ``"blocks"``; with ``"auto"``, those of the latter that do
-        so within 2 min; or ``"none"``.
-    distance_unit
-        ``"m"``, ``"km"``, ``"mi"`` or ``"ft"``: take ``shape_dist_traveled`` as it stands, in this unit.
-    drop_repeats, skip_broken_trips
-        Leave out a feed's trips that have the stops and times of another; or that cannot be read.
-    day_starts_s
-        A table's services that depart before this time of day are the last of the day.
-    """
+    """Which part of a feed to read, and what to mend. ``rakes.read`` describes the fields."""
 
     date: str | dt.date | None = None
     routes: Sequence[str] | None = None

@@ -4,6 +4,7 @@ import dataclasses
 import doctest
 import inspect
 import re
+import typing
 
 import matplotlib.pyplot as plt
 import pytest
@@ -50,12 +51,17 @@ def described(member, section):
 
 @pytest.mark.parametrize("function", FUNCTIONS, ids=full_name)
 def test_a_function_describes_its_parameters_and_its_result(function):
+    """A function's ``**keywords`` may be described together, or one by one."""
     signature = inspect.signature(function)
     own = set(parameters(function))
-    spelt_out = set(signature.parameters) - own
     listed = described(function, "Parameters")
-    assert listed <= own | spelt_out
-    assert own <= listed or (len(own - listed) == 1 and spelt_out <= listed)
+    spec = inspect.getfullargspec(inspect.unwrap(function))
+    keywords = set(signature.parameters) - own
+    if spec.varkw and spec.varkw not in listed:
+        keywords = set(typing.get_args(spec.annotations[spec.varkw])[0].__annotations__)
+        assert listed == own - {spec.varkw} | keywords
+    else:
+        assert own <= listed <= own | keywords
     assert bool(described(function, "Returns")) == (
         signature.return_annotation not in (None, "None")
     )

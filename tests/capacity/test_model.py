@@ -269,6 +269,7 @@ def test_check_notices_each_kind_of_breach():
     assert broken(tracks=0) == {"track"}
     assert broken(settings={"whole_tracks": True}) == {"whole_tracks"}
     assert broken("platforms", platforms=1) == {"platforms"}
+    assert "platforms" in broken("platforms", platforms=0)
     assert broken("routes", vehicles=1) == {"demand"}
     assert "route" in broken("routes", origin="destination", destination="origin")
     detours = capacity.solve(HOLLAND, whole_tracks=True).tables()

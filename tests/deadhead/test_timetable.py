@@ -206,6 +206,31 @@ def test_the_bounds_for_large_lines_hold(problem, period, headway):
     assert 0 <= ours["finish_bound_s"] <= 60 * min(row[3] for row in no_longer)
 
 
+def test_trains_from_opposite_sides_enter_a_switch_its_joint_headway_apart():
+    """Each could be there after two minutes and ready after three, so one is two minutes late."""
+    tables = {
+        "stations": table("station position_m", *((at, 900 * at) for at in range(5))),
+        "depots": table(
+            "depot station same_direction_headway_min both_directions_headway_min exit_m",
+            ("west", 0, 1, 1, 0),
+            ("east", 4, 1, 1, 0),
+        ),
+        "storage": table("depot carriages places", ("west", 4, 1), ("east", 6, 1)),
+        "switches": table(
+            "switch station turns_to headway_min joint_headway_min turn_m",
+            ("middle", 2, "both", 1, 2, 0),
+        ),
+        "services": table(
+            "service origin direction departure carriages",
+            ("short", 1, "down", "00:03", 4),
+            ("long", 3, "up", "00:03", 6),
+        ),
+    }
+    plan = deadhead.solve(deadhead.read(tables), line_headway_s=60, **RULES)
+    assert plan.to_dict()["timetable"]["lateness_s"] == 120
+    assert "120 s in all, proven least" in plan.summary()
+
+
 def test_on_chongqing_the_shortest_routes_fit_the_hour():
     plan = deadhead.solve(LINE)
     ours = plan.to_dict()["timetable"]

@@ -76,6 +76,13 @@ def in_parts(monkeypatch):
     monkeypatch.setattr(files, "_PART", 157)
 
 
+def test_a_large_file_without_the_trips_that_are_needed_says_so(feed, in_parts):
+    rows = FEED["stop_times"].split("\n")
+    only_the_bus = "\n".join([rows[0], *rows[-2:]])
+    with pytest.raises(InputError, match="no rows with a trip_id that is needed"):
+        services(feed(stop_times=only_the_bus))
+
+
 def with_trip_id_last(text):
     rows = (row.partition(",") for row in text.split("\n"))
     return "\n".join(f"{rest},{first}" for first, _, rest in rows)

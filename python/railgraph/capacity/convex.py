@@ -20,6 +20,7 @@ class _Relaxation:
 
     def __init__(self, traffic: Traffic, most_flow: Floats) -> None:
         self.traffic = traffic
+        self.stations_loaded = traffic.per_flow.T
         self.links = Links(traffic.problem, traffic.settings, whole=False)
         hulls = Curves(traffic.stations, traffic.calling, traffic.most_load(most_flow), 3).hulls()
         width = max(len(hull.load) for hull in hulls) + 1
@@ -40,7 +41,7 @@ class _Relaxation:
         of_links = (self.links.cost(flow, tracks) - per_flow * flow).sum()
         of_stations = (self.costs - per_load[:, None] * self.loads).min(axis=1).sum()
         constant = of_links + of_stations + per_load @ traffic.idle
-        return per_flow + traffic.per_flow.T @ per_load, constant
+        return per_flow + self.stations_loaded @ per_load, constant
 
     def best_step(self, flow: Floats, toward: Floats) -> float:
         """How much of the way from 0 to 1 the cost keeps falling."""
@@ -77,7 +78,7 @@ def relax(traffic: Traffic, most_flow: Floats, limits: Limits) -> tuple[RouteFlo
         # Far into congestion, the two terms are too large for their difference to mean anything.
         if price @ flow < 1e6 * abs(least):
             bound = max(bound, least)
-        step = relaxation.best_step(flow, toward)
+        step = relaxation.best_step(flow, toward) if price @ toward < 0 else 0.0
         flow = flow + step * toward
         weights = [*(weight * (1 - step) for weight in weights), step]
         cost = traffic.cost(flow)

@@ -81,10 +81,11 @@ class Curves:
         if not self.elements.whole:
             return high
         low = np.zeros(len(high))
-        for _ in range(50):
+        sizes = np.stack([self.size, self.size + 1])
+        for _ in range(40):
             middle = (low + high) / 2
-            as_is = self.elements.cost(middle, self.size, self.element)
-            larger_pays = self.elements.cost(middle, self.size + 1, self.element) < as_is
+            as_is, larger = self.elements.cost(np.stack([middle, middle]), sizes, self.element)
+            larger_pays = larger < as_is
             low = np.where(larger_pays, low, middle)
             high = np.where(larger_pays, middle, high)
         return high
@@ -133,14 +134,14 @@ class Curves:
         corners = self._corners()
         options = len(self.element)
         weights = cp.Variable(len(corners.option), name=f"{kind} corners", bounds=[0, 1])
-        chosen = cp.Variable(
-            options, name=f"{kind} sizes", integer=self.elements.whole, bounds=[0, 1]
-        )
         program.declare(weights)
-        program.declare(chosen)
+        chosen = on_polygon = sum_by(corners.option, options) @ weights
+        # In fractions an element has one option, and needs no variable to choose it.
+        if self.elements.whole:
+            chosen = cp.Variable(options, name=f"{kind} sizes", integer=True, bounds=[0, 1])
+            program.declare(chosen)
+            program.require(f"a {kind} is on its size's polygon", on_polygon == chosen)
         program.require(f"a {kind} has one size", sum_by(self.element, self.count) @ chosen == 1)
-        on_polygon = sum_by(corners.option, options) @ weights
-        program.require(f"a {kind} is on its size's polygon", on_polygon == chosen)
         owner = self.element[corners.option]
         loads = sum_by(owner, self.count, weights=corners.load)
         return Sizing(chosen, loads @ weights, corners.cost @ weights)

@@ -24,6 +24,8 @@ _FEW_ROUTES = 3000
 MANY_ROUTES = 60_000
 _MAX_FLOWS = 40_000
 _MAX_SIZES = 10_000
+# The relaxation has given a first plan already.
+_HIGHS = {"mip_heuristic_run_feasibility_jump": False}
 
 
 class Search:
@@ -82,7 +84,7 @@ class Search:
             links.refine(touching)
             stations.refine(traffic.station_load(flow))
             program, flows = _polygon_model(traffic, routing, links, stations)
-            solution = program.solve(limits)
+            solution = program.compile().solve(limits, highs=_HIGHS)
             if routing.complete:
                 self.bound = max(self.bound, solution.bound)
             if not solution.found:
@@ -119,7 +121,7 @@ def _polygon_model(
     no_track = sum_by(links.element, links.count, where=(links.size == 0) & links.elements.whole)
     flows = routing.add_to(program, Unbuilt(no_track.sum(axis=1) > 0, no_track @ tracks.chosen))
     link_flow = routing.per_link @ flows
-    station_load = traffic.per_flow @ link_flow + traffic.idle
+    station_load = (traffic.per_flow @ routing.per_link) @ flows + traffic.idle
     program.require("links are sized for their flow", tracks.load >= link_flow)
     program.require("stations are sized for their load", platforms.load >= station_load)
     program.objective = cp.Minimize(tracks.cost + platforms.cost)

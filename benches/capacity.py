@@ -90,7 +90,6 @@ CASES = [
                 ),
             ),
         },
-        "20×",
         agree=same_count,
         quick="igraph",
     ),
@@ -99,7 +98,6 @@ CASES = [
         partial(network, "mumford3"),
         lambda data: simple_routes(*data[:3], k=10),
         {"igraph": k_shortest},
-        "20×",
         agree=lambda ours, theirs: ours.length[ours.pair % SAMPLE == 0].tolist() == theirs,
         peer_factor=SAMPLE,
         pair=(partial(network, "mumford3", 10), None),
@@ -110,33 +108,29 @@ CASES += [
         f"capacity, {name}",
         make,
         partial(capacity.solve, **options),
-        target=target,
         remark=lambda plan: f" (gap {plan.gap:.2%})",
         pair=pair,
     )
-    for name, make, options, target, pair in [
+    for name, make, options, pair in [
         (
             "North Holland",
             partial(capacity.read, example("north-holland")),
             {},
-            "3 s to 0.1%",
             None,
         ),
         (
             "North Holland, whole tracks",
             partial(capacity.read, example("north-holland")),
             {"whole_tracks": True},
-            "3 s to 0.1%",
             None,
         ),
         (
             "17-node grid",
             capacity.grid_network,
             {},
-            "15 s to 0.1%",
             (None, partial(capacity.grid_network, trips=340_000)),
         ),
-        ("17-node ring-radial", capacity.ring_radial_network, {}, "15 s to 0.1%", None),
-        ("Mumford 3", mumford, {"gap": 0.01}, "120 s to 1%, 2 GB", None),
+        ("17-node ring-radial", capacity.ring_radial_network, {}, None),
+        ("Mumford 3", mumford, {"gap": 0.01}, None),
     ]
 ]

@@ -33,12 +33,12 @@ def growth_of(row):
 
 def quick_table(write):
     write(
-        "\n| Kernel | railgraph | Fastest peer | Ratio | Spread | Target | Floor | Over the floor | Growth at 10× |"
+        "\n| Kernel | railgraph | Fastest peer | Ratio | Spread | Floor | Over the floor | Growth at 10× |"
     )
-    write("|---|--:|---|--:|--:|---|--:|--:|--:|")
+    write("|---|--:|---|--:|--:|--:|--:|--:|")
     for row in QUICK_ROWS:
         low, high = row["spread"]
-        race = [row["peer"], f"{row['ratio']:,.1f}×", f"{low:,.1f} to {high:,.1f}", row["target"]]
+        race = [row["peer"], f"{row['ratio']:,.1f}×", f"{low:,.1f} to {high:,.1f}"]
         floor = [duration(row["floor"]), f"{row['ours'] / row['floor']:,.1f}×"]
         write(
             f"| {' | '.join([row['case'], duration(row['ours']), *race, *floor, growth_of(row)])} |"
@@ -46,11 +46,8 @@ def quick_table(write):
 
 
 def full_table(write):
-    write(
-        "\n| Case | railgraph | Fastest peer | Its time "
-        "| Ratio | Target | Peak memory | Growth at 10× |"
-    )
-    write("|---|--:|---|--:|--:|---|--:|--:|")
+    write("\n| Case | railgraph | Fastest peer | Its time | Ratio | Peak memory | Growth at 10× |")
+    write("|---|--:|---|--:|--:|--:|--:|")
     for row in ROWS:
         peer = ["", "", ""]
         if "peer" in row:
@@ -61,5 +58,5 @@ def full_table(write):
             ]
         growth = growth_of(row)
         ours = duration(row["ours"]) + row["remark"]
-        cells = [row["case"], ours, *peer, row["target"], f"{row['peak_mb']:,.0f} MB", growth]
+        cells = [row["case"], ours, *peer, f"{row['peak_mb']:,.0f} MB", growth]
         write(f"| {' | '.join(cells)} |")

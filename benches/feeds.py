@@ -74,7 +74,6 @@ CASES = [
             partial(feed, city),
             partial(derive, planner, city),
             {"the rakes command": partial(command, "rakes")},
-            "0.5×",
         )
         for city in FEEDS
         for planner in ("rotations", "circulation", "deadhead")
@@ -84,7 +83,6 @@ CASES = [
             f"circulation with empty runs, {city}, to 1%",
             partial(legs, city),
             with_empty_runs,
-            target="30 s to 5%" * (city == "BART"),
             remark=lambda plan: f" (gap {plan.gap:.2%})",
         )
         for city in FEEDS
@@ -93,7 +91,6 @@ CASES = [
         "starting Chromium and opening New York's week twice",
         saved_week,
         open_report,
-        target="the page 3 s, 15 MB",
         slow=True,
         remark=lambda result: " ({:.1f} MB; the page {:.1f} s, and then {:.1f} s)".format(*result),
     ),

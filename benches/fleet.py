@@ -77,7 +77,6 @@ CASES = [
             "rustworkx": lambda graph: len(list(rx.simple_cycles(graph[1]))),
             "igraph": lambda graph: len(graph[2].simple_cycles()),
         },
-        "20×",
         agree=same_count,
         quick="igraph",
     )
@@ -89,7 +88,6 @@ CASES += [
         network,
         lambda graph: len(graph.circulations(3)),
         {"subset loop on rustworkx": subset_loop},
-        "50×",
     )
 ]
 CASES += [
@@ -98,19 +96,17 @@ CASES += [
         partial(fleet.read, example(f"dutch-{lines}-lines")),
         partial(fleet.solve, gap=0.001, time_limit_s=60),
         {"plain model, stopped": partial(fleet.solve, gap=0.001, time_limit_s=60, method="plain")},
-        target,
         agree=bounds_hold,
         slow=True,
         remark=proof,
     )
-    for lines, target in [(5, "10 s"), (16, "60 s, 2 GB")]
+    for lines in (5, 16)
 ]
 CASES += [
     Case(
         "fleet, 5 lines, 3 a circulation, to 0.1%",
         partial(fleet.read, example("dutch-5-lines")),
         partial(fleet.solve, gap=0.001, max_lines=3, time_limit_s=60),
-        target="60 s",
         slow=True,
         remark=proof,
     )
@@ -121,7 +117,6 @@ CASES += [
         partial(fleet.read, example("dutch-5-lines"), scenarios=3),
         partial(fleet.solve, gap=0, **settings),
         {"plain model": partial(fleet.solve, gap=0, method="plain", **settings)},
-        "0.8×",
         agree=bounds_hold,
         slow=True,
     )

@@ -25,7 +25,6 @@ class Case:
     make: Callable
     ours: Callable
     peers: dict[str, Callable] = field(default_factory=dict)
-    target: str = ""
     agree: Callable = lambda ours, theirs: ours == theirs
     pair: tuple[Callable | None, Callable | None] | None = None
     peer_factor: float = 1

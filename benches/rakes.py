@@ -163,14 +163,13 @@ CASES = [
         lambda city=city: columns(problem(city)),
         partial(fleet, bounds),
         rivals,
-        target if city == "New York" else "",
         agree=one_rake_for_each_last_service,
         quick=next(iter(rivals)) if city == "New York" else "",
     )
     for city in ("New York", "Mexico City")
-    for kind, bounds, rivals, target in [
-        ("no empty runs", STAY, STAY_PEERS, "8×"),
-        ("empty runs to 10 km", MOVE, MOVE_PEERS, "20×"),
+    for kind, bounds, rivals in [
+        ("no empty runs", STAY, STAY_PEERS),
+        ("empty runs to 10 km", MOVE, MOVE_PEERS),
     ]
 ]
 CASES += [
@@ -179,7 +178,6 @@ CASES += [
         lambda: columns(problem("New York")),
         partial(least_empty, MOVE),
         {"OR-Tools": partial(peers.ortools_least_empty, bounds=MOVE)},
-        "60×",
         agree=same_optimum,
         quick="OR-Tools",
     )
@@ -190,7 +188,6 @@ CASES += [
         make,
         lambda dag: path_cover(*dag),
         rivals,
-        "15×; growth 15×" if kind == "timetable" else "growth 15×",
         quick="OR-Tools max flow",
         agree=one_rake_for_each_last_service,
         pair=(partial(make, small), None),
@@ -215,14 +212,12 @@ CASES += [
                 "f.calendar, f.calendar_dates, f.routes, f.trips, f.stops, f.stop_times, f.shapes",
             ),
         },
-        "6×",
         agree=lambda printed, _: "528 rakes for 6,831 services" in printed,
     ),
     Case(
         "rakes command, a synthetic national feed",
         national.feed,
         national_command,
-        target="15 s, 1.5 GB",
         slow=True,
     ),
 ]
@@ -232,7 +227,6 @@ CASES += [
         partial(synthetic, 10_000),
         partial(least_empty, bounds),
         {"OR-Tools": partial(peers.ortools_least_empty, bounds=bounds)},
-        "growth 15×",
         agree=same_optimum,
         quick="OR-Tools" if wait == math.inf else "",
         pair=(partial(synthetic, 1000, 12), None),
@@ -246,7 +240,6 @@ CASES += [
         partial(synthetic, 1_000_000),
         partial(fleet, bounds),
         rivals,
-        "growth 15×, 1 GB" if bounds is STAY else "5 s, 1 GB",
         agree=one_rake_for_each_last_service,
         pair=(partial(synthetic, 100_000), None),
         slow=bounds is MOVE,
@@ -262,7 +255,6 @@ CASES += [
         partial(study, name),
         lambda data: rakes.sweep(data[0]),
         {"OR-Tools max flow, both cores": peer_sweep},
-        "100×" if name == "suburban" else "",
         agree=lambda sweep, fleets: grid_of(sweep).measures["fleet"][SAMPLE].tolist() == fleets,
         quick="OR-Tools max flow, both cores" if name == "suburban" else "",
         peer_factor=44_352 / len(SAMPLE),

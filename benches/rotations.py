@@ -13,8 +13,8 @@ import pytest
 from railgraph import rotations
 from railgraph.graph import min_cost_flow
 from railgraph.io.frames import clocks
-from railgraph.rotations.flow.empty_runs import ways_between
 from railgraph.rotations.flow.instance import Instance
+from railgraph.timetable.services import track_of
 
 from benches.harness import Case
 from tests.support import real
@@ -45,7 +45,7 @@ def timelines(problem):
     count = len(pool)
     periods, arrival_s = np.divmod(pool.departure_s + pool.duration_s, period)
     stations = np.union1d(pool.origin, pool.destination)
-    metres = ways_between(problem, 0, stations)
+    metres = track_of(problem).metres_among(0, stations)
 
     def in_order(where, times):
         return [np.flatnonzero(where == at)[np.argsort(times[where == at])] for at in stations]
@@ -154,15 +154,13 @@ def planned(data, max_wait_s=math.inf):
     return plan.fleet * UNIT + round(plan.deadhead_km * 1000)
 
 
-def maintained(name, km, time_limit_s, target):
-    """The rules are those under which the target's plan was found."""
+def maintained(name, km, time_limit_s):
     days = 7 if name.endswith("week") else 1
     rules = WEEK_RULES if days == 7 else DAY_RULES
     return Case(
         f"maintenance, {name}",
         lambda: rotations.read(real(f"rotations/{name}"), days=days),
         partial(rotations.solve, maintenance_km=km, time_limit_s=time_limit_s, **rules),
-        target=f"{time_limit_s} s: {target}",
         slow=True,
         remark=lambda plan: (
             f" ({plan.fleet} of at least {plan.bound} units; "
@@ -197,7 +195,10 @@ def flow_cases(name, make, peers=("LEMON", "OR-Tools")):
     solvers = {"LEMON": by_lemon, "OR-Tools": by_ortools}
     return [
         Case(
-            f"min-cost flow, {name}, beside {peer}", make, by_kernel, {peer: solvers[peer]}, "ahead"
+            f"min-cost flow, {name}, beside {peer}",
+            make,
+            by_kernel,
+            {peer: solvers[peer]},
         )
         for peer in peers
     ]
@@ -209,7 +210,6 @@ CASES = [
         partial(Week, "new-york"),
         planned,
         {"OR-Tools": lambda data: by_ortools(data.listed)},
-        "3 s, 500 MB, 20×",
         pair=(None, partial(Week, "new-york", 70)),
         slow=True,
     ),
@@ -230,17 +230,40 @@ CASES = [
         partial(planned, max_wait_s=3600),
         slow=True,
     ),
-    maintained("caltrain-maintenance", 2800, 10, "18, 10 km"),
-    maintained("caltrain-two-pools-maintenance", 2400, 10, "34, 234 km"),
-    maintained("bart-maintenance", 4500, 10, "72, 606 km"),
-    maintained("septa-maintenance", 4500, 10, "78, 690 km"),
-    maintained("bart-week", 4500, 60, "71, 3,040 km"),
-    maintained("new-york-week", 5000, 120, "1%, 2 GB"),
+    maintained(
+        "caltrain-maintenance",
+        2800,
+        10,
+    ),
+    maintained(
+        "caltrain-two-pools-maintenance",
+        2400,
+        10,
+    ),
+    maintained(
+        "bart-maintenance",
+        4500,
+        10,
+    ),
+    maintained(
+        "septa-maintenance",
+        4500,
+        10,
+    ),
+    maintained(
+        "bart-week",
+        4500,
+        60,
+    ),
+    maintained(
+        "new-york-week",
+        5000,
+        120,
+    ),
     Case(
         "replanning, BART's week with depots",
         ten_changes,
         replanned,
-        target="5 s",
         remark=lambda plan: f" ({plan.changed_connections} changes, {plan.status})",
     ),
     Case(

@@ -33,7 +33,6 @@ def test_quick(name, benchmark, quick_rows):
         "peer": case.quick,
         "ratio": min(theirs) * case.peer_factor / min(ours),
         "spread": (ratios.min(), ratios.max()),
-        "target": case.target,
         "floor": floor_s(data, result),
     }
     if case.pair:

@@ -10,14 +10,14 @@ from benches.harness import best_of, cases, peak_mb
 @pytest.mark.parametrize("name", cases())
 def test_speed(name, benchmark, rows):
     case = cases()[name]
-    # The first solve in a process imports these, and the targets are for after imports.
-    for module in ("highspy", "scipy.sparse.csgraph"):
+    # The first solve in a process imports these, and the figures are for after imports.
+    for module in ("cvxpy", "highspy", "scipy.sparse.csgraph"):
         import_module(module)
     data = case.make()
     rounds = 1 if case.slow else max(2, min(30, int(2 / best_of(case.ours, data, 0)[0])))
     result = benchmark.pedantic(case.ours, (data,), rounds=rounds)
     once = benchmark.stats.stats.min
-    row = {"case": name, "ours": once, "target": case.target, "remark": case.remark(result)}
+    row = {"case": name, "ours": once, "remark": case.remark(result)}
     for peer, run in case.peers.items():
         # A peer's first run pays for its imports and its workers.
         seconds, theirs = best_of(run, data, least=1 if case.slow else 2)

@@ -160,3 +160,13 @@ def test_links_that_cannot_be_read_stop_no_plan_that_needs_none():
     problem = day_of(*there_and_back, links=table("from to km", ("A", "C", "far")))
     notes = circulation.solve(problem, **RULES).notes
     assert ['km "far" is not a number' in notes[0], "need links" in notes[1]] == [True, True]
+
+
+def test_a_fault_in_links_that_the_legs_need_is_named():
+    tables = {
+        "legs": table("train from departure to arrival seats", ("1", "A", "6:00", "B", "7:00", 90)),
+        "units": table("unit seats carriages price", ("u", 200, 3, 4)),
+        "links": table("from to km", ("A", "B", "far")),
+    }
+    with pytest.raises(InputError, match='links are not read: links, row 1: km "far"'):
+        circulation.read(tables)

@@ -79,7 +79,7 @@ def in_parts(monkeypatch):
 def test_a_large_file_without_the_trips_that_are_needed_says_so(feed, in_parts):
     rows = FEED["stop_times"].split("\n")
     only_the_bus = "\n".join([rows[0], *rows[-2:]])
-    with pytest.raises(InputError, match="no rows with a trip_id that is needed"):
+    with pytest.raises(InputError, match="no trip of the chosen routes has two stops"):
         services(feed(stop_times=only_the_bus))
 
 

@@ -60,9 +60,7 @@ def read(
     stock = _stock(tables, legs, units)
     classes = _seat_classes(legs, stock)
     runs = _runs(legs)
-    places, track = _track(tables, runs.stations)
-    if not len(track.links):
-        _refuse_dead_ends(legs, runs)
+    places, track = _track(tables, legs, runs)
     types = read_unit_types(stock)
     return Problem(
         stations=runs.stations,
@@ -126,14 +124,19 @@ def _runs(legs: Table) -> Schedule:
     return runs
 
 
-def _track(tables: Source, stations: tuple[str, ...]) -> tuple[tuple[str, ...], Track]:
-    """Only empty runs need the links, so a fault in them is a note."""
+def _track(tables: Source, legs: Table, runs: Schedule) -> tuple[tuple[str, ...], Track]:
+    """Only empty runs need the links, so a fault in them is a note unless the legs need those."""
+    advice = "; with a table links, units may run empty"
     try:
-        return _as_track(tables.optional("links", LINK_COLUMNS), stations)
+        places, track = _as_track(tables.optional("links", LINK_COLUMNS), runs.stations)
     except InputError as error:
+        advice = f"; they could run empty, but the links are not read: {error}"
         if tables.reading:
             tables.reading.note(f"The links are not read, so nothing can run empty: {error}.")
-        return _as_track(no_rows("links", LINK_COLUMNS), stations)
+        places, track = _as_track(no_rows("links", LINK_COLUMNS), runs.stations)
+    if not len(track.links):
+        _refuse_dead_ends(legs, runs, advice)
+    return places, track
 
 
 def _as_track(links: Table, stations: tuple[str, ...]) -> tuple[tuple[str, ...], Track]:
@@ -141,8 +144,7 @@ def _as_track(links: Table, stations: tuple[str, ...]) -> tuple[tuple[str, ...],
     return places, read_track(links, places, pools=[""])
 
 
-def _refuse_dead_ends(legs: Table, runs: Schedule) -> None:
-    advice = "; with a table links, units may run empty"
+def _refuse_dead_ends(legs: Table, runs: Schedule, advice: str) -> None:
     never_left = ~np.isin(runs.destination, runs.origin)
     legs.refuse(
         never_left, "to", f"is a station that no leg leaves, so units could never come back{advice}"

@@ -3,14 +3,17 @@ BIN := .venv/bin
 SOURCES := pyproject.toml Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: demo test lint lint-scripts bench bench-quick papers install-test
+.PHONY: demo docs test lint lint-scripts bench bench-quick papers install-test
 
 demo: .venv/built
 	rm -rf demo
 	$(BIN)/railgraph example regional-week demo/region
 	$(BIN)/railgraph rotations demo/region --turnaround 5min --out demo/plan
 
-test: lint
+docs: .venv/built .venv/docs-tools
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . site
+
+test: lint docs
 	cargo test --quiet -p railgraph-core
 	$(BIN)/pytest -q -n auto
 

@@ -15,7 +15,7 @@ docs: .venv/built .venv/docs-tools
 
 test: lint docs
 	cargo test --quiet -p railgraph-core
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/built .venv/test-tools lint-scripts
 	$(BIN)/ruff check .

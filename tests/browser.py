@@ -19,23 +19,39 @@ def chromium():
         browser.close()
 
 
-@contextmanager
-def opened(browser, folder):
-    """The report, once drawn. It must neither complain nor ask for anything while it is open."""
+def new_page(browser):
     page = browser.new_page(viewport={"width": 1120, "height": 1000}, offline=True)
     page.set_default_timeout(20_000)
+    return page
+
+
+@contextmanager
+def opened(browser, folder):
+    """The report in a page of its own."""
+    with new_page(browser) as page, shown(page, folder):
+        yield page
+
+
+@contextmanager
+def shown(page, folder):
+    """The report, once drawn. It must neither complain nor ask for anything while it is open."""
     address = (folder / "report.html").as_uri()
     events = []
-    page.on("console", lambda message: events.append(message.text))
-    page.on("pageerror", lambda error: events.append(error.stack))
-    page.on("request", lambda request: events.append(request.url))
+    listeners = {
+        "console": lambda message: events.append(message.text),
+        "pageerror": lambda error: events.append(error.stack),
+        "request": lambda request: events.append(request.url),
+    }
+    for event, listener in listeners.items():
+        page.on(event, listener)
     try:
         page.goto(address)
         page.locator("body[data-ready]").wait_for(state="attached")
-        yield page
+        yield
         settle(page)
     finally:
-        page.close()
+        for event, listener in listeners.items():
+            page.remove_listener(event, listener)
         unwanted = [each for each in events if each != address and not each.startswith("data:")]
         assert not unwanted, unwanted
 

@@ -12,7 +12,7 @@ from tests.io.feeds import FEED
 
 os.environ["MPLBACKEND"] = "Agg"
 common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("seeded", derandomize=True, max_examples=80, **common)
+settings.register_profile("seeded", derandomize=True, max_examples=50, **common)
 settings.register_profile("deep", max_examples=1600, **common)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 

@@ -65,7 +65,7 @@ def test_every_solver_bounds_the_deadhead_timetable(solver):
 
 def test_no_solver_prints_among_the_json(solver):
     arguments = ["deadhead", example("chongqing-line-3"), "--max-switches", "3", "--json"]
-    arguments += ["--time-limit", "4s"]
+    arguments += ["--time-limit", "2s"]
     command = [sys.executable, "-m", "railgraph", *arguments, "--solver", solver]
     assert json.loads(subprocess.check_output(command))["status"] == "optimal"
 

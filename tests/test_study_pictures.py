@@ -21,13 +21,20 @@ from railgraph import (
 )
 from railgraph.crossplanner.studies import study_report
 
-from tests.browser import opened
+from tests.browser import new_page, shown
 
 
 @pytest.fixture(autouse=True)
 def _close_figures():
     yield
     plt.close("all")
+
+
+@pytest.fixture(scope="module")
+def page(browser):
+    """One for all studies, since starting a page takes as long as drawing it."""
+    with new_page(browser) as page:
+        yield page
 
 
 def line(scenarios=4):
@@ -81,7 +88,7 @@ def heights(ax):
 
 
 @pytest.mark.parametrize("study", STUDIES)
-def test_each_study_has_its_pictures_on_paper_and_in_its_report(browser, tmp_path, study):
+def test_each_study_has_its_pictures_on_paper_and_in_its_report(page, tmp_path, study):
     table = table_of(study)
     report = study_report(study, line(), table)
     *pictures, _ = report.charts()
@@ -91,7 +98,7 @@ def test_each_study_has_its_pictures_on_paper_and_in_its_report(browser, tmp_pat
         assert ax.get_title("left") == picture.title
         assert ax.patches or ax.collections
     report.save(tmp_path)
-    with opened(browser, tmp_path) as page:
+    with shown(page, tmp_path):
         assert page.evaluate("figures.filter((each) => each.plot).length") == len(pictures) + 1
 
 

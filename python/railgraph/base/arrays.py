@@ -52,6 +52,14 @@ def places_in_runs(*columns: Ints) -> Ints:
     return rows - np.maximum.accumulate(rows * starts_of_runs(*columns))
 
 
+def places_among_equals(values: Ints) -> Ints:
+    """For each value, how many equal ones come anywhere before it."""
+    order = np.argsort(values, kind="stable")
+    places = np.empty(len(values), int)
+    places[order] = places_in_runs(values[order])
+    return places
+
+
 def positions(wanted: Iterable[Hashable], among: Iterable[Hashable]) -> Ints:
     """Where each of the wanted keys stands among the others, or -1."""
     index = {key: at for at, key in enumerate(among)}

@@ -6,7 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Ints, counted_off, places_in_runs, ranges, starts_of_runs
+from railgraph.base.arrays import (
+    Bools,
+    Ints,
+    counted_off,
+    places_among_equals,
+    places_in_runs,
+    ranges,
+    starts_of_runs,
+)
 from railgraph.base.columnar import Columnar
 from railgraph.circulation.cycle import Day
 from railgraph.circulation.empties import Empties
@@ -166,9 +174,7 @@ class Stock:
         """For each unit of each return: its position, or -1 if the leg has too few; and the return."""
         number = counted_off(self.returns.units[:, unit])
         leg = self.returns.leg[number]
-        by_leg = np.argsort(leg, kind="stable")
-        place = np.empty(len(leg), int)
-        place[by_leg] = places_in_runs(leg[by_leg])
+        place = places_among_equals(leg)
         return np.where(place < self.counts[leg, unit], first[leg] + place, -1), number
 
     def _first_in_first_out(

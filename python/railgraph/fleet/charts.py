@@ -76,7 +76,8 @@ def plot(
         count = len(operations_of(plan)[case].circulations)
         if not count:
             raise InputError("this plan has no circulations to mark")
-        view = _marked(plan, case, view, whole("circulation", circulation, least=1, most=count))
+        number = whole("circulation", circulation, least=1, most=count)
+        view = _marked(plan, case, Layout(plan.problem), view, number)
     return draw(view, ax, _NETWORK_CAPTION)
 
 
@@ -165,10 +166,9 @@ def _network(plan: Plan, case: int) -> View:
     )
 
 
-def _marked(plan: Plan, case: int, network: View, number: int) -> View:
+def _marked(plan: Plan, case: int, layout: Layout, network: View, number: int) -> View:
     """The network with a broad band under one circulation, numbered from 1."""
     circulation = operations_of(plan)[case].circulations[number - 1]
-    layout = Layout(plan.problem)
     corners = [corner for at in circulation.sections for corner in layout.section(at)]
     name = f"circulation {number}: {circulation.units} × {plan.problem.units[circulation.unit]}"
     ring = paths(name, [corners + corners[:1]], colour=YELLOW, size=18)
@@ -178,7 +178,8 @@ def _marked(plan: Plan, case: int, network: View, number: int) -> View:
 def _circulations(plan: Plan, case: int) -> list[Plot]:
     network = _network(plan, case)
     count = min(len(operations_of(plan)[case].circulations), _MOST_CIRCULATIONS)
-    views = [_marked(plan, case, network, at + 1) for at in range(count)]
+    layout = Layout(plan.problem)
+    views = [_marked(plan, case, layout, network, at + 1) for at in range(count)]
     caption = f"The way that units go round in scenario {plan.problem.scenarios[case]}."
     return [Plot("Circulations", views, caption)] if views else []
 

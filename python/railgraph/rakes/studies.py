@@ -93,12 +93,13 @@ def sweep(
     speeds = _axis("deadhead_speed_kmh", deadhead_speed_kmh)
     usable = _usable(_axis("turnaround_s", turnaround_s), waits)
     _refuse_large(len(usable) * len(waits) * len(reaches) * len(speeds), max_combinations)
+    allowance_s = number("deadhead_allowance_s", deadhead_allowance_s)
     series = [
         Settings(
             turnaround_s=turnaround,
             max_deadhead_km=reach,
             deadhead_speed_kmh=speed,
-            deadhead_allowance_s=number("deadhead_allowance_s", deadhead_allowance_s),
+            deadhead_allowance_s=allowance_s,
         )
         for turnaround, reach, speed in product(usable, reaches, speeds)
     ]

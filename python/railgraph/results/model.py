@@ -302,9 +302,8 @@ class Model(Generic[_Plan]):
         held = compiled.no_worse_than(first)
         self._objective_bound = first.bound
         maximises = isinstance(self._own_objective, cp.Maximize)
-        return held.maximising(own) if maximises else held.minimising(
-            own
-        ), first.status == "optimal"
+        as_planned = held.maximising(own) if maximises else held.minimising(own)
+        return as_planned, first.status == "optimal"
 
     def write(self, path: str | Path) -> None:
         """Write the model as it stands for another solver, with its names and labels.

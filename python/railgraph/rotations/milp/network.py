@@ -7,7 +7,8 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from railgraph.base.arrays import Ints, counted_off
+from railgraph.base.arrays import Ints, counted_off, ends_of_runs
+from railgraph.base.columnar import Columnar
 from railgraph.io.frames import clocks, named
 from railgraph.rotations.flow.arcs import Connections, Moves
 from railgraph.rotations.flow.instance import Trips
@@ -36,14 +37,11 @@ class Listed:
 
 
 @dataclass(frozen=True, eq=False)
-class Moments:
+class Moments(Columnar):
     """The times at which any pool may enter or leave each depot, in order."""
 
     depot: Ints
     time: Ints
-
-    def __len__(self) -> int:
-        return len(self.depot)
 
     @classmethod
     def of(cls, listed: Sequence[Listed]) -> Self:
@@ -159,7 +157,7 @@ def ring(place: Ints, time: Ints) -> tuple[Matrix, Ints]:
     """
     order = np.lexsort([time, place])
     first = np.searchsorted(place[order], place[order])
-    is_last = np.append(first[1:] != first[:-1], True)[: len(order)]
+    is_last = ends_of_runs(place[order])
     following = order[np.where(is_last, first, np.arange(len(order)) + 1)]
     shape = (len(order), len(order))
     periods = np.zeros(len(order), int)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.base.arrays import Ints, places_in_runs
+from railgraph.base.arrays import Ints, places_among_equals
 from railgraph.base.columnar import kernel_table
 from railgraph.errors import LimitError
 from railgraph.graph.private import Annealing
@@ -106,9 +106,7 @@ class Annealer:
 
     def _start(self, successors: Successors) -> dict[str, Ints]:
         """Pools that each had a slot to themselves may overfill it. The last units then pass it by."""
-        order = np.argsort(successors.trip, kind="stable")
-        rank = np.empty(len(order), int)
-        rank[order] = places_in_runs(successors.trip[order])
+        rank = places_among_equals(successors.trip)
         return kernel_table(
             **vars(successors.only(rank < self._instance.trips.most[successors.trip]))
         )

@@ -56,6 +56,37 @@ def test_the_cost_is_that_of_networkx_and_either_answer_is_proven(rows, shipment
         assert supplies[flow.cut].sum() > (lower + span)[leaves].sum() - lower[enters].sum()
 
 
+@given(st.lists(ARCS, min_size=8, max_size=30), st.lists(ARCS, max_size=6), st.randoms())
+def test_a_start_from_other_arcs_gives_the_cost_of_networkx(before, added, random):
+    def solved(rows, start=None):
+        _, _, cost, lower, span = rows.T
+        bounds = {"lower": lower, "upper": lower + span}
+        return min_cost_flow(rows[:, :2], costs=cost, num_nodes=NODES, start=start, **bounds)
+
+    start = solved(np.array(before))
+    kept = random.sample(before, len(before) - 2)
+    for rows in map(np.array, (before + added, kept + added)):
+        rows[0, 2] = random.randint(-9, 20)
+        assert solved(rows, start).cost == by_networkx(rows, np.zeros(NODES, int))
+
+
+def test_a_start_that_is_still_cheapest_is_kept_wherever_its_arcs_have_moved():
+    """Either way from 0 to 3 is as cheap, so only the start can say which it is to be."""
+    arcs = np.array([(0, 1), (1, 3), (0, 2), (2, 3), (0, 2)])
+    for costs in ([1, 1, 1, 9, 1], [9, 1, 1, 1, 9], [9, 1, 9, 1, 1]):
+        start = min_cost_flow(arcs, {0: 1, 3: -1}, costs)
+        moved = np.array([(4, 0), *arcs[[3, 2, 1, 4, 0]]])
+        again = min_cost_flow(moved, {0: 1, 3: -1}, 1, start=start)
+        assert again.flows.tolist() == [0, *start.flows[[3, 2, 1, 4, 0]]]
+
+
+def test_a_start_must_be_a_flow_and_may_be_one_that_was_not_found():
+    with pytest.raises(InputError, match="start must be a Flow, not list"):
+        min_cost_flow([[0, 1]], [1, -1], 1, start=[1])
+    none = min_cost_flow([[0, 1]], [1, -1], 1, upper=0)
+    assert min_cost_flow([[0, 1]], [1, -1], 1, start=none).cost == 1
+
+
 def test_every_form_of_graph():
     arcs = [(0, 1, 1), (1, 2, 1), (0, 2, 5)]
     graph = rx.PyDiGraph()

@@ -1,7 +1,7 @@
 """Minimum-cost flows, by the primal network simplex."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from railgraph.base.arrays import Ints
 from railgraph.base.memory import within_memory
 from railgraph.errors import InputError
 from railgraph.graph.convert import as_arcs
+from railgraph.graph.flow_start import Ends, carried_flows, carried_potentials
 
 _UNLIMITED = 2**63 - 1
 
@@ -45,6 +46,8 @@ class Flow:
     potentials: Ints
     cost: int | None
     cut: Ints
+    # The arcs that the flows are on, by which a later call tells them.
+    _ends: Ends | None = field(default=None, repr=False)
 
     @property
     def feasible(self) -> bool:
@@ -61,6 +64,7 @@ def min_cost_flow(
     lower: ArrayLike | None = None,
     upper: ArrayLike | None = None,
     num_nodes: int | None = None,
+    start: Flow | None = None,
 ) -> Flow:
     """Find the cheapest flow that meets the supplies within the bounds, by the network simplex method.
 
@@ -79,6 +83,10 @@ def min_cost_flow(
         By arc, or one for all; by default 0 and no limit. An upper bound may be ``math.inf``.
     num_nodes
         Needed only to add isolated nodes past the highest that the graph names.
+    start
+        The answer for a similar network, to go on from. Any costs, bounds and supplies may have
+        changed, and arcs may have come, gone or moved; nodes are told by their numbers, and arcs by
+        their ends. The cost is the same as without it.
 
     Returns
     -------
@@ -92,22 +100,39 @@ def min_cost_flow(
     >>> flow = graph.min_cost_flow(arcs, {0: 3, 2: -3}, costs=[1, 1, 5], upper=2)
     >>> flow.flows.tolist(), flow.cost
     ([2, 2, 1], 9)
+    >>> graph.min_cost_flow(arcs, {0: 3, 2: -3}, costs=[1, 1, 1], upper=2, start=flow).cost
+    4
     """
     arcs = as_arcs(graph, num_nodes)
     count = len(arcs.ends)
     costs = arcs.data if costs is None else costs
     if costs is None and count:
         raise InputError("an array of arcs needs costs")
+    amounts = _supplies(supplies, arcs.shape[0], num_nodes is not None)
     found, cut = _native.min_cost_flow(
         arcs.ends,
         _whole("costs", 0 if costs is None else costs, count),
-        _supplies(supplies, arcs.shape[0], num_nodes is not None),
+        amounts,
         None if lower is None else _whole("lower", lower, count),
         None if upper is None else _whole("upper", upper, count, endless=True),
+        _earlier(start, arcs.ends, len(amounts)),
     )
     none = np.zeros(0, np.int64)
     flows, potentials, cost = found or (none, none, None)
-    return Flow(flows, potentials, cost, cut.view(np.int32))
+    return Flow(flows, potentials, cost, cut.view(np.int32), arcs.ends)
+
+
+def _earlier(start: Any, ends: Ends, nodes: int) -> tuple[Ints, Ints] | None:
+    """Its flows and potentials, for these arcs and nodes. A cut is nothing to start from."""
+    if start is not None and not isinstance(start, Flow):
+        raise InputError(f"start must be a Flow, not {type(start).__name__}")
+    if start is None or not start.feasible:
+        return None
+    own = start._ends  # noqa: SLF001
+    before = ends if own is None else own
+    flows = _whole("the start's flows", start.flows, len(before))
+    potentials = _whole("the start's potentials", start.potentials, np.size(start.potentials))
+    return carried_flows(flows, before, ends), carried_potentials(potentials, nodes)
 
 
 def _supplies(supplies: Any, nodes: int, is_fixed: bool) -> NDArray[np.int64]:

@@ -2,7 +2,7 @@
 
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
-use railgraph_core::min_cost_flow::{self as core, Network, Outcome};
+use railgraph_core::min_cost_flow::{self as core, Earlier, Network, Outcome};
 
 use crate::arrays::{In, InPairs, Out, pairs};
 use crate::run::run;
@@ -18,13 +18,21 @@ pub fn min_cost_flow<'py>(
     supplies: In<'py, i64>,
     lower: Option<In<'py, i64>>,
     upper: Option<In<'py, i64>>,
+    start: Option<(In<'py, i64>, In<'py, i64>)>,
 ) -> PyResult<Answer<'py>> {
+    let start = match &start {
+        Some((flows, potentials)) => {
+            Some(Earlier { flows: flows.as_slice()?, potentials: potentials.as_slice()? })
+        }
+        None => None,
+    };
     let network = Network {
         arcs: pairs(&arcs)?,
         costs: costs.as_slice()?,
         supplies: supplies.as_slice()?,
         lower: lower.as_ref().map(|bounds| bounds.as_slice()).transpose()?,
         upper: upper.as_ref().map(|bounds| bounds.as_slice()).transpose()?,
+        start,
     };
     Ok(match run(py, 1, |stop| core::min_cost_flow(&network, stop))? {
         Outcome::Flow(best) => {

@@ -4,15 +4,16 @@
 //! exactly if there are potentials under which each arc's *reduced cost*, its cost plus the
 //! potential of its tail less that of its head, is positive only at the lower bound and negative
 //! only at the upper. There is no flow exactly if some set of nodes supplies more than can leave it
-//! (Gale, 1957; Hoffman, 1960). The method is the primal network simplex.
+//! (Gale, 1957; Hoffman, 1960). The method is the primal network simplex with sifting. From an
+//! earlier solution, the out-of-kilter method comes first.
 //!
 //! ```
 //! use railgraph_core::Stop;
 //! use railgraph_core::min_cost_flow::{Network, Outcome, min_cost_flow};
 //! let arcs = [[0, 1], [1, 2], [0, 2]];
 //! let (costs, supplies, upper) = ([1, 1, 5], [3, 0, -3], [2, 2, 2]);
-//! let network =
-//!     Network { arcs: &arcs, costs: &costs, supplies: &supplies, lower: None, upper: Some(&upper) };
+//! let (arcs, costs, supplies, upper) = (&arcs[..], &costs[..], &supplies[..], Some(&upper[..]));
+//! let network = Network { arcs, costs, supplies, lower: None, upper, start: None };
 //! let Outcome::Flow(best) = min_cost_flow(&network, &Stop::default())? else { panic!() };
 //! assert_eq!((best.flows, best.cost), (vec![2, 2, 1], 9));
 //! # Ok::<(), railgraph_core::Error>(())
@@ -21,7 +22,7 @@
 use crate::adjacency::{Adjacency, Hop, check_arcs};
 use crate::error::require;
 use crate::memory::room_for;
-use crate::simplex::{Arc, Number, Simplex, Supply};
+use crate::simplex::{Arc, Listed, Number, Supply};
 use crate::{Error, Result, Stop};
 
 /// As an upper bound, none.
@@ -39,6 +40,18 @@ pub struct Network<'a> {
     pub lower: Option<&'a [i64]>,
     /// By arc; without them, [`UNLIMITED`].
     pub upper: Option<&'a [i64]>,
+    /// Where to go on from.
+    pub start: Option<Earlier<'a>>,
+}
+
+/// The solution of a similar network. Any numbers give the right answer, and close ones give it
+/// sooner.
+#[derive(Clone, Copy)]
+pub struct Earlier<'a> {
+    /// By arc.
+    pub flows: &'a [i64],
+    /// By node.
+    pub potentials: &'a [i64],
 }
 
 /// A cheapest flow.
@@ -101,6 +114,10 @@ impl Network<'_> {
             columns.iter().flatten().all(|column| column.len() == count),
             "each of the {count} arcs needs one cost and one of each bound"
         );
+        if let Some(Earlier { flows, potentials }) = self.start {
+            let fits = flows.len() == count && potentials.len() == self.supplies.len();
+            require!(fits, "a start needs a flow for each arc and a potential for each node");
+        }
         let mut supplies: Vec<i128> = self.supplies.iter().map(|&amount| amount.into()).collect();
         let sum: i128 = supplies.iter().sum();
         require!(sum == 0, "the supplies add up to {sum}, not 0");
@@ -109,8 +126,10 @@ impl Network<'_> {
             let span = self.span(arc).unwrap_or(0);
             require!(span >= 0, "arc {arc} has an upper bound below its lower one");
             ample += span;
-            supplies[tail as usize] -= i128::from(self.lower(arc));
-            supplies[head as usize] += i128::from(self.lower(arc));
+            if self.lower(arc) != 0 {
+                supplies[tail as usize] -= i128::from(self.lower(arc));
+                supplies[head as usize] += i128::from(self.lower(arc));
+            }
         }
         ample += supplies.iter().map(|amount| amount.abs()).sum::<i128>();
         let fits = ample < i128::from(i64::MAX / 4);
@@ -133,17 +152,34 @@ impl Shifted<'_> {
         let cost = |wide: i128| C::try_from(wide).unwrap_or(C::MAX);
         let flow = |wide: i128| F::try_from(wide).unwrap_or(F::MAX);
         let supply = |&amount: &i128| Supply { amount: flow(amount), root_cost: cost(penalty) };
-        let mut simplex = Simplex::new(&self.supplies.iter().map(supply).collect::<Vec<_>>());
-        let Network { arcs, costs, .. } = self.network;
-        simplex.add(arcs.iter().zip(*costs).enumerate().map(|(at, (&[tail, head], &each))| {
-            (Arc { tail, head, cost: cost(each.into()) }, flow(self.capacity(at).into()))
-        }));
-        simplex.optimise(false, stop)?;
-        let nodes = 0..self.supplies.len() as u32;
+        let mut supplies: Vec<_> = self.supplies.iter().map(supply).collect();
+        let Network { arcs, costs, start, .. } = *self.network;
+        let arc = |at: usize| {
+            let [tail, head] = arcs[at];
+            (Arc { tail, head, cost: cost(costs[at].into()) }, flow(self.capacity(at).into()))
+        };
+        let solved = match start {
+            None => Listed { supplies: &supplies, arcs: arcs.len(), arc }.solve(stop)?,
+            Some(earlier) => {
+                // A node that hangs on the root keeps its potential, so that arc must cost as much.
+                let highest = earlier.potentials.iter().copied().max().map_or(0, i128::from);
+                for (supply, &own) in supplies.iter_mut().zip(earlier.potentials) {
+                    supply.root_cost += cost(penalty.min(highest - i128::from(own)));
+                }
+                let potentials = supplies.iter().map(|supply| -supply.root_cost).collect();
+                let kept = |at: usize| {
+                    let beyond = earlier.flows[at].saturating_sub(self.network.lower(at));
+                    flow(beyond.clamp(0, self.capacity(at)).into())
+                };
+                let listed = Listed { supplies: &supplies, arcs: arcs.len(), arc };
+                listed.solve_from(kept, potentials, stop)?
+            }
+        };
+        let stranded = (0..).zip(&solved.to_root).filter(|&(_, &amount)| amount > F::ZERO);
         Ok(Solved {
-            flows: simplex.flows().into_iter().map(Into::into).collect(),
-            potentials: nodes.clone().map(|node| simplex.potential(node).into()).collect(),
-            stranded: nodes.filter(|&node| simplex.to_root(node) > F::ZERO).collect(),
+            stranded: stranded.map(|(node, _)| node).collect(),
+            flows: solved.flows.into_iter().map(Into::into).collect(),
+            potentials: solved.potentials.into_iter().map(Into::into).collect(),
         })
     }
 

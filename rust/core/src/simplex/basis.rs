@@ -11,6 +11,12 @@ pub(crate) struct Arc<C = i64> {
 }
 
 impl<C: Number> Arc<C> {
+    /// Its cost, less the rise of the potential along it.
+    #[inline]
+    pub(super) fn reduced_cost(&self, potentials: &[C]) -> C {
+        self.cost - potentials[self.head as usize].minus(potentials[self.tail as usize])
+    }
+
     pub(super) fn turned(self) -> Self {
         Self { tail: self.head, head: self.tail, cost: -self.cost }
     }
@@ -40,4 +46,6 @@ pub(crate) struct Simplex<C = i64, F = i32> {
     /// The root's arcs come first.
     pub(super) arcs: Vec<Arc<C>>,
     pub(super) details: Vec<Detail<F>>,
+    /// How many arcs were added.
+    pub(super) added: u32,
 }

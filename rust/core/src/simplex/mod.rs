@@ -8,9 +8,13 @@
 //! full is turned round, and pricing needs to know nothing of its state.
 
 mod basis;
+mod growth;
 mod number;
+mod paths;
 mod pricing;
+mod repair;
 mod restart;
+mod sifting;
 mod tree;
 
 use crate::{NONE, Result, Stop};
@@ -18,7 +22,8 @@ use basis::Detail;
 pub(crate) use basis::{Arc, Simplex, Supply};
 pub(crate) use number::Number;
 use pricing::{Pricing, dealt};
-pub(crate) use restart::Start;
+pub(crate) use restart::{Solved, Start};
+pub(crate) use sifting::Listed;
 use tree::{Blocking, Cycle, Node, Tree, rearrange};
 
 impl<C: Number, F: Number> Simplex<C, F> {
@@ -42,7 +47,8 @@ impl<C: Number, F: Number> Simplex<C, F> {
         potential.push(C::ZERO);
         let order: Vec<u32> = (0..root).collect();
         let details = vec![Detail { capacity: F::MAX, number: NONE, turned: false }; arcs.len()];
-        Self { tree: Tree::new(nodes, (0..=root).collect(), &order), potential, arcs, details }
+        let tree = Tree::new(nodes, (0..=root).collect(), &order);
+        Self { tree, potential, arcs, details, added: 0 }
     }
 
     fn root(&self) -> usize {
@@ -52,21 +58,21 @@ impl<C: Number, F: Number> Simplex<C, F> {
     /// Adds empty arcs, each with its capacity. They are numbered in the order given.
     pub fn add(&mut self, arcs: impl IntoIterator<Item = (Arc<C>, F)>) {
         for (arc, capacity) in arcs {
-            let number = (self.arcs.len() - self.root()) as u32;
             self.arcs.push(arc);
-            self.details.push(Detail { capacity, number, turned: false });
+            self.details.push(Detail { capacity, number: self.added, turned: false });
+            self.added += 1;
         }
     }
 
     #[inline]
     pub fn reduced_cost(&self, arc: &Arc<C>) -> C {
-        let rise = self.potential[arc.head as usize].minus(self.potential[arc.tail as usize]);
-        arc.cost - rise
+        arc.reduced_cost(&self.potential)
     }
 
-    /// The root's is 0.
-    pub fn potential(&self, node: u32) -> C {
-        self.potential[node as usize].minus(self.potential[self.root()])
+    /// By node; the root's is 0.
+    fn potentials(&self) -> Vec<C> {
+        let (at_root, others) = self.potential.split_last().expect("there is a root");
+        others.iter().map(|potential| potential.minus(*at_root)).collect()
     }
 
     /// Pivots until no arc can improve the flow. The root's count only if `root_returns`; they
@@ -166,17 +172,22 @@ impl<C: Number, F: Number> Simplex<C, F> {
             let rises = self.arcs[arc as usize].tail == node as u32;
             stored[arc as usize] = if rises { down } else { up };
         }
-        let mut flows = vec![F::ZERO; self.arcs.len() - self.root()];
+        let mut flows = vec![F::ZERO; self.added as usize];
         for (&Detail { capacity, number, turned }, flow) in self.details.iter().zip(stored) {
             if number != NONE {
-                flows[number as usize] = if turned { capacity - flow } else { flow };
+                flows[number as usize] += if turned { capacity - flow } else { flow };
             }
         }
         flows
     }
 
-    /// What the node sends to the root; negative if it draws from it.
-    pub fn to_root(&self, node: u32) -> F {
+    /// The flows and the potentials as they stand.
+    fn solved(&self) -> Solved<C, F> {
+        let to_root = (0..self.root() as u32).map(|node| self.to_root(node)).collect();
+        Solved { flows: self.flows(), potentials: self.potentials(), to_root }
+    }
+
+    fn to_root(&self, node: u32) -> F {
         let Node { parent, up, down, .. } = self.tree.nodes[node as usize];
         match parent as usize == self.root() {
             true if down < up => down,

@@ -17,6 +17,8 @@ pub(crate) trait Number:
     const ZERO: Self;
     /// As a capacity, no limit.
     const MAX: Self;
+    /// A few of these can still be added up.
+    const LARGE: Self;
 
     /// Only the differences of potentials matter, so they may wrap around together.
     fn plus(self, other: Self) -> Self;
@@ -28,6 +30,7 @@ macro_rules! numbers {
         impl Number for $kind {
             const ZERO: Self = 0;
             const MAX: Self = <$kind>::MAX;
+            const LARGE: Self = <$kind>::MAX / 16;
 
             #[inline(always)]
             fn plus(self, other: Self) -> Self {

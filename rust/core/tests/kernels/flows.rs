@@ -3,7 +3,7 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 use railgraph_core::Error;
-use railgraph_core::min_cost_flow::{Flow, Network, Outcome, UNLIMITED, min_cost_flow};
+use railgraph_core::min_cost_flow::{Earlier, Flow, Network, Outcome, UNLIMITED, min_cost_flow};
 
 use crate::support::{go, product, seeded};
 
@@ -38,11 +38,20 @@ fn cases(nodes: usize, arcs: usize, off: i64) -> impl Strategy<Value = Case> {
 
 impl Case {
     fn solve(&self) -> Result<Outcome, Error> {
+        self.solve_from(None)
+    }
+
+    fn solve_from(&self, start: Option<Earlier>) -> Result<Outcome, Error> {
         let Self { arcs, costs, lower, upper, supplies } = self;
-        min_cost_flow(
-            &Network { arcs, costs, supplies, lower: Some(lower), upper: Some(upper) },
-            &go(),
-        )
+        let (lower, upper) = (Some(&lower[..]), Some(&upper[..]));
+        min_cost_flow(&Network { arcs, costs, supplies, lower, upper, start }, &go())
+    }
+
+    fn has_its_proof(&self, outcome: &Outcome) -> bool {
+        match outcome {
+            Outcome::Flow(best) => self.is_proven(best),
+            Outcome::Cut(cut) => self.is_overfull(cut),
+        }
     }
 
     fn balances(&self, flows: &[i64]) -> bool {
@@ -96,11 +105,40 @@ proptest! {
     }
 
     #[test]
-    fn larger_answers_carry_their_proof(case in prop_oneof![cases(150, 900, 0), cases(60, 200, 2)]) {
-        match case.solve()? {
-            Outcome::Flow(best) => prop_assert!(case.is_proven(&best)),
-            Outcome::Cut(cut) => prop_assert!(case.is_overfull(&cut)),
+    fn larger_answers_carry_their_proof(
+        mut case in prop_oneof![cases(150, 900, 0), cases(60, 200, 2), cases(20, 900, 2)],
+        least_cost in prop_oneof![Just(-9), Just(0)],
+    ) {
+        case.costs.iter_mut().for_each(|cost| *cost = least_cost.max(*cost));
+        prop_assert!(case.has_its_proof(&case.solve()?));
+    }
+
+    #[test]
+    fn an_answer_after_some_changes_carries_its_proof(
+        mut case in prop_oneof![cases(150, 900, 0), cases(60, 200, 0), cases(4, 7, 0)],
+        changes in vec((any::<prop::sample::Index>(), -9..10i64, 0..3i64, -1..2i64), 0..12),
+    ) {
+        let Outcome::Flow(before) = case.solve()? else { panic!("these cases have a flow") };
+        for (arc, cost, span, more) in changes.into_iter().filter(|_| !before.flows.is_empty()) {
+            let arc = arc.index(case.arcs.len());
+            case.costs[arc] = cost;
+            case.upper[arc] = case.lower[arc] + span;
+            case.supplies[case.arcs[arc][0] as usize] += more;
+            case.supplies[case.arcs[arc][1] as usize] -= more;
         }
+        let start = Earlier { flows: &before.flows, potentials: &before.potentials };
+        prop_assert!(case.has_its_proof(&case.solve_from(Some(start))?));
+    }
+
+    #[test]
+    fn any_start_will_do(
+        case in prop_oneof![cases(60, 200, 2), cases(4, 7, 2)],
+        flows in vec(prop_oneof![-2..4i64, any::<i64>()], 200),
+        potentials in vec(prop_oneof![-20..20i64, any::<i64>()], 60),
+    ) {
+        let flows = &flows[..case.arcs.len()];
+        let start = Earlier { flows, potentials: &potentials[..case.supplies.len()] };
+        prop_assert!(case.has_its_proof(&case.solve_from(Some(start))?));
     }
 }
 

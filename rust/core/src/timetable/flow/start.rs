@@ -73,8 +73,8 @@ impl AssignmentNetwork<'_> {
             self.along_chains()
         };
         // No node has this potential, so only arrivals and idle departures hang on the root.
-        let start = Start { flows: &flows, potentials: &vec![1 << 62; supplies.len()] };
-        let mut simplex = Simplex::restarted(supplies, &arcs, &start);
+        let potentials = vec![1 << 62; supplies.len()];
+        let mut simplex = Start::new(supplies, &arcs, flows, potentials).simplex();
         (self.arrivals.len() as u32..self.events()).for_each(|node| simplex.draw_from_root(node));
         simplex
     }

@@ -5,6 +5,7 @@ from railgraph._native import FleetMaster as FleetMaster
 from railgraph._native import PodRoutes as PodRoutes
 from railgraph._native import Pods as Pods
 from railgraph._native import Terms as Terms
+from railgraph._native import WarmStart as WarmStart
 from railgraph._native import Week as Week
 from railgraph._native import deadhead_schedule as deadhead_schedule
 from railgraph._native import fleet_clusters as fleet_clusters

@@ -36,7 +36,7 @@ mod _native {
     #[pymodule_export]
     use crate::pods::{PodRoutes, Pods};
     #[pymodule_export]
-    use crate::rotations::{Terms, Week, WeekFlow, permutation_cycles};
+    use crate::rotations::{Terms, WarmStart, Week, WeekFlow, permutation_cycles};
     #[pymodule_export]
     use crate::routes::routes;
     #[pymodule_export]

@@ -23,7 +23,11 @@ pub struct WeekFlow {
     potentials: Py<PyAny>,
     full: Py<PyAny>,
     multipliers: Py<PyAny>,
+    warm_start: Py<WarmStart>,
 }
+
+#[pyclass(module = "railgraph._native", frozen)]
+pub struct WarmStart(core::WarmStart);
 
 fn moves_out<'py>(py: Python<'py>, moves: &[Move]) -> PyResult<Table<'py>> {
     Ok(table!(py, moves, from, to, depot, time, metres, periods, units))
@@ -60,7 +64,6 @@ impl Terms {
         regions: Vec<(u32, f64)>,
         connections: Table<'py>,
         forbidden: InPairs<'py, u32>,
-        known: Table<'py>,
     ) -> PyResult<Self> {
         let connections =
             records!(&connections, |start: u32,
@@ -80,15 +83,6 @@ impl Terms {
                     reward: reward as i128,
                 }
             });
-        let known = records!(&known, |start: u32,
-                                      end: u32,
-                                      depot: u32,
-                                      time: u32,
-                                      metres: u32,
-                                      periods: u32,
-                                      units: u32| {
-            Move { from: start, to: end, depot, time, metres, periods, units }
-        });
         let reward = |&reward: &f64| (!reward.is_nan()).then_some(reward as i128);
         Ok(Self(core::Terms {
             unit: unit as i128,
@@ -97,7 +91,6 @@ impl Terms {
             regions: regions.into_iter().map(|(at, reward)| (at, reward as i128)).collect(),
             connections,
             forbidden: pairs(&forbidden)?.to_vec(),
-            start: known,
         }))
     }
 }
@@ -130,8 +123,15 @@ impl Week {
     }
 
     /// `None` if there is no plan.
-    fn solve(&self, py: Python<'_>, terms: &Terms) -> PyResult<Option<WeekFlow>> {
-        let found = run(py, 0, |stop| self.0.solve(&terms.0, stop))?;
+    fn solve(
+        &self,
+        py: Python<'_>,
+        terms: &Terms,
+        start: Option<&WarmStart>,
+    ) -> PyResult<Option<WeekFlow>> {
+        let afresh = core::WarmStart::default();
+        let start = start.map_or(&afresh, |start| &start.0);
+        let found = run(py, 0, |stop| self.0.solve_from(&terms.0, start, stop))?;
         if !found.feasible {
             return Ok(None);
         }
@@ -143,6 +143,7 @@ impl Week {
             potentials: potentials.into_any().unbind(),
             full: table!(py, found.multipliers, depot, time).into_any().unbind(),
             multipliers: rows_out(py, &found.multipliers, |each| each.price).into_any().unbind(),
+            warm_start: Py::new(py, WarmStart(found.warm_start))?,
         }))
     }
 

@@ -7,7 +7,7 @@ pub mod annealing;
 pub mod flow;
 
 /// A service on one day. Times are seconds.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Hash)]
 pub struct Run {
     /// Where it starts.
     pub origin: u32,
@@ -26,7 +26,7 @@ pub struct Run {
 }
 
 /// An empty run.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Hash)]
 pub struct EmptyRun {
     /// Its length.
     pub metres: u32,

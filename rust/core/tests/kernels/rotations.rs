@@ -4,7 +4,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use railgraph_core::NONE;
 use railgraph_core::min_cost_flow::{Network, Outcome, min_cost_flow};
-use railgraph_core::rotations::flow::{Connection, Depot, Solution, Terms, Week};
+use railgraph_core::rotations::flow::{Connection, Depot, Move, Solution, Terms, Week};
 use railgraph_core::rotations::{EmptyRun, Run};
 
 use crate::support::{go, seeded};
@@ -143,7 +143,7 @@ fn weeks_on_terms() -> impl Strategy<Value = (Week, Terms)> {
         |(week, mut rewards, regions, mut connections, mut forbidden)| {
             let runs = week.runs.len() as u32;
             rewards.truncate(week.runs.len());
-            forbidden.retain(|_| week.max_wait.is_some());
+            forbidden.retain(|&[from, to]| week.max_wait.is_some() && from.max(to) < runs);
             forbidden.sort_unstable();
             connections.retain(|&([from, to], ..)| from.max(to) < runs);
             if week.max_wait.is_none() {
@@ -161,7 +161,6 @@ fn weeks_on_terms() -> impl Strategy<Value = (Week, Terms)> {
                 regions,
                 connections: connections.collect(),
                 forbidden,
-                start: Vec::new(),
             };
             (week, terms)
         },
@@ -204,6 +203,7 @@ fn least_cost(week: &Week, terms: &Terms) -> Option<i64> {
         supplies: &vec![0; 2 * week.runs.len() + week.depots.len() * PERIOD as usize],
         lower: Some(&column(|arc| arc.2)),
         upper: Some(&column(|arc| arc.3)),
+        start: None,
     };
     match min_cost_flow(&network, &go()).unwrap() {
         Outcome::Flow(best) => Some(best.cost),
@@ -229,6 +229,31 @@ fn bound(week: &Week, solution: &Solution) -> i64 {
     bound
 }
 
+/// The week twice, with its stations, runs and depots in turn from one copy and from the other.
+fn side_by_side(week: &Week) -> Week {
+    let runs = week.runs.iter().flat_map(|run| {
+        [0, 1].map(|copy| Run {
+            origin: 2 * run.origin + copy,
+            destination: 2 * run.destination + copy,
+            ..*run
+        })
+    });
+    let depots = week.depots.iter().flat_map(|depot| {
+        [0, 1].map(|copy| Depot { station: 2 * depot.station + copy, places: depot.places.clone() })
+    });
+    let empty_run = |pair: u32| {
+        let (from, to) = (pair / (2 * STATIONS), pair % (2 * STATIONS));
+        week.empty_runs[(from / 2 * STATIONS + to / 2) as usize].filter(|_| from % 2 == to % 2)
+    };
+    Week {
+        turnarounds: week.turnarounds.iter().flat_map(|&seconds| [seconds; 2]).collect(),
+        empty_runs: (0..4 * STATIONS * STATIONS).map(empty_run).collect(),
+        runs: runs.collect(),
+        depots: depots.collect(),
+        ..*week
+    }
+}
+
 proptest! {
     #![proptest_config(seeded())]
 
@@ -244,13 +269,43 @@ proptest! {
     }
 
     #[test]
-    fn other_terms_give_the_cost_of_the_listed_network((week, mut terms) in weeks_on_terms()) {
-        let least = least_cost(&week, &terms);
-        for _ in 0..2 {
-            let solution = week.solve(&terms, &go())?;
-            let cost = solution.feasible.then(|| cost_on_terms(&week, &terms, &solution));
-            prop_assert_eq!(cost, least);
-            terms.start = solution.moves;
+    fn other_terms_give_the_cost_of_the_listed_network((week, terms) in weeks_on_terms()) {
+        let solution = week.solve(&terms, &go())?;
+        let cost = solution.feasible.then(|| cost_on_terms(&week, &terms, &solution));
+        prop_assert_eq!(cost, least_cost(&week, &terms));
+    }
+
+    #[test]
+    fn solving_again_gives_the_cost_of_the_listed_network(
+        (mut week, terms) in weeks_on_terms(),
+        other in weeks(),
+        places in vec(0..9u32, 3),
+    ) {
+        let no_rewards = vec![None; week.runs.len()];
+        let plain =
+            Terms { rewards: no_rewards, regions: vec![], connections: vec![], ..terms.clone() };
+        let mut start = other.solve(&Terms::default(), &go())?.warm_start;
+        for (terms, places) in [&plain, &terms, &plain].into_iter().zip(places) {
+            week.depots.iter_mut().take(1).for_each(|depot| depot.places[1][1] = places);
+            let solution = week.solve_from(terms, &start, &go())?;
+            let cost = solution.feasible.then(|| cost_on_terms(&week, terms, &solution));
+            prop_assert_eq!(cost, least_cost(&week, terms));
+            start = solution.warm_start;
+        }
+    }
+
+    #[test]
+    fn two_railways_side_by_side_cost_what_they_do_apart(week in weeks()) {
+        let alone = week.solve(&Terms::default(), &go())?;
+        let both = side_by_side(&week);
+        let solution = both.solve(&Terms::default(), &go())?;
+        prop_assert_eq!(solution.feasible, alone.feasible);
+        if alone.feasible {
+            prop_assert_eq!(solution.units, 2 * alone.units);
+            prop_assert_eq!(bound(&both, &solution), 2 * bound(&week, &alone));
+            let all = both.moves(&Terms::default(), 1 << 20, &go())?;
+            let is_listed = |each: &Move| all.contains(&Move { units: 0, ..*each });
+            prop_assert!(solution.moves.iter().all(is_listed));
         }
     }
 

@@ -1,7 +1,10 @@
 //! Each station's arrivals and departures in order, and the moves between them.
 
+use std::ops::Range;
+
 use super::Terms;
 use super::week::{Cost, Move, Week};
+use crate::NONE;
 use crate::adjacency::Adjacency;
 use crate::rotations::{EmptyRun, Run};
 
@@ -20,9 +23,12 @@ pub(super) struct Events<'a> {
     pub departures: Adjacency<Event>,
     /// By run, where its departure stands among all.
     pub position: Vec<u32>,
-    /// By run, the move that keeps its units at the station, if waiting is unlimited and
-    /// anything departs there.
+    /// By run, whether some departure is forbidden to its units.
+    pub is_restricted: Vec<bool>,
+    /// By run, the move on which its units join those that wait at the same station.
     pub stay: Vec<Option<Move>>,
+    /// By run, the [patience](Self::patience) of that move.
+    pub stay_patience: Vec<u32>,
 }
 
 impl<'a> Events<'a> {
@@ -43,19 +49,47 @@ impl<'a> Events<'a> {
         let arrivals = by_station(|run| (run.destination, arrival(run)));
         let mut position = vec![0; week.runs.len()];
         (0..).zip(&departures.items).for_each(|(at, event)| position[event.run as usize] = at);
-        let mut events = Self { week, terms, arrivals, departures, position, stay: Vec::new() };
-        let stay = |(run, each): (u32, &Run)| {
-            week.max_wait.is_none().then(|| events.first_reached(run, each.destination)).flatten()
+        let mut is_restricted = vec![false; week.runs.len()];
+        terms.forbidden.iter().for_each(|&[from, _]| is_restricted[from as usize] = true);
+        let mut events = Self {
+            week,
+            terms,
+            arrivals,
+            departures,
+            position,
+            is_restricted,
+            stay: vec![None; week.runs.len()],
+            stay_patience: vec![0; week.runs.len()],
         };
-        events.stay = (0..).zip(&week.runs).map(stay).collect();
+        events.stations().for_each(|station| events.add_stays(station));
         events
+    }
+
+    fn add_stays(&mut self, station: u32) {
+        for &Event { run, .. } in self.arrivals.of(station) {
+            if let Some((empty_run, numbers)) = self.window(run, station)
+                && !numbers.is_empty()
+                && !self.is_restricted[run as usize]
+            {
+                let stay = self.connection(run, empty_run, station, numbers.start);
+                self.stay[run as usize] = Some(stay);
+                self.stay_patience[run as usize] = numbers.len() as u32 - 1;
+            }
+        }
+    }
+
+    /// Whether the move's units must take the very departure that it leads to. Others join the
+    /// units that wait at the station.
+    pub fn is_direct(&self, each: &Move) -> bool {
+        let is_bound = each.from == NONE || self.is_restricted[each.from as usize];
+        self.week.max_wait.is_some() && each.to != NONE && is_bound
     }
 
     pub fn period(&self) -> u64 {
         self.week.period.into()
     }
 
-    pub fn stations(&self) -> std::ops::Range<u32> {
+    pub fn stations(&self) -> Range<u32> {
         0..self.week.stations() as u32
     }
 
@@ -118,20 +152,47 @@ impl<'a> Events<'a> {
         self.connections(run, station).next()
     }
 
-    /// The moves to the station's departures within the longest wait, to each at most once.
+    /// The way to the station, and the numbers of its departures within the longest wait. Each
+    /// departure comes at most once.
+    fn window(&self, run: u32, station: u32) -> Option<(EmptyRun, Range<usize>)> {
+        let (empty_run, ready) = self.ready(run, station)?;
+        let first = self.first_from(station, ready);
+        let mut end = first + self.departures.of(station).len();
+        if let Some(wait) = self.week.max_wait {
+            let latest = arrival(&self.week.runs[run as usize]) % self.period() + u64::from(wait);
+            end = end.min(self.first_from(station, latest + 1));
+        }
+        Some((empty_run, first..end))
+    }
+
+    /// The moves to those departures.
     pub fn connections(&self, run: u32, station: u32) -> impl Iterator<Item = Move> {
-        self.ready(run, station).into_iter().flat_map(move |(empty_run, ready)| {
-            let first = self.first_from(station, ready);
-            let mut end = first + self.departures.of(station).len();
-            if let Some(wait) = self.week.max_wait {
-                let latest =
-                    arrival(&self.week.runs[run as usize]) % self.period() + u64::from(wait);
-                end = end.min(self.first_from(station, latest + 1));
-            }
-            let all =
-                (first..end).map(move |number| self.connection(run, empty_run, station, number));
+        self.window(run, station).into_iter().flat_map(move |(empty_run, numbers)| {
+            let all = numbers.map(move |number| self.connection(run, empty_run, station, number));
             all.filter(|each| !self.terms.forbids(each))
         })
+    }
+
+    /// The station of the departure that a move leads to, and its number there.
+    fn reached(&self, each: &Move) -> (u32, usize) {
+        let station = self.week.runs[each.to as usize].origin;
+        let own = self.departures.range(station);
+        let in_period = self.position[each.to as usize] as usize - own.start;
+        (station, each.periods as usize * own.len() + in_period)
+    }
+
+    /// How many further departures the units of this move between two runs can wait for.
+    pub fn patience(&self, each: &Move) -> usize {
+        let (station, number) = self.reached(each);
+        let (_, numbers) = self.window(each.from, station).expect("the move is in its window");
+        numbers.end - 1 - number
+    }
+
+    /// The same move, but to the departure that is so many later.
+    pub fn later(&self, each: &Move, departures: usize) -> Move {
+        let (station, number) = self.reached(each);
+        let empty_run = EmptyRun { metres: each.metres, seconds: 0 };
+        self.connection(each.from, empty_run, station, number + departures)
     }
 
     pub fn entry(&self, from: u32, depot: u32) -> Option<Move> {

@@ -2,12 +2,16 @@
 //! riding along.
 //!
 //! This is a minimum-cost circulation in which an arc costs a unit each time it passes the end of
-//! the period. An arrival's units go straight to a departure, or through a depot. Where they may
-//! wait for any time, they join the first departure they reach, and wait along the rest.
+//! the period. An arrival's units go to a depot, or join the first departure that they reach at a
+//! station, and wait along the ring of the rest.
 //!
 //! The arcs are never listed. The simplex solves a small network of the moves that have looked
 //! promising, in which all events at a station between two such moves are one arc. Its potentials
 //! then show which other moves would pay, until none does. That is column generation.
+//!
+//! A ring lets units wait for any time, so with a longest wait it is a relaxation. Wherever its
+//! flow keeps a unit too long, the ring is cut, and only units that may wait past that point have a
+//! move across it. That is row generation; a real week needs a cut after one departure in twenty.
 //!
 //! ```
 //! use railgraph_core::Stop;
@@ -27,34 +31,74 @@
 mod events;
 mod listing;
 mod network;
+mod parts;
 mod pricing;
+mod report;
 mod seed;
 mod state;
+mod steps;
 mod terms;
+mod waits;
 mod week;
+
+use rayon::prelude::*;
 
 use crate::{Result, Stop};
 use events::Events;
 use network::RestrictedNetwork;
+use parts::Part;
+pub use report::{Solution, WarmStart};
 use state::State;
 pub use terms::{Connection, Terms};
-pub use week::{Depot, Move, Multiplier, Solution, Triple, Week};
+use waits::Waits;
+pub use week::{Depot, Move, Multiplier, Triple, Week};
+
+/// Where a repair of the last flow needs more passes over the arcs, the simplex is quicker.
+const REPAIR_PASSES: usize = 50;
 
 impl Week {
     /// The best flow, with its proof.
     pub fn solve(&self, terms: &Terms, stop: &Stop) -> Result<Solution> {
+        self.solve_from(terms, &WarmStart::default(), stop)
+    }
+
+    /// The same, going on from an earlier solution. Prices, rewards, connections and the places in
+    /// depots may differ from then; if anything else does, it starts afresh.
+    pub fn solve_from(&self, terms: &Terms, start: &WarmStart, stop: &Stop) -> Result<Solution> {
         self.check()?;
         terms.check(self)?;
+        let parts = parts::split(self, terms);
+        let solve = |(at, part): (usize, &Part)| {
+            part.week.solve_connected(&part.terms, start.0.get(at), stop)
+        };
+        let solutions = parts.par_iter().enumerate().map(solve).collect::<Result<_>>()?;
+        Ok(parts::joined(self, terms, &parts, solutions))
+    }
+
+    fn solve_connected(
+        &self,
+        terms: &Terms,
+        start: Option<&State>,
+        stop: &Stop,
+    ) -> Result<Solution> {
         let events = Events::new(self, terms);
-        let mut state = State::new(&events, seed::first_moves(&events, stop)?);
+        let mut state = seed::first_state(&events, start, stop)?;
         loop {
-            let network = RestrictedNetwork::new(&state);
-            network.report(&network.solved(stop)?, &mut state);
-            let promising = pricing::promising(&state, stop)?;
-            if promising.is_empty() {
-                return Ok(state.solution());
+            let mut network = RestrictedNetwork::new(&events, &state);
+            // Stranded units leave potentials that are no guide to a repair.
+            let passes = if state.feasible { REPAIR_PASSES } else { 0 };
+            let solved = network.solved(passes, stop)?;
+            network.report(&solved, &mut state);
+            let promising = pricing::promising(&events, &state, stop)?;
+            let has_limit = self.max_wait.is_some() && state.feasible;
+            match has_limit.then(|| Waits::new(&events, &state)) {
+                Some(waits) if !waits.are_in_time() => waits.cut(&events, &mut state),
+                waits if promising.is_empty() => {
+                    return Ok(report::solution(&events, state, waits));
+                }
+                _ => {}
             }
-            state.moves.extend(promising);
+            state.add(&events, promising);
         }
     }
 

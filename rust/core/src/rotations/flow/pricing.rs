@@ -1,32 +1,32 @@
 //! Finds the moves whose reduced cost is negative, without listing the rest.
+//!
+//! Potentials change at few events. So a run of events with the same one is first priced as a
+//! whole, against the steps of each station and depot, and event by event only if it may gain.
 
-use std::collections::VecDeque;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::events::{Event, Events};
-use super::state::State;
+use super::state::{Moment, State};
+use super::steps::{Step, Steps};
 use super::week::{Cost, Move};
-use crate::rotations::EmptyRun;
 use crate::{Result, Stop};
 
-/// A leader's best so many stations get moves: from the first arrivals that would gain, and from a
-/// sample of the rest. With fewer, a need for many units takes a round for each.
-const TARGETS: usize = 2;
-const NEAREST: usize = 2;
-const SAMPLED: usize = 8;
+/// Of so many neighbours that would gain alike, one gets a move.
+const LARGEST_GROUP: usize = 24;
 
 /// Some of the moves that would pay, and none only if there are none.
-pub(super) fn promising(state: &State, stop: &Stop) -> Result<Vec<Move>> {
-    let events = state.events;
-    let targets: Vec<Target> = events.stations().filter_map(|at| Target::new(state, at)).collect();
+pub(super) fn promising(events: &Events, state: &State, stop: &Stop) -> Result<Vec<Move>> {
+    let pricing = Pricing::new(events, state);
     let at_station = |station: u32| {
         stop.check()?;
-        let mut found = match events.week.max_wait {
-            None => first_reached(state, station, &targets),
-            Some(wait) => within_wait(state, station, &targets, wait.into()),
-        };
-        found.extend(through_depots(state, station));
+        let arrivals = pricing.arrivals(station);
+        let mut found = pricing.to_stations(station, &arrivals);
+        if !events.week.depots.is_empty() {
+            found.extend(pricing.to_depots(station, &arrivals));
+            found.extend(pricing.out_of_depots(station));
+        }
         Ok(found)
     };
     let found: Vec<Vec<Move>> =
@@ -34,171 +34,208 @@ pub(super) fn promising(state: &State, stop: &Stop) -> Result<Vec<Move>> {
     Ok(found.concat())
 }
 
-/// A station's departures, as its potential goes through the period.
-struct Target {
-    station: u32,
-    /// The time of each departure, and its potential. Where units may wait on, potentials only
-    /// fall, and of departures with the same one the last stands for all.
-    steps: Vec<(u64, Cost)>,
-    highest: Cost,
-}
-
-impl Target {
-    fn new(state: &State, station: u32) -> Option<Self> {
-        let departures = &state.events.departures;
-        let own = departures.of(station).iter().zip(&state.departures[departures.range(station)]);
-        let mut steps: Vec<(u64, Cost)> = Vec::new();
-        for (event, moment) in own {
-            let same = steps.last().is_some_and(|&(_, last)| last == moment.potential);
-            if same && state.events.week.max_wait.is_none() {
-                steps.pop();
-            }
-            steps.push((event.time.into(), moment.potential));
-        }
-        let highest = steps.iter().map(|&(_, potential)| potential).max()?;
-        Some(Self { station, steps, highest })
-    }
-
-    /// The steps for ever, each period a unit lower.
-    fn repeating(&self, events: &Events) -> impl Iterator<Item = (u64, Cost)> {
-        let period = events.period();
-        let unit = events.terms.unit;
-        (0u64..).flat_map(move |lap| {
-            let lower = Cost::from(lap) * unit;
-            self.steps.iter().map(move |&(time, each)| (time + lap * period, each - lower))
-        })
-    }
-}
-
-/// The targets with a way from the station on which an arrival of this potential might gain.
-fn in_reach<'a>(
+struct Pricing<'a> {
+    events: &'a Events<'a>,
     state: &'a State,
-    station: u32,
-    targets: &'a [Target],
-    lowest: Cost,
-) -> impl Iterator<Item = (&'a Target, EmptyRun, Cost)> {
-    let terms = state.events.terms;
-    targets.iter().filter_map(move |target| {
-        let empty_run = state.events.week.empty_run(station, target.station)?;
-        let cost = terms.price(0, empty_run.metres) - terms.crossing(station, target.station);
-        (cost + lowest < target.highest).then_some((target, empty_run, cost))
-    })
+
+    stations: Vec<Steps>,
+    depots: Vec<Steps>,
+    /// For the way out of a depot, which is priced backward from the departure.
+    depots_negated: Vec<Steps>,
 }
 
-/// Where units may wait on, an arrival can gain only if it, or one before it, is a leader: one
-/// whose potential is below all earlier ones.
-fn first_reached(state: &State, station: u32, targets: &[Target]) -> Vec<Move> {
-    let events = state.events;
-    let arrivals = events.arrivals.of(station);
-    let mut leaders: Vec<(usize, Cost)> = Vec::new();
-    for (at, event) in arrivals.iter().enumerate() {
-        let potential = state.arrivals[event.run as usize].potential;
-        if leaders.last().is_none_or(|&(_, lowest)| potential < lowest) {
-            leaders.push((at, potential));
-        }
-    }
-    let Some(&(_, lowest)) = leaders.last() else { return Vec::new() };
-    let mut offers: Vec<Vec<(Cost, u32)>> = vec![Vec::new(); leaders.len()];
-    for (target, empty_run, cost) in in_reach(state, station, targets, lowest) {
-        let mut steps = target.repeating(events);
-        let mut step = steps.next();
-        for (&(at, potential), offers) in leaders.iter().zip(&mut offers) {
-            let ready = u64::from(arrivals[at].time) + events.gap(station, empty_run);
-            while step.is_some_and(|(time, _)| time < ready) {
-                step = steps.next();
-            }
-            let reduced = step.map_or(0, |(_, reached)| cost + potential - reached);
-            if reduced < 0 {
-                offers.push((reduced, target.station));
-            }
-        }
-    }
-    let ends = leaders[1..].iter().map(|&(at, _)| at).chain([arrivals.len()]);
-    let mut found = Vec::new();
-    for ((&(leader, _), end), mut offers) in leaders.iter().zip(ends).zip(offers) {
-        offers.sort_unstable();
-        for &(_, target) in offers.iter().take(TARGETS) {
-            let paying = |event: &Event| {
-                events.first_reached(event.run, target).filter(|each| state.reduced_cost(each) < 0)
-            };
-            let followers = &arrivals[leader..end];
-            let count = followers.partition_point(|event| paying(event).is_some()).max(1);
-            let (near, far) = followers[..count].split_at(NEAREST.min(count));
-            let sample = far.iter().rev().step_by(far.len().div_ceil(SAMPLED).max(1));
-            found.extend(near.iter().chain(sample).filter_map(paying));
-        }
-    }
-    found
+/// A station's arrivals or departures, in runs of equal potential.
+struct Timeline<'a> {
+    events: &'a [Event],
+    runs: Vec<(Range<usize>, Cost)>,
 }
 
-/// For each arrival, the best departure within the longest wait.
-fn within_wait(state: &State, station: u32, targets: &[Target], wait: u64) -> Vec<Move> {
-    let events = state.events;
-    let arrivals = events.arrivals.of(station);
-    let potential = |event: &Event| state.arrivals[event.run as usize].potential;
-    let Some(lowest) = arrivals.iter().map(potential).min() else { return Vec::new() };
-    let mut best: Vec<(Cost, Option<Move>)> = vec![(0, None); arrivals.len()];
-    // The departures in the window that no later one matches, by number, time and potential.
-    let mut window: VecDeque<(usize, (u64, Cost))> = VecDeque::new();
-    for (target, empty_run, cost) in in_reach(state, station, targets, lowest) {
-        let gap = events.gap(station, empty_run);
-        let wait = wait.min(gap + events.period() - 1);
-        let mut steps = target.repeating(events).enumerate().peekable();
-        window.clear();
-        for (event, best) in arrivals.iter().zip(&mut best).take_while(|_| gap <= wait) {
-            let arrives = u64::from(event.time);
-            while let Some(step @ (_, (_, new))) =
-                steps.next_if(|&(_, (time, _))| time <= arrives + wait)
-            {
-                while window.back().is_some_and(|&(_, (_, old))| old < new) {
-                    window.pop_back();
+/// From an event to a station or a depot, where it reaches the times `earliest` to `latest` after.
+struct Way<'a> {
+    steps: &'a Steps,
+    earliest: u64,
+    latest: u64,
+    cost: Cost,
+}
+
+/// A move, its reduced cost, and the station or depot that it chooses.
+#[derive(Clone, Copy)]
+struct Offer {
+    reduced: Cost,
+    choice: u32,
+    made: Move,
+}
+
+impl<'a> Pricing<'a> {
+    fn new(events: &'a Events, state: &'a State) -> Self {
+        let period = events.period();
+        let lap = -events.terms.unit;
+        let station = |station: u32| {
+            let waiting = &state.waiting[events.departures.range(station)];
+            let steps = events.departures.of(station).iter().zip(waiting).map(|(event, moment)| {
+                let time = event.time.into();
+                Step { first: time, last: time, potential: moment.potential }
+            });
+            Steps::new(steps, period, lap)
+        };
+        let depot = |moments: &Vec<(u32, Moment)>| {
+            let ends = moments[1..].iter().map(|&(time, _)| u64::from(time)).chain([period]);
+            let steps = moments.iter().zip(ends).map(|(&(time, moment), end)| Step {
+                first: time.into(),
+                last: end - 1,
+                potential: moment.potential,
+            });
+            Steps::new(steps, period, lap)
+        };
+        let depots: Vec<Steps> = state.depots.iter().map(depot).collect();
+        Self {
+            events,
+            state,
+            stations: events.stations().map(station).collect(),
+            depots_negated: depots.iter().map(Steps::negated).collect(),
+            depots,
+        }
+    }
+
+    fn arrivals(&self, station: u32) -> Timeline<'a> {
+        let own = self.events.arrivals.of(station);
+        Timeline::new(
+            own,
+            own.iter().map(|event| self.state.arrivals[event.run as usize].potential),
+        )
+    }
+
+    fn to_stations(&self, station: u32, arrivals: &Timeline) -> Vec<Move> {
+        let events = self.events;
+        let mut best = vec![None; arrivals.events.len()];
+        for (target, steps) in (0..).zip(&self.stations) {
+            let Some(empty_run) = events.week.empty_run(station, target) else { continue };
+            let earliest = events.gap(station, empty_run);
+            let wait = events.week.max_wait.map_or(u64::MAX, u64::from);
+            let latest = wait.min(earliest + events.period() - 1);
+            let cost = self.cost(station, target, empty_run.metres);
+            let way = Way { steps, earliest, latest, cost };
+            arrivals.improve(&mut best, &way, |event, time, reduced| {
+                if events.is_restricted[event.run as usize] {
+                    return self.best_allowed(event.run, target);
                 }
-                window.push_back(step);
+                let number = events.first_from(target, time);
+                let made = events.connection(event.run, empty_run, target, number);
+                let leaves = events.week.runs[made.to as usize].departure;
+                let leaves = u64::from(made.periods) * events.period() + u64::from(leaves);
+                let is_in_time = leaves <= u64::from(event.time) + latest;
+                is_in_time.then_some(Offer { reduced, choice: target, made })
+            });
+        }
+        sample(&best)
+    }
+
+    fn best_allowed(&self, run: u32, station: u32) -> Option<Offer> {
+        let offer = |made: Move| {
+            let reduced = self.state.reduced_cost(self.events, &made);
+            Offer { reduced, choice: station, made }
+        };
+        self.events.connections(run, station).map(offer).min_by_key(|offer| offer.reduced)
+    }
+
+    fn to_depots(&self, station: u32, arrivals: &Timeline) -> Vec<Move> {
+        let events = self.events;
+        let mut best = vec![None; arrivals.events.len()];
+        for (depot, steps) in (0..).zip(&self.depots) {
+            let target = events.week.depots[depot as usize].station;
+            let Some(empty_run) = events.week.empty_run(station, target) else { continue };
+            let gap = events.gap(station, empty_run);
+            let cost = self.cost(station, target, empty_run.metres);
+            let way = Way { steps, earliest: gap, latest: gap, cost };
+            arrivals.improve(&mut best, &way, |event, _, reduced| {
+                events.entry(event.run, depot).map(|made| Offer { reduced, choice: depot, made })
+            });
+        }
+        sample(&best)
+    }
+
+    /// A departure looks back in time, so it is moved whole periods on, and pays for those.
+    fn out_of_depots(&self, station: u32) -> Vec<Move> {
+        let events = self.events;
+        let own = &self.state.departures[events.departures.range(station)];
+        let negated = own.iter().map(|departure| -departure.potential);
+        let departures = Timeline::new(events.departures.of(station), negated);
+        let mut best = vec![None; own.len()];
+        for (depot, steps) in (0..).zip(&self.depots_negated) {
+            let source = events.week.depots[depot as usize].station;
+            let Some(empty_run) = events.week.empty_run(source, station) else { continue };
+            let periods = empty_run.seconds.div_ceil(events.week.period);
+            let shift = u64::from(periods) * events.period() - u64::from(empty_run.seconds);
+            let cost =
+                self.cost(source, station, empty_run.metres) + events.terms.price(periods, 0);
+            let way = Way { steps, earliest: shift, latest: shift, cost };
+            departures.improve(&mut best, &way, |event, _, reduced| {
+                events.exit(depot, event.run).map(|made| Offer { reduced, choice: depot, made })
+            });
+        }
+        sample(&best)
+    }
+
+    fn cost(&self, from: u32, to: u32, metres: u32) -> Cost {
+        self.events.terms.price(0, metres) - self.events.terms.crossing(from, to)
+    }
+}
+
+impl<'a> Timeline<'a> {
+    fn new(events: &'a [Event], potentials: impl Iterator<Item = Cost>) -> Self {
+        let mut runs: Vec<(Range<usize>, Cost)> = Vec::new();
+        for (at, potential) in potentials.enumerate() {
+            match runs.last_mut() {
+                Some((run, same)) if *same == potential => run.end += 1,
+                _ => runs.push((at..at + 1, potential)),
             }
-            while window.front().is_some_and(|&(_, (time, _))| time < arrives + gap) {
-                window.pop_front();
+        }
+        Self { events, runs }
+    }
+
+    /// Replaces each event's `best` offer if this way has a better one. `offer` takes the event,
+    /// the time from which the gain is to be had, and the reduced cost.
+    fn improve(
+        &self,
+        best: &mut [Option<Offer>],
+        way: &Way,
+        offer: impl Fn(Event, u64, Cost) -> Option<Offer>,
+    ) {
+        if way.earliest > way.latest {
+            return;
+        }
+        let earliest = |at: usize| u64::from(self.events[at].time) + way.earliest;
+        let latest = |at: usize| u64::from(self.events[at].time) + way.latest;
+        let mut of_runs = way.steps.window();
+        let mut of_events = way.steps.window();
+        for (run, potential) in &self.runs {
+            let highest = of_runs.highest(earliest(run.start), latest(run.end - 1));
+            let lowest = highest.map_or(0, |step| way.cost + potential - step.potential);
+            if lowest >= 0 {
+                continue;
             }
-            if let Some(&(number, (_, reached))) = window.front()
-                && cost + potential(event) - reached < best.0
-            {
-                let connection = events.connection(event.run, empty_run, target.station, number);
-                *best = match events.terms.forbids(&connection) {
-                    true => best_allowed(state, event.run, target.station, *best),
-                    false => (cost + potential(event) - reached, Some(connection)),
-                };
+            for at in run.clone() {
+                let to_beat = best[at].map_or(0, |offer| offer.reduced);
+                if lowest < to_beat
+                    && let Some(step) = of_events.highest(earliest(at), latest(at))
+                    && let reduced = way.cost + potential - step.potential
+                    && reduced < to_beat
+                    && let Some(offer) =
+                        offer(self.events[at], earliest(at).max(step.first), reduced)
+                    && offer.reduced < to_beat
+                {
+                    best[at] = Some(offer);
+                }
             }
         }
     }
-    best.into_iter().filter_map(|(_, connection)| connection).collect()
 }
 
-/// The run's best move to the station, or this one if that is no better.
-fn best_allowed(
-    state: &State,
-    run: u32,
-    station: u32,
-    so_far: (Cost, Option<Move>),
-) -> (Cost, Option<Move>) {
-    let priced =
-        state.events.connections(run, station).map(|each| (state.reduced_cost(&each), Some(each)));
-    priced.fold(so_far, |best, each| if each.0 < best.0 { each } else { best })
-}
-
-/// For each arrival and each departure at the station, the best depot.
-fn through_depots(state: &State, station: u32) -> Vec<Move> {
-    let events = state.events;
-    let depots = 0..events.week.depots.len() as u32;
-    let best = |moves: &mut dyn Iterator<Item = Move>| {
-        let priced = moves.map(|each| (state.reduced_cost(&each), each));
-        priced.filter(|&(cost, _)| cost < 0).min_by_key(|&(cost, _)| cost).map(|(_, each)| each)
-    };
-    if depots.is_empty() {
-        return Vec::new();
-    }
-    let entry =
-        |event: &Event| best(&mut depots.clone().filter_map(|at| events.entry(event.run, at)));
-    let exit =
-        |event: &Event| best(&mut depots.clone().filter_map(|at| events.exit(at, event.run)));
-    let entries = events.arrivals.of(station).iter().filter_map(entry);
-    entries.chain(events.departures.of(station).iter().filter_map(exit)).collect()
+/// Neighbours that would gain alike are mostly alternatives, so one from their middle will do. If
+/// they are not, the next round has twice as many groups.
+fn sample(offers: &[Option<Offer>]) -> Vec<Move> {
+    let kind = |offer: &Option<Offer>| offer.map(|offer| (offer.reduced, offer.choice));
+    let alike = offers.chunk_by(|one, other| kind(one) == kind(other));
+    let groups = alike.flat_map(|all| all.chunks(LARGEST_GROUP));
+    groups.filter_map(|group| group[group.len() / 2]).map(|offer| offer.made).collect()
 }

@@ -1,26 +1,22 @@
-//! The moves to start from.
+//! The state to start from.
 
-use super::Move;
 use super::events::Events;
+use super::state::State;
+use super::waits::Waits;
+use super::week::Move;
 use crate::min_cost_flow::{Network, Outcome, min_cost_flow};
 use crate::{Result, Stop};
 
-/// With a longest wait, every run starts with so many of its next departures.
-const NEXT_DEPARTURES: usize = 4;
-
-pub(super) fn first_moves(events: &Events, stop: &Stop) -> Result<Vec<Move>> {
-    if !events.terms.start.is_empty() {
-        let is_stay = |each: &Move| events.stay.get(each.from as usize) == Some(&Some(*each));
-        let idle = events.terms.start.iter().map(|each| Move { units: 0, ..*each });
-        return Ok(idle.filter(|each| !is_stay(each) && !events.terms.forbids(each)).collect());
+/// Without an earlier one, all units stay at their stations for as long as they may.
+pub(super) fn first_state(events: &Events, earlier: Option<&State>, stop: &Stop) -> Result<State> {
+    if let Some(state) = earlier.and_then(|earlier| earlier.on_new_terms(events)) {
+        return Ok(state);
     }
-    if events.week.max_wait.is_none() {
-        return balancing(events, stop);
+    let mut state = State::new(events, balancing(events, stop)?);
+    if events.week.max_wait.is_some() {
+        Waits::new(events, &state).cut(events, &mut state);
     }
-    let runs = (0..).zip(&events.week.runs);
-    Ok(runs
-        .flat_map(|(at, run)| events.connections(at, run.destination).take(NEXT_DEPARTURES))
-        .collect())
+    Ok(state)
 }
 
 /// The shortest empty runs that even out the stations, spread over the period.
@@ -41,8 +37,14 @@ fn balancing(events: &Events, stop: &Stop) -> Result<Vec<Move>> {
             }
         }
     }
-    let network =
-        Network { arcs: &arcs, costs: &costs, supplies: &supplies, lower: None, upper: None };
+    let network = Network {
+        arcs: &arcs,
+        costs: &costs,
+        supplies: &supplies,
+        lower: None,
+        upper: None,
+        start: None,
+    };
     let Outcome::Flow(best) = min_cost_flow(&network, stop)? else { return Ok(Vec::new()) };
     let mut moves = Vec::new();
     for (&[from, to], &units) in arcs.iter().zip(&best.flows).filter(|&(_, &units)| units > 0) {

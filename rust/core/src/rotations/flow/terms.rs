@@ -41,8 +41,6 @@ pub struct Terms {
     pub connections: Vec<Connection>,
     /// Pairs of runs with no move between them, in order. They need a `max_wait`.
     pub forbidden: Vec<[u32; 2]>,
-    /// Moves to start from, such as those of a solution on other terms.
-    pub start: Vec<Move>,
 }
 
 impl Default for Terms {
@@ -54,7 +52,6 @@ impl Default for Terms {
             regions: Vec::new(),
             connections: Vec::new(),
             forbidden: Vec::new(),
-            start: Vec::new(),
         }
     }
 }
@@ -101,13 +98,9 @@ impl Terms {
                 && connection.least <= connection.most;
             require!(sound, "link {at} is out of range");
         }
-        let can_forbid = week.max_wait.is_some() && self.forbidden.is_sorted();
+        let are_known = self.forbidden.as_flattened().iter().all(|&run| known(run));
+        let can_forbid = week.max_wait.is_some() && self.forbidden.is_sorted() && are_known;
         require!(can_forbid || self.forbidden.is_empty(), "these pairs cannot be forbidden");
-        for each in &self.start {
-            let in_depot = (each.depot as usize) < week.depots.len() && each.time < week.period;
-            let ends = u8::from(known(each.from)) + u8::from(known(each.to));
-            require!(ends + u8::from(in_depot) == 2, "a move to start from is out of range");
-        }
         Ok(())
     }
 }

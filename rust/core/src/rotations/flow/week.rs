@@ -63,24 +63,6 @@ pub struct Multiplier {
     pub price: Triple,
 }
 
-/// The best rotations, as a flow.
-#[derive(Debug)]
-pub struct Solution {
-    /// Whether every run has its units. If not, no plan exists, and the rest means nothing.
-    pub feasible: bool,
-    /// The fleet: how many units pass the period's end.
-    pub units: i64,
-    /// The moves that are made, among others that were worth a look.
-    pub moves: Vec<Move>,
-    /// The units on each of the terms' connections.
-    pub connected: Vec<u32>,
-    /// By run, the potentials of its departure and its arrival. No way from an arrival to a
-    /// departure costs less, with its multipliers, than their difference. That is the proof.
-    pub potentials: Vec<[Triple; 2]>,
-    /// Where a depot is full.
-    pub multipliers: Vec<Multiplier>,
-}
-
 /// A [`Triple`] in one number, with a unit that found no way above all three.
 pub(super) type Cost = i128;
 pub(super) const METRE: Cost = 1 << 44;

@@ -9,10 +9,13 @@ from railgraph.base.memory import within_memory
 from railgraph.errors import NoPlanError
 from railgraph.results.report import Report, noted
 from railgraph.solving import interrupt
+from railgraph.solving.limits import out_of_time
+from railgraph.solving.stopping import StoppedError
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 _NOTE = "Ctrl-C ended the search; this is the best that was found by then."
+_TOO_SOON = "Ctrl-C ended the search before it had a plan"
 
 
 def interruptible(search: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
@@ -27,7 +30,10 @@ def interruptible(search: Callable[_Arguments, _Result]) -> Callable[_Arguments,
             except NoPlanError as error:
                 if error.proven or not interrupt.pressed():
                     raise
-                raise NoPlanError("Ctrl-C ended the search before it had a plan", False) from None
+                raise NoPlanError(_TOO_SOON, proven=False) from None
+            except StoppedError:
+                ended = NoPlanError(_TOO_SOON, proven=False)
+                raise (ended if interrupt.pressed() else out_of_time()) from None
             if not interrupt.pressed():
                 return result
         if isinstance(result, Report):

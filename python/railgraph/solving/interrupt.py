@@ -3,6 +3,7 @@
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from types import FrameType
@@ -10,6 +11,7 @@ from types import FrameType
 _MESSAGE = b"\nStopping with the best plan so far. Press Ctrl-C again to stop at once.\n"
 # One for the process, since a signal is: solves in other threads end too.
 _pressed = threading.Event()
+_pressed_at = [0.0]
 _listeners: set[Callable[[], object]] = set()
 
 
@@ -18,10 +20,16 @@ def pressed() -> bool:
     return _pressed.is_set()
 
 
+def seconds_ago() -> float:
+    """How long searches have had to end; 0 if they need not."""
+    return time.monotonic() - _pressed_at[0] if pressed() else 0.0
+
+
 def press() -> None:
     """End all searches."""
     from railgraph._native import hurry
 
+    _pressed_at[0] = time.monotonic()
     _pressed.set()
     hurry(True)
     for listener in tuple(_listeners):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import TypedDict
 
@@ -11,10 +12,12 @@ from railgraph.base.durations import Duration
 from railgraph.base.validate import number
 from railgraph.base.wording import listing
 from railgraph.errors import InputError, NoPlanError
-from railgraph.solving import interrupt
+from railgraph.solving import interrupt, stopping
 
 TIME_LIMIT_S = 300.0
 GAP = 1e-4
+# A kernel that has nothing to give before it is done may run so much longer.
+_GRACE_S = 0.5
 
 
 class SolverKeywords(TypedDict, total=False):
@@ -49,6 +52,12 @@ class Limits:
     def seconds(self) -> float:
         """The time left, as solvers take it."""
         return min(max(self.left, 0.01), 1e6)
+
+    def enforced(self) -> AbstractContextManager[None]:
+        """Kernels within raise :class:`~stopping.StoppedError` soon after the deadline or Ctrl-C."""
+        return stopping.when(
+            lambda: max(time.time() - self.deadline, interrupt.seconds_ago()) > _GRACE_S
+        )
 
     def part(
         self, share: float = 1, *, most_s: float = math.inf, gap: float | None = None

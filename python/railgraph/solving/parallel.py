@@ -2,13 +2,15 @@
 
 import os
 import pickle
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
+from contextvars import copy_context
 from typing import Any, TypeVar
 
 from railgraph.errors import InputError
-from railgraph.solving import interrupt
+from railgraph.solving import interrupt, stopping
 
 _Piece = TypeVar("_Piece")
 _Result = TypeVar("_Result")
@@ -45,11 +47,12 @@ def spread(
     progress: Callable[[int, int], object] | None = None,
 ) -> list[_Result]:
     """The result of each piece, in order. ``progress`` hears how many are done, of how many."""
-    with workers(executor) as pool:
+    is_over = threading.Event()
+    with workers(executor) as pool, stopping.when(is_over.is_set):
         local = isinstance(pool, ThreadPoolExecutor)
         futures: list[Future[Any]]
         if local:
-            futures = [pool.submit(work, piece) for piece in pieces]
+            futures = [pool.submit(copy_context().run, work, piece) for piece in pieces]
         else:
             packed = _pack(work)
             futures = [pool.submit(_remotely, packed, _pack(piece)) for piece in pieces]
@@ -59,6 +62,8 @@ def spread(
                 if progress:
                     progress(done, len(futures))
         finally:
+            # After an error or Ctrl-C, the kernels of the other threads end too.
+            is_over.set()
             for future in futures:
                 future.cancel()
         results = [future.result() for future in futures]

@@ -1,4 +1,5 @@
-//! Runs a kernel without the GIL, on its own threads, while the caller watches for Ctrl-C.
+//! Runs a kernel without the GIL, on its own threads, while the caller watches for Ctrl-C and
+//! for the time limit.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -91,6 +92,12 @@ fn failed() -> PyErr {
     RailgraphError::new_err("a kernel failed; this is a bug in railgraph")
 }
 
+/// An error if a signal's handler raises one, or if the caller has a reason to give the kernel up.
+fn may_go_on(py: Python<'_>) -> PyResult<()> {
+    py.check_signals()?;
+    py.import("railgraph.solving.stopping")?.call_method0("check").map(drop)
+}
+
 /// `threads` is 0 for all cores.
 pub fn run<T: Send>(
     py: Python<'_>,
@@ -112,7 +119,7 @@ pub fn run<T: Send>(
             while ended.recv_timeout(Duration::from_millis(50))
                 == Err(mpsc::RecvTimeoutError::Timeout)
             {
-                signal = Python::attach(|py| py.check_signals());
+                signal = Python::attach(may_go_on);
                 if signal.is_err() {
                     stop.raise();
                     break;

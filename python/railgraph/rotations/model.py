@@ -1,5 +1,6 @@
 """``solve`` and ``formulate``: a minimum-cost flow for each pool, and a search where that is no plan."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
@@ -15,7 +16,7 @@ from railgraph.results.result import checked
 from railgraph.results.search import interruptible
 from railgraph.rotations.check import check
 from railgraph.rotations.flow.instance import Instance
-from railgraph.rotations.flow.network import PoolFlow, relaxed
+from railgraph.rotations.flow.network import PoolFlow, relaxed, solve_all
 from railgraph.rotations.flow.objective import Incumbent, Progress, levels_of
 from railgraph.rotations.flow.successors import Successors, as_cycles, decode
 from railgraph.rotations.infeasibility import explain, impossible_connection
@@ -31,13 +32,14 @@ from railgraph.rotations.search import Search
 from railgraph.rotations.search.regularity import made_regular
 from railgraph.solving.compiled import Compiled, Solution
 from railgraph.solving.limits import TIME_LIMIT_S, Limits, out_of_time
+from railgraph.solving.stopping import StoppedError
 
 # Of the time limit: what is left for regular days, and for saying what would do if there is no plan.
 _RESERVE = 0.25
 
 
 @forwards_to(Settings)
-@within_memory
+@interruptible
 def solve(
     problem: Problem,
     *,
@@ -73,8 +75,8 @@ def solve(
     against
         Other rotations, from :func:`read_plan`, to check and to set beside these.
     time_limit_s, gap, solver
-        The search, if one is needed, ends after this time or at this proven gap, and uses this MILP
-        solver.
+        The solve ends after this time. The search, if one is needed, also ends at this proven gap,
+        and uses this MILP solver.
     seed
         The seed of the search's random choices.
     progress
@@ -109,7 +111,8 @@ def solve(
     networks = relaxed(instance)
     if reason := impossible_connection(instance, networks):
         raise NoPlanError(reason)
-    flows = [network.solve() for network in networks]
+    with limits.enforced():
+        flows = solve_all(networks)
     plan = _by_flows(instance, flows)
     if plan is None or regular:
         allowance_m = int(min(allowance_km * 1000, 1e15)) if regular else None
@@ -143,7 +146,6 @@ def _by_flows(instance: Instance, flows: list[PoolFlow | None]) -> Plan | None:
     return replace(bounds, _proofs=proofs)
 
 
-@interruptible
 def _searched(
     incumbent: Incumbent,
     flows: list[PoolFlow | None],
@@ -157,13 +159,15 @@ def _searched(
     if plan is None:
         search = Search(incumbent, limits.part(1 - _RESERVE), seed)
         try:
-            search.run(flows)
+            with limits.enforced(), suppress(StoppedError):
+                search.run(flows)
         except NoPlanError:
             raise explain(instance, limits, proven=True) from None
         if incumbent.best is None:
             raise explain(instance, limits, proven=False)
         if allowance_m is None:
-            search.go_on(limits)
+            with limits.enforced(), suppress(StoppedError):
+                search.go_on(limits)
         plan = _bounded(incumbent, limits)
     if allowance_m is None:
         return plan

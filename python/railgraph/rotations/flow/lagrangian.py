@@ -8,18 +8,19 @@ smoothed toward the best. The same flows are good starts for the search.
 
 import math
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
 from railgraph.base.arrays import Floats, Ints
+from railgraph.graph.private import WarmStart
 from railgraph.rotations.flow.master import TIES, RestrictedMaster, SideConstraint
 from railgraph.rotations.flow.network import ArcCosts, PoolFlow
 from railgraph.rotations.flow.objective import Costs, Incumbent, Level, levels_of
 from railgraph.rotations.flow.visits import missing_visits, needs_of
 from railgraph.rotations.problem.rules import unit_limits
 from railgraph.solving.limits import Limits
-from railgraph.solving.parallel import cores
+from railgraph.solving.parallel import spread
 from railgraph.timetable.pool_names import PoolNames
 
 # What floating point may add to a bound.
@@ -46,7 +47,10 @@ class LagrangianRelaxation:
             False: [[flow] for flow in first],
             True: [[] for _ in first],
         }
-        self._latest: dict[int, tuple[ArcCosts, PoolFlow]] = {}
+        # By network. Only the latest flow keeps its warm start, which is as large as itself.
+        self._latest: list[tuple[ArcCosts | None, PoolFlow, WarmStart | None]] = [
+            (None, flow, flow.warm_start) for flow in first
+        ]
 
     @property
     def is_plain(self) -> bool:
@@ -144,16 +148,16 @@ class LagrangianRelaxation:
 
         def solve(at: int) -> PoolFlow:
             asked = master.for_network(at, multipliers)
-            before, flow = self._latest.get(at, (None, self.first[at]))
+            before, flow, start = self._latest[at]
             if before is None or not asked.equals(before):
-                found = self.networks[at].solve(asked, start=flow)
+                found = self.networks[at].solve(asked, start=start)
                 assert found, "prices do not change whether there is a flow"
-                self._latest[at] = (asked, found)
-                known[at].append(found)
-            return self._latest[at][1]
+                flow = replace(found, warm_start=None)
+                self._latest[at] = (asked, flow, found.warm_start)
+                known[at].append(flow)
+            return flow
 
-        with ThreadPoolExecutor(cores()) as threads:
-            return list(threads.map(solve, range(len(known))))
+        return spread(solve, range(len(known)), None)
 
     def _constraints(self, caps: Costs, spare_visits: int) -> list[SideConstraint]:
         limits = dict(caps)

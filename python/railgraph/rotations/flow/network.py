@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike
 
 from railgraph.base.arrays import Bools, Floats, Ints, starts_of_runs, sums
 from railgraph.base.columnar import kernel_table
-from railgraph.graph.private import Terms, Week
+from railgraph.graph.private import Terms, WarmStart, Week
 from railgraph.rotations.flow.arcs import Connections, Moves
 from railgraph.rotations.flow.empty_runs import EmptyRuns
 from railgraph.rotations.flow.instance import LONGEST, ConnectionRules, Instance
 from railgraph.rotations.plan.certificate import Proof
 from railgraph.rotations.problem import AMPLE_PLACES
 from railgraph.rotations.problem.rules import longest_wait_s
+from railgraph.solving.parallel import spread
 
 # For each depot, times and its free places from each on.
 Room = Sequence[tuple[ArrayLike, ArrayLike]]
@@ -57,6 +58,7 @@ class PoolFlow:
     units: int = 0
     connection_rules: ConnectionRules | None = None
     proof: Proof | None = None
+    warm_start: WarmStart | None = None
 
     @cached_property
     def carried(self) -> Ints:
@@ -249,7 +251,6 @@ class PoolNetwork:
         costs: ArcCosts,
         connections: Connections,
         connection_rules: ConnectionRules,
-        start: Moves,
     ) -> Terms:
         trips = self.trips
         per_unit = costs.cancelled * trips.runs / np.maximum(trips.least, 1)
@@ -270,7 +271,6 @@ class PoolNetwork:
                 **vars(connections), least=connection_rules.required, most=most, reward=earned
             ),
             forbidden=np.unique(forbidden, axis=0).astype(np.uint32),
-            known=kernel_table(**vars(start)),
         )
 
     def solve(
@@ -279,7 +279,7 @@ class PoolNetwork:
         *,
         room: Room | None = None,
         connections: tuple[Connections, ConnectionRules] | None = None,
-        start: PoolFlow | None = None,
+        start: WarmStart | None = None,
     ) -> PoolFlow | None:
         """The best flow, if there is one, with the depots to itself or in the ``room`` that is left."""
         arc_costs = costs or ArcCosts()
@@ -288,9 +288,8 @@ class PoolNetwork:
         )
         if connection_rules.required.sum() < self.connection_rules.required.sum():
             return None
-        known = start.moves.take(start.moves.units > 0) if start else Moves.none()
-        terms = self._terms(arc_costs, own, connection_rules, known)
-        found = self._week(room).solve(terms)
+        terms = self._terms(arc_costs, own, connection_rules)
+        found = self._week(room).solve(terms, start)
         if found is None:
             return None
         is_plain = costs is None and not len(own) and not len(self._forbidden) and room is None
@@ -308,17 +307,19 @@ class PoolNetwork:
             units=found.units,
             connection_rules=connection_rules,
             proof=proof if is_plain else None,
+            warm_start=found.warm_start,
         )
 
     def all_moves(self, limit: int) -> Moves:
         """Every move there is; a :class:`LimitError` if there are more than so many."""
-        terms = self._terms(
-            ArcCosts(),
-            Connections.none(),
-            self.connection_rules.take(np.zeros(0, int)),
-            Moves.none(),
-        )
+        no_rules = self.connection_rules.take(np.zeros(0, int))
+        terms = self._terms(ArcCosts(), Connections.none(), no_rules)
         return Moves.of(self._week(None).moves(terms, limit))
+
+
+def solve_all(chosen: Sequence[PoolNetwork]) -> list[PoolFlow | None]:
+    """The best flow of each, on all cores."""
+    return spread(PoolNetwork.solve, chosen, None)
 
 
 def networks(instance: Instance, pool: Ints) -> list[PoolNetwork]:

@@ -5,6 +5,7 @@ Bisection then finds a limit that would do.
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +16,7 @@ from railgraph.errors import NoPlanError
 from railgraph.io.cells import clock
 from railgraph.io.names import station_label
 from railgraph.rotations.flow.instance import Instance
-from railgraph.rotations.flow.network import PoolFlow, PoolNetwork, relaxed
+from railgraph.rotations.flow.network import PoolFlow, PoolNetwork, relaxed, solve_all
 from railgraph.rotations.flow.objective import Incumbent
 from railgraph.rotations.flow.visits import missing_visits, needs_of
 from railgraph.rotations.infeasibility import diagnosis
@@ -34,6 +35,7 @@ from railgraph.rotations.problem.settings import MOST_DAYS, MOST_KM
 from railgraph.rotations.problem.side_tables import RULES
 from railgraph.rotations.search import Search
 from railgraph.solving.limits import Limits, out_of_time
+from railgraph.solving.stopping import StoppedError
 from railgraph.timetable.pool_names import PoolNames
 from railgraph.timetable.rules import ready_after_s
 from railgraph.timetable.runs import DAY_S
@@ -45,7 +47,11 @@ _MOST_S = 60
 
 def explain(instance: Instance, limits: Limits, *, proven: bool) -> NoPlanError:
     """Drop the rules one by one, until a plan shows which is at fault."""
-    if reason := _DeletionFilter(instance, limits.part(most_s=_MOST_S)).reason():
+    limits = limits.part(most_s=_MOST_S)
+    reason = None
+    with limits.enforced(), suppress(StoppedError):
+        reason = _DeletionFilter(instance, limits).reason()
+    if reason:
         opening = "" if proven else "none was found in time, but that is not proven. It seems that "
         return NoPlanError(opening + reason, proven=proven)
     if proven:
@@ -188,7 +194,7 @@ class _DeletionFilter:
         )
 
     def _too_few_visits(self, problem: Problem) -> str | None:
-        flows = [network.solve() for network in relaxed(Instance(problem, self._plain_settings))]
+        flows = solve_all(relaxed(Instance(problem, self._plain_settings)))
         found = [flow for flow in flows if flow]
         if not (missing := missing_visits(found)):
             return None

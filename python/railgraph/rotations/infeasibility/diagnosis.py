@@ -13,7 +13,7 @@ from railgraph.graph import Flow, min_cost_flow
 from railgraph.io.cells import clock
 from railgraph.io.names import station_label
 from railgraph.rotations.flow.instance import Instance
-from railgraph.rotations.flow.network import PoolNetwork, relaxed
+from railgraph.rotations.flow.network import PoolNetwork, relaxed, solve_all
 from railgraph.rotations.flow.successors import decode
 from railgraph.rotations.plan.cycles import Cycles
 from railgraph.rotations.problem import AMPLE_PLACES, Problem, moment_text
@@ -36,7 +36,7 @@ def without_a_flow(problem: Problem, settings: Settings, limits: Limits) -> str 
 
 def _apart(problem: Problem, settings: Settings) -> Cycles | None:
     """The best rotations if each pool had the depots to itself."""
-    flows = [network.solve() for network in relaxed(Instance(problem, settings))]
+    flows = solve_all(relaxed(Instance(problem, settings)))
     found = [flow for flow in flows if flow]
     return decode(found) if len(found) == len(flows) else None
 

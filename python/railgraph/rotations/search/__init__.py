@@ -14,7 +14,7 @@ from itertools import count, cycle
 from railgraph.errors import LimitError, NoPlanError
 from railgraph.rotations.check import check
 from railgraph.rotations.flow.lagrangian import LagrangianRelaxation
-from railgraph.rotations.flow.network import PoolFlow, PoolNetwork, networks, relaxed
+from railgraph.rotations.flow.network import PoolFlow, PoolNetwork, networks, relaxed, solve_all
 from railgraph.rotations.flow.objective import Costs, Incumbent, Level, levels_of
 from railgraph.rotations.flow.successors import Successors, as_cycles, as_successors, successors_of
 from railgraph.rotations.milp import listing
@@ -78,7 +78,7 @@ class Search:
 
     def run(self, first: Sequence[PoolFlow | None] = ()) -> None:
         """``first`` are the relaxed networks' flows, if known. A :class:`NoPlanError` is proven."""
-        self._relax(first or [network.solve() for network in relaxed(self.instance)])
+        self._relax(first or solve_all(relaxed(self.instance)))
         stages = (self._open, self._forbid, self._share_depots, self._first_rounds)
         for stage in (*stages, self._on_seen_moves, self._on_all_moves):
             if not self._is_over():
@@ -129,9 +129,7 @@ class Search:
     def _forbid(self) -> None:
         """Flows that heed forbidden connections are slower, so they come only if they are needed."""
         if self.instance.connection_rules.forbidden.any():
-            self._relax(
-                [network.solve() for network in relaxed(self.instance, strict=True)], strict=True
-            )
+            self._relax(solve_all(relaxed(self.instance, strict=True)), strict=True)
             self._open()
 
     def _share_depots(self) -> None:
@@ -346,5 +344,5 @@ class Search:
 
 
 def _relaxation(chosen: Sequence[PoolNetwork]) -> LagrangianRelaxation | None:
-    flows = [flow for network in chosen if (flow := network.solve())]
+    flows = [flow for flow in solve_all(chosen) if flow]
     return LagrangianRelaxation(flows) if flows and len(flows) == len(chosen) else None

@@ -34,7 +34,9 @@ def depots_in_turn(alone: Sequence[PoolFlow]) -> list[PoolFlow]:
     """Each network's flow in the places that those before it leave, as far as there is one."""
     flows = list(alone[:1])
     for each in alone[1:]:
-        flow = each.network.solve(room=_room_left(without_short_stays(decode(flows))))
+        flow = each.network.solve(
+            room=_room_left(without_short_stays(decode(flows))), start=each.warm_start
+        )
         if flow is None:
             break
         flows.append(flow)
@@ -65,7 +67,7 @@ def around_connections(flow: PoolFlow) -> PoolFlow:
         costs,
         room=room,
         connections=(connections.take(used), connection_rules.take(used)),
-        start=flow,
+        start=flow.warm_start,
     )
     return booked or flow
 
@@ -97,7 +99,8 @@ def refilled(flows: Sequence[PoolFlow]) -> Sequence[PoolFlow]:
 
     def at(reward: float, starts: Sequence[PoolFlow]) -> list[PoolFlow]:
         return [
-            each.solve(ArcCosts(cancelled=reward * weight[each.trips.first]), start=flow) or flow
+            each.solve(ArcCosts(cancelled=reward * weight[each.trips.first]), start=flow.warm_start)
+            or flow
             for each, flow in zip(networks, starts, strict=True)
         ]
 
@@ -174,7 +177,10 @@ def _within_limit(network: PoolNetwork, reward: float) -> PoolFlow | None:
         return network.solve(ArcCosts(cancelled=2**reward))
 
     def at(reward: float, starts: Sequence[PoolFlow]) -> list[PoolFlow]:
-        return [network.solve(ArcCosts(cancelled=reward), start=flow) or flow for flow in starts]
+        return [
+            network.solve(ArcCosts(cancelled=reward), start=flow.warm_start) or flow
+            for flow in starts
+        ]
 
     first = network.solve(ArcCosts(cancelled=2**_FOR_FREE))
     return first and _bisected(at, [first], most, _HALVINGS)[0]

@@ -91,7 +91,7 @@ class Circuits:
         labels: tuple[_U32, int] | None,
     ) -> Self: ...
     def take(self, most: int, limit: int) -> _Paths: ...
-    def count(self, most: int) -> int: ...
+    def count(self) -> int: ...
 
 @final
 class Compositions:
@@ -216,7 +216,12 @@ def routes(
 ) -> tuple[_Paths, _U32, _F64]: ...
 def hurry(on: bool) -> None: ...
 def min_cost_flow(
-    arcs: _U32, costs: _I64, supplies: _I64, lower: _I64 | None, upper: _I64 | None
+    arcs: _U32,
+    costs: _I64,
+    supplies: _I64,
+    lower: _I64 | None,
+    upper: _I64 | None,
+    start: tuple[_I64, _I64] | None,
 ) -> tuple[tuple[_I64, _I64, int] | None, _U32]: ...
 def permutation_cycles(next: _U32) -> _Paths: ...
 
@@ -231,7 +236,7 @@ class Week:
         turnarounds: _U32,
         max_wait: int | None,
     ) -> Self: ...
-    def solve(self, terms: Terms) -> WeekFlow | None: ...
+    def solve(self, terms: Terms, start: WarmStart | None) -> WeekFlow | None: ...
     def moves(self, terms: Terms, limit: int) -> _Table: ...
 
 @final
@@ -242,6 +247,10 @@ class WeekFlow:
     potentials: _I64
     full: _Table
     multipliers: _I64
+    warm_start: WarmStart
+
+@final
+class WarmStart: ...
 
 @final
 class Terms:
@@ -253,7 +262,6 @@ class Terms:
         regions: Sequence[tuple[int, float]],
         connections: _Table,
         forbidden: _U32,
-        known: _Table,
     ) -> Self: ...
 
 @final

@@ -34,7 +34,7 @@ def simple_cycles(
     """List every closed path that visits no node twice, by Johnson's algorithm.
 
     Each is listed once, from its least node. Parallel arcs give separate circuits, and a self-loop
-    is a circuit of length 1.
+    is a circuit of length 1. The search uses all cores, and its order does not depend on them.
 
     Parameters
     ----------
@@ -68,7 +68,7 @@ def simple_cycles(
     ways_out = "bound the search, raise {}, or use cycle_batches or count_cycles"
     with advice(ways_out.format("max_entries")):
         found = _take(search, whole("max_cycles", max_cycles), max_entries, given, arcs)
-    if len(found) == max_cycles and search.count(1):
+    if len(found) == max_cycles and len(_take(search, 1, _MAX_ENTRIES, given, arcs)):
         too_many = f"the graph has more than {max_cycles:,} circuits"
         raise LimitError(f"{too_many}; {ways_out.format('max_cycles')}")
     return found
@@ -95,7 +95,7 @@ def count_cycles(graph: Any, **bounds: Unpack[_Bounds]) -> int:
     >>> graph.count_cycles([(0, 1), (1, 0), (1, 2), (2, 0)], max_length=2)
     1
     """
-    return _search(as_arcs(graph), False, **bounds).count(2**64 - 1)
+    return _search(as_arcs(graph), False, **bounds).count()
 
 
 def cycle_batches(

@@ -1,5 +1,7 @@
 //! Elementary circuits.
 
+use std::time::Duration;
+
 use pyo3::prelude::*;
 use railgraph_core::Stop;
 use railgraph_core::circuits as core;
@@ -45,16 +47,19 @@ impl Circuits {
     }
 
     fn take<'py>(&mut self, py: Python<'py>, most: u64, limit: u64) -> PyResult<OutPaths<'py>> {
+        // An error would spend the search, so this flag must not raise itself.
+        let alone = Stop::brief(Duration::from_secs(1 << 30));
         let few = self.few.min(most);
-        let mut found =
-            py.detach(|| self.search.take(few, limit, &Stop::default())).map_err(to_python)?;
-        if found.len() as u64 == few && few < most {
-            found = run(py, 1, |stop| self.search.add_to(found, most, limit, stop))?;
-        }
+        let has_ended = py.detach(|| self.search.look_ahead(few, limit, &alone));
+        let found = if has_ended.map_err(to_python)? && few > 0 || few == most {
+            py.detach(|| self.search.take(most, limit, &alone)).map_err(to_python)?
+        } else {
+            run(py, 0, |stop| self.search.take(most, limit, stop))?
+        };
         Ok(paths_out(py, found))
     }
 
-    fn count(&mut self, py: Python<'_>, most: u64) -> PyResult<u64> {
-        run(py, 1, |stop| self.search.count(most, stop))
+    fn count(&mut self, py: Python<'_>) -> PyResult<u64> {
+        run(py, 0, |stop| self.search.count(stop))
     }
 }

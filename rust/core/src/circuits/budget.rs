@@ -47,6 +47,7 @@ fn within(spent: &Spent, limit: &Spent) -> bool {
 }
 
 /// A node on the path: what was spent to get there, and the label of the arc to it.
+#[derive(Clone)]
 struct Stage {
     spent: Spent,
     label: u32,
@@ -67,6 +68,7 @@ impl Walk {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Budget {
     /// By arc. A bound that is not set costs nothing, and has a limit of 0.
     cost: Vec<Spent>,

@@ -3,6 +3,7 @@
 //! In a thin graph a node stands for a whole segment, so that far larger ones fit.
 
 use super::segments::Part;
+use super::state::Reach;
 use crate::adjacency::Hop;
 use crate::{NONE, Paths, Result, Stop};
 
@@ -44,6 +45,7 @@ impl Marks {
 /// Nodes are numbered in the order given, so the start is node 0.
 ///
 /// Indices are taken `% 64` only to spare the checks of bounds.
+#[derive(Clone)]
 pub(super) struct Small {
     after: [Nodes; 64],
     before: [Nodes; 64],
@@ -58,6 +60,7 @@ pub(super) struct Small {
 
 /// What each segment reports before its last node; the path in full; and by depth where a segment
 /// ends in it.
+#[derive(Clone)]
 struct Segments {
     inner: Paths,
     path: Vec<u32>,
@@ -135,16 +138,38 @@ impl Small {
         }))
     }
 
+    pub fn depth(&self) -> usize {
+        self.depth
+    }
+
+    /// Whether the node at this depth has successors that are still to try.
+    pub fn has_more(&self, depth: usize) -> bool {
+        self.frames[depth].untried & !self.on_path(depth) != 0
+    }
+
+    /// Without the start.
+    fn on_path(&self, depth: usize) -> Nodes {
+        self.frames[1..=depth].iter().fold(0, |set, frame| set | 1 << frame.node)
+    }
+
+    /// Goes on from this depth, as if all below it were done and had led back.
+    pub fn go_back(&mut self, depth: usize) {
+        self.marks = Marks { free: !self.on_path(depth), blocked: 0 };
+        self.frames[..=depth].iter_mut().for_each(|frame| frame.open = true);
+        self.depth = depth;
+    }
+
     /// Reports up to `left` circuits, and says whether there may be more.
     pub fn search(
         &mut self,
         left: &mut u64,
+        reach: &mut Reach,
         stop: &Stop,
-        report: &mut impl FnMut(&[u32]),
+        report: &mut impl FnMut(&[u32], usize),
     ) -> Result<bool> {
         match self.segments {
-            Some(_) => self.search_in::<true>(left, stop, report),
-            None => self.search_in::<false>(left, stop, report),
+            Some(_) => self.search_in::<true>(left, reach, stop, report),
+            None => self.search_in::<false>(left, reach, stop, report),
         }
     }
 
@@ -163,16 +188,23 @@ impl Small {
     fn search_in<const THIN: bool>(
         &mut self,
         left: &mut u64,
+        reach: &mut Reach,
         stop: &Stop,
-        report: &mut impl FnMut(&[u32]),
+        report: &mut impl FnMut(&[u32], usize),
     ) -> Result<bool> {
         // Copies, so that they stay in registers.
         let mut depth = self.depth;
         let mut marks = self.marks;
+        let mut own = *reach;
         let Frame { mut node, mut untried, mut open } = self.frames[depth];
         loop {
             if untried & START != 0 {
-                report(self.step::<THIN>(depth, node, 0));
+                let mut kept = own.report(depth);
+                if THIN && let Some(segments) = &self.segments {
+                    // The start's own segment is new in its first circuit.
+                    kept = if kept == 0 { 0 } else { segments.ends[kept % 64] };
+                }
+                report(self.step::<THIN>(depth, node, 0), kept);
                 untried ^= START;
                 open = true;
                 *left -= 1;
@@ -180,11 +212,12 @@ impl Small {
                     self.frames[depth] = Frame { node, untried, open };
                     self.depth = depth;
                     self.marks = marks;
+                    *reach = own;
                     return Ok(true);
                 }
             }
             while untried & marks.free == 0 {
-                if depth == 0 {
+                if depth == own.floor {
                     return Ok(false);
                 }
                 stop.check()?;
@@ -194,6 +227,7 @@ impl Small {
                     marks.blocked |= 1 << node;
                 }
                 depth -= 1;
+                own.kept = own.kept.min(depth);
                 let below = &self.frames[depth % 64];
                 node = below.node;
                 untried = below.untried;

@@ -74,11 +74,11 @@ proptest! {
     }
 
     #[test]
-    fn counting_stops_where_asked_and_goes_on(arcs in arcs(NODES, ARCS), first in 0..9u64) {
+    fn counting_goes_on_from_what_was_taken(arcs in arcs(NODES, ARCS), first in 0..9u64) {
         let all = brute_force(&arcs).len() as u64;
         let mut circuits = Circuits::new(&arcs, NODES, &Bounds::default(), false)?;
-        prop_assert_eq!(circuits.count(first, &go())?, first.min(all));
-        prop_assert_eq!(circuits.count(NO_LIMIT, &go())?, all.saturating_sub(first));
+        prop_assert_eq!(circuits.take(first, NO_LIMIT, &go())?.len() as u64, first.min(all));
+        prop_assert_eq!(circuits.count(&go())?, all.saturating_sub(first));
     }
 
     #[test]
@@ -105,5 +105,41 @@ proptest! {
                 && max_labels.is_none_or(|most| used.len() <= most as usize)
         });
         prop_assert_eq!(listed(&arcs, NODES, &bounds), expected);
+    }
+}
+
+/// Graphs with enough circuits to be shared out, for each form of the search.
+fn large_graphs() -> Vec<(Vec<[u32; 2]>, Option<u32>)> {
+    let pairs = |nodes: u32| (0..nodes * nodes).map(move |at| [at / nodes, at % nodes]);
+    let ring = |nodes: u32, step: u32| (0..nodes).map(move |at| [at, (at + step) % nodes]);
+    let chords = |nodes, every| ring(nodes, 1).chain(ring(nodes, 3).step_by(every)).collect();
+    let two_way = ring(300, 1).chain(ring(300, 299)).chain(ring(300, 7)).chain(ring(300, 293));
+    vec![
+        (pairs(8).collect(), None),
+        (pairs(6).chain(pairs(6)).collect(), None),
+        (chords(120, 10), None),
+        (chords(2100, 300), None),
+        (pairs(9).collect(), Some(5)),
+        (two_way.collect(), Some(8)),
+    ]
+}
+
+#[test]
+fn the_order_is_the_same_for_any_number_of_threads_and_any_batches() {
+    for (arcs, max_length) in large_graphs() {
+        let nodes = arcs.as_flattened().iter().max().unwrap() + 1;
+        let bounds = Bounds { max_length, ..Bounds::default() };
+        let search = || Circuits::new(&arcs, nodes as usize, &bounds, true).unwrap();
+        let in_batches = |size: u64| {
+            let mut circuits = search();
+            let batches = std::iter::repeat_with(|| circuits.take(size, NO_LIMIT, &go()).unwrap());
+            batches.take_while(|batch| !batch.is_empty()).flat_map(|batch| lists(&batch)).collect()
+        };
+        let pool = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let alone: Vec<Vec<u32>> = pool(1).install(|| in_batches(NO_LIMIT));
+        for (threads, size) in [(2, NO_LIMIT), (7, NO_LIMIT), (3, 3000)] {
+            assert!(pool(threads).install(|| in_batches(size)) == alone);
+        }
+        assert_eq!(pool(5).install(|| search().count(&go())), Ok(alone.len() as u64));
     }
 }

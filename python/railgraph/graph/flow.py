@@ -12,7 +12,7 @@ from railgraph.base.arrays import Ints
 from railgraph.base.memory import within_memory
 from railgraph.errors import InputError
 from railgraph.graph.convert import as_arcs
-from railgraph.graph.flow_start import Ends, carried_flows, carried_potentials
+from railgraph.graph.flow_start import Ends, Wide, carried_flows, carried_potentials
 
 _UNLIMITED = 2**63 - 1
 
@@ -122,7 +122,7 @@ def min_cost_flow(
     return Flow(flows, potentials, cost, cut.view(np.int32), arcs.ends)
 
 
-def _earlier(start: Any, ends: Ends, nodes: int) -> tuple[Ints, Ints] | None:
+def _earlier(start: Any, ends: Ends, nodes: int) -> tuple[Wide, Wide] | None:
     """Its flows and potentials, for these arcs and nodes. A cut is nothing to start from."""
     if start is not None and not isinstance(start, Flow):
         raise InputError(f"start must be a Flow, not {type(start).__name__}")

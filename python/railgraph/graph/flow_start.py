@@ -6,9 +6,10 @@ from numpy.typing import NDArray
 from railgraph.base.arrays import Ints, places_in_runs
 
 Ends = NDArray[np.uint32]
+Wide = NDArray[np.int64]
 
 
-def carried_flows(flows: Ints, before: Ends, now: Ends) -> Ints:
+def carried_flows(flows: Wide, before: Ends, now: Ends) -> Wide:
     """Arcs are told by their ends, and parallel ones by their order. A new arc is empty."""
     if np.array_equal(before, now):
         return flows
@@ -26,7 +27,7 @@ def carried_flows(flows: Ints, before: Ends, now: Ends) -> Ints:
     return carried
 
 
-def carried_potentials(potentials: Ints, nodes: int) -> Ints:
+def carried_potentials(potentials: Wide, nodes: int) -> Wide:
     """A new node's is 0."""
     carried = np.zeros(nodes, np.int64)
     carried[: len(potentials)] = potentials[:nodes]

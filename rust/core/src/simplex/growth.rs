@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use super::Number;
 use super::basis::Simplex;
-use super::restart::Start;
+use super::start::Start;
 use super::tree::Node;
 use crate::NONE;
 use crate::adjacency::Hop;

@@ -2,7 +2,8 @@
 //!
 //! Every node may send flow to, or draw it from, one root at a price of its own. Those arcs are
 //! the first basis, which is kept strongly feasible so that degenerate pivots cannot cycle
-//! (Cunningham, 1976). Arcs may be added between solves.
+//! (Cunningham, 1976). Arcs may be added between solves, and a [`Start`] can take the place of
+//! the first basis.
 //!
 //! An arc outside the tree is stored in the direction in which it can take flow, so one that is
 //! full is turned round, and pricing needs to know nothing of its state.
@@ -15,6 +16,7 @@ mod pricing;
 mod repair;
 mod restart;
 mod sifting;
+mod start;
 mod tree;
 
 use crate::{NONE, Result, Stop};
@@ -22,8 +24,8 @@ use basis::Detail;
 pub(crate) use basis::{Arc, Simplex, Supply};
 pub(crate) use number::Number;
 use pricing::{Pricing, dealt};
-pub(crate) use restart::{Solved, Start};
 pub(crate) use sifting::Listed;
+pub(crate) use start::{Solved, Start};
 use tree::{Blocking, Cycle, Node, Tree, rearrange};
 
 impl<C: Number, F: Number> Simplex<C, F> {

@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Number;
-use super::restart::Start;
+use super::start::Start;
 use crate::NONE;
 use crate::adjacency::Hop;
 

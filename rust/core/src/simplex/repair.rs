@@ -6,7 +6,7 @@
 
 use super::Number;
 use super::paths::{Path, Paths};
-use super::restart::Start;
+use super::start::Start;
 use crate::adjacency::Hop;
 use crate::{Result, Stop};
 
@@ -70,21 +70,6 @@ impl<C: Number, F: Number> Start<'_, C, F> {
         let gain = -ends.reduced_cost(&self.potentials);
         let flow = self.flows[arc as usize];
         (gain > C::ZERO && flow < capacity || gain < C::ZERO && flow > F::ZERO).then_some(gain)
-    }
-
-    /// How much more can go along the hop's arc, from its node.
-    #[inline]
-    pub(super) fn room(&self, hop: Hop) -> F {
-        let (arc, capacity) = self.arcs[hop.arc as usize];
-        let flow = self.flows[hop.arc as usize];
-        if arc.tail == hop.node { capacity - flow } else { flow }
-    }
-
-    #[inline]
-    pub(super) fn reduced_cost(&self, hop: Hop) -> C {
-        let (arc, _) = self.arcs[hop.arc as usize];
-        let reduced = arc.reduced_cost(&self.potentials);
-        if arc.tail == hop.node { reduced } else { -reduced }
     }
 
     /// Sends as much as all the hops can take, up to `most`, and returns that.

@@ -1,58 +1,19 @@
-//! Starts the simplex from the solution of a similar network.
+//! Goes on from the solution of a similar network.
 
 use super::Number;
-use super::basis::{Arc, Detail, Simplex, Supply};
+use super::basis::{Arc, Detail, Simplex};
 use super::growth::Growth;
+use super::start::{Solved, Start};
 use super::tree::Tree;
-use crate::adjacency::{Adjacency, Hop};
 use crate::{Result, Stop};
 
-/// A flow within the capacities, and potentials to come close to. The flow need not meet the
-/// supplies.
-pub(crate) struct Start<'a, C, F> {
-    pub(super) arcs: &'a [(Arc<C>, F)],
-    /// By node, its arcs in either direction.
-    pub(super) touching: Adjacency<Hop>,
-    pub(super) flows: Vec<F>,
-    pub(super) potentials: Vec<C>,
-    /// The supplies, less what the flow has taken of them.
-    pub(super) left: Vec<Supply<C, F>>,
-}
-
-/// A cheapest flow, and the potentials that prove it.
-pub(crate) struct Solved<C, F> {
-    /// By arc.
-    pub flows: Vec<F>,
-    /// By node.
-    pub potentials: Vec<C>,
-    /// What each node sends to the root; negative if it draws from it.
-    pub to_root: Vec<F>,
-}
-
-impl<'a, C: Number, F: Number> Start<'a, C, F> {
-    /// Each arc comes with its capacity.
-    pub fn new(
-        supplies: &[Supply<C, F>],
-        arcs: &'a [(Arc<C>, F)],
-        flows: Vec<F>,
-        potentials: Vec<C>,
-    ) -> Self {
-        let mut left = supplies.to_vec();
-        for ((arc, _), &flow) in arcs.iter().zip(&flows) {
-            left[arc.tail as usize].amount -= flow;
-            left[arc.head as usize].amount += flow;
-        }
-        let ends = (0..).zip(arcs).flat_map(|(arc, &(Arc { tail, head, .. }, _))| {
-            [(tail, Hop { node: head, arc }), (head, Hop { node: tail, arc })]
-        });
-        Self { arcs, touching: Adjacency::new(supplies.len(), ends), flows, potentials, left }
-    }
-
+impl<C: Number, F: Number> Start<'_, C, F> {
     /// Goes on to a cheapest flow: by so many `passes` of [`Self::repair`], and then by the simplex.
     pub fn solve(mut self, passes: usize, stop: &Stop) -> Result<Solved<C, F>> {
         if passes > 0 && self.repair(passes, stop)? {
             return Ok(self.repaired());
         }
+        stop.check()?;
         let mut simplex = self.simplex();
         simplex.optimise(false, stop)?;
         Ok(simplex.solved())

@@ -2,7 +2,7 @@
 
 use super::Number;
 use super::basis::{Arc, Simplex, Supply};
-use super::restart::{Solved, Start};
+use super::start::{Solved, Start};
 use crate::{NONE, Result, Stop};
 
 /// The first working set has about so many arcs for each node: in a dense network, in one with

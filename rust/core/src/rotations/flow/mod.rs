@@ -11,7 +11,7 @@
 //!
 //! A ring lets units wait for any time, so with a longest wait it is a relaxation. Wherever its
 //! flow keeps a unit too long, the ring is cut, and only units that may wait past that point have a
-//! move across it. That is row generation; a real week needs a cut after one departure in twenty.
+//! move across it. That is row generation.
 //!
 //! ```
 //! use railgraph_core::Stop;
@@ -28,7 +28,9 @@
 //! # Ok::<(), railgraph_core::Error>(())
 //! ```
 
+mod apart;
 mod events;
+mod expansion;
 mod listing;
 mod network;
 mod parts;
@@ -85,6 +87,7 @@ impl Week {
         let mut state = seed::first_state(&events, start, stop)?;
         loop {
             let mut network = RestrictedNetwork::new(&events, &state);
+            stop.check()?;
             // Stranded units leave potentials that are no guide to a repair.
             let passes = if state.feasible { REPAIR_PASSES } else { 0 };
             let solved = network.solved(passes, stop)?;

@@ -7,8 +7,9 @@
 use std::mem::take;
 use std::ops::Range;
 
+use super::apart::{arrivals_apart, departures_apart, ring_nodes};
 use super::events::{Events, arrival};
-use super::state::{Arrival, Departure, Moment, State};
+use super::state::{Arrival, Departure, State};
 use super::week::{Cost, Move, STRANDED};
 use crate::simplex::{Arc, Solved, Start, Supply};
 use crate::{NONE, Result, Stop};
@@ -16,50 +17,50 @@ use crate::{NONE, Result, Stop};
 const UNLIMITED: i32 = i32::MAX;
 
 /// The positions from one node of a station up to the next, and the arc that stands for them.
-struct Stretch {
-    positions: Range<usize>,
-    arc: usize,
+pub(super) struct Stretch {
+    pub positions: Range<usize>,
+    pub arc: usize,
 }
 
 /// A node of a depot, and the arc on from it.
-struct DepotNode {
-    time: u32,
-    node: u32,
-    arc: usize,
+pub(super) struct DepotNode {
+    pub time: u32,
+    pub node: u32,
+    pub arc: usize,
 }
 
 /// The node of a departure that some units reach directly, and its arc from those that wait.
-struct DepartureNode {
-    position: usize,
-    node: u32,
-    boarding: usize,
+pub(super) struct DepartureNode {
+    pub position: usize,
+    pub node: u32,
+    pub boarding: usize,
 }
 
 /// The node of a run's arrival, and its arcs for the units that stay, earn and ride along.
-struct ArrivalNode {
-    run: usize,
-    node: u32,
-    stay: Option<usize>,
-    earn: Option<usize>,
-    ride: Option<usize>,
+pub(super) struct ArrivalNode {
+    pub run: usize,
+    pub node: u32,
+    pub stay: Option<usize>,
+    pub earn: Option<usize>,
+    pub ride: Option<usize>,
 }
 
 pub(super) struct RestrictedNetwork<'a> {
-    events: &'a Events<'a>,
+    pub events: &'a Events<'a>,
     supplies: Vec<Supply<Cost, i32>>,
     potentials: Vec<Cost>,
     /// The connections and then the moves in hand come last.
-    arcs: Vec<(Arc<Cost>, i32)>,
+    pub arcs: Vec<(Arc<Cost>, i32)>,
     flows: Vec<i32>,
     /// By position: its node in the ring or [`NONE`], that from which its run leaves, and what it
     /// adds to the stock.
-    ring_node: Vec<u32>,
+    pub ring_node: Vec<u32>,
     departure_node: Vec<u32>,
     inflow: Vec<i32>,
-    stretches: Vec<Stretch>,
-    depots: Vec<Vec<DepotNode>>,
-    departures: Vec<DepartureNode>,
-    arrivals: Vec<ArrivalNode>,
+    pub stretches: Vec<Stretch>,
+    pub depots: Vec<Vec<DepotNode>>,
+    pub departures: Vec<DepartureNode>,
+    pub arrivals: Vec<ArrivalNode>,
 }
 
 impl<'a> RestrictedNetwork<'a> {
@@ -184,7 +185,7 @@ impl<'a> RestrictedNetwork<'a> {
     }
 
     /// The stock after each position of a stretch, less that after the first.
-    fn levels(&self, stretch: Range<usize>) -> impl Iterator<Item = i32> + Clone {
+    pub fn levels(&self, stretch: Range<usize>) -> impl Iterator<Item = i32> + Clone {
         let later = self.inflow[stretch.start + 1..stretch.end].iter().scan(0, |level, inflow| {
             *level += inflow;
             Some(*level)
@@ -270,148 +271,4 @@ impl<'a> RestrictedNetwork<'a> {
         let (flows, potentials) = (take(&mut self.flows), take(&mut self.potentials));
         Start::new(&self.supplies, &self.arcs, flows, potentials).solve(passes, stop)
     }
-
-    /// Writes the solution back, for every event.
-    pub fn report(&self, solved: &Solved<Cost, i32>, state: &mut State) {
-        let events = self.events;
-        let flows = &solved.flows;
-        let moment = |node: u32, stock: i32| Moment {
-            potential: solved.potentials[node as usize],
-            stock: stock.into(),
-            stranded: solved.to_root[node as usize] != 0,
-        };
-        for (at, &node) in self.ring_node.iter().enumerate().filter(|&(_, &node)| node != NONE) {
-            state.waiting[at] = moment(node, 0);
-        }
-        for stretch in &self.stretches {
-            self.report_stretch(stretch, solved, state);
-        }
-        for (depot, nodes) in self.depots.iter().enumerate() {
-            let moments =
-                nodes.iter().map(|at| (at.time, moment(at.node, flows[at.arc]))).collect();
-            state.depots[depot] = with_midpoints(moments, events);
-        }
-        self.report_arrivals(solved, state);
-        for (&position, arrival) in events.position.iter().zip(&state.arrivals) {
-            let potential = state.waiting[position as usize].potential;
-            let boarding = arrival.working + arrival.riding;
-            state.departures[position as usize] =
-                Departure { potential, boarding, stranded: false };
-        }
-        for &DepartureNode { position, node, boarding } in &self.departures {
-            let Moment { potential, stranded, .. } = moment(node, 0);
-            let boarding = flows[boarding] as u32;
-            state.departures[position] = Departure { potential, boarding, stranded };
-        }
-        let (earlier, of_moves) = flows.split_at(flows.len() - state.moves.len());
-        let connected = &earlier[earlier.len() - state.connected.len()..];
-        state.connected = connected.iter().map(|&flow| flow.into()).collect();
-        state.moves.iter_mut().zip(of_moves).for_each(|(each, &flow)| each.units = flow as u32);
-        state.feasible = solved.to_root.iter().all(|&units| units == 0);
-    }
-
-    fn report_arrivals(&self, solved: &Solved<Cost, i32>, state: &mut State) {
-        let events = self.events;
-        for (run, stay) in events.stay.iter().enumerate() {
-            if let Some(stay) = stay {
-                let joined = &state.waiting[events.position[stay.to as usize] as usize];
-                let units = events.week.runs[run].least;
-                let potential = joined.potential - events.cost(stay);
-                state.arrivals[run] =
-                    Arrival { potential, staying: units, working: units, ..Arrival::default() };
-            }
-        }
-        let flow_on = |arc: Option<usize>| arc.map(|arc| solved.flows[arc] as u32);
-        for &ArrivalNode { run, node, stay, earn, ride } in &self.arrivals {
-            state.arrivals[run] = Arrival {
-                potential: solved.potentials[node as usize],
-                staying: flow_on(stay).unwrap_or(0),
-                working: flow_on(earn).unwrap_or(events.week.runs[run].least),
-                riding: flow_on(ride).unwrap_or(0),
-                stranded: solved.to_root[node as usize] != 0,
-            };
-        }
-    }
-
-    /// The potential may fall wherever the stock is 0. It does so at the middle such point, which
-    /// halves the doubt if that turns out to be wrong.
-    fn report_stretch(&self, stretch: &Stretch, solved: &Solved<Cost, i32>, state: &mut State) {
-        let levels = self.levels(stretch.positions.clone());
-        let lowest = levels.clone().min().unwrap_or(0);
-        let lows = levels.clone().filter(|&level| level == lowest).count();
-        let (arc, _) = &self.arcs[stretch.arc];
-        let flow = solved.flows[stretch.arc];
-        let mut potential = solved.potentials[arc.tail as usize];
-        let mut lows_to_go = lows.div_ceil(2);
-        for (at, level) in stretch.positions.clone().zip(levels) {
-            let stranded = at == stretch.positions.start && state.waiting[at].stranded;
-            state.waiting[at] =
-                Moment { potential, stock: (flow + level - lowest).into(), stranded };
-            if level == lowest && lows_to_go > 0 {
-                lows_to_go -= 1;
-                if lows_to_go == 0 {
-                    potential = solved.potentials[arc.head as usize] - arc.cost;
-                }
-            }
-        }
-    }
-}
-
-/// By run, whether its arrival needs a node of its own.
-fn arrivals_apart(events: &Events, state: &State) -> Vec<bool> {
-    let own = events.stay.iter().zip(&state.arrivals).enumerate();
-    let mut apart: Vec<bool> = own
-        .map(|(run, (stay, arrival))| stay.is_none() || events.has_room(run) || arrival.stranded)
-        .collect();
-    for each in state.moves.iter().filter(|each| each.from != NONE) {
-        apart[each.from as usize] = true;
-    }
-    events.terms.connections.iter().for_each(|connection| apart[connection.from as usize] = true);
-    apart
-}
-
-/// By position, whether the departure needs a node beside that of the ring.
-fn departures_apart(events: &Events, state: &State) -> Vec<bool> {
-    let mut apart: Vec<bool> = state.departures.iter().map(|at| at.stranded).collect();
-    let direct = state.moves.iter().filter(|each| events.is_direct(each)).map(|each| each.to);
-    let connections = events.terms.connections.iter().filter(|_| events.week.max_wait.is_some());
-    for run in direct.chain(connections.map(|connection| connection.to)) {
-        apart[events.position[run as usize] as usize] = true;
-    }
-    apart
-}
-
-/// By position, whether the ring needs a node there.
-fn ring_nodes(events: &Events, state: &State, apart: &[bool]) -> Vec<bool> {
-    let mut touched: Vec<bool> = state.waiting.iter().map(|at| at.stranded).collect();
-    let with_room = (0..apart.len()).filter(|&run| events.has_room(run)).map(|run| run as u32);
-    let stays = events.stay.iter().zip(apart).filter_map(|(stay, &apart)| stay.filter(|_| apart));
-    let reached = stays.chain(state.moves.iter().copied()).map(|each| each.to);
-    let connected = events.terms.connections.iter().map(|connection| connection.to);
-    for run in with_room.chain(reached).chain(connected).filter(|&run| run != NONE) {
-        touched[events.position[run as usize] as usize] = true;
-    }
-    for ring in events.stations().map(|station| events.departures.range(station)) {
-        for at in ring.clone() {
-            touched[at] |= at == ring.start || state.is_cut[at] || state.is_cut[at - 1];
-        }
-    }
-    touched
-}
-
-/// A depot's potential changes halfway between two nodes, for the same reason as a station's.
-fn with_midpoints(nodes: Vec<(u32, Moment)>, events: &Events) -> Vec<(u32, Moment)> {
-    let (_, first) = nodes[0];
-    let again =
-        (events.week.period, Moment { potential: first.potential - events.terms.unit, ..first });
-    let mut moments = Vec::with_capacity(nodes.len());
-    for (&(time, moment), &(next_time, next)) in nodes.iter().zip(nodes[1..].iter().chain([&again]))
-    {
-        moments.push((time, moment));
-        if next.potential != moment.potential && next_time > time + 1 {
-            let halfway = Moment { potential: next.potential, stranded: false, ..moment };
-            moments.push((time.midpoint(next_time), halfway));
-        }
-    }
-    moments
 }

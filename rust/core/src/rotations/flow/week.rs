@@ -125,7 +125,7 @@ impl Week {
             && 32 * runs * Cost::from(longest / self.period + 2) < STRANDED / UNIT;
         require!(fits, "the runs are too many and too long to be priced exactly");
         let units: u64 = self.runs.iter().map(|run| u64::from(run.most)).sum();
-        require!(units < 1 << 31, "the runs take too many units");
+        require!(units < 1 << 29, "the runs take too many units");
         Ok(())
     }
 }

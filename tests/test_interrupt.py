@@ -6,12 +6,16 @@ import signal
 import subprocess
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 import railgraph
-from railgraph import example, fleet, pods
-from railgraph.solving import interrupt
+from railgraph import NoPlanError, example, fleet, graph, pods, rotations
+from railgraph.io.frames import clocks
+from railgraph.solving import interrupt, parallel
 from railgraph.solving.limits import Limits
+from railgraph.solving.stopping import StoppedError
 
 from tests.test_solvers import market_split
 
@@ -62,6 +66,61 @@ def test_a_search_in_rust_returns_a_checked_plan_and_the_next_is_not_cut_short(p
     after = pods.solve(pods.read(example("pods-four-stations")))
     assert (after.status, after.notes) == ("optimal", [])
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def endless_count():
+    return graph.count_cycles(np.argwhere(np.ones((30, 30))))
+
+
+def test_a_kernel_without_a_deadline_is_given_up_at_the_limit_in_any_thread():
+    with pytest.raises(StoppedError), Limits.start(0.01, 0, "HIGHS").enforced():
+        parallel.spread(lambda _: endless_count(), [0, 1], None)
+
+
+def test_an_error_in_one_thread_ends_the_kernel_in_another():
+    started, ended = threading.Event(), threading.Event()
+
+    def work(fails):
+        if fails:
+            started.wait()
+            raise ZeroDivisionError
+        try:
+            started.set()
+            endless_count()
+        finally:
+            ended.set()
+
+    with ThreadPoolExecutor(2) as pool, pytest.raises(ZeroDivisionError):
+        parallel.spread(work, [False, True], pool)
+    assert ended.is_set()
+
+
+@pytest.fixture
+def long_flow(monkeypatch):
+    """A synthetic week whose flow takes seconds, and no grace for it."""
+    monkeypatch.setattr("railgraph.solving.limits._GRACE_S", 0)
+    rng = np.random.default_rng(0)
+    count = 10_000
+    origin, destination = rng.integers(0, 40, (2, count))
+    departure = rng.integers(300, 1400, count)
+    times = {"departure": clocks(60 * departure), "arrival": clocks(60 * departure + 1800)}
+    services = {"service": np.arange(count), "origin": origin, "destination": destination, **times}
+    links = {"from": np.arange(39), "to": np.arange(1, 40), "km": rng.integers(1, 5, 39)}
+    depots = {"depot": np.arange(10), "station": 4 * np.arange(10), "places": [50] * 10}
+    return rotations.read({"services": services, "links": links, "depots": depots}, days=7)
+
+
+def test_the_flow_of_rotations_ends_at_the_time_limit(long_flow):
+    with pytest.raises(NoPlanError, match="within the time limit") as raised:
+        rotations.solve(long_flow, time_limit_s=0.01)
+    assert not raised.value.proven
+
+
+def test_and_at_ctrl_c(long_flow, press_after):
+    with interrupt.caught():
+        signal.raise_signal(signal.SIGINT)
+        with pytest.raises(NoPlanError, match="Ctrl-C"):
+            rotations.solve(long_flow)
 
 
 def test_the_second_press_stops_at_once(press_after):

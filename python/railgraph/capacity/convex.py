@@ -11,6 +11,7 @@ from railgraph.capacity.curves import Curves
 from railgraph.capacity.elements import Links
 from railgraph.capacity.traffic import RouteFlows, Traffic
 from railgraph.solving.limits import Limits, relative_gap
+from railgraph.solving.stopping import StoppedError
 
 _STEPS = 60
 
@@ -72,7 +73,10 @@ def relax(traffic: Traffic, most_flow: Floats, limits: Limits) -> tuple[RouteFlo
     bound = 0.0
     for _ in range(_STEPS):
         price, constant = relaxation.tangent(flow)
-        parts.append(traffic.cheapest(price))
+        try:
+            parts.append(traffic.cheapest(price))
+        except StoppedError:
+            break
         toward = traffic.link_flow(parts[-1]) - flow
         least = float(price @ (flow + toward) + constant)
         # Far into congestion, the two terms are too large for their difference to mean anything.

@@ -1,6 +1,7 @@
 """``solve`` and ``formulate``: Frank–Wolfe on the convex relaxation, and then outer approximation."""
 
 import math
+from contextlib import suppress
 from typing import Unpack
 
 import numpy as np
@@ -26,6 +27,7 @@ from railgraph.results.result import checked, proven
 from railgraph.results.search import interruptible
 from railgraph.solving.compiled import Compiled, Solution
 from railgraph.solving.limits import TIME_LIMIT_S, Limits, SolverKeywords, out_of_time
+from railgraph.solving.stopping import StoppedError
 
 _GAP = 0.001
 
@@ -83,8 +85,10 @@ def solve(
     limits = Limits.start(time_limit_s, gap, solver)
     traffic = Traffic(problem, filled(Settings, settings))
     _refuse_too_few_platforms(traffic)
-    search = Search(traffic, limits.part(0.92))
-    search.run()
+    with limits.enforced():
+        search = Search(traffic, limits.part(0.92))
+        with suppress(StoppedError):
+            search.run()
     if search.cost < math.inf:
         plan = designed(Design(traffic, search.flows))
         return checked(proven(plan, search.bound, limits.gap), check)

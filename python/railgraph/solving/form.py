@@ -10,6 +10,7 @@ from scipy import sparse
 
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.errors import RailgraphError
+from railgraph.solving.basis import Basis
 from railgraph.solving.matrices import Matrix
 
 _TOLERANCE = 1e-5
@@ -34,7 +35,7 @@ class StandardForm:
     matrix: Matrix
     side: Floats
     equal: Bools
-    basis: Ints | None = None
+    basis: Basis | None = None
     start: Floats | None = None
 
     @classmethod
@@ -48,7 +49,7 @@ class StandardForm:
         lower: ArrayLike = 0,
         upper: ArrayLike = math.inf,
         whole: ArrayLike = False,
-        basis: Ints | None = None,
+        basis: Basis | None = None,
     ) -> Self:
         """The first so many rows are ``equations``. One bound may stand for those of all columns."""
         return cls(
@@ -130,7 +131,7 @@ class Answer:
     objective: float = math.inf
     bound: float = -math.inf
     duals: Floats | None = None
-    basis: Ints | None = None
+    basis: Basis | None = None
 
     def whole_point(self, tolerance: float) -> Ints | None:
         """The point, if there is one and all of it is this near to whole numbers."""

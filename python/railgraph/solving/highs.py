@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from railgraph.base.arrays import Ints
 from railgraph.solving import interrupt
+from railgraph.solving.basis import Basis
 from railgraph.solving.form import Answer, SolverFailure, StandardForm
 from railgraph.solving.limits import Limits
 
@@ -26,8 +26,10 @@ def ask_highs(form: StandardForm, limits: Limits, options: Mapping[str, Any]) ->
     highs = _loaded(form, order)
     for name, value in {**options, "mip_rel_gap": limits.gap}.items():
         highs.setOptionValue(name, value)
-    if form.basis is not None and len(form.basis):
-        _start_from(highs, form.basis, len(form.cost))
+    if form.basis is not None and form.basis.own is not None:
+        highs.setBasis(form.basis.own)
+        # Exact edge weights take longer to work out than the few pivots that are left.
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
     if form.start is not None:
         highs.setSolution(len(form.start), np.arange(len(form.start), dtype=np.int32), form.start)
     if limits.left <= 0:
@@ -53,28 +55,8 @@ def ask_highs(form: StandardForm, limits: Limits, options: Mapping[str, Any]) ->
         return Answer("stopped", point)
     duals = np.zeros(len(order))
     duals[order] = solution.row_dual
-    basis = None if form.basis is None else _basis_of(highs)
+    basis = None if form.basis is None else Basis(highs.getBasis())
     return Answer("optimal", point, bound=float(form.cost @ point), duals=duals, basis=basis)
-
-
-def _basis_of(highs: Any) -> Ints:
-    """The status of each column, and then of each row."""
-    basis = highs.getBasis()
-    return np.array([*map(int, basis.col_status), *map(int, basis.row_status)], np.int8)
-
-
-def _start_from(highs: Any, statuses: Ints, columns: int) -> None:
-    import highspy
-
-    by_number = {int(each): each for each in highspy.HighsBasisStatus.__members__.values()}
-    named = [by_number[number] for number in statuses.tolist()]
-    basis = highspy.HighsBasis()
-    basis.col_status = named[:columns]
-    basis.row_status = named[columns:]
-    basis.valid = True
-    highs.setBasis(basis)
-    # Exact edge weights take longer to work out than the few pivots that are left.
-    highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
 
 
 def _loaded(form: StandardForm, order: Any) -> Any:

@@ -14,6 +14,7 @@ from railgraph.fleet.benders.start import Start
 from railgraph.fleet.benders.subproblem import Recourse, Subproblem
 from railgraph.graph.private import FleetMaster
 from railgraph.lines.plan import shortage_weights
+from railgraph.solving.basis import Basis
 from railgraph.solving.limits import Limits
 from railgraph.solving.parallel import spread
 
@@ -45,7 +46,7 @@ class SubproblemSchedule:
         self.shares = problem.probability
         self.cuts = Cuts(self.shares, start)
         self.budgets = np.full(len(self.shares), FIRST_BUDGET)
-        self.bases: list[Ints] = [np.zeros(0, int) for _ in self.shares]
+        self.bases = [Basis() for _ in self.shares]
         self.visits: Counter[tuple[float, ...]] = Counter()
         # A unit that cannot be bought is worth at most the shortage that it can prevent.
         dearest = settings.shortage_cost * shortage_weights(problem).max()

@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.base.arrays import Bools, Floats
 from railgraph.fleet.formulation import Operations
 from railgraph.fleet.network import ChoiceNetwork
 from railgraph.graph.paths import Paths, flat
 from railgraph.graph.private import fleet_clusters
+from railgraph.solving.basis import Basis
 from railgraph.solving.form import StandardForm
 from railgraph.solving.limits import Limits
 from railgraph.solving.solver import minimise
@@ -45,13 +46,13 @@ class SolvedSubproblem(NamedTuple):
     """What a subproblem gives. The scenario's next relaxation can start from the ``basis``."""
 
     result: SubproblemResult
-    basis: Ints
+    basis: Basis
 
 
 class _Part(NamedTuple):
     cut: Cut
     clusters: Paths
-    basis: Ints
+    basis: Basis
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ class Subproblem:
     slack_penalty: Floats
     wanted: float
     budget: int
-    basis: Ints
+    basis: Basis
     squeeze: bool = False
     exact: bool = False
 
@@ -160,8 +161,10 @@ class Recourse:
         reduced[task.allowed] = np.maximum(margins, 0)
         short = task.wanted + prices @ task.fleet - bound
         wanted = 1.5 * max(min(short, bound), 1e-3)
-        listed, floor, reach = fleet_clusters(
-            self.network.native(), task.costs, reduced, wanted, task.budget
-        )
+        # On an executor, nothing else would end the listing.
+        with limits.enforced():
+            listed, floor, reach = fleet_clusters(
+                self.network.native(), task.costs, reduced, wanted, task.budget
+            )
         cut = Cut(prices.tolist(), bound + floor, bound + floor + reach, None)
         return _Part(cut, Paths(*listed), task.basis if solution.basis is None else solution.basis)

@@ -5,7 +5,7 @@
 //! every cluster up to some reduced cost. A plan either consists of listed clusters, and then a
 //! small search over a catalogue finds the best for any fleet, or costs at least the relaxation's
 //! bound plus that reach. [`Master`] searches all fleets, best bound first, with those two facts.
-//! Where plans take whole units and the lines are few, it first evaluates all open fleets together:
+//! Where the lines are few, it first evaluates all open fleets together:
 //! see [`Master::prune`].
 //!
 //! The model is that of Li, van Lieshout and Stokkink (2026); the decomposition is this crate's
@@ -56,7 +56,9 @@ mod covers;
 mod enumeration;
 mod evaluate;
 mod evaluation;
+mod frontier;
 mod improve;
+mod lookup;
 mod master;
 mod patterns;
 mod prune;
@@ -64,8 +66,10 @@ mod regions;
 mod scenario;
 mod search;
 mod sides;
+mod splits;
 mod tables;
 mod tabulation;
+mod values;
 mod variables;
 
 pub use clusters::{Listing, clusters};

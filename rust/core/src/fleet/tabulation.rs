@@ -6,22 +6,22 @@
 use std::array::from_fn;
 
 use super::catalogue::Catalogue;
-use super::covers::{Cover, Covers, PRICES, Side, Values};
+use super::covers::{Cover, Covers, Side};
 use super::dot;
 use super::evaluation::Known;
-use super::sides::Grid;
+use super::lookup::{Table, cheapest};
+use super::sides::{Grid, Scale};
+use super::splits::Splits;
+use super::values::PRICES;
 use super::variables::Cluster;
 use crate::{Result, Stop};
 
-/// Splits are tabulated side by side, so many at a time.
-const LANES: usize = 32;
 /// Covers the rounding of two costs and their sum to single precision.
 const ROUNDING: f64 = 3e-7;
+/// A larger table would not stay in the processor's cache.
+const MAX_CELLS: usize = 1 << 16;
 /// How many fleets choose the prices.
 const SAMPLE: usize = 200;
-
-/// The tables' entries for one cell.
-type Lanes = [f32; LANES];
 
 /// What to find out: the cost of these `fleets`, laid end to end, within `budget` steps.
 pub(super) struct Tabulation<'a> {
@@ -31,54 +31,86 @@ pub(super) struct Tabulation<'a> {
     pub first_reach: f64,
     pub most_reach: f64,
     pub budget: usize,
+    /// The finest part of a unit to count in, and whether all clusters take whole such parts.
+    pub parts: usize,
+    pub is_exact: bool,
+    /// Otherwise only the plans count.
+    pub proves: bool,
 }
 
 impl Tabulation<'_> {
     /// By fleet, bounds on its cheapest plan in the catalogue. `None` if there are no tables for
     /// it.
+    ///
+    /// Where clusters take fractions of units, rounding those down gives a bound, and up a plan.
     pub fn of(&self, catalogue: &Catalogue, stop: &Stop) -> Result<Option<Vec<Known>>> {
+        if !self.is_exact && !self.proves {
+            let mut plans = self.rounded(catalogue, true, stop)?;
+            plans.iter_mut().flatten().for_each(|known| known.bound = 0.0);
+            return Ok(plans);
+        }
+        let Some(mut known) = self.rounded(catalogue, false, stop)? else { return Ok(None) };
+        if !self.is_exact {
+            let plans = Self { budget: self.budget / 4, ..*self }.rounded(catalogue, true, stop)?;
+            for (at, known) in known.iter_mut().enumerate() {
+                known.best = plans.as_ref().map_or(f64::INFINITY, |plans| plans[at].best);
+            }
+        }
+        Ok(Some(known))
+    }
+
+    fn rounded(&self, catalogue: &Catalogue, up: bool, stop: &Stop) -> Result<Option<Vec<Known>>> {
         let prices = self.prices(catalogue);
         let (low, high) = (self.extreme(f64::min), self.extreme(f64::max));
-        let Some(sides) = self.split(catalogue, &high, &prices) else { return Ok(None) };
-        let both = Side::least_of_both(&sides);
-        let least = both[both.len() - 1];
+        let Some(sides) = self.split(catalogue, &high, &prices, up) else { return Ok(None) };
+        let splits = Splits::new(&sides);
+        let least = splits.least;
         if !least[0].is_finite() {
             let nothing = Known { bound: f64::INFINITY, best: f64::INFINITY };
             return Ok(Some(vec![nothing; self.fleets.len() / self.types]));
         }
-        let Some((reach, covers)) = self.widest(&sides, &both, stop)? else { return Ok(None) };
-        let splits = splits(&sides, &covers, &least, reach);
-        let mut tables = Vec::new();
-        for (side, covers) in sides.iter().zip(&covers) {
-            let Some(grid) = Grid::new(&side.grid.types, &low, &high) else { return Ok(None) };
-            tables.push(Table::new(self, &side.grid, grid, covers));
-        }
-        let cheapest = self.cheapest(&mut tables, &splits, stop)?;
-        let known = self.fleets.chunks(self.types).zip(cheapest).map(|(fleet, cost)| {
-            let by_prices = (0..PRICES).map(|at| least[at] - dot(prices[at], fleet));
-            let beyond_reach = by_prices.fold(f64::NEG_INFINITY, f64::max) + reach;
-            let cost = f64::from(cost);
-            Known { bound: cost.min(beyond_reach) * (1.0 - ROUNDING), best: cost }
-        });
+        let Some((reach, covers)) = self.widest(&sides, &splits, stop)? else { return Ok(None) };
+        let table = |side: usize| {
+            let grid = Grid::new(&self.sides[side], &low, &high, Scale::WHOLE)?;
+            let table =
+                |grid| Table::new(self.fleets, self.types, &sides[side].grid, grid, &covers[side]);
+            Some(grid).filter(|grid| grid.cells <= MAX_CELLS).map(table)
+        };
+        let (Some(first), Some(second)) = (table(0), table(1)) else { return Ok(None) };
+        let mut near = covered(&splits, &covers, reach);
+        let size = |split: &[usize; 2]| sides[0].least[split[0]][0];
+        near.sort_by(|one, other| size(one).total_cmp(&size(other)));
+        let by_prices = |fleet: &[f64]| {
+            let each = (0..PRICES).map(|at| least[at] - dot(prices[at], fleet));
+            each.fold(f64::NEG_INFINITY, f64::max)
+        };
+        let cheapest = cheapest(&mut [first, second], &near, stop)?;
+        let known =
+            self.fleets.chunks(self.types).map(by_prices).zip(cheapest).map(|(floor, cost)| {
+                let cost = f64::from(cost);
+                Known { bound: cost.min(floor + reach) * (1.0 - ROUNDING), best: cost }
+            });
         Ok(Some(known.collect()))
     }
 
     /// For a single fleet, the cheapest plan in the catalogue that the reach and the budget allow.
-    pub fn plan(&self, catalogue: &Catalogue) -> Option<Cluster> {
+    pub fn plan(&self, catalogue: &Catalogue, stop: &Stop) -> Result<Option<Cluster>> {
         let prices = [self.prices(catalogue)[0]; PRICES];
-        let sides = self.split(catalogue, self.fleets, &prices)?;
-        let both = Side::least_of_both(&sides);
-        let least = both[both.len() - 1];
+        let Some(sides) = self.split(catalogue, self.fleets, &prices, true) else {
+            return Ok(None);
+        };
+        let splits = Splits::new(&sides);
+        let least = splits.least;
         let at_no_reach = least[0] - dot(prices[0], self.fleets);
         let mut found = None;
         let mut next = least[0].is_finite().then_some(self.first_reach);
         while let Some(reach) = next {
-            let Some(covers) = self.covers(&sides, &both, reach) else { break };
-            found = self.cheapest_plan(&sides, &covers, &splits(&sides, &covers, &least, reach));
+            let Some(covers) = self.covers(&sides, &splits, reach, stop)? else { break };
+            found = self.cheapest_plan(&sides, &covers, &covered(&splits, &covers, reach));
             let is_best = found.as_ref().is_some_and(|plan| plan.cost <= at_no_reach + reach);
             next = self.wider(reach, &covers).filter(|_| !is_best);
         }
-        found
+        Ok(found)
     }
 
     fn cheapest_plan(
@@ -141,6 +173,7 @@ impl Tabulation<'_> {
         catalogue: &'a Catalogue,
         most: &[f64],
         prices: &[&[f64]; PRICES],
+        rounds_up: bool,
     ) -> Option<[Side<'a>; 2]> {
         let uses = |side: usize, cluster: &Cluster| {
             self.sides[side].iter().any(|&unit| cluster.usage[unit] > 0.0)
@@ -151,7 +184,17 @@ impl Tabulation<'_> {
         }
         let side = |side: usize| {
             let own = |cluster: &Cluster| uses(1, cluster) == (side == 1);
-            Side::new(catalogue, own, &self.sides[side], most, prices)
+            let coarsest = if self.is_exact { self.parts } else { 1 };
+            (coarsest..=self.parts).rev().find_map(|parts| {
+                Side::new(
+                    catalogue,
+                    own,
+                    &self.sides[side],
+                    most,
+                    prices,
+                    Scale { parts, rounds_up },
+                )
+            })
         };
         Some([side(0)?, side(1)?])
     }
@@ -160,25 +203,37 @@ impl Tabulation<'_> {
     fn widest(
         &self,
         sides: &[Side; 2],
-        both: &[Values],
+        splits: &Splits,
         stop: &Stop,
     ) -> Result<Option<(f64, [Covers; 2])>> {
         let mut found = None;
         let mut next = Some(self.first_reach);
         while let Some(reach) = next {
-            stop.check()?;
-            let Some(covers) = self.covers(sides, both, reach) else { break };
+            let Some(covers) = self.covers(sides, splits, reach, stop)? else { break };
             next = self.wider(reach, &covers);
             found = Some((reach, covers));
         }
         Ok(found)
     }
 
-    fn covers(&self, sides: &[Side; 2], both: &[Values], reach: f64) -> Option<[Covers; 2]> {
-        Some([
-            sides[0].covers(both, reach, self.budget)?,
-            sides[1].covers(both, reach, self.budget)?,
-        ])
+    fn covers(
+        &self,
+        sides: &[Side; 2],
+        splits: &Splits,
+        reach: f64,
+        stop: &Stop,
+    ) -> Result<Option<[Covers; 2]>> {
+        // A plan at the very edge of the reach must not be lost to the rounding of its sums.
+        let reach = reach + splits.least[0].abs() * ROUNDING;
+        let near = splits.within(reach);
+        let of = |side: usize| {
+            let wanted = near.iter().map(|lines| {
+                (lines[side], splits.limits(reach, &sides[1 - side].least[lines[1 - side]]))
+            });
+            sides[side].covers(wanted, self.budget, stop)
+        };
+        let Some(first) = of(0)? else { return Ok(None) };
+        Ok(of(1)?.map(|second| [first, second]))
     }
 
     /// The next reach to try. The work grows with about its fourth power.
@@ -188,98 +243,11 @@ impl Tabulation<'_> {
         (reach < self.most_reach && work < self.budget / 3)
             .then_some(self.most_reach.min(reach * growth))
     }
-
-    fn cheapest(
-        &self,
-        tables: &mut [Table],
-        splits: &[[usize; 2]],
-        stop: &Stop,
-    ) -> Result<Vec<f32>> {
-        let mut cheapest = vec![f32::INFINITY; self.fleets.len() / self.types];
-        for some in splits.chunks(LANES) {
-            stop.check()?;
-            for (side, table) in tables.iter_mut().enumerate() {
-                table.fill(some.iter().map(|split| split[side]));
-            }
-            let entries = tables[0].by_fleet().zip(tables[1].by_fleet());
-            for (cost, (one, other)) in cheapest.iter_mut().zip(entries) {
-                *cost = least_sum(*cost, one, other);
-            }
-        }
-        Ok(cheapest)
-    }
 }
 
 /// The lines of each side, for every split that has a plan within reach.
-fn splits(sides: &[Side; 2], covers: &[Covers; 2], least: &Values, reach: f64) -> Vec<[usize; 2]> {
-    let all = sides[0].least.len() - 1;
-    let has_ways = |&[one, other]: &[usize; 2]| {
-        let total = |at: usize| sides[0].least[one][at] + sides[1].least[other][at];
-        let within_reach = (0..PRICES).any(|at| total(at) <= least[at] + reach);
-        within_reach && !covers[0].of(one).is_empty() && !covers[1].of(other).is_empty()
-    };
-    (0..=all).map(|lines| [lines, all ^ lines]).filter(has_ways).collect()
-}
-
-#[inline]
-fn lesser(one: f32, other: f32) -> f32 {
-    // Unlike `min`, this is one instruction.
-    if other < one { other } else { one }
-}
-
-#[inline]
-fn least_sum(known: f32, one: &Lanes, other: &Lanes) -> f32 {
-    let mut least = [known; 8];
-    for start in (0..LANES).step_by(8) {
-        for (at, least) in least.iter_mut().enumerate() {
-            *least = lesser(*least, one[start + at] + other[start + at]);
-        }
-    }
-    least.into_iter().fold(known, lesser)
-}
-
-/// One side's cost with at most so many units, for some splits.
-struct Table<'a> {
-    covers: &'a Covers,
-    /// By a cover's cell, the least of this table's that holds it.
-    holding: Vec<Option<usize>>,
-    /// By fleet.
-    cells: Vec<u32>,
-    steps_up: Vec<(usize, usize)>,
-    costs: Vec<Lanes>,
-}
-
-impl<'a> Table<'a> {
-    fn new(tabulation: &Tabulation, of_ways: &Grid, grid: Grid, covers: &'a Covers) -> Self {
-        let cell = |fleet| grid.cell(fleet).expect("the grid spans the fleets") as u32;
-        let holding = |cell| grid.cell(&of_ways.units(cell, tabulation.types));
-        Self {
-            covers,
-            holding: (0..of_ways.cells).map(holding).collect(),
-            cells: tabulation.fleets.chunks(tabulation.types).map(cell).collect(),
-            steps_up: grid.steps_up().collect(),
-            costs: vec![[f32::INFINITY; LANES]; grid.cells],
-        }
-    }
-
-    fn fill(&mut self, sets_of_lines: impl Iterator<Item = usize>) {
-        self.costs.fill([f32::INFINITY; LANES]);
-        for (lane, lines) in sets_of_lines.enumerate() {
-            for option in self.covers.of(lines) {
-                if let Some(cell) = self.holding[option.cell as usize] {
-                    self.costs[cell][lane] = lesser(self.costs[cell][lane], option.cost as f32);
-                }
-            }
-        }
-        for &(below, above) in &self.steps_up {
-            let smaller = self.costs[below];
-            for (cost, smaller) in self.costs[above].iter_mut().zip(smaller) {
-                *cost = lesser(*cost, smaller);
-            }
-        }
-    }
-
-    fn by_fleet(&self) -> impl Iterator<Item = &Lanes> {
-        self.cells.iter().map(|&cell| &self.costs[cell as usize])
-    }
+fn covered(splits: &Splits, covers: &[Covers; 2], reach: f64) -> Vec<[usize; 2]> {
+    let mut near = splits.within(reach);
+    near.retain(|&[one, other]| !covers[0].of(one).is_empty() && !covers[1].of(other).is_empty());
+    near
 }

@@ -89,6 +89,12 @@ impl Variables {
         self.line.last().map_or(0, |&last| last as usize + 1)
     }
 
+    /// Whether every variable takes whole numbers of such parts of a unit.
+    pub(super) fn takes_whole(&self, parts: usize) -> bool {
+        let mut amounts = self.usage.iter().map(|units| units * parts as f64);
+        amounts.all(|amount| (amount - amount.round()).abs() < 1e-9)
+    }
+
     pub(super) fn compositions(&self) -> usize {
         self.counts.len() / self.types
     }

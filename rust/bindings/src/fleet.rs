@@ -137,10 +137,10 @@ impl FleetMaster {
         &mut self,
         py: Python<'_>,
         gap: f64,
-        known: f64,
         most: usize,
+        step: u32,
     ) -> PyResult<Option<bool>> {
-        run(py, 0, |stop| self.0.enumerate_candidates(gap, known, most, stop))
+        run(py, 0, |stop| self.0.enumerate_candidates(gap, most, step, stop))
     }
 
     fn prune(
@@ -164,11 +164,8 @@ impl FleetMaster {
             .collect())
     }
 
-    fn finish_pruning(&mut self, py: Python<'_>, gap: f64) -> PyResult<()> {
-        run(py, 0, |_| {
-            self.0.finish_pruning(gap);
-            Ok(())
-        })
+    fn finish_pruning(&mut self, py: Python<'_>) -> usize {
+        py.detach(|| self.0.finish_pruning())
     }
 
     fn bound(&self) -> f64 {

@@ -37,8 +37,23 @@ pub(super) struct Candidates {
     pub entries: Vec<Vec<Entry>>,
     /// By scenario, the cuts that the bounds count until then.
     pub cuts: Vec<Vec<Cut>>,
-    /// A bound on all other fleets.
+    /// Bounds on the fleets that have not been listed yet, and on those that were dropped.
     pub level: f64,
+    pub dropped: f64,
+}
+
+/// What the lists so far have left. The cuts only rise, so the next can begin at their `level`.
+pub(super) struct Pruned {
+    pub level: f64,
+    pub dropped: f64,
+    /// The fleets that are still open, end to end.
+    pub open: Vec<f64>,
+}
+
+impl Default for Pruned {
+    fn default() -> Self {
+        Self { level: f64::NEG_INFINITY, dropped: f64::INFINITY, open: Vec::new() }
+    }
 }
 
 impl Candidates {
@@ -48,7 +63,7 @@ impl Candidates {
 
     /// On every fleet, listed or not.
     pub fn bound(&self) -> f64 {
-        self.bounds.iter().copied().fold(self.level, f64::min)
+        self.bounds.iter().copied().fold(self.level.min(self.dropped), f64::min)
     }
 
     pub fn fleet(&self, number: usize) -> &[f64] {
@@ -60,7 +75,8 @@ impl Candidates {
     pub fn rule_out(&mut self, cutoff: f64) {
         let (open, closed): (Vec<usize>, Vec<usize>) =
             (0..self.len()).partition(|&number| self.bounds[number] < cutoff);
-        self.level = closed.iter().map(|&number| self.bounds[number]).fold(self.level, f64::min);
+        self.dropped =
+            closed.iter().map(|&number| self.bounds[number]).fold(self.dropped, f64::min);
         self.fleets = open.iter().flat_map(|&number| self.fleet(number)).copied().collect();
         self.bounds = open.iter().map(|&number| self.bounds[number]).collect();
         self.entries.par_iter_mut().filter(|entries| !entries.is_empty()).for_each(|entries| {

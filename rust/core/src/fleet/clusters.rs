@@ -52,7 +52,7 @@ pub fn clusters(
         while done < wanted {
             stop.check()?;
             let pass = Pass { reach: reach.min(wanted), most_lines, budget };
-            let Some(left) = search(&tables, &rings, costs, pass, &mut found) else { break };
+            let Some(left) = search(&tables, &rings, costs, pass, &mut found, stop) else { break };
             done = pass.reach;
             if left > budget - budget / 64 {
                 reach *= 2.0;
@@ -64,6 +64,7 @@ pub fn clusters(
         }
         proven.get_or_insert(done);
     }
+    stop.check()?;
     Ok(Listing {
         clusters: found.values().map(|cluster| &cluster.variables).collect(),
         floor: rings.iter().map(|ring| ring.least).sum(),

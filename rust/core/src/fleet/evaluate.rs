@@ -7,7 +7,7 @@ use super::{EPSILON, dot};
 use crate::{Result, Stop};
 
 impl Master {
-    fn purchase(&self, fleet: &[f64]) -> f64 {
+    pub(super) fn purchase(&self, fleet: &[f64]) -> f64 {
         dot(&self.unit_types.prices, fleet) - dot(&self.unit_types.prices, &self.unit_types.owned)
     }
 

@@ -6,7 +6,7 @@ use std::time::Instant;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::candidates::Candidates;
+use super::candidates::{Candidates, Pruned};
 use super::evaluation::{Evaluation, Known, Plan, Purpose, WIDTHS};
 use super::regions::{Region, UnitTypes};
 use super::scenario::{Cut, Scenario, ScenarioCosts};
@@ -66,6 +66,7 @@ pub struct Master {
     pub(super) regions: BinaryHeap<Region>,
     /// While there is one, it stands for all regions.
     pub(super) candidates: Option<Candidates>,
+    pub(super) pruned: Pruned,
     /// Scenarios, those that lately decided a evaluation first.
     pub(super) order: Vec<usize>,
     pub(super) random: Random,
@@ -98,6 +99,7 @@ impl Master {
             regions: BinaryHeap::from([Region::everything(&unit_types)]),
             best: Plan { cost: f64::INFINITY, fleet: most.clone(), variables: Paths::default() },
             candidates: None,
+            pruned: Pruned::default(),
             random: Random::default(),
             tried: FxHashSet::default(),
             variables,

@@ -8,8 +8,9 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::candidates::{Candidates, Entry};
+use super::candidates::{Candidates, Entry, Pruned};
 use super::dot;
+use super::enumeration::Enumeration;
 use super::evaluation::WIDTHS;
 use super::master::Master;
 use super::regions::Region;
@@ -17,10 +18,13 @@ use super::scenario::Scenario;
 use super::sides::sides;
 use super::tabulation::Tabulation;
 use super::variables::Cluster;
+use crate::error::require;
 use crate::{Result, Stop};
 
 /// The tables have an entry for every set of lines.
 const MAX_LINES: usize = 18;
+/// Finer parts of a unit would lose less in rounding, but make too many covers.
+const MOST_PARTS: usize = 6;
 /// Scenarios are tabulated, and fleets evaluated, this many at a time, whatever the number of
 /// threads.
 const TOGETHER: usize = 4;
@@ -49,58 +53,60 @@ pub struct Effort {
 
 impl Master {
     /// Starts a list of candidates of the open fleets, or of those with the lowest bounds if they
-    /// are over `most`. Returns whether it has them all.
+    /// are over `most`. Returns whether it has them all. If not, the next list goes on from there.
     ///
-    /// `known` is a bound on all fleets. `None` unless the lines are few, plans take whole units,
-    /// and some plan is known.
+    /// With a `step` above 1 it takes only every so many units of each type. Such a list reaches
+    /// further, and so finds plans, but proves nothing.
+    ///
+    /// `None` unless the lines are few, some plan is known, and the list gets further than the last.
     pub fn enumerate_candidates(
         &mut self,
         gap: f64,
-        known: f64,
         most: usize,
+        step: u32,
         stop: &Stop,
     ) -> Result<Option<bool>> {
-        let whole = self.variables.usage.iter().all(|units| units.fract() == 0.0);
-        if !whole || self.variables.lines() > MAX_LINES || self.best.cost.is_infinite() {
+        require!(step > 0, "the step must be at least 1");
+        if self.variables.lines() > MAX_LINES || self.best.cost.is_infinite() {
             return Ok(None);
         }
         let cutoff = self.cutoff(gap);
-        // The levels that have too few and too many fleets close in on each other.
-        let (mut low, mut high, mut level) = (known.min(cutoff), cutoff, cutoff);
-        let mut found = None;
-        for _ in 0..30 {
-            let Some(enumeration) = self.enumeration(level, most, stop)? else {
-                (high, level) = (level, (low + level) / 2.0);
-                continue;
-            };
-            let enough = level == cutoff || enumeration.bounds.len() > most / 2;
-            found = Some((enumeration.fleets, enumeration.bounds, level));
-            if enough {
-                break;
-            }
-            (low, level) = (level, (level + high) / 2.0);
+        let nothing = Pruned::default();
+        let earlier = if step == 1 { &self.pruned } else { &nothing };
+        // Bounds that were summed in another order may differ in their last digits.
+        let band = earlier.level - 1e-9 * earlier.level.abs()..cutoff;
+        let Enumeration { mut fleets, mut bounds, level } =
+            self.enumeration(band, most, step.into(), stop)?;
+        let has_all = level == cutoff;
+        if !has_all && level <= earlier.level {
+            return Ok(None);
         }
-        let Some((fleets, bounds, level)) = found else { return Ok(None) };
+        let still_open = earlier.open.chunks(self.variables.types);
+        bounds.extend(still_open.map(|fleet| self.bound_by_cuts(fleet)));
+        fleets.extend_from_slice(&earlier.open);
+        let level = if step == 1 { level.max(earlier.level) } else { 0.0 };
+        let dropped = earlier.dropped;
         let cuts =
             self.scenarios.iter().map(|each| each.general_cuts().cloned().collect()).collect();
         let entries = vec![Vec::new(); self.scenarios.len()];
-        self.candidates = Some(Candidates { fleets, bounds, entries, cuts, level });
-        Ok(Some(level == cutoff))
+        self.candidates = Some(Candidates { fleets, bounds, entries, cuts, level, dropped });
+        Ok(Some(has_all))
     }
 
-    /// Ends the candidates. If it had all open fleets, the search goes on with those that are left.
-    pub fn finish_pruning(&mut self, gap: f64) {
-        let Some(candidates) = self.candidates.take() else { return };
-        if candidates.level < self.cutoff(gap) {
-            return;
-        }
+    /// Ends the candidates, and returns how many are left. The search goes on with those, and with
+    /// all that have not been listed.
+    pub fn finish_pruning(&mut self) -> usize {
+        let Some(candidates) = self.candidates.take().filter(|it| it.level > 0.0) else { return 0 };
         let single = |(number, &bound): (usize, &f64)| {
             let fleet = candidates.fleet(number);
             Region { bound, low: fleet.to_vec(), high: fleet.to_vec() }
         };
-        let others = Region { bound: candidates.level, ..Region::everything(&self.unit_types) };
+        let Candidates { level, dropped, .. } = candidates;
+        let others = Region { bound: level.min(dropped), ..Region::everything(&self.unit_types) };
         let singles = candidates.bounds.iter().enumerate().map(single);
         self.regions = BinaryHeap::from_iter(singles.chain([others]));
+        self.pruned = Pruned { level, dropped, open: candidates.fleets };
+        candidates.bounds.len()
     }
 
     /// Tabulates the scenarios that are most in doubt, and drops the fleets that are ruled out.
@@ -127,6 +133,7 @@ impl Master {
             let update = |&at: &usize| {
                 let scenario = &self.scenarios[at];
                 let tabulation = self.tabulation(at, &candidates.fleets, &sides, room, effort);
+                let tabulation = Tabulation { proves: candidates.level > 0.0, ..tabulation };
                 let tabulated = tabulation.of(&scenario.catalogue, stop)?;
                 Ok(tabulated.map(|known| (at, candidates.update(at, scenario, &known))))
             };
@@ -158,7 +165,11 @@ impl Master {
         let types = self.variables.types;
         let cost = scale(scenario, &fleets[..types]);
         let most_reach = cost + 2.0 * room / scenario.probability;
+        let exact = (1..=MOST_PARTS).find(|&parts| self.variables.takes_whole(parts));
         Tabulation {
+            parts: exact.unwrap_or(MOST_PARTS),
+            is_exact: exact.is_some(),
+            proves: true,
             sides,
             fleets,
             types,
@@ -228,7 +239,7 @@ impl Master {
                 return Ok(quick.plan);
             }
             let thorough =
-                self.tabulation(at, fleet, sides, room, effort).plan(&scenario.catalogue);
+                self.tabulation(at, fleet, sides, room, effort).plan(&scenario.catalogue, stop)?;
             Ok([quick.plan, thorough]
                 .into_iter()
                 .flatten()

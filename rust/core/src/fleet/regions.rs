@@ -48,6 +48,23 @@ impl Region {
         Self { bound: 0.0, low: (0..most.len()).map(fewest).collect(), high: most.clone() }
     }
 
+    /// How many fleets it has.
+    pub fn size(&self) -> f64 {
+        self.low.iter().zip(&self.high).map(|(low, high)| high - low + 1.0).product()
+    }
+
+    /// All of them, end to end.
+    pub fn fleets(&self) -> Vec<f64> {
+        let mut fleet = self.low.clone();
+        let mut all = fleet.clone();
+        while let Some(unit) = (0..fleet.len()).find(|&unit| fleet[unit] < self.high[unit]) {
+            fleet[unit] += 1.0;
+            fleet[..unit].copy_from_slice(&self.low[..unit]);
+            all.extend_from_slice(&fleet);
+        }
+        all
+    }
+
     pub fn middle(&self) -> Vec<f64> {
         self.low.iter().zip(&self.high).map(|(low, high)| (low + high) / 2.0).collect()
     }

@@ -6,7 +6,7 @@ use super::patterns::{Pattern, Ring};
 use super::tables::{Partner, Tables};
 use super::variables::Cluster;
 use super::{EPSILON, Lines, quantised};
-use crate::NONE;
+use crate::{NONE, Stop};
 
 /// The search recurses once per shunting move of a cluster; past this it counts as out of budget.
 const MAX_MOVES: usize = 200;
@@ -28,7 +28,7 @@ struct Split {
     variables: Vec<u32>,
 }
 
-/// Its methods return `None` once the budget has run out.
+/// Its methods return `None` once the budget has run out, or it is to stop.
 struct Search<'a> {
     tables: &'a Tables<'a>,
     costs: &'a [f64],
@@ -49,6 +49,7 @@ struct Search<'a> {
     /// By arc, the units that are not yet in a circulation.
     load: Vec<u32>,
     found: &'a mut Found,
+    stop: &'a Stop,
 }
 
 /// Adds the clusters within the pass's reach; returns the budget left if that was enough.
@@ -58,6 +59,7 @@ pub(super) fn search(
     costs: &[f64],
     pass: Pass,
     found: &mut Found,
+    stop: &Stop,
 ) -> Option<i64> {
     let variables = tables.variables;
     let reach = pass.reach + EPSILON;
@@ -85,6 +87,7 @@ pub(super) fn search(
         shunts: Vec::new(),
         load: vec![0; variables.arcs.len()],
         found,
+        stop,
     };
     for (line, patterns) in by_line.iter().enumerate() {
         search.barred |= 1 << line;
@@ -142,7 +145,7 @@ impl<'a> Search<'a> {
                 dearest = least;
             }
         }
-        if self.budget <= 0 || self.shunts.len() >= MAX_MOVES {
+        if self.budget <= 0 || self.shunts.len() >= MAX_MOVES || self.stop.check().is_err() {
             return None;
         } else if hardest == NONE {
             return self.record(reduced);

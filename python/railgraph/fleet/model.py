@@ -28,6 +28,7 @@ from railgraph.solving.limits import GAP, TIME_LIMIT_S, Limits, SolverKeywords, 
 from railgraph.solving.parallel import workers
 
 MAX_LINES = 128
+_WIDE_GAP = 0.005
 
 
 class SearchKeywords(SettingKeywords, SolverKeywords, total=False):
@@ -113,8 +114,8 @@ def solve(
     fixed = None if fleet is None else _by_type(problem, fleet)
     recourse = Recourse(ChoiceNetwork(problem, rules))
     start = prepare(recourse, fixed)
-    # With one scenario and a fleet to choose, there is nothing to decompose.
-    undivided = len(problem.scenarios) == 1 and fixed is None
+    # With one scenario and a fleet to choose, the solver is quicker to close a gap to the end.
+    undivided = len(problem.scenarios) == 1 and fixed is None and limits.gap < _WIDE_GAP
     if plain or undivided:
         plans, bound = _solve_plain(recourse.network, start, limits)
     else:

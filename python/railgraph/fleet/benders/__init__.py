@@ -7,26 +7,32 @@ and asks for more subproblems at any fleet that it can neither rule out nor eval
 
 from collections.abc import Callable
 from concurrent.futures import Executor
+from contextlib import suppress
 from itertools import count
 
 import numpy as np
 
-from railgraph.base.arrays import Ints
-from railgraph.fleet.benders.schedule import FEW, FIRST_BUDGET, SubproblemSchedule
+from railgraph.fleet.benders.relaxation import rounds
+from railgraph.fleet.benders.schedule import SubproblemSchedule
 from railgraph.fleet.benders.start import Start
 from railgraph.fleet.benders.subproblem import Recourse, SubproblemResult
 from railgraph.graph.paths import Paths, flat
 from railgraph.graph.private import FleetMaster
 from railgraph.solving.limits import Limits
+from railgraph.solving.stopping import StoppedError
 
 # A bound above this proves that there is no plan.
 NO_PLAN = 1e25
-# The fleets of a first list of candidates, which is for finding a good plan, and the most of any.
-_SHORT = 10_000
+# The most fleets in a list of candidates for finding a good plan, and in one for a proof.
+_SHORT = 60_000
 _LONG = 400_000
+# The searches for a plan, in turn: every so many units of a type, and the steps of a tabulation.
+_SEARCHES = ((2, 12_000_000), (3, 40_000_000), (2, 150_000_000))
+# They are made while the gap is above this.
+_FAR = 0.02
 # The scenarios of one round of pruning, and the steps that a tabulation may take at first and at last.
 _TABULATED = 12
-_FIRST_STEPS = 20_000_000
+_FIRST_STEPS = 12_000_000
 _LAST_STEPS = 300_000_000
 # Over the square of the number of lines, the least share by which the target rises.
 _STEP = 0.768
@@ -63,12 +69,19 @@ class Decomposition:
         )
         self.master.improve(start.fleet.tolist(), widen=True, batches=1, seconds=0)
         self.lowest = start.fleet
+        self._searches = list(_SEARCHES)
         self.schedule = SubproblemSchedule(recourse, start, self.master, limits, executor)
 
     def run(self) -> tuple[Paths, float]:
         """Each scenario's choices in the best plan found, if there is one, and the bound."""
-        self._relax()
-        self._prune()
+        with self.limits.enforced(), suppress(StoppedError):
+            self._relax()
+            self._prune()
+            self._branch()
+        _, _, plans = self.master.best()
+        return Paths(*plans), self.bound
+
+    def _branch(self) -> None:
         patience = 4
         while not self._finished():
             before = self._best
@@ -83,8 +96,6 @@ class Decomposition:
                 self.lowest = np.array(fleet)
                 low, high = np.array(ranges).T
                 self.schedule.settle(self._best * (1 - gap) - bound, self.lowest, low, high)
-        _, _, plans = self.master.best()
-        return Paths(*plans), self.bound
 
     @property
     def _best(self) -> float:
@@ -110,54 +121,56 @@ class Decomposition:
         return self.limits.left <= 0 or self.bound > NO_PLAN or closed
 
     def _relax(self) -> None:
-        """A few scenarios decide the fleet, so most rounds ask only those that last surprised."""
-        everyone = np.arange(len(self.shares))
-        fleet = np.where(self.start.prices > 0, self.start.fleet * 0.8, self.start.most)
-        asked: Ints = everyone
-        few: Ints = everyone[:0]
-        for _ in range(60):
+        """Each better fleet of the relaxation is also a start for plans."""
+        if self._finished():
+            return
+        for best, bound in rounds(self.schedule):
+            self.bound = max(self.bound, bound)
+            if best is not self.lowest:
+                self.lowest = best
+                self.master.improve(best.tolist(), widen=True, batches=1, seconds=self.limits.left)
             if self._finished():
                 return
-            before = self.schedule.cuts.estimates(fleet)
-            full = len(asked) == len(everyone)
-            self.schedule.solve_all(asked, fleet, FIRST_BUDGET if full else FIRST_BUDGET // 10)
-            surprise = self.shares * (self.schedule.cuts.estimates(fleet) - before)
-            calm = surprise.sum() <= 0.001 * self.bound
-            if full:
-                self.lowest = fleet
-                self.master.improve(fleet.tolist(), widen=True, batches=1, seconds=self.limits.left)
-                few = np.union1d(few, np.argsort(-surprise, kind="stable")[:FEW])
-            if (calm and full) or not self.start.prices.any():
-                return
-            asked = everyone if calm else few
-            cheapest = self.schedule.cuts.cheapest(self.limits)
-            if cheapest is None:
-                return
-            fleet, bound = cheapest
-            self.bound = max(self.bound, bound)
 
     def _prune(self) -> None:
-        """Evaluate all open fleets together, for as long as that rules some out."""
+        """Evaluate the open fleets together, the lowest bounds first, while that rules most out."""
         gap = self.limits.gap * 0.999
-        most = _SHORT
+        # Where units are rounded, pruning finds few plans by itself.
+        is_rounded = self.recourse.network.settings.model == "flow"
         while not self._finished():
-            has_all = self.master.enumerate_candidates(gap, self.bound, most)
+            most = _SHORT if is_rounded else _LONG
+            has_all = self.master.enumerate_candidates(gap, most, 1)
             if has_all is None:
                 return
-            before = self._best
-            if not self._prune_candidates(gap, for_a_plan=not has_all and most == _SHORT):
+            # While the open fleets are many, a better plan does more than any bound.
+            is_far = is_rounded or self.bound < (1 - _FAR) * self._best
+            if not has_all and is_far and self._find_a_plan(gap):
+                continue
+            if not has_all and is_far:
+                has_all = self.master.enumerate_candidates(gap, _LONG, 1)
+            if has_all is None or not self._prune_candidates(gap):
                 return
-            self.master.finish_pruning(gap)
-            if has_all or (most == _LONG and self._best == before):
+            left = self.master.finish_pruning()
+            if has_all or left > _LONG // 2:
                 return
-            most = _LONG
 
-    def _prune_candidates(self, gap: float, for_a_plan: bool) -> bool:
+    def _find_a_plan(self, gap: float) -> bool:
+        """Whether a list of every second or third number of units has a better plan."""
+        before = self._best
+        while self._searches and self._best == before and not self._finished():
+            step, steps = self._searches[0]
+            self.master.enumerate_candidates(gap, _SHORT, step)
+            self.master.prune(gap, _TABULATED, steps, self.limits.left)
+            self.master.finish_pruning()
+            if self._best == before:
+                del self._searches[0]
+        return self._best < before
+
+    def _prune_candidates(self, gap: float) -> bool:
         """Whether it could be tabulated at all."""
         steps = _FIRST_STEPS
         before = np.inf
         stalls = 0
-        best = self._best
         for done in count():
             short = self.master.prune(gap, _TABULATED, steps, self.limits.left)
             if short is None:
@@ -165,8 +178,6 @@ class Decomposition:
             self.bound = max(self.bound, self.master.bound())
             stalls = stalls + 1 if short > 0.98 * before else 0
             all_tabulated = (done + 1) * _TABULATED >= len(self.shares)
-            if for_a_plan and (self._best < best or all_tabulated):
-                break
             if not short or (stalls > 1 and all_tabulated) or self._finished():
                 break
             self.schedule.extend_catalogues(

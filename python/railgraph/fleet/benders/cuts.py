@@ -40,18 +40,24 @@ class Cuts:
         np.maximum.at(estimates, self.scenario, self.constant - self.prices @ fleet)
         return estimates
 
-    def cheapest(self, limits: Limits) -> tuple[Floats, float] | None:
-        """The fleet, in fractions, that the cuts make cheapest, and the bound that this gives."""
+    def cost(self, fleet: Floats) -> float:
+        """Of the fleet's purchase and its scenarios, by the cuts."""
+        purchase = self.start.prices @ (fleet - self.start.owned)
+        return float(purchase + self.shares @ self.estimates(fleet))
+
+    def cheapest(self, limits: Limits, low: Floats, high: Floats) -> tuple[Floats, float] | None:
+        """The fleet in a box, in fractions, that the cuts make cheapest, and a bound on the box."""
         start = self.start
         least = np.where(start.prices > 0, start.owned, start.most)
+        low, high = np.clip([low, high], least, start.most)
         scenarios = len(self.shares)
         # The columns are the units by type, and then each scenario's cost.
         master = StandardForm.of(
             np.append(start.prices, self.shares),
             -sparse.hstack([sparse.csr_array(self.prices), pick(self.scenario, scenarios)], "csr"),
             -self.constant,
-            lower=np.append(least, np.zeros(scenarios)),
-            upper=np.append(start.most, np.full(scenarios, np.inf)),
+            lower=np.append(low, np.zeros(scenarios)),
+            upper=np.append(high, np.full(scenarios, np.inf)),
         )
         solution = minimise(master, limits)
         if solution.status != "optimal" or solution.point is None:

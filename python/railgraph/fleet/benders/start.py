@@ -7,6 +7,7 @@ import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.fleet.benders.subproblem import Recourse
+from railgraph.fleet.benders.unshunted import Unshunted
 from railgraph.fleet.network import ChoiceNetwork
 
 
@@ -25,6 +26,7 @@ class Start:
     most: Floats
     fleet: Floats
     bound: float
+    unshunted: Unshunted
 
 
 def prepare(recourse: Recourse, fixed: Floats | None) -> Start:
@@ -35,7 +37,8 @@ def prepare(recourse: Recourse, fixed: Floats | None) -> Start:
     prices = settings.purchase_weight * problem.price
     owned = problem.owned.astype(float)
     costs = [network.costs(scenario) for scenario in range(len(problem.scenarios))]
-    plans = [_unshunted(network, each, prices) for each in costs]
+    unshunted = Unshunted(network)
+    plans = [unshunted.plan(each, prices) for each in costs]
     whole_plans = [np.concatenate(lines) for lines in plans]
     fleet = fleet_for(network, whole_plans, owned)
 
@@ -56,51 +59,14 @@ def prepare(recourse: Recourse, fixed: Floats | None) -> Start:
         useful[: len(node)] = share * (each[: len(node)] - least[node]) <= room + 1e-6
         allowed.append(recourse.viable(useful))
     if fixed is not None:
-        return Start(costs, allowed, plans, 0 * prices, fixed, fixed, fixed, bound)
+        return Start(costs, allowed, plans, 0 * prices, fixed, fixed, fixed, bound, unshunted)
     # No arc carries more than max_units, and no circulation rounds up by a whole train.
     trains = (network.minutes * 60 / settings.period_s + 1).sum()
     most = np.maximum(np.ceil(settings.max_units * trains), owned)
-    return Start(costs, allowed, plans, prices, owned, most, fleet, bound)
+    return Start(costs, allowed, plans, prices, owned, most, fleet, bound, unshunted)
 
 
 def fleet_for(network: ChoiceNetwork, plans: Iterable[Ints], owned: Floats) -> Floats:
     """The least fleet that holds the units owned and runs each of these plans."""
     in_use = [network.usage[plan].sum(axis=0) for plan in plans]
     return np.ceil(np.max([owned, *in_use], axis=0) - 1e-9)
-
-
-def _unshunted(network: ChoiceNetwork, costs: Floats, prices: Floats) -> list[Ints]:
-    """For each line, the choices of its best unchanging composition with units at these prices."""
-    graph = network.graph
-    trains = network.trains
-    changes = network.changes
-    values = costs + network.usage @ prices
-    # By node and composition, the change that lets it run on as it is, or -1.
-    steady = np.full((network.nodes, len(trains)), -1)
-    plain = np.flatnonzero(changes.shunted == 0)
-    steady[changes.node[plain], changes.leaving[plain]] = plain
-    rings = _rings(network)
-    plans = []
-    for line in range(len(network.problem.lines)):
-        nodes = np.flatnonzero(graph.line == line)
-        as_seen = np.where(graph.outward[nodes, None], np.arange(len(trains)), trains.reversed)
-        options = steady[nodes[:, None], as_seen]
-        ring = rings.get(line, np.zeros(0, int))
-        counts = trains.counts[:, : len(ring)]
-        totals = values[options].sum(axis=0) + counts @ values[ring]
-        best = np.where((options >= 0).all(axis=0), totals, np.inf).argmin()
-        plans.append(np.append(options[:, best], np.repeat(ring, counts[best])))
-    return plans
-
-
-def _rings(network: ChoiceNetwork) -> dict[int, Ints]:
-    """For each line, the choices by unit type of the circulation that keeps to it; none in M1."""
-    circulations = network.circulations
-    types = len(network.problem.units)
-    is_shunt = circulations.values >= network.nodes
-    shunts = np.bincount(circulations.owners, is_shunt, len(circulations))
-    rings: dict[int, Ints] = {}
-    for at in np.flatnonzero(shunts == 0):
-        line = network.graph.line[circulations[at][0]]
-        rings[line] = network.carriers + at * types + np.arange(types)
-    return rings

@@ -1,17 +1,18 @@
 """Fleet sizing under uncertain demand. The paper's line plans and demand are not published."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 
 import polars as pl
 from railgraph import compare_models, example, fleet
+from railgraph.solving.limits import SolverKeywords
 
 from papers.items import Data, Item, Paper, beside, picture, printed, study_pictures
 
-# By the lines of a network, the scenarios that the longer studies take. The paper takes 50.
-_SCENARIOS = {5: 10, 16: 5}
+_LINES = (5, 16)
+_LIMITS: SolverKeywords = {"gap": 0.01, "time_limit_s": 90}
 _GAP_PERCENT = (100 * pl.col("gap")).alias("gap_percent")
-_SMALLER = "To save time, the networks have 10 and 5 scenarios, and each solve stops at 1% or 12 s."
+_SIZE = "All 50 scenarios, each solve to a proven 1%."
 
 
 def items() -> Iterator[Item]:
@@ -59,13 +60,13 @@ def _benchmark() -> Item:
 
 def _models() -> Item:
     parts = []
-    for lines, seconds in ((5, 30), (16, 60)):
-        study = fleet.model_study(_network(lines), gap=0.001, time_limit_s=seconds)
+    for lines in _LINES:
+        study = fleet.model_study(_network(lines), **_LIMITS)
         parts.append(study.with_columns(_GAP_PERCENT, lines=lines))
     ours = pl.concat(parts)
     table = beside(ours, printed("fleet-6"), "lines", "max_lines").insert_column(1, ours["model"])
     remark = (
-        "All 50 scenarios, to 0.1% or for 30 and 60 s. The paper gives Gurobi an hour, on other data and "
+        f"{_SIZE} The paper gives Gurobi an hour, on other data and "
         "another machine. Its M1 is about 4% cheaper than M2, because it does not round each circulation "
         "up to whole periods, and more lines per circulation gain it little."
     )
@@ -73,29 +74,58 @@ def _models() -> Item:
 
 
 def _sample_sizes() -> Item:
-    sizes = [2, 5, 10, 15, 20]
-    study = fleet.sample_size_study(_network(5, 20), sizes, repeats=4, gap=0.05, time_limit_s=60)
+    study = fleet.sample_size_study(_network(5), [10, 20, 30, 40, 50], repeats=3, **_LIMITS)
     remark = (
-        "Five lines, four samples of each size, each judged on 20 scenarios to 5%. The paper takes six "
-        "samples of 10 to 120, on both networks, prints no numbers, and settles on 50. A sample that "
-        "misses the few scenarios with the highest demand buys too little, and missing seats are dear."
+        f"Five lines, three samples of each size, each judged on all 50 scenarios. {_largest_gap(study)} "
+        "The paper takes six samples of 10 to 120, on both networks, prints no numbers, and settles on 50. "
+        "A sample that misses the few scenarios with the highest demand buys too little, and missing "
+        "seats are dear."
     )
     title = "Figure 6: the number of scenarios"
     return Item(title, Data.SYNTHETIC, remark, pictures=study_pictures(study, 1))
 
 
-def _over_penalties(
-    study: Callable[..., pl.DataFrame], name: str, by: str
+def _largest_gap(study: pl.DataFrame) -> str:
+    return f"The largest gap is {max(study['gap']):.3%}."
+
+
+def _over_penalties(study: Callable[..., pl.DataFrame], lines: int) -> pl.DataFrame:
+    """At the paper's penalties. At the two lowest it lets trains be left out."""
+    costs = printed("fleet-7")["shortage_cost"].unique(maintain_order=True).to_list()
+    parts = [
+        study(
+            _network(lines), shortage_cost=cost, allow_empty=cost in costs[:2], **_LIMITS
+        ).with_columns(shortage_cost=float(cost))
+        for cost in costs
+    ]
+    return pl.concat(parts, how="vertical_relaxed")
+
+
+@cache
+def _for_all_and_for_the_mean(lines: int) -> pl.DataFrame:
+    return _over_penalties(fleet.mean_demand_study, lines)
+
+
+def _with_and_without_shunting(lines: int) -> pl.DataFrame:
+    """The plans with shunting are those of Table 7."""
+    shunted = _for_all_and_for_the_mean(lines).filter(planned_for="stochastic")
+    one_solve = partial(fleet.purchase_weight_study, weights=[1], shunting="none")
+    unshunted = _over_penalties(one_solve, lines).with_columns(
+        shortage_reduction=pl.col("shortage_seats") - shunted["shortage_seats"],
+        saved_units=pl.col("fleet") - shunted["fleet"],
+        policy=pl.lit("none"),
+    )
+    both = [shunted.with_columns(policy=pl.lit("all")), unshunted]
+    return pl.concat(both, how="diagonal_relaxed").sort("shortage_cost", "policy")
+
+
+def _by_network(
+    study: Callable[[int], pl.DataFrame], name: str, by: str
 ) -> dict[str, pl.DataFrame]:
-    """The paper's rows, for each network. At the two lowest penalties it lets trains be left out."""
     tables = {}
-    for lines, scenarios in _SCENARIOS.items():
-        theirs = printed(name).filter(lines=lines).drop("lines")
-        costs = theirs["shortage_cost"].unique(maintain_order=True).to_list()
-        solve = partial(study, _network(lines, scenarios), gap=0.01, time_limit_s=12)
-        parts = [solve(costs[:2], allow_empty=True), solve(costs[2:])]
-        ours = pl.concat(parts, how="vertical_relaxed").filter(pl.col(by) != "in-line")
-        table = beside(ours, theirs, "shortage_cost", by)
+    for lines in _LINES:
+        ours = study(lines)
+        table = beside(ours, printed(name).filter(lines=lines).drop("lines"), "shortage_cost", by)
         tables[f"{lines} lines"] = table.hstack(ours.select(_GAP_PERCENT))
     return tables
 
@@ -104,20 +134,18 @@ def _mean_demand() -> Item:
     remark = (
         "Running is the paper's Z^SO, and the last two pairs are SR and SU. The pattern is the paper's: at the "
         "lowest penalty nothing is bought, and at high ones the fleet for mean demand is cheaper and "
-        f"short of seats. {_SMALLER} Two plans that differ by less than their gaps cannot be told "
-        "apart. With 16 lines and a low penalty, that time leaves a wide gap."
+        f"short of seats. {_SIZE} Two plans that differ by less than their gaps cannot be told "
+        "apart."
     )
-    tables = _over_penalties(fleet.mean_demand_study, "fleet-7", "planned_for")
+    tables = _by_network(_for_all_and_for_the_mean, "fleet-7", "planned_for")
     return Item("Table 7: planning for mean demand", Data.SYNTHETIC, remark, tables)
 
 
 def _unit_types() -> Item:
     subsets = [["VIRM4"], ["VIRM4", "VIRM6"], ["VIRM4", "VIRM6", "ICM3", "ICM4"]]
     parts = []
-    for lines, scenarios in _SCENARIOS.items():
-        study = fleet.unit_types_study(
-            _network(lines, scenarios), subsets, gap=0.01, time_limit_s=12
-        )
+    for lines in _LINES:
+        study = fleet.unit_types_study(_network(lines), subsets, **_LIMITS)
         parts.append(study.with_columns(lines=lines, type_count=pl.Series([1, 2, 4])))
     ours = pl.concat(parts, how="diagonal_relaxed")
     table = beside(ours, printed("fleet-8"), "lines", "type_count")
@@ -125,7 +153,7 @@ def _unit_types() -> Item:
         "The paper counts four compositions of one type, where three fit 12 carriages. Changes are counted "
         "over all nodes, and so depend on the network. Four types gain much here and little there: at the "
         "prices of its Table 4, an ICM seat costs a third less than a VIRM seat, while its text has all "
-        f"seats at about one price. {_SMALLER}"
+        f"seats at about one price. {_SIZE}"
     )
     tables = {"": table.hstack(ours.select("shortage", _GAP_PERCENT))}
     return Item("Table 8: the number of unit types", Data.SYNTHETIC, remark, tables)
@@ -133,9 +161,9 @@ def _unit_types() -> Item:
 
 def _purchase_weights() -> Item:
     weights = [0.003, 0.01, 0.03, 0.06, 0.1, 0.3, 1]
-    study = fleet.purchase_weight_study(_network(5, 10), weights, gap=0.001, time_limit_s=12)
+    study = fleet.purchase_weight_study(_network(5), weights, **_LIMITS)
     remark = (
-        "Five lines and 10 scenarios, to 0.1% or for 12 s. The paper has 49 points on its 16 lines and "
+        f"Five lines and all 50 scenarios. {_largest_gap(study)} The paper has 49 points on its 16 lines and "
         "prints no numbers. It finds that a light weight buys more units of all types, and that the "
         "fleet hardly changes from a weight of 0.1 on."
     )
@@ -146,9 +174,9 @@ def _purchase_weights() -> Item:
 def _shunting() -> Item:
     remark = (
         "In the paper, forbidding shunting makes the purchase about 10% dearer at high penalties, and "
-        f"running a little cheaper. How much shunting saves depends on how uneven the demand is. {_SMALLER}"
+        f"running a little cheaper. How much shunting saves depends on how uneven the demand is. {_SIZE}"
     )
-    tables = _over_penalties(fleet.shunting_study, "fleet-9", "policy")
+    tables = _by_network(_with_and_without_shunting, "fleet-9", "policy")
     return Item("Table 9: with and without shunting", Data.SYNTHETIC, remark, tables)
 
 

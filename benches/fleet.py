@@ -35,8 +35,10 @@ GRAPHS = {
     "two-way 5×6 grid": lambda: rx.generators.directed_grid_graph(5, 6, bidirectional=True),
     "random, 60 nodes and 155 arcs": lambda: rx.directed_gnm_random_graph(60, 155, seed=1),
     "random, 200 nodes and 345 arcs": lambda: rx.directed_gnm_random_graph(200, 345, seed=1),
+    "random, 200 nodes and 375 arcs": lambda: rx.directed_gnm_random_graph(200, 375, seed=1),
     "ring of 50 with 20 chords": partial(ring, 50, 20),
     "ring of 200 with 16 chords": partial(ring, 200, 16),
+    "ring of 3,000 with 12 chords": partial(ring, 3000, 12),
 }
 
 
@@ -121,4 +123,17 @@ CASES += [
         slow=True,
     )
     for name, settings in {"circulations": {}, "flow": {"model": "flow"}}.items()
+]
+CASES += [
+    Case(
+        f"fleet, 16 lines, {name}, to 1%",
+        partial(fleet.read, example("dutch-16-lines")),
+        partial(fleet.solve, gap=0.01, time_limit_s=90, **settings),
+        slow=True,
+        remark=proof,
+    )
+    for name, settings in {
+        "flow": {"model": "flow"},
+        "a shortage cost of 0.01": {"shortage_cost": 0.01},
+    }.items()
 ]

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib import import_module
 
-MODULES = ["rotations", "rakes", "fleet", "deadhead", "pods", "capacity", "feeds"]
+MODULES = ["rotations", "flows", "rakes", "fleet", "deadhead", "pods", "capacity", "feeds"]
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Case:
     ``pair`` builds two inputs, the second ten times the first, to measure growth on; ``None``
     stands for ``make``. A peer that does only a sample of the work has its time multiplied by
     ``peer_factor``. A ``slow`` case is timed once. A kernel's case names its fastest peer as
-    ``quick``, for `make bench-quick`.
+    ``quick``, for `make bench-quick`. ``prepare`` builds what only the peers need, outside their time.
     """
 
     name: str
@@ -30,6 +30,7 @@ class Case:
     peer_factor: float = 1
     slow: bool = False
     quick: str = ""
+    prepare: Callable = lambda data: None
     remark: Callable = lambda result: ""
 
 

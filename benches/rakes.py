@@ -152,7 +152,10 @@ def on_dag(successors, dag):
 
 FLOWS = {"OR-Tools max flow": peers.ortools_flow, "SciPy max flow": peers.scipy_flow}
 STAY_PEERS = {"NumPy, running deficit": partial(peers.first_in_first_out, STAY)}
-MOVE_PEERS = {name: partial(peers.along_timelines, flow, MOVE) for name, flow in FLOWS.items()}
+TIMELINE_FLOWS = FLOWS | {"SciPy max flow": peers.scipy_flow_backward}
+MOVE_PEERS = {
+    name: partial(peers.along_timelines, flow, MOVE) for name, flow in TIMELINE_FLOWS.items()
+}
 DAG_PEERS = {name: partial(on_dag, partial(peers.along_arcs, flow)) for name, flow in FLOWS.items()}
 # SciPy's matching does not finish the timetable's graph in five minutes.
 RANDOM_DAG_PEERS = DAG_PEERS | {"SciPy matching": partial(on_dag, peers.scipy_matching)}
@@ -164,12 +167,12 @@ CASES = [
         partial(fleet, bounds),
         rivals,
         agree=one_rake_for_each_last_service,
-        quick=next(iter(rivals)) if city == "New York" else "",
+        quick=quick,
     )
-    for city in ("New York", "Mexico City")
-    for kind, bounds, rivals in [
-        ("no empty runs", STAY, STAY_PEERS),
-        ("empty runs to 10 km", MOVE, MOVE_PEERS),
+    for city, kind, bounds, rivals, quick in [
+        ("New York", "no empty runs", STAY, STAY_PEERS, "NumPy, running deficit"),
+        ("New York", "empty runs to 10 km", MOVE, MOVE_PEERS, "OR-Tools max flow"),
+        ("Mexico City", "no empty runs", STAY, STAY_PEERS, ""),
     ]
 ]
 CASES += [

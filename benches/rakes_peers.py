@@ -27,6 +27,19 @@ def distances(day):
     return np.array(found)
 
 
+def near_terminals(day, terminals, most_m):
+    """By service and terminal, the metres there from its end. It searches no farther than it must."""
+    size = max(day["origin"].max(), day["destination"].max(), day["links"].max()) + 1
+    near = np.empty((len(day["pool"]), len(terminals)))
+    for pool in range(day["pool"].max() + 1):
+        own = (day["link_pool"] == pool) | (day["link_pool"] < 0)
+        track = sparse.csr_array((day["link_m"][own], day["links"][own].T), (size, size))
+        ends, end = np.unique(day["destination"][day["pool"] == pool], return_inverse=True)
+        metres = csgraph.dijkstra(track, indices=ends, limit=most_m)
+        near[day["pool"] == pool] = metres[:, terminals][end]
+    return near
+
+
 def keys(day, service, station, seconds):
     """Numbers that sort by pool, then station, then time."""
     stations = max(day["origin"].max(), day["destination"].max()) + 1
@@ -79,7 +92,10 @@ def reach(day, bounds, far=None):
     least = bounds.turnaround_s
     if bounds.max_deadhead_km:
         terminals = np.unique(day["origin"])
-        near = (distances(day) if far is None else far)[:, :, terminals][day["pool"], station]
+        if far is None:
+            near = near_terminals(day, terminals, bounds.max_deadhead_km * 1000)
+        else:
+            near = far[:, :, terminals][day["pool"], station]
         service, column = np.nonzero(np.isfinite(near) & (near <= bounds.max_deadhead_km * 1000))
         station = terminals[column]
         metres = near[service, column].astype(np.int64)
@@ -140,10 +156,15 @@ def ortools_flow(net):
 
 
 def scipy_flow(net):
-    shape = (net.sink + 1, net.sink + 1)
+    shape = (max(net.source, net.sink) + 1,) * 2
     ends = (net.tails.astype(np.int32), net.heads.astype(np.int32))
     matrix = sparse.csr_array((net.capacities.astype(np.int32), ends), shape)
     return csgraph.maximum_flow(matrix, net.source, net.sink).flow[ends]
+
+
+def scipy_flow_backward(net):
+    """Dinic's method takes half the time on timelines if it starts from the departures."""
+    return scipy_flow(Network(net.heads, net.tails, net.capacities, net.sink, net.source))
 
 
 def along_arcs(flow, tails, heads, count):

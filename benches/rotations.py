@@ -1,152 +1,56 @@
-"""Rotations, and the minimum-cost flow kernel on listed arcs."""
+"""Rotations: weeks with and without depots, maintenance, replanning and regular days."""
 
-import ctypes
 import math
-import subprocess
-import tempfile
-from dataclasses import dataclass
-from functools import cache, cached_property, partial
-from pathlib import Path
+from functools import cached_property, partial
 
 import numpy as np
-import pytest
+import polars as pl
 from railgraph import rotations
-from railgraph.graph import min_cost_flow
 from railgraph.io.frames import clocks
-from railgraph.rotations.flow.instance import Instance
-from railgraph.timetable.services import track_of
 
+from benches.flow_peers import (
+    TURNAROUND_S,
+    UNIT,
+    Windows,
+    by_lemon,
+    by_ortools,
+    stopped_after,
+    timelines,
+)
 from benches.harness import Case
 from tests.support import real
 
-TURNAROUND_S = 180
-# More than the empty metres of any of these plans. A safe weight would slow the peers down.
-UNIT = 10**8
-AMPLE = 10**5
+WAIT_S = 3600
+# The peers are stopped after this on New York's week with depots.
+PATIENCE_S = 60
 WEEK_RULES = {"turnaround_s": TURNAROUND_S, "max_wait_s": math.inf}
 DAY_RULES = {"turnaround_s": 300, "deadhead_speed_kmh": 50, "deadhead_allowance_s": 600}
-
-
-@dataclass
-class Listed:
-    arcs: np.ndarray
-    costs: np.ndarray
-    upper: np.ndarray
-    supplies: np.ndarray
-    constant: int = 0
-
-
-def timelines(problem):
-    """The smallest exact network: units wait along each station's arrivals and along its departures,
-    and only the last arrival that reaches a departure has an arc to it.
-    """
-    pool = Instance(problem, rotations.Settings(turnaround_s=TURNAROUND_S)).trips
-    period = problem.days * 86_400
-    count = len(pool)
-    periods, arrival_s = np.divmod(pool.departure_s + pool.duration_s, period)
-    stations = np.union1d(pool.origin, pool.destination)
-    metres = track_of(problem).metres_among(0, stations)
-
-    def in_order(where, times):
-        return [np.flatnonzero(where == at)[np.argsort(times[where == at])] for at in stations]
-
-    departures = in_order(pool.origin, pool.departure_s)
-    parts = [
-        (count + own, count + np.roll(own, -1), UNIT * (own == own[-1]))
-        for own in departures
-        if len(own)
-    ]
-    for start, arrivals in enumerate(in_order(pool.destination, arrival_s)):
-        parts.append((arrivals[:-1], arrivals[1:], 0 * arrivals[1:]))
-        for end, own in enumerate(departures):
-            if len(arrivals) and len(own) and metres[start, end] < math.inf:
-                way = int(metres[start, end])
-                laps, ready_s = np.divmod(
-                    arrival_s[arrivals] + max(TURNAROUND_S, -(-way * 9 // 100)), period
-                )
-                number = laps * len(own) + np.searchsorted(pool.departure_s[own], ready_s)
-                last = np.append(number[1:] != number[:-1], True)
-                laps, first = np.divmod(number[last], len(own))
-                parts.append((arrivals[last], count + own[first], way + UNIT * laps))
-    tails, heads, costs = map(np.concatenate, zip(*parts, strict=True))
-    supplies = np.repeat([1, -1], count)
-    upper = np.full(len(costs), AMPLE)
-    return Listed(np.column_stack([tails, heads]), costs, upper, supplies, UNIT * periods.sum())
-
-
-def random_network(nodes, degree):
-    """A few sources and sinks, random arcs, and a dear ring that makes sure of a flow."""
-    rng = np.random.default_rng(0)
-    ends = math.isqrt(nodes)
-    supplies = rng.permutation(np.repeat([1000, -1000, 0], [ends, ends, nodes - 2 * ends]))
-    ring = rng.permutation(nodes)
-    arcs = np.concatenate(
-        [rng.integers(0, nodes, (nodes * degree, 2)), np.column_stack([ring, np.roll(ring, 1)])]
-    )
-    costs = np.append(rng.integers(1, 10_000, nodes * degree), np.full(nodes, 10_000))
-    upper = np.append(rng.integers(1, 1000, nodes * degree), np.full(nodes, 1000 * ends))
-    return Listed(arcs, costs, upper, supplies)
-
-
-def by_kernel(listed):
-    return (
-        min_cost_flow(listed.arcs, listed.supplies, listed.costs, upper=listed.upper).cost
-        + listed.constant
-    )
-
-
-def by_ortools(listed):
-    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
-
-    solver = SimpleMinCostFlow()
-    arcs = solver.add_arcs_with_capacity_and_unit_cost(*listed.arcs.T, listed.upper, listed.costs)
-    solver.set_nodes_supplies(np.arange(len(listed.supplies)), listed.supplies)
-    assert solver.solve() == solver.OPTIMAL
-    solver.flows(arcs)
-    return solver.optimal_cost() + listed.constant
-
-
-@cache
-def lemon():
-    library = Path(tempfile.mkdtemp()) / "lemon.so"
-    source = Path(__file__).with_name("lemon.cpp")
-    flags = ["-O3", "-march=native", "-DNDEBUG", "-shared", "-fPIC"]
-    if subprocess.run(["g++", *flags, source, "-o", library], capture_output=True).returncode:
-        pytest.skip("LEMON's headers are missing; on Debian, install liblemon-dev")
-    function = ctypes.CDLL(str(library)).least_cost
-    function.restype = ctypes.c_int64
-    function.argtypes = [ctypes.c_int64] * 2 + [np.ctypeslib.ndpointer(np.int64, flags="C")] * 5
-    return function
-
-
-def by_lemon(listed):
-    arrays = (listed.arcs, listed.costs, listed.upper, listed.supplies, np.zeros_like(listed.costs))
-    return lemon()(len(listed.supplies), len(listed.costs), *arrays) + listed.constant
 
 
 def week(name, days=7):
     return rotations.read(real(f"rotations/{name}-week"), days=days)
 
 
+def new_york_with_depots(days=7):
+    """Sixteen synthetic depots of 35 places."""
+    depots = pl.read_csv(real("rotations/new-york-depots.csv"), infer_schema=False)
+    return rotations.read(week("new-york", days).tables() | {"depots": depots}, days=days)
+
+
 class Week:
     """The peers' network is built once, outside their time, and not where railgraph runs alone."""
 
     def __init__(self, name, days=7):
-        self.problem = week(name, days)
+        has_depots = name == "new-york with depots"
+        self.problem = new_york_with_depots(days) if has_depots else week(name, days)
 
     @cached_property
     def listed(self):
         return timelines(self.problem)
 
-
-def new_york_with_depots():
-    """Sixteen synthetic depots of 35 places, at the busiest terminals."""
-    data = Week("new-york")
-    tables = data.problem.tables()
-    busiest = tables["services"]["origin"].value_counts().sort("count", "origin")["origin"][-16:]
-    depots = {"depot": busiest, "station": busiest, "places": [35] * 16}
-    data.problem = rotations.read(tables | {"depots": depots})
-    return data
+    @cached_property
+    def windows(self):
+        return Windows(self.problem, WAIT_S).listed
 
 
 def planned(data, max_wait_s=math.inf):
@@ -169,9 +73,9 @@ def maintained(name, km, time_limit_s):
     )
 
 
-def ten_changes():
-    """BART's week and its plan, with four services shifted, three added and three dropped."""
-    problem = week("bart")
+def ten_changes(make):
+    """A week and its plan, with four services shifted, three added and three dropped."""
+    problem = make()
     tables = problem.tables()
     rows = tables["services"].to_dicts()
     rng = np.random.default_rng(0)
@@ -191,17 +95,30 @@ def replanned(data):
     return rotations.solve(problem, previous=previous, turnaround_s=TURNAROUND_S)
 
 
-def flow_cases(name, make, peers=("LEMON", "OR-Tools")):
-    solvers = {"LEMON": by_lemon, "OR-Tools": by_ortools}
-    return [
-        Case(
-            f"min-cost flow, {name}, beside {peer}",
-            make,
-            by_kernel,
-            {peer: solvers[peer]},
-        )
-        for peer in peers
-    ]
+def with_depots(title, name, **options):
+    def peer(solver):
+        return lambda data: stopped_after(PATIENCE_S, solver, data.windows)
+
+    return Case(
+        f"rotations, {title} with depots",
+        partial(Week, name),
+        partial(planned, max_wait_s=WAIT_S),
+        {"LEMON": peer(by_lemon), "OR-Tools": peer(by_ortools)},
+        agree=lambda ours, theirs: theirs in (ours, None),
+        pair=(None, partial(Week, name, 70)),
+        remark=lambda cost: "" if cost else " (stopped)",
+        prepare=lambda data: data.windows,
+        **options,
+    )
+
+
+def replanning(title, make):
+    return Case(
+        f"replanning, {title} with depots",
+        partial(ten_changes, make),
+        replanned,
+        remark=lambda plan: f" ({plan.changed_connections} changes, {plan.status})",
+    )
 
 
 CASES = [
@@ -212,24 +129,17 @@ CASES = [
         {"OR-Tools": lambda data: by_ortools(data.listed)},
         pair=(None, partial(Week, "new-york", 70)),
         slow=True,
+        prepare=lambda data: data.listed,
     ),
     Case(
         "rotations, New York's week, beside LEMON",
         partial(Week, "new-york"),
         planned,
         {"LEMON": lambda data: by_lemon(data.listed)},
+        prepare=lambda data: data.listed,
     ),
-    Case(
-        "rotations, BART's week with depots",
-        partial(Week, "bart"),
-        partial(planned, max_wait_s=3600),
-    ),
-    Case(
-        "rotations, New York's week with depots",
-        new_york_with_depots,
-        partial(planned, max_wait_s=3600),
-        slow=True,
-    ),
+    with_depots("BART's week", "bart"),
+    with_depots("New York's week", "new-york with depots", slow=True),
     maintained(
         "caltrain-maintenance",
         2800,
@@ -260,12 +170,8 @@ CASES = [
         5000,
         120,
     ),
-    Case(
-        "replanning, BART's week with depots",
-        ten_changes,
-        replanned,
-        remark=lambda plan: f" ({plan.changed_connections} changes, {plan.status})",
-    ),
+    replanning("BART's week", partial(week, "bart")),
+    replanning("New York's week", new_york_with_depots),
     Case(
         "regular days, BART's week",
         partial(week, "bart"),
@@ -275,8 +181,4 @@ CASES = [
             f" ({plan.to_dict()['regularity_before']:.1%} to {plan.regularity:.1%})"
         ),
     ),
-    *flow_cases("New York's week", lambda: Week("new-york").listed, ["LEMON"]),
-    *flow_cases("SEPTA's week", lambda: Week("septa").listed),
-    *flow_cases("random, 32,768 nodes of degree 9", partial(random_network, 32_768, 8)),
-    *flow_cases("random, 4,096 nodes of degree 65", partial(random_network, 4096, 64)),
 ]

@@ -18,6 +18,7 @@ def test_speed(name, benchmark, rows):
     result = benchmark.pedantic(case.ours, (data,), rounds=rounds)
     once = benchmark.stats.stats.min
     row = {"case": name, "ours": once, "remark": case.remark(result)}
+    case.prepare(data)
     for peer, run in case.peers.items():
         # A peer's first run pays for its imports and its workers.
         seconds, theirs = best_of(run, data, least=1 if case.slow else 2)

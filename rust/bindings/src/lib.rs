@@ -8,6 +8,7 @@ mod deadhead;
 mod fleet;
 mod flow;
 mod memory;
+mod multi_commodity;
 mod pods;
 mod rotations;
 mod routes;
@@ -33,6 +34,8 @@ mod _native {
     use crate::fleet::{FleetMaster, fleet_clusters};
     #[pymodule_export]
     use crate::flow::min_cost_flow;
+    #[pymodule_export]
+    use crate::multi_commodity::Relaxation;
     #[pymodule_export]
     use crate::pods::{PodRoutes, Pods};
     #[pymodule_export]

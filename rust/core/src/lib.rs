@@ -5,6 +5,7 @@
 //! | [`matching`], [`path_cover`] | Maximum matchings and minimum path covers of listed arcs |
 //! | [`timetable`] | The fewest trains for a timetable, without listing its arcs |
 //! | [`min_cost_flow`] | The cheapest flow within bounds, or a cut that proves there is none |
+//! | [`multi_commodity`] | Bounds and near-integer points for several flows with side constraints |
 //! | [`rotations::flow`] | The fewest units for a timetable that repeats, with depots |
 //! | [`rotations::annealing`] | Rotations with maintenance, rules for connections, and regular days |
 //! | [`circuits`] | Elementary circuits, within bounds |
@@ -39,6 +40,7 @@ pub mod fleet;
 pub mod matching;
 pub mod memory;
 pub mod min_cost_flow;
+pub mod multi_commodity;
 mod ordered;
 mod parallel;
 pub mod path_cover;

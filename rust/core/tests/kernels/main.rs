@@ -8,6 +8,7 @@ mod covers;
 mod deadhead;
 mod fleet;
 mod flows;
+mod multi_commodity;
 mod pods;
 mod rotations;
 mod routes;

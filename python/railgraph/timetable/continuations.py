@@ -15,6 +15,10 @@ from railgraph.timetable.rules import empty_run_s
 from railgraph.timetable.runs import DAY_S
 from railgraph.timetable.services import Services, service_label, track_of
 
+# Separates alternatives: the pools of a service, and the services that it continues as on different days.
+EITHER = "|"
+# Separates the parts of a train that splits.
+BOTH = "+"
 # A second service that seems to leave too early is the next day's, if that leaves within this time.
 _OVERNIGHT_S = 12 * 3600
 # Stops this near are parts of one station, as far as a train that runs on is concerned.
@@ -26,6 +30,14 @@ _USUAL = ConnectionSettings()
 def is_overnight(timetable: Services, pairs: Ints) -> Bools:
     """The pairs of services whose second is that of the next service day."""
     return timetable.departure_s[pairs[:, 1]] < timetable.arrival_s[pairs[:, 0]]
+
+
+def continuations_text(timetable: Services, pairs: Ints, group: Ints) -> list[str]:
+    """The column ``continues_as``. The pairs of one ``group`` are the parts of a train that splits."""
+    following: list[dict[int, list[str]]] = [{} for _ in timetable.services]
+    for (first, second), own in zip(pairs.tolist(), group.tolist(), strict=True):
+        following[first].setdefault(own, []).append(timetable.services[second])
+    return [EITHER.join(map(BOTH.join, each.values())) for each in following]
 
 
 def _waits_s(timetable: Services, pairs: Ints) -> Ints:
@@ -96,6 +108,12 @@ def within_reach(timetable: Services, pairs: Ints) -> tuple[Ints, list[str]]:
     distant = pairs[~too_far & (metres > 0)]
     what = f"{_is_or_are(distant)} between distant stops, so the way counts as empty running"
     return pairs[~too_far], notes + _note(timetable, distant, what)
+
+
+def are_among(pairs: Ints, others: Ints) -> Bools:
+    """Which pairs of services are also among the others."""
+    weights = np.array([2**32, 1])
+    return np.isin(pairs @ weights, others @ weights)
 
 
 def hurried_notes(timetable: Services, pairs: Ints, settings: ConnectionSettings) -> list[str]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.base.arrays import Bools, Floats, Ints, starts_of_runs
 from railgraph.base.validate import within_limit
 from railgraph.io.frames import named
 from railgraph.io.table import Table
@@ -14,6 +14,7 @@ from railgraph.timetable.pool_names import PoolNames
 
 LINK_COLUMNS = ("from", "to", "km")
 LONGEST_KM = 100_000
+_MOST_MINUTES = 100_000
 # Distances are found from so many stations at a time, which bounds their memory.
 _BATCH = 256
 
@@ -78,6 +79,16 @@ def shortest_distances(
     return csgraph.dijkstra(graph, indices=sources, limit=reach)
 
 
+def _least_sums(
+    stations: int, links: Ints, lengths: Ints | Floats, sources: Ints, reach: float = math.inf
+) -> Floats:
+    """The same, where links may have the same ends."""
+    by_length = np.argsort(lengths, kind="stable")
+    keys = links[by_length].astype(np.int64) @ np.array([stations, 1])
+    shortest = by_length[np.unique(keys, return_index=True)[1]]
+    return shortest_distances(stations, links[shortest], lengths[shortest], sources, reach)
+
+
 @dataclass(frozen=True, eq=False)
 class Batch:
     """Some ``members`` of a list of stations, and for each its ``row`` among distinct ``sources``."""
@@ -97,20 +108,21 @@ def batches(stations: Ints) -> Iterator[Batch]:
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """Directed ``links`` among so many ``stations``. A link of ``pool`` -1 serves every pool."""
+    """Directed ``links`` among so many ``stations``. A link of ``pool`` -1 serves every pool.
+
+    If any link has a running time of its own, ``seconds`` has them, with NaN for the others.
+    """
 
     stations: int
     links: Ints
     metres: Ints
     pool: Ints
+    seconds: Floats | None = None
 
     def distances(self, pool: int, sources: Ints, reach_m: float = math.inf) -> Floats:
         """Metres along the pool's track from each source to every station, or infinity."""
-        usable = np.flatnonzero((self.pool == pool) | (self.pool < 0))
-        by_length = usable[np.argsort(self.metres[usable], kind="stable")]
-        ends, shortest = np.unique(self.links[by_length], axis=0, return_index=True)
-        metres = self.metres[by_length[shortest]]
-        return shortest_distances(self.stations, ends, metres, sources, reach_m)
+        usable = (self.pool == pool) | (self.pool < 0)
+        return _least_sums(self.stations, self.links[usable], self.metres[usable], sources, reach_m)
 
     def metres_between(self, pool: Ints, start: Ints, end: Ints) -> Floats:
         """Metres along the track for each (pool, start, end), or infinity."""
@@ -124,6 +136,31 @@ class Track:
                 now = asked[batch.members]
                 metres[now] = self.distances(each, batch.sources)[batch.row, end[now]]
         return metres
+
+    def seconds_between(self, pool: Ints, start: Ints, end: Ints, speed_kmh: float) -> Floats:
+        """For each (pool, start, end), the running time of the quickest among the shortest ways.
+
+        A link that has no time of its own is run at this speed.
+        """
+        by_speed = self.metres * 3.6 / speed_kmh
+        link_s = (
+            by_speed
+            if self.seconds is None
+            else np.where(np.isnan(self.seconds), by_speed, self.seconds)
+        )
+        seconds = np.zeros(len(start))
+        asked = np.flatnonzero(start != end)
+        asked = asked[np.lexsort([start[asked], pool[asked]])]
+        for own in np.split(asked, np.flatnonzero(starts_of_runs(pool[asked], start[asked])))[1:]:
+            source = start[own[:1]]
+            metres = self.distances(pool[own[0]], source)[0]
+            is_usable = (self.pool == pool[own[0]]) | (self.pool < 0)
+            is_tight = metres[self.links[:, 0]] + self.metres == metres[self.links[:, 1]]
+            on_the_way = is_usable & is_tight
+            seconds[own] = _least_sums(
+                self.stations, self.links[on_the_way], link_s[on_the_way], source
+            )[0, end[own]]
+        return seconds
 
     def metres_among(self, pool: int, stations: Ints) -> Floats:
         """The metres of the pool's shortest path from each of these stations to each, or infinity."""
@@ -151,4 +188,7 @@ def read_track(
         end = station[end]
     links, listed = both_ways(start[row], end[row], pool)
     apart = links[:, 0] != links[:, 1]
-    return Track(len(stops), links[apart], metres[row[listed[apart]]], pool[listed[apart]])
+    kept = listed[apart]
+    seconds = table.numbers("minutes", default=math.nan, most=_MOST_MINUTES)[row[kept]] * 60
+    own_s = None if np.isnan(seconds).all() else seconds
+    return Track(len(stops), links[apart], metres[row[kept]], pool[kept], own_s)

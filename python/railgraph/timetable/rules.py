@@ -27,7 +27,13 @@ def empty_run_s(
     """How long empty runs take. One that has no track, or that ``moves`` nowhere, takes no time."""
     runs = moves & np.isfinite(metres)
     running_s = np.where(runs, metres, 0) * 3.6 / settings.deadhead_speed_kmh
-    return np.ceil(running_s + settings.deadhead_allowance_s - _SLACK).astype(np.int64) * runs
+    return timed_empty_run_s(settings, running_s, runs)
+
+
+def timed_empty_run_s(settings: ConnectionSettings, running_s: Floats, runs: Bools) -> Ints:
+    """The same, given the running time of each that ``runs``."""
+    with_allowance_s = np.where(runs, running_s, 0) + settings.deadhead_allowance_s
+    return np.ceil(with_allowance_s - _SLACK).astype(np.int64) * runs
 
 
 def turnaround_s(settings: ConnectionSettings) -> int:

@@ -51,6 +51,7 @@ class Services(Schedule):
     _feed: FeedOrigin | None = None
     _following: Ints | None = None
     _station_of: Ints | None = None
+    _link_s: Floats | None = None
 
     @cached_property
     def peak(self) -> int:
@@ -78,6 +79,8 @@ class Services(Schedule):
             "km": self.link_m / 1000,
             "pool": named(self.pools, self.link_pool),
         }
+        if self._link_s is not None:
+            links["minutes"] = self._link_s / 60
         stations = self._names.stations_table(named(self.stations, served_stations(self)))
         return {"services": frame(service_columns(self)), "links": frame(links), **stations}
 
@@ -153,7 +156,9 @@ def feed_of(timetable: Services) -> FeedOrigin | None:
 
 def track_of(timetable: Services) -> Track:
     """The track for empty runs."""
-    return Track(len(timetable.stations), timetable.links, timetable.link_m, timetable.link_pool)
+    stations = len(timetable.stations)
+    seconds = timetable._link_s  # noqa: SLF001
+    return Track(stations, timetable.links, timetable.link_m, timetable.link_pool, seconds)
 
 
 def service_metres(timetable: Services) -> Ints:

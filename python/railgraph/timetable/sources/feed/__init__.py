@@ -17,7 +17,7 @@ from railgraph.io.gtfs.shapes import read_shapes
 from railgraph.io.names import Names
 from railgraph.io.source import Source
 from railgraph.io.table import Column
-from railgraph.timetable.continuations import possible_pairs
+from railgraph.timetable.continuations import are_among, possible_pairs
 from railgraph.timetable.links import Track
 from railgraph.timetable.platforms import join_platforms
 from railgraph.timetable.services import FeedOrigin, Services
@@ -39,12 +39,15 @@ _SUPPLEMENTED = ("trips", "stop_times", "stops", "routes", "calendar", "calendar
 class FeedDays:
     """The services of some days; by service and day whether it runs; and the pairs that run through.
 
-    Only deriving needs all their calls, so ``stopping`` works them out on demand.
+    The pairs of one service and one ``group`` are the parts of a train that splits.
+
+    Few callers need all their calls, so ``stopping`` works them out on demand.
     """
 
     timetable: Services
     on: Bools
     through: Ints
+    group: Ints
     stops: Stops
     routes: Routes
     stopping: Callable[[], Stopping]
@@ -101,12 +104,22 @@ def from_feed(
         _station_of=stops.station,
         _feed=FeedOrigin(dict(zip(services, named(trips.ids, trip), strict=True)), encoding),
     )
-    pairs, of_through = through_services(timetable, trips, day, stops, linked, selection.through)
-    through, of_pairs = possible_pairs(timetable, day.on, pairs)
-    notes = (*timetable.notes, *of_pools, *of_links, *of_through, *of_pairs)
+    through, group, of_through = _through(timetable, trips, day, stops, linked, selection.through)
+    notes = (*timetable.notes, *of_pools, *of_links, *of_through)
     timetable = replace(timetable, notes=notes)
     stopping = partial(from_calls, feed, day, timetable, stops.station, hops.metres, trips.route)
-    return FeedDays(timetable, day.on, through, stops, routes, stopping)
+    return FeedDays(timetable, day.on, through, group, stops, routes, stopping)
+
+
+def _through(
+    timetable: Services, trips: Trips, day: Day, stops: Stops, linked: Ints, kinds: str
+) -> tuple[Ints, Ints, list[str]]:
+    """The pairs of services that run through, their groups, and notes."""
+    by_links, by_blocks, notes = through_services(timetable, trips, day, stops, linked, kinds)
+    pairs, of_pairs = possible_pairs(timetable, day.on, np.concatenate([by_links, by_blocks]))
+    # Only links say that a train splits. Each of a block's pairs is for other days.
+    group = np.where(are_among(pairs, by_links), -1, np.arange(len(pairs)))
+    return pairs, group, [*notes, *of_pairs]
 
 
 def _start_loading(feed: Source) -> None:

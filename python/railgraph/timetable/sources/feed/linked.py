@@ -59,13 +59,14 @@ def is_link(transfer_type: str) -> bool:
 
 def through_services(
     timetable: Services, trips: Trips, day: Day, stops: Stops, linked: Ints, through: str
-) -> tuple[Ints, list[str]]:
-    """The pairs of services that are one train, and notes. A link wins over a block."""
+) -> tuple[Ints, Ints, list[str]]:
+    """The pairs of services that are one train by a link, those by a block, and notes. A link wins."""
+    none = np.zeros((0, 2), int)
     if through == "none":
-        return np.zeros((0, 2), int), []
+        return none, none, []
     pairs, notes = _linked_runs(timetable, day, linked)
     if through == "transfers":
-        return pairs, notes
+        return pairs, none, notes
     within_s = _THROUGH_WITHIN_S if through == "auto" else math.inf
     in_blocks = _block_pairs(timetable, trips, day, within_s)
     in_blocks = in_blocks[~_contradicted(in_blocks, pairs, day.on)]
@@ -78,7 +79,7 @@ def through_services(
             f"within 2 min; the first is from {first} to {second}. "
             "--through transfers lets the units change there."
         )
-    return np.concatenate([pairs, in_blocks]), notes
+    return pairs, in_blocks, notes
 
 
 def _linked_runs(timetable: Services, day: Day, linked: Ints) -> tuple[Ints, list[str]]:

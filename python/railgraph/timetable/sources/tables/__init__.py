@@ -56,10 +56,15 @@ def find_services(tables: Source, more: Sequence[str] = ()) -> Table:
 
 
 def from_services(
-    tables: Source, services: Table, merge: Merges, day_starts_s: float | None
+    tables: Source,
+    services: Table,
+    merge: Merges,
+    day_starts_s: float | None,
+    *,
+    timed: bool = False,
 ) -> Services:
-    """The timetable, as yet without through runs and notes."""
-    links = tables.optional("links", LINK_COLUMNS, ["pool"])
+    """The timetable, as yet without through runs and notes. If ``timed``, links may have ``minutes``."""
+    links = tables.optional("links", LINK_COLUMNS, ["pool", *["minutes"] * timed])
     runs = read_runs(services, "origin", "destination", links["from"].values + links["to"].values)
     runs = on_their_day(runs, services, day_starts_s)
     names = read_station_names(tables).with_services(services, "service")
@@ -92,6 +97,7 @@ def from_services(
         source=tables.path,
         _names=names,
         _station_of=station,
+        _link_s=track.seconds,
     )
 
 

@@ -1,7 +1,11 @@
 //! The simulated annealing of rotations.
 
 use pyo3::prelude::*;
-use railgraph_core::rotations::annealing::{Chain, ConnectionRule, Found, Pool, Rules, Step, Trip};
+use railgraph_core::NONE;
+use railgraph_core::rotations::Run;
+use railgraph_core::rotations::annealing::{
+    Chain, ConnectionRule, Costs, Depot, Found, Pool, Room, Rules, Station, Step, Trip,
+};
 
 use crate::arrays::{In, Table, records, table};
 use crate::rotations::{empty_runs_of, runs_of};
@@ -18,6 +22,32 @@ struct PoolIn<'py> {
     most_metres: Option<u64>,
     most_seconds: Option<u64>,
     group: Option<u32>,
+    length: u32,
+    barred_depots: Vec<u32>,
+    unit_price: i64,
+    metre_price: i64,
+}
+
+/// The fields of [`Rules`].
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct RulesIn<'py> {
+    trips: Table<'py>,
+    pools: Vec<PoolIn<'py>>,
+    most_units: Vec<Option<u32>>,
+    depots: Table<'py>,
+    stations: Table<'py>,
+    connection_rules: Table<'py>,
+    ties: Vec<[u32; 2]>,
+    period: u32,
+    max_wait: Option<u32>,
+    turns_around_empty_runs: bool,
+    coupling_time: u32,
+    uncoupling_time: u32,
+    coupling_price: Option<i64>,
+    fleet: Option<u32>,
+    seeks_regularity: bool,
+    allowance: Option<[i64; 2]>,
 }
 
 #[derive(FromPyObject)]
@@ -30,7 +60,7 @@ struct ChainIn<'py> {
 }
 
 /// The steps, whether they are valid, their irregular connections, and all costs as they count.
-type FoundOut<'py> = (Table<'py>, bool, i64, [i64; 5]);
+type FoundOut<'py> = (Table<'py>, bool, i64, Costs);
 
 fn pool_of(pool: &PoolIn<'_>) -> PyResult<Pool> {
     Ok(Pool {
@@ -39,51 +69,68 @@ fn pool_of(pool: &PoolIn<'_>) -> PyResult<Pool> {
         most_metres: pool.most_metres,
         most_seconds: pool.most_seconds,
         group: pool.group,
+        length: pool.length,
+        barred_depots: pool.barred_depots.clone(),
+        unit_price: pool.unit_price,
+        metre_price: pool.metre_price,
     })
+}
+
+fn trips_of(trips: &Table<'_>) -> PyResult<Vec<Trip>> {
+    let kinds = records!(trips, |first_service: u32,
+                                 last_service: u32,
+                                 slot_pool: u32,
+                                 keeps_formation: bool| (
+        [first_service, last_service],
+        slot_pool,
+        keeps_formation
+    ));
+    let trip = |(run, (services, pool, keeps_formation)): (Run, _)| Trip {
+        run,
+        visit_for: (run.least == 0).then_some(pool),
+        services,
+        keeps_formation,
+    };
+    Ok(runs_of(trips)?.into_iter().zip(kinds).map(trip).collect())
+}
+
+fn stations_of(stations: &Table<'_>) -> PyResult<Vec<Station>> {
+    Ok(records!(stations, |places: u32, length: u32, max_wait: u32, bans_coupling: bool| {
+        let max_wait = (max_wait != NONE).then_some(max_wait);
+        Station { room: Room { places, length }, max_wait, bans_coupling }
+    }))
 }
 
 #[pymethods]
 impl Annealing {
     #[new]
-    #[allow(clippy::too_many_arguments)]
-    fn new<'py>(
-        trips: Table<'py>,
-        pools: Vec<PoolIn<'py>>,
-        most_units: Vec<Option<u32>>,
-        depots: Table<'py>,
-        connection_rules: Table<'py>,
-        period: u32,
-        max_wait: Option<u32>,
-        fleet: Option<u32>,
-        regular_within: Option<[u64; 2]>,
-    ) -> PyResult<Self> {
-        let kinds = records!(&trips, |first_service: u32, last_service: u32, slot_pool: u32| (
-            [first_service, last_service],
-            slot_pool
-        ));
-        let trips = runs_of(&trips)?.into_iter().zip(kinds).map(|(run, (services, pool))| Trip {
-            run,
-            visit_for: (run.least == 0).then_some(pool),
-            services,
-        });
-        let connection_rules =
-            records!(&connection_rules, |start: u32,
-                                         end: u32,
-                                         forbidden: bool,
-                                         required: u32,
-                                         earlier: u32| {
+    fn new(given: RulesIn<'_>) -> PyResult<Self> {
+        let connection_rules = records!(
+            &given.connection_rules,
+            |start: u32, end: u32, forbidden: bool, required: u32, earlier: u32| {
                 ConnectionRule { from: start, to: end, forbidden, required, earlier }
-            });
+            }
+        );
+        let depots = records!(&given.depots, |station: u32, places: u32, length: u32| {
+            Depot { station, room: Room { places, length } }
+        });
         Ok(Self(Rules {
-            period,
-            max_wait,
-            trips: trips.collect(),
-            pools: pools.iter().map(pool_of).collect::<PyResult<_>>()?,
-            most_units,
-            depots: records!(&depots, |station: u32, places: u32| [station, places]),
+            period: given.period,
+            max_wait: given.max_wait,
+            trips: trips_of(&given.trips)?,
+            pools: given.pools.iter().map(pool_of).collect::<PyResult<_>>()?,
+            most_units: given.most_units,
+            depots,
+            stations: stations_of(&given.stations)?,
+            turns_around_empty_runs: given.turns_around_empty_runs,
+            coupling_time: given.coupling_time,
+            uncoupling_time: given.uncoupling_time,
+            coupling_price: given.coupling_price,
+            ties: given.ties,
             connection_rules,
-            fleet,
-            regular_within,
+            fleet: given.fleet,
+            seeks_regularity: given.seeks_regularity,
+            allowance: given.allowance,
         }))
     }
 
@@ -94,9 +141,14 @@ impl Annealing {
         seconds: f64,
     ) -> PyResult<Vec<FoundOut<'py>>> {
         let chain = |chain: &ChainIn<'py>| {
-            let start = records!(&chain.start, |trip: u32, next: u32, depot: u32, pool: u32| {
-                Step { trip, next, depot, pool }
-            });
+            let start =
+                records!(&chain.start, |trip: u32,
+                                        next: u32,
+                                        depot: u32,
+                                        is_late: bool,
+                                        pool: u32| {
+                    Step { trip, next, depot, is_late, pool }
+                });
             Ok(Chain {
                 start,
                 seed: chain.seed,
@@ -109,7 +161,7 @@ impl Annealing {
         let out = |Found { steps, is_valid, costs }| {
             let [_, _, irregular, ..] = costs;
             Ok((
-                table!(py, steps, trip, next, depot, pool),
+                table!(py, steps, trip, next, depot, is_late, pool),
                 is_valid,
                 irregular,
                 self.0.ranked(costs),

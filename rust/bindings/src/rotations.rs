@@ -146,10 +146,6 @@ impl Week {
             warm_start: Py::new(py, WarmStart(found.warm_start))?,
         }))
     }
-
-    fn moves<'py>(&self, py: Python<'py>, terms: &Terms, limit: u64) -> PyResult<Table<'py>> {
-        moves_out(py, &run(py, 1, |stop| self.0.moves(&terms.0, limit, stop))?)
-    }
 }
 
 #[pyfunction]

@@ -5,7 +5,9 @@ use std::time::{Duration, Instant};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use railgraph_core::NONE;
-use railgraph_core::rotations::annealing::{Chain, ConnectionRule, Found, Pool, Rules, Step, Trip};
+use railgraph_core::rotations::annealing::{
+    Chain, ConnectionRule, Depot, Found, Pool, Room, Rules, Step, Trip,
+};
 use railgraph_core::rotations::{EmptyRun, Run};
 
 use crate::support::{go, seeded};
@@ -15,6 +17,10 @@ const PERIOD: u32 = 24;
 /// Stations lie on a line, so no detour is a short cut.
 fn empty_run(from: u32, to: u32) -> EmptyRun {
     EmptyRun { metres: 1000 * from.abs_diff(to), seconds: 2 * from.abs_diff(to) }
+}
+
+fn depot([station, places]: [u32; 2]) -> Depot {
+    Depot { station, room: Room { places, length: NONE } }
 }
 
 /// The stations, the departure, the duration, the km, and whether it takes a further unit.
@@ -44,7 +50,12 @@ fn rules(services: std::ops::Range<usize>, with_depots: bool) -> impl Strategy<V
                 };
                 let slot = Run { destination: origin, least: 0, metres: 0, ..run };
                 let visit_for = (at + 2 >= count).then_some(NONE);
-                Trip { run: visit_for.map_or(run, |_| slot), visit_for, services: [at, at] }
+                Trip {
+                    run: visit_for.map_or(run, |_| slot),
+                    visit_for,
+                    services: [at, at],
+                    keeps_formation: false,
+                }
             };
             connection_rules.retain(|&([from, to], _)| from.max(to) + 2 < count);
             connection_rules.sort_unstable();
@@ -67,9 +78,9 @@ fn rules(services: std::ops::Range<usize>, with_depots: bool) -> impl Strategy<V
                     turnarounds: vec![1, 0, 3],
                     most_metres,
                     most_seconds,
-                    group: None,
+                    ..Pool::default()
                 }],
-                depots,
+                depots: depots.into_iter().map(depot).collect(),
                 connection_rules: connection_rules.into_iter().map(rule).collect(),
                 ..Rules::default()
             }
@@ -81,7 +92,7 @@ fn rules(services: std::ops::Range<usize>, with_depots: bool) -> impl Strategy<V
 fn onward(rules: &Rules, steps: &[Step], step: &Step, held: &mut [Vec<u32>]) -> Option<(u32, u32)> {
     let from = rules.trips[step.trip as usize].run;
     let to = rules.trips[steps[step.next as usize].trip as usize].run;
-    let via = rules.depots.get(step.depot as usize).map_or(to.origin, |depot| depot[0]);
+    let via = rules.depots.get(step.depot as usize).map_or(to.origin, |depot| depot.station);
     let out = empty_run(from.destination, via);
     let back = empty_run(via, to.origin);
     let arrival = from.departure + from.duration;
@@ -117,13 +128,15 @@ fn keeps_its_visits(rules: &Rules, steps: &[Step], connections: &[(u32, u32)]) -
     most_metres.or(most_seconds).is_none() || (0..steps.len()).all(reaches_a_visit)
 }
 
-/// As [`Found::costs`], if the steps break no rule.
+/// The first of [`Found::costs`], if the steps break no rule.
 fn costs(rules: &Rules, steps: &[Step]) -> Option<[i64; 5]> {
     let mut held = vec![vec![0; PERIOD as usize]; rules.depots.len()];
     let connections = steps.iter().map(|step| onward(rules, steps, step, &mut held));
     let connections: Vec<(u32, u32)> = connections.collect::<Option<_>>()?;
-    let fits =
-        held.iter().zip(&rules.depots).all(|(held, depot)| held.iter().all(|&it| it <= depot[1]));
+    let fits = held
+        .iter()
+        .zip(&rules.depots)
+        .all(|(held, depot)| held.iter().all(|&it| it <= depot.room.places));
     let mut changes = 0;
     for rule in &rules.connection_rules {
         let joins =
@@ -151,7 +164,7 @@ fn costs(rules: &Rules, steps: &[Step]) -> Option<[i64; 5]> {
 
 /// Each service starts as a rotation of its own.
 fn searched(rules: &Rules, seeds: std::ops::Range<u64>, length: u64) -> Vec<Found> {
-    let alone = |trip| Step { trip, next: trip, depot: NONE, pool: 0 };
+    let alone = |trip| Step { trip, next: trip, depot: NONE, is_late: false, pool: 0 };
     let start: Vec<Step> = (0..rules.trips.len() as u32 - 2).map(alone).collect();
     let chain = |seed| Chain { start: start.clone(), seed, length, temperature: 1.0 };
     let chains: Vec<Chain> = seeds.map(chain).collect();
@@ -170,7 +183,13 @@ fn least(rules: &Rules) -> Option<[i64; 5]> {
         for code in 0..size.pow(size) {
             let next = |at: u32| code / size.pow(at) % size;
             if (0..size).fold(0u32, |seen, at| seen | 1 << next(at)).count_ones() == size {
-                let step = |(at, &trip)| Step { trip, next: next(at), depot: NONE, pool: 0 };
+                let step = |(at, &trip)| Step {
+                    trip,
+                    next: next(at),
+                    depot: NONE,
+                    is_late: false,
+                    pool: 0,
+                };
                 all.extend(costs(rules, &(0..).zip(&trips).map(step).collect::<Vec<_>>()));
             }
         }
@@ -185,7 +204,8 @@ proptest! {
     fn what_is_found_keeps_the_rules_and_costs_what_it_says(rules in rules(1..9, true)) {
         let found = searched(&rules, 0..1, 1000).remove(0);
         let plain = costs(&rules, &found.steps);
-        prop_assert_eq!(found.is_valid.then_some(found.costs), plain.filter(|_| found.is_valid));
+        let claimed = found.costs.first_chunk().copied();
+        prop_assert_eq!(claimed.filter(|_| found.is_valid), plain.filter(|_| found.is_valid));
         prop_assert_eq!(&found.steps, &searched(&rules, 0..2, 1000)[0].steps);
     }
 

@@ -6,7 +6,7 @@ use super::exchanges::Search;
 use super::positions::Positions;
 use super::state::{State, Turn, steps};
 use super::weights::Weights;
-use super::{Chain, Found, Rules};
+use super::{Chain, Costs, Found, Rules};
 use crate::random::Random;
 use crate::{Result, Stop};
 
@@ -30,7 +30,7 @@ struct Run<'a> {
     search: Search<'a>,
     /// The best valid rotations so far, with their costs.
     best: Vec<Turn>,
-    costs: Option<[i64; 5]>,
+    costs: Option<Costs>,
     per_stage: u64,
     stages_left: u64,
     since_focus: u64,
@@ -51,6 +51,9 @@ pub(super) fn run(rules: &Rules, chain: &Chain, deadline: Instant, stop: &Stop) 
         deadline,
         stop,
     };
+    if chain.length == 0 && rules.allowance.is_some() {
+        run.search.save_couplings(stop)?;
+    }
     run.note_the_best();
     run.repair()?;
     run.improve(chain.temperature)?;

@@ -1,6 +1,7 @@
 //! Finds an exchange of successors, and makes it if it is cheap enough.
 
-use super::connections::{Connection, Connector};
+use super::Costs;
+use super::connections::{Connection, Connector, Way};
 use super::neighbours::Neighbours;
 use super::pieces::Pieces;
 use super::rules::MOST_POSITIONS;
@@ -20,6 +21,14 @@ struct Exchange {
 }
 
 impl Exchange {
+    /// Of two positions, or of one if they are the same.
+    fn of(pair: [u32; 2], pool: u32) -> Self {
+        let mut positions = [pair[0]; MOST_POSITIONS];
+        positions[1] = pair[1];
+        let count = 1 + usize::from(pair[0] != pair[1]);
+        Self { pool, count, positions, connections: [Connection::UNUSED; MOST_POSITIONS] }
+    }
+
     fn positions(&self) -> &[u32] {
         &self.positions[..self.count]
     }
@@ -28,9 +37,9 @@ impl Exchange {
 pub(super) struct Search<'a> {
     pub state: State<'a>,
     pub weights: Weights,
-    stretches: Stretches,
-    neighbours: Neighbours,
-    random: Random,
+    pub stretches: Stretches,
+    pub neighbours: Neighbours,
+    pub random: Random,
     /// Kinds of positions at which a move is more likely to pay.
     focus: Vec<Vec<u32>>,
     /// The positions that have changed since the last copy, and by position whether it is among
@@ -47,7 +56,6 @@ impl<'a> Search<'a> {
             has_changed: vec![false; state.turns.len()],
             changed: Vec::new(),
             focus: Vec::new(),
-
             state,
             weights,
             random,
@@ -58,7 +66,7 @@ impl<'a> Search<'a> {
         let State { rules, totals, .. } = self.state;
         self.stretches.overdue == 0
             && totals.all_faults(rules) == 0
-            && !totals.passes_an_allowance(rules)
+            && !totals.passes_an_allowance()
     }
 
     /// How far the rotations are from that, as a share of a maintenance limit.
@@ -66,9 +74,10 @@ impl<'a> Search<'a> {
         self.stretches.excess + FAULT * self.state.totals.all_faults(self.state.rules) as f64
     }
 
-    pub fn costs(&self) -> [i64; 5] {
-        let Totals { units, changes, irregular, metres, ridden, .. } = self.state.totals;
-        [units, changes, irregular, metres, ridden]
+    pub fn costs(&self) -> Costs {
+        let Totals { units, changes, irregular, metres, ridden, couplings, money, .. } =
+            self.state.totals;
+        [units, changes, irregular, metres, ridden, couplings, money]
     }
 
     /// Brings the last copy of the turns up to date.
@@ -82,12 +91,14 @@ impl<'a> Search<'a> {
     pub fn refocus(&mut self) {
         let state = &self.state;
         let is_visit = |position: u32| state.positions.get(position).is_visit;
-        let kinds: [&dyn Fn(u32) -> bool; 5] = [
+        let kinds: [&dyn Fn(u32) -> bool; 7] = [
             &|position| self.stretches.excess_at(position) > 0.0,
             &|position| state.turn(position).connection.is_broken || state.breaks_a_rule(position),
             &|position| state.turn(position).connection.metres > 0,
             &|position| is_visit(position) || is_visit(state.turn(position).next),
             &|position| state.is_irregular(position),
+            &|position| state.is_parted(position),
+            &|position| state.breaks_a_ban(position),
         ];
         let positions = |is_of_kind: &dyn Fn(u32) -> bool| -> Vec<u32> {
             state.positions.numbers().filter(|&position| is_of_kind(position)).collect()
@@ -97,7 +108,7 @@ impl<'a> Search<'a> {
     }
 
     /// A position, and the pool of its unit or of one that could take it.
-    fn first_position(&mut self) -> Option<(u32, u32)> {
+    pub fn first_position(&mut self) -> Option<(u32, u32)> {
         let position = match self.focus.get(self.random.below(self.focus.len() + 1)) {
             Some(positions) => positions[self.random.below(positions.len())],
             None => self.random.below(self.state.turns.len()) as u32,
@@ -113,13 +124,17 @@ impl<'a> Search<'a> {
     /// Lengthens an exchange position by position, until one is worth making. Returns whether one
     /// was.
     pub fn try_a_move(&mut self, temperature: f64) -> bool {
+        if !self.state.parts.is_empty() && self.random.below(4) == 0 {
+            return self.try_parts(temperature);
+        }
         let Some((first, pool)) = self.first_position() else { return false };
         let allowed = -temperature * (1.0 - self.random.uniform()).ln();
-        let connections = [Connection::UNUSED; MOST_POSITIONS];
-        let mut exchange =
-            Exchange { pool, count: 1, positions: [first; MOST_POSITIONS], connections };
+        let mut exchange = Exchange::of([first; 2], pool);
         let Turn { next: open, connection, .. } = *self.state.turn(first);
-        if (connection.depot != NONE || connection.is_broken) && self.random.below(16) == 0 {
+        let may_go_otherwise = connection.way != Way::AT_ONCE
+            || connection.is_broken
+            || self.state.breaks_a_ban(first);
+        if may_go_otherwise && self.random.below(16) == 0 {
             return self.make(&exchange, self.pieces(&exchange), allowed);
         }
         let allowance = self.allowance();
@@ -153,24 +168,25 @@ impl<'a> Search<'a> {
 
     /// The empty metres that may yet be added.
     fn allowance(&self) -> f64 {
-        let left = |[most, _]: [u64; 2]| most as f64 - self.state.totals.metres as f64;
-        self.state.rules.regular_within.map_or(f64::INFINITY, left)
+        let totals = self.state.totals;
+        totals.most.map_or(f64::INFINITY, |[most, ..]| (most - totals.metres) as f64)
     }
 
-    /// The most that connection rules, regularity and running since a visit could gain by a new turn of
-    /// the position.
+    /// The most that all but units and metres could gain by a new turn of the position.
     fn hope(&self, position: u32) -> f64 {
         self.hope_but_for_maintenance(position)
             + self.weights.of_excess(self.stretches.excess_at(position))
     }
 
     fn hope_but_for_maintenance(&self, position: u32) -> f64 {
-        let Weights { change, irregular, .. } = self.weights;
+        let Weights { change, irregular, coupling, .. } = self.weights;
         let connection_rules = self.state.rules_of(position);
         let has_rule = connection_rules.iter().any(|rule| rule.forbidden || rule.required > 0);
-        let may_repair = has_rule || self.state.totals.faults > 0 && self.state.rules.has_limits();
+        let is_short = self.state.totals.faults > 0 && self.state.rules.has_limits();
+        let may_repair = has_rule || is_short || self.state.breaks_a_ban(position);
+        let of_parts = if self.state.is_parted(position) { coupling } else { 0.0 };
         let of_rules = if connection_rules.is_empty() { 0.0 } else { change };
-        of_rules + 2.0 * irregular + if may_repair { self.weights.fault() } else { 0.0 }
+        of_rules + of_parts + 2.0 * irregular + if may_repair { self.weights.fault() } else { 0.0 }
     }
 
     /// Gives a position of the exchange its best connection to `next`, and returns what that adds
@@ -183,7 +199,8 @@ impl<'a> Search<'a> {
         let cost = |connection: &Connection| {
             let units = (from.laps + connection.periods).into();
             let fault = if connection.is_broken { broken } else { 0.0 };
-            self.weights.running(units, connection.metres.into(), from.ridden()) + fault
+            self.weights.running(exchange.pool, units, connection.metres.into(), from.ridden())
+                + fault
         };
         let turn = state.turn(exchange.positions[at]);
         let before = if turn.is_used() { cost(&turn.connection) } else { 0.0 };
@@ -191,8 +208,11 @@ impl<'a> Search<'a> {
             return -before;
         }
         let connector = Connector::new(state.rules, exchange.pool);
-        exchange.connections[at] = connector.best(from, state.positions.get(next), |_, _| true);
-        cost(&exchange.connections[at]) - before
+        let handling = state.handling(exchange.positions[at], next);
+        let best = connector.best(from, state.positions.get(next), handling, |_| true);
+        let added = cost(&best) - before;
+        exchange.connections[at] = best;
+        added
     }
 
     /// Only if the pool has a maintenance limit.
@@ -245,6 +265,34 @@ impl<'a> Search<'a> {
             self.turn_to(positions, |_, at| old[at]);
             return false;
         }
+        self.commit(positions, pieces);
+        true
+    }
+
+    /// For an exchange of two: what its running adds at least, and the most that the rest could gain.
+    pub fn prospect(&self, pair: [u32; 2], pool: u32) -> (f64, f64) {
+        let mut exchange = Exchange::of(pair, pool);
+        let [next, other_next] = pair.map(|position| self.state.turn(position).next);
+        let least = self.relink(&mut exchange, 0, other_next) + self.relink(&mut exchange, 1, next);
+        (least, self.hope(pair[0]) + self.hope(pair[1]))
+    }
+
+    /// Makes an exchange of two whatever it costs, with the best connections or with these turns.
+    pub fn force(&mut self, pair: [u32; 2], pool: u32, turns: Option<[Turn; 2]>) {
+        let exchange = Exchange::of(pair, pool);
+        let positions = exchange.positions();
+        let pieces = self.pieces(&exchange);
+        let following = [1, 0].map(|other| self.state.turn(pair[other]).next);
+        self.turn_to(positions, |search, at| {
+            let next = following[at];
+            let best =
+                || Turn { next, pool, connection: search.link_with_mates(pool, pair[at], next) };
+            turns.map_or_else(best, |turns| turns[at])
+        });
+        self.commit(positions, pieces);
+    }
+
+    fn commit(&mut self, positions: &[u32], pieces: Option<Pieces>) {
         if let Some(pieces) = pieces {
             self.stretches.update(&self.state, positions, &pieces.leads);
         }
@@ -253,10 +301,10 @@ impl<'a> Search<'a> {
                 self.changed.push(position);
             }
         }
-        true
     }
 
     fn turn_to(&mut self, positions: &[u32], turn: impl Fn(&mut Self, usize) -> Turn) {
+        self.state.touch_parts(positions);
         for &position in positions {
             self.state.detach(position);
         }
@@ -264,18 +312,31 @@ impl<'a> Search<'a> {
             let turn = turn(self, at);
             self.state.attach(position, turn);
         }
+        self.state.touch_parts(positions);
+        self.state.settle_parts();
         for &position in positions {
             self.state.recount(self.state.positions.get(position).trip);
         }
     }
 
-    /// The best connection, but now and then through another depot, to make room in the best.
+    /// The way that another unit takes between the same trips, if it will do, and else the best.
+    fn link_with_mates(&self, pool: u32, from: u32, to: u32) -> Connection {
+        let state = &self.state;
+        let way = (!state.parts.is_empty()).then(|| state.way_of_mate(from, to)).flatten();
+        let together = way.and_then(|way| state.link_by(pool, from, to, way));
+        together.unwrap_or_else(|| state.best_link(pool, from, to))
+    }
+
+    /// The same, but now and then through another depot, to make room in the best or to couple there.
     fn some_link(&mut self, pool: u32, from: u32, to: u32) -> Connection {
-        let best = self.state.best_link(pool, from, to);
-        if best.depot == NONE || self.random.below(8) > 0 {
+        let best = self.link_with_mates(pool, from, to);
+        let depots = self.state.rules.depots.len();
+        let may_help =
+            best.way.depot != NONE || depots > 0 && !self.state.rules.stations.is_empty();
+        if !may_help || self.random.below(8) > 0 {
             return best;
         }
-        let depot = self.random.below(self.state.rules.depots.len()) as u32;
-        self.state.link_through(pool, from, to, depot).unwrap_or(best)
+        let way = Way::through(self.random.below(depots) as u32);
+        self.state.link_by(pool, from, to, way).unwrap_or(best)
     }
 }

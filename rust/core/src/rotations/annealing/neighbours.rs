@@ -4,7 +4,6 @@ use super::Rules;
 use super::connections::Connector;
 use super::positions::{Position, Positions};
 use super::state::State;
-use crate::NONE;
 use crate::adjacency::Adjacency;
 use crate::random::Random;
 
@@ -16,7 +15,7 @@ struct Board {
 
 impl Board {
     fn new(rules: &Rules, positions: &Positions, event: fn(&Position) -> (u32, u32)) -> Self {
-        let stations = rules.stations() as u32;
+        let stations = rules.station_count() as u32;
         let all = positions.numbers().flat_map(|position| {
             let (station, time) = event(positions.get(position));
             positions
@@ -70,6 +69,9 @@ impl Neighbours {
         let following = state.positions.get(state.turn(position).next);
         let next_of = |other: u32| state.turn(other).next;
         let found = match random.below(16) {
+            0..7 if state.is_parted(position) && random.below(2) == 0 => {
+                following_a_mate(state, random, position)
+            }
             0..4 => {
                 self.departures.near(pool, following.origin, following.departure, around(random))
             }
@@ -86,10 +88,7 @@ impl Neighbours {
             14 if from.is_optional && state.turn(position).is_used() => Some(position),
             _ => self.by_rule(state, random, pool, position),
         }?;
-        let owner = state.turn(found).pool;
-        let is_free =
-            owner == NONE && state.positions.pools(state.rules, found).any(|each| each == pool);
-        (owner == pool || is_free).then_some(found)
+        state.suits(found, pool).then_some(found)
     }
 
     /// One of the first departures that the unit can make at the station.
@@ -142,6 +141,14 @@ impl Neighbours {
         let station = state.positions.get(turn.next).origin;
         self.departures.near(pool, station, leaves, random.below(2) as i64)
     }
+}
+
+/// A position of the trip to which another unit of this one goes on.
+fn following_a_mate(state: &State, random: &mut Random, position: u32) -> Option<u32> {
+    let mut mates = state.mates(position);
+    let mate = mates.nth(random.below(mates.clone().count()))?;
+    let mut positions = state.positions.of(state.next_trip(mate));
+    positions.nth(random.below(positions.len()))
 }
 
 /// From 0 up, and mostly small.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{Rules, Step, Trip};
 use crate::NONE;
+use crate::adjacency::Adjacency;
 
 /// A trip as the search reads it, for one of its units.
 #[derive(Clone, Copy)]
@@ -18,6 +19,12 @@ pub(super) struct Position {
     pub metres: u32,
     /// How often the period ends during the trip.
     pub laps: u32,
+    /// The pool or the group that may take it. That of a slot for all is [`NONE`].
+    pool: u32,
+    /// Whether its units all come, and whether they all go on, by [`Rules::ties`].
+    pub is_tied: [bool; 2],
+    /// Whether it is beyond those that the trip needs.
+    pub is_spare: bool,
     pub is_optional: bool,
     pub is_visit: bool,
 }
@@ -26,22 +33,24 @@ pub(super) struct Positions {
     pub all: Vec<Position>,
     /// By trip, its first position.
     first: Vec<u32>,
-    /// By trip, its pool or its group. That of a slot for all is [`NONE`].
-    pool: Vec<u32>,
 }
 
 impl Positions {
     /// A service that the start leaves out has none.
     pub fn new(rules: &Rules, start: &[Step]) -> Self {
-        let mut pool = vec![NONE; rules.trips.len()];
-        start.iter().for_each(|step| pool[step.trip as usize] = step.pool);
+        let units = Adjacency::new(rules.trips.len(), start.iter().map(|it| (it.trip, it.pool)));
+        let mut is_tied = vec![[false; 2]; rules.trips.len()];
+        for &[from, to] in &rules.ties {
+            is_tied[from as usize][1] = true;
+            is_tied[to as usize][0] = true;
+        }
         let mut all = Vec::new();
         let mut first = vec![0];
-        for (trip, (&Trip { run, visit_for, .. }, pool)) in
-            (0..).zip(rules.trips.iter().zip(&mut pool))
-        {
-            let count = if visit_for.is_some() || *pool != NONE { run.most } else { 0 };
-            *pool = visit_for.unwrap_or(*pool);
+        for (trip, &Trip { run, visit_for, keeps_formation, .. }) in (0..).zip(&rules.trips) {
+            let pools = units.of(trip);
+            let is_mixed = pools.iter().any(|&pool| pool != pools[0]);
+            let is_kept = visit_for.is_none() && (keeps_formation || is_mixed || pools.is_empty());
+            let count = if is_kept { pools.len() as u32 } else { run.most };
             let arrival = u64::from(run.departure) + u64::from(run.duration);
             all.extend((0..count).map(|number| Position {
                 trip,
@@ -52,12 +61,20 @@ impl Positions {
                 duration: run.duration,
                 metres: run.metres,
                 laps: (arrival / u64::from(rules.period)) as u32,
-                is_optional: number >= run.least,
+                pool: visit_for.unwrap_or_else(|| pools[if is_kept { number as usize } else { 0 }]),
+                is_tied: is_tied[trip as usize],
+                is_spare: number >= run.least,
+                is_optional: number >= run.least && !is_kept,
                 is_visit: visit_for.is_some(),
             }));
             first.push(all.len() as u32);
         }
-        Self { all, first, pool }
+        Self { all, first }
+    }
+
+    /// Whether some service can have several units.
+    pub fn may_be_coupled(&self) -> bool {
+        self.all.windows(2).any(|pair| pair[0].trip == pair[1].trip && !pair[0].is_visit)
     }
 
     pub fn numbers(&self) -> Range<u32> {
@@ -75,8 +92,7 @@ impl Positions {
 
     /// The pools whose units may take the position.
     pub fn pools(&self, rules: &Rules, position: u32) -> impl Iterator<Item = u32> + Clone {
-        let Position { trip, is_visit, .. } = *self.get(position);
-        let own = self.pool[trip as usize];
+        let Position { pool: own, is_visit, .. } = *self.get(position);
         let count = rules.pools.len() as u32;
         let candidates = if own < count { own..own + 1 } else { 0..count };
         candidates.filter(move |&at| {

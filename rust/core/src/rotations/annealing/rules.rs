@@ -16,6 +16,37 @@ pub struct Trip {
     pub visit_for: Option<u32>,
     /// The service with which it begins, and the one with which it ends.
     pub services: [u32; 2],
+    /// Whether it keeps the very units that a start gives it. One of several pools always does.
+    pub keeps_formation: bool,
+}
+
+/// What a depot or a station holds. [`NONE`] is no limit.
+#[derive(Clone, Copy, Debug)]
+pub struct Room {
+    /// In units.
+    pub places: u32,
+    /// In the measure of [`Pool::length`].
+    pub length: u32,
+}
+
+/// A place where units may stand for any time, and be coupled.
+#[derive(Clone, Copy, Debug)]
+pub struct Depot {
+    /// Where it is.
+    pub station: u32,
+    /// What it holds.
+    pub room: Room,
+}
+
+/// The rules for units that stand at a station between two trips.
+#[derive(Clone, Copy, Debug)]
+pub struct Station {
+    /// What it holds.
+    pub room: Room,
+    /// How long a unit may stand there, in place of [`Rules::max_wait`].
+    pub max_wait: Option<u32>,
+    /// Whether units may be neither coupled nor uncoupled there.
+    pub bans_coupling: bool,
 }
 
 /// Units that can stand in for each other. A pool with no maintenance limit makes no visits.
@@ -31,6 +62,14 @@ pub struct Pool {
     pub most_seconds: Option<u64>,
     /// The group of pools that it is part of. Groups are numbered on from the last pool.
     pub group: Option<u32>,
+    /// Of one unit.
+    pub length: u32,
+    /// The depots that do not take it.
+    pub barred_depots: Vec<u32>,
+    /// In money, for each unit.
+    pub unit_price: i64,
+    /// In money, for each metre that a unit runs empty or rides along.
+    pub metre_price: i64,
 }
 
 /// What is asked of the connection between two trips.
@@ -48,7 +87,10 @@ pub struct ConnectionRule {
     pub earlier: u32,
 }
 
-/// Plans are compared by units, changes, irregular connections, empty metres and riding, in turn.
+/// Units, changes, irregular connections, empty metres, metres ridden along, couplings and money.
+pub type Costs = [i64; 7];
+
+/// Plans are compared by their [`Costs`], in the order of [`Rules::ranked`].
 #[derive(Clone, Debug, Default)]
 pub struct Rules {
     /// After how long it all repeats.
@@ -61,15 +103,29 @@ pub struct Rules {
     pub pools: Vec<Pool>,
     /// By pool and then by group, the units that there are. Those past its end have no limit.
     pub most_units: Vec<Option<u32>>,
-    /// As `[station, places]`.
-    pub depots: Vec<[u32; 2]>,
+    /// In any order.
+    pub depots: Vec<Depot>,
+    /// By station; or none, if no station has rules.
+    pub stations: Vec<Station>,
+    /// Whether an empty run's seconds begin and end with a turnaround, in which the unit stands.
+    pub turns_around_empty_runs: bool,
+    /// The seconds that each coupling takes.
+    pub coupling_time: u32,
+    /// The seconds that each uncoupling takes.
+    pub uncoupling_time: u32,
+    /// In money. With this, money counts in place of units and metres.
+    pub coupling_price: Option<i64>,
+    /// The pairs of trips of trains that split or join, in order. Their units go on only so, at once.
+    pub ties: Vec<[u32; 2]>,
     /// For each pair at most one.
     pub connection_rules: Vec<ConnectionRule>,
     /// The most units in all. With this, changes count before units.
     pub fleet: Option<u32>,
-    /// The most empty metres and metres ridden along. Only with this do irregular connections
-    /// count.
-    pub regular_within: Option<[u64; 2]>,
+    /// Whether irregular connections count.
+    pub seeks_regularity: bool,
+    /// The empty metres and the money that a chain may add to its start; it may add no riding. With
+    /// this and no regularity to seek, the search is for the fewest couplings.
+    pub allowance: Option<[i64; 2]>,
 }
 
 /// One unit on one trip.
@@ -81,6 +137,8 @@ pub struct Step {
     pub next: u32,
     /// The depot between them, or [`NONE`].
     pub depot: u32,
+    /// With no depot, whether it makes its empty run as late as it can, and not at once.
+    pub is_late: bool,
     /// The unit's.
     pub pool: u32,
 }
@@ -92,7 +150,7 @@ pub struct Chain {
     pub start: Vec<Step>,
     /// Of the random numbers.
     pub seed: u64,
-    /// How many moves to try.
+    /// How many moves to try. With none and an [`Rules::allowance`], it only saves couplings.
     pub length: u64,
     /// The first temperature. At 1, a typical empty run is often added for nothing.
     pub temperature: f64,
@@ -105,20 +163,41 @@ pub struct Found {
     pub steps: Vec<Step>,
     /// Whether they break no rule.
     pub is_valid: bool,
-    /// Units, changes, irregular connections, empty metres and metres ridden along.
-    pub costs: [i64; 5],
+    /// What they cost.
+    pub costs: Costs,
 }
 
 impl Rules {
     /// The costs of a [`Found`] in the order in which they count.
-    pub fn ranked(&self, mut costs: [i64; 5]) -> [i64; 5] {
+    pub fn ranked(&self, costs: Costs) -> Costs {
+        let [units, changes, irregular, metres, ridden, couplings, money] = costs;
+        let mut ranked = match self.coupling_price {
+            None => [units, changes, irregular, metres, ridden, couplings, money],
+            Some(_) if self.seeks_regularity => {
+                [0, changes, irregular, money, couplings, units, metres]
+            }
+            Some(_) => [money, changes, irregular, couplings, units, metres, ridden],
+        };
         if self.fleet.is_some() {
-            costs.swap(0, 1);
+            ranked.swap(0, 1);
         }
-        costs
+        ranked
     }
 
-    pub(super) fn stations(&self) -> usize {
+    pub(super) fn are_tied(&self, from: u32, to: u32) -> bool {
+        self.ties.binary_search(&[from, to]).is_ok()
+    }
+
+    /// For so many uncouplings and couplings.
+    #[inline]
+    pub(super) fn handling_seconds(&self, [uncouplings, couplings]: [u8; 2]) -> [i64; 2] {
+        [
+            i64::from(uncouplings) * i64::from(self.uncoupling_time),
+            i64::from(couplings) * i64::from(self.coupling_time),
+        ]
+    }
+
+    pub(super) fn station_count(&self) -> usize {
         self.pools[0].turnarounds.len()
     }
 
@@ -128,7 +207,7 @@ impl Rules {
 
     pub(super) fn check(&self) -> Result<()> {
         require!(self.period > 0 && !self.pools.is_empty(), "there must be a period and a pool");
-        let stations = self.stations();
+        let stations = self.station_count();
         for (at, pool) in self.pools.iter().enumerate() {
             let sound =
                 pool.turnarounds.len() == stations && pool.empty_runs.len() == stations.pow(2);
@@ -140,14 +219,18 @@ impl Rules {
         let known = |station: u32| (station as usize) < stations;
         for (at, Trip { run, visit_for, .. }) in self.trips.iter().enumerate() {
             let sound = known(run.origin) && known(run.destination) && run.departure < self.period;
-            let needs = run.least <= run.most && (run.least == 0) == visit_for.is_some();
+            let needs =
+                run.least <= run.most && run.most < 256 && (run.least == 0) == visit_for.is_some();
             let pool =
                 visit_for.is_none_or(|at| at == NONE || (at as usize) < 2 * self.pools.len());
             require!(sound && needs && pool, "trip {at} is out of range");
         }
         let positions: u64 = self.trips.iter().map(|trip| u64::from(trip.run.most)).sum();
         require!(positions < 1 << 31, "the trips take too many units");
-        require!(self.depots.iter().all(|&[at, _]| known(at)), "a depot is out of range");
+        require!(self.depots.iter().all(|depot| known(depot.station)), "a depot is out of range");
+        require!([0, stations].contains(&self.stations.len()), "some station has no rules");
+        let are_known = self.ties.iter().flatten().all(|&trip| (trip as usize) < self.trips.len());
+        require!(are_known && self.ties.is_sorted(), "the ties are unsound");
         let is_known = |rule: &ConnectionRule| (rule.from.max(rule.to) as usize) < self.trips.len();
         require!(self.connection_rules.iter().all(is_known), "a connection rule is out of range");
         Ok(())

@@ -1,8 +1,8 @@
 //! Rotations as a permutation of the positions, with what they cost but for their running since a
 //! visit.
 
-use super::connections::{Connection, Connector};
-use super::depots::Depot;
+use super::connections::{Connection, Connector, Way};
+use super::places::Places;
 use super::positions::{Position, Positions};
 use super::regularity::Regularity;
 use super::{ConnectionRule, Rules, Step};
@@ -19,20 +19,32 @@ pub(super) struct Totals {
     pub metres: i64,
     pub ridden: i64,
     pub visits: i64,
-    /// Broken connections, forbidden and missing connections, and units beyond a pool's limit.
+    pub couplings: i64,
+    pub money: i64,
+    /// Broken connections, forbidden and missing connections, banned couplings, and units beyond a
+    /// pool's limit.
     pub faults: i64,
+    /// The most empty metres, metres ridden along and money, if there is an allowance.
+    pub most: Option<[i64; 3]>,
 }
 
 impl Totals {
-    pub fn passes_an_allowance(&self, rules: &Rules) -> bool {
-        let used = [self.metres, self.ridden].map(i64::cast_unsigned);
-        rules.regular_within.is_some_and(|most| used[0] > most[0] || used[1] > most[1])
+    pub fn passes_an_allowance(&self) -> bool {
+        let used = [self.metres, self.ridden, self.money];
+        self.most.is_some_and(|most| used.iter().zip(most).any(|(&used, most)| used > most))
     }
 
     /// With the units beyond the fleet.
     pub fn all_faults(&self, rules: &Rules) -> i64 {
         self.faults + rules.fleet.map_or(0, |most| (self.units - i64::from(most)).max(0))
     }
+}
+
+/// Both before the trip and after it: the parts beyond the first, and whether a ban forbids them.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Parts {
+    pub further: [u8; 2],
+    pub is_banned: [bool; 2],
 }
 
 /// What follows a position.
@@ -52,32 +64,56 @@ pub(super) struct State<'a> {
     pub totals: Totals,
     /// By pool and then by group.
     units: Vec<i64>,
-    depots: Vec<Depot>,
+    places: Places,
+    /// By trip; or none, if no service can have several units.
+    pub parts: Vec<Parts>,
+    /// The trips whose parts are yet to be counted anew.
+    pub touched: Vec<u32>,
     /// By the trip that arrives.
     connection_rules: Adjacency<ConnectionRule>,
     regularity: Option<Regularity>,
 }
 
 impl<'a> State<'a> {
-    /// Stays keep their depots as far as those have room, and the rest take what is left.
+    /// Connections keep their ways as far as those have room, and the rest take what is left.
     pub fn new(rules: &'a Rules, positions: &'a Positions, start: &[Step]) -> Self {
         let mut state = Self::unused(rules, positions);
         let taken = positions.taken_by(start);
+        let given = |(step, &position): (&Step, &u32)| {
+            let way = Way { depot: step.depot, is_late: step.is_late };
+            let connection = Connection { way, ..Connection::UNUSED };
+            (position, Turn { next: taken[step.next as usize], pool: step.pool, connection })
+        };
+        let turns: Vec<(u32, Turn)> = start.iter().zip(&taken).map(given).collect();
+        state.count_parts_ahead(&turns);
         for as_given in [true, false] {
-            for (step, &position) in start.iter().zip(&taken) {
-                let next = taken[step.next as usize];
-                let given = state.link_through(step.pool, position, next, step.depot);
-                if state.turns[position as usize].pool == NONE && (given.is_some() || !as_given) {
-                    let connection =
-                        given.unwrap_or_else(|| state.best_link(step.pool, position, next));
-                    state.attach(position, Turn { next, pool: step.pool, connection });
+            for &(position, turn) in &turns {
+                let Turn { next, pool, connection } = turn;
+                let given = state.link_by(pool, position, next, connection.way);
+                if !state.turn(position).is_used() && (given.is_some() || !as_given) {
+                    let connection = given.unwrap_or_else(|| state.best_link(pool, position, next));
+                    state.attach(position, Turn { connection, ..turn });
                 }
             }
         }
+        state.touched.extend(0..state.parts.len() as u32);
+        state.settle_parts();
         for trip in 0..rules.trips.len() as u32 {
             state.recount(trip);
         }
+        let Totals { metres, ridden, money, .. } = state.totals;
+        state.totals.most = rules.allowance.map(|more| [metres + more[0], ridden, money + more[1]]);
         state
+    }
+
+    /// The times of connections depend on the parts, so those are counted before any is made.
+    fn count_parts_ahead(&mut self, turns: &[(u32, Turn)]) {
+        for &(position, turn) in turns {
+            self.turns[position as usize] = turn;
+            self.previous[turn.next as usize] = position;
+        }
+        (0..self.parts.len() as u32).for_each(|trip| self.count_parts(trip));
+        self.turns = self.positions.numbers().map(Turn::unused).collect();
     }
 
     fn unused(rules: &'a Rules, positions: &'a Positions) -> Self {
@@ -96,11 +132,14 @@ impl<'a> State<'a> {
                 ..Totals::default()
             },
             units: vec![0; 2 * rules.pools.len()],
-            depots: (0..rules.depots.len() as u32)
-                .map(|at| Depot::new(rules, positions, at))
-                .collect(),
+            places: Places::new(rules, positions),
+            parts: vec![
+                Parts::default();
+                rules.trips.len() * usize::from(positions.may_be_coupled())
+            ],
+            touched: Vec::new(),
             connection_rules: Adjacency::new(rules.trips.len(), connection_rules),
-            regularity: rules.regular_within.map(|_| Regularity::new(rules, positions)),
+            regularity: rules.seeks_regularity.then(|| Regularity::new(rules, positions)),
         }
     }
 
@@ -145,22 +184,32 @@ impl<'a> State<'a> {
         positions.nth(random.below(positions.len()))
     }
 
-    /// The connection through this depot, if it has room.
-    pub fn link_through(&self, pool: u32, from: u32, to: u32, depot: u32) -> Option<Connection> {
-        let room = self.depots.get(depot as usize)?;
-        let connector = Connector::new(self.rules, pool);
-        let (connection, stay) =
-            connector.through(self.positions.get(from), self.positions.get(to), depot)?;
-        room.fits(stay).then_some(connection)
+    /// Whether a unit of the pool has the position, or could take it.
+    pub fn suits(&self, position: u32, pool: u32) -> bool {
+        match self.turn(position).pool {
+            NONE => self.positions.pools(self.rules, position).any(|each| each == pool),
+            owner => owner == pool,
+        }
+    }
+
+    /// The connection by this way, if it breaks no rule and finds room.
+    pub fn link_by(&self, pool: u32, from: u32, to: u32, way: Way) -> Option<Connection> {
+        let [start, end] = [from, to].map(|position| self.positions.get(position));
+        let connection =
+            Connector::new(self.rules, pool).by(start, end, way, self.handling(from, to));
+        (!connection.is_broken && self.has_room(pool, start, end, &connection))
+            .then_some(connection)
     }
 
     pub fn best_link(&self, pool: u32, from: u32, to: u32) -> Connection {
-        let fits = |depot: u32, stay| self.depots[depot as usize].fits(stay);
-        Connector::new(self.rules, pool).best(
-            self.positions.get(from),
-            self.positions.get(to),
-            fits,
-        )
+        let [start, end] = [from, to].map(|position| self.positions.get(position));
+        let fits = |connection: &Connection| self.has_room(pool, start, end, connection);
+        Connector::new(self.rules, pool).best(start, end, self.handling(from, to), fits)
+    }
+
+    fn has_room(&self, pool: u32, from: &Position, to: &Position, connection: &Connection) -> bool {
+        let stays = Connector::new(self.rules, pool).stays(from, to, connection);
+        self.places.fit(stays, self.rules.pools[pool as usize].length)
     }
 
     /// Gives a position that has no turn this one. An optional position that leads to itself stays
@@ -196,12 +245,13 @@ impl<'a> State<'a> {
         self.totals.visits += sign * i64::from(from.is_visit);
         self.totals.ridden += sign * from.ridden();
         self.totals.faults += sign * i64::from(connection.is_broken);
-        if connection.depot != NONE {
-            let connector = Connector::new(self.rules, pool);
-            let (_, stay) = connector
-                .through(from, self.positions.get(next), connection.depot)
-                .expect("linked");
-            self.depots[connection.depot as usize].take(stay, sign as i32);
+        let own = &self.rules.pools[pool as usize];
+        let metres = i64::from(connection.metres) + from.ridden();
+        self.totals.money += units * own.unit_price + sign * metres * own.metre_price;
+        if !connection.is_broken {
+            let stays =
+                Connector::new(self.rules, pool).stays(from, self.positions.get(next), &connection);
+            self.places.take(stays, own.length, sign as i32);
         }
         let to = self.positions.get(next).trip;
         if let Some(&rule) = self.rules_of(position).iter().find(|rule| rule.to == to) {
@@ -273,7 +323,7 @@ impl Turn {
 impl Position {
     #[inline]
     pub fn ridden(&self) -> i64 {
-        if self.is_optional { self.metres.into() } else { 0 }
+        if self.is_spare { self.metres.into() } else { 0 }
     }
 }
 
@@ -287,7 +337,8 @@ pub(super) fn steps(positions: &Positions, turns: &[Turn]) -> Vec<Step> {
         Step {
             trip: positions.get(position).trip,
             next: number[next as usize],
-            depot: connection.depot,
+            depot: connection.way.depot,
+            is_late: connection.way.is_late,
             pool,
         }
     };

@@ -1,11 +1,13 @@
 //! One number for all that rotations cost, in empty metres.
 
-use super::Rules;
 use super::state::Totals;
+use super::{Pool, Rules};
 
 const RIDDEN: f64 = 0.001;
 /// Pairs of connections that agree lead the search toward regularity before that pays.
 const AGREEING: f64 = 0.2;
+/// As a share of a typical empty run, what a coupling counts for where it only breaks ties.
+const COUPLING: f64 = 0.002;
 /// As a share of a maintenance limit, what a fault counts for.
 pub(super) const FAULT: f64 = 0.02;
 
@@ -14,7 +16,11 @@ pub(super) struct Weights {
     pub empty_run: f64,
     /// The typical cost of a move, in what the search is mainly to improve.
     pub scale: f64,
-    pub unit: f64,
+    /// By pool: a unit, an empty metre and a metre ridden along.
+    running: Vec<[f64; 3]>,
+    /// One of money, where that is what counts.
+    money: Option<f64>,
+    pub coupling: f64,
     pub change: f64,
     pub irregular: f64,
     /// That of running twice as far as a limit allows.
@@ -29,12 +35,37 @@ impl Weights {
         let lengths =
             empty_runs.map(|empty_run| f64::from(empty_run.metres)).filter(|&metres| metres > 0.0);
         let empty_run = (lengths.clone().sum::<f64>() / lengths.count().max(1) as f64).max(1000.0);
-        let irregular = if rules.regular_within.is_some() { 2.0 * empty_run } else { 0.0 };
+        let irregular = if rules.seeks_regularity { 2.0 * empty_run } else { 0.0 };
         let replans = rules.connection_rules.iter().any(|rule| rule.earlier > 0);
         let change = if replans { 4.0 * (empty_run + irregular) } else { 0.0 };
         let scale = empty_run.max(irregular).max(change);
         let unit = if rules.fleet.is_some() && replans { change / 2.0 } else { 100.0 * scale };
-        Self { empty_run, scale, unit, change, irregular, excess: 0.0, keeps_visits: false }
+        let saves_couplings = rules.allowance.is_some() && !rules.seeks_regularity;
+        let dearest = rules.pools.iter().map(|pool| pool.metre_price as f64).fold(0.0, f64::max);
+        let price_of_unit =
+            rules.pools.iter().map(|pool| pool.unit_price as f64).fold(1.0, f64::max);
+        let money = rules
+            .coupling_price
+            .map(|_| if dearest > 0.0 { 1.0 / dearest } else { unit / price_of_unit });
+        let running = |pool: &Pool| match money {
+            Some(money) => {
+                [pool.unit_price, pool.metre_price, pool.metre_price].map(|it| money * it as f64)
+            }
+            None => [unit, 1.0, RIDDEN],
+        };
+        let priced =
+            money.zip(rules.coupling_price).map_or(0.0, |(money, price)| money * price as f64);
+        Self {
+            empty_run,
+            scale,
+            running: rules.pools.iter().map(running).collect(),
+            money,
+            coupling: priced.max(empty_run * if saves_couplings { 1.0 } else { COUPLING }),
+            change,
+            irregular,
+            excess: 0.0,
+            keeps_visits: false,
+        }
     }
 
     #[inline]
@@ -47,20 +78,29 @@ impl Weights {
     }
 
     #[inline]
-    pub fn running(&self, units: i64, metres: i64, ridden: i64) -> f64 {
-        self.unit * units as f64 + metres as f64 + RIDDEN * ridden as f64
+    pub fn running(&self, pool: u32, units: i64, metres: i64, ridden: i64) -> f64 {
+        let [of_unit, of_metre, of_ridden] = self.running[pool as usize];
+        of_unit * units as f64 + of_metre * metres as f64 + of_ridden * ridden as f64
     }
 
     /// From one to the other, in all but the running since a visit. No fault may be added.
     pub fn rise(&self, rules: &Rules, before: &Totals, after: &Totals) -> f64 {
         let gives_up_a_visit = self.keeps_visits && after.visits < before.visits;
         let faults = after.all_faults(rules) - before.all_faults(rules);
-        if gives_up_a_visit || faults > 0 || after.passes_an_allowance(rules) {
+        if gives_up_a_visit || faults > 0 || after.passes_an_allowance() {
             return f64::INFINITY;
         }
         let more = |of: fn(&Totals) -> i64| of(after) - of(before);
         let regularity = more(|it| it.irregular) as f64 - AGREEING * more(|it| it.agreeing) as f64;
-        self.running(more(|it| it.units), more(|it| it.metres), more(|it| it.ridden))
+        let couplings = more(|it| it.couplings);
+        let running = match self.money.zip(rules.coupling_price) {
+            Some((money, price)) => money * (more(|it| it.money) - price * couplings) as f64,
+            None => {
+                self.running(0, more(|it| it.units), more(|it| it.metres), more(|it| it.ridden))
+            }
+        };
+        running
+            + self.coupling * couplings as f64
             + self.change * more(|it| it.changes) as f64
             + self.irregular * regularity
             + self.fault() * faults as f64

@@ -100,6 +100,12 @@ RELATED = {
     "days": "day weekdays running_days operating_days days_of_operation runs_on calendar verkehrstage",
     "units": "min_units coupled sets formation fleet_size limit max_units",
     "max_units": "max maximum units_max",
+    "length_m": "length track_length track_m metres unit_length",
+    "max_length_m": "max_length length_limit longest_train",
+    "max_wait_min": "max_wait max_dwell max_dwell_min",
+    "coupling": "couple may_couple shunting",
+    "cost_per_year": "annual_cost yearly_cost fixed_cost lease",
+    "cost_per_km": "km_cost variable_cost",
     "maintenance_km": "limit_km interval_km max_km",
     "maintenance_days": "limit_days interval_days max_days",
 }

@@ -14,13 +14,15 @@ from railgraph.base.wording import counted
 from railgraph.io.cells import clock
 from railgraph.io.frames import frame, named
 from railgraph.io.names import names_of
+from railgraph.rotations.problem.places import blank_if_endless
 from railgraph.rotations.problem.runs import Runs, Tasks, Through, expand
-from railgraph.rotations.problem.side_tables import EITHER, SideTables
+from railgraph.rotations.problem.side_tables import SideTables, sets_text
+from railgraph.rotations.problem.unit_types import over_pools, units_for_seats, units_within
 from railgraph.timetable.calendar import day_marks
-from railgraph.timetable.continuations import is_overnight, metres_between
+from railgraph.timetable.continuations import continuations_text, is_overnight, metres_between
 from railgraph.timetable.pool_names import PoolNames
 from railgraph.timetable.runs import DAY_S, most_when_repeated
-from railgraph.timetable.services import Services, service_metres
+from railgraph.timetable.services import Services, served_stations, service_metres
 
 if TYPE_CHECKING:
     import polars as pl
@@ -61,7 +63,8 @@ class Problem(Services):
     units, max_units
         The fewest and the most units on a run of each service.
     depots, depot_station, places
-        Each depot's name, its station, and the units that it holds.
+        Each depot's name, its station, and the units that it holds; a million if it has only a
+        length.
 
     Examples
     --------
@@ -80,6 +83,8 @@ class Problem(Services):
     places: Ints
     # Pairs of services that stay on the same units, on the days when both run.
     _through: Ints
+    # By pair. Those of a train that splits have the same.
+    _through_group: Ints
     _side_tables: SideTables
 
     def __repr__(self) -> str:
@@ -101,6 +106,15 @@ class Problem(Services):
         types = PoolNames(self.pools).members[count:]
         pool_sets = np.vstack([side_tables.pool_sets, types, np.ones(count, bool)])
         slot_set = slots.pool + (len(side_tables.pool_sets) - count) * (slots.pool >= count)
+        needs = side_tables.needs
+        seats_each = over_pools(pool_sets, side_tables.unit_types.seats, largest=True)
+        each_m = over_pools(pool_sets, side_tables.unit_types.length_m, largest=False)
+        fewest = np.maximum(
+            self.units, units_for_seats(needs.seats, seats_each[side_tables.pool_set])
+        )
+        most = np.minimum(
+            self.max_units, units_within(needs.max_length_m, each_m[side_tables.pool_set])
+        )
         return Tasks(
             names=(*self.services, *slots.names),
             origin=np.append(self.origin, slots.station),
@@ -111,6 +125,10 @@ class Problem(Services):
             metres=np.append(service_metres(self), nothing),
             units=np.append(self.units, nothing),
             max_units=np.append(self.max_units, slots.tracks),
+            seats=np.append(np.nan_to_num(needs.seats), nothing),
+            max_length_m=np.append(np.nan_to_num(needs.max_length_m, nan=np.inf), nothing + np.inf),
+            fewest=np.append(fewest, nothing),
+            most=np.append(most.astype(np.int64), slots.tracks),
             runs_on=np.vstack([self.runs_on, slots.runs_on]),
             pool_set=np.append(side_tables.pool_set, slot_set % len(pool_sets)),
             pool_sets=pool_sets,
@@ -123,13 +141,15 @@ class Problem(Services):
     @cached_property
     def _links(self) -> Through:
         pairs = self._through
-        return Through(pairs, is_overnight(self, pairs), metres_between(self, pairs))
+        return Through(
+            pairs, is_overnight(self, pairs), metres_between(self, pairs), self._through_group
+        )
 
     @cached_property
     def peak(self) -> int:
         """The most units that runs need at one time."""
         runs = self._runs
-        units = self._tasks.units[runs.task]
+        units = runs.needed
         starts = np.repeat(runs.departure_s, units)
         return most_when_repeated(starts, np.repeat(runs.arrival_s, units), period_of(self))
 
@@ -141,22 +161,35 @@ class Problem(Services):
             "days": day_marks(self.runs_on),
             "units": self.units,
             "max_units": self.max_units,
+            **self._side_tables.needs.columns(),
         }
         if len(self._through):
-            following: list[list[str]] = [[] for _ in self.services]
-            for first, second in self._through.tolist():
-                following[first].append(self.services[second])
-            columns["continues_as"] = [EITHER.join(each) for each in following]
-        depots = {
+            columns["continues_as"] = continuations_text(self, self._through, self._through_group)
+        served = served_stations(self)
+        if rules := self._side_tables.stations.columns(served):
+            known = tables.get("stations", frame({"station": named(self.stations, served)}))
+            tables["stations"] = known.with_columns(frame(rules))
+        return tables | {
+            "services": tables["services"].with_columns(frame(columns)),
+            "depots": frame(self._depot_columns()),
+            "period": frame({"days": [self.days], "date": [str(self.date or "")]}),
+            **self._side_tables.tables(self),
+        }
+
+    def _depot_columns(self) -> dict[str, Any]:
+        rules = self._side_tables.depots
+        columns = {
             "depot": self.depots,
             "station": named(self.stations, self.depot_station),
             "places": self.places,
         }
-        return tables | {
-            "services": tables["services"].with_columns(frame(columns)),
-            "depots": frame(depots),
-            "period": frame({"days": [self.days], "date": [str(self.date or "")]}),
-            **self._side_tables.tables(self),
+        if not rules.are_given:
+            return columns
+        by_length = (self.places == AMPLE_PLACES) & np.isfinite(rules.length_m)
+        return columns | {
+            "places": np.where(by_length, np.nan, self.places),
+            "length_m": blank_if_endless(rules.length_m),
+            "pool": sets_text(self.pools, rules.takes & ~rules.takes.all(axis=1, keepdims=True)),
         }
 
 
@@ -198,7 +231,7 @@ def run_metres(problem: Problem) -> Ints:
 
 def run_units(problem: Problem) -> Ints:
     """The units that each run needs."""
-    return tasks_of(problem).units[runs_of(problem).task]
+    return runs_of(problem).needed
 
 
 def day_name(problem: Problem, day: int) -> str:

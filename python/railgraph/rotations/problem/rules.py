@@ -12,7 +12,7 @@ from railgraph.rotations.problem import Problem, runs_of, side_tables_of
 from railgraph.rotations.problem.settings import Settings
 from railgraph.timetable.rules import turnaround_s
 from railgraph.timetable.runs import DAY_S
-from railgraph.timetable.services import service_label
+from railgraph.timetable.services import service_label, track_of
 
 _WAIT_WITH_DEPOTS_S = 3600
 
@@ -55,18 +55,57 @@ def needs_visits(problem: Problem, settings: Settings) -> Bools:
 
 
 def checked_for(problem: Problem, settings: Settings) -> Settings:
-    """The settings, unless they limit a distance that is not known."""
+    """The settings, unless they count a distance or a cost that is not known."""
     most_m, _ = maintenance_limits(problem, settings)
+    _refuse_unknown_km(problem, np.isfinite(most_m), "a limit in km")
+    if settings.minimise == "cost":
+        types = side_tables_of(problem).unit_types
+        if not types.has_cost.all():
+            pool = problem.pools[types.has_cost.argmin()]
+            raise InputError(
+                f'the pool "{pool}" has no cost to minimise; give its cost_per_year or cost_per_km in '
+                "the table pools"
+            )
+        _refuse_unknown_km(problem, types.cost_per_km > 0, "a cost per km")
+    return settings
+
+
+def _refuse_unknown_km(problem: Problem, pools: Bools, reason: str) -> None:
     side_tables = side_tables_of(problem)
-    is_limited = (side_tables.pool_sets @ np.isfinite(most_m))[side_tables.pool_set]
-    unknown = np.isnan(problem.km) & is_limited & problem.runs_on.any(axis=1)
+    counts = (side_tables.pool_sets @ pools)[side_tables.pool_set]
+    unknown = np.isnan(problem.km) & counts & problem.runs_on.any(axis=1)
     if unknown.any():
         first = service_label(problem, int(unknown.argmax()))
         raise InputError(
-            f"a limit in km needs each service's length, and {unknown.sum():,} have none; "
+            f"{reason} needs each service's length, and {unknown.sum():,} have none; "
             f"the first is {first}. Give their km, or links"
         )
-    return settings
+
+
+def coupling_times_s(settings: Settings) -> tuple[int, int]:
+    """Those of one uncoupling and of one coupling, in whole seconds."""
+    return math.ceil(settings.uncoupling_time_s), math.ceil(settings.coupling_time_s)
+
+
+def parts_matter(problem: Problem, settings: Settings) -> bool:
+    """Whether it bears on a rule or on the objective which units stay together."""
+    has_price = settings.minimise == "cost" and settings.coupling_cost > 0
+    has_ban = side_tables_of(problem).stations.bans_coupling.any()
+    runs = runs_of(problem)
+    may_be_coupled = (runs.most[~runs.is_visit] > 1).any()
+    return bool(may_be_coupled and (has_price or has_ban or any(coupling_times_s(settings))))
+
+
+def is_simple(problem: Problem, settings: Settings) -> bool:
+    """Whether the turnaround, the longest wait and the depots' places are all that holds between two runs.
+
+    The straight way from one to the next is then never worse than a way through a depot.
+    """
+    side_tables = side_tables_of(problem)
+    has_own_places = side_tables.stations.limits_standing.any() or side_tables.depots.are_given
+    has_short_cuts = problem.depots and track_of(problem).seconds is not None
+    has_parts = len(runs_of(problem).ties) or parts_matter(problem, settings)
+    return not (has_own_places or has_short_cuts or has_parts)
 
 
 def unit_limits(problem: Problem) -> Floats:

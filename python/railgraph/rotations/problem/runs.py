@@ -4,15 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.base.arrays import Bools, Floats, Ints, starts_of_runs, sums
 from railgraph.timetable.runs import DAY_S
+
+MOST_UNITS = 100
 
 
 @dataclass(frozen=True, eq=False)
 class Tasks:
     """The services, and then the slots. A slot needs no unit, and takes one for each track.
 
-    A task's ``pool_set`` marks in ``pool_sets`` the pools that may take it.
+    A task's ``pool_set`` marks in ``pool_sets`` the pools that may take it. Its train must have
+    so many ``seats`` and be no longer than ``max_length_m``. That takes at least the ``fewest`` units,
+    and allows at most the ``most``.
     """
 
     names: tuple[str, ...]
@@ -24,6 +28,10 @@ class Tasks:
     metres: Ints
     units: Ints
     max_units: Ints
+    seats: Floats
+    max_length_m: Floats
+    fewest: Ints
+    most: Ints
     runs_on: Bools
     pool_set: Ints
     pool_sets: Bools
@@ -37,6 +45,9 @@ class Runs:
     units; ``first`` is where such a chain begins, and ``least`` and ``most`` hold for all of it.
     Where a chain goes past the end of the period, the rest of it runs ``later_s`` than its own times.
     ``linked_m`` is the way from a run to that which is following it.
+
+    ``ties`` are the pairs of runs of trains that split or join. A run's ``needed`` units are those
+    for its own seats, and for all parts of such a train.
     """
 
     task: Ints
@@ -50,6 +61,8 @@ class Runs:
     later_s: Ints
     least: Ints
     most: Ints
+    needed: Ints
+    ties: Ints
 
     def __len__(self) -> int:
         return len(self.task)
@@ -58,6 +71,12 @@ class Runs:
     def is_visit(self) -> Bools:
         """Which are slots."""
         return self.least == 0
+
+    def is_tied(self, run: Ints, following: Ints) -> Bools:
+        """Which of these connections are among the ``ties``."""
+        if not len(self.ties):
+            return np.zeros(len(run), bool)
+        return np.isin(run * len(self) + following, self.ties @ [len(self), 1])
 
     def chains(self) -> tuple[Ints, Ints]:
         """The first and the last run of each chain; most are a single run."""
@@ -70,12 +89,14 @@ class Runs:
 class Through:
     """``pairs`` of services that stay on the same units, with the ``metres`` between their stops.
 
-    The second of an ``overnight`` pair is that of the next day.
+    The second of an ``overnight`` pair is that of the next day. The pairs of one ``group`` are the parts
+    of a train that splits.
     """
 
     pairs: Ints
     overnight: Bools
     metres: Ints
+    group: Ints
 
     def runs(self, number: Ints) -> tuple[Ints, Ints]:
         """The pairs of runs that they make on the days when both run, and the pair that makes each."""
@@ -103,17 +124,21 @@ def expand(tasks: Tasks, through: Through) -> Runs:
     pairs, made_by = through.runs(number)
     gap_s = departure_s[pairs[:, 1]] - arrival_s[pairs[:, 0]]
     wraps = gap_s < 0
-    kept = _chained(pairs, wraps, gap_s + period_s * wraps, len(task))
+    chained, tied = _kept(pairs, wraps, through.group[made_by], through.metres[made_by] > 0)
+    kept = chained[
+        _chained(pairs[chained], wraps[chained], (gap_s + period_s * wraps)[chained], len(task))
+    ]
     before, after = pairs[kept].T
     following = np.full(len(task), -1)
     following[before] = after
     linked_m = np.zeros(len(task), np.int64)
     linked_m[before] = through.metres[made_by[kept]]
     first, laps = _firsts(pairs[kept], wraps[kept], len(task))
-    least = tasks.units[task]
-    most = tasks.max_units[task]
+    least = tasks.fewest[task]
+    most = tasks.most[task]
     np.maximum.at(least, first, least.copy())
     np.minimum.at(most, first, most.copy())
+    for_parts = _for_parts(least, first[pairs[tied]])
     return Runs(
         task=task,
         day=day,
@@ -124,16 +149,50 @@ def expand(tasks: Tasks, through: Through) -> Runs:
         linked_m=linked_m,
         first=first,
         later_s=laps * period_s,
-        least=least[first],
+        least=np.maximum(least, for_parts)[first],
         most=most[first],
+        needed=np.maximum(tasks.fewest[task], for_parts[first]),
+        ties=pairs[tied],
     )
+
+
+def _kept(pairs: Ints, wraps: Bools, group: Ints, is_distant: Bools) -> tuple[Ints, Ints]:
+    """The pairs of runs that may make chains, and those of trains that split or join.
+
+    Where a train could go on in several ways, it takes that with the nearest run. A train splits and
+    joins only within a station; otherwise one part runs through.
+    """
+    order = np.lexsort([pairs[:, 1], wraps, pairs[:, 0]])
+    is_nearest = starts_of_runs(pairs[order, 0])
+    nearest_group = group[order[is_nearest]][np.cumsum(is_nearest) - 1]
+    kept = np.sort(order[group[order] == nearest_group])
+    near = kept[~is_distant[kept]]
+    shares_an_end = [np.bincount(ends)[ends] > 1 for ends in pairs[near].T]
+    tied = near[shares_an_end[0] | shares_an_end[1]]
+    is_taken = [np.isin(pairs[kept, end], pairs[tied, end]) for end in (0, 1)]
+    return kept[~(is_taken[0] | is_taken[1])], tied
+
+
+def _for_parts(least: Ints, ties: Ints) -> Ints:
+    """By first run of a chain, the units for all parts into which it splits, or of which it is joined."""
+    units = np.zeros(len(least), np.int64)
+    while len(ties) and units.max() <= MOST_UNITS:
+        before = units
+        for whole, part in (ties.T, ties.T[::-1]):
+            # A part that has other units too needs only one of these.
+            share = np.where(np.bincount(part)[part] == 1, np.maximum(least, units)[part], 1)
+            is_parted = np.bincount(whole)[whole] > 1
+            units = np.maximum(units, sums(whole, share * is_parted, len(least)).astype(np.int64))
+        if np.array_equal(before, units):
+            break
+    return units
 
 
 def _chained(pairs: Ints, wraps: Bools, wait_s: Ints, runs: int) -> Ints:
     """Which pairs of runs are kept, so that they form chains that begin and end.
 
-    Where a train splits, or two join, the parts that are nearest in time run through. A train that
-    would run through for ever is parted at its longest wait.
+    Of pairs that share a run, the nearest in time is kept. A train that would run through for ever is
+    parted at its longest wait.
     """
     kept = np.lexsort([-pairs[:, 0], pairs[:, 1], wraps])
     for end in (0, 1):

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 from railgraph.base.durations import Duration
 from railgraph.base.keywords import known_fields
-from railgraph.base.validate import as_numbers, as_whole
+from railgraph.base.validate import as_numbers, as_whole, choice
 from railgraph.graph.connections import ConnectionKeywords, ConnectionSettings
 
 # Of a limit between two visits.
 MOST_KM = 1e8
 MOST_DAYS = 1e5
 _LONGEST_S = 10**8
+_LONGEST_COUPLING_S = 86_400
 
 
 @known_fields
@@ -40,6 +42,18 @@ class Settings(ConnectionSettings):
         table ``pools`` may give a pool other limits.
     units
         The fleet that there is. With it, runs may be cancelled.
+    deadhead_turnarounds
+        Whether an empty run has a turnaround before it and another after it.
+    coupling_time_s, uncoupling_time_s
+        What each coupling before a run takes, and each uncoupling after one, on top of the
+        turnaround.
+    coupling_cost
+        The money that a coupling and its uncoupling cost.
+    minimise
+        ``"units"`` and then the empty running, or the ``"cost"`` of a period.
+    spare_share
+        The spare units to show with the costs, as a share of each pool's fleet. The plan does not
+        depend on it.
 
     Examples
     --------
@@ -53,11 +67,22 @@ class Settings(ConnectionSettings):
     maintenance_km: float = math.inf
     maintenance_days: float = math.inf
     units: int | None = None
+    deadhead_turnarounds: bool = False
+    coupling_time_s: float = 0
+    uncoupling_time_s: float = 0
+    coupling_cost: float = 0
+    minimise: Literal["units", "cost"] = "units"
+    spare_share: float = 0
 
     def __post_init__(self) -> None:
         self._check_connections(longest_s=_LONGEST_S, slowest_kmh=1)
         as_numbers(self, "maintenance_km", most=MOST_KM, positive=True, endless=True)
         as_numbers(self, "maintenance_days", most=MOST_DAYS, positive=True, endless=True)
+        as_numbers(self, "coupling_time_s", "uncoupling_time_s", most=_LONGEST_COUPLING_S)
+        as_numbers(self, "coupling_cost", most=1e9)
+        as_numbers(self, "spare_share", most=1)
+        choice("minimise", self.minimise, ("units", "cost"))
+        choice("deadhead_turnarounds", self.deadhead_turnarounds, (False, True))
         if self.units is not None:
             as_whole(self, "units", least=1, most=1e9)
         if self.max_wait_s is not None:
@@ -71,3 +96,9 @@ class SettingKeywords(ConnectionKeywords, total=False):
     maintenance_km: float
     maintenance_days: Duration
     units: int | None
+    deadhead_turnarounds: bool
+    coupling_time_s: Duration
+    uncoupling_time_s: Duration
+    coupling_cost: float
+    minimise: Literal["units", "cost"]
+    spare_share: float

@@ -1,4 +1,4 @@
-"""The side tables of a problem: workshop slots, connections, turnarounds and the limits of pools."""
+"""The side tables of a problem: workshop slots, connections, turnarounds, and what is said of pools."""
 
 from __future__ import annotations
 
@@ -10,15 +10,16 @@ import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.io.frames import clocks, frame, named
+from railgraph.rotations.problem.places import DepotRules, StationRules
+from railgraph.rotations.problem.unit_types import TrainNeeds, UnitTypes
 from railgraph.timetable.calendar import day_marks
+from railgraph.timetable.continuations import EITHER
 from railgraph.timetable.pool_names import PoolNames
 from railgraph.timetable.services import Services
 
 if TYPE_CHECKING:
     import polars as pl
 
-# Separates the pools of a service, and the services that it continues as on different days.
-EITHER = "|"
 RULES = ("forbidden", "required")
 
 
@@ -109,6 +110,10 @@ class SideTables:
     limits: PoolLimits
     pool_set: Ints
     pool_sets: Bools
+    unit_types: UnitTypes
+    needs: TrainNeeds
+    stations: StationRules
+    depots: DepotRules
 
     @classmethod
     def none(cls, timetable: Services, days: int) -> Self:
@@ -124,12 +129,15 @@ class SideTables:
             limits=PoolLimits(uncounted, unstated, unstated),
             pool_set=timetable.pool,
             pool_sets=np.eye(len(timetable.pools), dtype=bool),
+            unit_types=UnitTypes.none(len(timetable.pools)),
+            needs=TrainNeeds.none(len(timetable.services)),
+            stations=StationRules.none(len(timetable.stations)),
+            depots=DepotRules.none(0, len(timetable.pools)),
         )
 
     def pools_by_service(self, pools: Sequence[str]) -> list[str]:
         """As the column ``pool`` has them."""
-        sets = [EITHER.join(named(pools, np.flatnonzero(marks))) for marks in self.pool_sets]
-        return named(sets, self.pool_set)
+        return named(sets_text(pools, self.pool_sets), self.pool_set)
 
     def tables(self, timetable: Services) -> dict[str, pl.DataFrame]:
         """Those that have something to say, as the reader takes them."""
@@ -165,7 +173,14 @@ class SideTables:
             for column, values in vars(self.limits).items()
         }
         has_limits = not np.isnan(list(limits.values())).all()
-        if has_limits or any(EITHER in name for name in pools):
-            tables["pools"] = {"pool": names, **limits}
+        blanks = [None] * (len(names) - len(pools))
+        types = {name: [*values, *blanks] for name, values in self.unit_types.columns().items()}
+        if has_limits or types or any(EITHER in name for name in pools):
+            tables["pools"] = {"pool": names, **limits, **types}
         frames = {name: frame(columns) for name, columns in tables.items()}
         return {name: table for name, table in frames.items() if len(table)}
+
+
+def sets_text(pools: Sequence[str], sets: Bools) -> list[str]:
+    """Each set of pools as ``a|b``."""
+    return [EITHER.join(named(pools, np.flatnonzero(marks))) for marks in sets]

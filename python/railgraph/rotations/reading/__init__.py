@@ -5,20 +5,23 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 from railgraph.base.keywords import forwards_to
+from railgraph.errors import InputError
 from railgraph.io.source import Columns, Source
 from railgraph.rotations.problem import Problem
 from railgraph.rotations.reading.connections import with_connections
 from railgraph.rotations.reading.depots import with_depots
 from railgraph.rotations.reading.period import from_days, from_own_tables, period_length
-from railgraph.rotations.reading.pools import with_limits, with_turnarounds
+from railgraph.rotations.reading.pools import with_pools, with_turnarounds
 from railgraph.rotations.reading.slots import with_slots
+from railgraph.rotations.reading.stations import with_stations
 from railgraph.timetable.services import joined_stations
 from railgraph.timetable.sources import as_feed, is_feed, open_timetable, unused_for_tables
 from railgraph.timetable.sources.feed import from_feed
+from railgraph.timetable.sources.feed.running_times import with_running_times
 from railgraph.timetable.sources.selection import Selection, SelectionKeywords
 from railgraph.timetable.stations import Merges
 
-_SIDES = ("depots", "slots", "workshops", "pools", "turnarounds", "connections")
+_SIDES = ("depots", "slots", "workshops", "pools", "turnarounds", "connections", "stations")
 
 
 @forwards_to(Selection)
@@ -32,6 +35,8 @@ def read(
     pools: Any = None,
     turnarounds: Any = None,
     connections: Any = None,
+    stations: Any = None,
+    running_times: bool = False,
     merge: Merges = (),
     columns: Columns = None,
     encoding: str | None = None,
@@ -43,12 +48,14 @@ def read(
     ----------
     source
         A GTFS feed; a folder, workbook or dict with the tables ``services`` and optionally
-        ``links`` and the side tables; or the services alone. A service may have ``days``, ``units``
-        and ``max_units``.
+        ``links`` and the side tables; or the services alone. A service may have ``days``, ``units``,
+        ``max_units``, ``seats`` and ``max_length_m``.
     days
         The length of the period; by default 7.
-    depots, slots, workshops, pools, turnarounds, connections
+    depots, slots, workshops, pools, turnarounds, connections, stations
         One of the side tables as a file or a frame, in place of the source's own.
+    running_times
+        For a feed: time empty runs as its own trains are timed, and not by a speed.
     merge
         Groups of stops to treat as one station.
     columns
@@ -76,8 +83,24 @@ def read(
     """
     selection = Selection(**options)
     tables = open_timetable(source, encoding, columns)
-    sides = _sides(tables, [depots, slots, workshops, pools, turnarounds, connections])
-    return _problem(tables, sides, selection, merge, days, encoding)
+    sides = _sides(tables, [depots, slots, workshops, pools, turnarounds, connections, stations])
+    if days is not None:
+        days = period_length(days)
+    if is_feed(tables):
+        # People type the side tables, so ``columns`` are for those.
+        feed = from_feed(as_feed(tables, selection, None), selection, merge, encoding, days or 7)
+        if running_times:
+            feed = replace(feed, timetable=with_running_times(feed.timetable, feed.stopping()))
+        problem = _with_sides(with_pools(from_days(feed), sides["pools"]), sides)
+        return replace(problem, notes=(*problem.notes, *tables.notes()))
+    if running_times:
+        raise InputError(
+            "running_times is for a GTFS feed; in tables, give the links their minutes"
+        )
+    own = from_own_tables(tables, sides["pools"], merge, selection.day_starts_s, days)
+    problem = _with_sides(own, sides)
+    notes = (*problem.notes, *tables.notes(joined=joined_stations(problem)))
+    return replace(problem, notes=(*notes, *unused_for_tables(selection)))
 
 
 def _sides(tables: Source, given: Sequence[Any]) -> dict[str, Source]:
@@ -88,29 +111,9 @@ def _sides(tables: Source, given: Sequence[Any]) -> dict[str, Source]:
     }
 
 
-def _problem(
-    tables: Source,
-    sides: Mapping[str, Source],
-    selection: Selection,
-    merge: Merges,
-    days: int | None,
-    encoding: str | None,
-) -> Problem:
-    if days is not None:
-        days = period_length(days)
-    if is_feed(tables):
-        # People type the side tables, so ``columns`` are for those.
-        feed = from_feed(as_feed(tables, selection, None), selection, merge, encoding, days or 7)
-        problem = _with_sides(from_days(feed), sides)
-        return replace(problem, notes=(*problem.notes, *tables.notes()))
-    problem = _with_sides(from_own_tables(tables, merge, selection.day_starts_s, days), sides)
-    notes = (*problem.notes, *tables.notes(joined=joined_stations(problem)))
-    return replace(problem, notes=(*notes, *unused_for_tables(selection)))
-
-
 def _with_sides(problem: Problem, sides: Mapping[str, Source]) -> Problem:
     problem = with_depots(problem, sides["depots"])
     problem = with_slots(problem, sides["slots"], sides["workshops"])
-    problem = with_limits(problem, sides["pools"])
+    problem = with_stations(problem, sides["stations"])
     problem = with_turnarounds(problem, sides["turnarounds"])
     return with_connections(problem, sides["connections"])

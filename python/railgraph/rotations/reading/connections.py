@@ -97,16 +97,22 @@ class _Contradictions:
         self._refuse(required, np.isin(required.keys, forbidden.keys), fault)
 
     def _through_runs(self) -> None:
-        following = runs_of(self.problem).following
+        runs = runs_of(self.problem)
+        following = runs.following
         required = self.required
         is_through = following[self.forbidden.run] == self.forbidden.next
+        is_through |= runs.is_tied(self.forbidden.run, self.forbidden.next)
         self._refuse(
             self.forbidden, is_through, lambda _: "is forbidden, but the train runs through"
         )
         is_tied = (following[required.run] >= 0) | np.isin(required.next, following)
+        is_tied |= np.isin(required.run, runs.ties[:, 0]) | np.isin(required.next, runs.ties[:, 1])
+        is_kept = (following[required.run] == required.next) | runs.is_tied(
+            required.run, required.next
+        )
         self._refuse(
             required,
-            is_tied & (following[required.run] != required.next),
+            is_tied & ~is_kept,
             lambda _: "is required, but one of them runs through with another service",
         )
 

@@ -1,32 +1,90 @@
 """Reads the depots, and the stations that side tables name."""
 
+import math
 from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 
-from railgraph.base.arrays import Ints
+from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.base.validate import within_limit
 from railgraph.base.wording import listing, suggestion
+from railgraph.io.headers import MissingColumnError
 from railgraph.io.names import names_of
 from railgraph.io.source import Source
 from railgraph.io.table import Table
-from railgraph.rotations.problem import Problem
+from railgraph.rotations.problem import AMPLE_PLACES, Problem, side_tables_of, with_side_tables
+from railgraph.rotations.problem.places import DepotRules
+from railgraph.timetable.continuations import EITHER
+from railgraph.timetable.pool_names import PoolNames
 from railgraph.timetable.services import served_stations, stations_of
 
 _MAX_DEPOTS = 1000
+_MOST_TRACK_M = 1e6
 
 
 def with_depots(problem: Problem, tables: Source) -> Problem:
     """The problem with the table ``depots``, if there is one."""
-    table = tables.optional("depots", ["depot", "station", "places"])
+    table = _table(tables)
     within_limit(len(table), _MAX_DEPOTS, "there are {} depots", table.name)
-    return replace(
+    table.refuse(~table.filled("places") & ~table.filled("length_m"), "places", "")
+    problem = replace(
         problem,
         depots=table.ids("depot"),
         depot_station=read_stations(problem, table),
-        places=table.integers("places", most=1e6),
+        places=table.integers("places", default=AMPLE_PLACES, most=AMPLE_PLACES),
     )
+    takes = _pools(problem, table)
+    rules = DepotRules(read_length(problem, table, takes), takes)
+    return with_side_tables(problem, depots=rules)
+
+
+def _table(tables: Source) -> Table:
+    """It needs places or lengths."""
+    try:
+        return tables.optional("depots", ["depot", "station", "places"], ["length_m", "pool"])
+    except MissingColumnError as error:
+        fault = error
+    try:
+        return tables.optional("depots", ["depot", "station", "length_m"], ["pool"])
+    except MissingColumnError:
+        raise fault from None
+
+
+def _pools(problem: Problem, table: Table) -> Bools:
+    """By depot and pool, whether it takes it. A blank is all."""
+    names = PoolNames(problem.pools)
+    members = names.members
+    takes = np.ones((len(table), len(problem.pools)), bool)
+    for row in np.flatnonzero(table.filled("pool")).tolist():
+        text = table["pool"].text(row)
+        own = [text] if text in names.names else [name.strip() for name in text.split(EITHER)]
+        if unknown := [name for name in own if name not in names.names]:
+            fault = f"is not a pool of any service{suggestion(unknown[0], names.names)}"
+            raise table.error(row, fault, "pool")
+        takes[row] = members[[names.names.index(name) for name in own]].any(axis=0)
+    return takes
+
+
+def read_length(problem: Problem, table: Table, takes: Bools | bool = True) -> Floats:
+    """The column ``length_m`` of places that take these pools, with infinity for a blank.
+
+    It is left out, with a note, if no pool has a length and each such place has a number of places.
+    """
+    length_m = table.numbers("length_m", default=math.inf, most=_MOST_TRACK_M, counts=True)
+    is_given = table.filled("length_m")
+    is_unknown = np.isnan(side_tables_of(problem).unit_types.length_m)
+    if is_given.any() and is_unknown.all() and table.filled("places")[is_given].all():
+        table.note("length_m is not used, as no pool has one. Give those in the table pools.")
+        return np.full(len(table), math.inf)
+    lacking = np.broadcast_to(takes & is_unknown, (len(table), len(is_unknown)))
+
+    def message(at: int) -> str:
+        pool = problem.pools[lacking[at].argmax()]
+        return f'needs the length_m of the pool "{pool}"; give that in the table pools'
+
+    table.refuse(is_given & lacking.any(axis=1), "length_m", message)
+    return length_m
 
 
 def read_stations(problem: Problem, table: Table) -> Ints:

@@ -13,20 +13,20 @@ from railgraph.errors import InputError
 from railgraph.io.source import Source
 from railgraph.io.table import Table
 from railgraph.io.time_columns import earliest_date
-from railgraph.rotations.problem import MAX_RUNS, Problem, run_text, runs_of, through_of
-from railgraph.rotations.problem.side_tables import EITHER, SideTables
+from railgraph.rotations.problem import MAX_RUNS, Problem, run_text, runs_of, tasks_of, through_of
+from railgraph.rotations.problem.runs import MOST_UNITS
+from railgraph.rotations.problem.side_tables import SideTables
 from railgraph.rotations.reading.dated import on_their_dates
 from railgraph.rotations.reading.days import read_days
-from railgraph.rotations.reading.pools import PoolSets
+from railgraph.rotations.reading.formations import COLUMNS, with_needs, with_room_for_parts
+from railgraph.rotations.reading.pools import PoolSets, with_pools
 from railgraph.timetable.calendar import MAX_DAYS, parse_date
-from railgraph.timetable.continuations import within_reach
+from railgraph.timetable.continuations import BOTH, EITHER, are_among, within_reach
 from railgraph.timetable.runs import DAY_S, SMALL_HOURS_S
 from railgraph.timetable.services import Services, as_kind
 from railgraph.timetable.sources.feed import FeedDays
 from railgraph.timetable.sources.tables import find_services, from_services, refuse_impossible_links
 from railgraph.timetable.stations import Merges
-
-_MOST_UNITS = 100
 
 
 def period_length(days: object) -> int:
@@ -37,33 +37,49 @@ def period_length(days: object) -> int:
 
 
 def from_own_tables(
-    tables: Source, merge: Merges, day_starts_s: float | None, days: int | None
+    tables: Source, pools: Source, merge: Merges, day_starts_s: float | None, days: int | None
 ) -> Problem:
-    """The problem without its depots. The table ``period`` stands in for a number of days."""
+    """The problem with its pools, and no other side table. The table ``period`` stands in for a number of days."""
     stated, date = _read_period(tables)
-    services = find_services(tables, ["days", "units", "max_units"])
+    services = find_services(tables, ["days", "units", "max_units", *COLUMNS])
     if date and days not in (None, stated):
         raise InputError(f"these tables are for {stated} days from {date}, not for {days}")
-    sets = PoolSets(services, tables)
-    timetable = from_services(tables, sets.services, merge, day_starts_s)
-    through = _read_through(services, timetable)
+    sets = PoolSets(services, pools)
+    timetable = from_services(tables, sets.services, merge, day_starts_s, timed=True)
+    listed = _read_through(services, timetable)
+    through = listed[:, :2]
     if sets.keep_to_their_track(timetable, through):
-        timetable = from_services(tables, sets.services, merge, day_starts_s)
+        timetable = from_services(tables, sets.services, merge, day_starts_s, timed=True)
     timetable, runs_on = _on_days(services, replace(timetable, date=date), days or stated)
     _check_size(runs_on, timetable.date, services.name)
-    units = services.integers("units", default=1, least=1, most=_MOST_UNITS)
-    most = services.integers("max_units", default=0, least=1, most=_MOST_UNITS)
+    units = services.integers("units", default=1, least=1, most=MOST_UNITS)
+    most = services.integers("max_units", default=0, least=1, most=MOST_UNITS)
     most = np.where(services.filled("max_units"), most, units)
     services.refuse(most < units, "max_units", lambda at: f"is less than the units, {units[at]}")
     refuse_impossible_links(services, replace(timetable, pool=sets.pool_set), through)
     through, notes = within_reach(timetable, through)
     timetable = replace(timetable, notes=(*timetable.notes, *notes))
-    problem = sets.added_to(_problem(timetable, runs_on, units, most, through))
+    group = listed[are_among(listed[:, :2], through), 2]
+    problem = sets.added_to(_problem(timetable, runs_on, units, most, through, group))
+    problem = with_needs(with_pools(problem, pools), services)
+    problem = with_room_for_parts(problem, ~services.filled("max_units"))
+    _refuse_clashes(problem, services)
+    return problem
+
+
+def _refuse_clashes(problem: Problem, services: Table) -> None:
+    """Seats that no train can offer are not bad input: solving says what would do."""
     runs = runs_of(problem)
-    clashing = np.isin(np.arange(len(services)), runs.task[runs.least > runs.most])
+    tasks = tasks_of(problem)
+    is_too_short = np.isin(runs.first, runs.first[(tasks.fewest > tasks.most)[runs.task]])
+    clashing = np.isin(
+        np.arange(len(services)), runs.task[(runs.least > runs.most) & ~is_too_short]
+    )
     fault = "stays on the same units, but no number of them suits all the services"
     services.refuse(clashing & services.filled("continues_as"), "continues_as", fault)
-    return problem
+    services.refuse(
+        clashing & services.filled("max_units"), "max_units", "is too few for the trains that join"
+    )
 
 
 def _on_days(services: Table, timetable: Services, days: int) -> tuple[Services, Bools]:
@@ -103,11 +119,12 @@ def from_days(feed: FeedDays) -> Problem:
     timetable = feed.timetable
     _check_size(feed.on, timetable.date, str(timetable.source))
     one = np.ones(len(timetable.services), int)
-    return _problem(timetable, feed.on, one, one, feed.through)
+    problem = _problem(timetable, feed.on, one, one, feed.through, feed.group)
+    return with_room_for_parts(problem, one > 0)
 
 
 def _problem(
-    timetable: Services, runs_on: Bools, units: Ints, most: Ints, through: Ints
+    timetable: Services, runs_on: Bools, units: Ints, most: Ints, through: Ints, group: Ints
 ) -> Problem:
     none = np.zeros(0, int)
     problem = as_kind(
@@ -121,17 +138,18 @@ def _problem(
         depot_station=none,
         places=none,
         _through=through,
+        _through_group=group,
         _side_tables=SideTables.none(timetable, runs_on.shape[1]),
     )
     runs = runs_of(problem)
     pairs, _ = through_of(problem).runs(runs.number)
-    broken = pairs[runs.following[pairs[:, 0]] != pairs[:, 1]]
+    broken = pairs[(runs.following[pairs[:, 0]] != pairs[:, 1]) & ~runs.is_tied(*pairs.T)]
     if not len(broken):
         return problem
     first, second = (run_text(problem, run) for run in broken[0])
     note = (
         f"{counted(len(broken), 'through run is', 'through runs are')} not kept, "
-        f"as the train splits, joins or never ends; the first is from {first} to {second}."
+        f"as the train goes on as another or never ends; the first is from {first} to {second}."
     )
     return replace(problem, notes=(*problem.notes, note))
 
@@ -160,13 +178,18 @@ def _read_period(tables: Source) -> tuple[int, dt.date | None]:
 
 
 def _read_through(services: Table, timetable: Services) -> Ints:
+    """Rows of a service, one that it continues as, and a number that the parts of one train share."""
     rows = np.flatnonzero(services.filled("continues_as")).tolist()
     index = {name: at for at, name in enumerate(timetable.services)} if rows else {}
-    listed = []
+
+    def split(text: str, mark: str) -> list[str]:
+        return [text] if text in index else [piece.strip() for piece in text.split(mark)]
+
+    listed: dict[tuple[int, int], int] = {}
     for row in rows:
-        text = services["continues_as"].text(row)
-        for name in [text] if text in index else text.split(EITHER):
-            if name.strip() not in index:
-                raise services.error(row, "is not a service", "continues_as")
-            listed.append((row, index[name.strip()]))
-    return np.array(listed, int).reshape(-1, 2)
+        for group, parts in enumerate(split(services["continues_as"].text(row), EITHER)):
+            for name in split(parts, BOTH):
+                if name not in index:
+                    raise services.error(row, "is not a service", "continues_as")
+                listed.setdefault((row, index[name]), group)
+    return np.array([(*pair, group) for pair, group in listed.items()], int).reshape(-1, 3)

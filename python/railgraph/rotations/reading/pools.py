@@ -1,4 +1,4 @@
-"""Reads what the planner says of pools: who may run a service, their limits and their turnarounds."""
+"""Reads what the planner says of pools: who may run a service, their units, limits and turnarounds."""
 
 import math
 from collections.abc import Sequence
@@ -8,32 +8,46 @@ import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.base.wording import counted
+from railgraph.io.frames import named
 from railgraph.io.source import Source
 from railgraph.io.table import Column, Table
 from railgraph.rotations.problem import Problem, with_side_tables
 from railgraph.rotations.problem.settings import MOST_DAYS, MOST_KM
-from railgraph.rotations.problem.side_tables import EITHER, PoolLimits, Turnarounds
+from railgraph.rotations.problem.side_tables import PoolLimits, Turnarounds
+from railgraph.rotations.problem.unit_types import COLUMNS, UnitTypes
 from railgraph.rotations.reading.depots import read_stations
+from railgraph.rotations.reading.formations import LONGEST_M, MOST_SEATS
+from railgraph.timetable.continuations import EITHER
 from railgraph.timetable.pool_names import PoolNames
 from railgraph.timetable.services import Services, track_of
 
 _LIMITS = ("units", "maintenance_km", "maintenance_days")
+_OF_POOLS = (*_LIMITS, *COLUMNS)
 _MOST_MINUTES = 100_000
+_MOST_MONEY = 1e10
 
 
 class PoolSets:
     """The ``services`` with one pool each, where some name several, as ``a|b``.
 
-    A name that the table ``pools`` has is never split.
+    A name that the table ``pools`` has is never split. If no service names a pool, those that
+    have seats may run them all.
     """
 
     def __init__(self, services: Table, tables: Source) -> None:
         column = services["pool"]
         whole = set()
-        if any(EITHER in text for text in column.values):
+        types = []
+        has_none = not services.filled("pool").any()
+        if has_none or any(EITHER in text for text in column.values):
             with tables.trial():
-                whole = tables.optional("pools", ["pool"], _LIMITS).present("pool")
+                table = tables.optional("pools", ["pool"], _OF_POOLS)
+            whole = table.present("pool")
+            types = table.take(table.filled("pool") & table.filled("seats")).texts("pool")
         choices = [[text] if text in whole else _split(text) for text in column.values]
+        if has_none and types:
+            choices = [types]
+            services.note("no service names a pool, so any that has seats may run each.")
         unnamed = np.array([len(names) > 1 and "" in names for names in choices])
         services.refuse(unnamed[column.codes], "pool", f"must have a name each side of {EITHER}")
         pools = list(dict.fromkeys(name for names in choices for name in names))
@@ -103,9 +117,9 @@ def _split(text: str) -> list[str]:
     return [name.strip() for name in text.split(EITHER)]
 
 
-def with_limits(problem: Problem, tables: Source) -> Problem:
+def with_pools(problem: Problem, tables: Source) -> Problem:
     """The problem with the table ``pools``, if there is one."""
-    table = tables.optional("pools", ["pool"], _LIMITS)
+    table = tables.optional("pools", ["pool"], _OF_POOLS)
     if not len(table):
         return problem
     names = PoolNames(problem.pools)
@@ -118,7 +132,7 @@ def with_limits(problem: Problem, tables: Source) -> Problem:
         return spread
 
     def by_pool(values: Floats) -> Floats:
-        """A part has the limit of its type, unless it has one of its own."""
+        """A part has the value of its type, unless it has one of its own."""
         given = np.append(by_name(values), math.nan)
         own = given[: len(problem.pools)]
         return np.where(np.isnan(own), given[names.type_of], own)
@@ -132,9 +146,21 @@ def with_limits(problem: Problem, tables: Source) -> Problem:
         maintenance_km=by_pool(limit("maintenance_km", MOST_KM, counts=True)),
         maintenance_days=by_pool(limit("maintenance_days", MOST_DAYS, counts=False)),
     )
-    if not any(table.filled(name).any() for name in _LIMITS) and EITHER not in str(problem.pools):
-        table.note(f"it sets no limit; the columns for those are {', '.join(_LIMITS)}.")
-    return with_side_tables(problem, limits=limits)
+    family = np.where(table.filled("family"), table["family"].codes, math.nan)
+    types = UnitTypes(
+        family=tuple(
+            named(table["family"].values, np.nan_to_num(by_pool(family), nan=-1).astype(int))
+        ),
+        seats=by_pool(limit("seats", MOST_SEATS, counts=True)),
+        length_m=by_pool(limit("length_m", LONGEST_M, counts=False)),
+        cost_per_year=by_pool(
+            table.numbers("cost_per_year", default=math.nan, most=_MOST_MONEY, counts=True)
+        ),
+        cost_per_km=by_pool(table.numbers("cost_per_km", default=math.nan, most=_MOST_MONEY)),
+    )
+    if not any(table.filled(name).any() for name in _OF_POOLS) and EITHER not in str(problem.pools):
+        table.note(f"it sets no limit; its columns are {', '.join(_OF_POOLS)}.")
+    return with_side_tables(problem, limits=limits, unit_types=types)
 
 
 def with_turnarounds(problem: Problem, tables: Source) -> Problem:

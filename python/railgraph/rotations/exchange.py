@@ -17,7 +17,7 @@ from railgraph.results.report import noted
 from railgraph.rotations.plan import Plan, cycles_of, priced
 from railgraph.rotations.plan.cycles import Cycles, Steps
 from railgraph.rotations.plan.matching import pools_of
-from railgraph.rotations.plan.tables import unit_days, unit_names
+from railgraph.rotations.plan.tables import LATE, unit_days, unit_names
 from railgraph.rotations.problem import Problem, day_name, runs_of
 from railgraph.rotations.problem.rules import checked_for
 from railgraph.rotations.problem.settings import SettingKeywords, Settings
@@ -29,7 +29,8 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
 
     A rotation's rows are in running order. A depot stands beside the service before it, or in a row
     of its own. A visit has a ``slot`` in place of the service. Where the services leave a choice,
-    ``pool`` says whose units they are. Each unit takes its next run at the first time that it can.
+    ``pool`` says whose units they are. An ``empty_run`` that is ``late`` is made just in time, and
+    not at once. Each unit takes its next run at the first time that it can.
 
     Parameters
     ----------
@@ -62,7 +63,7 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
         ]
     tables = Source(source, main="rotations")
     required = ["rotation", "service", *["day"] * (problem.days > 1)]
-    table = tables.table("rotations", required, ["day", "depot", "slot", "pool"])
+    table = tables.table("rotations", required, ["day", "depot", "slot", "pool", "empty_run"])
     rotation = Column.of(table.texts("rotation"))
     order = np.argsort(rotation.codes, kind="stable")
     table = table.take(order)
@@ -75,7 +76,8 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
     pool = table.find("pool", problem.pools)
     stated[rotation.codes[order][table.filled("pool")]] = pool[table.filled("pool")]
     pools = pools_of(problem, run, offsets, stated)
-    steps = Steps(tuple(rotation.values), pools, offsets, run, depot[is_run])
+    is_late = table.choices("empty_run", ["early", LATE], "early") > 0
+    steps = Steps(tuple(rotation.values), pools, offsets, run, depot[is_run], is_late[is_run])
     cycles = Cycles(problem, checked_for(problem, filled(Settings, settings)), steps)
     return noted(priced(cycles), tables.notes(of_plan=True))
 

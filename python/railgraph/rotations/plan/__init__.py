@@ -8,17 +8,21 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from railgraph.base.wording import counted, first_few
 from railgraph.io.frames import from_dicts, named
 from railgraph.io.names import with_names
 from railgraph.results.result import Result, Violation, violations_table
-from railgraph.rotations.plan import summary, tables
+from railgraph.rotations.plan import formations, summary, tables
 from railgraph.rotations.plan.certificate import Proof
 from railgraph.rotations.plan.changes import COLUMNS, listed_changes
+from railgraph.rotations.plan.costs import Costs, seat_km
 from railgraph.rotations.plan.cycles import Cycles
 from railgraph.rotations.plan.earlier import Earlier
 from railgraph.rotations.plan.regularity import regular_share
-from railgraph.rotations.problem import Problem, has_choice, runs_of, through_of
+from railgraph.rotations.problem import Problem, has_choice, runs_of, side_tables_of, through_of
+from railgraph.rotations.problem.money import has_costs
 from railgraph.rotations.problem.rules import turns_at_once
 from railgraph.rotations.problem.settings import Settings
 from railgraph.timetable.continuations import hurried_notes
@@ -41,7 +45,8 @@ class Plan(Result):
     """The rotations: cycles of runs that the units follow period after period.
 
     The objective is the number of units, and ``optimal`` covers empty running and riding along too.
-    With a fleet to keep, the objective is the number of cancelled runs.
+    With ``minimise="cost"`` it is the cost of a period, and with a fleet to keep the number of
+    cancelled runs.
 
     It also has the attributes of :class:`railgraph.Result`.
 
@@ -96,6 +101,16 @@ class Plan(Result):
         return self._cycles.ridden_m / 1000
 
     @property
+    def cost(self) -> float | None:
+        """The money that a period takes, without spare units; ``None`` unless some pool has a cost."""
+        return Costs.of(self._cycles).total if has_costs(self.problem) else None
+
+    @property
+    def couplings(self) -> int:
+        """The couplings in a period. It has as many uncouplings."""
+        return int(self._cycles.parts.couplings.sum())
+
+    @property
     def regularity(self) -> float:
         """The share of connections in which a service turns into its usual next one."""
         return regular_share(self._cycles)
@@ -118,6 +133,7 @@ class Plan(Result):
     def rotations(self) -> list[list[dict[str, Any]]]:
         """Each rotation's steps: ``{"service": id, "day": 1}``, the same with ``"slot"``, or
         ``{"depot": id}``. Where services have a choice of pools, the first two also have a ``"pool"``.
+        One whose empty run is made just in time has ``"empty_run": "late"``.
         """
         cycles = self._cycles
         kinds = named(["service", "slot"], cycles.is_visit.astype(int))
@@ -125,12 +141,15 @@ class Plan(Result):
         days = (runs_of(self.problem).day[cycles.run] + 1).tolist()
         depots = named(self.problem.depots, cycles.depot)
         pools = named(self.problem.pools, cycles.steps.pools)
+        is_late = cycles.is_late.tolist()
         rotations = []
         for pool, (first, end) in zip(pools, pairwise(cycles.offsets.tolist()), strict=True):
             more = {"pool": pool} if has_choice(self.problem) else {}
             steps: list[dict[str, Any]] = []
             for at in range(first, end):
                 steps.append({kinds[at]: names[at], "day": days[at], **more})
+                if is_late[at]:
+                    steps[-1]["empty_run"] = tables.LATE
                 if depots[at]:
                     steps.append({"depot": depots[at]})
             rotations.append(steps)
@@ -144,14 +163,16 @@ class Plan(Result):
     @property
     def _secondary(self) -> float:
         """Riding along counts for less than a metre of empty running."""
+        if self.settings.minimise == "cost":
+            return self.cost or 0.0
         running = min(self.deadhead_km * 1000, 1e18) + math.log1p(self._cycles.ridden_m) / 50
         return running + (0 if self.settings.units is None else 1e10 * self.fleet)
 
     @property
     def _measure(self) -> str:
-        return (
-            "the number of units" if self.settings.units is None else "the number of cancelled runs"
-        )
+        if self.settings.units is not None:
+            return "the number of cancelled runs"
+        return "the cost" if self.settings.minimise == "cost" else "the number of units"
 
     @property
     def _reservation(self) -> str:
@@ -164,10 +185,12 @@ class Plan(Result):
         """``rotations`` step by step, ``duties`` and ``nights`` by unit, ``empty_runs`` and ``depot_use``.
 
         With maintenance also ``visits`` and ``workshop_use``; after replanning ``changes``; and with
-        a fleet to keep ``cancelled``. Tables of faults appear only if they have rows.
+        a fleet to keep ``cancelled``. Trains of several units add ``formations`` and ``couplings``,
+        stations with limits ``station_use``, and pools with costs ``costs`` and ``fleet``.
+        Tables of faults appear only if they have rows.
         """
         cycles = self._cycles
-        more = {}
+        more = _formation_tables(cycles)
         if cycles.is_visit.any():
             more["visits"] = tables.visits(cycles)
             more["workshop_use"] = tables.workshop_use(cycles)
@@ -197,6 +220,7 @@ class Plan(Result):
             **_costs(self),
             "deadhead_bound_km": self.deadhead_bound_km,
             "units": self.units,
+            **_money(self),
             "runs": int(problem.runs_on.sum()),
             "peak": problem.peak,
             "days": problem.days,
@@ -214,8 +238,11 @@ class Plan(Result):
 
     def _figures(self) -> dict[str, str]:
         cycles = self._cycles
-        figures = {"Fleet": summary.fleet(cycles), "Status": self._proof()}
+        is_money = self._measure == "the cost"
+        figures = {"Fleet": summary.fleet(cycles), "Status": self._proof(2 if is_money else 0)}
+        figures |= summary.costs(cycles) if has_costs(self.problem) else {}
         figures |= summary.running(cycles, self.deadhead_bound_km)
+        figures |= summary.trains(cycles)
         figures |= summary.places(cycles)
         if self.problem.days > 1:
             figures["Regularity"] = summary.regularity(self.regularity, self._regularity_before)
@@ -232,8 +259,11 @@ class Plan(Result):
 
 def priced(cycles: Cycles) -> Plan:
     """Rotations as a plan that is yet to be checked."""
-    fleet = int(cycles.units.sum())
-    objective = fleet if cycles.settings.units is None else len(cycles.cancelled)
+    objective: float = int(cycles.units.sum())
+    if cycles.settings.units is not None:
+        objective = len(cycles.cancelled)
+    elif cycles.settings.minimise == "cost":
+        objective = Costs.of(cycles).total
     return Plan(
         problem=cycles.problem, settings=cycles.settings, objective=objective, _cycles=cycles
     )
@@ -249,8 +279,46 @@ def proofs_of(plan: Plan) -> tuple[Proof, ...]:
     return plan._proofs  # noqa: SLF001
 
 
-def _costs(plan: Plan) -> dict[str, float]:
-    return {"fleet": plan.fleet, "deadhead_km": plan.deadhead_km, "riding_km": plan.riding_km}
+def _costs(plan: Plan) -> dict[str, float | None]:
+    return {
+        "fleet": plan.fleet,
+        "deadhead_km": plan.deadhead_km,
+        "riding_km": plan.riding_km,
+        "cost": plan.cost,
+        "couplings": plan.couplings,
+    }
+
+
+def _money(plan: Plan) -> dict[str, Any]:
+    """What follows from the pools' costs and seats, or ``None`` without those."""
+    cycles = cycles_of(plan)
+    costs = Costs.of(cycles)
+    pools = plan.problem.pools
+    in_money = {
+        "cost_per_year": costs.a_year(costs.total),
+        "cost_by_kind": costs.by_kind,
+        "cost_by_pool": dict(zip(pools, costs.by_pool.tolist(), strict=True)),
+    }
+    offered, needed = seat_km(cycles)
+    spares = dict(zip(pools, costs.spares.tolist(), strict=True))
+    return {
+        **(in_money if has_costs(plan.problem) else dict.fromkeys(in_money)),
+        "spare_units": spares if plan.settings.spare_share else None,
+        "seat_km": {"offered": offered, "needed": needed} if offered else None,
+    }
+
+
+def _formation_tables(cycles: Cycles) -> dict[str, pl.DataFrame]:
+    found: dict[str, pl.DataFrame] = {}
+    if has_costs(cycles.problem):
+        costs = Costs.of(cycles)
+        found |= {"costs": costs.table(), "fleet": costs.fleet_table()}
+    if formations.has_formations(cycles.problem):
+        found["formations"] = formations.formations(cycles)
+        found["couplings"] = formations.couplings(cycles)
+    if side_tables_of(cycles.problem).stations.has_room_limit.any():
+        found["station_use"] = formations.station_use(cycles)
+    return found
 
 
 def _remarks(plan: Plan) -> list[str]:
@@ -264,6 +332,17 @@ def _remarks(plan: Plan) -> list[str]:
         notes.append(f"A second is counted for {count} of no duration; the first is {first}.")
     if not len(problem.links) and plan.settings.max_deadhead_km not in (0, math.inf):
         notes.append("Empty runs need links with distances; there are none.")
+    has_cost = side_tables_of(problem).unit_types.has_cost
+    if has_cost.any() and (is_free := ~has_cost & (cycles.pool_units > 0)).any():
+        notes.append(
+            f'The costs leave out the pool "{problem.pools[is_free.argmax()]}", which has none.'
+        )
+    if has_cost.any() and (unknown := np.isnan(problem.km) & problem.runs_on.any(axis=1)).any():
+        notes.append(
+            f"The costs leave out the km of {counted(unknown.sum(), 'service')} of unknown length."
+        )
+    if plan.settings.coupling_cost and plan.settings.minimise != "cost":
+        notes.append("The cost of couplings bears on the plan only with --minimise cost.")
     notes += hurried_notes(problem, through_of(problem).pairs, plan.settings)
     if _shows_short_connections(plan):
         notes.append(f"{summary.short_connections(cycles, 'short_connections')}.")
@@ -278,6 +357,8 @@ def _shows_short_connections(plan: Plan) -> bool:
 def _baseline_text(baseline: Baseline) -> str:
     cycles = cycles_of(baseline.plan)
     costs = f"{counted(baseline.plan.fleet, 'unit')} and {baseline.plan.deadhead_km:,.1f} km empty"
+    if baseline.plan.cost is not None:
+        costs += f", at a cost of {baseline.plan.cost:,.2f}"
     faults = first_few([str(each) for each in baseline.violations], 3, table="against_violations")
     if faults:
         costs += f"; {counted(len(baseline.violations), 'violation')}"
@@ -294,7 +375,7 @@ def _baseline_tables(baseline: Baseline) -> dict[str, pl.DataFrame]:
     return {name: table for name, table in found.items() if len(table)}
 
 
-def _baseline_figures(baseline: Baseline) -> dict[str, float]:
+def _baseline_figures(baseline: Baseline) -> dict[str, float | None]:
     short = len(cycles_of(baseline.plan).missed)
     return _costs(baseline.plan) | {
         "violations": len(baseline.violations),

@@ -17,6 +17,7 @@ from railgraph.results.charts import (
     GREY,
     INK,
     ORANGE,
+    PALETTE,
     Axis,
     Charts,
     Plot,
@@ -28,8 +29,16 @@ from railgraph.results.charts import (
 from railgraph.results.drawing import draw
 from railgraph.results.shapes import bars, curve, ends, row_axis, strokes
 from railgraph.rotations.plan import Plan, cycles_of
-from railgraph.rotations.plan.cycles import Cycles, units_held
+from railgraph.rotations.plan.cycles import Cycles
+from railgraph.rotations.plan.formations import formation_names, has_formations
+from railgraph.rotations.plan.place_charts import (
+    couplings_view,
+    depot_views,
+    station_views,
+    time_axis,
+)
 from railgraph.rotations.plan.since_visit import SinceVisit
+from railgraph.rotations.plan.stays import units_held
 from railgraph.rotations.plan.tables import NIGHT_S, empty_runs_of, unit_days, unit_names
 from railgraph.rotations.problem import moment_text, period_of, runs_of, short_day_name
 from railgraph.rotations.problem.rules import maintenance_limits
@@ -103,11 +112,13 @@ def plot_depots(plan: Plan, ax: Axes | None = None) -> Axes:
     """
     cycles = cycles_of(plan)
     series = []
-    for at, view in enumerate(_depots(cycles)):
+    views = depot_views(cycles)
+    for at, view in enumerate(views):
         units, places = view.series
         series.append(replace(units, name=view.name, form="steps", colour=shade(at)))
         series.append(replace(places, name="", colour=shade(at), size=1))
-    together = View(x=_time(cycles), y=Axis(title="units"), series=series)
+    measures = " or ".join(dict.fromkeys(view.y.title for view in views)) or "units"
+    together = View(x=time_axis(cycles), y=Axis(title=measures), series=series)
     return draw(together, ax, "Units in the depots, and their places")
 
 
@@ -164,7 +175,7 @@ def plot_workshops(plan: Plan, ax: Axes | None = None) -> Axes:
 def _of_plan(plan: Plan) -> Charts:
     problem = plan.problem
     cycles = cycles_of(plan)
-    time = _time(cycles)
+    time = time_axis(cycles)
     units = unit_names(cycles)
     services = _steps(cycles, np.flatnonzero(~cycles.is_visit))
     visits = _steps(cycles, np.flatnonzero(cycles.is_visit))
@@ -185,13 +196,14 @@ def _of_plan(plan: Plan) -> Charts:
     ]
     caption = "In the next period a unit does what the next of its rotation does in this one: 3.1 becomes 3.2."
     shown = [Plot("Rotations", [View(x=time, y=row_axis("unit", units), series=series)], caption)]
+    shown += _formations(cycles, services, units) if has_formations(problem) else []
+    if cycles.parts.couplings.any():
+        shown.append(Plot("Couplings by station", [couplings_view(cycles)]))
     shown += track_charts(
         problem.stations, names_of(problem), problem.links, problem.link_m, services, empties, time
     )
-    if (cycles.depot >= 0).any():
-        shown.append(
-            Plot("Depots", _depots(cycles), problem.depots[0] if len(problem.depots) == 1 else "")
-        )
+    shown += _places("Depots", depot_views(cycles) if (cycles.depot >= 0).any() else [])
+    shown += _places("Stations", station_views(cycles))
     if cycles.is_visit.any():
         workshops = _workshops(cycles)
         shown += [
@@ -201,9 +213,31 @@ def _of_plan(plan: Plan) -> Charts:
     return Charts(shown, "unit", units)
 
 
-def _time(cycles: Cycles) -> Axis:
-    days = [short_day_name(cycles.problem, day) for day in range(cycles.problem.days)]
-    return Axis(kind="clock", days=days if len(days) > 1 else ())
+def _formations(cycles: Cycles, services: Journeys, units: list[str]) -> list[Plot]:
+    """The runs in the colour of their formation; of their number of units, if colours would run out."""
+    names, formation = formation_names(cycles)
+    if len(names) < 3:
+        return []
+    if len(names) > len(PALETTE):
+        formation = np.minimum(cycles.carried, len(PALETTE))
+        names = [counted(count, "unit") for count in range(len(PALETTE) + 1)]
+        names[-1] += " or more"
+    kind = formation[cycles.run[services.rows]]
+    series = []
+    for at in np.unique(kind).tolist():
+        own = np.flatnonzero(kind == at)
+        spans = (services.train[own], services.start_s[own], services.end_s[own])
+        series.append(bars(names[at], *spans, colour=shade(at - 1), **services.tips(own)))
+    pools = named(cycles.problem.pools, np.repeat(cycles.steps.pools, cycles.units))
+    rows = row_axis(
+        "unit", [f"{unit} {pool}".strip() for unit, pool in zip(units, pools, strict=True)]
+    )
+    caption = "Each run stands in the row of each of its units."
+    return [Plot("Formations", [View(x=time_axis(cycles), y=rows, series=series)], caption)]
+
+
+def _places(title: str, views: list[View]) -> list[Plot]:
+    return [Plot(title, views, views[0].name if len(views) == 1 else "")] if views else []
 
 
 def _day_by_day(cycles: Cycles, shown: range, first_rows: Ints) -> View:
@@ -296,22 +330,6 @@ def _stays(cycles: Cycles) -> Series:
     return bars("in a depot", unit, start_s, end_s, 0.4, colour=GREY, trains=unit, table=table)
 
 
-def _depots(cycles: Cycles) -> list[View]:
-    problem = cycles.problem
-    period_s = period_of(problem)
-    views = []
-    for depot, name in enumerate(problem.depots):
-        times, held = cycles.depot_use(depot)
-        series = [
-            curve("units", np.append(times, period_s), np.append(held, held[-1]), form="area")
-        ]
-        series.append(
-            curve("places", [0, period_s], [problem.places[depot]] * 2, colour=INK, dash="dash")
-        )
-        views.append(View(name=name, x=_time(cycles), y=Axis(title="units"), series=series))
-    return views
-
-
 def _since_visit(cycles: Cycles) -> View:
     """A line for each unit, through the start and the end of each of its steps."""
     problem = cycles.problem
@@ -339,7 +357,7 @@ def _since_visit(cycles: Cycles) -> View:
             series.append(
                 curve("limit", [0, period_of(problem)], limit_km, colour=INK, dash="dash")
             )
-    return View(x=_time(cycles), y=Axis(title="km"), series=series)
+    return View(x=time_axis(cycles), y=Axis(title="km"), series=series)
 
 
 def _workshops(cycles: Cycles) -> View:
@@ -367,7 +385,7 @@ def _workshops(cycles: Cycles) -> View:
     rows = row_axis("", [station_label(cycles.problem, each) for each in stations.tolist()])
     return View(
         name=f"Tracks in the workshops' slots: {taken} taken",
-        x=_time(cycles),
+        x=time_axis(cycles),
         y=rows,
         series=series,
     )

@@ -9,29 +9,30 @@ import numpy as np
 from railgraph.base.arrays import Bools, Floats, Ints, counted_off, places_in_runs, sums
 from railgraph.graph import Paths
 from railgraph.graph.private import permutation_cycles
-from railgraph.rotations.problem import Problem, period_of, run_metres, run_units, runs_of, tasks_of
-from railgraph.rotations.problem.rules import arrivals_s, longest_wait_s, turnarounds_s
+from railgraph.rotations.plan.parts import Parts
+from railgraph.rotations.plan.stays import Stays, units_held
+from railgraph.rotations.problem import (
+    Problem,
+    period_of,
+    run_metres,
+    run_units,
+    runs_of,
+    side_tables_of,
+    tasks_of,
+)
+from railgraph.rotations.problem.rules import arrivals_s, coupling_times_s, longest_wait_s
 from railgraph.rotations.problem.settings import Settings
-from railgraph.timetable.rules import empty_run_s, first_wait_s, is_within_reach, ready_after_s
-from railgraph.timetable.runs import DAY_S, running
-from railgraph.timetable.services import track_of
-
-
-@dataclass(frozen=True, eq=False)
-class Legs:
-    """For each step, an empty run between two stations. It takes no time if they are the same."""
-
-    start: Ints
-    end: Ints
-    metres: Floats
-    seconds: Ints
+from railgraph.rotations.problem.timing import Legs, legs_of, way_in, way_out
+from railgraph.timetable.rules import first_wait_s, is_within_reach
+from railgraph.timetable.runs import DAY_S
 
 
 @dataclass(frozen=True, eq=False)
 class Steps:
     """Rotation ``k`` is of ``pools[k]``, and has the steps from ``offsets[k]`` on.
 
-    A step is a ``run``, and then a ``depot`` or -1.
+    A step is a ``run``, and then a ``depot`` or -1. One that ``is_late`` has no depot, and waits
+    where it arrives for as long as its empty run allows.
     """
 
     names: tuple[str, ...]
@@ -39,23 +40,24 @@ class Steps:
     offsets: Ints
     run: Ints
     depot: Ints
+    is_late: Bools
 
     @classmethod
-    def linked(cls, following: Ints, run: Ints, depot: Ints, pool: Ints) -> Self:
+    def linked(cls, following: Ints, run: Ints, depot: Ints, is_late: Bools, pool: Ints) -> Self:
         """From steps in any order, each with the one that follows it."""
         cycles = Paths(*permutation_cycles(following.astype(np.uint32)))
         names = tuple(str(number + 1) for number in range(len(cycles)))
         order = cycles.values
-        return cls(
-            names, pool[order[cycles.offsets[:-1]]], cycles.offsets, run[order], depot[order]
-        )
+        pools = pool[order[cycles.offsets[:-1]]]
+        return cls(names, pools, cycles.offsets, run[order], depot[order], is_late[order])
 
 
 class Cycles:
     """The steps, with what follows from them.
 
-    A unit takes its next run at the first time that it can. It goes ``out`` to that run's origin or
-    to the depot, and comes ``back`` from there. ``start_s`` counts from the start of the period in
+    A unit takes its next run at the first time that it can. It goes ``out`` to the place where it
+    waits, and comes ``back`` from there. It has no turnaround where its train ``runs_on``, which
+    that may do ``through`` as a whole or in parts. ``start_s`` counts from the start of the period in
     which its rotation begins.
     """
 
@@ -76,32 +78,49 @@ class Cycles:
         self.task = runs.task[run]
         self.is_visit = runs.is_visit[run]
         self.through: Bools = (runs.following[run] == run[self.next]) & (depot < 0)
-        self.out, self.back = self._legs()
+        self.runs_on: Bools = self.through | (runs.is_tied(run, run[self.next]) & (depot < 0))
+        here = self.tasks.destination[self.task]
+        there = np.where(self.runs_on, here, self.tasks.origin[self.task[self.next]])
+        self.is_late: Bools = steps.is_late & (depot < 0) & (here != there)
+        self.out, self.back = self._legs(here, there)
         departure_s = runs.departure_s[run]
-        arrival_s = arrivals_s(problem, settings)[run]
-        self.duration_s = arrival_s - departure_s
-        turning_s = turnarounds_s(problem, settings, self.pool, self.out.start)
-        self.ready_s = np.where(self.through, 0, ready_after_s(turning_s, self.out.seconds))
-        self.needed_s = self.ready_s + self.back.seconds
-        period = period_of(problem)
-        self.wait_s = first_wait_s(arrival_s, self.needed_s, departure_s[self.next], period)
+        self.duration_s = arrivals_s(problem, settings)[run] - departure_s
+        self._time(*np.zeros((2, len(run)), np.int64))
+        self._plain_wait_s = self.wait_s
+        if any(times_s := coupling_times_s(settings)):
+            self._time(
+                times_s[0] * self.parts.uncouplings[run] * ~self.runs_on,
+                times_s[1] * self.parts.couplings[run[self.next]] * ~self.runs_on,
+            )
         elapsed = np.append(0, np.cumsum(self.duration_s + self.wait_s))
-        self.units = np.diff(elapsed[offsets]) // period
+        self.units = np.diff(elapsed[offsets]) // period_of(problem)
         begins = offsets[self.rotation]
         self.start_s = departure_s[begins] + elapsed[:-1] - elapsed[begins]
 
-    def _legs(self) -> tuple[Legs, Legs]:
+    def _legs(self, here: Ints, there: Ints) -> tuple[Legs, Legs]:
         problem = self.problem
-        here = self.tasks.destination[self.task]
-        there = np.where(self.through, here, self.tasks.origin[self.task[self.next]])
-        between = np.where(self.depot < 0, there, np.append(problem.depot_station, 0)[self.depot])
-        start = np.append(here, between)
-        end = np.append(between, there)
-        metres = track_of(problem).metres_between(np.tile(self.pool, 2), start, end)
-        seconds = empty_run_s(self.settings, metres, start != end)
-        halves = (np.split(column, 2) for column in (start, end, metres, seconds))
-        out, back = (Legs(*columns) for columns in zip(*halves, strict=True))
-        return out, back
+        place = np.where(self.is_late, here, there)
+        place = np.where(self.depot < 0, place, np.append(problem.depot_station, 0)[self.depot])
+        ends = (np.append(here, place), np.append(place, there))
+        both = legs_of(problem, self.settings, np.tile(self.pool, 2), *ends)
+        return both.take(slice(len(here))), both.take(slice(len(here), None))
+
+    def _time(self, uncoupling_s: Ints, coupling_s: Ints) -> None:
+        self.way_in = way_in(self.out, uncoupling_s, self.depot >= 0, self.is_late)
+        self.way_out = way_out(self.back, coupling_s, self.depot >= 0, self.is_late)
+        self.ready_s = np.where(self.runs_on, 0, self.way_in.needs_s)
+        self.needed_s = self.ready_s + self.way_out.needs_s
+        departure_s = runs_of(self.problem).departure_s[self.run]
+        arrival_s = departure_s + self.duration_s
+        period_s = period_of(self.problem)
+        self.wait_s = first_wait_s(arrival_s, self.needed_s, departure_s[self.next], period_s)
+
+    @cached_property
+    def parts(self) -> Parts:
+        """The couplings and the uncouplings."""
+        place = np.where(self.is_late, -2, self.depot)
+        way = self._plain_wait_s * (len(self.problem.depots) + 2) + place
+        return Parts.of(len(runs_of(self.problem)), self.run, self.next, self.is_visit, way)
 
     @property
     def empty_m(self) -> Floats:
@@ -157,18 +176,35 @@ class Cycles:
 
     def depot_use(self, depot: int) -> tuple[Ints, Ints]:
         """The times of the period, from 0, at which the units in a depot change, and how many from then on."""
-        stays = self.depot == depot
-        enters_s = (self.start_s + self.duration_s + self.ready_s)[stays]
-        return units_held(enters_s, (self.wait_s - self.needed_s)[stays], period_of(self.problem))
+        stays = self.depot_stays(depot)
+        return units_held(stays.enters_s, stays.seconds, stays.period_s)
 
+    def depot_stays(self, depot: int) -> Stays:
+        """Those in one depot."""
+        step = np.flatnonzero(self.depot == depot)
+        return self._stays(step, self.ready_s[step], (self.wait_s - self.way_out.needs_s)[step])
 
-def units_held(enters_s: Ints, stay_s: Ints, period_s: int) -> tuple[Ints, Ints]:
-    """For stays that repeat: the times, from 0, at which their number changes, and that from then on."""
-    enters_s = enters_s % period_s
-    laps, leaves_s = np.divmod(enters_s + stay_s, period_s)
-    # A stay of no length puts time 0 among the times.
-    times, change = running(np.append(enters_s, 0), np.append(leaves_s, 0))
-    return times, laps.sum() + change
+    def station_stays(self, station: int) -> Stays:
+        """Those of units that stand at a station, between two runs that are not one train."""
+        is_free = ~self.runs_on
+        spans = [
+            (self.out.start, 0 * self.wait_s, self.way_in.standing_s),
+            (
+                np.where(self.depot < 0, self.out.end, -1),
+                self.way_in.in_place_s,
+                self.wait_s - self.way_out.in_place_s,
+            ),
+            (self.back.end, self.wait_s - self.way_out.standing_s, self.wait_s),
+        ]
+        place, begins_s, ends_s = np.concatenate(spans, axis=1)
+        own = np.flatnonzero((place == station) & np.tile(is_free, 3) & (ends_s > begins_s))
+        return self._stays(own % len(self.run), begins_s[own], ends_s[own])
+
+    def _stays(self, step: Ints, begins_s: Ints, ends_s: Ints) -> Stays:
+        """The times count from each step's arrival."""
+        arrival_s = self.start_s[step] + self.duration_s[step]
+        length_m = side_tables_of(self.problem).unit_types.length_m[self.pool[step]]
+        return Stays(arrival_s + begins_s, ends_s - begins_s, length_m, period_of(self.problem))
 
 
 def without_short_stays(cycles: Cycles) -> Cycles:

@@ -42,7 +42,9 @@ class Earlier:
         run = same_runs(cycles, problem)
         following = run[cycles.next]
         remains = (run >= 0) & (following >= 0)
-        is_through = np.where(remains, runs_of(problem).following[run] == following, cycles.through)
+        runs = runs_of(problem)
+        runs_on = (runs.following[run] == following) | runs.is_tied(run, following)
+        is_through = np.where(remains, runs_on, cycles.runs_on)
         steps = np.flatnonzero(remains & ~is_through)
         keys = pair_keys(run[steps], following[steps])
         _, first, units = np.unique(keys, return_index=True, return_counts=True)
@@ -65,7 +67,7 @@ class Earlier:
             )
         before = vars(self.cycles.settings)
         other = [name for name, value in vars(settings).items() if value != before[name]]
-        if other := [name for name in other if name != "units"]:
+        if other := [name for name in other if name not in ("units", "spare_share")]:
             notes.append(f"The previous plan had other settings for {', '.join(other)}.")
         return notes
 

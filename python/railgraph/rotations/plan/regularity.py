@@ -30,7 +30,7 @@ def regular_share(cycles: Cycles) -> float:
 
     A service that needs two units has two usual connections. Trains that run through do not count.
     """
-    free = ~cycles.through & ~cycles.is_visit
+    free = ~cycles.runs_on & ~cycles.is_visit
     run = cycles.run[free]
     runs = runs_of(cycles.problem)
     service_of = same_services(cycles.problem)[runs.task]

@@ -5,13 +5,25 @@ import math
 import numpy as np
 
 from railgraph.base.wording import counted, first_few, listing
+from railgraph.io.names import station_label
+from railgraph.rotations.plan.costs import Costs, seat_km
 from railgraph.rotations.plan.cycles import Cycles
 from railgraph.rotations.plan.earlier import Earlier
+from railgraph.rotations.plan.formations import coupling_places, formation_names, served_runs
 from railgraph.rotations.plan.since_visit import SinceVisit
-from railgraph.rotations.problem import Problem, moment_text, run_text, runs_of, side_tables_of
+from railgraph.rotations.plan.stays import Held
+from railgraph.rotations.problem import (
+    AMPLE_PLACES,
+    Problem,
+    moment_text,
+    run_text,
+    runs_of,
+    side_tables_of,
+)
 from railgraph.rotations.problem.rules import longest_wait_s, maintenance_limits, needs_visits
 from railgraph.rotations.problem.settings import Settings
 from railgraph.timetable.runs import DAY_S
+from railgraph.timetable.services import track_of
 
 
 def fleet(cycles: Cycles) -> str:
@@ -52,6 +64,49 @@ def running(cycles: Cycles, least_empty_km: float) -> dict[str, str]:
     return figures
 
 
+def costs(cycles: Cycles) -> dict[str, str]:
+    """The money, for the period and for a year."""
+    problem = cycles.problem
+    own = Costs.of(cycles)
+    lines = [
+        f"{own.total:,.2f} for {counted(problem.days, 'day')}, or {own.a_year(own.total):,.0f} a year",
+        ", ".join(f"{kind} {cost:,.0f}" for kind, cost in own.by_kind.items() if cost),
+    ]
+    if len(problem.pools) > 1:
+        by_pool = sorted(zip(problem.pools, own.by_pool.tolist(), strict=True))
+        lines.append(", ".join(f"{pool or 'unnamed'} {cost:,.0f}" for pool, cost in by_pool))
+    return {"Cost": "\n".join(filter(None, lines))}
+
+
+def trains(cycles: Cycles) -> dict[str, str]:
+    """The spare units, the formations, their seats and their couplings."""
+    problem = cycles.problem
+    figures = {}
+    if cycles.settings.spare_share:
+        own = Costs.of(cycles)
+        price = own.a_year(float(own.prices.unit @ own.spares))
+        spares = f"{counted(own.spares.sum(), 'unit')} more, at {cycles.settings.spare_share:.0%} of each pool"
+        figures["Spare"] = f"{spares}; they cost {price:,.0f} a year" if price else spares
+    offered, needed = seat_km(cycles)
+    if offered:
+        figures["Seats"] = f"{offered:,.0f} seat-km offered" + (
+            f" for {needed:,.0f} needed" * bool(needed)
+        )
+    if cycles.carried[served_runs(cycles)].max(initial=0) > 1:
+        names, formation = formation_names(cycles)
+        counts = np.bincount(formation[served_runs(cycles)])
+        used = [f"{names[at]} on {counted(counts[at], 'run')}" for at in np.flatnonzero(counts)]
+        figures["Formations"] = listing(used, 8, table="formations")
+        run, is_coupling, station, _ = coupling_places(cycles)
+        made = np.bincount(station, cycles.parts.couplings[run] * is_coupling).astype(int)
+        busiest = np.argsort(-made, kind="stable")[: np.count_nonzero(made)]
+        where = [f"{made[at]:,} at {station_label(problem, at)}" for at in busiest]
+        figures["Couplings"] = (
+            f"{made.sum():,}" + f": {listing(where, 4, table='couplings')}" * bool(where)
+        )
+    return figures
+
+
 def _lengths(cycles: Cycles) -> str:
     """How many rotations there are, and the units of each."""
     longest = counted(cycles.units.max(), "unit")
@@ -69,6 +124,19 @@ def places(cycles: Cycles) -> dict[str, str]:
     if (cycles.depot >= 0).any():
         lines = [_depot(cycles, depot) for depot in range(len(problem.depots))]
         figures["Depots"] = "\n".join(first_few(lines, 12, table="depot_use"))
+    rules = side_tables_of(problem).stations
+    if rules.has_room_limit.any():
+        lines = [
+            _use(
+                problem,
+                station_label(problem, at),
+                cycles.station_stays(at).held(),
+                rules.places[at],
+                rules.length_m[at],
+            )
+            for at in np.flatnonzero(rules.has_room_limit).tolist()
+        ]
+        figures["Stations"] = "\n".join(first_few(lines, 12, table="station_use"))
     if cycles.is_visit.any():
         runs = runs_of(problem)
         since_visit = SinceVisit.of(cycles)
@@ -107,10 +175,20 @@ def changes(earlier: Earlier, cycles: Cycles, bound: int) -> str:
 
 def _depot(cycles: Cycles, depot: int) -> str:
     problem = cycles.problem
-    times, held = cycles.depot_use(depot)
-    places = counted(problem.places[depot], "place")
-    use = f"{problem.depots[depot]}: at most {held.max()} of {places}"
-    return f"{use}, first at {moment_text(problem, times[held.argmax()])}" if held.any() else use
+    length_m = side_tables_of(problem).depots.length_m[depot]
+    by_length = problem.places[depot] == AMPLE_PLACES and length_m < math.inf
+    places = math.inf if by_length else problem.places[depot]
+    return _use(problem, problem.depots[depot], cycles.depot_stays(depot).held(), places, length_m)
+
+
+def _use(problem: Problem, name: str, held: Held, places: float, length_m: float) -> str:
+    uses = [f"{held.units.max()} of {counted(places, 'place')}"] if places < math.inf else []
+    uses += [f"{held.length_m.max():,.10g} of {length_m:,.10g} m"] if length_m < math.inf else []
+    use = f"{name}: at most {' and '.join(uses)}"
+    fullest = (held.units if places < math.inf else held.length_m).argmax()
+    return (
+        f"{use}, first at {moment_text(problem, held.times[fullest])}" if held.units.any() else use
+    )
 
 
 def _rules(problem: Problem, rules: Settings) -> str:
@@ -120,8 +198,17 @@ def _rules(problem: Problem, rules: Settings) -> str:
     if (wait_s := longest_wait_s(problem, rules)) < math.inf:
         parts.append(f"wait up to {wait_s:g} s outside a depot")
     reach = f" up to {rules.max_deadhead_km:g} km" if rules.max_deadhead_km < math.inf else ""
-    empty = f"empty runs{reach} at {rules.deadhead_speed_kmh:g} km/h"
+    speed = f"at {rules.deadhead_speed_kmh:g} km/h"
+    if (link_s := track_of(problem).seconds) is not None:
+        speed = "in their links' times" + f" or else {speed}" * bool(np.isnan(link_s).any())
+    empty = f"empty runs{reach} {speed}" + " between two turnarounds" * rules.deadhead_turnarounds
     parts.append(empty if rules.max_deadhead_km else "no empty runs")
+    if rules.coupling_time_s or rules.uncoupling_time_s:
+        parts.append(
+            f"coupling {rules.coupling_time_s:g} s, uncoupling {rules.uncoupling_time_s:g} s"
+        )
+    if banned := np.count_nonzero(side_tables.stations.bans_coupling):
+        parts.append(f"no coupling at {counted(banned, 'station')}")
     if needs_visits(problem, rules).any():
         parts.append(f"a visit within {maintenance_text(problem, rules)}")
     if len(side_tables.connections.labels):

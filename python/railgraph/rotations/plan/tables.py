@@ -22,8 +22,10 @@ from railgraph.base.arrays import (
 )
 from railgraph.io.frames import clocks, frame, named
 from railgraph.rotations.plan.cycles import Cycles
+from railgraph.rotations.plan.formations import formation_names, has_formations
 from railgraph.rotations.plan.since_visit import SinceVisit
-from railgraph.rotations.problem import period_of, runs_of
+from railgraph.rotations.problem import AMPLE_PLACES, period_of, runs_of, side_tables_of
+from railgraph.rotations.problem.places import blank_if_endless
 from railgraph.rotations.problem.rules import maintenance_limits
 from railgraph.timetable.runs import DAY_S
 
@@ -32,6 +34,8 @@ if TYPE_CHECKING:
 
 # The time of day that divides one day's work from the next.
 NIGHT_S = 3 * 3600
+# Marks a step whose empty run is made as late as it can be.
+LATE = "late"
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +51,7 @@ class EmptyRuns:
 
 
 def empty_runs_of(cycles: Cycles) -> EmptyRuns:
-    """A unit sets off as it arrives; into a depot and out of it, just in time."""
+    """A unit sets off as soon as it can; but just in time if it leaves late, or for a depot or from one."""
     is_linked = cycles.linked_m > 0
     out = replace(
         cycles.out,
@@ -57,14 +61,14 @@ def empty_runs_of(cycles: Cycles) -> EmptyRuns:
     )
     back = cycles.back
     arrival_s = cycles.start_s + cycles.duration_s
-    held_s = np.where(cycles.depot < 0, 0, cycles.ready_s - out.seconds)
+    back_s = cycles.wait_s - cycles.way_out.standing_s - back.running_s
     columns = (
         np.tile(np.arange(len(cycles.run)), 2),
         np.append(out.start, back.start),
         np.append(out.end, back.end),
         np.append(out.metres, back.metres),
-        np.append(arrival_s + held_s, arrival_s + cycles.wait_s - back.seconds),
-        np.append(out.seconds, back.seconds),
+        np.append(arrival_s + cycles.way_in.standing_s, arrival_s + back_s),
+        np.append(out.running_s, back.running_s),
     )
     moves = np.append(out.start != out.end, back.start != back.end)
     return EmptyRuns(*(column[moves] for column in columns))
@@ -99,6 +103,7 @@ def steps(cycles: Cycles) -> pl.DataFrame:
         "slot": named(tasks.names, np.where(cycles.is_visit, task, -1)),
         "day": runs_of(problem).day[cycles.run] + 1,
         "depot": named(problem.depots, cycles.depot),
+        "empty_run": named([LATE], cycles.is_late - 1),
         "rotation_day": cycles.row + 1,
         "unit": named(unit_names(cycles), unit),
         "pool": named(problem.pools, cycles.pool),
@@ -111,7 +116,10 @@ def steps(cycles: Cycles) -> pl.DataFrame:
         "deadhead_after_km": cycles.deadhead_m / 1000,
         "km_since_visit": (SinceVisit.of(cycles).metres + tasks.metres[task]) / 1000,
     }
-    table = frame(columns)
+    if has_formations(problem):
+        names, formation = formation_names(cycles)
+        columns["formation"] = named(names, formation[cycles.run])
+    table = frame(columns) if cycles.is_late.any() else frame(columns).drop("empty_run")
     return table if cycles.is_visit.any() else table.drop("slot", "km_since_visit")
 
 
@@ -260,16 +268,18 @@ def nights(cycles: Cycles) -> pl.DataFrame:
     waited_s = moment_s - line_s[step] - cycles.duration_s[step]
 
     depot = cycles.depot[step]
-    there_s = np.where(depot < 0, cycles.out.seconds[step], cycles.ready_s[step])
-    sets_off_s = there_s - cycles.out.seconds[step]
-    stands = (waited_s >= there_s) & (waited_s < (cycles.wait_s - cycles.back.seconds)[step])
+    there_s = cycles.way_in.in_place_s[step]
+    left_s = cycles.wait_s[step] - waited_s
+    stands = (waited_s >= there_s) & (left_s > cycles.way_out.in_place_s[step])
+    is_yet_to_go = waited_s < cycles.way_in.standing_s[step]
+    has_come = left_s <= cycles.way_out.standing_s[step]
     in_workshop = (waited_s < 0) & cycles.is_visit[step]
     in_service = (waited_s < 0) & ~in_workshop
-    states = [in_workshop, in_service, waited_s < sets_off_s, stands & (depot >= 0), stands]
+    states = [in_workshop, in_service, is_yet_to_go, stands & (depot >= 0), stands, has_come]
     here = cycles.out.start[step]
     there = cycles.out.end[step]
-    station = np.select(states, [here, -1, here, there, there], -1)
-    places = ["workshop", "service", "station", "depot", "station"]
+    station = np.select(states, [here, -1, here, there, there, cycles.back.end[step]], -1)
+    places = ["workshop", "service", "station", "depot", "station", "station"]
     columns = {
         **_unit_and_day(cycles, np.arange(len(step))),
         "at": np.select(states, places, "empty run").tolist(),
@@ -289,16 +299,20 @@ def nights(cycles: Cycles) -> pl.DataFrame:
 def depot_use(cycles: Cycles) -> pl.DataFrame:
     """How many units each depot holds, from each time on."""
     problem = cycles.problem
-    uses = [cycles.depot_use(depot) for depot in range(len(problem.depots))]
-    depot = counted_off(np.array([len(times) for times, _ in uses], int))
-    times, held = np.concatenate([np.zeros((2, 0), int), *uses], axis=1)
-    day, time = np.divmod(times, DAY_S)
-    return frame(
-        {
-            "depot": named(problem.depots, depot),
-            "day": day + 1,
-            "time": clocks(time),
-            "units": held,
-            "places": problem.places[depot],
-        }
-    )
+    uses = [cycles.depot_stays(depot).held() for depot in range(len(problem.depots))]
+    depot = counted_off(np.array([len(use.times) for use in uses], int))
+    none = np.zeros(0, int)
+    day, time = np.divmod(np.concatenate([none, *(use.times for use in uses)]), DAY_S)
+    columns = {
+        "depot": named(problem.depots, depot),
+        "day": day + 1,
+        "time": clocks(time),
+        "units": np.concatenate([none, *(use.units for use in uses)]),
+        "places": problem.places[depot],
+    }
+    length_m = side_tables_of(problem).depots.length_m[depot]
+    if np.isfinite(length_m).any():
+        columns["places"] = np.where(problem.places < AMPLE_PLACES, problem.places, np.nan)[depot]
+        columns["used_m"] = np.concatenate([use.length_m for use in uses])
+        columns["length_m"] = blank_if_endless(length_m)
+    return frame(columns)

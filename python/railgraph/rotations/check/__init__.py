@@ -8,10 +8,13 @@ import numpy as np
 from railgraph.base.arrays import Ints, positions
 from railgraph.base.wording import counted
 from railgraph.errors import InputError
-from railgraph.results.result import Violation
+from railgraph.results.result import Violation, misstated
+from railgraph.rotations.check.connections import Connections, connection_text, each_breach
 from railgraph.rotations.check.duality import proven_bound
+from railgraph.rotations.check.formations import banned_couplings, parted_trains, wrong_trains
+from railgraph.rotations.check.places import wrong_stays
 from railgraph.rotations.check.rules import RuledPairs, Rules
-from railgraph.rotations.check.trace import Connections, Trace, connection_text, each_breach
+from railgraph.rotations.check.trace import Trace
 from railgraph.rotations.plan import Plan, cycles_of, proofs_of
 from railgraph.rotations.plan.matching import pools_of, same_runs
 from railgraph.rotations.problem import (
@@ -30,7 +33,7 @@ from railgraph.rotations.problem.settings import Settings
 def check(problem: Problem, plan: Plan) -> list[Violation]:
     """Check a plan against the input alone, under the plan's own settings.
 
-    Its fleet, its empty running and any proof that it carries are worked out again.
+    Its fleet, its empty running, its couplings, its cost and any proof that it carries are worked out again.
 
     Parameters
     ----------
@@ -57,8 +60,11 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
     violations = [
         *_cover(problem, plan.settings, connections),
         *_ruled_connections(problem, trace.rules, connections, trace.wait_s),
+        *wrong_trains(problem, connections),
+        *parted_trains(problem, connections),
+        *banned_couplings(problem, connections, trace.couplings, trace.uncouplings),
         *trace.breaches(),
-        *trace.overfull_depots(),
+        *wrong_stays(trace),
         *trace.overdue_units(),
         *trace.missing_units(),
     ]
@@ -74,10 +80,27 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
     if cost != claimed:
         return [Violation("objective", f"units and metres come to {cost}, not {claimed}")]
     cancelled = np.count_nonzero((units == 0) & (needed > 0))
-    objective = trace.fleet if plan.settings.units is None else cancelled
-    if plan.objective != objective:
-        return [Violation("objective", f"it comes to {objective}, not {plan.objective}")]
-    return list(_proof(problem, plan, cost))
+    if plan.couplings != trace.couplings.sum():
+        return [
+            Violation(
+                "objective", f"it has {trace.couplings.sum()} couplings, not {plan.couplings}"
+            )
+        ]
+    objective: float = trace.fleet if plan.settings.units is None else int(cancelled)
+    if plan.settings.minimise == "cost" and plan.settings.units is None:
+        objective = _money(trace)
+    return misstated(plan, objective, "it comes to", 1e-10) or list(_proof(problem, plan, cost))
+
+
+def _money(trace: Trace) -> float:
+    """What a period costs. A unit counts once for each end of the period that it passes."""
+    problem = trace.problem
+    types = side_tables_of(problem).unit_types
+    years = trace.periods * problem.days / 365
+    km = (run_metres(problem)[trace.connections.run] + trace.metres.sum(axis=0)) / 1000
+    of_units = np.nan_to_num(types.cost_per_year)[trace.pool] @ years
+    of_running = np.nan_to_num(types.cost_per_km)[trace.pool] @ km
+    return float(of_units + of_running + trace.settings.coupling_cost * trace.couplings.sum())
 
 
 def _connections_of(problem: Problem, plan: Plan) -> Connections:
@@ -96,13 +119,13 @@ def _connections_of(problem: Problem, plan: Plan) -> Connections:
             raise InputError(f"{run_text(theirs, cycles.run[run.argmin()])} does not run")
         named_pool = positions(theirs.pools, problem.pools)[cycles.steps.pools]
         pool = pools_of(problem, run, cycles.offsets, named_pool)[cycles.rotation]
-    return Connections(run, run[cycles.next], depot, pool, cycles.offsets)
+    return Connections(run, run[cycles.next], depot, cycles.steps.is_late, pool, cycles.offsets)
 
 
 def _cover(problem: Problem, settings: Settings, connections: Connections) -> Iterator[Violation]:
     runs = runs_of(problem)
     units = np.bincount(connections.run, minlength=len(runs))
-    least = run_units(problem)
+    least = tasks_of(problem).units[runs.task]
     most = tasks_of(problem).max_units[runs.task]
     cancelled = (units == 0) & (settings.units is not None)
 

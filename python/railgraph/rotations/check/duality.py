@@ -60,7 +60,7 @@ class _Dual:
         self.turnarounds_s = rules.turnaround_s(proof.pool, stations)
         metres = track_of(problem).metres_among(proof.pool, stations)
         self.allowed = rules.allows(metres)
-        self.seconds = rules.empty_s(stations[:, None], stations, metres)
+        self.seconds = rules.empty_s(proof.pool, stations[:, None], stations, metres)
         self.metres = np.where(self.allowed, metres, 0).astype(np.int64)
         self.departure_s = runs.departure_s[self.first] % self.period
         ends_s = rules.arrival_s + runs.later_s

@@ -13,6 +13,7 @@ from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.rotations.problem import Problem, runs_of, side_tables_of
 from railgraph.rotations.problem.settings import Settings
 from railgraph.timetable.runs import DAY_S
+from railgraph.timetable.services import track_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,8 @@ class Rules:
         self.longest_wait_s = settings.max_wait_s or 0.0
         if settings.max_wait_s is None:
             self.longest_wait_s = 3600 if problem.depots else math.inf
+        self.coupling_s = math.ceil(settings.coupling_time_s)
+        self.uncoupling_s = math.ceil(settings.uncoupling_time_s)
         runs = runs_of(problem)
         # A run of no duration counts a second wherever a unit could also turn in no time.
         may_turn_at_once = settings.turnaround_s == 0 or 0 in own.turnarounds.seconds
@@ -46,13 +49,25 @@ class Rules:
         """Whether an empty run so long may be made."""
         return (metres < math.inf) & (metres / 1000 <= self._settings.max_deadhead_km + 1e-9)
 
-    def empty_s(self, start: Ints, end: Ints, metres: Floats) -> Ints:
-        """The time from one station to another, so far away."""
-        seconds = np.zeros(metres.shape, np.int64)
+    def empty_s(self, pool: Ints | int, start: Ints, end: Ints, metres: Floats) -> Ints:
+        """The time from each station to another, so far away, with any turnarounds around it."""
+        settings = self._settings
         moves = (start != end) & (metres < math.inf)
-        hours = metres[moves] / 1000 / self._settings.deadhead_speed_kmh
-        seconds[moves] = np.ceil(3600 * hours + self._settings.deadhead_allowance_s - 1e-6)
+        pool, start, end = (each[moves] for each in np.broadcast_arrays(pool, start, end))
+        running_s = 3600 * (metres[moves] / 1000 / settings.deadhead_speed_kmh)
+        track = track_of(self._problem)
+        if track.seconds is not None:
+            running_s = track.seconds_between(pool, start, end, settings.deadhead_speed_kmh)
+        seconds = np.zeros(metres.shape, np.int64)
+        seconds[moves] = np.ceil(running_s + settings.deadhead_allowance_s - 1e-6)
+        seconds[moves] += self.around_s(pool, start) + self.around_s(pool, end)
         return seconds
+
+    def around_s(self, pool: Ints, station: Ints) -> Ints:
+        """The turnaround that an empty run has at this end, if it has any."""
+        if not self._settings.deadhead_turnarounds:
+            return np.zeros(len(station), np.int64)
+        return self.turnaround_s(pool, station)
 
     def turnaround_s(self, pool: Ints | int, station: Ints) -> Ints:
         """A row for a pool overrides the setting, one for a station that, and one for both all."""

@@ -1,60 +1,31 @@
 """Follows each unit from one run to the next, and finds the rules that it breaks on the way."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.base.arrays import Floats, Ints
 from railgraph.base.wording import counted
 from railgraph.io.cells import clock
 from railgraph.io.names import station_label
 from railgraph.results.result import Violation
+from railgraph.rotations.check.connections import Connections, connection_text, each_breach
+from railgraph.rotations.check.formations import further_parts
 from railgraph.rotations.check.rules import Rules
 from railgraph.rotations.problem import (
     Problem,
-    moment_text,
     period_of,
     run_metres,
     run_text,
     runs_of,
+    side_tables_of,
     tasks_of,
 )
 from railgraph.rotations.problem.settings import Settings
 from railgraph.timetable.pool_names import PoolNames
 from railgraph.timetable.runs import DAY_S
 from railgraph.timetable.services import track_of
-
-_MOST_OF_A_RULE = 1000
-
-
-@dataclass(frozen=True, eq=False)
-class Connections:
-    """Each unit's connection from a ``run`` to its ``next``, through a ``depot`` or -1, with its ``pool``.
-
-    The rotations follow each other, from their ``offsets`` on.
-    """
-
-    run: Ints
-    next: Ints
-    depot: Ints
-    pool: Ints
-    offsets: Ints
-
-
-def each_breach(rule: str, broken: Bools, message: Callable[[int], str]) -> Iterator[Violation]:
-    places = np.flatnonzero(broken).tolist()
-    for at in places[:_MOST_OF_A_RULE]:
-        yield Violation(rule, message(at))
-    if len(places) > _MOST_OF_A_RULE:
-        yield Violation(
-            rule, f"it is broken {len(places):,} times; the first {_MOST_OF_A_RULE:,} are listed"
-        )
-
-
-def connection_text(problem: Problem, connections: Connections, at: int) -> str:
-    return f"{run_text(problem, connections.run[at])} to {run_text(problem, connections.next[at])}"
 
 
 class Trace:
@@ -69,6 +40,7 @@ class Trace:
         tasks = tasks_of(problem)
         self.pool = connections.pool
         self.is_free = runs.following[connections.run] != connections.next
+        self.is_free &= ~runs.is_tied(connections.run, connections.next)
         start = tasks.destination[runs.task[connections.run]]
         end = np.where(self.is_free, tasks.origin[runs.task[connections.next]], start)
         via = end.copy()
@@ -76,20 +48,51 @@ class Trace:
             connections.depot[connections.depot >= 0]
         ]
         self.stations = np.array([start, via, end])
+        self.is_late = connections.is_late & (connections.depot < 0) & (start != end)
         track = track_of(problem)
         self.metres: Floats = np.array(
             [track.metres_between(self.pool, start, via), track.metres_between(self.pool, via, end)]
         )
-        first_s, second_s = rules.empty_s(self.stations[:-1], self.stations[1:], self.metres)
-        period = period_of(problem)
-        arrival_s = rules.arrival_s[connections.run]
-        turning_s = np.maximum(first_s, rules.turnaround_s(self.pool, start))
-        self.enters_s = arrival_s + turning_s * self.is_free
-        next_s = runs.departure_s[connections.next]
-        self.periods = -((next_s - second_s - self.enters_s) // period)
-        self.leaves_s = next_s + self.periods * period - second_s
-        self.wait_s = self.leaves_s + second_s - arrival_s
+        legs = zip(self.stations[:-1], self.stations[1:], self.metres, strict=True)
+        self._first_s, self._second_s = (rules.empty_s(self.pool, *leg) for leg in legs)
+        self._arrival_s = rules.arrival_s[connections.run]
+        self._time(*np.zeros((2, len(start)), np.int64))
+        self.couplings, self.uncouplings = further_parts(problem, connections, self.periods)
+        self._time(
+            rules.uncoupling_s * self.uncouplings[connections.run] * self.is_free,
+            rules.coupling_s * self.couplings[connections.next] * self.is_free,
+        )
         self.fleet = int(self.periods.sum())
+
+    def _time(self, uncoupling_s: Ints, coupling_s: Ints) -> None:
+        """A unit that has a depot ``enters_s`` it and ``leaves_s`` it at these times."""
+        period = period_of(self.problem)
+        turning_s = np.maximum(self._first_s, self.rules.turnaround_s(self.pool, self.stations[0]))
+        self._uncoupled_s = self._arrival_s + uncoupling_s
+        self.enters_s = self._uncoupled_s + turning_s * self.is_free
+        latest_s = runs_of(self.problem).departure_s[self.connections.next] - coupling_s
+        self.periods = -((latest_s - self._second_s - self.enters_s) // period)
+        self._ready_s = latest_s + self.periods * period
+        self.leaves_s = self._ready_s - self._second_s
+        self.wait_s = self._ready_s + coupling_s - self._arrival_s
+
+    def standing(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """Each time that a unit stands at a station: its connection, the station, from when and until when."""
+        start, via, end = self.stations
+        in_depot = self.connections.depot >= 0
+        begins_s = np.where(self.is_late, self._ready_s - self._first_s, self._uncoupled_s)
+        begins_s = np.where(in_depot, self.enters_s - self._first_s, begins_s)
+        sets_off_s = begins_s + self.rules.around_s(self.pool, start) * (start != via)
+        comes_from = np.where(in_depot, via, start)
+        ends_s = np.where(in_depot, self._ready_s, begins_s + self._first_s)
+        comes_s = ends_s - self.rules.around_s(self.pool, end) * (comes_from != end)
+        departure_s = self._arrival_s + self.wait_s
+        stays_put = ~in_depot & (start == end)
+        before = (start, self._arrival_s, np.where(stays_put, departure_s, sets_off_s))
+        after = (end, np.where(stays_put, departure_s, comes_s), departure_s)
+        station, from_s, until_s = np.concatenate([before, after], axis=1)
+        stands = np.flatnonzero(np.tile(self.is_free, 2) & (until_s > from_s))
+        return stands % len(start), station[stands], from_s[stands], until_s[stands]
 
     def breaches(self) -> Iterator[Violation]:
         problem = self.problem
@@ -98,7 +101,6 @@ class Trace:
         def connection(at: int) -> str:
             return connection_text(problem, connections, at)
 
-        yield from self._pools()
         for leg, metres in enumerate(self.metres):
 
             def empty_run(at: int, leg: int = leg) -> str:
@@ -110,7 +112,9 @@ class Trace:
                 return f"{connection(at)} needs an empty run from {start} to {end}, {fault}"
 
             yield from each_breach("empty run", ~self.rules.allows(metres), empty_run)
-        outside = (connections.depot < 0) & self.is_free
+        waits_at = np.where(self.is_late, self.stations[0], self.stations[2])
+        has_own_limit = ~np.isnan(side_tables_of(problem).stations.max_wait_s[waits_at])
+        outside = (connections.depot < 0) & self.is_free & ~has_own_limit
         yield from each_breach(
             "wait",
             outside & (self.wait_s > self.rules.longest_wait_s),
@@ -118,22 +122,6 @@ class Trace:
                 f"{connection(at)} can first be made after {clock(self.wait_s[at])}, outside a depot"
             ),
         )
-
-    def _pools(self) -> Iterator[Violation]:
-        problem = self.problem
-        run = self.connections.run
-        runs = runs_of(problem)
-        tasks = tasks_of(problem)
-
-        def unit(at: int) -> str:
-            return f'{run_text(problem, run[at])} has a unit of "{problem.pools[self.pool[at]]}"'
-
-        may_run = tasks.pool_sets[tasks.pool_set[runs.task[run]], self.pool]
-        yield from each_breach("pool", ~may_run, lambda at: f"{unit(at)}, which may not take it")
-        one_of_them = np.zeros(len(runs), int)
-        one_of_them[run] = self.pool
-        mixed = (self.pool != one_of_them[run]) & ~runs.is_visit[run]
-        yield from each_breach("pool", mixed, lambda at: f"{unit(at)}, and one of another pool")
 
     def missing_units(self) -> Iterator[Violation]:
         problem = self.problem
@@ -182,22 +170,3 @@ class Trace:
                     yield Violation(
                         "maintenance", f"{after} takes {total / DAY_S:.3f} days; {limit}"
                     )
-
-    def overfull_depots(self) -> Iterator[Violation]:
-        """A depot is fullest as some unit enters; one that leaves in that second is gone."""
-        period = period_of(self.problem)
-        for depot, name in enumerate(self.problem.depots):
-            stays = self.connections.depot == depot
-            enters = self.enters_s[stays]
-            leaves = self.leaves_s[stays]
-            moments = np.unique(enters % period)
-            held = (leaves // period - enters // period).sum()
-            held += np.searchsorted(np.sort(enters % period), moments, "right")
-            held -= np.searchsorted(np.sort(leaves % period), moments, "right")
-            places = self.problem.places[depot]
-            if held.max(initial=0) > places:
-                when = moment_text(self.problem, moments[held.argmax()])
-                yield Violation(
-                    "depot",
-                    f"{name} has {counted(places, 'place')}, and {counted(held.max(), 'unit')} at {when}",
-                )

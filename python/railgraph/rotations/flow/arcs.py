@@ -4,8 +4,8 @@ A *move* is an arc of the time-space network, which many units may share and whi
 depot. A *connection* names both its trips, so that rules for that pair can hold on it.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from typing import Self
 
 import numpy as np
@@ -39,13 +39,6 @@ class Moves(Columnar):
     def none(cls) -> Self:
         """An empty list."""
         return cls(*np.zeros((len(fields(cls)), 0), np.int64))
-
-    @classmethod
-    def union(cls, parts: Sequence[Self]) -> Self:
-        """Each move of the parts once, with no units."""
-        moves = cls.concatenated(parts)
-        unused = replace(moves, units=0 * moves.units)
-        return cls(*np.unique(list(vars(unused).values()), axis=1))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,11 +1,12 @@
 """A problem under its settings, as trips and the rules for connections between them."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Ints, sums
+from railgraph.base.arrays import Bools, Floats, Ints, sums
 from railgraph.base.columnar import Columnar, kernel_table
 from railgraph.rotations.plan.earlier import Earlier
 from railgraph.rotations.problem import (
@@ -24,8 +25,10 @@ from railgraph.rotations.problem.pairs import (
     required_pairs,
     required_units,
 )
-from railgraph.rotations.problem.rules import arrivals_s, needs_visits, unit_limits
+from railgraph.rotations.problem.rules import arrivals_s, is_simple, needs_visits, unit_limits
+from railgraph.rotations.problem.runs import Runs
 from railgraph.rotations.problem.settings import Settings
+from railgraph.timetable.services import track_of
 
 LONGEST = 2**30
 
@@ -45,6 +48,8 @@ class Trips(Columnar):
     most: Ints
     metres: Ints
     pool_set: Ints
+    seats: Floats
+    max_length_m: Floats
 
     @property
     def is_visit(self) -> Bools:
@@ -73,6 +78,8 @@ class Trips(Columnar):
 class ConnectionRules(Columnar):
     """For pairs of trips: whether they are ``forbidden``, and the units that are ``required`` to make
     them or did so ``earlier``, through that ``depot``. ``rule`` is a row of the connections, or -1.
+
+    A pair that ``is_tied`` is of a train that splits or joins.
     """
 
     start: Ints
@@ -82,6 +89,7 @@ class ConnectionRules(Columnar):
     earlier: Ints
     depot: Ints
     rule: Ints
+    is_tied: Bools
 
 
 class Instance:
@@ -95,6 +103,7 @@ class Instance:
         self.earlier = earlier
         self.period_s = period_of(problem)
         self.needs_visits = needs_visits(problem, settings)
+        self.is_simple = is_simple(problem, settings)
         self.trips = self._trips()
         # By run, the trip that it is part of, or -1.
         self.trip_of = np.full(len(runs_of(problem)), -1)
@@ -107,6 +116,10 @@ class Instance:
         tasks = tasks_of(problem)
         first, last = runs.chains()
         arrival_s = arrivals_s(problem, self.settings)[last] + runs.later_s[last]
+        seats = tasks.seats[runs.task]
+        max_length_m = tasks.max_length_m[runs.task]
+        np.maximum.at(seats, runs.first, seats.copy())
+        np.minimum.at(max_length_m, runs.first, max_length_m.copy())
         trips = Trips(
             first=first,
             last=last,
@@ -119,6 +132,8 @@ class Instance:
             most=runs.most[first],
             metres=sums(runs.first, run_metres(problem), len(runs))[first].astype(np.int64),
             pool_set=tasks.pool_set[runs.task[first]],
+            seats=seats[first],
+            max_length_m=max_length_m[first],
         )
         is_needed = (tasks.pool_sets @ self.needs_visits)[trips.pool_set] & (trips.most > 0)
         return trips.take(~trips.is_visit | is_needed)
@@ -136,7 +151,23 @@ class Instance:
         side_tables = side_tables_of(self.problem)
         has_limits = np.isfinite(unit_limits(self.problem)).any() or self.settings.units is not None
         has_rules = has_choice(self.problem) or side_tables.connections.labels or self.earlier
-        return not (has_limits or has_rules or self.needs_visits.any())
+        is_by_units = self.settings.minimise == "units"
+        return (
+            self.is_simple
+            and is_by_units
+            and not (has_limits or has_rules or self.needs_visits.any())
+        )
+
+    @property
+    def has_detours(self) -> bool:
+        """Whether a way through a depot may be of use even to a unit that could wait anywhere.
+
+        It may split an empty run that is too long, or be quicker than the shortest way.
+        """
+        splits_runs = 0 < self.settings.max_deadhead_km < math.inf
+        return bool(self.problem.depots) and (
+            splits_runs or track_of(self.problem).seconds is not None
+        )
 
     @property
     def first_pool(self) -> Ints:
@@ -168,7 +199,9 @@ class Instance:
         none = np.zeros(0, int)
         earlier = self.earlier
         kept = pair_keys(earlier.run, earlier.next) if earlier else none
-        keys = np.unique(np.concatenate([forbidden.keys, required.keys, kept]))
+        runs = runs_of(self.problem)
+        tied = pair_keys(*runs.ties.T)
+        keys = np.unique(np.concatenate([forbidden.keys, required.keys, kept, tied]))
 
         def spread(among: Ints, values: Ints, default: int = 0) -> Ints:
             column = np.full(len(keys), default)
@@ -177,14 +210,16 @@ class Instance:
 
         run, following = np.divmod(keys, 2**32)
         ruled = np.append(forbidden.keys, required.keys)
+        asked = spread(required.keys, required_units(self.problem, required))
         connection_rules = ConnectionRules(
             start=self.trip_of[run],
             end=self.trip_of[following],
             forbidden=np.isin(keys, forbidden.keys),
-            required=spread(required.keys, required_units(self.problem, required)),
+            required=np.maximum(asked, spread(tied, _tied_units(runs))),
             earlier=spread(kept, earlier.units if earlier else none),
             depot=spread(kept, earlier.depot if earlier else none, -1),
             rule=spread(ruled, np.append(forbidden.rule, required.rule), -1),
+            is_tied=np.isin(keys, tied),
         )
         exist = (connection_rules.start >= 0) & (connection_rules.end >= 0)
         at_ends = (self.trips.last[connection_rules.start] == run) & (
@@ -193,13 +228,25 @@ class Instance:
         return connection_rules.take(exist & at_ends)
 
     @cached_property
+    def is_tied(self) -> Bools:
+        """By trip, whether its units all come by ties; and in a second row, whether they all go on so."""
+        ends = self.trip_of[runs_of(self.problem).ties.T[::-1]]
+        return np.array([np.bincount(end, minlength=len(self.trips)) > 0 for end in ends])
+
+    @cached_property
     def is_required(self) -> Bools:
-        """The trips of required connections."""
+        """The trips of required connections, and of trains that split or join."""
         required = required_pairs(self.problem)
         trips = self.trip_of[np.append(required.run, required.next)]
-        return np.bincount(trips, minlength=len(self.trips)) > 0
+        return (np.bincount(trips, minlength=len(self.trips)) > 0) | self.is_tied.any(axis=0)
 
     @property
     def may_cancel(self) -> Bools:
         """By trip. Only a fleet to keep allows it."""
         return ~self.is_required & ~self.trips.is_visit & (self.settings.units is not None)
+
+
+def _tied_units(runs: Runs) -> Ints:
+    """By tie, the units that must make it: all of a part that has no others, and else one."""
+    shares = [np.where(np.bincount(end)[end] == 1, runs.least[end], 1) for end in runs.ties.T]
+    return np.maximum(*shares)

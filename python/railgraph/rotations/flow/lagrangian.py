@@ -16,7 +16,7 @@ from railgraph.base.arrays import Floats, Ints
 from railgraph.graph.private import WarmStart
 from railgraph.rotations.flow.master import TIES, RestrictedMaster, SideConstraint
 from railgraph.rotations.flow.network import ArcCosts, PoolFlow
-from railgraph.rotations.flow.objective import Costs, Incumbent, Level, levels_of
+from railgraph.rotations.flow.objective import Costs, Incumbent, Level, flow_levels
 from railgraph.rotations.flow.visits import missing_visits, needs_of
 from railgraph.rotations.problem.rules import unit_limits
 from railgraph.solving.limits import Limits
@@ -57,15 +57,6 @@ class LagrangianRelaxation:
         """Whether no side constraint counts across the flows."""
         return not self._constraints({}, 0)
 
-    @property
-    def has_own_pools(self) -> bool:
-        """Whether each network is of one pool."""
-        return all(len(network.pools) == 1 for network in self.networks)
-
-    def seen(self) -> list[PoolFlow]:
-        """All flows so far."""
-        return [flow for known in self._flows.values() for flows in known for flow in flows]
-
     def may_have_a_plan(self) -> bool:
         """Whether the pools have the units for the first flows, and the slots the visits."""
         for constraint in self._pool_limits():
@@ -82,14 +73,16 @@ class LagrangianRelaxation:
 
     def prove_first(self, incumbent: Incumbent) -> None:
         """Record what the first flows show of plans that cancel nothing."""
-        caps: dict[Level, int] = {} if self.instance.settings.units is None else {"cancelled": 0}
+        if self.instance.settings.minimise == "cost":
+            return
+        caps: dict[Level, float] = {} if self.instance.settings.units is None else {"cancelled": 0}
         for level, cost in self._first_costs().items():
             incumbent.prove(caps, level, cost)
             caps[level] = cost
 
     def nearest(self, limits: Limits, spare_visits: int = 0) -> list[PoolFlow]:
         """Flows that are best level by level, with so many more visits in each hundred."""
-        levels = [level for level in levels_of(self.instance)[:-1] if level != "cancelled"]
+        levels = [level for level in flow_levels(self.instance)[:-1] if level != "cancelled"]
         caps: dict[Level, int] = {}
         for level in levels[:2]:
             bound, flows = self.minimise(level, caps, limits.part(0.6), spare_visits)
@@ -152,7 +145,9 @@ class LagrangianRelaxation:
             if before is None or not asked.equals(before):
                 found = self.networks[at].solve(asked, start=start)
                 assert found, "prices do not change whether there is a flow"
-                flow = replace(found, warm_start=None)
+                flow = replace(
+                    found, moves=found.moves.take(found.moves.units > 0), warm_start=None
+                )
                 self._latest[at] = (asked, flow, found.warm_start)
                 known[at].append(flow)
             return flow

@@ -11,7 +11,7 @@ import numpy as np
 
 from railgraph.base.arrays import Floats, Ints, counted_off
 from railgraph.rotations.flow.network import ArcCosts, PoolFlow, PoolNetwork
-from railgraph.rotations.flow.objective import Level, levels_of
+from railgraph.rotations.flow.objective import Level, flow_levels
 from railgraph.solving.form import StandardForm
 from railgraph.solving.limits import Limits
 from railgraph.solving.solver import minimise
@@ -47,7 +47,7 @@ class RestrictedMaster:
         self.level = level
         self.constraints = constraints
         instance = networks[0].instance
-        levels = [each for each in levels_of(instance) if each in _PRICED]
+        levels = [each for each in flow_levels(instance) if each in _PRICED]
         worth = _worth(levels)
         span = _spans(networks)
         # No plan costs more on the level.

@@ -16,8 +16,9 @@ from railgraph.rotations.flow.arcs import Connections, Moves
 from railgraph.rotations.flow.empty_runs import EmptyRuns
 from railgraph.rotations.flow.instance import LONGEST, ConnectionRules, Instance
 from railgraph.rotations.plan.certificate import Proof
-from railgraph.rotations.problem import AMPLE_PLACES
-from railgraph.rotations.problem.rules import longest_wait_s
+from railgraph.rotations.problem import AMPLE_PLACES, side_tables_of
+from railgraph.rotations.problem.rules import coupling_times_s
+from railgraph.rotations.problem.unit_types import units_within
 from railgraph.solving.parallel import spread
 
 # For each depot, times and its free places from each on.
@@ -124,8 +125,8 @@ class PoolNetwork:
         strict: bool = False,
     ) -> None:
         self.instance = instance
-        self.problem = problem = instance.problem
-        self.settings = settings = instance.settings
+        self.problem = instance.problem
+        self.settings = instance.settings
         self.pools = pools
         self.members = np.flatnonzero(members)
         self.trips = instance.trips.take(members)
@@ -133,10 +134,8 @@ class PoolNetwork:
         self.empty_runs = EmptyRuns(instance, pools, self.trips)
         self.connection_rules = self._own(instance.connection_rules, members)
         self._forbidden = self.connection_rules.take(self.connection_rules.forbidden & strict)
-        wait_s = longest_wait_s(problem, settings)
-        # Without a longest wait, a depot helps only to split an empty run that is too long.
-        splits_runs = bool(problem.depots) and 0 < settings.max_deadhead_km < math.inf
-        self._uses_depots = wait_s < math.inf or splits_runs
+        wait_s = self.empty_runs.longest_wait_s
+        self._uses_depots = wait_s < math.inf or instance.has_detours
         self.rings = not self._uses_depots and not len(self._forbidden)
         self._wait_s = None if self.rings else int(min(wait_s, LONGEST))
 
@@ -224,11 +223,22 @@ class PoolNetwork:
             connections = replace(connections, metres=fewest_m[rule])
         return connections.take(best), self.connection_rules.take(rule[best])
 
+    def _places(self, *, ample: bool) -> Ints:
+        """By depot, the most units of these pools that it holds."""
+        side_tables = side_tables_of(self.problem)
+        shortest_m = np.fmin.reduce(side_tables.unit_types.length_m[self.pools])
+        places = np.minimum(
+            self.problem.places, units_within(side_tables.depots.length_m, shortest_m)
+        )
+        takes = side_tables.depots.takes[:, self.pools].any(axis=1)
+        return (np.where(ample, AMPLE_PLACES, places) * takes).astype(np.int64)
+
     def _week(self, room: Room | None) -> Week:
         if room is None:
             # A unit with the best empty runs of several pools would stay longer than any real one.
-            places = np.where(self.empty_runs.differ, AMPLE_PLACES, self.problem.places)
-            room = [([0], [each]) for each in places]
+            # So would one that is coupled in no time.
+            is_longer = self.empty_runs.differ or any(coupling_times_s(self.settings))
+            room = [([0], [each]) for each in self._places(ample=is_longer)]
         stations = self.empty_runs.depots.tolist()
         depots = [
             (at, kernel_table(time=times, places=free))
@@ -256,6 +266,7 @@ class PoolNetwork:
         per_unit = costs.cancelled * trips.runs / np.maximum(trips.least, 1)
         rewards = np.where(trips.is_visit, costs.visits, np.where(self.optional, per_unit, np.nan))
         most = np.maximum(connection_rules.required, connection_rules.earlier)
+        most = np.where(connection_rules.is_tied, trips.most[connection_rules.start], most)
         forbidden = np.column_stack([self._forbidden.start, self._forbidden.end])
         earned = np.full(len(connections), float(costs.change))
         regions = []
@@ -309,12 +320,6 @@ class PoolNetwork:
             proof=proof if is_plain else None,
             warm_start=found.warm_start,
         )
-
-    def all_moves(self, limit: int) -> Moves:
-        """Every move there is; a :class:`LimitError` if there are more than so many."""
-        no_rules = self.connection_rules.take(np.zeros(0, int))
-        terms = self._terms(ArcCosts(), Connections.none(), no_rules)
-        return Moves.of(self._week(None).moves(terms, limit))
 
 
 def solve_all(chosen: Sequence[PoolNetwork]) -> list[PoolFlow | None]:

@@ -5,19 +5,30 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
 from railgraph.rotations.flow.instance import Instance
+from railgraph.rotations.plan.costs import Costs as Money
 from railgraph.rotations.plan.cycles import Cycles
 from railgraph.solving.limits import relative_gap
 
-# Runs, connections, units, and metres that are run empty and that are ridden along.
-Level = Literal["cancelled", "changes", "units", "empty", "ridden"]
-Costs = Mapping[Level, int]
+# Runs, connections, units, and metres that are run empty and that are ridden along; and money.
+Level = Literal["cancelled", "changes", "units", "empty", "ridden", "cost"]
+Costs = Mapping[Level, float]
 # Hears by level the best so far and the bound, in order.
 Progress = Callable[[Mapping[str, tuple[float, float]]], object]
 
 
 def levels_of(instance: Instance) -> tuple[Level, ...]:
-    """The costs in the order in which they count. A fleet that is there may as well be used."""
+    """The costs in the order in which they count."""
+    levels = flow_levels(instance)
+    if instance.settings.minimise == "units":
+        return levels
+    return tuple("cost" if level == "units" else level for level in levels[:-2])
+
+
+def flow_levels(instance: Instance) -> tuple[Level, ...]:
+    """The same, if money does not count. A fleet that is there may as well be used."""
     changes: tuple[Level, ...] = ("changes",) if instance.earlier else ()
     if instance.settings.units is None:
         return ("units", *changes, "empty", "ridden")
@@ -32,8 +43,20 @@ def costs_of(instance: Instance, cycles: Cycles) -> Costs:
         "units": int(cycles.units.sum()),
         "empty": int(cycles.empty_m.sum()),
         "ridden": cycles.ridden_m,
+        "cost": Money.of(cycles).total if instance.settings.minimise == "cost" else 0,
     }
     return {level: costs[level] for level in levels_of(instance)}
+
+
+def tolerance(level: Level, value: float) -> float:
+    """By how much a value may pass its bound and still count as proven. Only money is not whole."""
+    return 1e-5 + 1e-8 * value if level == "cost" else 0
+
+
+def _rank(costs: Costs, cycles: Cycles) -> list[float]:
+    """Couplings, and then stays that need not be, break the last ties."""
+    detours = np.count_nonzero(cycles.is_late) + np.count_nonzero(cycles.depot >= 0)
+    return [*costs.values(), int(cycles.parts.couplings.sum()), int(detours)]
 
 
 @dataclass
@@ -45,21 +68,24 @@ class Incumbent:
     best: Cycles | None = None
     costs: Costs = field(default_factory=dict)
     # Each says: no plan within these caps costs less than this on that level.
-    _bounds: list[tuple[Costs, Level, int]] = field(default_factory=list)
+    _bounds: list[tuple[Costs, Level, float]] = field(default_factory=list)
 
     def offer(self, cycles: Cycles) -> None:
         """Keep rotations that break no rule if they are better. A plan must run some service."""
         if cycles.is_visit.all():
             return
         costs = costs_of(self.instance, cycles)
-        if self.best is not None and [*costs.values()] >= [*self.costs.values()]:
+        if self.best is not None and _rank(costs, cycles) >= _rank(self.costs, self.best):
             return
         self.best = cycles
         self.costs = costs
         self.report()
 
-    def prove(self, caps: Costs, level: Level, value: int) -> None:
+    def prove(self, caps: Costs, level: Level, value: float) -> None:
         """Record that no plan within the caps on earlier levels costs less than this."""
+        if level != "cost":
+            # The other costs are whole, and a solver's bound is good to a fraction.
+            value = math.ceil(value - 0.01 - 1e-9 * abs(value))
         self._bounds.append((dict(caps), level, value))
         self.report()
 
@@ -69,19 +95,22 @@ class Incumbent:
         earlier = levels[: levels.index(level)]
         return {each: self.costs[each] if self.best else self.bound(each) for each in earlier}
 
-    def bound(self, level: Level) -> int:
+    def bound(self, level: Level) -> float:
         """For plans that are as good as the best on the earlier levels."""
         reached = self.caps(level)
         values = [
             value
             for caps, own, value in self._bounds
-            if own == level and all(reached[each] <= cap for each, cap in caps.items())
+            if own == level
+            and all(reached.get(each, math.inf) <= cap for each, cap in caps.items())
         ]
         return max([0, *values])
 
     def has_settled(self, level: Level) -> bool:
         """Whether the best meets its bound on this level."""
-        return self.best is not None and self.costs[level] <= self.bound(level)
+        if self.best is None:
+            return False
+        return self.costs[level] <= self.bound(level) + tolerance(level, self.costs[level])
 
     @property
     def decisive(self) -> tuple[Level, ...]:
@@ -92,7 +121,7 @@ class Incumbent:
             return levels[:1]
         if instance.earlier:
             return levels[:2]
-        return levels[:-1] if instance.needs_visits.any() else levels
+        return tuple(it for it in levels if it != "ridden" or not instance.needs_visits.any())
 
     def is_closed(self, gap: float) -> bool:
         """Whether the first decisive level that has not settled, if any, is within the gap."""

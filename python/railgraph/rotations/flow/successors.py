@@ -16,20 +16,26 @@ from railgraph.rotations.problem import runs_of
 
 @dataclass(frozen=True, eq=False)
 class Successors(Columnar):
-    """For each unit on each ``trip``: the ``next`` of these, the ``depot`` between or -1, and its ``pool``."""
+    """For each unit on each ``trip``: the ``next`` of these, the ``depot`` between or -1, whether its
+    empty run ``is_late``, and its ``pool``.
+    """
 
     trip: Ints
     next: Ints
     depot: Ints
+    is_late: Ints
     pool: Ints
 
     @classmethod
-    def matched(cls, tail: Ints, head: Ints, trip: Ints, depot: Ints, pool: Ints) -> Self:
-        """From each unit's way from a ``tail`` to a ``head``. Units go on in the order in which they came."""
+    def matched(cls, tail: Ints, head: Ints, **columns: Ints) -> Self:
+        """From each unit's way from a ``tail`` to a ``head``, with all other columns but ``next``.
+
+        Units go on in the order in which they came.
+        """
         leaving = np.argsort(tail, kind="stable")
         following = np.empty(len(tail), int)
         following[np.argsort(head[leaving], kind="stable")] = np.arange(len(tail))
-        return cls(trip[leaving], following, depot[leaving], pool[leaving])
+        return cls(next=following, **{name: column[leaving] for name, column in columns.items()})
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
@@ -46,9 +52,7 @@ class Successors(Columnar):
         while (skips := kept & ~kept[following]).any():
             following[skips] = self.next[following[skips]]
         number = np.cumsum(kept) - 1
-        return type(self)(
-            self.trip[kept], number[following[kept]], self.depot[kept], self.pool[kept]
-        )
+        return replace(self.take(kept), next=number[following[kept]])
 
 
 def decode(flows: Sequence[PoolFlow]) -> Cycles:
@@ -62,7 +66,9 @@ def successors_of(flows: Sequence[PoolFlow]) -> Successors:
     for flow in flows:
         start, end, depot = _unit_by_unit(flow)
         pool = np.full(len(start), flow.network.pools[0])
-        parts.append(Successors.matched(start, end, start, depot, pool))
+        parts.append(
+            Successors.matched(start, end, trip=start, depot=depot, is_late=0 * start, pool=pool)
+        )
     return Successors.joined(parts)
 
 
@@ -80,7 +86,9 @@ def as_cycles(instance: Instance, successors: Successors) -> Cycles:
     following[last] = (last - counts + 1)[successors.next]
     depot = np.full(len(run), -1)
     depot[last] = successors.depot
-    steps = Steps.linked(following, run, depot, successors.pool[turn])
+    is_late = np.zeros(len(run), bool)
+    is_late[last] = successors.is_late
+    steps = Steps.linked(following, run, depot, is_late, successors.pool[turn])
     return Cycles(instance.problem, instance.settings, steps)
 
 
@@ -93,7 +101,9 @@ def as_successors(instance: Instance, cycles: Cycles) -> Successors:
     rotation = cycles.rotation[ends]
     following = np.where(following == firsts[rotation + 1], firsts[rotation], following)
     trip = instance.trip_of[cycles.run[ends]]
-    return Successors(trip, following, cycles.depot[ends], cycles.pool[ends])
+    return Successors(
+        trip, following, cycles.depot[ends], cycles.is_late[ends].astype(int), cycles.pool[ends]
+    )
 
 
 def _unit_by_unit(flow: PoolFlow) -> Ints:
@@ -111,13 +121,13 @@ def _unit_by_unit(flow: PoolFlow) -> Ints:
         trip = counted_off(flow.carried - np.bincount(linked.end, minlength=len(network)))
         reached = np.append(moves.end, spare.end)
         arriving = (trips.origin[reached], trips.departure_s[reached])
-        end = trip[_first_in_first_out(arriving, (trips.origin[trip], trips.departure_s[trip]))]
+        end = trip[first_in_first_out(arriving, (trips.origin[trip], trips.departure_s[trip]))]
         start = np.append(moves.start, spare.start)
         depot = np.full(len(start), -1)
     else:
         entries = moves.take(moves.end < 0)
         exits = moves.take(moves.start < 0)
-        partner = _first_in_first_out((entries.depot, entries.time), (exits.depot, exits.time))
+        partner = first_in_first_out((entries.depot, entries.time), (exits.depot, exits.time))
         moves.end[moves.end < 0] = exits.end[partner]
         start, end, depot = np.array([moves.start, moves.end, moves.depot])[:, moves.start >= 0]
     start = network.members[np.append(start, linked.start)]
@@ -125,7 +135,7 @@ def _unit_by_unit(flow: PoolFlow) -> Ints:
     return np.array([start, end, np.append(depot, linked.depot)])
 
 
-def _first_in_first_out(entries: tuple[Ints, Ints], exits: tuple[Ints, Ints]) -> Ints:
+def first_in_first_out(entries: tuple[Ints, Ints], exits: tuple[Ints, Ints]) -> Ints:
     """The exit of each entry. Both are a place and a time in the period, and each place has as many."""
     coming = np.lexsort(entries[::-1])
     going = np.lexsort(exits[::-1])

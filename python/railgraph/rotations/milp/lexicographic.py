@@ -3,15 +3,15 @@
 import math
 from collections.abc import Callable, Sequence
 
-from railgraph.rotations.flow.objective import Incumbent, Level
+from railgraph.rotations.flow.objective import Incumbent, Level, tolerance
 from railgraph.rotations.flow.successors import Successors
-from railgraph.rotations.milp.formulation import Formulation
+from railgraph.rotations.milp.whole import WholeModel
 from railgraph.solving.compiled import Compiled, Solution
 from railgraph.solving.limits import Limits
 
 
 def descend(
-    model: Formulation,
+    model: WholeModel,
     compiled: Compiled,
     levels: Sequence[Level],
     incumbent: Incumbent,
@@ -32,16 +32,17 @@ def descend(
         caps = incumbent.caps(level)
         held = compiled.minimising(compiled.criteria[level])
         for earlier, cap in caps.items():
-            held = held.capped(compiled.criteria[earlier], cap + 0.5)
-        is_count = level not in ("empty", "ridden")
+            held = held.capped(
+                compiled.criteria[earlier], cap + (tolerance(earlier, cap) / 2 or 0.5)
+            )
+        is_count = level not in ("empty", "ridden", "cost")
         solution = held.solve(
             limits.part(0.7, gap=0) if is_count and level != levels[-1] else limits
         )
         last = solution if solution.found or last is None else last
         if proves and abs(solution.bound) < math.inf:
-            # Costs are whole, and a solver's bound is good to a fraction.
             bound = min(solution.bound, solution.objective) if solution.found else solution.bound
-            incumbent.prove(caps, level, math.ceil(bound - 0.01 - 1e-9 * abs(bound)))
+            incumbent.prove(caps, level, bound)
         if solution.found:
             accept(model.successors(solution))
         if not solution.found or limits.left <= 0:

@@ -6,14 +6,17 @@ from dataclasses import dataclass
 import cvxpy as cp
 import numpy as np
 
-from railgraph.base.arrays import Bools, Floats, Ints, counted_off, ranges
+from railgraph.base.arrays import Floats, Ints, counted_off, ranges
 from railgraph.base.columnar import Columnar
+from railgraph.errors import LimitError
 from railgraph.rotations.flow.successors import Successors
-from railgraph.rotations.flow.visits import limits_of
-from railgraph.rotations.milp.network import MultiCommodityNetwork
+from railgraph.rotations.milp.formulation import Formulation
+from railgraph.rotations.milp.labels import layer_labels
+from railgraph.rotations.network.decoding import unit_keys
+from railgraph.rotations.network.graph import Kind
+from railgraph.rotations.problem.rules import maintenance_limits
 from railgraph.solving.compiled import Solution
-from railgraph.solving.matrices import sum_by, used_rows
-from railgraph.solving.program import Program
+from railgraph.solving.matrices import entries, sum_by, used_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,62 +30,79 @@ class _Resources(Columnar):
 
 
 class Positions:
-    """Each unit on a trip has a position. A *pass* is a connection from one position to another, for one unit.
+    """Each unit on a trip has a position. A *pass* is a link from one position to another, for one unit.
 
-    Only the networks that are ``followed`` have passes.
+    The units in a slot share one, since they all start afresh. The model must have links alone.
     """
 
-    def __init__(
-        self, program: Program, arcs: MultiCommodityNetwork, linking: cp.Variable, followed: Bools
-    ) -> None:
-        self._arcs = arcs
-        connections = arcs.connections
-        positions = arcs.trips.positions
-        counts = (
-            positions[connections.start]
-            * positions[connections.end]
-            * followed[arcs.connection_network]
+    def __init__(self, model: Formulation, limit: int) -> None:
+        self._network = network = model.network
+        trips = model.instance.trips
+        links = network.of_kind(Kind.LINK)
+        units = network.options.layers[network.layer[links]]
+        link, pool = np.nonzero(units)
+        events = np.array([network.arcs.tail[links][link], network.arcs.head[links][link]])
+        _, first, own = np.unique(
+            unit_keys(network, events.ravel(), np.tile(pool, 2)),
+            return_index=True,
+            return_inverse=True,
         )
-        self._connection = connection = counted_off(counts)
-        tail, head = np.divmod(ranges(0 * counts, counts), positions[connections.end[connection]])
-        first = np.cumsum(positions) - positions
-        self._tail = first[connections.start[connection]] + tail
-        self._head = first[connections.end[connection]] + head
-        self._trip = counted_off(positions)
-        self._in_service = (~arcs.trips.is_visit & followed[arcs.trip_network])[self._trip]
-        self._passing = cp.Variable(len(connection), name="passing", integer=True, bounds=[0, None])
-        program.declare(
-            self._passing, lambda: arcs.pool_labels(arcs.connection_network[connection])
+        trip = network.nodes.trip[events.ravel()[first]]
+        tails, heads = own.reshape(2, -1)
+        sizes = trips.positions[trip]
+        counts = sizes[tails] * sizes[heads]
+        if counts.sum() > limit:
+            raise LimitError(f"more than {limit:,} connections from one unit on a run to the next")
+        member = counted_off(counts)
+        tail, head = np.divmod(ranges(0 * counts, counts), sizes[heads[member]])
+        starts = np.cumsum(sizes) - sizes
+        self._arc = links.start + link[member]
+        self._pool = pool[member]
+        self._tail = starts[tails[member]] + tail
+        self._head = starts[heads[member]] + head
+        self._in_service = np.repeat(~trips.is_visit[trip], sizes)
+        self._passing = cp.Variable(len(member), name="passing", integer=True, bounds=[0, None])
+        model.program.declare(
+            self._passing, lambda: layer_labels(network, network.layer[self._arc])
         )
-        self._units_keep_their_positions(program, linking, np.flatnonzero(counts))
-        resources = [self._resources(at) for at in np.flatnonzero(followed).tolist()]
-        self._stretches_are_short(program, _Resources.concatenated(resources))
+        linked = entries(np.arange(len(link)), link, (len(link), len(units)), units[link, pool])
+        by_member = sum_by(member, len(link)) @ self._passing
+        model.program.require("links are passed", by_member == linked @ model.flows[Kind.LINK])
+        self._units_keep_their_positions(model)
+        resources = [
+            self._resources(at) for at in np.flatnonzero(model.instance.needs_visits).tolist()
+        ]
+        self._stretches_are_short(model, _Resources.concatenated(resources))
 
-    def _units_keep_their_positions(
-        self, program: Program, linking: cp.Variable, own: Ints
-    ) -> None:
-        """For each connection: its passes = its units. For each position: passes from it = passes to it ≤ 1."""
-        by_connection = sum_by(self._connection, linking.size)[own] @ self._passing
-        leaving = sum_by(self._tail, len(self._trip))
-        coming = sum_by(self._head, len(self._trip))
-        program.require("links are passed", by_connection == linking[own])
-        program.require("seats are left", (leaving - coming) @ self._passing == 0)
-        program.require("a seat takes one unit", leaving[self._in_service] @ self._passing <= 1)
+    def _units_keep_their_positions(self, model: Formulation) -> None:
+        """For each position: the passes from it = those to it, and in service at most 1."""
+        leaving = sum_by(self._tail, len(self._in_service))
+        coming = sum_by(self._head, len(self._in_service))
+        model.program.require("seats are left", (leaving - coming) @ self._passing == 0)
+        model.program.require(
+            "a seat takes one unit", leaving[self._in_service] @ self._passing <= 1
+        )
 
-    def _resources(self, network: int) -> _Resources:
-        """Kilometres, hours and trips, as far as each is limited in this network."""
-        arcs = self._arcs
-        trips = arcs.networks[network].trips
-        passes = np.flatnonzero(arcs.connection_network[self._connection] == network)
-        connections = arcs.connections.take(self._connection[passes])
-        before = arcs.trips.take(connections.start)
-        most_m, most_s = limits_of(arcs.networks[network])
+    def _resources(self, pool: int) -> _Resources:
+        """Kilometres, hours and trips, as far as each is limited for this pool."""
+        network = self._network
+        instance = network.instance
+        trips = instance.trips
+        passes = np.flatnonzero(self._pool == pool)
+        arc = self._arc[passes]
+        before = trips.take(network.nodes.trip[network.arcs.tail[arc]])
+        most_m, most_s = (
+            limit[pool] for limit in maintenance_limits(instance.problem, instance.settings)
+        )
         # A rotation of next to no length needs a visit too.
         counts_trips = most_s == math.inf and (trips.metres[~trips.is_visit] < 10).any()
         longest = trips.positions[~trips.is_visit].sum() + 1
         limits = [
-            ((before.metres + connections.metres) / 1000, most_m / 1000),
-            ((before.duration_s * ~before.is_visit + connections.wait_s) / 3600, most_s / 3600),
+            ((before.metres + network.metres(pool, arc)) / 1000, most_m / 1000),
+            (
+                (before.duration_s * ~before.is_visit + network.arcs.seconds[arc]) / 3600,
+                most_s / 3600,
+            ),
             (np.ones(len(passes)), longest if counts_trips else math.inf),
         ]
         parts = []
@@ -93,16 +113,19 @@ class Positions:
                 parts.append(_Resources(passes, resource * each, added, most * each))
         return _Resources.concatenated(parts)
 
-    def _stretches_are_short(self, program: Program, resources: _Resources) -> None:
+    def _stretches_are_short(self, model: Formulation, resources: _Resources) -> None:
         """For each pass: added ≤ its resource after ≤ most, if it is made, and else 0.
 
         For each position in service: the resource that leaves = the resource that comes + what is added.
         """
+        if not len(resources):
+            return
+        program = model.program
         before = program.declare(cp.Variable(len(resources), name="worn", bounds=[0, None]))
         made = self._passing[resources.passing]
         after = before + cp.multiply(resources.added, made)
         program.require("wear is within the limit", after <= cp.multiply(resources.most, made))
-        positions = len(self._trip)
+        positions = len(self._in_service)
         size = positions * (resources.resource.max(initial=0) + 1)
         tail = self._tail[resources.passing]
         head = self._head[resources.passing]
@@ -113,13 +136,13 @@ class Positions:
 
     def successors(self, solution: Solution) -> Successors:
         """The rotations of a solution."""
-        arcs = self._arcs
         made = counted_off(solution.counts(self._passing))
-        connection = self._connection[made]
-        trip = arcs.members[arcs.connections.start[connection]]
-        pool = np.array([network.pools[0] for network in arcs.networks])[
-            arcs.connection_network[connection]
-        ]
+        arcs = self._network.arcs.take(self._arc[made])
         return Successors.matched(
-            self._tail[made], self._head[made], trip, arcs.connections.depot[connection], pool
+            self._tail[made],
+            self._head[made],
+            trip=self._network.nodes.trip[arcs.tail].astype(np.int64),
+            depot=arcs.depot.astype(np.int64),
+            is_late=arcs.is_late.astype(np.int64),
+            pool=self._pool[made],
         )

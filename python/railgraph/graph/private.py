@@ -4,6 +4,7 @@ from railgraph._native import Annealing as Annealing
 from railgraph._native import FleetMaster as FleetMaster
 from railgraph._native import PodRoutes as PodRoutes
 from railgraph._native import Pods as Pods
+from railgraph._native import Relaxation as Relaxation
 from railgraph._native import Terms as Terms
 from railgraph._native import WarmStart as WarmStart
 from railgraph._native import Week as Week

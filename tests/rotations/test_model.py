@@ -93,7 +93,7 @@ def test_the_known_optima_are_met_to_the_metre():
     for row in csv.DictReader((folder / "expected.csv").read_text().splitlines()):
         problem = rotations.read(folder / row["folder"], days=int(row["days"]))
         wait_s = None if row["max_wait"] == "1h" else math.inf
-        plan = rotations.solve(problem, turnaround_s=180, max_wait_s=wait_s)
+        plan = rotations.solve(problem, turnaround_s=180, max_wait_s=wait_s, deadhead_speed_kmh=40)
         assert (plan.fleet, plan.deadhead_km) == (int(row["fleet"]), float(row["deadhead_km"]))
         assert (plan.status, plan.notes) == ("optimal", [])
 
@@ -195,8 +195,8 @@ def test_each_rule_is_checked(week):
     assert broken(cycles, turnaround_s=300) == set()
     assert "too few units" in broken(cycles[1:])
     assert "too many units" in broken(cycles * 3)
-    assert broken(cycles, max_deadhead_km=1) == {"empty run"}
-    assert broken(cycles, max_wait_s=600) == {"wait"}
+    assert broken(cycles, turnaround_s=300, max_deadhead_km=1) == {"empty run"}
+    assert broken(cycles, turnaround_s=300, max_wait_s=600) == {"wait"}
     assert broken(cycles, rotations.read(edited(week.problem, "depots", 0, places=1))) == {"depot"}
     assert "pool" in broken(cycles, rotations.read(edited(week.problem, "services", 0, pool="z")))
     assert rules(rotations.check(week.problem, dataclasses.replace(week, objective=11))) == {
@@ -269,6 +269,8 @@ def test_the_operators_rotations_are_set_beside_ours(cli, tmp_path):
         "fleet": 2,
         "deadhead_km": 40,
         "riding_km": 0,
+        "cost": None,
+        "couplings": 0,
         "violations": 0,
         "short_connections": 0,
     }

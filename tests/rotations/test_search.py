@@ -71,7 +71,8 @@ def test_the_flows_alone_never_prove_too_much(kind, data):
     assume(best)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(search.Search, "_descend", lambda *_, **__: None)
-        patch.setattr(search.Search, "go_on", lambda *_: None)
+        patch.setattr(search.Search, "_on_moves", lambda *_: None)
+        patch.setattr(search.Search, "go_on", lambda *_, **__: None)
         try:
             plan = rotations.solve(case.problem(), **case.settings)
         except NoPlanError as error:
@@ -149,8 +150,8 @@ def loosened(case):
 
 def test_a_larger_fleet_than_the_workshop_can_serve_still_gets_a_plan(monkeypatch):
     """The bound promises more runs than the visits allow, so the search stops after its first rounds."""
-    monkeypatch.setattr(search.Search, "go_on", lambda *_: None)
-    monkeypatch.setattr(search.Search, "_descend", lambda *_, **__: None)
+    monkeypatch.setattr(search.Search, "go_on", lambda *_, **__: None)
+    monkeypatch.setattr(search.Search, "_on_moves", lambda *_: None)
     plan = rotations.solve(
         rotations.read(fault("more-units-no-plan")), maintenance_km=2000, units=2
     )

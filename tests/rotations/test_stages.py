@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from railgraph import RailgraphError, example, rotations
 from railgraph.rotations import search
-from railgraph.rotations.flow import empty_runs
 from railgraph.rotations.flow.instance import Instance
 from railgraph.rotations.flow.network import ArcCosts, relaxed
 from railgraph.rotations.flow.successors import as_cycles, decode, successors_of
-from railgraph.rotations.plan import cycles, cycles_of, priced
+from railgraph.rotations.plan import cycles_of, priced
 from railgraph.rotations.plan.cycles import fits
 from railgraph.rotations.plan.earlier import Earlier
+from railgraph.rotations.problem import timing
 from railgraph.rotations.search.annealing import Annealer, Chain
 from railgraph.rotations.search.construction import around_connections
 from railgraph.solving.limits import Limits
@@ -24,6 +24,7 @@ from tests.support import rules
 @pytest.fixture
 def no_milp(monkeypatch):
     monkeypatch.setattr(search.Search, "_descend", lambda *_, **__: None)
+    monkeypatch.setattr(search.Search, "_on_moves", lambda *_: None)
 
 
 def test_the_long_annealing_loop_improves_on_the_first_round(no_milp, monkeypatch):
@@ -32,9 +33,9 @@ def test_the_long_annealing_loop_improves_on_the_first_round(no_milp, monkeypatc
     go_on = search.Search.go_on
     seen = []
 
-    def watched(self, limits):
+    def watched(self, limits, **keywords):
         seen.append(list(self.incumbent.costs.values()) or [np.inf])
-        go_on(self, limits)
+        go_on(self, limits, **keywords)
         seen.append(list(self.incumbent.costs.values()))
 
     monkeypatch.setattr(search, "_FIRST_ROUNDS", 0)
@@ -44,7 +45,7 @@ def test_the_long_annealing_loop_improves_on_the_first_round(no_milp, monkeypatc
     monkeypatch.setattr(search.Search, "_is_over", lambda self: self._round > 11 or is_over(self))
     problem = rotations.read(example("regional-week"))
     plan = rotations.solve(problem, turnaround_s=300, maintenance_km=3000)
-    assert seen[1] < seen[0]
+    assert seen[-1] < seen[0]
     assert (plan.fleet, plan.bound, rotations.check(problem, plan)) == (12, 12, [])
     assert plan.deadhead_bound_km <= plan.deadhead_km == seen[-1][1] / 1000
 
@@ -55,8 +56,9 @@ def test_pools_that_take_the_depots_in_turn_find_the_best_plan(monkeypatch):
     in_turn = search.depots_in_turn
     monkeypatch.setattr(search, "depots_in_turn", lambda it: orders.append(it) or in_turn(it))
     monkeypatch.setattr(search.Search, "_descend", lambda *_, **__: None)
+    monkeypatch.setattr(search.Search, "_on_moves", lambda *_: None)
     monkeypatch.setattr(search.Search, "_run", lambda *_: [])
-    monkeypatch.setattr(search.Search, "go_on", lambda *_: None)
+    monkeypatch.setattr(search.Search, "go_on", lambda *_, **__: None)
     plan = rotations.solve(rivals(2), max_wait_s=0)
     assert orders
     assert (plan.fleet, plan.deadhead_km) == (best.fleet, best.deadhead_km)
@@ -89,10 +91,7 @@ def test_a_fault_in_the_solvers_empty_runs_does_not_pass_the_check(monkeypatch):
     """The solver takes them for instant, and so saves a unit that is needed."""
     problem = day(("1", "A", "B", "06:00", "07:00"), ("2", "A", "B", "07:10", "08:00"))
     assert rotations.solve(problem).fleet == 2
-    for module in (empty_runs, cycles):
-        monkeypatch.setattr(
-            module, "empty_run_s", lambda _, metres, moves: np.zeros(metres.shape, int)
-        )
+    monkeypatch.setattr(timing, "empty_run_s", lambda _, metres, __: np.zeros(metres.shape, int))
     with pytest.raises(RailgraphError, match="fails its check"):
         rotations.solve(problem)
 

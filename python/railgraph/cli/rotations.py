@@ -8,10 +8,12 @@ from typing import Any
 from railgraph.cli.options import (
     OUTPUT,
     SOLVING,
+    amount,
     count,
     declare,
     duration,
     file,
+    one_of,
     option,
     switch,
     take,
@@ -19,17 +21,21 @@ from railgraph.cli.options import (
 )
 from railgraph.cli.output import emit, gaps_display
 from railgraph.cli.timetable import ALLOWANCE, SELECTING, SPEED, TURNAROUND
-from railgraph.cli.values import decimal
+from railgraph.cli.values import decimal, share
 from railgraph.io.files import unpacking
 
-_READING = (
-    count("--days", "The length of the period that repeats. Default 7."),
+_SIDE_TABLES = (
     file("--depots", "A table of depot, station and places. Default the input's."),
     file("--slots", "A table of slot, station, start, end and tracks."),
     file("--workshops", "A table of opening hours, from which slots follow."),
-    file("--pools", "A table of each pool's units and maintenance limits."),
+    file("--pools", "A table of each pool's units, seats, length, costs and limits."),
     file("--turnarounds", "A table of minutes by station and pool."),
     file("--connections", "A table of required and forbidden connections."),
+    file("--stations", "A table of what stations hold, for how long, and where units may couple."),
+)
+_READING = (
+    count("--days", "The length of the period that repeats. Default 7."),
+    switch("--running-times", "For a feed: time empty runs as its own trains are timed."),
     option("--date", "YYYY-MM-DD", str, "A feed's first day. Default that of an ordinary week."),
     *SELECTING,
 )
@@ -45,6 +51,17 @@ _READING = (
     option("--max-deadhead-km", "KM", decimal, "The longest empty run. Default no limit."),
     SPEED,
     ALLOWANCE,
+    switch("--deadhead-turnarounds", "Have a turnaround before each empty run, and one after it."),
+    "Formations and money",
+    one_of(
+        "--minimise", ("units", "cost"), "Units and then empty running, or money. Default units."
+    ),
+    amount("--coupling-cost", "The money that each coupling costs. Default 0."),
+    duration("--coupling-time", "What each coupling takes on top of the turnaround. Default 0."),
+    duration("--uncoupling-time", "The same for each uncoupling. Default 0."),
+    option(
+        "--spare-share", "SHARE", share, "Show so many spare units with the costs, such as 10%."
+    ),
     "Maintenance",
     option("--maintenance-km", "KM", decimal, "The farthest from one workshop visit to the next."),
     option("--maintenance-days", "DAYS", decimal, "The longest from one visit to the next."),
@@ -58,20 +75,23 @@ _READING = (
     option("--write-gtfs", "ZIP_OR_DIR", Path, "Write the feed with a block_id for each day."),
     *SOLVING,
     count("--seed", "Of the search. Default 0."),
-    "Reading the timetable and its side tables",
+    "Side tables",
+    *_SIDE_TABLES,
+    "Reading the timetable",
     *_READING,
     *OUTPUT,
     example="rotations regional-week --turnaround 5min --maintenance-km 5000 --out plan",
 )
 def command(against: Path | None = None, write_gtfs: Path | None = None, **flags: Any) -> None:
-    """Find the fewest units for a week that repeats, with depots and maintenance."""
+    """Find the fewest units for a week that repeats, with formations, depots and maintenance."""
     flags["source"] = unpacking(flags["source"])
     from railgraph import load, rotations
 
-    problem = rotations.read(**take(flags, *_READING))
+    problem = rotations.read(**take(flags, *_SIDE_TABLES, *_READING))
     tables = [
         "rotations duties empty_runs nights depot_use short_connections",
         "visits workshop_use" if problem.slots else "",
+        "formations couplings station_use costs fleet",
         "changes" if "previous" in flags else "",
         "cancelled" if "units" in flags else "",
         "against_violations against_short_connections" if against else "",

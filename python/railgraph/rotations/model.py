@@ -20,7 +20,8 @@ from railgraph.rotations.flow.network import PoolFlow, relaxed, solve_all
 from railgraph.rotations.flow.objective import Incumbent, Progress, levels_of
 from railgraph.rotations.flow.successors import Successors, as_cycles, decode
 from railgraph.rotations.infeasibility import explain, impossible_connection
-from railgraph.rotations.milp.listing import MAX_MOVES, all_connections, all_moves
+from railgraph.rotations.infeasibility.formations import impossible_formation
+from railgraph.rotations.network.whole import MAX_MOVES, Network
 from railgraph.rotations.plan import Baseline, Plan, cycles_of, priced, proofs_of
 from railgraph.rotations.plan.cycles import fits, without_short_stays
 from railgraph.rotations.plan.earlier import Earlier
@@ -29,13 +30,17 @@ from railgraph.rotations.problem import Problem
 from railgraph.rotations.problem.rules import checked_for
 from railgraph.rotations.problem.settings import SettingKeywords, Settings
 from railgraph.rotations.search import Search
+from railgraph.rotations.search.finishing import with_fewest_couplings
 from railgraph.rotations.search.regularity import made_regular
+from railgraph.rotations.search.speed import speed_notes
 from railgraph.solving.compiled import Compiled, Solution
 from railgraph.solving.limits import TIME_LIMIT_S, Limits, out_of_time
 from railgraph.solving.stopping import StoppedError
 
 # Of the time limit: what is left for regular days, and for saying what would do if there is no plan.
 _RESERVE = 0.25
+# Of the time that is left after the first plan: what is kept for saving couplings.
+_FINISHING = 0.03
 
 
 @forwards_to(Settings)
@@ -57,9 +62,10 @@ def solve(
     """Find the fewest units that run the timetable period after period.
 
     Among the plans with that many units it takes the least empty running, and then the least riding
-    along in other trains. One minimum-cost flow for each pool usually gives the proven optimum.
-    Where it does not, as with maintenance, Lagrangian relaxation gives the bound and simulated
-    annealing the plan.
+    along in other trains; or, with ``minimise="cost"``, it takes the least money. One minimum-cost flow
+    for each pool usually gives the proven optimum. Mixed fleets, couplings and limits at stations make
+    it an integer multi-commodity flow, which is solved by cuts and diving.
+    With maintenance, Lagrangian relaxation gives the bound and simulated annealing the plan.
 
     Parameters
     ----------
@@ -108,15 +114,19 @@ def solve(
     allowance_km = number("regular_allowance_km", regular_allowance_km, endless=True)
     regular = bool(regular or allowance_km)
     instance = _instance(problem, filled(Settings, settings), previous)
+    if reason := impossible_formation(instance):
+        raise NoPlanError(reason)
     networks = relaxed(instance)
     if reason := impossible_connection(instance, networks):
         raise NoPlanError(reason)
     with limits.enforced():
         flows = solve_all(networks)
-    plan = _by_flows(instance, flows)
+    plan = _by_flows(instance, flows, seed, limits)
     if plan is None or regular:
         allowance_m = int(min(allowance_km * 1000, 1e15)) if regular else None
         plan = _searched(Incumbent(instance, progress), flows, plan, allowance_m, seed, limits)
+    if "deadhead_speed_kmh" not in settings:
+        plan = noted(plan, speed_notes(instance, flows, limits))
     if against is not None:
         read_with = [each for each in remarks_of(against) if each not in plan.notes]
         theirs = [f"In the other rotations: {each}" for each in read_with]
@@ -132,7 +142,9 @@ def _instance(problem: Problem, settings: Settings, previous: Plan | None = None
     return Instance(problem, checked_for(problem, settings), earlier)
 
 
-def _by_flows(instance: Instance, flows: list[PoolFlow | None]) -> Plan | None:
+def _by_flows(
+    instance: Instance, flows: list[PoolFlow | None], seed: int, limits: Limits
+) -> Plan | None:
     """The plan, where the pools' best flows are one, with their proofs."""
     found = [flow for flow in flows if flow]
     proofs = tuple(flow.proof for flow in found if flow.proof)
@@ -141,7 +153,7 @@ def _by_flows(instance: Instance, flows: list[PoolFlow | None]) -> Plan | None:
     cycles = without_short_stays(decode(found))
     if not fits(cycles):
         return None
-    plan = priced(cycles)
+    plan = priced(with_fewest_couplings(instance, cycles, seed, limits))
     bounds = replace(plan, bound=plan.fleet, deadhead_bound_km=plan.deadhead_km, status="optimal")
     return replace(bounds, _proofs=proofs)
 
@@ -165,18 +177,20 @@ def _searched(
             raise explain(instance, limits, proven=True) from None
         if incumbent.best is None:
             raise explain(instance, limits, proven=False)
-        if allowance_m is None:
-            with limits.enforced(), suppress(StoppedError):
-                search.go_on(limits)
+        with limits.enforced(), suppress(StoppedError):
+            search.go_on(limits.part(1 - _FINISHING) if allowance_m is None else search.limits)
+        incumbent.offer(with_fewest_couplings(instance, incumbent.best, seed, limits))
         plan = _bounded(incumbent, limits)
     if allowance_m is None:
         return plan
     cycles = made_regular(instance, cycles_of(plan), allowance_m, seed, limits)
+    cycles = with_fewest_couplings(instance, cycles, seed, None)
     regular = priced(cycles)
     costs_the_same = (regular.deadhead_km, regular.riding_km) == (plan.deadhead_km, plan.riding_km)
     return replace(
         plan,
         objective=regular.objective,
+        status=plan.status if regular.objective <= plan.objective else "feasible",
         _cycles=cycles,
         _regularity_before=regular_share(cycles_of(plan)),
         _proofs=proofs_of(plan) if costs_the_same else (),
@@ -191,11 +205,15 @@ def _bounded(incumbent: Incumbent, limits: Limits) -> Plan:
     instance = incumbent.instance
     # Unless runs are cancelled, every plan makes the same ways within through runs.
     linked_m = 0 if len(incumbent.best.cancelled) else int(incumbent.best.linked_m.sum())
+    levels = levels_of(instance)
+    plan = priced(incumbent.best)
     plan = replace(
-        priced(incumbent.best),
-        bound=incumbent.bound(levels_of(instance)[0]),
-        deadhead_bound_km=(incumbent.bound("empty") + linked_m) / 1000,
-        changes_bound=incumbent.bound("changes") if instance.earlier else 0,
+        plan,
+        bound=plan.objective if incumbent.has_settled(levels[0]) else incumbent.bound(levels[0]),
+        deadhead_bound_km=(incumbent.bound("empty") + linked_m) / 1000
+        if "empty" in levels
+        else 0.0,
+        changes_bound=int(incumbent.bound("changes")) if instance.earlier else 0,
         status="optimal" if incumbent.is_closed(limits.gap) else "feasible",
         _earlier=instance.earlier,
     )
@@ -210,8 +228,9 @@ def formulate(
     """Build the MILP in cvxpy, to read, change, solve or write.
 
     Its variable ``moving`` is the units on each move, and ``coupled`` those on each run. With
-    maintenance or forbidden connections it has ``linking`` instead, for each pair of runs. The
-    objective is the fleet, and solving goes on to the least empty running and riding along.
+    maintenance or forbidden connections it has ``linking`` instead, for each pair of runs.
+    ``forming`` chooses each run's formation. The objective is the cost, or else the fleet, and solving
+    then goes on to the least empty running and riding along.
 
     Parameters
     ----------
@@ -234,17 +253,24 @@ def formulate(
     >>> model.solve().fleet
     11
     """
-    from railgraph.rotations.milp.formulation import Formulation
+    from railgraph.rotations.milp.accounts import add_accounts
     from railgraph.rotations.milp.lexicographic import descend
+    from railgraph.rotations.milp.whole import WholeModel
 
     instance = _instance(problem, filled(Settings, settings))
     by_pairs = instance.needs_visits.any() or instance.connection_rules.forbidden.any()
+    limit = whole("max_moves", max_moves)
+    if reason := impossible_formation(instance):
+        raise NoPlanError(reason)
     try:
-        listing = all_connections if by_pairs else all_moves
-        listed = listing(instance, whole("max_moves", max_moves))
+        model = (
+            WholeModel.by_links(instance, limit)
+            if by_pairs
+            else WholeModel(Network(instance, limit))
+        )
     except LimitError as error:
         raise LimitError(f"{error.message}; plan fewer days, or raise max_moves") from None
-    model = Formulation(listed, by_unit=bool(by_pairs))
+    add_accounts(model)
 
     def solved(compiled: Compiled, limits: Limits) -> tuple[Plan, Solution]:
         incumbent = Incumbent(instance)
@@ -255,7 +281,9 @@ def formulate(
 
         levels = levels_of(instance)
         part = limits.part(0.95)
-        solution = descend(model, compiled, levels, incumbent, accept, part, proves=True)
+        solution = descend(
+            model, compiled, levels, incumbent, accept, part, proves=model.network.complete
+        )
         if (
             solution is None
             or solution.status == "infeasible"

@@ -20,6 +20,11 @@ from railgraph.rotations.flow.network import PoolFlow, PoolNetwork, relaxed, sol
 from railgraph.rotations.flow.objective import Incumbent
 from railgraph.rotations.flow.visits import missing_visits, needs_of
 from railgraph.rotations.infeasibility import diagnosis
+from railgraph.rotations.infeasibility.formations import (
+    place_at_fault,
+    pools_at_fault,
+    without_place_rules,
+)
 from railgraph.rotations.plan.cycles import Cycles
 from railgraph.rotations.plan.since_visit import SinceVisit
 from railgraph.rotations.plan.summary import maintenance_text
@@ -30,7 +35,7 @@ from railgraph.rotations.problem import (
     side_tables_of,
     with_side_tables,
 )
-from railgraph.rotations.problem.rules import maintenance_limits, unit_limits
+from railgraph.rotations.problem.rules import coupling_times_s, maintenance_limits, unit_limits
 from railgraph.rotations.problem.settings import MOST_DAYS, MOST_KM
 from railgraph.rotations.problem.side_tables import RULES
 from railgraph.rotations.search import Search
@@ -99,7 +104,7 @@ class _DeletionFilter:
     def __init__(self, instance: Instance, limits: Limits) -> None:
         self._problem = instance.problem
         self._fleet = instance.settings.units
-        self.settings = replace(instance.settings, units=None)
+        self.settings = replace(instance.settings, units=None, minimise="units")
         self.limits = limits
         # The limits go into the table of pools, so that a problem alone says whether it has any.
         metres, seconds = maintenance_limits(instance.problem, instance.settings)
@@ -116,13 +121,27 @@ class _DeletionFilter:
         no_pool_sizes = _unlimited(no_connections)
         bare = _with_maintenance(no_pool_sizes, math.nan, math.nan)
         return (
-            diagnosis.without_a_flow(bare, self._plain_settings, self.limits)
+            diagnosis.without_a_flow(_with_any_room(bare), self._plain_settings, self.limits)
             or self._too_few_visits(_unlimited(given))
             or self._connections(given, no_connections)
             or self._pool_sizes(no_connections, no_pool_sizes)
             or self._maintenance(no_pool_sizes, bare)
+            or place_at_fault(bare, self._plan)
             or self._fleet_or_depots(bare)
+            or self._trains(bare)
         )
+
+    def _trains(self, bare: Problem) -> str | None:
+        """The time for couplings, or else the seats and the lengths."""
+        settings = self._plain_settings
+        if any(coupling_times_s(settings)):
+            self._plain_settings = replace(settings, coupling_time_s=0, uncoupling_time_s=0)
+            cycles = self._plan(bare)
+            self._plain_settings = settings
+            if cycles and cycles.parts.couplings.any():
+                first = run_text(bare, int(cycles.parts.couplings.argmax()))
+                return f"couplings take too long, such as that before {first}. Without their times there is a plan"
+        return pools_at_fault(Instance(bare, settings))
 
     def _fleet_or_depots(self, bare: Problem) -> str | None:
         if self._fleet is not None and self._plan(bare):
@@ -282,6 +301,15 @@ def _shortage(flow: PoolFlow) -> str | None:
             reach = f"the slots in reach hold {tracks:,}"
             return f"the services{pool} from {where} run {work}, which takes {need.stretches:,}, and {reach}"
     return None
+
+
+def _with_any_room(problem: Problem) -> Problem:
+    """A station's own longest wait stays, as it may be longer than the general one."""
+    free = without_place_rules(problem)
+    own_s = side_tables_of(problem).stations.max_wait_s
+    return with_side_tables(
+        free, stations=replace(side_tables_of(free).stations, max_wait_s=own_s + 1e7)
+    )
 
 
 def _with_rules(problem: Problem, kept: Bools) -> Problem:

@@ -28,7 +28,7 @@ _MINUTE = 60
 def without_a_flow(problem: Problem, settings: Settings, limits: Limits) -> str | None:
     """Why some pool has no flow even with ample depots, if that is so."""
     for network in relaxed(Instance(problem, settings)):
-        if reason := _imbalance(network):
+        if reason := imbalance(network):
             return reason
     roomy = replace(problem, places=np.full(len(problem.depots), AMPLE_PLACES))
     return None if _apart(roomy, settings) else _long_waits(roomy, settings, limits)
@@ -48,7 +48,7 @@ def _least(values: Sequence[int], suffices: Callable[[int], bool], limits: Limit
     ]
 
 
-def _imbalance(network: PoolNetwork) -> str | None:
+def imbalance(network: PoolNetwork) -> str | None:
     """Why the units cannot get back at all, given any time, if that is so."""
     stations = network.empty_runs.stations
     direct = network.empty_runs.shortest_m
@@ -116,7 +116,7 @@ def _long_waits(roomy: Problem, settings: Settings, limits: Limits) -> str:
     reason = f"some units must wait longer than {clock(wait_s)}, and {where}"
     if unhurried is None:
         return reason
-    waits_s = np.where(unhurried.through, 0, unhurried.wait_s)
+    waits_s = np.where(unhurried.runs_on, 0, unhurried.wait_s)
     at = int(waits_s.argmax())
     minutes = range(int(wait_s) // _MINUTE + 1, math.ceil(waits_s[at] / _MINUTE) + 1)
 

@@ -1,7 +1,8 @@
 """A matheuristic for rotations under rules that one flow for each pool cannot hold.
 
-Lagrangian relaxation gives bounds, and starts that simulated annealing repairs. MILPs then try to
-close the gap, as far as they are small enough, and the annealing gets the rest of the time.
+Lagrangian relaxation gives bounds, and starts that simulated annealing repairs. The engine for an
+integer multi-commodity flow then chooses pools and formations, and tries to close the gap. With
+maintenance, the annealing gets most of the time.
 """
 
 import math
@@ -10,33 +11,45 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count, cycle
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from railgraph.errors import LimitError, NoPlanError
-from railgraph.rotations.check import check
 from railgraph.rotations.flow.lagrangian import LagrangianRelaxation
+from railgraph.rotations.flow.money import cheapest_flows
 from railgraph.rotations.flow.network import PoolFlow, PoolNetwork, networks, relaxed, solve_all
-from railgraph.rotations.flow.objective import Costs, Incumbent, Level, levels_of
-from railgraph.rotations.flow.successors import Successors, as_cycles, as_successors, successors_of
-from railgraph.rotations.milp import listing
-from railgraph.rotations.milp.listing import MAX_MOVES
-from railgraph.rotations.milp.network import Listed
-from railgraph.rotations.plan import priced
-from railgraph.rotations.plan.cycles import without_short_stays
+from railgraph.rotations.flow.objective import Costs, Incumbent, Level, flow_levels, levels_of
+from railgraph.rotations.flow.successors import (
+    Successors,
+    as_cycles,
+    as_successors,
+    decode,
+    successors_of,
+)
+from railgraph.rotations.network.whole import MAX_MOVES, Network, within_limit
 from railgraph.rotations.search.annealing import Annealer, Chain, chains_in_a_round
 from railgraph.rotations.search.cancelling import with_fewer_runs
 from railgraph.rotations.search.construction import (
     around_connections,
-    assignments,
     covered,
     depots_in_turn,
     orders,
     refilled,
+    with_one_pool_each,
 )
+from railgraph.rotations.search.finishing import as_plan
 from railgraph.solving.limits import Limits
+
+if TYPE_CHECKING:
+    from railgraph.rotations.milp.whole import WholeModel
+    from railgraph.rotations.search.levels import LevelSearch
 
 # The sizes up to which a model is tried, where annealing may do better with the time.
 _MOVES_WITH_VISITS = 60_000
 _MOST_CONNECTIONS = 20_000
+# A network with no more arcs goes to the MILP solver whole.
+_FEW_MOVES = 1000
 # With no more than these, every level is solved exactly.
 _FEW_CONNECTIONS = 600
 # Iterations for each unit on a trip: in the first round, which each round doubles, and at most.
@@ -51,6 +64,8 @@ _TEMPERATURES = (0.02, 0.1, 0.005, 0.3)
 # In each hundred, for further starts.
 _SPARE_VISITS = (3, 8, 20, 1000)
 _MOST_STARTS = 12
+# The annealing's time for each second of the engine's: if the engine's last solution was a plan, and if not.
+_ANNEALING_SHARES = (0.05, 3.0)
 
 
 class Search:
@@ -67,7 +82,13 @@ class Search:
         self._whole: LagrangianRelaxation | None = None
         self._partial: LagrangianRelaxation | None = None
         self._tightened: list[tuple[Level, Costs]] = []
-        self._seen: list[PoolFlow] = []
+        self._seed = seed
+        self._needs_repair = False
+        self._has_chosen = False
+        self._level_search: LevelSearch | None = None
+        self._too_large: LimitError | None = None
+        # Where pools count as one in the flows, those are no rotations.
+        self._has_own_pools = all(len(family) == 1 for family in self.instance.families)
         # The newest come first.
         self._starts: list[Successors] = []
         self._nearest: Successors | None = None
@@ -77,21 +98,45 @@ class Search:
         self._iterations_a_second = 3e5
 
     def run(self, first: Sequence[PoolFlow | None] = ()) -> None:
-        """``first`` are the relaxed networks' flows, if known. A :class:`NoPlanError` is proven."""
+        """Search until there is a plan, and each method has had a turn.
+
+        ``first`` are the relaxed networks' flows, if known. A :class:`NoPlanError` is proven.
+        """
         self._relax(first or solve_all(relaxed(self.instance)))
-        stages = (self._open, self._forbid, self._share_depots, self._first_rounds)
-        for stage in (*stages, self._on_seen_moves, self._on_all_moves):
+        stages = (
+            self._price,
+            self._choose_pools,
+            self._open,
+            self._forbid,
+            self._share_depots,
+            self._first_rounds,
+        )
+        for stage in (*stages, self._on_moves):
             if not self._is_over():
                 stage()
         self._on_all_connections()
-        if not self._any_plan:
-            self.go_on(self.limits)
+        if self._too_large and not self.incumbent.best and not self._starts:
+            raise self._too_large
+        if not self._any_plan and not self.incumbent.best:
+            self.go_on(self.limits, until_a_plan=True)
 
-    def go_on(self, limits: Limits) -> None:
-        """Anneal until these limits end it."""
+    def go_on(self, limits: Limits, *, until_a_plan: bool = False) -> None:
+        """Search until these limits end it. The engine and the annealing take turns."""
         self.limits = limits
-        while not self._is_over():
-            self._anneal()
+        owed_s = 0.0
+        while not (self._is_over() or (until_a_plan and self.incumbent.best)):
+            began = time.monotonic()
+            if self._level_search and (owed_s <= 0 or not (self._starts or self.incumbent.best)):
+                if not self._level_search.go_on(self.limits):
+                    self._level_search = None
+                owed_s += _ANNEALING_SHARES[self._needs_repair] * (time.monotonic() - began)
+            elif self._starts or self.incumbent.best or self._partial:
+                self._anneal(
+                    self.limits.part(most_s=max(owed_s, 0.2)) if self._level_search else self.limits
+                )
+                owed_s -= time.monotonic() - began
+            else:
+                return
 
     def _is_over(self) -> bool:
         if self._any_plan and self.incumbent.best:
@@ -99,13 +144,12 @@ class Search:
         if self.incumbent.is_closed(self.limits.gap):
             return True
         # However short the time, the flows get their chance.
-        return self.limits.left <= 0 and self._round > 0
+        return self.limits.left <= 0 and (self._round > 0 or self._has_chosen)
 
     def _relax(self, first: Sequence[PoolFlow | None], *, strict: bool = False) -> None:
         flows = [flow for flow in first if flow]
         if len(flows) == len(first):
             self._whole = LagrangianRelaxation(flows)
-            self._seen += flows
             self._tightened.clear()
             self._whole.prove_first(self.incumbent)
         else:
@@ -122,9 +166,24 @@ class Search:
         if not (self._partial or (self._whole and self._whole.may_have_a_plan())):
             raise NoPlanError("no flow keeps the rules")
 
+    def _price(self) -> None:
+        """The flows that are cheapest in money."""
+        if self._whole and self.instance.settings.minimise == "cost":
+            bound, flows = cheapest_flows(self._whole.first)
+            self.incumbent.prove({} if self._partial is None else {"cancelled": 0}, "cost", bound)
+            self._start_from(flows)
+
+    def _choose_pools(self) -> None:
+        """A first plan, however poor, for the case that the engine gets no time."""
+        for flows in with_one_pool_each(self.instance) if not self._has_own_pools else ():
+            self._starts.append(successors_of(flows))
+            self._try(self._starts[-1:], 0)
+        self._has_chosen = not self._has_own_pools
+
     def _open(self) -> None:
         self._tighten()
-        self._anneal()
+        if self._has_own_pools:
+            self._anneal()
 
     def _forbid(self) -> None:
         """Flows that heed forbidden connections are slower, so they come only if they are needed."""
@@ -135,28 +194,29 @@ class Search:
     def _share_depots(self) -> None:
         instance = self.instance
         is_plain = self._whole and self._whole.is_plain and not instance.earlier
-        if not (self._whole and is_plain and instance.problem.depots and self._whole.has_own_pools):
+        if not (self._whole and is_plain and instance.problem.depots and self._has_own_pools):
             return
         for order in orders(self._whole.first)[: len(self._whole.first) ** 2 - 1]:
             if self._is_over():
                 return
             flows = depots_in_turn(order)
-            self._seen += flows
             if len(flows) == len(order):
                 self._try([successors_of(flows)], 0)
 
     def _first_rounds(self) -> None:
-        while self._round < _FIRST_ROUNDS and not self._is_over():
+        while self._round < _FIRST_ROUNDS and self._has_own_pools and not self._is_over():
             self._anneal()
 
     def _tighten(self) -> None:
         """Bound each level for the best plan's earlier ones, and start from the flows that do so."""
         incumbent = self.incumbent
-        for level in levels_of(self.instance)[:-1]:
+        for level in flow_levels(self.instance)[:-1]:
+            if level not in incumbent.decisive:
+                return
             caps = incumbent.caps(level)
             cancels = level == "cancelled" or caps.get("cancelled")
             relaxation = self._partial if cancels else self._whole
-            if relaxation is None or level not in incumbent.decisive:
+            if relaxation is None or "cost" in caps:
                 return
             if (level, caps) in self._tightened or incumbent.has_settled(level):
                 continue
@@ -173,27 +233,23 @@ class Search:
                 self._nearest = self._starts[0]
 
     def _start_from(self, flows: Sequence[PoolFlow]) -> None:
-        """Flows that leave services out, or share them between pools, first lead to an assignment."""
-        if not any(len(it.network.pools) > 1 or it.network.optional.any() for it in flows):
+        """Flows that leave services out first lead to flows for those that they cover."""
+        if not self._has_own_pools:
+            return
+        if not any(flow.network.optional.any() for flow in flows):
             flows = [around_connections(flow) for flow in flows]
-            self._seen += flows
             self._starts = [successors_of(flows), *self._starts][:_MOST_STARTS]
             self._try(self._starts[:1], 0)
             return
-        self._seen += flows
-        limits = self.limits.part(0.5)
-        for pool, seen in assignments(self.instance, covered(refilled(flows))):
-            self._seen += seen
-            if relaxation := _relaxation(networks(self.instance, pool)):
-                self._start_from(relaxation.nearest(limits))
-                self._repair(self._starts[0])
-            if limits.left <= 0 or self._is_over():
-                return
+        pool = np.where(covered(refilled(flows)), self.instance.first_pool, -1)
+        if relaxation := _relaxation(networks(self.instance, pool)):
+            self._start_from(relaxation.nearest(self.limits.part(0.5)))
+            self._repair(self._starts[0])
 
     def _further_starts(self) -> Iterator[None]:
         """More visits than the bound asks for; with a fleet to keep and no plan yet, fewer runs."""
         has_visits = self.instance.needs_visits.any()
-        for spare in _SPARE_VISITS if has_visits else ():
+        for spare in _SPARE_VISITS if has_visits and self._has_own_pools else ():
             if self._whole and not self.incumbent.costs.get("cancelled"):
                 self._start_from(self._whole.nearest(self.limits.part(0.1), spare))
             yield
@@ -208,7 +264,7 @@ class Search:
             _, flows = self._partial.minimise("cancelled", {"units": fleet}, self.limits.part(0.1))
             self._start_from(flows)
 
-    def _anneal(self) -> None:
+    def _anneal(self, limits: Limits | None = None) -> None:
         """A round of chains: some from the starts in turn, and some from the best."""
         if self._round:
             next(self._more_starts)
@@ -222,7 +278,7 @@ class Search:
         else:
             self._starts = waiting[1:] + waiting[:1]
         starts += [waiting[at % len(waiting)] for at in range(chains - len(starts)) if waiting]
-        unrepaired = self._run(starts, self._iterations_each(self._round))
+        unrepaired = self._run(starts, self._iterations_each(self._round), limits)
         if self._partial and self._round >= _ROUNDS_BEFORE_CANCELLING:
             self._cancel_more(unrepaired)
         self._round += 1
@@ -252,14 +308,15 @@ class Search:
         )
         return int(min(first * 2 ** min(doublings, 20), _MOST_ITERATIONS))
 
-    def _run(self, starts: Sequence[Successors], iterations_each: int) -> list[Successors]:
+    def _run(
+        self, starts: Sequence[Successors], iterations_each: int, limits: Limits | None = None
+    ) -> list[Successors]:
         if not starts or self._is_over():
             return []
         iterations = max(iterations_each * len(starts[0].trip), _FEWEST_ITERATIONS)
         # A chain that is cut short has not cooled, so it must fit into the time.
-        return self._try(
-            starts, int(min(iterations, 0.9 * self._iterations_a_second * self.limits.seconds))
-        )
+        seconds = (limits or self.limits).seconds
+        return self._try(starts, int(min(iterations, 0.9 * self._iterations_a_second * seconds)))
 
     def _try(self, starts: Sequence[Successors], iterations: int) -> list[Successors]:
         """Returns the rotations that still break a rule. With no iterations, it only finds those that do not."""
@@ -271,29 +328,41 @@ class Search:
         ]
         outcomes = self._annealer.run(chains, self.limits)
         for outcome in outcomes:
-            if outcome.is_valid:
-                self.incumbent.offer(
-                    without_short_stays(as_cycles(self.instance, outcome.successors))
-                )
+            if outcome.is_valid and (cycles := as_plan(self.instance, outcome.successors)):
+                self.incumbent.offer(cycles)
         if iterations >= _FEWEST_ITERATIONS:
             self._iterations_a_second = iterations / max(time.monotonic() - began, 1e-3)
         return [outcome.successors for outcome in outcomes if not outcome.is_valid]
 
-    def _on_seen_moves(self) -> None:
-        """Annealing does better where the trouble lies in the visits."""
-        if not self.instance.needs_visits.any() or self._partial:
-            for relaxation in filter(None, (self._whole, self._partial)):
-                self._seen += relaxation.seen()
-            listed = listing.seen_moves(self.instance, list(dict.fromkeys(self._seen)))
-            self._descend(listed, self.incumbent.decisive, 0.35, proves=False)
+    def _on_moves(self) -> None:
+        """Annealing does better where the trouble lies only in the visits, unless the network is small."""
+        instance = self.instance
+        is_for_annealing = (
+            instance.needs_visits.any() and instance.is_simple and self._has_own_pools
+        )
+        try:
+            if is_for_annealing and not self._partial:
+                network = Network(instance, _MOVES_WITH_VISITS)
+            else:
+                examples = [decode(self._whole.first) if self._whole else None, self.incumbent.best]
+                network = within_limit(instance, MAX_MOVES, [each for each in examples if each])
+            self._on_network(network, self.limits.part(0.3 if is_for_annealing else 0.85))
+        except LimitError as error:
+            self._too_large = error
 
-    def _on_all_moves(self) -> None:
-        has_visits = self.instance.needs_visits.any()
-        with suppress(LimitError):
-            listed = listing.all_moves(
-                self.instance, _MOVES_WITH_VISITS if has_visits else MAX_MOVES
-            )
-            self._descend(listed, self.incumbent.decisive, 0.3 if has_visits else 0.8, proves=True)
+    def _on_network(self, network: Network, limits: Limits) -> None:
+        # Most searches end before they come here, and so are spared the import of cvxpy.
+        from railgraph.rotations.milp.whole import WholeModel
+        from railgraph.rotations.search.levels import LevelSearch
+
+        model = WholeModel(network)
+        if len(network.arcs) <= _FEW_MOVES:
+            self._descend(model, self.incumbent.decisive, limits)
+            return
+        self._level_search = LevelSearch(model, self.incumbent, self._accept, self._seed)
+        self._level_search.begin(limits, self._is_over)
+        if not self.incumbent.best and not self._is_over():
+            self._level_search.go_on(limits)
 
     def _on_all_connections(self) -> None:
         incumbent = self.incumbent
@@ -301,29 +370,22 @@ class Search:
         is_exact = all(map(incumbent.has_settled, levels)) or (self._any_plan and incumbent.best)
         if is_exact or self.limits.left <= 0 or (self.limits.gap and self._is_over()):
             return
-        with suppress(LimitError):
-            listed = listing.all_connections(
-                self.instance, _FEW_CONNECTIONS if self._is_over() else _MOST_CONNECTIONS
-            )
-            self._descend(listed, levels, 0.4, proves=True, by_unit=True)
+        limit = _FEW_CONNECTIONS if self._is_over() else _MOST_CONNECTIONS
+        if self.instance.trips.positions.sum() ** 2 > 4 * limit or (
+            self._level_search and not self.instance.needs_visits.any()
+        ):
+            return
+        from railgraph.rotations.milp.whole import WholeModel
 
-    def _descend(
-        self,
-        listed: Sequence[Listed],
-        levels: Sequence[Level],
-        share: float,
-        *,
-        proves: bool,
-        by_unit: bool = False,
-    ) -> None:
-        # Most searches end before they come here, and so are spared the import of cvxpy.
-        from railgraph.rotations.milp.formulation import Formulation
+        with suppress(LimitError):
+            self._descend(WholeModel.by_links(self.instance, limit), levels, self.limits.part(0.4))
+
+    def _descend(self, model: "WholeModel", levels: Sequence[Level], limits: Limits) -> None:
         from railgraph.rotations.milp.lexicographic import descend
 
-        model = Formulation(listed, by_unit=by_unit)
         compiled = model.program.compile()
-        limits = self.limits.part(share)
         levels = levels[:1] if self._any_plan else levels
+        proves = model.network.complete
         last = descend(model, compiled, levels, self.incumbent, self._accept, limits, proves=proves)
         if proves and last and last.status == "infeasible" and self.incumbent.best is None:
             raise NoPlanError("the model has no solution")
@@ -335,11 +397,12 @@ class Search:
         """A model's solution, which may be a plan or else a start."""
         if not len(successors.trip):
             return
-        cycles = without_short_stays(as_cycles(self.instance, successors))
-        if not check(cycles.problem, priced(cycles)):
+        cycles = as_plan(self.instance, successors)
+        self._needs_repair = cycles is None
+        if cycles:
             self.incumbent.offer(cycles)
         else:
-            self._starts.insert(0, successors)
+            self._starts = [successors, *self._starts][:_MOST_STARTS]
             self._repair(successors)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.base.arrays import Ints, places_among_equals
+from railgraph.base.arrays import Floats, Ints, places_among_equals
 from railgraph.base.columnar import kernel_table
 from railgraph.errors import LimitError
 from railgraph.graph.private import Annealing
@@ -14,13 +14,22 @@ from railgraph.rotations.flow.empty_runs import EmptyRuns
 from railgraph.rotations.flow.instance import LONGEST, Instance
 from railgraph.rotations.flow.successors import Successors
 from railgraph.rotations.plan.regularity import same_services
-from railgraph.rotations.problem import runs_of, side_tables_of
-from railgraph.rotations.problem.rules import longest_wait_s, maintenance_limits, unit_limits
+from railgraph.rotations.problem import runs_of, side_tables_of, tasks_of
+from railgraph.rotations.problem.money import Prices
+from railgraph.rotations.problem.places import StationRules
+from railgraph.rotations.problem.rules import (
+    coupling_times_s,
+    longest_wait_s,
+    maintenance_limits,
+    unit_limits,
+)
 from railgraph.solving.limits import Limits
 from railgraph.solving.parallel import cores
 from railgraph.timetable.pool_names import PoolNames
 
 _MOST_EMPTY_RUNS = 50_000_000
+# The kernel counts lengths in whole centimetres.
+_CM = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,45 +55,63 @@ class Outcome:
     rank: tuple[int, ...]
 
 
-class Annealer:
-    """With ``regular_within`` so many empty metres and metres ridden along, days are made alike."""
+@dataclass(frozen=True)
+class Allowance:
+    """The empty metres that a chain may add to its start, with what they cost. It may add nothing else.
 
-    def __init__(
-        self, instance: Instance, seed: int, regular_within: tuple[int, int] | None = None
-    ) -> None:
+    It then makes the days alike if it is ``for_regularity``, and otherwise saves couplings.
+    """
+
+    metres: int = 0
+    for_regularity: bool = False
+
+
+class Annealer:
+    """It keeps each trip's formation where that is bound by seats or length, or is of several pools."""
+
+    def __init__(self, instance: Instance, seed: int, allowance: Allowance | None = None) -> None:
         problem = instance.problem
-        trips = instance.trips
-        connection_rules = instance.connection_rules
+        settings = instance.settings
         self._instance = instance
         self._random = np.random.default_rng(seed)
-        pools = np.arange(len(problem.pools))
-        first = EmptyRuns(instance, pools[:1], trips)
-        if len(pools) * len(first.stations) ** 2 > _MOST_EMPTY_RUNS:
-            size = f"{len(pools):,} pools and {len(first.stations):,} stations"
+        ends = [instance.trips.origin, instance.trips.destination, problem.depot_station]
+        stations = np.unique(np.concatenate(ends))
+        if len(problem.pools) * len(stations) ** 2 > _MOST_EMPTY_RUNS:
+            size = f"{len(problem.pools):,} pools and {len(stations):,} stations"
             raise LimitError(f"{size} are too many to search; plan some routes at a time")
-        empty_runs = [first, *(EmptyRuns(instance, pool, trips) for pool in pools[1:, None])]
-        type_of = PoolNames(problem.pools).type_of.tolist()
-        limits = zip(*maintenance_limits(problem, instance.settings), type_of, strict=True)
-        task = runs_of(problem).task
-        service = same_services(problem)[task]
-        slot_pool = np.append(
-            np.full(len(problem.services), -1), side_tables_of(problem).slots.pool
-        )
-        services = kernel_table(
-            first_service=service[trips.first],
-            last_service=service[trips.last],
-            slot_pool=slot_pool[task[trips.first]],
-        )
+        prices = _whole_prices(instance)
+        rules = instance.connection_rules
+        uncoupling_s, coupling_s = coupling_times_s(settings)
+        side_tables = side_tables_of(problem)
+        depot_room = _room(problem.places, side_tables.depots.length_m)
         self._kernel = Annealing(
-            trips=trips.for_kernel(first.stations) | services,
-            pools=[_pool(own, *limit) for own, limit in zip(empty_runs, limits, strict=True)],
-            most_units=[_whole(units) for units in unit_limits(problem)],
-            depots=kernel_table(station=first.depots, places=problem.places),
-            connection_rules=kernel_table(**vars(connection_rules)),
-            period=instance.period_s,
-            max_wait=_whole(longest_wait_s(problem, instance.settings), LONGEST),
-            fleet=instance.settings.units,
-            regular_within=regular_within,
+            {
+                "trips": _trips(instance, stations),
+                "pools": [_pool(instance, pool, prices) for pool in range(len(problem.pools))],
+                "most_units": [_whole(units) for units in unit_limits(problem)],
+                "depots": kernel_table(
+                    station=np.searchsorted(stations, problem.depot_station), **depot_room
+                ),
+                "stations": _stations(side_tables.stations, stations),
+                "connection_rules": kernel_table(**vars(rules)),
+                "ties": sorted(
+                    zip(
+                        rules.start[rules.is_tied].tolist(),
+                        rules.end[rules.is_tied].tolist(),
+                        strict=True,
+                    )
+                ),
+                "period": instance.period_s,
+                "max_wait": _whole(longest_wait_s(problem, settings), LONGEST),
+                "turns_around_empty_runs": bool(settings.deadhead_turnarounds),
+                "coupling_time": coupling_s,
+                "uncoupling_time": uncoupling_s,
+                "coupling_price": int(prices.coupling) if settings.minimise == "cost" else None,
+                "fleet": settings.units,
+                "seeks_regularity": bool(allowance and allowance.for_regularity),
+                "allowance": allowance
+                and (allowance.metres, min(allowance.metres * int(prices.metre.max()), 2**61)),
+            }
         )
 
     def run(self, chains: Sequence[Chain], limits: Limits) -> list[Outcome]:
@@ -112,16 +139,66 @@ class Annealer:
         )
 
 
-def _pool(
-    empty_runs: EmptyRuns, most_m: float, most_s: float, divided_type: int
-) -> dict[str, object]:
+def _trips(instance: Instance, stations: Ints) -> dict[str, Ints]:
+    problem = instance.problem
+    trips = instance.trips
+    task = runs_of(problem).task
+    service = same_services(problem)[task]
+    slot_pool = np.append(np.full(len(problem.services), -1), side_tables_of(problem).slots.pool)
+    # With one pool, the fewest and the most units say it all.
+    has_choice = tasks_of(problem).pool_sets.sum(axis=1)[trips.pool_set] > 1
+    return trips.for_kernel(stations) | kernel_table(
+        first_service=service[trips.first],
+        last_service=service[trips.last],
+        slot_pool=slot_pool[task[trips.first]],
+        keeps_formation=has_choice & ((trips.seats > 0) | np.isfinite(trips.max_length_m)),
+    )
+
+
+def _pool(instance: Instance, pool: int, prices: Prices) -> dict[str, object]:
+    problem = instance.problem
+    side_tables = side_tables_of(problem)
+    empty_runs = EmptyRuns(instance, np.array([pool]), instance.trips)
+    most_m, most_s = maintenance_limits(problem, instance.settings)
+    divided_type = int(PoolNames(problem.pools).type_of[pool])
     return {
         "empty_runs": empty_runs.for_kernel(),
         "turnarounds": empty_runs.turnarounds_s.astype(np.uint32),
-        "most_metres": _whole(most_m),
-        "most_seconds": _whole(most_s),
+        "most_metres": _whole(most_m[pool]),
+        "most_seconds": _whole(most_s[pool]),
         "group": None if divided_type < 0 else divided_type,
+        "length": math.ceil(np.nan_to_num(side_tables.unit_types.length_m[pool]) * _CM - 1e-6),
+        "barred_depots": np.flatnonzero(~side_tables.depots.takes[:, pool]).tolist(),
+        "unit_price": int(prices.unit[pool]),
+        "metre_price": int(prices.metre[pool]),
     }
+
+
+def _room(places: Floats | Ints, length_m: Floats) -> dict[str, Ints]:
+    """No limit is -1."""
+    limits = {"places": places, "length": np.floor(length_m * _CM + 1e-6)}
+    return {name: np.where(np.isinf(it), -1, it).astype(np.int64) for name, it in limits.items()}
+
+
+def _stations(rules: StationRules, stations: Ints) -> dict[str, Ints]:
+    chosen = stations if rules.are_given else stations[:0]
+    return kernel_table(
+        **_room(rules.places[chosen], rules.length_m[chosen]),
+        max_wait=np.nan_to_num(rules.max_wait_s[chosen], nan=-1).astype(np.int64),
+        bans_coupling=rules.bans_coupling[chosen],
+    )
+
+
+def _whole_prices(instance: Instance) -> Prices:
+    """In a money so small that rounding does not matter. Unless the cost is minimised, all are 0."""
+    prices = Prices.of(instance.problem, instance.settings)
+    dearest = max(prices.unit.max(), prices.coupling, prices.metre.max() * 1e7, 1e-9)
+    scale = (instance.settings.minimise == "cost") * 1e13 / dearest
+    return Prices(
+        (prices.unit * scale).round(),
+        (prices.metre * scale).round(),
+        round(prices.coupling * scale),
+    )
 
 
 def chains_in_a_round() -> int:

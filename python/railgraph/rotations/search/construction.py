@@ -1,7 +1,7 @@
-"""Construction heuristics, which fix pools and depots one after another and solve a flow each time."""
+"""Construction heuristics, which fix pools, depots or runs and then solve a flow."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -9,18 +9,28 @@ import numpy as np
 from railgraph.base.arrays import Bools, Ints, counted_off
 from railgraph.rotations.flow.arcs import Connections
 from railgraph.rotations.flow.instance import Instance
-from railgraph.rotations.flow.network import ArcCosts, PoolFlow, PoolNetwork, Room
+from railgraph.rotations.flow.network import (
+    ArcCosts,
+    PoolFlow,
+    PoolNetwork,
+    Room,
+    networks,
+    solve_all,
+)
 from railgraph.rotations.flow.successors import decode
-from railgraph.rotations.plan.cycles import Cycles, fits, units_held, without_short_stays
-from railgraph.rotations.problem import runs_of, tasks_of
+from railgraph.rotations.plan.cycles import Cycles, fits, without_short_stays
+from railgraph.rotations.plan.stays import units_held
+from railgraph.rotations.problem import runs_of, side_tables_of, tasks_of
 from railgraph.rotations.problem.rules import unit_limits
+from railgraph.rotations.problem.unit_types import units_for_seats, units_within
 
 _T = TypeVar("_T")
 _MOST_ORDERS = 6
+_MOST_FIRST_POOLS = 2
 # Rewards for a run, as powers of 2: above any empty running, and above any number of units.
 _FOR_FREE = 72.0
 _AT_ANY_COST = 95.0
-_HALVINGS = 10
+_HALVINGS = 14
 _CHANGE = 2.0**72
 
 
@@ -104,21 +114,16 @@ def refilled(flows: Sequence[PoolFlow]) -> Sequence[PoolFlow]:
             for each, flow in zip(networks, starts, strict=True)
         ]
 
-    return _bisected(at, flows, fleet, _HALVINGS + 4, until_full=True)
+    return _bisected(at, flows, fleet)
 
 
 def _bisected(
-    at: Callable[[float, Sequence[PoolFlow]], list[PoolFlow]],
-    flows: Sequence[PoolFlow],
-    most: float,
-    halvings: int,
-    *,
-    until_full: bool = False,
+    at: Callable[[float, Sequence[PoolFlow]], list[PoolFlow]], flows: Sequence[PoolFlow], most: int
 ) -> Sequence[PoolFlow]:
     """The flows at the highest reward for a run that takes at most so many units, by bisection."""
     low = _FOR_FREE
     high = _AT_ANY_COST
-    for _ in range(halvings):
+    for _ in range(_HALVINGS):
         middle = (low + high) / 2
         tried = at(2**middle, flows)
         units = sum(flow.units for flow in tried)
@@ -127,7 +132,7 @@ def _bisected(
             continue
         flows = tried
         low = middle
-        if until_full and units == most:
+        if units == most:
             break
     return flows
 
@@ -140,47 +145,27 @@ def covered(flows: Sequence[PoolFlow]) -> Bools:
     return marks
 
 
-def assignments(instance: Instance, runs: Bools) -> Iterator[tuple[Ints, list[PoolFlow]]]:
-    """Ways to give each of these trips a pool, with the flows that led to them. The rest get -1."""
-    if all(len(family) == 1 for family in instance.families):
-        yield np.where(runs, instance.first_pool, -1), []
+def with_one_pool_each(instance: Instance) -> Iterator[list[PoolFlow]]:
+    """Flows in which each trip has a train of one pool. Each pool in turn takes all that it can."""
+    trips = instance.trips
+    types = side_tables_of(instance.problem).unit_types
+    least = np.maximum(trips.least[:, None], units_for_seats(trips.seats[:, None], types.seats))
+    most = np.minimum(
+        trips.most[:, None], units_within(trips.max_length_m[:, None], types.length_m)
+    )
+    can_run = tasks_of(instance.problem).pool_sets[trips.pool_set] & (least <= most)
+    if not can_run[~trips.is_visit].any(axis=1).all():
         return
-    for order in orders(np.concatenate(instance.families).tolist()):
-        for reward in (_FOR_FREE, _AT_ANY_COST):
-            yield _pools_in_turn(instance, runs & ~instance.trips.is_visit, order, reward)
-
-
-def _pools_in_turn(
-    instance: Instance, runs: Bools, order: Sequence[int], reward: float
-) -> tuple[Ints, list[PoolFlow]]:
-    """Each pool takes what no later one may run, and of the rest what pays at this reward."""
-    may_run = tasks_of(instance.problem).pool_sets[:, order][instance.trips.pool_set]
-    pool = np.full(len(runs), -1)
-    flows = []
-    for at, own in enumerate(order):
-        members = runs & (pool < 0) & may_run[:, at]
-        # The first pool that may takes both ends of a required connection, so they stay together.
-        optional = may_run[:, at + 1 :].any(axis=1) & ~instance.is_required
-        pool[members & ~optional] = own
-        if (members & optional).any():
-            network = PoolNetwork(instance, np.array([own]), members, optional)
-            if flow := _within_limit(network, reward):
-                pool[covered([flow])] = own
-                flows.append(flow)
-    return pool, flows
-
-
-def _within_limit(network: PoolNetwork, reward: float) -> PoolFlow | None:
-    """A pool that has a limit takes as much as its units can run."""
-    most = unit_limits(network.problem)[network.pools[0]]
-    if most == math.inf:
-        return network.solve(ArcCosts(cancelled=2**reward))
-
-    def at(reward: float, starts: Sequence[PoolFlow]) -> list[PoolFlow]:
-        return [
-            network.solve(ArcCosts(cancelled=reward), start=flow.warm_start) or flow
-            for flow in starts
-        ]
-
-    first = network.solve(ArcCosts(cancelled=2**_FOR_FREE))
-    return first and _bisected(at, [first], most, _HALVINGS)[0]
+    for order in orders(np.argsort(-can_run.sum(axis=0), kind="stable").tolist())[
+        :_MOST_FIRST_POOLS
+    ]:
+        pool = np.array(order)[can_run[:, order].argmax(axis=1)]
+        chosen = networks(instance, pool)
+        for network in chosen:
+            own = (network.members, network.pools[0])
+            network.trips = replace(
+                network.trips, least=least[own], most=most[own].astype(np.int64)
+            )
+        flows = [flow for flow in solve_all(chosen) if flow]
+        if len(flows) == len(chosen):
+            yield flows

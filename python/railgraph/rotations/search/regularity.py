@@ -2,8 +2,9 @@
 
 from railgraph.rotations.flow.instance import Instance
 from railgraph.rotations.flow.successors import as_cycles, as_successors
-from railgraph.rotations.plan.cycles import Cycles, without_short_stays
-from railgraph.rotations.search.annealing import Annealer, Chain, chains_in_a_round
+from railgraph.rotations.plan.cycles import Cycles
+from railgraph.rotations.search.annealing import Allowance, Annealer, Chain, chains_in_a_round
+from railgraph.rotations.search.finishing import as_plan
 from railgraph.solving.limits import Limits
 
 # For each round, the iterations for each unit on a trip and the temperature.
@@ -17,10 +18,13 @@ def made_regular(
     instance: Instance, cycles: Cycles, allowance_m: int, seed: int, limits: Limits
 ) -> Cycles:
     """Rotations that are as good but for the allowance of empty running, with more regular days."""
-    within = (int(cycles.empty_m.sum()) + allowance_m, cycles.ridden_m)
-    annealer = Annealer(instance, seed, within)
+    most_m = int(cycles.empty_m.sum()) + allowance_m
     successors = as_successors(instance, cycles)
     for iterations_each, temperature in _ROUNDS:
+        left_m = most_m - int(as_cycles(instance, successors).empty_m.sum())
+        annealer = Annealer(
+            instance, seed + iterations_each, Allowance(left_m, for_regularity=True)
+        )
         steps = len(successors.trip)
         iterations = max(iterations_each * steps, _FEWEST_ITERATIONS)
         chain = Chain(successors, iterations, 1 if steps < _FEW_STEPS else temperature)
@@ -29,4 +33,4 @@ def made_regular(
         successors = best.successors
         if limits.left <= 0 or not best.irregular:
             break
-    return without_short_stays(as_cycles(instance, successors))
+    return as_plan(instance, successors) or cycles

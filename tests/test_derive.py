@@ -262,7 +262,7 @@ def test_a_timetable_in_tables_serves_too(tmp_path):
         (
             "rakes",
             {"demand": "od.csv"},
-            "demand is for circulation, fleet, capacity, pods, not for rakes",
+            "demand is for rotations, circulation, fleet, capacity, pods, not for rakes",
         ),
         ("fleet", {"couple_at": ["Centrall"]}, 'did you mean "Central"'),
         (

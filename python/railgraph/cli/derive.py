@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from railgraph.cli.options import count, declare, file, listed, one_of, option
+from railgraph.cli.options import count, declare, file, listed, one_of, option, switch
 from railgraph.cli.timetable import READING
 from railgraph.io.files import unpacking
 
@@ -34,6 +34,7 @@ _DATE, _SOURCE, *_SELECTING = READING
     count("--day", "The day of a rotation plan. Default 1."),
     "What to derive",
     count("--days", "For rotations, the length of the period. Default 7."),
+    switch("--running-times", "For rotations, give the links the minutes of the feed's trains."),
     option("--via", "STATION", str, "For deadhead, a station on the branch to take."),
     listed("--couple-at", "For circulation and fleet, where units join or leave on the way."),
     "Reading the feed",

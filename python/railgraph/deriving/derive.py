@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -29,14 +29,16 @@ from railgraph.io.write import check_destination
 from railgraph.results.result import Result, planner_of
 from railgraph.timetable.calendar import MAX_DAYS
 from railgraph.timetable.continuations import within_one_day
+from railgraph.timetable.sources.feed.running_times import with_running_times
 from railgraph.timetable.sources.selection import Selection, SelectionKeywords
 from railgraph.timetable.stations import Merges
 
 PLANNERS = ("rakes", "rotations", "circulation", "fleet", "deadhead", "capacity", "pods")
-_WITH_DEMAND = ("circulation", "fleet", "capacity", "pods")
+_WITH_DEMAND = ("rotations", "circulation", "fleet", "capacity", "pods")
 # By argument, the planners that it is for.
 _ONLY_FOR = {
     "days": ("rotations",),
+    "running_times": ("rotations",),
     "day": ("deadhead",),
     "via": ("deadhead",),
     "plan": ("deadhead", "circulation"),
@@ -54,6 +56,7 @@ class _Arguments(Selection):
     merge: Merges = ()
     encoding: str | None = None
     days: int | None = None
+    running_times: bool | None = None
     day: int | None = None
     plan: Any = None
     via: str | None = None
@@ -68,6 +71,7 @@ class _Keywords(SelectionKeywords, total=False):
     merge: Merges
     encoding: str | None
     days: int | None
+    running_times: bool | None
     day: int | None
     plan: Any
     via: str | None
@@ -97,6 +101,8 @@ def derive(planner: str, source: Any, folder: str | Path, **options: Unpack[_Key
         Where to write; a name that ends in ``.xlsx`` gives a workbook. Nothing is replaced.
     days
         The length of the period for ``rotations``; by default 7.
+    running_times
+        For ``rotations``, give the links the minutes that the feed's own trains take.
     plan, day
         A plan, saved or not, that hands on: a rake or rotation plan its first services and depots
         to ``deadhead``, on this day of a rotation (default 1); a fleet plan its units to
@@ -150,7 +156,7 @@ def write_derived(planner: str, source: Any, path: Path, options: Mapping[str, A
     selection = Selection(**{name: getattr(arguments, name) for name in Selection.__annotations__})
     origin = Origin(source, selection, arguments.merge, arguments.encoding, days, arguments.day)
     if planner == "rotations":
-        instance = for_rotations(origin.feed)
+        instance = _rotations(origin, arguments)
         notes = [*origin.feed.timetable.notes]
     elif planner == "rakes":
         timetable = within_one_day(origin.feed.timetable, origin.feed.through)
@@ -173,6 +179,20 @@ def _refuse_unused(planner: str, arguments: _Arguments) -> None:
         raise InputError("give either demand or counts")
     if arguments.matrix_rows is not None and arguments.demand is None:
         raise InputError("matrix_rows needs demand")
+
+
+def _rotations(origin: Origin, arguments: _Arguments) -> Instance:
+    feed = origin.feed
+    if arguments.running_times:
+        feed = replace(feed, timetable=with_running_times(feed.timetable, feed.stopping()))
+    if arguments.demand is None and arguments.counts is None:
+        return for_rotations(feed, None)
+    # An hour's passengers share the trains of one day.
+    origin.railway.in_peak = origin.railway.in_peak & feed.on[:, feed.on.sum(axis=0).argmax()]
+    demand = _demand(origin, arguments)
+    instance = for_rotations(feed, demand)
+    instance.remarks += demand.remarks
+    return instance
 
 
 def _from_railway(planner: str, origin: Origin, arguments: _Arguments) -> Instance:

@@ -10,12 +10,10 @@ from railgraph.base.wording import counted
 from railgraph.deriving.demand import Demand
 from railgraph.deriving.instance import Instance
 from railgraph.deriving.railway import PoolStations, Railway
-from railgraph.deriving.units import Units
+from railgraph.deriving.units import RUSH_HOURS, Units
 from railgraph.io.frames import clocks, named
 from railgraph.io.placeholders import marking
 from railgraph.io.vocabulary import PLACEHOLDER
-
-_PEAK_HOURS = (7, 8, 16, 17)
 
 
 def for_circulation(
@@ -33,7 +31,7 @@ def for_circulation(
     units = units or Units.for_demand(np.nan_to_num(riders).max())
     departure_s = stopping.departure_s[start]
     arrival_s = np.maximum(stopping.arrival_s[end], departure_s + 1)
-    is_peak = np.isin(departure_s // 3600 % 24, _PEAK_HOURS)
+    is_peak = np.isin(departure_s // 3600 % 24, RUSH_HOURS)
     unknown = np.isnan(riders)
     seats = np.where(unknown, np.where(is_peak, units.peak_seats, units.quiet_seats), riders)
 

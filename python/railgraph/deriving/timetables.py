@@ -1,17 +1,20 @@
 """Instances for ``rakes`` and ``rotations``: the feed's services and track as they are."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from typing import Any
 
 import numpy as np
 
 from railgraph.base.arrays import Ints
+from railgraph.deriving.demand import Demand
 from railgraph.deriving.instance import Instance, made_up
+from railgraph.deriving.seats import Seats
 from railgraph.io.frames import named
 from railgraph.io.names import names_of
 from railgraph.timetable.calendar import day_marks, weekday_names
+from railgraph.timetable.continuations import continuations_text
 from railgraph.timetable.runs import DAY_S, most_when_repeated
-from railgraph.timetable.services import Services, served_stations, service_columns
+from railgraph.timetable.services import Services, served_stations, service_columns, track_of
 from railgraph.timetable.sources.feed import FeedDays
 from railgraph.timetable.track_map import connected_parts
 
@@ -24,8 +27,8 @@ def for_rakes(timetable: Services) -> Instance:
     return _with_services(timetable, {})
 
 
-def for_rotations(feed: FeedDays) -> Instance:
-    """The period's services with their days, and made-up depots."""
+def for_rotations(feed: FeedDays, demand: Demand | None) -> Instance:
+    """The period's services with their days and seats, and made-up units and depots."""
     timetable = feed.timetable
     through = feed.through
     days = feed.on.shape[1]
@@ -36,13 +39,12 @@ def for_rotations(feed: FeedDays) -> Instance:
     )
     more: dict[str, Any] = {"days": marks}
     if len(through):
-        following = defaultdict(list)
-        for first, second in through.tolist():
-            following[first].append(timetable.services[second])
-        more["continues_as"] = ["|".join(following[at]) for at in range(len(marks))]
-    instance = _with_services(timetable, more)
+        more["continues_as"] = continuations_text(timetable, through, feed.group)
+    seats = Seats(timetable, demand)
+    instance = _with_services(timetable, more | seats.columns())
+    seats.add_pools(instance)
     instance.add_columns("period", {"days": [days], "date": [str(timetable.date)]})
-    instance.add_rows("depots", _depots(timetable, feed))
+    instance.add_rows("depots", _depots(timetable, feed, seats.most_units))
     instance.placeholders.append(
         "depots: where they are, at the terminals that most mornings start from, and their places, "
         "which are ample. Delete the table to let units stand at any station."
@@ -70,6 +72,8 @@ def _with_services(timetable: Services, more: dict[str, Any]) -> Instance:
         "km": timetable.link_m[link] / 1000,
         "pool": named(timetable.pools, timetable.link_pool[link]),
     }
+    if (link_s := track_of(timetable).seconds) is not None:
+        links["minutes"] = link_s[link] / 60
     instance.add_columns("links", links)
     stations = named(timetable.stations, served_stations(timetable))
     known = names_of(timetable).station_columns(stations)
@@ -77,7 +81,7 @@ def _with_services(timetable: Services, more: dict[str, Any]) -> Instance:
     return instance
 
 
-def _depots(timetable: Services, feed: FeedDays) -> list[dict[str, Any]]:
+def _depots(timetable: Services, feed: FeedDays, units_each: int) -> list[dict[str, Any]]:
     """Each network, which is a pool's connected track, needs at least one."""
     places: Counter[int] = Counter()
     for pool in range(len(timetable.pools)):
@@ -90,7 +94,7 @@ def _depots(timetable: Services, feed: FeedDays) -> list[dict[str, Any]]:
         part = connected_parts(len(timetable.stations), hops)[timetable.origin[own]]
         for each in np.unique(part).tolist():
             services = own[part == each]
-            room = _ample_places(timetable, feed, services)
+            room = units_each * _ample_places(timetable, feed, services)
             places.update(dict.fromkeys(_morning_terminals(timetable, feed, services), room))
     names = names_of(timetable)
     stations = named(timetable.stations, np.array(list(places)))

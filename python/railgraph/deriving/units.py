@@ -11,6 +11,10 @@ from railgraph.io.reading import rests_on_placeholders
 # Name, carriages, seats and price. Two long ones make the longest train that all planners allow.
 _PLACEHOLDERS = (("short", 4, 300, 4), ("long", 6, 480, 5.5))
 _LONGEST_TRAIN = 960
+# Placeholder demand: the hours in which a train needs more seats, those seats, and those otherwise.
+RUSH_HOURS = (7, 8, 16, 17)
+PEAK_SEATS = 450
+QUIET_SEATS = 250
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,12 @@ class Units:
             {"unit": name, **made_up(seats=seats * scale, carriages=carriages, price=price)}
             for name, carriages, seats, price in _PLACEHOLDERS
         ]
-        return cls(rows, ["units: the two types, with their seats, carriages and price."], 250, 450)
+        return cls(
+            rows,
+            ["units: the two types, with their seats, carriages and price."],
+            QUIET_SEATS,
+            PEAK_SEATS,
+        )
 
     @classmethod
     def of_fleet_plan(cls, plan: Any) -> Self:

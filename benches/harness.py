@@ -8,7 +8,17 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib import import_module
 
-MODULES = ["rotations", "flows", "rakes", "fleet", "deadhead", "pods", "capacity", "feeds"]
+MODULES = [
+    "rotations",
+    "formations",
+    "flows",
+    "rakes",
+    "fleet",
+    "deadhead",
+    "pods",
+    "capacity",
+    "feeds",
+]
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,7 @@ __all__ = [
     "ServiceNetwork",
     "Terms",
     "Timetable",
+    "WarmStart",
     "Week",
     "WeekFlow",
     "deadhead_routes",

@@ -1,10 +1,13 @@
 """Flow decomposition: from the parts on each arc to the successor of each unit."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from railgraph.base.arrays import Ints, counted_off
 from railgraph.rotations.flow.successors import Successors, first_in_first_out
 from railgraph.rotations.network.graph import STANDING, Kind
+from railgraph.rotations.network.options import COMING, GOING
 from railgraph.rotations.network.whole import Network
 
 
@@ -12,20 +15,19 @@ def successors_of(network: Network, flow: Ints) -> Successors:
     """Whichever part has stood longest in a place leaves it first. A part stays whole through a visit."""
     nodes = network.nodes
     arcs = network.arcs.take(counted_off(flow * (network.arcs.kind != Kind.VISIT)))
-    starts = arcs.take(nodes.kind[arcs.tail] != STANDING)
-    exits = arcs.take((nodes.kind[arcs.tail] == STANDING) & (nodes.kind[arcs.head] != STANDING))
+    from_arrival = nodes.kind[arcs.tail] == GOING
+    to_arrival = nodes.kind[arcs.head] == GOING
+    starts = arcs.take(from_arrival & ~to_arrival)
+    if to_arrival.any():
+        leaving = np.bincount(arcs.tail[from_arrival], minlength=len(nodes))
+        arrived = counted_off(leaving - np.bincount(arcs.head[to_arrival], minlength=len(nodes)))
+        taken = first_in_first_out(_in_place(network, arrived), _in_place(network, starts.tail))
+        starts = replace(starts.take(taken), tail=arrived)
+    exits = arcs.take(~from_arrival & (nodes.kind[arcs.head] == COMING))
     enters = nodes.kind[starts.head] == STANDING
-
-    def in_ring(node: Ints) -> tuple[Ints, Ints]:
-        place = (nodes.station[node] * 2 + nodes.is_late[node]) * (
-            nodes.depot.max() + 2
-        ) + nodes.depot[node]
-        return place.astype(np.int64) * len(network.options.layers) + nodes.layer[node], nodes.time[
-            node
-        ]
-
     head = starts.head.copy()
-    head[enters] = exits.head[first_in_first_out(in_ring(head[enters]), in_ring(exits.tail))]
+    taken = first_in_first_out(_in_place(network, head[enters]), _in_place(network, exits.tail))
+    head[enters] = exits.head[taken]
     counts = network.options.layers[nodes.layer[starts.tail]]
     part, pool = np.divmod(counted_off(counts.ravel()), counts.shape[1])
     tail = starts.tail[part]
@@ -37,6 +39,15 @@ def successors_of(network: Network, flow: Ints) -> Successors:
         is_late=starts.is_late[part].astype(np.int64),
         pool=pool,
     )
+
+
+def _in_place(network: Network, chosen: Ints) -> tuple[Ints, Ints]:
+    """For nodes of rings, or for arrivals: a number for their place and layer, and their time there."""
+    nodes = network.nodes.take(chosen)
+    depots = len(network.geometry.depots)
+    at_station = depots + 2 * nodes.station + nodes.is_late
+    place = np.where(nodes.depot < 0, at_station, nodes.depot).astype(np.int64)
+    return place * len(network.options.layers) + nodes.layer, nodes.handled_s
 
 
 def unit_keys(network: Network, event: Ints, pool: Ints) -> Ints:

@@ -55,6 +55,11 @@ class Nodes(_Table):
     depot: Ints
     is_late: Ints
 
+    @property
+    def handled_s(self) -> Ints:
+        """For an arrival, when its uncouplings are done."""
+        return self.time + self.handling_s
+
 
 @dataclass(frozen=True, eq=False)
 class Arcs(_Table):

@@ -12,7 +12,7 @@ from typing import Literal
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Ints, counted_off, ranges
+from railgraph.base.arrays import Bools, Ints, counted_off, ends_of_runs, ranges
 from railgraph.errors import LimitError
 from railgraph.rotations.flow.instance import Instance
 from railgraph.rotations.network.graph import STANDING, Arcs, Geometry, Kind, Nodes
@@ -29,12 +29,19 @@ class _Place:
     depot: int = -1
     is_late: bool = False
 
+    def arcs(self, kind: Kind, tail: Ints, head: Ints, seconds: Ints) -> Arcs:
+        return Arcs.of(len(tail), kind=kind, tail=tail, head=head, seconds=seconds, **vars(self))
+
 
 class Listing:
     """It gathers the ``arcs`` and the nodes of the ``rings``, layer by layer.
 
     The trips that go ``by_links`` have a link to every departure, and no other arc. Empty runs keep
     to the pairs of stations that are ``in_reach``.
+
+    If parts ``may_queue``, and no rule cares where they wait or what they take next, each may also take
+    a move of any later arrival at its station. Most moves are then not needed (Kliewer, Mellouli
+    and Suhl, 2006).
     """
 
     def __init__(
@@ -45,6 +52,8 @@ class Listing:
         by_links: Bools,
         in_reach: Bools,
         limit: int,
+        *,
+        may_queue: bool,
     ) -> None:
         self._instance = instance
         self._geometry = geometry
@@ -63,6 +72,7 @@ class Listing:
         self._forbidden = pair_keys(connection_rules.start, connection_rules.end)[
             connection_rules.forbidden
         ]
+        self._queues = may_queue and not self._uses_depots and connection_rules.is_tied.all()
         self.arcs: list[Arcs] = [Arcs.of(0)]
         self.rings: list[Nodes] = []
         self._nodes = len(events)
@@ -89,8 +99,9 @@ class Listing:
         linked = arrivals[is_linked]
         self._expect(len(linked) * len(departures))
         self._links(np.repeat(linked, len(departures)), np.tile(departures, len(linked)))
-        for place in self._places() if not is_linked.all() else ():
-            self._through(place, arrivals[~is_linked], departures)
+        others = self._queued(arrivals) if self._queues else arrivals[~is_linked]
+        for place in self._places() if len(others) else ():
+            self._through(place, others, departures)
 
     def _expect(self, count: int) -> None:
         if self._count + count > self._limit:
@@ -261,41 +272,35 @@ class Listing:
         own = {"layer": next_out.layer, "trip": next_out.trip, "time": time}
         self.rings.append(Nodes.of(len(node), kind=STANDING, **own, **vars(place)))
         in_s = entries.seconds + (time[entered] - enters_s) % period_s
-        self._add(
-            Arcs.of(
-                len(entries),
-                kind=Kind.MOVE,
-                tail=entries.tail,
-                head=node[entered],
-                seconds=in_s,
-                **vars(place),
-            )
-        )
+        moves = place.arcs(Kind.MOVE, entries.tail, node[entered], in_s)
+        self._add(moves.take(self._are_last(moves)) if self._queues else moves)
         out_s = exits.seconds + (leaves_s - time[left]) % period_s
         kind = Kind.MOVE if place.depot >= 0 or place.is_late else Kind.WAIT
-        self._add(
-            Arcs.of(
-                len(exits),
-                kind=kind,
-                tail=node[left],
-                head=exits.head,
-                seconds=out_s,
-                **vars(place),
-            )
-        )
+        self._add(place.arcs(kind, node[left], exits.head, out_s))
         if len(node) > 1:
             kind = Kind.STABLE if place.depot >= 0 else Kind.WAIT
-            on_s = (np.roll(time, -1) - time) % period_s
             self._add(
-                Arcs.of(
-                    len(node),
-                    kind=kind,
-                    tail=node,
-                    head=np.roll(node, -1),
-                    seconds=on_s,
-                    **vars(place),
-                )
+                place.arcs(kind, node, np.roll(node, -1), (np.roll(time, -1) - time) % period_s)
             )
+
+    def _queued(self, arrivals: Ints) -> Ints:
+        """The arrivals in the order in which they are uncoupled at each station, each with an arc to the next."""
+        events = self._events
+        arrivals = arrivals[np.lexsort([events.handled_s[arrivals], events.station[arrivals]])]
+        before = np.flatnonzero(np.diff(events.station[arrivals]) == 0)
+        tail = arrivals[before]
+        head = arrivals[before + 1]
+        columns = {"tail": tail, "head": head, "seconds": events.time[head] - events.time[tail]}
+        self._add(
+            Arcs.of(len(tail), kind=Kind.WAIT, station=events.station[tail], depot=-1, **columns)
+        )
+        return arrivals
+
+    def _are_last(self, moves: Arcs) -> Bools:
+        """Of the moves from one station that reach the same departure, those of the last arrival."""
+        events = self._events
+        reached_s = events.time[moves.tail] + moves.seconds
+        return ends_of_runs(events.station[moves.tail], moves.head, reached_s)
 
 
 _SIDES: tuple[Literal["left"], Literal["right"]] = ("left", "right")

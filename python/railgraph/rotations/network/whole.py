@@ -25,7 +25,8 @@ class Network:
 
     If it is ``complete``, it holds every plan. With ``all_links``, its only arcs between trips are links.
     Otherwise the trips of forbidden connections have those, as far as the ``limit`` allows; without
-    them, a solution may make such a connection by way of a ring.
+    them, a solution may make such a connection by way of a ring. Where parts ``may_queue``, there
+    are fewer moves, but a move no longer says which run its parts come from.
     """
 
     def __init__(
@@ -34,6 +35,7 @@ class Network:
         limit: int = MAX_MOVES,
         *,
         all_links: bool = False,
+        may_queue: bool = False,
         in_reach: Bools | None = None,
     ) -> None:
         self.instance = instance
@@ -47,7 +49,7 @@ class Network:
         by_links = (by_links & (links <= limit)) | all_links
         everywhere = np.ones((len(geometry.stations),) * 2, bool)
         reach = everywhere if in_reach is None else in_reach
-        listing = Listing(instance, geometry, events, by_links, reach, limit)
+        listing = Listing(instance, geometry, events, by_links, reach, limit, may_queue=may_queue)
         for layer, counts in enumerate(self.options.layers):
             stopping.check()
             listing.add_layer(layer, np.flatnonzero(counts).tolist())
@@ -93,7 +95,7 @@ class Network:
 def within_limit(instance: Instance, limit: int, examples: Sequence[Cycles]) -> Network:
     """The complete network, or else one with only the shortest empty runs and those of the examples."""
     with suppress(LimitError):
-        return Network(instance, limit)
+        return Network(instance, limit, may_queue=True)
     geometry = Geometry(instance)
     used = np.eye(len(geometry.stations), dtype=bool)
     for legs in (each for cycles in examples for each in (cycles.out, cycles.back)):
@@ -103,5 +105,5 @@ def within_limit(instance: Instance, limit: int, examples: Sequence[Cycles]) -> 
     for nearest in _NEAREST:
         with suppress(LimitError):
             if nearest < len(rank) - 1:
-                return Network(instance, limit, in_reach=used | (rank <= nearest))
-    return Network(instance, limit, in_reach=used)
+                return Network(instance, limit, may_queue=True, in_reach=used | (rank <= nearest))
+    return Network(instance, limit, may_queue=True, in_reach=used)

@@ -37,7 +37,11 @@ def structure_of(model: Formulation, compiled: Compiled) -> Structure:
     kind = model.network.nodes.kind
     row = _node_rows(model, compiled)
     links = compiled.rows.get(SAME_FORMATION, row[:0])
-    order = [row[kind == STANDING][::-1], row[kind == GOING], links, compiled.rows[ONE_FORMATION]]
+    arrivals = np.flatnonzero(kind == GOING)
+    latest_first = arrivals[
+        np.argsort(model.network.nodes.handled_s[arrivals], kind="stable")[::-1]
+    ]
+    order = [row[kind == STANDING][::-1], row[latest_first], links, compiled.rows[ONE_FORMATION]]
     choice = np.full(len(compiled.form.cost), -1)
     choice[compiled.columns[model.forming.id]] = 2 * options.trip + options.only_goes
     choice[compiled.columns[model.cancelled.id]] = 2 * np.flatnonzero(instance.may_cancel)

@@ -95,8 +95,9 @@ def trains(cycles: Cycles) -> dict[str, str]:
     if cycles.carried[served_runs(cycles)].max(initial=0) > 1:
         names, formation = formation_names(cycles)
         counts = np.bincount(formation[served_runs(cycles)])
-        used = [f"{names[at]} on {counted(counts[at], 'run')}" for at in np.flatnonzero(counts)]
-        figures["Formations"] = listing(used, 8, table="formations")
+        commonest = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+        used = [f"{names[at]} on {counted(counts[at], 'run')}" for at in commonest]
+        figures["Formations"] = "\n".join(first_few(used, 6, table="formations"))
         run, is_coupling, station, _ = coupling_places(cycles)
         made = np.bincount(station, cycles.parts.couplings[run] * is_coupling).astype(int)
         busiest = np.argsort(-made, kind="stable")[: np.count_nonzero(made)]

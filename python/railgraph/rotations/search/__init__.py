@@ -28,6 +28,7 @@ from railgraph.rotations.flow.successors import (
     successors_of,
 )
 from railgraph.rotations.network.whole import MAX_MOVES, Network, within_limit
+from railgraph.rotations.problem.rules import coupling_times_s
 from railgraph.rotations.search.annealing import Annealer, Chain, chains_in_a_round
 from railgraph.rotations.search.cancelling import with_fewer_runs
 from railgraph.rotations.search.construction import (
@@ -84,7 +85,7 @@ class Search:
         self._tightened: list[tuple[Level, Costs]] = []
         self._seed = seed
         self._needs_repair = False
-        self._has_chosen = False
+        self._has_constructed = False
         self._level_search: LevelSearch | None = None
         self._too_large: LimitError | None = None
         # Where pools count as one in the flows, those are no rotations.
@@ -103,15 +104,8 @@ class Search:
         ``first`` are the relaxed networks' flows, if known. A :class:`NoPlanError` is proven.
         """
         self._relax(first or solve_all(relaxed(self.instance)))
-        stages = (
-            self._price,
-            self._choose_pools,
-            self._open,
-            self._forbid,
-            self._share_depots,
-            self._first_rounds,
-        )
-        for stage in (*stages, self._on_moves):
+        by_flows = (self._price, self._construct, self._open, self._forbid, self._share_depots)
+        for stage in (*by_flows, self._first_rounds, self._on_moves):
             if not self._is_over():
                 stage()
         self._on_all_connections()
@@ -144,7 +138,7 @@ class Search:
         if self.incumbent.is_closed(self.limits.gap):
             return True
         # However short the time, the flows get their chance.
-        return self.limits.left <= 0 and (self._round > 0 or self._has_chosen)
+        return self.limits.left <= 0 and (self._round > 0 or self._has_constructed)
 
     def _relax(self, first: Sequence[PoolFlow | None], *, strict: bool = False) -> None:
         flows = [flow for flow in first if flow]
@@ -173,12 +167,15 @@ class Search:
             self.incumbent.prove({} if self._partial is None else {"cancelled": 0}, "cost", bound)
             self._start_from(flows)
 
-    def _choose_pools(self) -> None:
-        """A first plan, however poor, for the case that the engine gets no time."""
-        for flows in with_one_pool_each(self.instance) if not self._has_own_pools else ():
+    def _construct(self) -> None:
+        """Where the flows so far are no plan, a first one, for the case that the engine gets no time."""
+        takes_time = not self.instance.is_simple and any(coupling_times_s(self.instance.settings))
+        for flows in (
+            with_one_pool_each(self.instance) if takes_time or not self._has_own_pools else ()
+        ):
             self._starts.append(successors_of(flows))
             self._try(self._starts[-1:], 0)
-        self._has_chosen = not self._has_own_pools
+        self._has_constructed = not self._has_own_pools
 
     def _open(self) -> None:
         self._tighten()
@@ -342,7 +339,7 @@ class Search:
         )
         try:
             if is_for_annealing and not self._partial:
-                network = Network(instance, _MOVES_WITH_VISITS)
+                network = Network(instance, _MOVES_WITH_VISITS, may_queue=True)
             else:
                 examples = [decode(self._whole.first) if self._whole else None, self.incumbent.best]
                 network = within_limit(instance, MAX_MOVES, [each for each in examples if each])

@@ -8,7 +8,7 @@ import numpy as np
 
 from railgraph.base.arrays import Bools, Ints, counted_off
 from railgraph.rotations.flow.arcs import Connections
-from railgraph.rotations.flow.instance import Instance
+from railgraph.rotations.flow.instance import Instance, Trips
 from railgraph.rotations.flow.network import (
     ArcCosts,
     PoolFlow,
@@ -21,7 +21,7 @@ from railgraph.rotations.flow.successors import decode
 from railgraph.rotations.plan.cycles import Cycles, fits, without_short_stays
 from railgraph.rotations.plan.stays import units_held
 from railgraph.rotations.problem import runs_of, side_tables_of, tasks_of
-from railgraph.rotations.problem.rules import unit_limits
+from railgraph.rotations.problem.rules import coupling_times_s, unit_limits
 from railgraph.rotations.problem.unit_types import units_for_seats, units_within
 
 _T = TypeVar("_T")
@@ -146,7 +146,10 @@ def covered(flows: Sequence[PoolFlow]) -> Bools:
 
 
 def with_one_pool_each(instance: Instance) -> Iterator[list[PoolFlow]]:
-    """Flows in which each trip has a train of one pool. Each pool in turn takes all that it can."""
+    """Flows in which each trip has a train of one pool. Each pool in turn takes all that it can.
+
+    They leave time for any couplings.
+    """
     trips = instance.trips
     types = side_tables_of(instance.problem).unit_types
     least = np.maximum(trips.least[:, None], units_for_seats(trips.seats[:, None], types.seats))
@@ -156,16 +159,30 @@ def with_one_pool_each(instance: Instance) -> Iterator[list[PoolFlow]]:
     can_run = tasks_of(instance.problem).pool_sets[trips.pool_set] & (least <= most)
     if not can_run[~trips.is_visit].any(axis=1).all():
         return
-    for order in orders(np.argsort(-can_run.sum(axis=0), kind="stable").tolist())[
-        :_MOST_FIRST_POOLS
-    ]:
+    ablest_first = np.argsort(-can_run.sum(axis=0), kind="stable").tolist()
+    for order in orders(ablest_first)[:_MOST_FIRST_POOLS]:
         pool = np.array(order)[can_run[:, order].argmax(axis=1)]
         chosen = networks(instance, pool)
         for network in chosen:
             own = (network.members, network.pools[0])
-            network.trips = replace(
-                network.trips, least=least[own], most=most[own].astype(np.int64)
-            )
+            sized = replace(network.trips, least=least[own], most=most[own].astype(np.int64))
+            network.trips = _with_time_to_couple(instance, network.members, sized)
         flows = [flow for flow in solve_all(chosen) if flow]
         if len(flows) == len(chosen):
             yield flows
+
+
+def _with_time_to_couple(instance: Instance, members: Ints, trips: Trips) -> Trips:
+    """Trips that take no spare units, and last as long as if all their units came and went one by one."""
+    uncoupling_s, coupling_s = coupling_times_s(instance.settings)
+    if not (uncoupling_s or coupling_s):
+        return trips
+    before, after = np.maximum(trips.least - 1, 0) * ~instance.is_tied[:, members]
+    return replace(
+        trips,
+        departure_s=(trips.departure_s - before * coupling_s) % instance.period_s,
+        duration_s=trips.duration_s + before * coupling_s + after * uncoupling_s,
+        most=np.where(
+            trips.is_visit | instance.is_tied[:, members].any(axis=0), trips.most, trips.least
+        ),
+    )

@@ -18,7 +18,7 @@ TYPES = {"s": (100, 50, 1000, 2), "l": (180, 80, 1500, 3)}
 class Unit(NamedTuple):
     """One unit on a service or in the slot. The period is one day."""
 
-    task: str
+    activity: str
     pool: str
 
 
@@ -44,7 +44,7 @@ class Formed:
         names = ["services", "links", "pools", "stations", "depots", "slots"]
         return rotations.read({name: getattr(self, name) for name in names}, days=1)
 
-    def task(self, name):
+    def activity(self, name):
         for slot in self.slots:
             if slot["slot"] == name:
                 ends = {"origin": slot["station"], "destination": slot["station"]}
@@ -120,9 +120,14 @@ class Formed:
     def ways(self, unit, following):
         if unit.pool != following.pool:
             return []
-        if any(unit.task == first or following.task == second for first, second in self.ties):
-            return ["tied"] * ((unit.task, following.task) in self.ties)
-        moves = self.task(unit.task)["destination"] != self.task(following.task)["origin"]
+        if any(
+            unit.activity == first or following.activity == second for first, second in self.ties
+        ):
+            return ["tied"] * ((unit.activity, following.activity) in self.ties)
+        moves = (
+            self.activity(unit.activity)["destination"]
+            != self.activity(following.activity)["origin"]
+        )
         depots = [each["depot"] for each in self.depots if each["pool"] in ("", unit.pool)]
         return ["early", *["late"] * moves, *depots]
 
@@ -131,18 +136,21 @@ class Formed:
         parts = defaultdict(set)
         depots = defaultdict(set)
         for at, unit in enumerate(units):
-            depots[unit.task, "destination"].add(ways[at])
-            depots[units[following[at]].task, "origin"].add(ways[at])
-            path = [unit.task]
-            while unit.task != "m" and (len(path) == 1 or path[-1] == "m"):
-                path += [ways[at], units[following[at]].task]
+            depots[unit.activity, "destination"].add(ways[at])
+            depots[units[following[at]].activity, "origin"].add(ways[at])
+            path = [unit.activity]
+            while unit.activity != "m" and (len(path) == 1 or path[-1] == "m"):
+                path += [ways[at], units[following[at]].activity]
                 at = following[at]
-            if unit.task != "m":
-                parts[unit.task, "destination"].add(tuple(path))
+            if unit.activity != "m":
+                parts[unit.activity, "destination"].add(tuple(path))
                 parts[path[-1], "origin"].add(tuple(path))
-        for (task, end), own in parts.items():
-            is_banned = self.station(self.task(task)[end]).get("coupling") == "no"
-            in_one_place = len(depots[task, end]) == 1 and not depots[task, end] & {"early", "late"}
+        for (activity, end), own in parts.items():
+            is_banned = self.station(self.activity(activity)[end]).get("coupling") == "no"
+            in_one_place = len(depots[activity, end]) == 1 and not depots[activity, end] & {
+                "early",
+                "late",
+            }
             if len(own) > 1 and is_banned and not in_one_place:
                 return None
         return Counter({key: len(own) - 1 for key, own in parts.items()})
@@ -150,18 +158,22 @@ class Formed:
     def judge(self, units, following, ways):
         """The costs of units, each with the number of its next and its way there; or None."""
         further = self.further_parts(units, following, ways)
-        made = {(unit.task, units[at].task) for unit, at in zip(units, following, strict=True)}
+        made = {
+            (unit.activity, units[at].activity) for unit, at in zip(units, following, strict=True)
+        }
         if further is None or not self.ties <= made:
             return None
         seconds, metres, stays = [], [], []
         for unit, at, way in zip(units, following, ways, strict=True):
-            first, second = self.task(unit.task), self.task(units[at].task)
+            first, second = self.activity(unit.activity), self.activity(units[at].activity)
             wait_s, empty_m, own = second["departure"] - first["arrival"], 0, []
             if way != "tied":
                 uncoupling_s = (
-                    further[unit.task, "destination"] * self.settings["uncoupling_time_s"]
+                    further[unit.activity, "destination"] * self.settings["uncoupling_time_s"]
                 )
-                coupling_s = further[units[at].task, "origin"] * self.settings["coupling_time_s"]
+                coupling_s = (
+                    further[units[at].activity, "origin"] * self.settings["coupling_time_s"]
+                )
                 wait_s, empty_m, own = self.timed(first, second, way, uncoupling_s, coupling_s)
                 if not self.is_in_time(way, wait_s, own):
                     return None
@@ -203,11 +215,11 @@ class Formed:
         for first in range(len(units)) if self.slots else ():
             at, run_m = first, 0
             for _ in units:
-                run_m += 1000 * self.task(units[at].task)["km"] + metres[at]
+                run_m += 1000 * self.activity(units[at].activity)["km"] + metres[at]
                 at = following[at]
-                if units[at].task == "m":
+                if units[at].activity == "m":
                     break
-            if units[at].task != "m" or run_m > 1000 * self.settings["maintenance_km"]:
+            if units[at].activity != "m" or run_m > 1000 * self.settings["maintenance_km"]:
                 return False
         return True
 
@@ -216,8 +228,8 @@ class Formed:
         for unit, own_s, own_m in zip(units, seconds, metres, strict=True):
             pool = self.pool(unit.pool)
             money += own_s / DAY * pool["cost_per_year"] / 365
-            money += (own_m / 1000 + self.task(unit.task)["km"]) * pool["cost_per_km"]
-        carried = Counter(unit.task for unit in units)
+            money += (own_m / 1000 + self.activity(unit.activity)["km"]) * pool["cost_per_km"]
+        carried = Counter(unit.activity for unit in units)
         ridden = sum((carried[it["service"]] - self.needed(it)) * it["km"] for it in self.services)
         return Costs(sum(seconds) // DAY, sum(metres), 1000 * ridden, round(money, 4), couplings)
 
@@ -228,7 +240,7 @@ class Formed:
         for end in (0, 1):
             parts = [tie[1 - end] for tie in self.ties if tie[end] == service["service"]]
             if len(parts) > 1:
-                own = max(own, sum(self.needed(self.task(part)) for part in parts))
+                own = max(own, sum(self.needed(self.activity(part)) for part in parts))
         return own
 
     def plans(self):
@@ -251,7 +263,9 @@ class Formed:
         units, following, ways = [], [], []
         for steps in cycles:
             first = len(units)
-            only_pool = next(self.task(it["service"])["pool"] for it in steps if "service" in it)
+            only_pool = next(
+                self.activity(it["service"])["pool"] for it in steps if "service" in it
+            )
             for step in steps:
                 if "depot" in step:
                     ways[-1] = step["depot"]
@@ -260,7 +274,7 @@ class Formed:
                     ways.append(step.get("empty_run", "early"))
             following += [*range(first + 1, len(units)), first]
         for at, unit in enumerate(units):
-            if ways[at] == "early" and (unit.task, units[following[at]].task) in self.ties:
+            if ways[at] == "early" and (unit.activity, units[following[at]].activity) in self.ties:
                 ways[at] = "tied"
         return units, following, ways
 
@@ -282,7 +296,10 @@ def as_steps(units, following, ways):
         cycles.append([])
         while at in left:
             left.remove(at)
-            step = {"slot" if units[at].task == "m" else "service": units[at].task, "day": 1}
+            step = {
+                "slot" if units[at].activity == "m" else "service": units[at].activity,
+                "day": 1,
+            }
             late = {"empty_run": "late"} if ways[at] == "late" else {}
             cycles[-1].append(step | {"pool": units[at].pool} | late)
             cycles[-1] += [{"depot": ways[at]}] * ways[at].startswith("d")

@@ -46,7 +46,7 @@ class Ruled(Case):
         return sorted({name for each in self.services for name in each["pool"].split("|")})
 
     @property
-    def tasks(self):
+    def activities(self):
         """A slot as a service that needs no unit."""
         visits = {
             each["slot"]: each
@@ -67,14 +67,16 @@ class Ruled(Case):
             min(self.limit(pool, "maintenance_km"), self.limit(pool, "maintenance_days")) < math.inf
         )
 
-    def pools_for(self, task):
-        if task["units"]:
-            return task["pool"].split("|")
-        meant = [it for it in self.pool_names if task["pool"] in ("", it, it.split("/")[0])]
+    def pools_for(self, activity):
+        if activity["units"]:
+            return activity["pool"].split("|")
+        meant = [it for it in self.pool_names if activity["pool"] in ("", it, it.split("/")[0])]
         return [it for it in meant if self.needs_visits(it)]
 
     def link(self, seat, following, depot):
-        first, second = (self.tasks[each.name] | {"pool": each.pool} for each in (seat, following))
+        first, second = (
+            self.activities[each.name] | {"pool": each.pool} for each in (seat, following)
+        )
         minutes = {(each["station"], each["pool"]): each["minutes"] for each in self.turnarounds}
         here = first["destination"]
         keys = [key for key in [(here, seat.pool), (here, ""), ("", seat.pool)] if key in minutes]
@@ -84,10 +86,10 @@ class Ruled(Case):
 
     def required(self):
         """By pair of (name, day), the units."""
-        tasks = self.tasks
+        activities = self.activities
         pairs = {}
         for rule, day in product(self.connections, range(self.days)):
-            first, second = tasks[rule["service"]], tasks[rule["next"]]
+            first, second = activities[rule["service"]], activities[rule["next"]]
             later = math.ceil((first["arrival"] - second["departure"]) / DAY)
             other = (day + later) % self.days
             marks = rule["days"][day] + first["days"][day] + second["days"][other]
@@ -98,7 +100,7 @@ class Ruled(Case):
 
     def judge(self, seats, following, links):
         """The costs of seats, each with the number of the next and its link; or None."""
-        tasks = self.tasks
+        activities = self.activities
         if None in links or not self.fits([stay for *_, stay in links if stay]):
             return None
         made = Counter((seat[:2], seats[at][:2]) for seat, at in zip(seats, following, strict=True))
@@ -119,7 +121,9 @@ class Ruled(Case):
             return None
         seconds = Counter()
         for seat, (wait, *_) in zip(seats, links, strict=True):
-            seconds[seat.pool] += tasks[seat.name]["arrival"] - tasks[seat.name]["departure"] + wait
+            seconds[seat.pool] += (
+                activities[seat.name]["arrival"] - activities[seat.name]["departure"] + wait
+            )
         units = {pool: total // (self.days * DAY) for pool, total in seconds.items()}
         if any(count > self.limit(pool, "units") for pool, count in units.items()):
             return None
@@ -139,17 +143,17 @@ class Ruled(Case):
 
     def keeps_its_visits(self, seats, following, links):
         """Looks ahead from every seat."""
-        tasks = self.tasks
+        activities = self.activities
         for at, seat in enumerate(seats):
             metres = seconds = 0
             for _ in range(len(seats) if self.needs_visits(seat.pool) else 0):
-                task = tasks[seats[at].name]
-                metres += 1000 * task["km"] + links[at][1]
-                seconds += (task["arrival"] - task["departure"]) * bool(task["units"]) + links[at][
-                    0
-                ]
+                activity = activities[seats[at].name]
+                metres += 1000 * activity["km"] + links[at][1]
+                seconds += (activity["arrival"] - activity["departure"]) * bool(
+                    activity["units"]
+                ) + links[at][0]
                 at = following[at]
-                if not tasks[seats[at].name]["units"]:
+                if not activities[seats[at].name]["units"]:
                     break
             else:
                 if self.needs_visits(seat.pool):
@@ -163,12 +167,12 @@ class Ruled(Case):
     def seatings(self):
         """Every way to put units on the runs and in the slots."""
         choices = []
-        for (name, task), day in product(self.tasks.items(), range(self.days)):
-            if task["days"][day] == "0":
+        for (name, activity), day in product(self.activities.items(), range(self.days)):
+            if activity["days"][day] == "0":
                 continue
-            pools = self.pools_for(task)
-            counts = range(task["units"], task["max_units"] + 1)
-            if task["units"]:
+            pools = self.pools_for(activity)
+            counts = range(activity["units"], activity["max_units"] + 1)
+            if activity["units"]:
                 fills = [[pool] * count for pool in pools for count in counts]
                 fills += [[]] * ("units" in self.settings)
             else:
@@ -178,7 +182,7 @@ class Ruled(Case):
             choices.append([[Seat(name, day, pool) for pool in fill] for fill in fills])
         for chosen in product(*choices):
             seats = [seat for own in chosen for seat in own]
-            if any(self.tasks[seat.name]["units"] for seat in seats):
+            if any(self.activities[seat.name]["units"] for seat in seats):
                 yield seats
 
     def plans(self):
@@ -207,7 +211,7 @@ class Ruled(Case):
         seats, following, via = [], [], []
         for steps in cycles:
             first = len(seats)
-            own = [self.tasks[step["service"]]["pool"] for step in steps if "service" in step]
+            own = [self.activities[step["service"]]["pool"] for step in steps if "service" in step]
             for step in steps:
                 if "depot" in step:
                     via[-1] = depots[step["depot"]]

@@ -182,7 +182,7 @@ def test_check_passes_exactly_what_the_rules_allow(kind, data):
     for seat in sorted(data.draw(st.permutations(seats)), key=lambda seat: seat.pool):
         if not cycles or cycles[-1][0]["pool"] != seat.pool or not data.draw(st.integers(0, 3)):
             cycles.append([])
-        kind = "service" if case.tasks[seat.name]["units"] else "slot"
+        kind = "service" if case.activities[seat.name]["units"] else "slot"
         cycles[-1].append({kind: seat.name, "day": seat.day + 1, "pool": seat.pool})
         cycles[-1] += [
             {"depot": each["depot"]} for each in case.depots[: data.draw(st.integers(0, 1))]

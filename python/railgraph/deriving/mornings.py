@@ -61,12 +61,12 @@ def _of_rotations(plan: Any, day: int) -> Morning:
     cycles = cycles_of(plan)
     duty = unit_days(cycles, cycles.rotation, cycles.row)
     step = np.flatnonzero((runs_of(problem).day[cycles.run] == day) & ~cycles.is_visit)
-    step = step[np.lexsort([cycles.tasks.departure_s[cycles.task[step]], duty[step]])]
+    step = step[np.lexsort([cycles.activities.departure_s[cycles.activity[step]], duty[step]])]
     step = step[starts_of_runs(duty[step])]
     depot = cycles.depot[np.argsort(cycles.next)[step]]
     kept = (depot >= 0) | (not problem.depots)
     # Units that leave one depot for one service go as one train.
-    trains = np.unique(np.column_stack([cycles.task[step], depot])[kept], axis=0)
+    trains = np.unique(np.column_stack([cycles.activity[step], depot])[kept], axis=0)
     if not len(trains):
         raise InputError(f"no unit of the plan sets out on day {day + 1}")
     service, depot = trains.T

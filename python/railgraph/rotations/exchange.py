@@ -104,14 +104,14 @@ def _runs(problem: Problem, table: Table) -> Ints:
     service = table.lookup("service", problem.services, "in the timetable", blank=True)
     slot = table.lookup("slot", problem.slots, "a slot", blank=True)
     is_visit = table.filled("slot")
-    task = np.where(is_visit, len(problem.services) + slot, service)
+    activity = np.where(is_visit, len(problem.services) + slot, service)
     names = [day_name(problem, day).casefold() for day in range(problem.days)]
     column = table["day"]
     numbers = [_day_number(text, names) if problem.days == 7 else text for text in column.values]
     table = replace(table, columns={**table.columns, "day": Column(column.codes, numbers)})
     default = 1 if problem.days == 1 else None
     day = table.integers("day", default=default, least=1, most=problem.days) - 1
-    run = runs_of(problem).number[task, day]
+    run = runs_of(problem).number[activity, day]
     table.refuse(
         (run < 0) & is_visit, "slot", lambda at: f"is closed on {day_name(problem, day[at])}"
     )
@@ -151,8 +151,8 @@ def write_gtfs(plan: Plan, path: str | Path) -> None:
     date, trips = origin_of(problem)
     cycles = cycles_of(plan)
     unit, day = np.divmod(unit_days(cycles, cycles.rotation, cycles.row), problem.days)
-    departure_s = cycles.tasks.departure_s[cycles.task]
-    services = named(cycles.tasks.names, cycles.task)
+    departure_s = cycles.activities.departure_s[cycles.activity]
+    services = named(cycles.activities.names, cycles.activity)
     blocks = named(unit_names(cycles), unit)
     by_date: dict[dt.date, list[Run]] = {}
     order = np.lexsort([departure_s, unit, day])

@@ -19,13 +19,13 @@ from railgraph.rotations.plan import Plan, cycles_of, proofs_of
 from railgraph.rotations.plan.matching import pools_of, same_runs
 from railgraph.rotations.problem import (
     Problem,
+    activities_of,
     period_of,
     run_metres,
     run_text,
     run_units,
     runs_of,
     side_tables_of,
-    tasks_of,
 )
 from railgraph.rotations.problem.settings import Settings
 
@@ -125,8 +125,8 @@ def _connections_of(problem: Problem, plan: Plan) -> Connections:
 def _cover(problem: Problem, settings: Settings, connections: Connections) -> Iterator[Violation]:
     runs = runs_of(problem)
     units = np.bincount(connections.run, minlength=len(runs))
-    least = tasks_of(problem).units[runs.task]
-    most = tasks_of(problem).max_units[runs.task]
+    least = activities_of(problem).units[runs.activity]
+    most = activities_of(problem).max_units[runs.activity]
     cancelled = (units == 0) & (settings.units is not None)
 
     def has(run: int) -> str:

@@ -15,7 +15,14 @@ from numpy.typing import NDArray
 from railgraph.base.arrays import Ints, sums
 from railgraph.rotations.check.rules import Rules
 from railgraph.rotations.plan.certificate import Proof
-from railgraph.rotations.problem import Problem, period_of, run_metres, run_units, runs_of, tasks_of
+from railgraph.rotations.problem import (
+    Problem,
+    activities_of,
+    period_of,
+    run_metres,
+    run_units,
+    runs_of,
+)
 from railgraph.rotations.problem.settings import Settings
 from railgraph.timetable.services import track_of
 
@@ -46,14 +53,14 @@ class _Dual:
         self.period = period_of(problem)
         rules = Rules(problem, settings)
         self.wait_s = rules.longest_wait_s
-        tasks = tasks_of(problem)
+        activities = activities_of(problem)
         runs = runs_of(problem)
         first, last = runs.chains()
-        self.in_pool = (tasks.pool_set[runs.task] == proof.pool) & ~runs.is_visit
+        self.in_pool = (activities.pool_set[runs.activity] == proof.pool) & ~runs.is_visit
         own = self.in_pool[first]
         self.first = first[own]
-        origin = tasks.origin[runs.task[self.first]]
-        destination = tasks.destination[runs.task[last[own]]]
+        origin = activities.origin[runs.activity[self.first]]
+        destination = activities.destination[runs.activity[last[own]]]
         stations = np.unique(np.concatenate([origin, destination, problem.depot_station]))
         self.origin = np.searchsorted(stations, origin)
         self.depot_station = np.searchsorted(stations, problem.depot_station)

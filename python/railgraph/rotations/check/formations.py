@@ -9,7 +9,7 @@ from railgraph.base.arrays import Ints, sums
 from railgraph.io.names import station_label
 from railgraph.results.result import Violation
 from railgraph.rotations.check.connections import Connections, connection_text, each_breach
-from railgraph.rotations.problem import Problem, run_text, runs_of, side_tables_of, tasks_of
+from railgraph.rotations.problem import Problem, activities_of, run_text, runs_of, side_tables_of
 
 
 def wrong_trains(problem: Problem, connections: Connections) -> Iterator[Violation]:
@@ -17,13 +17,13 @@ def wrong_trains(problem: Problem, connections: Connections) -> Iterator[Violati
     run = connections.run
     pool = connections.pool
     runs = runs_of(problem)
-    tasks = tasks_of(problem)
+    activities = activities_of(problem)
     types = side_tables_of(problem).unit_types
 
     def unit(at: int) -> str:
         return f'{run_text(problem, run[at])} has a unit of "{problem.pools[pool[at]]}"'
 
-    may_run = tasks.pool_sets[tasks.pool_set[runs.task[run]], pool]
+    may_run = activities.pool_sets[activities.pool_set[runs.activity[run]], pool]
     yield from each_breach("pool", ~may_run, lambda at: f"{unit(at)}, which may not take it")
     one_of_them = np.zeros(len(runs), int)
     one_of_them[run] = pool
@@ -37,7 +37,7 @@ def wrong_trains(problem: Problem, connections: Connections) -> Iterator[Violati
     )
     has_train = np.bincount(run, minlength=len(runs)) > 0
     seats = sums(run, np.nan_to_num(types.seats)[pool], len(runs))
-    needed = tasks.seats[runs.task]
+    needed = activities.seats[runs.activity]
     yield from each_breach(
         "seats",
         has_train & (seats < needed - 1e-6),
@@ -46,7 +46,7 @@ def wrong_trains(problem: Problem, connections: Connections) -> Iterator[Violati
         ),
     )
     length_m = sums(run, np.nan_to_num(types.length_m)[pool], len(runs))
-    most_m = tasks.max_length_m[runs.task]
+    most_m = activities.max_length_m[runs.activity]
     yield from each_breach(
         "train length",
         length_m > most_m + 1e-6,
@@ -131,13 +131,19 @@ def banned_couplings(
 ) -> Iterator[Violation]:
     """A depot may do it instead, if all units of the run come from it or go to it."""
     runs = runs_of(problem)
-    tasks = tasks_of(problem)
+    activities = activities_of(problem)
     bans = side_tables_of(problem).stations.bans_coupling
     if not bans.any():
         return
     ends = (
-        ("coupled", couplings, tasks.origin[runs.task], connections.next, runs.ties[:, 1]),
-        ("uncoupled", uncouplings, tasks.destination[runs.task], connections.run, runs.ties[:, 0]),
+        ("coupled", couplings, activities.origin[runs.activity], connections.next, runs.ties[:, 1]),
+        (
+            "uncoupled",
+            uncouplings,
+            activities.destination[runs.activity],
+            connections.run,
+            runs.ties[:, 0],
+        ),
     )
     for verb, count, station, run, tied in ends:
         lowest = np.full(len(runs), len(problem.depots))

@@ -15,12 +15,12 @@ from railgraph.rotations.check.formations import further_parts
 from railgraph.rotations.check.rules import Rules
 from railgraph.rotations.problem import (
     Problem,
+    activities_of,
     period_of,
     run_metres,
     run_text,
     runs_of,
     side_tables_of,
-    tasks_of,
 )
 from railgraph.rotations.problem.settings import Settings
 from railgraph.timetable.pool_names import PoolNames
@@ -37,12 +37,12 @@ class Trace:
         self.connections = connections
         self.rules = rules = Rules(problem, settings)
         runs = runs_of(problem)
-        tasks = tasks_of(problem)
+        activities = activities_of(problem)
         self.pool = connections.pool
         self.is_free = runs.following[connections.run] != connections.next
         self.is_free &= ~runs.is_tied(connections.run, connections.next)
-        start = tasks.destination[runs.task[connections.run]]
-        end = np.where(self.is_free, tasks.origin[runs.task[connections.next]], start)
+        start = activities.destination[runs.activity[connections.run]]
+        end = np.where(self.is_free, activities.origin[runs.activity[connections.next]], start)
         via = end.copy()
         via[connections.depot >= 0] = problem.depot_station[
             connections.depot[connections.depot >= 0]

@@ -11,13 +11,13 @@ from railgraph.base.columnar import Columnar, kernel_table
 from railgraph.rotations.plan.earlier import Earlier
 from railgraph.rotations.problem import (
     Problem,
+    activities_of,
     has_choice,
     period_of,
     run_metres,
     run_units,
     runs_of,
     side_tables_of,
-    tasks_of,
 )
 from railgraph.rotations.problem.pairs import (
     forbidden_pairs,
@@ -113,34 +113,34 @@ class Instance:
     def _trips(self) -> Trips:
         problem = self.problem
         runs = runs_of(problem)
-        tasks = tasks_of(problem)
+        activities = activities_of(problem)
         first, last = runs.chains()
         arrival_s = arrivals_s(problem, self.settings)[last] + runs.later_s[last]
-        seats = tasks.seats[runs.task]
-        max_length_m = tasks.max_length_m[runs.task]
+        seats = activities.seats[runs.activity]
+        max_length_m = activities.max_length_m[runs.activity]
         np.maximum.at(seats, runs.first, seats.copy())
         np.minimum.at(max_length_m, runs.first, max_length_m.copy())
         trips = Trips(
             first=first,
             last=last,
             runs=np.bincount(runs.first)[first],
-            origin=tasks.origin[runs.task[first]],
-            destination=tasks.destination[runs.task[last]],
+            origin=activities.origin[runs.activity[first]],
+            destination=activities.destination[runs.activity[last]],
             departure_s=runs.departure_s[first] % self.period_s,
             duration_s=arrival_s - runs.departure_s[first],
             least=runs.least[first],
             most=runs.most[first],
             metres=sums(runs.first, run_metres(problem), len(runs))[first].astype(np.int64),
-            pool_set=tasks.pool_set[runs.task[first]],
+            pool_set=activities.pool_set[runs.activity[first]],
             seats=seats[first],
             max_length_m=max_length_m[first],
         )
-        is_needed = (tasks.pool_sets @ self.needs_visits)[trips.pool_set] & (trips.most > 0)
+        is_needed = (activities.pool_sets @ self.needs_visits)[trips.pool_set] & (trips.most > 0)
         return trips.take(~trips.is_visit | is_needed)
 
     def open_to(self, pools: Ints) -> Bools:
         """The trips that one of these pools may take."""
-        sets = tasks_of(self.problem).pool_sets[:, pools]
+        sets = activities_of(self.problem).pool_sets[:, pools]
         as_service = (sets.sum(axis=1) > 0)[self.trips.pool_set]
         as_visit = (sets @ self.needs_visits[pools])[self.trips.pool_set]
         return np.where(self.trips.is_visit, as_visit, as_service)
@@ -172,13 +172,13 @@ class Instance:
     @property
     def first_pool(self) -> Ints:
         """By trip, the first pool that may take it."""
-        return tasks_of(self.problem).pool_sets.argmax(axis=1)[self.trips.pool_set]
+        return activities_of(self.problem).pool_sets.argmax(axis=1)[self.trips.pool_set]
 
     @cached_property
     def families(self) -> list[Ints]:
         """The pools that have services, in groups such that no two groups may run the same one."""
         trips = self.trips
-        sets = tasks_of(self.problem).pool_sets[np.unique(trips.pool_set[~trips.is_visit])]
+        sets = activities_of(self.problem).pool_sets[np.unique(trips.pool_set[~trips.is_visit])]
         family = np.arange(sets.shape[1])
         for marks in sets[sets.sum(axis=1) > 1]:
             family[np.isin(family, family[marks])] = family[marks].min()

@@ -52,8 +52,8 @@ def impossible_formation(instance: Instance) -> str | None:
     needs = f"{own.seats:,.10g} seats" if own.seats else counted(own.least, "unit")
     others = f" So it is with {counted(len(trips) - 1, 'more run')}." * (len(trips) > 1)
     runs = runs_of(problem)
-    tasks = runs.task[runs.first == instance.trips.first[trips[0]]]
-    remedy = _remedy(own, side_tables.unit_types, int(problem.max_units[tasks].min()))
+    activities = runs.activity[runs.first == instance.trips.first[trips[0]]]
+    remedy = _remedy(own, side_tables.unit_types, int(problem.max_units[activities].min()))
     first = run_text(problem, instance.trips.first[trips[0]])
     return f"{first}{through} needs {needs}, which no train of its pools has within its limits. {remedy}{others}"
 

@@ -15,7 +15,7 @@ from railgraph.io.frames import named
 from railgraph.rotations.milp.formulation import Formulation
 from railgraph.rotations.milp.labels import trip_labels
 from railgraph.rotations.network.graph import Kind
-from railgraph.rotations.problem import tasks_of
+from railgraph.rotations.problem import activities_of
 from railgraph.solving.labels import Columns
 from railgraph.solving.matrices import Matrix, entries
 
@@ -53,7 +53,7 @@ def add_accounts(model: Formulation) -> None:
     )
     units = on_board @ model.forming + in_slots @ model.flows[Kind.VISIT]
     model.program.require("units are coupled", coupled == units, labelled)
-    has_choice = tasks_of(instance.problem).pool_sets.sum(axis=1)[trips.pool_set] > 1
+    has_choice = activities_of(instance.problem).pool_sets.sum(axis=1)[trips.pool_set] > 1
     optional = np.flatnonzero(((has_choice & ~trips.is_visit) | instance.may_cancel)[trip])
     takes = cp.Variable(len(optional), name="takes", bounds=[0, None])
     model.program.declare(takes, lambda: labelled(optional))

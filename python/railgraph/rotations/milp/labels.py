@@ -8,7 +8,7 @@ from railgraph.rotations.network.graph import STANDING
 from railgraph.rotations.network.room import Room
 from railgraph.rotations.network.whole import Network
 from railgraph.rotations.plan.formations import formation_text
-from railgraph.rotations.problem import Problem, runs_of, tasks_of
+from railgraph.rotations.problem import Problem, activities_of, runs_of
 from railgraph.solving.labels import Columns
 from railgraph.timetable.runs import DAY_S
 
@@ -17,7 +17,7 @@ def run_labels(problem: Problem, run: Ints, prefix: str = "") -> Columns:
     """A slot stands as a service, and -1 as nothing."""
     runs = runs_of(problem)
     return {
-        f"{prefix}service": named(tasks_of(problem).names, np.append(runs.task, -1)[run]),
+        f"{prefix}service": named(activities_of(problem).names, np.append(runs.activity, -1)[run]),
         f"{prefix}day": np.append(runs.day + 1, 0)[run],
     }
 

@@ -15,7 +15,7 @@ from railgraph.base.columnar import Columnar
 from railgraph.errors import LimitError
 from railgraph.rotations.flow.instance import Instance
 from railgraph.rotations.network.trains import Demand, Units, divisions, formations
-from railgraph.rotations.problem import side_tables_of, tasks_of
+from railgraph.rotations.problem import activities_of, side_tables_of
 from railgraph.rotations.problem.rules import parts_matter
 
 COMING = 0
@@ -62,7 +62,7 @@ class _Division:
 def demands_of(instance: Instance) -> tuple[list[Demand], Ints]:
     """The distinct demands, and that of each trip."""
     trips = instance.trips
-    sets = tasks_of(instance.problem).pool_sets
+    sets = activities_of(instance.problem).pool_sets
     columns = [trips.pool_set, trips.least, trips.most, trips.seats, trips.max_length_m]
     distinct, number = np.unique(np.column_stack(columns), axis=0, return_inverse=True)
     demands = [

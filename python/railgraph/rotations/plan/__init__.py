@@ -125,7 +125,7 @@ class Plan(Result):
         """The runs that the fleet cannot run, each as ``{"service": id, "day": 1}``."""
         runs = runs_of(self.problem)
         return [
-            {"service": self.problem.services[runs.task[run]], "day": int(runs.day[run]) + 1}
+            {"service": self.problem.services[runs.activity[run]], "day": int(runs.day[run]) + 1}
             for run in self._cycles.cancelled.tolist()
         ]
 
@@ -137,7 +137,7 @@ class Plan(Result):
         """
         cycles = self._cycles
         kinds = named(["service", "slot"], cycles.is_visit.astype(int))
-        names = named(cycles.tasks.names, cycles.task)
+        names = named(cycles.activities.names, cycles.activity)
         days = (runs_of(self.problem).day[cycles.run] + 1).tolist()
         depots = named(self.problem.depots, cycles.depot)
         pools = named(self.problem.pools, cycles.steps.pools)

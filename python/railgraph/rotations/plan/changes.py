@@ -38,7 +38,7 @@ def listed_changes(before: Cycles, after: Cycles) -> list[dict[str, Any]]:
 def _sequels(cycles: Cycles) -> defaultdict[_Run, list[tuple[_Run, str]]]:
     """By run, for each of its units the next run and the depot between."""
     days = (runs_of(cycles.problem).day[cycles.run] + 1).tolist()
-    names = named(cycles.tasks.names, cycles.task)
+    names = named(cycles.activities.names, cycles.activity)
     runs = list(zip(cycles.is_visit.tolist(), names, days, strict=True))
     depots = named(cycles.problem.depots, cycles.depot)
     sequels = defaultdict(list)

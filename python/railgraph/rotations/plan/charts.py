@@ -288,17 +288,17 @@ def _unit_in(cycles: Cycles, step: Ints, lap: Ints) -> Ints:
 
 def _steps(cycles: Cycles, step: Ints) -> Journeys:
     runs = runs_of(cycles.problem)
-    task = cycles.task[step]
+    activity = cycles.activity[step]
     known = cycles.problem.services
     return Journeys(
         train=_unit_in(cycles, step, cycles.row[step] // cycles.problem.days),
-        origin=cycles.tasks.origin[task],
-        destination=cycles.tasks.destination[task],
+        origin=cycles.activities.origin[activity],
+        destination=cycles.activities.destination[activity],
         start_s=runs.departure_s[cycles.run[step]],
         end_s=runs.arrival_s[cycles.run[step]],
         table="rotations",
         rows=step,
-        route=routes_of(names_of(cycles.problem), known, np.minimum(task, len(known) - 1)),
+        route=routes_of(names_of(cycles.problem), known, np.minimum(activity, len(known) - 1)),
     )
 
 
@@ -334,7 +334,9 @@ def _since_visit(cycles: Cycles) -> View:
     """A line for each unit, through the start and the end of each of its steps."""
     problem = cycles.problem
     begins_km = SinceVisit.of(cycles).metres / 1000
-    ends_km = np.where(cycles.is_visit, 0, begins_km + cycles.tasks.metres[cycles.task] / 1000)
+    ends_km = np.where(
+        cycles.is_visit, 0, begins_km + cycles.activities.metres[cycles.activity] / 1000
+    )
     most_m, _ = maintenance_limits(problem, cycles.settings)
     series = []
     for pool in np.unique(cycles.pool[cycles.is_visit]).tolist():
@@ -365,7 +367,7 @@ def _workshops(cycles: Cycles) -> View:
     period_s = period_of(cycles.problem)
     runs = runs_of(cycles.problem)
     run = np.flatnonzero(runs.is_visit)
-    stations, row = np.unique(cycles.tasks.origin[runs.task[run]], return_inverse=True)
+    stations, row = np.unique(cycles.activities.origin[runs.activity[run]], return_inverse=True)
     uses = []
     for name, colour, units in (("open", GREY, runs.most), ("taken", ORANGE, cycles.carried)):
         for at in range(len(stations)):

@@ -121,8 +121,10 @@ class Costs:
 def seat_km(cycles: Cycles) -> tuple[float, float]:
     """Those that are offered, and those that the runs which are not cancelled need."""
     problem = cycles.problem
-    tasks = cycles.tasks
+    activities = cycles.activities
     seats = np.nan_to_num(side_tables_of(problem).unit_types.seats)
-    offered = seats[cycles.pool] @ tasks.metres[cycles.task]
-    task = runs_of(problem).task[cycles.carried > 0]
-    return float(offered / 1000), float(tasks.seats[task] @ tasks.metres[task] / 1000)
+    offered = seats[cycles.pool] @ activities.metres[cycles.activity]
+    activity = runs_of(problem).activity[cycles.carried > 0]
+    return float(offered / 1000), float(
+        activities.seats[activity] @ activities.metres[activity] / 1000
+    )

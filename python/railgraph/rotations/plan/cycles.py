@@ -13,12 +13,12 @@ from railgraph.rotations.plan.parts import Parts
 from railgraph.rotations.plan.stays import Stays, units_held
 from railgraph.rotations.problem import (
     Problem,
+    activities_of,
     period_of,
     run_metres,
     run_units,
     runs_of,
     side_tables_of,
-    tasks_of,
 )
 from railgraph.rotations.problem.rules import arrivals_s, coupling_times_s, longest_wait_s
 from railgraph.rotations.problem.settings import Settings
@@ -74,13 +74,13 @@ class Cycles:
         self.next = np.arange(len(run)) + 1
         self.next[offsets[1:] - 1] = offsets[:-1]
         runs = runs_of(problem)
-        self.tasks = tasks_of(problem)
-        self.task = runs.task[run]
+        self.activities = activities_of(problem)
+        self.activity = runs.activity[run]
         self.is_visit = runs.is_visit[run]
         self.through: Bools = (runs.following[run] == run[self.next]) & (depot < 0)
         self.runs_on: Bools = self.through | (runs.is_tied(run, run[self.next]) & (depot < 0))
-        here = self.tasks.destination[self.task]
-        there = np.where(self.runs_on, here, self.tasks.origin[self.task[self.next]])
+        here = self.activities.destination[self.activity]
+        there = np.where(self.runs_on, here, self.activities.origin[self.activity[self.next]])
         self.is_late: Bools = steps.is_late & (depot < 0) & (here != there)
         self.out, self.back = self._legs(here, there)
         departure_s = runs.departure_s[run]
@@ -171,7 +171,7 @@ class Cycles:
     @property
     def row(self) -> Ints:
         """For each step, the day of its rotation, from 0. A service after midnight counts to its own day."""
-        day = (self.start_s - self.tasks.departure_s[self.task]) // DAY_S
+        day = (self.start_s - self.activities.departure_s[self.activity]) // DAY_S
         return day % (self.units * self.problem.days)[self.rotation]
 
     def depot_use(self, depot: int) -> tuple[Ints, Ints]:

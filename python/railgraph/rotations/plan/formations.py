@@ -53,7 +53,7 @@ def formations(cycles: Cycles) -> pl.DataFrame:
     side_tables = side_tables_of(problem)
     types = side_tables.unit_types
     run = served_runs(cycles)
-    service = runs.task[run]
+    service = runs.activity[run]
     names, formation = formation_names(cycles)
     columns = {
         "service": named(problem.services, service),
@@ -84,7 +84,8 @@ def coupling_places(cycles: Cycles) -> tuple[Ints, Bools, Ints, Ints]:
     before = _common_depot(cycles, cycles.run[cycles.next])[coupled]
     depot = np.append(before, _common_depot(cycles, cycles.run)[uncoupled])
     own = np.append(
-        cycles.tasks.origin[runs.task[coupled]], cycles.tasks.destination[runs.task[uncoupled]]
+        cycles.activities.origin[runs.activity[coupled]],
+        cycles.activities.destination[runs.activity[uncoupled]],
     )
     station = np.where(depot < 0, own, np.append(cycles.problem.depot_station, 0)[depot])
     is_coupling = np.arange(len(depot)) < len(coupled)
@@ -110,7 +111,7 @@ def couplings(cycles: Cycles) -> pl.DataFrame:
         "depot": named(problem.depots, depot),
         "kind": named(["uncoupling", "coupling"], is_coupling.astype(int)),
         "count": np.where(is_coupling, cycles.parts.couplings[run], cycles.parts.uncouplings[run]),
-        "service": named(problem.services, runs.task[run]),
+        "service": named(problem.services, runs.activity[run]),
         "day": runs.day[run] + 1,
         "time": clocks(time_s - DAY_S * runs.day[run]),
     }

@@ -33,20 +33,20 @@ def regular_share(cycles: Cycles) -> float:
     free = ~cycles.runs_on & ~cycles.is_visit
     run = cycles.run[free]
     runs = runs_of(cycles.problem)
-    service_of = same_services(cycles.problem)[runs.task]
+    service_of = same_services(cycles.problem)[runs.activity]
     following = service_of[cycles.run[cycles.next[free]]]
     # The second unit that makes a connection on a day counts apart from the first.
     order = np.lexsort([following, run])
     nth = places_in_runs(run[order], following[order])
-    tasks = len(cycles.tasks.names)
-    keys = (nth * tasks + following[order]) * tasks + service_of[run[order]]
+    activities = len(cycles.activities.names)
+    keys = (nth * activities + following[order]) * activities + service_of[run[order]]
     keys, counts = np.unique(keys, return_counts=True)
     made = np.unique(run)
-    days = np.bincount(service_of[made], minlength=tasks)
+    days = np.bincount(service_of[made], minlength=activities)
     needed = np.full(len(days), runs.least.max())
     np.minimum.at(needed, service_of[made], runs.least[made])
-    order = np.lexsort([-counts, keys % tasks])
-    service = keys[order] % tasks
+    order = np.lexsort([-counts, keys % activities])
+    service = keys[order] % activities
     is_usual = (places_in_runs(service) < needed[service]) & (days[service] > 1)
     connections = (needed * days)[days > 1].sum()
     return float(counts[order][is_usual].sum() / connections) if connections else 1.0

@@ -55,7 +55,9 @@ def empty_runs_of(cycles: Cycles) -> EmptyRuns:
     is_linked = cycles.linked_m > 0
     out = replace(
         cycles.out,
-        end=np.where(is_linked, cycles.tasks.origin[cycles.task[cycles.next]], cycles.out.end),
+        end=np.where(
+            is_linked, cycles.activities.origin[cycles.activity[cycles.next]], cycles.out.end
+        ),
         metres=cycles.out.metres + cycles.linked_m,
         seconds=np.where(is_linked, cycles.wait_s, cycles.out.seconds),
     )
@@ -94,27 +96,27 @@ def _unit_and_day(cycles: Cycles, numbers: Ints) -> dict[str, object]:
 def steps(cycles: Cycles) -> pl.DataFrame:
     """Each rotation's runs and visits in order, with the ``depot`` that follows."""
     problem = cycles.problem
-    tasks = cycles.tasks
-    task = cycles.task
+    activities = cycles.activities
+    activity = cycles.activity
     unit = unit_days(cycles, cycles.rotation, cycles.row) // problem.days
     columns = {
         "rotation": named(cycles.names, cycles.rotation),
-        "service": named(tasks.names, np.where(cycles.is_visit, -1, task)),
-        "slot": named(tasks.names, np.where(cycles.is_visit, task, -1)),
+        "service": named(activities.names, np.where(cycles.is_visit, -1, activity)),
+        "slot": named(activities.names, np.where(cycles.is_visit, activity, -1)),
         "day": runs_of(problem).day[cycles.run] + 1,
         "depot": named(problem.depots, cycles.depot),
         "empty_run": named([LATE], cycles.is_late - 1),
         "rotation_day": cycles.row + 1,
         "unit": named(unit_names(cycles), unit),
         "pool": named(problem.pools, cycles.pool),
-        "origin": named(problem.stations, tasks.origin[task]),
-        "destination": named(problem.stations, tasks.destination[task]),
-        "departure": clocks(tasks.departure_s[task]),
-        "arrival": clocks(tasks.arrival_s[task]),
-        "km": tasks.km[task],
+        "origin": named(problem.stations, activities.origin[activity]),
+        "destination": named(problem.stations, activities.destination[activity]),
+        "departure": clocks(activities.departure_s[activity]),
+        "arrival": clocks(activities.arrival_s[activity]),
+        "km": activities.km[activity],
         "wait_after_s": cycles.wait_s,
         "deadhead_after_km": cycles.deadhead_m / 1000,
-        "km_since_visit": (SinceVisit.of(cycles).metres + tasks.metres[task]) / 1000,
+        "km_since_visit": (SinceVisit.of(cycles).metres + activities.metres[activity]) / 1000,
     }
     if has_formations(problem):
         names, formation = formation_names(cycles)
@@ -126,20 +128,20 @@ def steps(cycles: Cycles) -> pl.DataFrame:
 def visits(cycles: Cycles) -> pl.DataFrame:
     """Each unit in each slot, in order of time, with what it has run since its last visit."""
     problem = cycles.problem
-    tasks = cycles.tasks
+    activities = cycles.activities
     step = np.flatnonzero(cycles.is_visit)
     step = step[np.argsort(cycles.run[step], kind="stable")]
-    task = cycles.task[step]
+    activity = cycles.activity[step]
     since_visit = SinceVisit.of(cycles)
     most_m, _ = maintenance_limits(problem, cycles.settings)
     return frame(
         {
-            "slot": named(tasks.names, task),
+            "slot": named(activities.names, activity),
             **_unit_and_day(cycles, unit_days(cycles, cycles.rotation[step], cycles.row[step])),
             "pool": named(problem.pools, cycles.pool[step]),
-            "station": named(problem.stations, tasks.origin[task]),
-            "start": clocks(tasks.departure_s[task]),
-            "end": clocks(tasks.arrival_s[task]),
+            "station": named(problem.stations, activities.origin[activity]),
+            "start": clocks(activities.departure_s[activity]),
+            "end": clocks(activities.arrival_s[activity]),
             "km_since_visit": since_visit.metres[step] / 1000,
             "days_since_visit": (since_visit.seconds[step] / DAY_S).round(3),
             "km_to_spare": np.where(np.isfinite(most_m), most_m, np.nan)[cycles.pool[step]] / 1000
@@ -151,18 +153,18 @@ def visits(cycles: Cycles) -> pl.DataFrame:
 def workshop_use(cycles: Cycles) -> pl.DataFrame:
     """How many units each slot holds on each of its days."""
     runs = runs_of(cycles.problem)
-    tasks = cycles.tasks
+    activities = cycles.activities
     run = np.flatnonzero(runs.is_visit)
-    task = runs.task[run]
+    activity = runs.activity[run]
     return frame(
         {
-            "slot": named(tasks.names, task),
+            "slot": named(activities.names, activity),
             "day": runs.day[run] + 1,
-            "station": named(cycles.problem.stations, tasks.origin[task]),
-            "start": clocks(tasks.departure_s[task]),
-            "end": clocks(tasks.arrival_s[task]),
+            "station": named(cycles.problem.stations, activities.origin[activity]),
+            "start": clocks(activities.departure_s[activity]),
+            "end": clocks(activities.arrival_s[activity]),
             "units": cycles.carried[run],
-            "tracks": tasks.max_units[task],
+            "tracks": activities.max_units[activity],
         }
     )
 
@@ -171,7 +173,7 @@ def cancelled(cycles: Cycles) -> pl.DataFrame:
     """The runs that have no unit."""
     problem = cycles.problem
     runs = runs_of(problem)
-    service = runs.task[cycles.cancelled]
+    service = runs.activity[cycles.cancelled]
     return frame(
         {
             "service": named(problem.services, service),
@@ -192,9 +194,9 @@ def short_connections(cycles: Cycles) -> pl.DataFrame:
     return frame(
         {
             "rotation": named(cycles.names, cycles.rotation[step]),
-            "after": named(cycles.tasks.names, cycles.task[step]),
+            "after": named(cycles.activities.names, cycles.activity[step]),
             "day": day[step],
-            "before": named(cycles.tasks.names, cycles.task[following]),
+            "before": named(cycles.activities.names, cycles.activity[following]),
             "next_day": day[following],
             "has_s": cycles.wait_s[step] % period_of(cycles.problem),
             "needs_s": cycles.needed_s[step],
@@ -207,7 +209,7 @@ def duties(cycles: Cycles) -> pl.DataFrame:
     problem = cycles.problem
     count = int(cycles.units.sum()) * problem.days
     duty = unit_days(cycles, cycles.rotation, cycles.row)[~cycles.is_visit]
-    served = cycles.task[~cycles.is_visit]
+    served = cycles.activity[~cycles.is_visit]
     order = np.lexsort([problem.departure_s[served], duty])
     service = served[order]
     busy = np.unique(duty)
@@ -246,8 +248,8 @@ def empty_runs(cycles: Cycles) -> pl.DataFrame:
         "departure": clocks(leaves_s),
         "arrival": clocks(leaves_s + empty.seconds),
         "km": empty.metres / 1000,
-        "after": named(cycles.tasks.names, cycles.task[empty.step]),
-        "before": named(cycles.tasks.names, cycles.task[cycles.next[empty.step]]),
+        "after": named(cycles.activities.names, cycles.activity[empty.step]),
+        "before": named(cycles.activities.names, cycles.activity[cycles.next[empty.step]]),
     }
     return frame(columns)[np.argsort(empty.leaves_s % period_of(problem), kind="stable")]
 
@@ -285,12 +287,12 @@ def nights(cycles: Cycles) -> pl.DataFrame:
         "at": np.select(states, places, "empty run").tolist(),
         "station": named(problem.stations, station),
         "depot": named(problem.depots, np.where(stands, depot, -1)),
-        "service": named(problem.services, np.where(in_service, cycles.task[step], -1)),
+        "service": named(problem.services, np.where(in_service, cycles.activity[step], -1)),
     }
     if cycles.is_visit.any():
         # An empty run counts once it is over, and a service once it has begun.
         run_m = SinceVisit.of(cycles).metres[step] * ~cycles.is_visit[step]
-        run_m += cycles.tasks.metres[cycles.task[step]]
+        run_m += cycles.activities.metres[cycles.activity[step]]
         run_m += np.where(waited_s >= there_s, cycles.out.metres[step], 0)
         columns["km_since_visit"] = run_m / 1000
     return frame(columns)

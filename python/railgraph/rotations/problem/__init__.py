@@ -15,7 +15,7 @@ from railgraph.io.cells import clock
 from railgraph.io.frames import frame, named
 from railgraph.io.names import names_of
 from railgraph.rotations.problem.places import blank_if_endless
-from railgraph.rotations.problem.runs import Runs, Tasks, Through, expand
+from railgraph.rotations.problem.runs import Activities, Runs, Through, expand
 from railgraph.rotations.problem.side_tables import SideTables, sets_text
 from railgraph.rotations.problem.unit_types import over_pools, units_for_seats, units_within
 from railgraph.timetable.calendar import day_marks
@@ -97,7 +97,7 @@ class Problem(Services):
         return self._side_tables.slots.names
 
     @cached_property
-    def _tasks(self) -> Tasks:
+    def _activities(self) -> Activities:
         side_tables = self._side_tables
         slots = side_tables.slots
         nothing = np.zeros(len(slots.names), int)
@@ -115,7 +115,7 @@ class Problem(Services):
         most = np.minimum(
             self.max_units, units_within(needs.max_length_m, each_m[side_tables.pool_set])
         )
-        return Tasks(
+        return Activities(
             names=(*self.services, *slots.names),
             origin=np.append(self.origin, slots.station),
             destination=np.append(self.destination, slots.station),
@@ -136,7 +136,7 @@ class Problem(Services):
 
     @cached_property
     def _runs(self) -> Runs:
-        return expand(self._tasks, self._links)
+        return expand(self._activities, self._links)
 
     @cached_property
     def _links(self) -> Through:
@@ -203,13 +203,13 @@ def with_side_tables(problem: Problem, **changes: Any) -> Problem:
     return replace(problem, _side_tables=replace(side_tables_of(problem), **changes))
 
 
-def tasks_of(problem: Problem) -> Tasks:
+def activities_of(problem: Problem) -> Activities:
     """The services and the slots."""
-    return problem._tasks  # noqa: SLF001
+    return problem._activities  # noqa: SLF001
 
 
 def runs_of(problem: Problem) -> Runs:
-    """Each task on each of its days."""
+    """Each activity on each of its days."""
     return problem._runs  # noqa: SLF001
 
 
@@ -226,7 +226,7 @@ def period_of(problem: Problem) -> int:
 def run_metres(problem: Problem) -> Ints:
     """Each run's length, with any way to the run that it continues as. An unknown one counts as 0."""
     runs = runs_of(problem)
-    return tasks_of(problem).metres[runs.task] + runs.linked_m
+    return activities_of(problem).metres[runs.activity] + runs.linked_m
 
 
 def run_units(problem: Problem) -> Ints:
@@ -256,8 +256,8 @@ def moment_text(problem: Problem, seconds: int) -> str:
 def run_text(problem: Problem, run: int) -> str:
     """As in ``S12 on Monday``."""
     runs = runs_of(problem)
-    name = tasks_of(problem).names[runs.task[run]]
-    is_slot = runs.task[run] >= len(problem.services)
+    name = activities_of(problem).names[runs.activity[run]]
+    is_slot = runs.activity[run] >= len(problem.services)
     label = name if is_slot else names_of(problem).service(name)
     return f"{label} on {day_name(problem, int(runs.day[run]))}"
 

@@ -11,10 +11,10 @@ MOST_UNITS = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Tasks:
+class Activities:
     """The services, and then the slots. A slot needs no unit, and takes one for each track.
 
-    A task's ``pool_set`` marks in ``pool_sets`` the pools that may take it. Its train must have
+    An activity's ``pool_set`` marks in ``pool_sets`` the pools that may take it. Its train must have
     so many ``seats`` and be no longer than ``max_length_m``. That takes at least the ``fewest`` units,
     and allows at most the ``most``.
     """
@@ -41,7 +41,7 @@ class Tasks:
 class Runs:
     """In order of departure. Times count from the start of the period, and may lie past its end.
 
-    ``number`` is by task and day the run, or -1. A run that is ``following`` another stays on its
+    ``number`` is by activity and day the run, or -1. A run that is ``following`` another stays on its
     units; ``first`` is where such a chain begins, and ``least`` and ``most`` hold for all of it.
     Where a chain goes past the end of the period, the rest of it runs ``later_s`` than its own times.
     ``linked_m`` is the way from a run to that which is following it.
@@ -50,7 +50,7 @@ class Runs:
     for its own seats, and for all parts of such a train.
     """
 
-    task: Ints
+    activity: Ints
     day: Ints
     departure_s: Ints
     arrival_s: Ints
@@ -65,7 +65,7 @@ class Runs:
     ties: Ints
 
     def __len__(self) -> int:
-        return len(self.task)
+        return len(self.activity)
 
     @property
     def is_visit(self) -> Bools:
@@ -108,39 +108,39 @@ class Through:
         return np.column_stack([first[both_run], second[both_run]]), np.nonzero(both_run)[0]
 
 
-def expand(tasks: Tasks, through: Through) -> Runs:
+def expand(activities: Activities, through: Through) -> Runs:
     """The runs, with the chains that trains which run through make of them."""
-    runs_on = tasks.runs_on
+    runs_on = activities.runs_on
     period_s = DAY_S * runs_on.shape[1]
-    task, day = np.nonzero(runs_on)
-    order = np.argsort(tasks.departure_s[task] + DAY_S * day, kind="stable")
-    task = task[order]
+    activity, day = np.nonzero(runs_on)
+    order = np.argsort(activities.departure_s[activity] + DAY_S * day, kind="stable")
+    activity = activity[order]
     day = day[order]
-    departure_s = tasks.departure_s[task] + DAY_S * day
-    arrival_s = tasks.arrival_s[task] + DAY_S * day
+    departure_s = activities.departure_s[activity] + DAY_S * day
+    arrival_s = activities.arrival_s[activity] + DAY_S * day
     number = np.full(runs_on.shape, -1)
-    number[task, day] = np.arange(len(task))
+    number[activity, day] = np.arange(len(activity))
 
     pairs, made_by = through.runs(number)
     gap_s = departure_s[pairs[:, 1]] - arrival_s[pairs[:, 0]]
     wraps = gap_s < 0
     chained, tied = _kept(pairs, wraps, through.group[made_by], through.metres[made_by] > 0)
     kept = chained[
-        _chained(pairs[chained], wraps[chained], (gap_s + period_s * wraps)[chained], len(task))
+        _chained(pairs[chained], wraps[chained], (gap_s + period_s * wraps)[chained], len(activity))
     ]
     before, after = pairs[kept].T
-    following = np.full(len(task), -1)
+    following = np.full(len(activity), -1)
     following[before] = after
-    linked_m = np.zeros(len(task), np.int64)
+    linked_m = np.zeros(len(activity), np.int64)
     linked_m[before] = through.metres[made_by[kept]]
-    first, laps = _firsts(pairs[kept], wraps[kept], len(task))
-    least = tasks.fewest[task]
-    most = tasks.most[task]
+    first, laps = _firsts(pairs[kept], wraps[kept], len(activity))
+    least = activities.fewest[activity]
+    most = activities.most[activity]
     np.maximum.at(least, first, least.copy())
     np.minimum.at(most, first, most.copy())
     for_parts = _for_parts(least, first[pairs[tied]])
     return Runs(
-        task=task,
+        activity=activity,
         day=day,
         departure_s=departure_s,
         arrival_s=arrival_s,
@@ -151,7 +151,7 @@ def expand(tasks: Tasks, through: Through) -> Runs:
         later_s=laps * period_s,
         least=np.maximum(least, for_parts)[first],
         most=most[first],
-        needed=np.maximum(tasks.fewest[task], for_parts[first]),
+        needed=np.maximum(activities.fewest[activity], for_parts[first]),
         ties=pairs[tied],
     )
 

@@ -12,10 +12,10 @@ from railgraph.io.source import Source
 from railgraph.io.table import Table
 from railgraph.rotations.problem import (
     Problem,
+    activities_of,
     run_text,
     runs_of,
     side_tables_of,
-    tasks_of,
     with_side_tables,
 )
 from railgraph.rotations.problem.pairs import (
@@ -117,10 +117,10 @@ class _Contradictions:
         )
 
     def _other_pools(self) -> None:
-        tasks = tasks_of(self.problem)
-        pool_set = tasks.pool_set[runs_of(self.problem).task]
-        first = tasks.pool_sets[pool_set[self.required.run]]
-        second = tasks.pool_sets[pool_set[self.required.next]]
+        activities = activities_of(self.problem)
+        pool_set = activities.pool_set[runs_of(self.problem).activity]
+        first = activities.pool_sets[pool_set[self.required.run]]
+        second = activities.pool_sets[pool_set[self.required.next]]
         shared = (first & second).sum(axis=1) > 0
         self._refuse(self.required, ~shared, lambda _: "is required, but no pool may run both")
 

@@ -93,5 +93,5 @@ def with_room_for_parts(problem: Problem, is_open: Bools) -> Problem:
     longest = np.zeros(len(runs), np.int64)
     np.maximum.at(longest, train[is_tied], runs.least[is_tied])
     room = problem.max_units.copy()
-    np.maximum.at(room, runs.task[is_tied], longest[train[is_tied]])
+    np.maximum.at(room, runs.activity[is_tied], longest[train[is_tied]])
     return replace(problem, max_units=np.where(is_open, room, problem.max_units))

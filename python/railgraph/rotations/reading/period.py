@@ -13,7 +13,14 @@ from railgraph.errors import InputError
 from railgraph.io.source import Source
 from railgraph.io.table import Table
 from railgraph.io.time_columns import earliest_date
-from railgraph.rotations.problem import MAX_RUNS, Problem, run_text, runs_of, tasks_of, through_of
+from railgraph.rotations.problem import (
+    MAX_RUNS,
+    Problem,
+    activities_of,
+    run_text,
+    runs_of,
+    through_of,
+)
 from railgraph.rotations.problem.runs import MOST_UNITS
 from railgraph.rotations.problem.side_tables import SideTables
 from railgraph.rotations.reading.dated import on_their_dates
@@ -70,10 +77,12 @@ def from_own_tables(
 def _refuse_clashes(problem: Problem, services: Table) -> None:
     """Seats that no train can offer are not bad input: solving says what would do."""
     runs = runs_of(problem)
-    tasks = tasks_of(problem)
-    is_too_short = np.isin(runs.first, runs.first[(tasks.fewest > tasks.most)[runs.task]])
+    activities = activities_of(problem)
+    is_too_short = np.isin(
+        runs.first, runs.first[(activities.fewest > activities.most)[runs.activity]]
+    )
     clashing = np.isin(
-        np.arange(len(services)), runs.task[(runs.least > runs.most) & ~is_too_short]
+        np.arange(len(services)), runs.activity[(runs.least > runs.most) & ~is_too_short]
     )
     fault = "stays on the same units, but no number of them suits all the services"
     services.refuse(clashing & services.filled("continues_as"), "continues_as", fault)

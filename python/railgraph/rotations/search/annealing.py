@@ -14,7 +14,7 @@ from railgraph.rotations.flow.empty_runs import EmptyRuns
 from railgraph.rotations.flow.instance import LONGEST, Instance
 from railgraph.rotations.flow.successors import Successors
 from railgraph.rotations.plan.regularity import same_services
-from railgraph.rotations.problem import runs_of, side_tables_of, tasks_of
+from railgraph.rotations.problem import activities_of, runs_of, side_tables_of
 from railgraph.rotations.problem.money import Prices
 from railgraph.rotations.problem.places import StationRules
 from railgraph.rotations.problem.rules import (
@@ -142,15 +142,15 @@ class Annealer:
 def _trips(instance: Instance, stations: Ints) -> dict[str, Ints]:
     problem = instance.problem
     trips = instance.trips
-    task = runs_of(problem).task
-    service = same_services(problem)[task]
+    activity = runs_of(problem).activity
+    service = same_services(problem)[activity]
     slot_pool = np.append(np.full(len(problem.services), -1), side_tables_of(problem).slots.pool)
     # With one pool, the fewest and the most units say it all.
-    has_choice = tasks_of(problem).pool_sets.sum(axis=1)[trips.pool_set] > 1
+    has_choice = activities_of(problem).pool_sets.sum(axis=1)[trips.pool_set] > 1
     return trips.for_kernel(stations) | kernel_table(
         first_service=service[trips.first],
         last_service=service[trips.last],
-        slot_pool=slot_pool[task[trips.first]],
+        slot_pool=slot_pool[activity[trips.first]],
         keeps_formation=has_choice & ((trips.seats > 0) | np.isfinite(trips.max_length_m)),
     )
 

@@ -49,8 +49,8 @@ def _between_visits(steps: Ints, is_visit: Bools) -> list[Ints]:
 
 def _round_trip(cycles: Cycles, steps: Ints, metres: Floats, excess_m: float) -> Ints:
     """The fewest steps in a row that end where they begin and save so much; or else all."""
-    begins_at = cycles.tasks.origin[cycles.task[steps]]
-    ends_at = cycles.tasks.destination[cycles.task[steps]]
+    begins_at = cycles.activities.origin[cycles.activity[steps]]
+    ends_at = cycles.activities.destination[cycles.activity[steps]]
     until_m = np.cumsum(metres[steps])
     saved_m = until_m - (until_m - metres[steps])[:, None]
     first, last = np.nonzero((begins_at[:, None] == ends_at) & (saved_m >= excess_m))

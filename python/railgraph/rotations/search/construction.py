@@ -20,7 +20,7 @@ from railgraph.rotations.flow.network import (
 from railgraph.rotations.flow.successors import decode
 from railgraph.rotations.plan.cycles import Cycles, fits, without_short_stays
 from railgraph.rotations.plan.stays import units_held
-from railgraph.rotations.problem import runs_of, side_tables_of, tasks_of
+from railgraph.rotations.problem import activities_of, runs_of, side_tables_of
 from railgraph.rotations.problem.rules import coupling_times_s, unit_limits
 from railgraph.rotations.problem.unit_types import units_for_seats, units_within
 
@@ -103,8 +103,8 @@ def refilled(flows: Sequence[PoolFlow]) -> Sequence[PoolFlow]:
         or not any(it.cancelled for it in flows)
     ):
         return flows
-    task = runs_of(instance.problem).task
-    weight = np.random.default_rng(0).uniform(1, 1.2, task.max() + 1)[task]
+    activity = runs_of(instance.problem).activity
+    weight = np.random.default_rng(0).uniform(1, 1.2, activity.max() + 1)[activity]
     networks = [it.network.with_optional(it.carried < it.network.trips.least) for it in flows]
 
     def at(reward: float, starts: Sequence[PoolFlow]) -> list[PoolFlow]:
@@ -156,7 +156,7 @@ def with_one_pool_each(instance: Instance) -> Iterator[list[PoolFlow]]:
     most = np.minimum(
         trips.most[:, None], units_within(trips.max_length_m[:, None], types.length_m)
     )
-    can_run = tasks_of(instance.problem).pool_sets[trips.pool_set] & (least <= most)
+    can_run = activities_of(instance.problem).pool_sets[trips.pool_set] & (least <= most)
     if not can_run[~trips.is_visit].any(axis=1).all():
         return
     ablest_first = np.argsort(-can_run.sum(axis=0), kind="stable").tolist()

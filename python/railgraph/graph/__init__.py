@@ -5,6 +5,7 @@ from railgraph.graph.cover import Matching, PathCover, maximum_matching, path_co
 from railgraph.graph.deadhead import DeadheadRoutes, deadhead_routes
 from railgraph.graph.flow import Flow, min_cost_flow
 from railgraph.graph.paths import Paths
+from railgraph.graph.resource_paths import ResourcePaths, resource_constrained_paths
 from railgraph.graph.routes import Routes, simple_routes
 from railgraph.graph.service_network import Compositions, ServiceNetwork
 from railgraph.graph.time_space import TimeSpace
@@ -18,6 +19,7 @@ __all__ = [
     "Matching",
     "PathCover",
     "Paths",
+    "ResourcePaths",
     "Routes",
     "ServiceNetwork",
     "TimeSpace",
@@ -28,6 +30,7 @@ __all__ = [
     "maximum_matching",
     "min_cost_flow",
     "path_cover",
+    "resource_constrained_paths",
     "simple_cycles",
     "simple_routes",
 ]

@@ -10,6 +10,7 @@ mod flow;
 mod memory;
 mod multi_commodity;
 mod pods;
+mod resource_paths;
 mod rotations;
 mod routes;
 mod run;
@@ -38,6 +39,8 @@ mod _native {
     use crate::multi_commodity::Relaxation;
     #[pymodule_export]
     use crate::pods::{PodRoutes, Pods};
+    #[pymodule_export]
+    use crate::resource_paths::{Pricing, pareto_paths, resource_windows};
     #[pymodule_export]
     use crate::rotations::{Terms, WarmStart, Week, WeekFlow, permutation_cycles};
     #[pymodule_export]

@@ -7,9 +7,10 @@
 //! | [`min_cost_flow`] | The cheapest flow within bounds, or a cut that proves there is none |
 //! | [`multi_commodity`] | Bounds and near-integer points for several flows with side constraints |
 //! | [`rotations::flow`] | The fewest units for a timetable that repeats, with depots |
-//! | [`rotations::annealing`] | Rotations with maintenance, rules for connections, and regular days |
+//! | [`rotations::annealing`] | Rotations with servicing, batteries, rules for connections, and regular days |
 //! | [`circuits`] | Elementary circuits, within bounds |
 //! | [`routes`] | Simple routes within a detour, the shortest few, or the cheapest |
+//! | [`resource_paths`] | The cheapest paths that keep within limits on resources |
 //! | [`time_space`] | Time-space graphs, on steps or on events |
 //! | [`compositions`], [`service_network`], [`fleet`] | Trains of coupled units on a line plan, and which to buy |
 //! | [`deadhead`] | Routes and times from depots to the first services |
@@ -32,6 +33,7 @@
 mod adjacency;
 mod bitset;
 pub mod circuits;
+mod components;
 pub mod compositions;
 pub mod deadhead;
 pub mod delimited;
@@ -47,6 +49,7 @@ pub mod path_cover;
 mod paths;
 pub mod pods;
 mod random;
+pub mod resource_paths;
 pub mod rotations;
 pub mod routes;
 pub mod row_filter;

@@ -17,7 +17,6 @@
 
 mod block;
 mod budget;
-mod components;
 mod pieces;
 mod search;
 mod segments;

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::budget::{Bounds, Budget};
-use super::components;
 use super::segments::Part;
 use super::small::Small;
 use super::state::{Reach, State};
 use crate::adjacency::{Adjacency, Hop, check_arcs};
+use crate::components;
 use crate::{NONE, Result, Stop};
 
 /// More nodes than this seldom make so few segments that the quicker form applies.

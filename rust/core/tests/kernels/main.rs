@@ -10,6 +10,7 @@ mod fleet;
 mod flows;
 mod multi_commodity;
 mod pods;
+mod resource_paths;
 mod rotations;
 mod routes;
 mod support;

@@ -4,7 +4,7 @@ use crate::NONE;
 use crate::adjacency::Adjacency;
 
 /// For each node, one node that names its component.
-pub(super) fn strong(arcs: &[[u32; 2]], nodes: usize) -> Vec<u32> {
+pub(crate) fn strong(arcs: &[[u32; 2]], nodes: usize) -> Vec<u32> {
     let out = Adjacency::successors(arcs, nodes);
     let into = Adjacency::predecessors(arcs, nodes);
     let mut seen = vec![false; nodes];

@@ -12,6 +12,9 @@ _Paths: TypeAlias = tuple[NDArray[np.int64], _U32]
 # By name, contiguous columns of `int64` or `float64`.
 _Table: TypeAlias = Mapping[str, NDArray[Any]]
 _Bounds: TypeAlias = tuple[int, int, int, float, float]
+# The arcs, the number of nodes, and the extensions by arc and resource.
+_ResourceGraph: TypeAlias = tuple[_U32, int, _Table]
+_FoundPaths: TypeAlias = tuple[_Paths, _F64, _F64]
 
 __all__ = [
     "Annealing",
@@ -20,6 +23,7 @@ __all__ = [
     "FleetMaster",
     "PodRoutes",
     "Pods",
+    "Pricing",
     "Relaxation",
     "RowFilter",
     "ServiceNetwork",
@@ -36,9 +40,11 @@ __all__ = [
     "maximum_matching",
     "min_cost_flow",
     "narrowed",
+    "pareto_paths",
     "path_cover",
     "permutation_cycles",
     "read_columns",
+    "resource_windows",
     "routes",
     "time_space_events",
     "time_space_steps",
@@ -260,7 +266,7 @@ class Terms:
         unit: float,
         metre: float,
         rewards: _F64,
-        regions: Sequence[tuple[int, float]],
+        crossings: Sequence[_F64],
         connections: _Table,
         forbidden: _U32,
     ) -> Self: ...
@@ -286,3 +292,21 @@ class Annealing:
     def improve(
         self, chains: Sequence[Mapping[str, object]], seconds: float
     ) -> list[tuple[_Table, bool, int, list[int]]]: ...
+
+def pareto_paths(
+    graph: _ResourceGraph,
+    costs: _F64,
+    ends: Sequence[int],
+    used: Sequence[float],
+    most_labels: int,
+    threads: int,
+) -> _FoundPaths: ...
+def resource_windows(
+    graph: _ResourceGraph, limits: Sequence[float]
+) -> tuple[_F64, _F64, NDArray[np.bool_]]: ...
+
+@final
+class Pricing:
+    def __new__(cls, graph: _ResourceGraph, resources: int, ends: Sequence[int]) -> Self: ...
+    def through(self, costs: _F64, nodes: _U32, most: float, threads: int) -> _FoundPaths: ...
+    def within(self, costs: _F64, most: float, limit: int) -> _FoundPaths: ...

@@ -4,10 +4,12 @@ use pyo3::prelude::*;
 use railgraph_core::NONE;
 use railgraph_core::rotations::Run;
 use railgraph_core::rotations::annealing::{
-    Chain, ConnectionRule, Costs, Depot, Found, Pool, Room, Rules, Station, Step, Trip,
+    Chain, Charger, ConnectionRule, Costs, Depot, Found, Pool, Resource, Room, Rules, Station,
+    Step, Trip,
 };
 
 use crate::arrays::{In, Table, records, table};
+use crate::resource_paths::extensions_of;
 use crate::rotations::{empty_runs_of, runs_of};
 use crate::run::{deadline, run};
 
@@ -16,11 +18,22 @@ pub struct Annealing(Rules);
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
+struct ResourceIn<'py> {
+    limit: f64,
+    per_second: f64,
+    per_metre: f64,
+    empty_runs: Table<'py>,
+    trips: Table<'py>,
+    regains: Vec<f64>,
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
 struct PoolIn<'py> {
     empty_runs: Table<'py>,
     turnarounds: In<'py, u32>,
-    most_metres: Option<u64>,
-    most_seconds: Option<u64>,
+    resources: Vec<ResourceIn<'py>>,
+    makes_visits: bool,
     group: Option<u32>,
     length: u32,
     barred_depots: Vec<u32>,
@@ -36,6 +49,7 @@ struct RulesIn<'py> {
     pools: Vec<PoolIn<'py>>,
     most_units: Vec<Option<u32>>,
     depots: Table<'py>,
+    chargers: Table<'py>,
     stations: Table<'py>,
     connection_rules: Table<'py>,
     ties: Vec<[u32; 2]>,
@@ -62,12 +76,23 @@ struct ChainIn<'py> {
 /// The steps, whether they are valid, their irregular connections, and all costs as they count.
 type FoundOut<'py> = (Table<'py>, bool, i64, Costs);
 
+fn resource_of(resource: &ResourceIn<'_>) -> PyResult<Resource> {
+    Ok(Resource {
+        limit: resource.limit,
+        per_second: resource.per_second,
+        per_metre: resource.per_metre,
+        empty_runs: extensions_of(&resource.empty_runs)?,
+        trips: extensions_of(&resource.trips)?,
+        regains: resource.regains.clone(),
+    })
+}
+
 fn pool_of(pool: &PoolIn<'_>) -> PyResult<Pool> {
     Ok(Pool {
         empty_runs: empty_runs_of(&pool.empty_runs)?,
         turnarounds: pool.turnarounds.as_slice()?.to_vec(),
-        most_metres: pool.most_metres,
-        most_seconds: pool.most_seconds,
+        resources: pool.resources.iter().map(resource_of).collect::<PyResult<_>>()?,
+        makes_visits: pool.makes_visits,
         group: pool.group,
         length: pool.length,
         barred_depots: pool.barred_depots.clone(),
@@ -121,6 +146,10 @@ impl Annealing {
             pools: given.pools.iter().map(pool_of).collect::<PyResult<_>>()?,
             most_units: given.most_units,
             depots,
+            chargers: records!(&given.chargers, |station: u32, places: u32| Charger {
+                station,
+                places
+            }),
             stations: stations_of(&given.stations)?,
             turns_around_empty_runs: given.turns_around_empty_runs,
             coupling_time: given.coupling_time,
@@ -146,8 +175,9 @@ impl Annealing {
                                         next: u32,
                                         depot: u32,
                                         is_late: bool,
+                                        charger: u32,
                                         pool: u32| {
-                    Step { trip, next, depot, is_late, pool }
+                    Step { trip, next, depot, is_late, charger, pool }
                 });
             Ok(Chain {
                 start,
@@ -161,7 +191,7 @@ impl Annealing {
         let out = |Found { steps, is_valid, costs }| {
             let [_, _, irregular, ..] = costs;
             Ok((
-                table!(py, steps, trip, next, depot, is_late, pool),
+                table!(py, steps, trip, next, depot, is_late, charger, pool),
                 is_valid,
                 irregular,
                 self.0.ranked(costs),

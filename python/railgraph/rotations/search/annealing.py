@@ -17,10 +17,10 @@ from railgraph.rotations.plan.regularity import same_services
 from railgraph.rotations.problem import activities_of, runs_of, side_tables_of
 from railgraph.rotations.problem.money import Prices
 from railgraph.rotations.problem.places import StationRules
+from railgraph.rotations.problem.resources import Resource
 from railgraph.rotations.problem.rules import (
     coupling_times_s,
     longest_wait_s,
-    maintenance_limits,
     unit_limits,
 )
 from railgraph.solving.limits import Limits
@@ -59,7 +59,7 @@ class Outcome:
 class Allowance:
     """The empty metres that a chain may add to its start, with what they cost. It may add nothing else.
 
-    It then makes the days alike if it is ``for_regularity``, and otherwise saves couplings.
+    It then makes the days alike if it is ``for_regularity``, and otherwise saves visits and couplings.
     """
 
     metres: int = 0
@@ -74,7 +74,13 @@ class Annealer:
         settings = instance.settings
         self._instance = instance
         self._random = np.random.default_rng(seed)
-        ends = [instance.trips.origin, instance.trips.destination, problem.depot_station]
+        chargers = side_tables_of(problem).chargers
+        ends = [
+            instance.trips.origin,
+            instance.trips.destination,
+            problem.depot_station,
+            chargers.station,
+        ]
         stations = np.unique(np.concatenate(ends))
         if len(problem.pools) * len(stations) ** 2 > _MOST_EMPTY_RUNS:
             size = f"{len(problem.pools):,} pools and {len(stations):,} stations"
@@ -91,6 +97,10 @@ class Annealer:
                 "most_units": [_whole(units) for units in unit_limits(problem)],
                 "depots": kernel_table(
                     station=np.searchsorted(stations, problem.depot_station), **depot_room
+                ),
+                "chargers": kernel_table(
+                    station=np.searchsorted(stations, chargers.station),
+                    places=_or_none(chargers.places),
                 ),
                 "stations": _stations(side_tables.stations, stations),
                 "connection_rules": kernel_table(**vars(rules)),
@@ -159,13 +169,14 @@ def _pool(instance: Instance, pool: int, prices: Prices) -> dict[str, object]:
     problem = instance.problem
     side_tables = side_tables_of(problem)
     empty_runs = EmptyRuns(instance, np.array([pool]), instance.trips)
-    most_m, most_s = maintenance_limits(problem, instance.settings)
     divided_type = int(PoolNames(problem.pools).type_of[pool])
     return {
         "empty_runs": empty_runs.for_kernel(),
         "turnarounds": empty_runs.turnarounds_s.astype(np.uint32),
-        "most_metres": _whole(most_m[pool]),
-        "most_seconds": _whole(most_s[pool]),
+        "resources": [
+            _resource(instance, it, pool, empty_runs) for it in instance.resources_of(pool)
+        ],
+        "makes_visits": bool(instance.needs_visits[pool]),
         "group": None if divided_type < 0 else divided_type,
         "length": math.ceil(np.nan_to_num(side_tables.unit_types.length_m[pool]) * _CM - 1e-6),
         "barred_depots": np.flatnonzero(~side_tables.depots.takes[:, pool]).tolist(),
@@ -174,10 +185,30 @@ def _pool(instance: Instance, pool: int, prices: Prices) -> dict[str, object]:
     }
 
 
+def _resource(
+    instance: Instance, resource: Resource, pool: int, empty_runs: EmptyRuns
+) -> dict[str, object]:
+    limit = resource.limit[pool]
+    legs = empty_runs.legs[0].take(slice(None if resource.depends_on_the_way else 0))
+    return {
+        "limit": limit,
+        "per_second": resource.per_second,
+        "per_metre": resource.per_metre[pool],
+        "empty_runs": resource.in_empty_runs(np.full(len(legs.start), pool), legs).for_kernel(
+            limit
+        ),
+        "trips": instance.usage(resource, pool).for_kernel(limit),
+        "regains": resource.regains.tolist() if resource.is_energy else [],
+    }
+
+
 def _room(places: Floats | Ints, length_m: Floats) -> dict[str, Ints]:
+    return {"places": _or_none(places), "length": _or_none(np.floor(length_m * _CM + 1e-6))}
+
+
+def _or_none(limits: Floats | Ints) -> Ints:
     """No limit is -1."""
-    limits = {"places": places, "length": np.floor(length_m * _CM + 1e-6)}
-    return {name: np.where(np.isinf(it), -1, it).astype(np.int64) for name, it in limits.items()}
+    return np.where(np.isinf(limits), -1, limits).astype(np.int64)
 
 
 def _stations(rules: StationRules, stations: Ints) -> dict[str, Ints]:

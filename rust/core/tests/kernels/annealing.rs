@@ -5,8 +5,9 @@ use std::time::{Duration, Instant};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use railgraph_core::NONE;
+use railgraph_core::resource_paths::Extension;
 use railgraph_core::rotations::annealing::{
-    Chain, ConnectionRule, Depot, Found, Pool, Room, Rules, Step, Trip,
+    Chain, ConnectionRule, Depot, Found, Pool, Resource, Room, Rules, Step, Trip,
 };
 use railgraph_core::rotations::{EmptyRun, Run};
 
@@ -21,6 +22,18 @@ fn empty_run(from: u32, to: u32) -> EmptyRun {
 
 fn depot([station, places]: [u32; 2]) -> Depot {
     Depot { station, room: Room { places, length: NONE } }
+}
+
+/// It counts so much for each metre and each second, from one visit to the next.
+fn counter(trips: &[Trip], limit: u64, [per_metre, per_second]: [f64; 2]) -> Resource {
+    let limit = limit as f64;
+    let of_trip = |&Trip { run, visit_for, .. }: &Trip| {
+        let amount = per_metre * f64::from(run.metres) + per_second * f64::from(run.duration);
+        let reset = Extension { add: f64::NEG_INFINITY, floor: 0.0, most: limit };
+        visit_for.map_or(Extension::using(amount, limit), |_| reset)
+    };
+    let trips = trips.iter().map(of_trip).collect();
+    Resource { limit, per_metre, per_second, trips, ..Resource::default() }
 }
 
 /// The stations, the departure, the duration, the km, and whether it takes a further unit.
@@ -38,7 +51,7 @@ fn rules(services: std::ops::Range<usize>, with_depots: bool) -> impl Strategy<V
             let count = runs.len() as u32;
             let trip = |(at, ([origin, to], departure, duration, km, spare)): (u32, Drawn)| {
                 let spare = if with_depots { spare / 3 } else { 0 };
-                let metres = 1000 * km;
+                let metres = 1000 * km + 1;
                 let run = Run {
                     origin,
                     destination: to,
@@ -67,17 +80,20 @@ fn rules(services: std::ops::Range<usize>, with_depots: bool) -> impl Strategy<V
                 required: (kind == 1).into(),
                 earlier: (kind > 1).into(),
             };
-            let (most_metres, most_seconds) = limits;
+            let trips: Vec<Trip> = (0..).zip(runs).map(trip).collect();
+            let counters = [(limits.0, [1.0, 0.0]), (limits.1, [0.0, 1.0])];
+            let resource = |(limit, rates): (Option<u64>, _)| Some(counter(&trips, limit?, rates));
+            let resources: Vec<Resource> = counters.into_iter().filter_map(resource).collect();
             let empty_runs = (0..9).map(|at| Some(empty_run(at / 3, at % 3))).collect();
             Rules {
                 period: PERIOD,
                 max_wait: (!depots.is_empty()).then_some(6),
-                trips: (0..).zip(runs).map(trip).collect(),
+                trips,
                 pools: vec![Pool {
                     empty_runs,
                     turnarounds: vec![1, 0, 3],
-                    most_metres,
-                    most_seconds,
+                    makes_visits: !resources.is_empty(),
+                    resources,
                     ..Pool::default()
                 }],
                 depots: depots.into_iter().map(depot).collect(),
@@ -108,7 +124,7 @@ fn onward(rules: &Rules, steps: &[Step], step: &Step, held: &mut [Vec<u32>]) -> 
 }
 
 fn keeps_its_visits(rules: &Rules, steps: &[Step], connections: &[(u32, u32)]) -> bool {
-    let Pool { most_metres, most_seconds, .. } = rules.pools[0];
+    let resources = &rules.pools[0].resources;
     let trip = |at: usize| rules.trips[steps[at].trip as usize];
     let reaches_a_visit = |mut at: usize| {
         let mut seconds = 0;
@@ -119,13 +135,14 @@ fn keeps_its_visits(rules: &Rules, steps: &[Step], connections: &[(u32, u32)]) -
             metres += u64::from(connections[at].1 + run.metres);
             at = steps[at].next as usize;
             if trip(at).visit_for.is_some() {
-                return metres <= most_metres.unwrap_or(metres)
-                    && seconds <= most_seconds.unwrap_or(seconds);
+                let used =
+                    |it: &Resource| it.per_metre * metres as f64 + it.per_second * seconds as f64;
+                return resources.iter().all(|resource| used(resource) <= resource.limit);
             }
         }
         false
     };
-    most_metres.or(most_seconds).is_none() || (0..steps.len()).all(reaches_a_visit)
+    resources.is_empty() || (0..steps.len()).all(reaches_a_visit)
 }
 
 /// The first of [`Found::costs`], if the steps break no rule.
@@ -164,7 +181,8 @@ fn costs(rules: &Rules, steps: &[Step]) -> Option<[i64; 5]> {
 
 /// Each service starts as a rotation of its own.
 fn searched(rules: &Rules, seeds: std::ops::Range<u64>, length: u64) -> Vec<Found> {
-    let alone = |trip| Step { trip, next: trip, depot: NONE, is_late: false, pool: 0 };
+    let alone =
+        |trip| Step { trip, next: trip, depot: NONE, is_late: false, charger: NONE, pool: 0 };
     let start: Vec<Step> = (0..rules.trips.len() as u32 - 2).map(alone).collect();
     let chain = |seed| Chain { start: start.clone(), seed, length, temperature: 1.0 };
     let chains: Vec<Chain> = seeds.map(chain).collect();
@@ -174,7 +192,7 @@ fn searched(rules: &Rules, seeds: std::ops::Range<u64>, length: u64) -> Vec<Foun
 /// Over all orders of the services and of any of the slots.
 fn least(rules: &Rules) -> Option<[i64; 5]> {
     let count = rules.trips.len() as u32;
-    let needs_visits = rules.pools[0].most_metres.or(rules.pools[0].most_seconds).is_some();
+    let needs_visits = rules.pools[0].makes_visits;
     let mut all = Vec::new();
     for slots in 0..if needs_visits { 4 } else { 1 } {
         let is_used = |&at: &u32| at + 2 < count || slots >> (at + 2 - count) & 1 == 1;
@@ -188,6 +206,7 @@ fn least(rules: &Rules) -> Option<[i64; 5]> {
                     next: next(at),
                     depot: NONE,
                     is_late: false,
+                    charger: NONE,
                     pool: 0,
                 };
                 all.extend(costs(rules, &(0..).zip(&trips).map(step).collect::<Vec<_>>()));

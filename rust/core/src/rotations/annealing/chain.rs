@@ -14,15 +14,19 @@ use crate::{Result, Stop};
 const STAGES: u64 = 200;
 const LAST_TEMPERATURE: f64 = 0.002;
 /// In typical costs, the penalty for an excess: as repair begins, and at least once it is over.
-const FIRST_PENALTY: f64 = 0.002;
+const FIRST_PENALTY: f64 = 2.0;
+/// While units only trade places, it is so low that dearer exchanges are not even looked at.
+const REARRANGING_PENALTY: f64 = 0.002;
 const LEAST_PENALTY: f64 = 30.0;
-/// That penalty rises so much after a stage that leaves this share of the breaches; early,
-/// while it is below one typical cost.
+/// That penalty rises so much after a stage that leaves this share of the breaches.
 const RISE: f64 = 1.1;
-const EARLY_RISE: f64 = 1.25;
+const REPAIR_RISE: f64 = 1.15;
 const PROGRESS: f64 = 0.98;
-/// The temperature while repair, as a share of a maintenance limit.
+/// Units trade places until so many stages in a row have left that share.
+const PATIENCE: u32 = 25;
+/// The temperature while repair, as a share of a resource's limit.
 const REPAIR_TEMPERATURE: f64 = 0.0003;
+const REARRANGING_TEMPERATURE: f64 = 0.0001;
 /// So many moves are tried between two looks at the clock.
 const BATCH: u64 = 4096;
 
@@ -52,6 +56,7 @@ pub(super) fn run(rules: &Rules, chain: &Chain, deadline: Instant, stop: &Stop) 
         stop,
     };
     if chain.length == 0 && rules.allowance.is_some() {
+        run.search.save_visits(stop)?;
         run.search.save_couplings(stop)?;
     }
     run.note_the_best();
@@ -67,22 +72,37 @@ pub(super) fn run(rules: &Rules, chain: &Chain, deadline: Instant, stop: &Stop) 
 
 impl Run<'_> {
     /// A start from a flow is as cheap as can be, and a cost that was added in haste is hard to get
-    /// rid of. So faults are worth next to nothing at first, and more only while they do not fall.
+    /// rid of. So faults are worth little at first, and more only while they do not fall.
     fn repair(&mut self) -> Result<()> {
-        let weights = &mut self.search.weights;
-        weights.excess = FIRST_PENALTY * weights.scale;
-        weights.keeps_visits = true;
+        self.search.weights.keeps_visits = true;
+        self.rearrange()?;
+        self.search.weights.excess = FIRST_PENALTY * self.search.weights.scale;
         let mut lowest = f64::INFINITY;
         while self.costs.is_none() && self.stages_left > 0 {
             self.stage(REPAIR_TEMPERATURE * self.search.weights.excess)?;
             let breaches = self.search.breaches();
             if breaches > PROGRESS * lowest {
-                let Weights { excess, scale, .. } = &mut self.search.weights;
-                *excess *= if excess < scale { EARLY_RISE } else { RISE };
+                self.search.weights.excess *= REPAIR_RISE;
             }
             lowest = lowest.min(breaches);
         }
         self.search.weights.keeps_visits = false;
+        Ok(())
+    }
+
+    /// A flow says how units move, but not which. So at first they only trade places, while that helps.
+    fn rearrange(&mut self) -> Result<()> {
+        self.search.weights.keeps_running = true;
+        self.search.weights.excess = REARRANGING_PENALTY * self.search.weights.scale;
+        let mut lowest = f64::INFINITY;
+        let mut patience = PATIENCE;
+        while self.costs.is_none() && self.stages_left > 2 * STAGES / 5 && patience > 0 {
+            self.stage(REARRANGING_TEMPERATURE * self.search.weights.excess)?;
+            let breaches = self.search.breaches();
+            patience = if breaches > PROGRESS * lowest { patience - 1 } else { PATIENCE };
+            lowest = lowest.min(breaches);
+        }
+        self.search.weights.keeps_running = false;
         Ok(())
     }
 

@@ -1,4 +1,4 @@
-//! The connections from one position to the next: straight, or through a depot.
+//! The connections from one position to the next: straight, through a depot, or by a charger.
 
 use super::Rules;
 use super::positions::Position;
@@ -6,11 +6,13 @@ use crate::NONE;
 use crate::rotations::EmptyRun;
 
 /// Where a unit spends the time that it has to spare.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Hash)]
 pub(super) struct Way {
     pub depot: u32,
     /// With no depot, whether it makes its empty run as late as it can, and not at once.
     pub is_late: bool,
+    /// The charger to which it makes a detour, or at which it takes a place.
+    pub charger: u32,
 }
 
 /// The uncouplings after one trip, and the couplings before the next, that take time.
@@ -29,13 +31,22 @@ pub(super) struct Connection {
     pub is_broken: bool,
 }
 
-/// A time in a depot or at a station.
+/// A time in a depot, at a station or at a charger.
 #[derive(Clone, Copy)]
 pub(super) struct Stay {
     pub place: u32,
     /// Within the period.
     pub enters: u32,
     pub seconds: i64,
+}
+
+/// The seconds after the arrival at which a unit leaves that station, is in the place where it
+/// waits and leaves it, and comes to its next origin. If it waits at one of the two, that counts
+/// only as its place.
+pub(super) struct Times {
+    pub sets_off: i64,
+    pub in_place: [i64; 2],
+    pub comes: i64,
 }
 
 /// The empty runs of a way, and the seconds that it needs before and after the time to spare.
@@ -48,11 +59,11 @@ struct Legs {
 }
 
 impl Way {
-    pub const AT_ONCE: Self = Self { depot: NONE, is_late: false };
-    const LATE: Self = Self { depot: NONE, is_late: true };
+    pub const AT_ONCE: Self = Self { depot: NONE, is_late: false, charger: NONE };
+    const LATE: Self = Self { is_late: true, ..Self::AT_ONCE };
 
     pub fn through(depot: u32) -> Self {
-        Self { depot, is_late: false }
+        Self { depot, ..Self::AT_ONCE }
     }
 }
 
@@ -75,7 +86,7 @@ impl Connection {
 /// The rules as they hold for one pool.
 #[derive(Clone, Copy)]
 pub(super) struct Connector<'a> {
-    rules: &'a Rules,
+    pub rules: &'a Rules,
     empty_runs: &'a [Option<EmptyRun>],
     turnarounds: &'a [u32],
     barred_depots: &'a [u32],
@@ -104,6 +115,14 @@ impl<'a> Connector<'a> {
         seconds.max(self.turnarounds[from.destination as usize]).into()
     }
 
+    /// The station at which a unit spends the time that it has to spare.
+    #[inline]
+    pub fn place(&self, from: &Position, to: &Position, way: Way) -> u32 {
+        let depot = self.rules.depots.get(way.depot as usize).map(|it| it.station);
+        let charger = || self.rules.chargers.get(way.charger as usize).map(|it| it.station);
+        depot.or_else(charger).unwrap_or(if way.is_late { from.destination } else { to.origin })
+    }
+
     #[inline]
     fn legs(&self, from: &Position, to: &Position, way: Way, handling: Handling) -> Legs {
         const STAYING: EmptyRun = EmptyRun { metres: 0, seconds: 0 };
@@ -111,13 +130,13 @@ impl<'a> Connector<'a> {
             let has_track = way == Way::AT_ONCE && self.rules.are_tied(from.trip, to.trip);
             return Legs { out: STAYING, back: STAYING, has_track, ready: 0, leaving: 0 };
         }
-        let (out, back) = match self.rules.depots.get(way.depot as usize) {
-            None => (self.empty_run(from.destination, to.origin), Some(STAYING)),
-            Some(_) if self.barred_depots.contains(&way.depot) => (None, None),
-            Some(depot) => (
-                self.empty_run(from.destination, depot.station),
-                self.empty_run(depot.station, to.origin),
-            ),
+        let place = self.place(from, to, way);
+        let (out, back) = if way == Way::AT_ONCE || way.is_late {
+            (self.empty_run(from.destination, to.origin), Some(STAYING))
+        } else if self.barred_depots.contains(&way.depot) {
+            (None, None)
+        } else {
+            (self.empty_run(from.destination, place), self.empty_run(place, to.origin))
         };
         let has_track = out.is_some() && back.is_some();
         let out = out.unwrap_or(STAYING);
@@ -156,11 +175,13 @@ impl<'a> Connector<'a> {
         if from.is_tied[1] || self.rules.stations.is_empty() {
             return in_general && !from.is_tied[1];
         }
-        let [here, there] =
-            [from.destination, to.origin].map(|at| self.rules.stations[at as usize].max_wait);
-        let [sets_off, arrives] = self.standing(from, to, connection);
-        let own = if way.is_late { here } else { there };
-        beyond(sets_off, here) || beyond(wait - arrives, there) || in_general && own.is_none()
+        let most_at = |station: u32| self.rules.stations[station as usize].max_wait;
+        let Times { sets_off, in_place, comes } = self.times(from, to, connection);
+        let own = most_at(self.place(from, to, way));
+        beyond(sets_off, most_at(from.destination))
+            || beyond(wait - comes, most_at(to.origin))
+            || way.depot == NONE && beyond(in_place[1] - in_place[0], own)
+            || in_general && own.is_none()
     }
 
     /// The turnaround that an empty run from one station to another has at one of its ends.
@@ -169,25 +190,32 @@ impl<'a> Connector<'a> {
         if pads { self.turnarounds[end as usize].into() } else { 0 }
     }
 
-    /// After the arrival: until when the unit stands there, and from when at its next origin.
-    fn standing(&self, from: &Position, to: &Position, connection: &Connection) -> [i64; 2] {
+    pub fn times(&self, from: &Position, to: &Position, connection: &Connection) -> Times {
         let Connection { way, wait, handling, .. } = *connection;
-        let Legs { out, ready, .. } = self.legs(from, to, way, handling);
+        let Legs { out, ready, leaving, .. } = self.legs(from, to, way, handling);
         let [uncoupling, coupling] = self.rules.handling_seconds(handling);
-        let ends = [from.destination, to.origin];
+        let place = self.place(from, to, way);
+        let [first, second] = [[from.destination, place], [place, to.origin]];
         let out = i64::from(out.seconds);
-        let Some(depot) = self.rules.depots.get(way.depot as usize) else {
-            let begins = if way.is_late { wait - coupling - out } else { uncoupling };
-            let moving = [begins + self.pad(ends, ends[0]), begins + out - self.pad(ends, ends[1])];
-            return if ends[0] == ends[1] { [0; 2] } else { moving };
-        };
-        [
-            ready - out + self.pad([ends[0], depot.station], ends[0]),
-            wait - coupling - self.pad([depot.station, ends[1]], ends[1]),
-        ]
+        let comes = wait - coupling - self.pad(second, to.origin);
+        if way.depot != NONE {
+            let sets_off = ready - out + self.pad(first, from.destination);
+            return Times { sets_off, in_place: [ready, wait - leaving], comes };
+        }
+        if way.is_late {
+            let leaves = wait - coupling - out + self.pad(second, place);
+            return Times { sets_off: 0, in_place: [0, leaves], comes };
+        }
+        let begins = if from.destination == place { 0 } else { uncoupling };
+        let sets_off = begins + self.pad(first, from.destination);
+        let enters = begins + out - self.pad(first, place);
+        if place == to.origin {
+            return Times { sets_off, in_place: [enters, wait], comes: wait };
+        }
+        Times { sets_off, in_place: [enters, wait - leaving + self.pad(second, place)], comes }
     }
 
-    /// Those in its depot, and at its stations if they have rules.
+    /// Those in its depot, at its stations if they have rules, and at a charger with places.
     #[inline]
     pub fn stays(
         &self,
@@ -195,21 +223,33 @@ impl<'a> Connector<'a> {
         to: &Position,
         connection: &Connection,
     ) -> impl Iterator<Item = Stay> + use<> {
-        let Connection { way, wait, handling, .. } = *connection;
-        let stay = |place: u32, begins: i64, ends: i64| {
+        let Connection { way, wait, .. } = *connection;
+        let rules = self.rules;
+        let stay = |place: u32, [begins, ends]: [i64; 2]| {
             let enters = self.within_period(i64::from(from.arrival) + begins);
             (ends > begins).then_some(Stay { place, enters, seconds: ends - begins })
         };
-        let mut stays = [None; 3];
-        if way.depot != NONE {
-            let Legs { ready, leaving, .. } = self.legs(from, to, way, handling);
-            stays[0] = stay(way.depot, ready, wait - leaving);
+        let mut stays = [None; 4];
+        let counts_stations = !rules.stations.is_empty() && !from.is_tied[1];
+        if way == Way::AT_ONCE && !counts_stations {
+            return stays.into_iter().flatten();
         }
-        if !self.rules.stations.is_empty() && !from.is_tied[1] {
-            let first = self.rules.depots.len() as u32;
-            let [sets_off, arrives] = self.standing(from, to, connection);
-            stays[1] = stay(first + from.destination, 0, sets_off);
-            stays[2] = stay(first + to.origin, arrives, wait);
+        let Times { sets_off, in_place, comes } = self.times(from, to, connection);
+        let place = self.place(from, to, way);
+        let stations = rules.depots.len() as u32;
+        if counts_stations {
+            stays[0] = stay(stations + from.destination, [0, sets_off]);
+            stays[1] = stay(stations + place, in_place);
+            stays[2] = stay(stations + to.origin, [comes, wait]);
+        }
+        if way.depot != NONE {
+            stays[1] = stay(way.depot, in_place);
+        }
+        if rules.has_places(way.charger) {
+            let arrived = if from.is_visit { -i64::from(from.duration) } else { 0 };
+            let begins = if place == from.destination { arrived } else { in_place[0] };
+            let chargers = stations + rules.stations.len() as u32;
+            stays[3] = stay(chargers + way.charger, [begins, in_place[1]]);
         }
         stays.into_iter().flatten()
     }
@@ -221,8 +261,26 @@ impl<'a> Connector<'a> {
     /// Adds every moment at which a unit could enter a place after this position, or just before it.
     pub fn entries(&self, position: &Position, place: u32, moments: &mut Vec<u32>) {
         let rules = self.rules;
-        let depot = rules.depots.get(place as usize);
-        let station = depot.map_or_else(|| place - rules.depots.len() as u32, |it| it.station);
+        let chargers = rules.depots.len() + rules.stations.len();
+        if let Some(depot) = rules.depots.get(place as usize) {
+            self.entries_at(position, depot.station, true, moments);
+        } else if let Some(at) = (place as usize).checked_sub(chargers) {
+            self.entries_at(position, rules.chargers[at].station, true, moments);
+            self.entries_at(position, rules.chargers[at].station, false, moments);
+            moments.extend(position.is_visit.then_some(position.departure));
+        } else {
+            self.entries_at(position, place - rules.depots.len() as u32, false, moments);
+        }
+    }
+
+    fn entries_at(
+        &self,
+        position: &Position,
+        station: u32,
+        is_depot: bool,
+        moments: &mut Vec<u32>,
+    ) {
+        let rules = self.rules;
         let takes_time = rules.coupling_time.max(rules.uncoupling_time) > 0;
         let arrival = i64::from(position.arrival);
         let mut add = |time: i64| moments.push(self.within_period(time));
@@ -230,7 +288,7 @@ impl<'a> Connector<'a> {
             let [uncoupling, coupling] = rules.handling_seconds([count as u8; 2]);
             let ends = [position.destination, station];
             match self.empty_run(ends[0], station) {
-                Some(out) if depot.is_some() => {
+                Some(out) if is_depot => {
                     add(arrival + uncoupling + self.gap(position, out.seconds))
                 }
                 Some(_) if ends[0] == station => add(arrival),
@@ -239,7 +297,7 @@ impl<'a> Connector<'a> {
                 }
                 None => {}
             }
-            if depot.is_none() && position.origin == station {
+            if !is_depot && position.origin == station {
                 let latest = i64::from(position.departure) - coupling;
                 add(latest);
                 add(latest - self.pad([NONE, station], station));

@@ -1,8 +1,9 @@
-//! Moves that keep parts together: exchanges of whole parts, and a descent that saves couplings.
+//! Moves that keep parts together: exchanges of whole parts, and descents that save visits
+//! and couplings.
 
 use super::exchanges::Search;
 use super::state::Turn;
-use crate::{Result, Stop};
+use crate::{NONE, Result, Stop};
 
 /// Two positions of one pool, which are to exchange their successors. One position twice only
 /// looks for a better way to its own.
@@ -18,10 +19,10 @@ impl Search<'_> {
             return false;
         }
         let before = self.state.totals;
-        let excess = self.stretches.excess;
+        let excess = self.consumption.excess().share;
         self.swap_if(&swaps, |search| {
             let rise = search.weights.rise(search.state.rules, &before, &search.state.totals);
-            rise + search.weights.of_excess(search.stretches.excess - excess) <= allowed
+            rise + search.weights.of_excess(search.consumption.excess().share - excess) <= allowed
         })
     }
 
@@ -64,6 +65,28 @@ impl Search<'_> {
         stays
     }
 
+    /// From valid rotations, drops each visit that a unit can do without, at no cost.
+    pub fn save_visits(&mut self, stop: &Stop) -> Result<()> {
+        let mut has_saved = self.is_valid();
+        while std::mem::take(&mut has_saved) {
+            for position in self.state.positions.numbers() {
+                stop.check()?;
+                let Turn { pool, .. } = *self.state.turn(position);
+                if self.state.positions.get(position).is_visit && pool != NONE {
+                    let before = self.state.previous[position as usize];
+                    has_saved |= self.swap_if_better(([before, position], pool));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn swap_if_better(&mut self, swap: Swap) -> bool {
+        let rules = self.state.rules;
+        let before = rules.ranked(self.costs());
+        self.swap_if(&[swap], |search| search.is_valid() && rules.ranked(search.costs()) < before)
+    }
+
     /// From valid rotations, makes every exchange of two units that joins parts and costs nothing.
     pub fn save_couplings(&mut self, stop: &Stop) -> Result<()> {
         let mut has_saved = self.is_valid();
@@ -81,15 +104,12 @@ impl Search<'_> {
     /// An exchange can save a coupling only if some unit then goes where another of its trip goes.
     fn join_a_mate(&mut self, position: u32) -> bool {
         let state = &self.state;
-        let rules = state.rules;
         let pool = state.turn(position).pool;
         let followers =
             state.mates(position).flat_map(|mate| state.positions.of(state.next_trip(mate)));
         let own =
             followers.filter(|&next| state.turn(next).is_used() && state.turn(next).pool == pool);
         let givers: Vec<u32> = own.map(|next| state.previous[next as usize]).collect();
-        let before = rules.ranked(self.costs());
-        let is_better = |search: &Self| search.is_valid() && rules.ranked(search.costs()) < before;
-        givers.into_iter().any(|giver| self.swap_if(&[([position, giver], pool)], is_better))
+        givers.into_iter().any(|giver| self.swap_if_better(([position, giver], pool)))
     }
 }

@@ -2,11 +2,10 @@
 
 use super::Costs;
 use super::connections::{Connection, Connector, Way};
+use super::consumption::Consumption;
 use super::neighbours::Neighbours;
-use super::pieces::Pieces;
 use super::rules::MOST_POSITIONS;
 use super::state::{State, Totals, Turn};
-use super::stretches::Stretches;
 use super::weights::{FAULT, Weights};
 use crate::NONE;
 use crate::random::Random;
@@ -37,7 +36,7 @@ impl Exchange {
 pub(super) struct Search<'a> {
     pub state: State<'a>,
     pub weights: Weights,
-    pub stretches: Stretches,
+    pub consumption: Consumption,
     pub neighbours: Neighbours,
     pub random: Random,
     /// Kinds of positions at which a move is more likely to pay.
@@ -51,7 +50,7 @@ pub(super) struct Search<'a> {
 impl<'a> Search<'a> {
     pub fn new(state: State<'a>, weights: Weights, random: Random) -> Self {
         Self {
-            stretches: Stretches::new(&state),
+            consumption: Consumption::new(&state),
             neighbours: Neighbours::new(state.rules, state.positions),
             has_changed: vec![false; state.turns.len()],
             changed: Vec::new(),
@@ -64,20 +63,21 @@ impl<'a> Search<'a> {
 
     pub fn is_valid(&self) -> bool {
         let State { rules, totals, .. } = self.state;
-        self.stretches.overdue == 0
+        self.consumption.excess().connections == 0
             && totals.all_faults(rules) == 0
             && !totals.passes_an_allowance()
     }
 
-    /// How far the rotations are from that, as a share of a maintenance limit.
+    /// How far the rotations are from that, as a share of a resource's limit.
     pub fn breaches(&self) -> f64 {
-        self.stretches.excess + FAULT * self.state.totals.all_faults(self.state.rules) as f64
+        self.consumption.excess().share
+            + FAULT * self.state.totals.all_faults(self.state.rules) as f64
     }
 
     pub fn costs(&self) -> Costs {
-        let Totals { units, changes, irregular, metres, ridden, couplings, money, .. } =
+        let Totals { units, changes, irregular, metres, ridden, visits, couplings, money, .. } =
             self.state.totals;
-        [units, changes, irregular, metres, ridden, couplings, money]
+        [units, changes, irregular, metres, ridden, visits, couplings, money]
     }
 
     /// Brings the last copy of the turns up to date.
@@ -92,7 +92,7 @@ impl<'a> Search<'a> {
         let state = &self.state;
         let is_visit = |position: u32| state.positions.get(position).is_visit;
         let kinds: [&dyn Fn(u32) -> bool; 7] = [
-            &|position| self.stretches.excess_at(position) > 0.0,
+            &|position| self.consumption.excess_at(position) > 0.0,
             &|position| state.turn(position).connection.is_broken || state.breaks_a_rule(position),
             &|position| state.turn(position).connection.metres > 0,
             &|position| is_visit(position) || is_visit(state.turn(position).next),
@@ -133,9 +133,10 @@ impl<'a> Search<'a> {
         let Turn { next: open, connection, .. } = *self.state.turn(first);
         let may_go_otherwise = connection.way != Way::AT_ONCE
             || connection.is_broken
-            || self.state.breaks_a_ban(first);
+            || self.state.breaks_a_ban(first)
+            || self.may_charge(pool) && self.consumption.excess_at(first) > 0.0;
         if may_go_otherwise && self.random.below(16) == 0 {
-            return self.make(&exchange, self.pieces(&exchange), allowed);
+            return self.make(&exchange, allowed);
         }
         let allowance = self.allowance();
         let mut so_far = 0.0;
@@ -174,19 +175,24 @@ impl<'a> Search<'a> {
 
     /// The most that all but units and metres could gain by a new turn of the position.
     fn hope(&self, position: u32) -> f64 {
-        self.hope_but_for_maintenance(position)
-            + self.weights.of_excess(self.stretches.excess_at(position))
+        self.hope_but_for_resources(position)
+            + self.weights.of_excess(self.consumption.excess_at(position))
     }
 
-    fn hope_but_for_maintenance(&self, position: u32) -> f64 {
-        let Weights { change, irregular, coupling, .. } = self.weights;
+    fn hope_but_for_resources(&self, position: u32) -> f64 {
+        let Weights { change, irregular, coupling, visit, .. } = self.weights;
         let connection_rules = self.state.rules_of(position);
         let has_rule = connection_rules.iter().any(|rule| rule.forbidden || rule.required > 0);
         let is_short = self.state.totals.faults > 0 && self.state.rules.has_limits();
         let may_repair = has_rule || is_short || self.state.breaks_a_ban(position);
         let of_parts = if self.state.is_parted(position) { coupling } else { 0.0 };
         let of_rules = if connection_rules.is_empty() { 0.0 } else { change };
-        of_rules + of_parts + 2.0 * irregular + if may_repair { self.weights.fault() } else { 0.0 }
+        let of_visit = if self.state.positions.get(position).is_visit { visit } else { 0.0 };
+        of_rules
+            + of_parts
+            + of_visit
+            + 2.0 * irregular
+            + if may_repair { self.weights.fault() } else { 0.0 }
     }
 
     /// Gives a position of the exchange its best connection to `next`, and returns what that adds
@@ -215,58 +221,48 @@ impl<'a> Search<'a> {
         added
     }
 
-    /// Only if the pool has a maintenance limit.
-    fn pieces(&self, exchange: &Exchange) -> Option<Pieces> {
-        let needs_visits = self.state.rules.pools[exchange.pool as usize].needs_visits();
-        needs_visits.then(|| Pieces::new(&self.state, &self.stretches, exchange.positions()))
-    }
-
-    /// What the exchange adds to the penalty for running since a visit, with these connections.
-    fn maintenance_penalty(
-        &self,
-        exchange: &Exchange,
-        pieces: Option<&Pieces>,
-        connections: &[Connection],
-    ) -> f64 {
-        let pool = &self.state.rules.pools[exchange.pool as usize];
-        pieces.map_or(0.0, |pieces| {
-            self.weights.of_excess(pieces.excess(pool, connections))
-                - self.weights.of_excess(pieces.before)
-        })
-    }
-
-    fn make_if_promising(&mut self, exchange: &Exchange, cost: f64, allowed: f64) -> bool {
-        let pieces = self.pieces(exchange);
-        let hope: f64 = exchange
-            .positions()
-            .iter()
-            .map(|&position| self.hope_but_for_maintenance(position))
-            .sum();
-        let least = cost
-            + self.maintenance_penalty(exchange, pieces.as_ref(), &exchange.connections)
-            - hope;
-        least <= allowed && self.make(exchange, pieces, allowed)
+    fn make_if_promising(&mut self, exchange: &Exchange, mut cost: f64, allowed: f64) -> bool {
+        let state = &self.state;
+        let Exchange { pool, count, positions, mut connections } = *exchange;
+        let ends: [[u32; 2]; MOST_POSITIONS] =
+            std::array::from_fn(|at| [positions[at], state.turn(positions[(at + 1) % count]).next]);
+        for at in (0..count).filter(|&at| self.may_charge(pool) && ends[at][0] != ends[at][1]) {
+            let [from, to] = ends[at].map(|position| state.positions.get(position));
+            let handling = connections[at].handling;
+            let by = |way| Connector::new(state.rules, pool).by(from, to, way, handling);
+            let sound = |way| Some(by(way)).filter(|connection| !connection.is_broken);
+            let (connection, added) = self.link_to_charge(pool, ends[at], connections[at], sound);
+            connections[at] = connection;
+            cost += added;
+        }
+        let excess = self.consumption.least_rise(state, pool, &ends[..count], &connections);
+        let hope: f64 = positions[..count].iter().map(|&it| self.hope_but_for_resources(it)).sum();
+        cost + self.weights.of_excess(excess) - hope <= allowed && self.make(exchange, allowed)
     }
 
     /// Makes the exchange, and takes it back if it costs more than is allowed.
-    fn make(&mut self, exchange: &Exchange, pieces: Option<Pieces>, allowed: f64) -> bool {
+    fn make(&mut self, exchange: &Exchange, allowed: f64) -> bool {
         let positions = exchange.positions();
         let pool = exchange.pool;
         let before = self.state.totals;
+        let excess = self.consumption.excess().share;
         let old: [Turn; MOST_POSITIONS] =
             exchange.positions.map(|position| *self.state.turn(position));
         self.turn_to(positions, |search, at| {
             let next = old[(at + 1) % positions.len()].next;
             Turn { next, pool, connection: search.some_link(pool, positions[at], next) }
         });
-        let connections = exchange.positions.map(|position| self.state.turn(position).connection);
         let rise = self.weights.rise(self.state.rules, &before, &self.state.totals);
-        if rise + self.maintenance_penalty(exchange, pieces.as_ref(), &connections) > allowed {
-            self.turn_to(positions, |_, at| old[at]);
-            return false;
+        if rise - self.weights.of_excess(excess) <= allowed {
+            self.consumption.update(&self.state, &self.state.affected);
+            if rise + self.weights.of_excess(self.consumption.excess().share - excess) <= allowed {
+                self.commit(positions);
+                return true;
+            }
+            self.consumption.undo();
         }
-        self.commit(positions, pieces);
-        true
+        self.turn_to(positions, |_, at| old[at]);
+        false
     }
 
     /// For an exchange of two: what its running adds at least, and the most that the rest could gain.
@@ -281,7 +277,6 @@ impl<'a> Search<'a> {
     pub fn force(&mut self, pair: [u32; 2], pool: u32, turns: Option<[Turn; 2]>) {
         let exchange = Exchange::of(pair, pool);
         let positions = exchange.positions();
-        let pieces = self.pieces(&exchange);
         let following = [1, 0].map(|other| self.state.turn(pair[other]).next);
         self.turn_to(positions, |search, at| {
             let next = following[at];
@@ -289,13 +284,12 @@ impl<'a> Search<'a> {
                 || Turn { next, pool, connection: search.link_with_mates(pool, pair[at], next) };
             turns.map_or_else(best, |turns| turns[at])
         });
-        self.commit(positions, pieces);
+        self.consumption.update(&self.state, &self.state.affected);
+        self.commit(positions);
     }
 
-    fn commit(&mut self, positions: &[u32], pieces: Option<Pieces>) {
-        if let Some(pieces) = pieces {
-            self.stretches.update(&self.state, positions, &pieces.leads);
-        }
+    fn commit(&mut self, positions: &[u32]) {
+        self.consumption.confirm(&self.state, &self.state.affected);
         for &position in positions {
             if !std::mem::replace(&mut self.has_changed[position as usize], true) {
                 self.changed.push(position);
@@ -304,6 +298,8 @@ impl<'a> Search<'a> {
     }
 
     fn turn_to(&mut self, positions: &[u32], turn: impl Fn(&mut Self, usize) -> Turn) {
+        self.state.affected.clear();
+        self.state.affected.extend(positions);
         self.state.touch_parts(positions);
         for &position in positions {
             self.state.detach(position);
@@ -324,12 +320,61 @@ impl<'a> Search<'a> {
         let state = &self.state;
         let way = (!state.parts.is_empty()).then(|| state.way_of_mate(from, to)).flatten();
         let together = way.and_then(|way| state.link_by(pool, from, to, way));
-        together.unwrap_or_else(|| state.best_link(pool, from, to))
+        let plain = together.unwrap_or_else(|| state.best_link(pool, from, to));
+        if !self.may_charge(pool) {
+            return plain;
+        }
+        let by = |way| state.link_by(pool, from, to, way);
+        self.link_to_charge(pool, [from, to], plain, by).0
     }
 
-    /// The same, but now and then through another depot, to make room in the best or to couple there.
+    fn may_charge(&self, pool: u32) -> bool {
+        self.state.rules.pools[pool as usize].may_charge()
+    }
+
+    /// The plain connection, or one that charges more if that pays; and what it adds to the running.
+    fn link_to_charge(
+        &self,
+        pool: u32,
+        ends: [u32; 2],
+        plain: Connection,
+        by: impl Fn(Way) -> Option<Connection>,
+    ) -> (Connection, f64) {
+        let state = &self.state;
+        let penalty = |it: &Connection| {
+            let fault = if it.is_broken { self.weights.fault() } else { 0.0 };
+            self.weights.of_excess(self.consumption.excess_by(state, pool, ends, it)) + fault
+        };
+        let running =
+            |it: &Connection| self.weights.running(pool, it.periods.into(), it.metres.into(), 0);
+        let mut best = (plain, 0.0);
+        let mut least = penalty(&plain);
+        if least == 0.0 {
+            return best;
+        }
+        let [from, to] = ends.map(|position| state.positions.get(position));
+        let connector = Connector::new(state.rules, pool);
+        for other in connector.charging_ways(from, to).filter_map(by) {
+            let added = running(&other) - running(&plain);
+            if added < least && added + penalty(&other) < least {
+                least = added + penalty(&other);
+                best = (other, added);
+            }
+        }
+        best
+    }
+
+    /// The same, but now and then by another way: to charge, to make room in the best depot, or to
+    /// couple in one.
     fn some_link(&mut self, pool: u32, from: u32, to: u32) -> Connection {
         let best = self.link_with_mates(pool, from, to);
+        if self.may_charge(pool) && self.random.below(8) == 0 {
+            let [start, end] = [from, to].map(|position| self.state.positions.get(position));
+            let connector = Connector::new(self.state.rules, pool);
+            let at = self.random.below(connector.charging_ways(start, end).count());
+            let way = connector.charging_ways(start, end).nth(at);
+            return way.and_then(|way| self.state.link_by(pool, from, to, way)).unwrap_or(best);
+        }
         let depots = self.state.rules.depots.len();
         let may_help =
             best.way.depot != NONE || depots > 0 && !self.state.rules.stations.is_empty();

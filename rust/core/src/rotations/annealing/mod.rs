@@ -6,14 +6,15 @@
 //! tails of rotations, and also adds, moves or drops a visit or a ride. A second kind does so for all
 //! units of a part at once.
 //!
-//! A chain first repairs its start, and then improves it by simulated annealing. Running past a
-//! maintenance limit has a penalty, whose weight rises while there is some. No other rule is ever
+//! A chain first repairs its start, and then improves it by simulated annealing. Passing the
+//! limit of a resource has a penalty, whose weight rises while there is some. No other rule is ever
 //! broken anew. A chain depends only on its start, its seed and its length,
 //! unless the deadline cuts it short.
 //!
 //! ```
 //! use std::time::{Duration, Instant};
-//! use railgraph_core::rotations::annealing::{Chain, Pool, Rules, Step, Trip};
+//! use railgraph_core::rotations::annealing::{Chain, Pool, Resource, Rules, Step, Trip};
+//! use railgraph_core::resource_paths::Extension;
 //! use railgraph_core::rotations::{Run, EmptyRun};
 //! use railgraph_core::{NONE, Stop};
 //! let run = Run { origin: 0, destination: 0, departure: 10, duration: 50, least: 1, most: 1, metres: 700 };
@@ -21,10 +22,13 @@
 //! let slot = Run { departure: 70, duration: 20, least: 0, metres: 0, ..run };
 //! let slot = Trip { run: slot, visit_for: Some(NONE), services: [1, 1], ..service };
 //! let empty_runs = vec![Some(EmptyRun { metres: 0, seconds: 0 })];
-//! let pool = Pool { empty_runs, turnarounds: vec![5], most_metres: Some(1000), ..Pool::default() };
+//! let reset = Extension { add: f64::NEG_INFINITY, floor: 0.0, most: 1000.0 };
+//! let trips = vec![Extension::using(700.0, 1000.0), reset];
+//! let resources = vec![Resource { limit: 1000.0, per_metre: 1.0, trips, ..Resource::default() }];
+//! let pool = Pool { empty_runs, turnarounds: vec![5], resources, makes_visits: true, ..Pool::default() };
 //! let rules = Rules { period: 100, trips: vec![service, slot], pools: vec![pool], ..Rules::default() };
 //! // The unit starts with no visit, and gets one.
-//! let start = vec![Step { trip: 0, next: 0, depot: NONE, is_late: false, pool: 0 }];
+//! let start = vec![Step { trip: 0, next: 0, depot: NONE, is_late: false, charger: NONE, pool: 0 }];
 //! let chain = Chain { start, seed: 0, length: 1000, temperature: 0.1 };
 //! let found = rules.improve(&[chain], Instant::now() + Duration::from_secs(60), &Stop::default())?;
 //! assert_eq!((found[0].is_valid, found[0].steps.len()), (true, 2));
@@ -32,18 +36,18 @@
 //! ```
 
 mod chain;
+mod charging;
 mod connections;
+mod consumption;
 mod couplings;
 mod exchanges;
 mod neighbours;
 mod parts;
-mod pieces;
 mod places;
 mod positions;
 mod regularity;
 mod rules;
 mod state;
-mod stretches;
 mod weights;
 
 use std::time::Instant;
@@ -53,7 +57,8 @@ use rayon::prelude::*;
 use crate::memory::room_for;
 use crate::{Result, Stop};
 pub use rules::{
-    Chain, ConnectionRule, Costs, Depot, Found, Pool, Room, Rules, Station, Step, Trip,
+    Chain, Charger, ConnectionRule, Costs, Depot, Found, Pool, Resource, Room, Rules, Station,
+    Step, Trip,
 };
 
 impl Rules {
@@ -63,7 +68,9 @@ impl Rules {
         chains.iter().try_for_each(|chain| self.check_start(&chain.start))?;
         let positions: usize = self.trips.iter().map(|trip| trip.run.most as usize).sum();
         let at_once = chains.len().min(rayon::current_num_threads());
-        room_for(positions * at_once, 160 + 12 * (self.depots.len() + self.stations.len()))?;
+        let places = self.depots.len() + self.stations.len() + self.chargers.len();
+        let resources = self.pools.iter().map(|pool| pool.resources.len()).max().unwrap_or(0);
+        room_for(positions * at_once, 160 + 12 * places + 128 * resources)?;
         chains.par_iter().map(|chain| chain::run(self, chain, deadline, stop)).collect()
     }
 }

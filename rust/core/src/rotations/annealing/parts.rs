@@ -39,7 +39,7 @@ impl State<'_> {
         loop {
             let Turn { next, connection, .. } = *self.turn(at);
             let to = self.positions.get(next);
-            (to.trip, connection.way.depot, connection.way.is_late).hash(&mut hasher);
+            (to.trip, connection.way).hash(&mut hasher);
             if !to.is_visit {
                 return hasher.finish();
             }
@@ -166,6 +166,7 @@ impl State<'_> {
             turn.connection.is_broken = again.is_none_or(|it| it.wait != turn.connection.wait);
             turn.connection.handling = self.handling(from, turn.next);
             self.attach(from, turn);
+            self.affected.push(from);
         }
     }
 }

@@ -1,5 +1,5 @@
-//! The room that is left in each depot and at each station. A place is fullest as a unit enters, so
-//! only those moments count.
+//! The room that is left in each depot, at each station and at each charger. A place is fullest as
+//! a unit enters, so only those moments count.
 
 use std::ops::Range;
 
@@ -8,7 +8,7 @@ use super::positions::Positions;
 use super::{Room, Rules};
 use crate::NONE;
 
-/// The depots, and then the stations if they have rules.
+/// The depots, then the stations if they have rules, and then the chargers.
 pub(super) struct Places(Vec<Place>);
 
 struct Place {
@@ -21,7 +21,8 @@ struct Place {
 impl Places {
     pub fn new(rules: &Rules, positions: &Positions) -> Self {
         let depots = rules.depots.iter().map(|depot| depot.room);
-        let rooms = depots.chain(rules.stations.iter().map(|station| station.room));
+        let chargers = rules.chargers.iter().map(|it| Room { places: it.places, length: NONE });
+        let rooms = depots.chain(rules.stations.iter().map(|it| it.room)).chain(chargers);
         Self((0..).zip(rooms).map(|(at, room)| Place::new(rules, positions, at, room)).collect())
     }
 

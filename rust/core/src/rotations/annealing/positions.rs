@@ -98,7 +98,7 @@ impl Positions {
         candidates.filter(move |&at| {
             let pool = &rules.pools[at as usize];
             let is_meant = own == NONE || own == at || pool.group == Some(own);
-            is_meant && (!is_visit || pool.needs_visits())
+            is_meant && (!is_visit || pool.makes_visits)
         })
     }
 

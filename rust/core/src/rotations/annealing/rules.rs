@@ -1,6 +1,7 @@
 //! The input and the result of the search, and their checks.
 
 use crate::error::require;
+use crate::resource_paths::Extension;
 use crate::rotations::{EmptyRun, Run};
 use crate::{NONE, Result};
 
@@ -49,17 +50,43 @@ pub struct Station {
     pub bans_coupling: bool,
 }
 
-/// Units that can stand in for each other. A pool with no maintenance limit makes no visits.
+/// A place where a unit gets some of a resource back for each second that it stands.
+#[derive(Clone, Copy, Debug)]
+pub struct Charger {
+    /// Where it is.
+    pub station: u32,
+    /// How many units it takes at once; [`NONE`] for all that stand there.
+    pub places: u32,
+}
+
+/// Something that a unit uses up along its rotation, and gets back at certain places.
+#[derive(Clone, Debug, Default)]
+pub struct Resource {
+    /// The most that may be used.
+    pub limit: f64,
+    /// What each second between two trips uses.
+    pub per_second: f64,
+    /// What each empty metre uses, unless there are `empty_runs`.
+    pub per_metre: f64,
+    /// What each of the pool's empty runs does to it; or none.
+    pub empty_runs: Vec<Extension>,
+    /// What each trip does to it.
+    pub trips: Vec<Extension>,
+    /// By charger, what a second there gives back; or none.
+    pub regains: Vec<f64>,
+}
+
+/// Units that can stand in for each other.
 #[derive(Clone, Debug, Default)]
 pub struct Pool {
     /// From each station to each, by rows.
     pub empty_runs: Vec<Option<EmptyRun>>,
     /// By the station of arrival.
     pub turnarounds: Vec<u32>,
-    /// From one visit to the next.
-    pub most_metres: Option<u64>,
-    /// From the end of one visit to the start of the next.
-    pub most_seconds: Option<u64>,
+    /// Those that it has a limit for.
+    pub resources: Vec<Resource>,
+    /// Whether it may use slots.
+    pub makes_visits: bool,
     /// The group of pools that it is part of. Groups are numbered on from the last pool.
     pub group: Option<u32>,
     /// Of one unit.
@@ -87,8 +114,9 @@ pub struct ConnectionRule {
     pub earlier: u32,
 }
 
-/// Units, changes, irregular connections, empty metres, metres ridden along, couplings and money.
-pub type Costs = [i64; 7];
+/// Units, changes, irregular connections, empty metres, metres ridden along, visits, couplings
+/// and money.
+pub type Costs = [i64; 8];
 
 /// Plans are compared by their [`Costs`], in the order of [`Rules::ranked`].
 #[derive(Clone, Debug, Default)]
@@ -105,6 +133,8 @@ pub struct Rules {
     pub most_units: Vec<Option<u32>>,
     /// In any order.
     pub depots: Vec<Depot>,
+    /// In order of their stations, and at most one at each.
+    pub chargers: Vec<Charger>,
     /// By station; or none, if no station has rules.
     pub stations: Vec<Station>,
     /// Whether an empty run's seconds begin and end with a turnaround, in which the unit stands.
@@ -124,7 +154,7 @@ pub struct Rules {
     /// Whether irregular connections count.
     pub seeks_regularity: bool,
     /// The empty metres and the money that a chain may add to its start; it may add no riding. With
-    /// this and no regularity to seek, the search is for the fewest couplings.
+    /// this and no regularity to seek, the search is for the fewest visits and couplings.
     pub allowance: Option<[i64; 2]>,
 }
 
@@ -139,6 +169,8 @@ pub struct Step {
     pub depot: u32,
     /// With no depot, whether it makes its empty run as late as it can, and not at once.
     pub is_late: bool,
+    /// The charger to which it makes a detour, or at which it takes a place; or [`NONE`].
+    pub charger: u32,
     /// The unit's.
     pub pool: u32,
 }
@@ -150,7 +182,7 @@ pub struct Chain {
     pub start: Vec<Step>,
     /// Of the random numbers.
     pub seed: u64,
-    /// How many moves to try. With none and an [`Rules::allowance`], it only saves couplings.
+    /// How many moves to try. With none and an [`Rules::allowance`], it only saves visits and couplings.
     pub length: u64,
     /// The first temperature. At 1, a typical empty run is often added for nothing.
     pub temperature: f64,
@@ -170,13 +202,13 @@ pub struct Found {
 impl Rules {
     /// The costs of a [`Found`] in the order in which they count.
     pub fn ranked(&self, costs: Costs) -> Costs {
-        let [units, changes, irregular, metres, ridden, couplings, money] = costs;
+        let [units, changes, irregular, metres, ridden, visits, couplings, money] = costs;
         let mut ranked = match self.coupling_price {
-            None => [units, changes, irregular, metres, ridden, couplings, money],
+            None => costs,
             Some(_) if self.seeks_regularity => {
-                [0, changes, irregular, money, couplings, units, metres]
+                [0, changes, irregular, money, visits, couplings, units, metres]
             }
-            Some(_) => [money, changes, irregular, couplings, units, metres, ridden],
+            Some(_) => [money, changes, irregular, visits, couplings, units, metres, ridden],
         };
         if self.fleet.is_some() {
             ranked.swap(0, 1);
@@ -197,6 +229,19 @@ impl Rules {
         ]
     }
 
+    /// The station's charger, or else a number past them all.
+    #[inline]
+    pub(super) fn charger_at(&self, station: u32) -> usize {
+        let found = self.chargers.binary_search_by_key(&station, |charger| charger.station);
+        found.unwrap_or(NONE as usize)
+    }
+
+    /// Whether this is a charger that takes only so many units.
+    #[inline]
+    pub(super) fn has_places(&self, charger: u32) -> bool {
+        self.chargers.get(charger as usize).is_some_and(|it| it.places != NONE)
+    }
+
     pub(super) fn station_count(&self) -> usize {
         self.pools[0].turnarounds.len()
     }
@@ -212,6 +257,8 @@ impl Rules {
             let sound =
                 pool.turnarounds.len() == stations && pool.empty_runs.len() == stations.pow(2);
             require!(sound, "pool {at} has other stations than the first");
+            let fits = |resource: &Resource| self.has_the_sizes_for(resource);
+            require!(pool.resources.iter().all(fits), "a resource of pool {at} is unsound");
             let groups = self.pools.len()..2 * self.pools.len();
             let has_group = pool.group.is_none_or(|group| groups.contains(&(group as usize)));
             require!(has_group, "the group of pool {at} is out of range");
@@ -228,6 +275,9 @@ impl Rules {
         let positions: u64 = self.trips.iter().map(|trip| u64::from(trip.run.most)).sum();
         require!(positions < 1 << 31, "the trips take too many units");
         require!(self.depots.iter().all(|depot| known(depot.station)), "a depot is out of range");
+        let are_known = self.chargers.iter().all(|charger| known(charger.station));
+        let in_order = self.chargers.is_sorted_by(|one, other| one.station < other.station);
+        require!(are_known && in_order, "the chargers are unsound");
         require!([0, stations].contains(&self.stations.len()), "some station has no rules");
         let are_known = self.ties.iter().flatten().all(|&trip| (trip as usize) < self.trips.len());
         require!(are_known && self.ties.is_sorted(), "the ties are unsound");
@@ -236,12 +286,20 @@ impl Rules {
         Ok(())
     }
 
+    fn has_the_sizes_for(&self, resource: &Resource) -> bool {
+        resource.trips.len() == self.trips.len()
+            && [0, self.station_count().pow(2)].contains(&resource.empty_runs.len())
+            && [0, self.chargers.len()].contains(&resource.regains.len())
+            && resource.trips.iter().chain(&resource.empty_runs).all(Extension::is_sound)
+    }
+
     pub(super) fn check_start(&self, start: &[Step]) -> Result<()> {
         let mut followed = vec![false; start.len()];
         let mut units = vec![0; self.trips.len()];
         for (at, step) in start.iter().enumerate() {
             let in_range = (step.trip as usize) < units.len()
                 && (step.pool as usize) < self.pools.len()
+                && (step.charger == NONE || (step.charger as usize) < self.chargers.len())
                 && (step.depot == NONE || (step.depot as usize) < self.depots.len());
             let next = start.get(step.next as usize);
             let goes_on = next.is_some_and(|next| next.pool == step.pool);
@@ -259,7 +317,8 @@ impl Rules {
 }
 
 impl Pool {
-    pub(super) fn needs_visits(&self) -> bool {
-        self.most_metres.is_some() || self.most_seconds.is_some()
+    #[inline]
+    pub(super) fn may_charge(&self) -> bool {
+        self.resources.iter().any(|resource| !resource.regains.is_empty())
     }
 }

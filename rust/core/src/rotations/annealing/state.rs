@@ -1,5 +1,4 @@
-//! Rotations as a permutation of the positions, with what they cost but for their running since a
-//! visit.
+//! Rotations as a permutation of the positions, with what they cost but for their resources.
 
 use super::connections::{Connection, Connector, Way};
 use super::places::Places;
@@ -69,6 +68,8 @@ pub(super) struct State<'a> {
     pub parts: Vec<Parts>,
     /// The trips whose parts are yet to be counted anew.
     pub touched: Vec<u32>,
+    /// The positions of the last exchange, and those that it gave another time for couplings.
+    pub affected: Vec<u32>,
     /// By the trip that arrives.
     connection_rules: Adjacency<ConnectionRule>,
     regularity: Option<Regularity>,
@@ -80,7 +81,7 @@ impl<'a> State<'a> {
         let mut state = Self::unused(rules, positions);
         let taken = positions.taken_by(start);
         let given = |(step, &position): (&Step, &u32)| {
-            let way = Way { depot: step.depot, is_late: step.is_late };
+            let way = Way { depot: step.depot, is_late: step.is_late, charger: step.charger };
             let connection = Connection { way, ..Connection::UNUSED };
             (position, Turn { next: taken[step.next as usize], pool: step.pool, connection })
         };
@@ -138,6 +139,7 @@ impl<'a> State<'a> {
                 rules.trips.len() * usize::from(positions.may_be_coupled())
             ],
             touched: Vec::new(),
+            affected: Vec::new(),
             connection_rules: Adjacency::new(rules.trips.len(), connection_rules),
             regularity: rules.seeks_regularity.then(|| Regularity::new(rules, positions)),
         }
@@ -197,7 +199,8 @@ impl<'a> State<'a> {
         let [start, end] = [from, to].map(|position| self.positions.get(position));
         let connection =
             Connector::new(self.rules, pool).by(start, end, way, self.handling(from, to));
-        (!connection.is_broken && self.has_room(pool, start, end, &connection))
+        let may_go = way.charger == NONE || self.rules.pools[pool as usize].may_charge();
+        (may_go && !connection.is_broken && self.has_room(pool, start, end, &connection))
             .then_some(connection)
     }
 
@@ -339,6 +342,7 @@ pub(super) fn steps(positions: &Positions, turns: &[Turn]) -> Vec<Step> {
             next: number[next as usize],
             depot: connection.way.depot,
             is_late: connection.way.is_late,
+            charger: connection.way.charger,
             pool,
         }
     };

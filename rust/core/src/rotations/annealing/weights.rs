@@ -8,7 +8,7 @@ const RIDDEN: f64 = 0.001;
 const AGREEING: f64 = 0.2;
 /// As a share of a typical empty run, what a coupling counts for where it only breaks ties.
 const COUPLING: f64 = 0.002;
-/// As a share of a maintenance limit, what a fault counts for.
+/// As a share of a resource's limit, what a fault counts for.
 pub(super) const FAULT: f64 = 0.02;
 
 pub(super) struct Weights {
@@ -21,12 +21,15 @@ pub(super) struct Weights {
     /// One of money, where that is what counts.
     money: Option<f64>,
     pub coupling: f64,
+    pub visit: f64,
     pub change: f64,
     pub irregular: f64,
-    /// That of running twice as far as a limit allows.
+    /// That of using twice as much as a limit allows.
     pub excess: f64,
     /// Whether no visit may be given up.
     pub keeps_visits: bool,
+    /// Whether the empty metres must stay as they are.
+    pub keeps_running: bool,
 }
 
 impl Weights {
@@ -61,10 +64,12 @@ impl Weights {
             running: rules.pools.iter().map(running).collect(),
             money,
             coupling: priced.max(empty_run * if saves_couplings { 1.0 } else { COUPLING }),
+            visit: if saves_couplings { 2.0 * empty_run } else { 0.0 },
             change,
             irregular,
             excess: 0.0,
             keeps_visits: false,
+            keeps_running: false,
         }
     }
 
@@ -83,11 +88,12 @@ impl Weights {
         of_unit * units as f64 + of_metre * metres as f64 + of_ridden * ridden as f64
     }
 
-    /// From one to the other, in all but the running since a visit. No fault may be added.
+    /// From one to the other, in all but the resources. No fault may be added.
     pub fn rise(&self, rules: &Rules, before: &Totals, after: &Totals) -> f64 {
         let gives_up_a_visit = self.keeps_visits && after.visits < before.visits;
         let faults = after.all_faults(rules) - before.all_faults(rules);
-        if gives_up_a_visit || faults > 0 || after.passes_an_allowance() {
+        let runs_otherwise = self.keeps_running && after.metres != before.metres;
+        if gives_up_a_visit || runs_otherwise || faults > 0 || after.passes_an_allowance() {
             return f64::INFINITY;
         }
         let more = |of: fn(&Totals) -> i64| of(after) - of(before);
@@ -101,6 +107,7 @@ impl Weights {
         };
         running
             + self.coupling * couplings as f64
+            + self.visit * more(|it| it.visits) as f64
             + self.change * more(|it| it.changes) as f64
             + self.irregular * regularity
             + self.fault() * faults as f64

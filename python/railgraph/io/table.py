@@ -16,6 +16,8 @@ from railgraph.io.numbers import could_be_thousands, parse_numbers
 from railgraph.io.reading import Reading
 from railgraph.io.vocabulary import TOTALS
 
+_YES = ("yes", "y", "true", "1")
+_NO = ("no", "n", "false", "0")
 _FOOTERS = {*TOTALS, "```"}
 
 
@@ -179,6 +181,14 @@ class Table:
         found = positions(keys, options).astype(np.int32)[self[name].codes]
         self.refuse(found < 0, name, f"must be one of {listing(options)}")
         return found
+
+    def yes_or_no(self, name: str, *, default: bool) -> Bools:
+        """The column as truth values, in any letter case."""
+        column = self[name]
+        words = np.array([text.casefold() for text in column.values], object)
+        is_yes, is_no, is_blank = (np.isin(words, own)[column.codes] for own in (_YES, _NO, [""]))
+        self.refuse(~(is_yes | is_no | is_blank), name, "must be yes or no")
+        return is_yes | (is_blank & default)
 
     def numbers(
         self,

@@ -51,13 +51,15 @@ SYNONYMS = {
     "tracks": "roads bays gleise",
     "visit_min": "visit_minutes duration_min length_min",
     "next": "next_service next_train next_trip to_service forms",
+    "task": "task_id task_name job",
+    "kw": "power_kw charger_kw",
     "rake": "rake_id diagram trainset",
 }
 _NAME = "id name no nr number"
 # The headings that serve if there is no better one, and no other missing column could have them.
 FALLBACKS = {
     **dict.fromkeys(("service", "train", "depot", "switch", "carrier", "request", "line"), _NAME),
-    **dict.fromkeys(("slot", "workshop"), _NAME),
+    **dict.fromkeys(("slot", "workshop", "task", "candidate"), _NAME),
     "station": "id name",
     "unit": "id name type",
     "origin": "start source",
@@ -106,6 +108,14 @@ RELATED = {
     "coupling": "couple may_couple shunting",
     "cost_per_year": "annual_cost yearly_cost fixed_cost lease",
     "cost_per_km": "km_cost variable_cost",
+    "every_km": "interval_km limit_km max_km km",
+    "every_days": "interval_days limit_days max_days days",
+    "tasks": "task work does",
+    "battery_kwh": "battery capacity_kwh battery_size kwh",
+    "kwh_per_km": "consumption energy_per_km kwh_km",
+    "reserve_kwh": "reserve min_kwh min_charge",
+    "charge_kw": "charging_kw charging_power",
+    "wired": "electrified wire catenary overhead",
     "maintenance_km": "limit_km interval_km max_km",
     "maintenance_days": "limit_days interval_days max_days",
 }
@@ -126,6 +136,9 @@ RELATED_TABLES = {
     "pools": "fleets",
     "turnarounds": "turn_times layovers",
     "connections": "steering",
+    "tasks": "servicing",
+    "chargers": "charging_stations",
+    "candidates": "sites",
 }
 # Tables of some planner, which are no misspelling of another's.
 TABLES = frozenset({*RELATED_TABLES, "lines", "carriers", "requests", "period", "dispatcher_plan"})
@@ -136,7 +149,17 @@ IDS = {
         name: name
         for name in (
             *("service", "train", "pool", "block", "line", "unit", "family", "scenario"),
-            *("depot", "switch", "carrier", "request", "rake", "slot", "workshop"),
+            *(
+                "depot",
+                "switch",
+                "carrier",
+                "request",
+                "rake",
+                "slot",
+                "workshop",
+                "task",
+                "candidate",
+            ),
         )
     },
 }

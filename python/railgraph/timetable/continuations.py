@@ -11,12 +11,12 @@ from railgraph.graph.connections import ConnectionSettings
 from railgraph.io.frames import named
 from railgraph.io.names import names_of
 from railgraph.timetable.platforms import metres_apart
+from railgraph.timetable.pool_names import EITHER
 from railgraph.timetable.rules import empty_run_s
 from railgraph.timetable.runs import DAY_S
 from railgraph.timetable.services import Services, service_label, track_of
 
 # Separates alternatives: the pools of a service, and the services that it continues as on different days.
-EITHER = "|"
 # Separates the parts of a train that splits.
 BOTH = "+"
 # A second service that seems to leave too early is the next day's, if that leaves within this time.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,6 +17,10 @@ LONGEST_KM = 100_000
 _MOST_MINUTES = 100_000
 # Distances are found from so many stations at a time, which bounds their memory.
 _BATCH = 256
+# With no more stations, all distances that were found are kept.
+_KEPT_STATIONS = 2000
+# In metres: what a second, and a metre with no wire, count for where ways are equally short.
+_TIES = (1e-6, 1e-10)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +114,8 @@ def batches(stations: Ints) -> Iterator[Batch]:
 class Track:
     """Directed ``links`` among so many ``stations``. A link of ``pool`` -1 serves every pool.
 
-    If any link has a running time of its own, ``seconds`` has them, with NaN for the others.
+    If any link has a running time of its own, ``seconds`` has them, with NaN for the others. If any
+    is ``wired``, that says which.
     """
 
     stations: int
@@ -118,11 +123,24 @@ class Track:
     metres: Ints
     pool: Ints
     seconds: Floats | None = None
+    wired: Bools | None = None
+    # By pool, or -1 for those that have no links of their own, and then by source.
+    _found: dict[int, Floats] = field(default_factory=dict)
 
     def distances(self, pool: int, sources: Ints, reach_m: float = math.inf) -> Floats:
         """Metres along the pool's track from each source to every station, or infinity."""
         usable = (self.pool == pool) | (self.pool < 0)
-        return _least_sums(self.stations, self.links[usable], self.metres[usable], sources, reach_m)
+        if self.stations > _KEPT_STATIONS or reach_m < math.inf:
+            return _least_sums(
+                self.stations, self.links[usable], self.metres[usable], sources, reach_m
+            )
+        owner = pool if (self.pool == pool).any() else -1
+        if owner not in self._found:
+            self._found[owner] = np.full((self.stations,) * 2, np.nan)
+        found = self._found[owner]
+        if len(new := np.unique(sources[np.isnan(found[sources, 0] + found[sources, -1])])):
+            found[new] = _least_sums(self.stations, self.links[usable], self.metres[usable], new)
+        return found[sources]
 
     def metres_between(self, pool: Ints, start: Ints, end: Ints) -> Floats:
         """Metres along the track for each (pool, start, end), or infinity."""
@@ -162,6 +180,56 @@ class Track:
             )[0, end[own]]
         return seconds
 
+    def wired_sections(self, pool: Ints, start: Ints, end: Ints) -> Floats:
+        """For each (pool, start, end), a row with the sections of its shortest way, as shares of it.
+
+        A section with no wire is negative, and zeros fill the row. Where there is no way, or none of
+        any length, it counts as one such section.
+        """
+        if self.wired is None:
+            return np.full((len(start), 1), -1.0)
+        keys = (pool.astype(np.int64) * self.stations + start) * self.stations + end
+        _, first, way = np.unique(keys, return_index=True, return_inverse=True)
+        sections = np.zeros((len(first), 1))
+        for each in np.unique(pool).tolist():
+            asked = np.flatnonzero(pool[first] == each)
+            for batch in batches(start[first[asked]]):
+                now = asked[batch.members]
+                own = self._sections_backward(each, batch, end[first[now]], self.wired)
+                sections = np.pad(sections, [(0, 0), (0, max(own.shape[1] - sections.shape[1], 0))])
+                sections[now, : own.shape[1]] = own
+        sections[~sections.any(axis=1), 0] = -1
+        return (sections / np.abs(sections).sum(axis=1, keepdims=True))[way, ::-1]
+
+    def _sections_backward(self, pool: int, batch: Batch, end: Ints, wired: Bools) -> Floats:
+        """Their metres, from the end back. Of equally short ways it takes the quickest, or that with most wire."""
+        from scipy.sparse import csgraph, csr_array
+
+        link_s = 0 if self.seconds is None else np.nan_to_num(self.seconds)
+        lengths = self.metres + _TIES[0] * link_s + _TIES[1] * (1 + self.metres * ~wired)
+        usable = np.flatnonzero((self.pool == pool) | (self.pool < 0))
+        usable = usable[np.argsort(lengths[usable], kind="stable")]
+        keys, shortest = np.unique(self.links[usable] @ [self.stations, 1], return_index=True)
+        link = usable[shortest]
+        graph = csr_array(
+            (lengths[link], tuple(self.links[link].T.astype(np.int32))), (self.stations,) * 2
+        )
+        _, before = csgraph.dijkstra(graph, indices=batch.sources, return_predecessors=True)
+
+        sections = np.zeros((len(end), 1))
+        column = np.zeros(len(end), int)
+        at = end.copy()
+        while len(going := np.flatnonzero(before[batch.row, at] >= 0)):
+            tail = before[batch.row[going], at[going]].astype(np.int64)
+            taken = link[np.searchsorted(keys, tail * self.stations + at[going])]
+            metres = np.where(wired[taken], 1, -1) * self.metres[taken]
+            column[going] += sections[going, column[going]] * metres < 0
+            if column.max() == sections.shape[1]:
+                sections = np.pad(sections, [(0, 0), (0, 1)])
+            sections[going, column[going]] += metres
+            at[going] = tail
+        return sections
+
     def metres_among(self, pool: int, stations: Ints) -> Floats:
         """The metres of the pool's shortest path from each of these stations to each, or infinity."""
         metres = np.where(np.eye(len(stations), dtype=bool), 0.0, np.inf)
@@ -182,7 +250,9 @@ def read_track(
     if "pool" in table.columns:
         table.distinct("from", "to", "pool")
         names = PoolNames(pools)
-        row, pool = names.by_pool(names.read(table), start, end)
+        row, name = names.read_several(table)
+        kept, pool = names.by_pool(name, start[row], end[row])
+        row = row[kept]
     if station is not None:
         start = station[start]
         end = station[end]
@@ -191,4 +261,6 @@ def read_track(
     kept = listed[apart]
     seconds = table.numbers("minutes", default=math.nan, most=_MOST_MINUTES)[row[kept]] * 60
     own_s = None if np.isnan(seconds).all() else seconds
-    return Track(len(stops), links[apart], metres[row[kept]], pool[kept], own_s)
+    wired = table.yes_or_no("wired", default=False)[row[kept]]
+    has_wire = wired if wired.any() else None
+    return Track(len(stops), links[apart], metres[row[kept]], pool[kept], own_s, has_wire)

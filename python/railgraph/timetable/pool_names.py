@@ -4,11 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Ints
+from railgraph.base.arrays import Bools, Ints, counted_off, ranges
+from railgraph.base.wording import suggestion
+from railgraph.io.frames import named
 from railgraph.io.table import Table
 
 # Stands between a type and the route that names one of its parts, as in "metro/Red".
 PART = "/"
+# Stands between names of which any will do.
+EITHER = "|"
 
 
 class PoolNames:
@@ -36,6 +40,21 @@ class PoolNames:
         name = table.lookup("pool", self.names, "a pool of any service", blank=blank)
         return np.where(table.filled("pool") | (not blank), name, -1).astype(np.int64)
 
+    def read_several(self, table: Table) -> tuple[Ints, Ints]:
+        """The same, where a cell may name several, as ``a|b``: a row and a position for each name."""
+        column = table["pool"]
+        meant = [[-1]] * len(column.values)
+        for code in column.used():
+            text = column.values[code]
+            own = [text] if text in self.names else [name.strip() for name in text.split(EITHER)]
+            if text and (unknown := [name for name in own if name not in self.names]):
+                fault = f"is not a pool of any service{suggestion(unknown[0], self.names)}"
+                raise table.error(int((column.codes == code).argmax()), fault, "pool")
+            meant[code] = [self.names.index(name) for name in own] if text else [-1]
+        counts = np.array([len(own) for own in meant])
+        listed = ranges((np.cumsum(counts) - counts)[column.codes], counts[column.codes])
+        return counted_off(counts[column.codes]), np.concatenate(meant)[listed]
+
     def by_pool(self, name: Ints, *keys: Ints) -> tuple[Ints, Ints]:
         """Rows, with one for each part where they name a type; and the pool of each.
 
@@ -51,3 +70,8 @@ class PoolNames:
         _, first = np.unique([pool, *(key[row] for key in keys)], axis=1, return_index=True)
         kept = np.sort(first)
         return row[kept], pool[kept]
+
+
+def sets_text(names: Sequence[str], sets: Bools) -> list[str]:
+    """Each set of names as ``a|b``."""
+    return [EITHER.join(named(names, np.flatnonzero(marks))) for marks in sets]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints
+from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.graph.timetable import RakeKernels
 from railgraph.io.frames import frame, named
 from railgraph.io.names import names_of
@@ -52,6 +52,7 @@ class Services(Schedule):
     _following: Ints | None = None
     _station_of: Ints | None = None
     _link_s: Floats | None = None
+    _link_wired: Bools | None = None
 
     @cached_property
     def peak(self) -> int:
@@ -72,6 +73,11 @@ class Services(Schedule):
             link_pool=self.link_pool,
         )
 
+    @cached_property
+    def _track(self) -> Track:
+        links = (self.links, self.link_m, self.link_pool, self._link_s, self._link_wired)
+        return Track(len(self.stations), *links)
+
     def tables(self) -> dict[str, pl.DataFrame]:
         """The input as tables that :func:`read` takes."""
         links = {
@@ -81,6 +87,8 @@ class Services(Schedule):
         }
         if self._link_s is not None:
             links["minutes"] = self._link_s / 60
+        if self._link_wired is not None:
+            links["wired"] = named(["no", "yes"], self._link_wired.astype(int))
         stations = self._names.stations_table(named(self.stations, served_stations(self)))
         return {"services": frame(service_columns(self)), "links": frame(links), **stations}
 
@@ -156,9 +164,7 @@ def feed_of(timetable: Services) -> FeedOrigin | None:
 
 def track_of(timetable: Services) -> Track:
     """The track for empty runs."""
-    stations = len(timetable.stations)
-    seconds = timetable._link_s  # noqa: SLF001
-    return Track(stations, timetable.links, timetable.link_m, timetable.link_pool, seconds)
+    return timetable._track  # noqa: SLF001
 
 
 def service_metres(timetable: Services) -> Ints:

@@ -16,11 +16,11 @@ from railgraph.io.frames import frame, named
 from railgraph.io.names import names_of
 from railgraph.rotations.problem.places import blank_if_endless
 from railgraph.rotations.problem.runs import Activities, Runs, Through, expand
-from railgraph.rotations.problem.side_tables import SideTables, sets_text
+from railgraph.rotations.problem.side_tables import SideTables
 from railgraph.rotations.problem.unit_types import over_pools, units_for_seats, units_within
 from railgraph.timetable.calendar import day_marks
 from railgraph.timetable.continuations import continuations_text, is_overnight, metres_between
-from railgraph.timetable.pool_names import PoolNames
+from railgraph.timetable.pool_names import PoolNames, sets_text
 from railgraph.timetable.runs import DAY_S, most_when_repeated
 from railgraph.timetable.services import Services, served_stations, service_metres
 

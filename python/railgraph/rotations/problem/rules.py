@@ -40,24 +40,47 @@ def arrivals_s(problem: Problem, settings: Settings) -> Ints:
     return np.maximum(runs.arrival_s, runs.departure_s + turns_at_once(problem, settings))
 
 
-def maintenance_limits(problem: Problem, settings: Settings) -> tuple[Floats, Floats]:
-    """By pool, the whole metres and seconds that are allowed between two visits, or infinity."""
-    limits = side_tables_of(problem).limits
-    km = np.where(np.isnan(limits.maintenance_km), settings.maintenance_km, limits.maintenance_km)
-    own_days = limits.maintenance_days
-    days = np.where(np.isnan(own_days), settings.maintenance_days, own_days)
-    return np.floor(km * 1000 + 1e-4), np.floor(days * DAY_S + 1e-4)
+def task_limits(problem: Problem, settings: Settings) -> tuple[Floats, Floats]:
+    """By task and pool, the whole metres and seconds that are allowed between two visits, or infinity.
+
+    For maintenance the table of tasks comes first, then that of pools, and then the settings.
+    """
+    side_tables = side_tables_of(problem)
+
+    def limits(of_tasks: Floats, of_pools: Floats, setting: float, size: int) -> Floats:
+        otherwise = np.full(of_tasks.shape, math.inf)
+        otherwise[0] = np.where(np.isnan(of_pools), setting, of_pools)
+        return np.floor(np.where(np.isnan(of_tasks), otherwise, of_tasks) * size + 1e-4)
+
+    tasks = side_tables.tasks
+    return (
+        limits(tasks.every_km, side_tables.limits.maintenance_km, settings.maintenance_km, 1000),
+        limits(
+            tasks.every_days, side_tables.limits.maintenance_days, settings.maintenance_days, DAY_S
+        ),
+    )
 
 
 def needs_visits(problem: Problem, settings: Settings) -> Bools:
     """Which pools have a limit between two visits."""
-    return np.minimum(*maintenance_limits(problem, settings)) < math.inf
+    return needed_tasks(problem, settings).max(axis=0)
+
+
+def needed_tasks(problem: Problem, settings: Settings) -> Bools:
+    """By task and pool, whether it has a limit."""
+    return np.minimum(*task_limits(problem, settings)) < math.inf
+
+
+def has_batteries(problem: Problem) -> bool:
+    """Whether some pool has."""
+    return bool(side_tables_of(problem).batteries.are_fitted.any())
 
 
 def checked_for(problem: Problem, settings: Settings) -> Settings:
     """The settings, unless they count a distance or a cost that is not known."""
-    most_m, _ = maintenance_limits(problem, settings)
-    _refuse_unknown_km(problem, np.isfinite(most_m), "a limit in km")
+    most_m, _ = task_limits(problem, settings)
+    _refuse_unknown_km(problem, most_m.min(axis=0) < math.inf, "a limit in km")
+    _refuse_unknown_km(problem, side_tables_of(problem).batteries.are_fitted, "a battery")
     if settings.minimise == "cost":
         types = side_tables_of(problem).unit_types
         if not types.has_cost.all():
@@ -99,7 +122,7 @@ def parts_matter(problem: Problem, settings: Settings) -> bool:
 def is_simple(problem: Problem, settings: Settings) -> bool:
     """Whether the turnaround, the longest wait and the depots' places are all that holds between two runs.
 
-    The straight way from one to the next is then never worse than a way through a depot.
+    But for a battery's sake, the straight way from one to the next is then never worse than another.
     """
     side_tables = side_tables_of(problem)
     has_own_places = side_tables.stations.limits_standing.any() or side_tables.depots.are_given

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.io.frames import clocks, frame, named
+from railgraph.rotations.problem.batteries import Batteries, Chargers
+from railgraph.rotations.problem.candidates import Candidates
 from railgraph.rotations.problem.places import DepotRules, StationRules
+from railgraph.rotations.problem.tasks import Tasks
 from railgraph.rotations.problem.unit_types import TrainNeeds, UnitTypes
 from railgraph.timetable.calendar import day_marks
-from railgraph.timetable.continuations import EITHER
-from railgraph.timetable.pool_names import PoolNames
+from railgraph.timetable.pool_names import EITHER, PoolNames, sets_text
 from railgraph.timetable.services import Services
 
 if TYPE_CHECKING:
@@ -25,7 +27,7 @@ RULES = ("forbidden", "required")
 
 @dataclass(frozen=True, eq=False)
 class Slots:
-    """Times in a workshop. ``runs_on`` is by slot and day.
+    """Times in a workshop. ``runs_on`` is by slot and day, and ``does`` by slot and task.
 
     ``pool`` is one of the :class:`PoolNames`, or -1 for any.
     """
@@ -37,6 +39,11 @@ class Slots:
     tracks: Ints
     runs_on: Bools
     pool: Ints
+    does: Bools
+
+    def without_any(self, tasks: int) -> Slots:
+        """An empty list, for so many tasks."""
+        return replace(self, does=np.zeros((0, tasks), bool))
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +121,10 @@ class SideTables:
     needs: TrainNeeds
     stations: StationRules
     depots: DepotRules
+    tasks: Tasks
+    batteries: Batteries
+    chargers: Chargers
+    candidates: Candidates
 
     @classmethod
     def none(cls, timetable: Services, days: int) -> Self:
@@ -123,7 +134,7 @@ class SideTables:
         unstated = np.full(len(timetable.pools), np.nan)
         uncounted = np.full(len(PoolNames(timetable.pools).names), np.nan)
         return cls(
-            slots=Slots((), none, none, none, none, never, none),
+            slots=Slots((), none, none, none, none, never, none, np.zeros((0, 1), bool)),
             connections=ConnectionTable(none, none, none > 0, never, ()),
             turnarounds=Turnarounds(none, none, none),
             limits=PoolLimits(uncounted, unstated, unstated),
@@ -133,6 +144,10 @@ class SideTables:
             needs=TrainNeeds.none(len(timetable.services)),
             stations=StationRules.none(len(timetable.stations)),
             depots=DepotRules.none(0, len(timetable.pools)),
+            tasks=Tasks.none(len(timetable.pools)),
+            batteries=Batteries.none(len(timetable.pools)),
+            chargers=Chargers.none(),
+            candidates=Candidates.none(),
         )
 
     def pools_by_service(self, pools: Sequence[str]) -> list[str]:
@@ -155,7 +170,11 @@ class SideTables:
                 "tracks": slots.tracks,
                 "days": day_marks(slots.runs_on),
                 "pool": named(names, slots.pool),
+                **self.tasks.slot_columns(slots.does),
             },
+            "candidates": self.candidates.columns(timetable.stations),
+            "tasks": self.tasks.columns(pools),
+            "chargers": self.chargers.columns(timetable.stations),
             "connections": {
                 "service": named(timetable.services, rules.service),
                 "next": named(timetable.services, rules.next),
@@ -174,13 +193,9 @@ class SideTables:
         }
         has_limits = not np.isnan(list(limits.values())).all()
         blanks = [None] * (len(names) - len(pools))
-        types = {name: [*values, *blanks] for name, values in self.unit_types.columns().items()}
+        of_pools = self.unit_types.columns() | self.batteries.columns()
+        types = {name: [*values, *blanks] for name, values in of_pools.items()}
         if has_limits or types or any(EITHER in name for name in pools):
             tables["pools"] = {"pool": names, **limits, **types}
         frames = {name: frame(columns) for name, columns in tables.items()}
         return {name: table for name, table in frames.items() if len(table)}
-
-
-def sets_text(pools: Sequence[str], sets: Bools) -> list[str]:
-    """Each set of pools as ``a|b``."""
-    return [EITHER.join(named(pools, np.flatnonzero(marks))) for marks in sets]

@@ -1,8 +1,8 @@
 """The times between two runs. This is their one statement in Python for the models and the plans.
 
 A unit spends the time that it has to spare in one *place*: at its next origin, after an empty run
-at once; at the station of its arrival, before an empty run as late as can be; or in a depot. A
-connection is a way into that place and a way out of it.
+at once; at the station of its arrival, before an empty run as late as can be; in a depot; or at a
+charger, to which it makes a detour at once. A connection is a way into that place and a way out of it.
 """
 
 from dataclasses import dataclass
@@ -93,5 +93,31 @@ def way_out(leg: Legs, coupling_s: Ints, in_depot: Bools | bool, is_late: Bools 
     """An empty run is made just in time."""
     leaves_s = coupling_s + leg.seconds
     needs_s = np.where(is_late, coupling_s + ready_after_s(leg.turning_s, leg.seconds), leaves_s)
-    in_place_s = np.where(in_depot, leaves_s, (leaves_s - leg.before_s) * is_late)
-    return Way(needs_s, in_place_s, (coupling_s + leg.after_s) * (in_depot | is_late))
+    moves = leg.start != leg.end
+    in_place_s = np.where(in_depot, leaves_s, (leaves_s - leg.before_s) * moves)
+    return Way(needs_s, in_place_s, (coupling_s + leg.after_s) * (in_depot | moves))
+
+
+@dataclass(frozen=True, eq=False)
+class Stages:
+    """Connections of so many ``seconds``. In each a unit stands where it arrived, runs ``out`` to its
+    place, stands there for ``in_place_s``, runs ``back``, and stands where it departs.
+
+    It may make a detour to a ``charger``, or take one of its places; otherwise that is -1. If it comes
+    from a slot, that lasted ``slot_s``.
+    """
+
+    seconds: Ints
+    out: Legs
+    back: Legs
+    way_in: Way
+    way_out: Way
+    in_place_s: Ints
+    charger: Ints
+    slot_s: Ints
+
+    @property
+    def plugged_s(self) -> tuple[Ints, Ints]:
+        """After the arrival, from when and until when a unit would hold a place at a charger in its place."""
+        begins_s = np.where(self.out.start == self.out.end, -self.slot_s, self.way_in.in_place_s)
+        return begins_s, self.seconds - self.way_out.in_place_s

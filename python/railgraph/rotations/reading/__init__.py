@@ -8,12 +8,15 @@ from railgraph.base.keywords import forwards_to
 from railgraph.errors import InputError
 from railgraph.io.source import Columns, Source
 from railgraph.rotations.problem import Problem
+from railgraph.rotations.reading.batteries import with_chargers
+from railgraph.rotations.reading.candidates import with_candidates
 from railgraph.rotations.reading.connections import with_connections
 from railgraph.rotations.reading.depots import with_depots
 from railgraph.rotations.reading.period import from_days, from_own_tables, period_length
 from railgraph.rotations.reading.pools import with_pools, with_turnarounds
 from railgraph.rotations.reading.slots import with_slots
 from railgraph.rotations.reading.stations import with_stations
+from railgraph.rotations.reading.tasks import with_tasks
 from railgraph.timetable.services import joined_stations
 from railgraph.timetable.sources import as_feed, is_feed, open_timetable, unused_for_tables
 from railgraph.timetable.sources.feed import from_feed
@@ -21,7 +24,18 @@ from railgraph.timetable.sources.feed.running_times import with_running_times
 from railgraph.timetable.sources.selection import Selection, SelectionKeywords
 from railgraph.timetable.stations import Merges
 
-_SIDES = ("depots", "slots", "workshops", "pools", "turnarounds", "connections", "stations")
+_SIDES = (
+    "depots",
+    "slots",
+    "workshops",
+    "pools",
+    "turnarounds",
+    "connections",
+    "stations",
+    "tasks",
+    "chargers",
+    "candidates",
+)
 
 
 @forwards_to(Selection)
@@ -36,6 +50,9 @@ def read(
     turnarounds: Any = None,
     connections: Any = None,
     stations: Any = None,
+    tasks: Any = None,
+    chargers: Any = None,
+    candidates: Any = None,
     running_times: bool = False,
     merge: Merges = (),
     columns: Columns = None,
@@ -52,7 +69,7 @@ def read(
         ``max_units``, ``seats`` and ``max_length_m``.
     days
         The length of the period; by default 7.
-    depots, slots, workshops, pools, turnarounds, connections, stations
+    depots, slots, workshops, pools, turnarounds, connections, stations, tasks, chargers, candidates
         One of the side tables as a file or a frame, in place of the source's own.
     running_times
         For a feed: time empty runs as its own trains are timed, and not by a speed.
@@ -83,7 +100,8 @@ def read(
     """
     selection = Selection(**options)
     tables = open_timetable(source, encoding, columns)
-    sides = _sides(tables, [depots, slots, workshops, pools, turnarounds, connections, stations])
+    given = [depots, slots, workshops, pools, turnarounds, connections, stations]
+    sides = _sides(tables, [*given, tasks, chargers, candidates])
     if days is not None:
         days = period_length(days)
     if is_feed(tables):
@@ -113,6 +131,9 @@ def _sides(tables: Source, given: Sequence[Any]) -> dict[str, Source]:
 
 def _with_sides(problem: Problem, sides: Mapping[str, Source]) -> Problem:
     problem = with_depots(problem, sides["depots"])
+    problem = with_chargers(problem, sides["chargers"])
+    problem = with_candidates(problem, sides["candidates"])
+    problem = with_tasks(problem, sides["tasks"])
     problem = with_slots(problem, sides["slots"], sides["workshops"])
     problem = with_stations(problem, sides["stations"])
     problem = with_turnarounds(problem, sides["turnarounds"])

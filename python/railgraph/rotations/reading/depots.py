@@ -15,7 +15,6 @@ from railgraph.io.source import Source
 from railgraph.io.table import Table
 from railgraph.rotations.problem import AMPLE_PLACES, Problem, side_tables_of, with_side_tables
 from railgraph.rotations.problem.places import DepotRules
-from railgraph.timetable.continuations import EITHER
 from railgraph.timetable.pool_names import PoolNames
 from railgraph.timetable.services import served_stations, stations_of
 
@@ -54,15 +53,11 @@ def _table(tables: Source) -> Table:
 def _pools(problem: Problem, table: Table) -> Bools:
     """By depot and pool, whether it takes it. A blank is all."""
     names = PoolNames(problem.pools)
-    members = names.members
-    takes = np.ones((len(table), len(problem.pools)), bool)
-    for row in np.flatnonzero(table.filled("pool")).tolist():
-        text = table["pool"].text(row)
-        own = [text] if text in names.names else [name.strip() for name in text.split(EITHER)]
-        if unknown := [name for name in own if name not in names.names]:
-            fault = f"is not a pool of any service{suggestion(unknown[0], names.names)}"
-            raise table.error(row, fault, "pool")
-        takes[row] = members[[names.names.index(name) for name in own]].any(axis=0)
+    row, name = names.read_several(table)
+    takes = np.zeros((len(table), len(problem.pools)), bool)
+    np.logical_or.at(
+        takes, row, np.vstack([names.members, np.ones(len(problem.pools), bool)])[name]
+    )
     return takes
 
 
@@ -87,7 +82,7 @@ def read_length(problem: Problem, table: Table, takes: Bools | bool = True) -> F
     return length_m
 
 
-def read_stations(problem: Problem, table: Table) -> Ints:
+def read_stations(problem: Problem, table: Table, column: str = "station") -> Ints:
     """A station is given by its id, or by a name that only one served station has."""
     station = stations_of(problem)
     served = set(served_stations(problem).tolist())
@@ -98,17 +93,17 @@ def read_stations(problem: Problem, table: Table) -> Ints:
             by_name[names[stop]].add(int(station[at]))
     index = {stop: at for at, stop in enumerate(problem.stations)}
     found: list[int] = []
-    for row, text in enumerate(table.texts("station")):
+    for row, text in enumerate(table.texts(column)):
         meant = {int(station[index[text]])} if text in index else by_name.get(text, set())
         if not meant:
             advice = suggestion(text, [*problem.stations, *by_name])
             raise table.error(
-                row, f"is not a station of the timetable or its links{advice}", "station"
+                row, f"is not a station of the timetable or its links{advice}", column
             )
         if len(meant) > 1:
             ids = listing(sorted(problem.stations[at] for at in meant))
-            raise table.error(row, f"is the name of several stations; give one of {ids}", "station")
+            raise table.error(row, f"is the name of several stations; give one of {ids}", column)
         if not meant <= served:
-            raise table.error(row, "is a stop at which no planned train calls", "station")
+            raise table.error(row, "is a stop at which no planned train calls", column)
         found += meant
     return np.array(found, np.int64)

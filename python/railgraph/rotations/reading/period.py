@@ -28,7 +28,8 @@ from railgraph.rotations.reading.days import read_days
 from railgraph.rotations.reading.formations import COLUMNS, with_needs, with_room_for_parts
 from railgraph.rotations.reading.pools import PoolSets, with_pools
 from railgraph.timetable.calendar import MAX_DAYS, parse_date
-from railgraph.timetable.continuations import BOTH, EITHER, are_among, within_reach
+from railgraph.timetable.continuations import BOTH, are_among, within_reach
+from railgraph.timetable.pool_names import EITHER
 from railgraph.timetable.runs import DAY_S, SMALL_HOURS_S
 from railgraph.timetable.services import Services, as_kind
 from railgraph.timetable.sources.feed import FeedDays

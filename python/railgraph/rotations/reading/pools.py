@@ -12,17 +12,18 @@ from railgraph.io.frames import named
 from railgraph.io.source import Source
 from railgraph.io.table import Column, Table
 from railgraph.rotations.problem import Problem, with_side_tables
+from railgraph.rotations.problem.batteries import BATTERY_COLUMNS
 from railgraph.rotations.problem.settings import MOST_DAYS, MOST_KM
 from railgraph.rotations.problem.side_tables import PoolLimits, Turnarounds
 from railgraph.rotations.problem.unit_types import COLUMNS, UnitTypes
+from railgraph.rotations.reading.batteries import read_batteries
 from railgraph.rotations.reading.depots import read_stations
 from railgraph.rotations.reading.formations import LONGEST_M, MOST_SEATS
-from railgraph.timetable.continuations import EITHER
-from railgraph.timetable.pool_names import PoolNames
+from railgraph.timetable.pool_names import EITHER, PoolNames
 from railgraph.timetable.services import Services, track_of
 
 _LIMITS = ("units", "maintenance_km", "maintenance_days")
-_OF_POOLS = (*_LIMITS, *COLUMNS)
+_OF_POOLS = (*_LIMITS, *COLUMNS, *BATTERY_COLUMNS)
 _MOST_MINUTES = 100_000
 _MOST_MONEY = 1e10
 
@@ -31,7 +32,7 @@ class PoolSets:
     """The ``services`` with one pool each, where some name several, as ``a|b``.
 
     A name that the table ``pools`` has is never split. If no service names a pool, those that
-    have seats may run them all.
+    have seats or a battery may run them all.
     """
 
     def __init__(self, services: Table, tables: Source) -> None:
@@ -43,11 +44,14 @@ class PoolSets:
             with tables.trial():
                 table = tables.optional("pools", ["pool"], _OF_POOLS)
             whole = table.present("pool")
-            types = table.take(table.filled("pool") & table.filled("seats")).texts("pool")
+            is_a_type = table.filled("seats") | table.filled("battery_kwh")
+            types = table.take(table.filled("pool") & is_a_type).texts("pool")
         choices = [[text] if text in whole else _split(text) for text in column.values]
         if has_none and types:
             choices = [types]
-            services.note("no service names a pool, so any that has seats may run each.")
+            services.note(
+                "no service names a pool, so any that has seats or a battery may run each."
+            )
         unnamed = np.array([len(names) > 1 and "" in names for names in choices])
         services.refuse(unnamed[column.codes], "pool", f"must have a name each side of {EITHER}")
         pools = list(dict.fromkeys(name for names in choices for name in names))
@@ -160,7 +164,8 @@ def with_pools(problem: Problem, tables: Source) -> Problem:
     )
     if not any(table.filled(name).any() for name in _OF_POOLS) and EITHER not in str(problem.pools):
         table.note(f"it sets no limit; its columns are {', '.join(_OF_POOLS)}.")
-    return with_side_tables(problem, limits=limits, unit_types=types)
+    batteries = read_batteries(table, by_pool(np.arange(len(table), dtype=float)), by_pool)
+    return with_side_tables(problem, limits=limits, unit_types=types, batteries=batteries)
 
 
 def with_turnarounds(problem: Problem, tables: Source) -> Problem:

@@ -17,6 +17,7 @@ from railgraph.rotations.problem.side_tables import Slots
 from railgraph.rotations.reading.dated import on_their_dates
 from railgraph.rotations.reading.days import read_days
 from railgraph.rotations.reading.depots import read_stations
+from railgraph.rotations.reading.tasks import tasks_done
 from railgraph.timetable.pool_names import PoolNames
 
 _MOST_SLOTS = 100_000
@@ -27,7 +28,7 @@ _MOST_MINUTES = 100_000
 
 def with_slots(problem: Problem, listed: Source, by_hours: Source) -> Problem:
     """The problem with the tables ``slots`` and ``workshops``, if they are there."""
-    more = ["days", "pool"]
+    more = ["days", "pool", "tasks"]
     slots = listed.optional("slots", ["slot", "station", "start", "end", "tracks"], more)
     hours = ["workshop", "station", "opens", "closes", "tracks", "visit_min"]
     workshops = by_hours.optional("workshops", hours, more)
@@ -67,6 +68,7 @@ def _times(problem: Problem, table: Table, names: tuple[str, ...], start: str, e
         tracks=table.integers("tracks", most=_MOST_TRACKS),
         runs_on=runs_on,
         pool=PoolNames(problem.pools).read(table),
+        does=tasks_done(problem, table),
     )
 
 
@@ -91,6 +93,7 @@ def _visits(problem: Problem, table: Table) -> Slots:
         tracks=hours.tracks[row],
         runs_on=hours.runs_on[row],
         pool=hours.pool[row],
+        does=hours.does[row],
     )
 
 

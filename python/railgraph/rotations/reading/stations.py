@@ -11,14 +11,12 @@ from railgraph.errors import InputError
 from railgraph.io.cells import key
 from railgraph.io.names import OF_STATIONS
 from railgraph.io.source import Source
-from railgraph.io.table import Column, Table
+from railgraph.io.table import Column
 from railgraph.rotations.problem import Problem, with_side_tables
 from railgraph.rotations.problem.places import STATION_COLUMNS, StationRules
 from railgraph.rotations.reading.depots import read_length, read_stations
 
 _MOST_MINUTES = 1_000_000
-_YES = ("yes", "y", "true", "1")
-_NO = ("no", "n", "false", "0")
 
 
 def with_stations(problem: Problem, tables: Source) -> Problem:
@@ -51,16 +49,9 @@ def with_stations(problem: Problem, tables: Source) -> Problem:
         places=by_station(places, math.inf),
         length_m=by_station(read_length(problem, table), math.inf),
         max_wait_s=by_station(np.floor(minutes * 60 + 1e-6), math.nan),
-        bans_coupling=by_station(_bans(table), 0) > 0,
+        bans_coupling=by_station(table.yes_or_no("coupling", default=True).astype(float), 1) == 0,
     )
     return with_side_tables(problem, stations=rules)
-
-
-def _bans(table: Table) -> Floats:
-    column = table["coupling"]
-    words = np.array([text.casefold() for text in column.values])[column.codes]
-    table.refuse(~np.isin(words, ["", *_YES, *_NO]), "coupling", "must be yes or no")
-    return np.isin(words, _NO).astype(float)
 
 
 def _has_rules(tables: Source) -> bool:

@@ -63,8 +63,8 @@ def from_services(
     *,
     timed: bool = False,
 ) -> Services:
-    """The timetable, as yet without through runs and notes. If ``timed``, links may have ``minutes``."""
-    links = tables.optional("links", LINK_COLUMNS, ["pool", *["minutes"] * timed])
+    """The timetable, as yet without through runs and notes. If ``timed``, links have ``minutes`` and ``wired``."""
+    links = tables.optional("links", LINK_COLUMNS, ["pool", *["minutes", "wired"] * timed])
     runs = read_runs(services, "origin", "destination", links["from"].values + links["to"].values)
     runs = on_their_day(runs, services, day_starts_s)
     names = read_station_names(tables).with_services(services, "service")
@@ -98,6 +98,7 @@ def from_services(
         _names=names,
         _station_of=station,
         _link_s=track.seconds,
+        _link_wired=track.wired,
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Ints, starts_of_runs
+from railgraph.base.arrays import Bools, Ints
 from railgraph.base.keywords import filled, forwards_to
 from railgraph.errors import InputError
 from railgraph.io.frames import named
@@ -18,7 +18,7 @@ from railgraph.rotations.plan import Plan, cycles_of, priced
 from railgraph.rotations.plan.cycles import Cycles, Steps
 from railgraph.rotations.plan.matching import pools_of
 from railgraph.rotations.plan.tables import LATE, unit_days, unit_names
-from railgraph.rotations.problem import Problem, day_name, runs_of
+from railgraph.rotations.problem import Problem, day_name, runs_of, side_tables_of
 from railgraph.rotations.problem.rules import checked_for
 from railgraph.rotations.problem.settings import SettingKeywords, Settings
 
@@ -28,9 +28,9 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
     """Read rotations that someone else made, so as to check them or compare with them.
 
     A rotation's rows are in running order. A depot stands beside the service before it, or in a row
-    of its own. A visit has a ``slot`` in place of the service. Where the services leave a choice,
-    ``pool`` says whose units they are. An ``empty_run`` that is ``late`` is made just in time, and
-    not at once. Each unit takes its next run at the first time that it can.
+    of its own, and so does the station of a ``charger``. A visit has a ``slot`` in place of the service.
+    Where the services leave a choice, ``pool`` says whose units they are. An ``empty_run`` that is ``late``
+    is made just in time, and not at once. Each unit takes its next run at the first time that it can.
 
     Parameters
     ----------
@@ -63,12 +63,14 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
         ]
     tables = Source(source, main="rotations")
     required = ["rotation", "service", *["day"] * (problem.days > 1)]
-    table = tables.table("rotations", required, ["day", "depot", "slot", "pool", "empty_run"])
+    table = tables.table(
+        "rotations", required, ["day", "depot", "slot", "pool", "empty_run", "charger"]
+    )
     rotation = Column.of(table.texts("rotation"))
     order = np.argsort(rotation.codes, kind="stable")
     table = table.take(order)
     is_run = _is_run(table)
-    depot = _depots(problem, table, rotation.codes[order])
+    depot, charger = _places(problem, table, rotation.codes[order])
     owner = rotation.codes[order][is_run]
     offsets = np.searchsorted(owner, np.arange(len(rotation.values) + 1))
     run = _runs(problem, table.take(is_run))
@@ -77,7 +79,9 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
     stated[rotation.codes[order][table.filled("pool")]] = pool[table.filled("pool")]
     pools = pools_of(problem, run, offsets, stated)
     is_late = table.choices("empty_run", ["early", LATE], "early") > 0
-    steps = Steps(tuple(rotation.values), pools, offsets, run, depot[is_run], is_late[is_run])
+    steps = Steps(
+        tuple(rotation.values), pools, offsets, run, depot[is_run], is_late[is_run], charger[is_run]
+    )
     cycles = Cycles(problem, checked_for(problem, filled(Settings, settings)), steps)
     return noted(priced(cycles), tables.notes(of_plan=True))
 
@@ -87,17 +91,31 @@ def _is_run(table: Table) -> Bools:
     return table.filled("service") | table.filled("slot")
 
 
-def _depots(problem: Problem, table: Table, rotation: Ints) -> Ints:
-    """By row, the depot that follows. One in a row of its own goes to the row before, round the cycle."""
+def _places(problem: Problem, table: Table, rotation: Ints) -> tuple[Ints, Ints]:
+    """By row, the depot and the charger that follow.
+
+    One in a row of its own goes to the run before it, round the cycle.
+    """
+    stations = named(problem.stations, side_tables_of(problem).chargers.station)
     depot = table.lookup("depot", problem.depots, "a depot", blank=True).copy()
+    charger = table.lookup("charger", stations, "a station with a charger", blank=True).copy()
     is_run = _is_run(table)
-    table.refuse(~is_run & (depot < 0), "service", "")
-    before = np.arange(len(table)) - 1
-    is_first = starts_of_runs(rotation)
-    before[is_first] = np.flatnonzero(np.roll(is_first, -1))
-    table.refuse(~is_run & (depot[before] >= 0), "depot", "must follow a service, not a depot")
-    depot[before[~is_run]] = depot[~is_run]
-    return depot
+    table.refuse(~is_run & (depot < 0) & (charger < 0), "service", "")
+    rows = np.arange(len(table))
+    last_run = np.full(rotation.max(initial=0) + 1, -1)
+    last_run[rotation[is_run]] = rows[is_run]
+    latest = np.maximum.accumulate(np.where(is_run, rows, -1))
+    run = np.where((latest >= 0) & (rotation[latest] == rotation), latest, last_run[rotation])
+    for name, place in (("depot", depot), ("charger", charger)):
+        is_apart = ~is_run & (place >= 0)
+        is_one_of_two = (run < 0) | (
+            np.bincount(run[place >= 0] + 1, minlength=len(run) + 1)[run + 1] > 1
+        )
+        is_first = np.isin(rows, rows[place >= 0][np.unique(run[place >= 0], return_index=True)[1]])
+        is_second = is_one_of_two & (~is_first | (run < 0) | (place[run] >= 0))
+        table.refuse(is_apart & is_second, name, f"must follow a service, not a {name}")
+        place[run[is_apart]] = place[is_apart]
+    return depot, charger
 
 
 def _runs(problem: Problem, table: Table) -> Ints:

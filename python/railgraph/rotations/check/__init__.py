@@ -13,6 +13,7 @@ from railgraph.rotations.check.connections import Connections, connection_text, 
 from railgraph.rotations.check.duality import proven_bound
 from railgraph.rotations.check.formations import banned_couplings, parted_trains, wrong_trains
 from railgraph.rotations.check.places import wrong_stays
+from railgraph.rotations.check.resources import flat_batteries, misused_chargers, overdue_units
 from railgraph.rotations.check.rules import RuledPairs, Rules
 from railgraph.rotations.check.trace import Trace
 from railgraph.rotations.plan import Plan, cycles_of, proofs_of
@@ -65,7 +66,9 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
         *banned_couplings(problem, connections, trace.couplings, trace.uncouplings),
         *trace.breaches(),
         *wrong_stays(trace),
-        *trace.overdue_units(),
+        *overdue_units(trace),
+        *misused_chargers(trace),
+        *flat_batteries(trace),
         *trace.missing_units(),
     ]
     if violations:
@@ -104,22 +107,32 @@ def _money(trace: Trace) -> float:
 
 
 def _connections_of(problem: Problem, plan: Plan) -> Connections:
-    """A plan is held to this problem by the names of its services, slots, depots and pools."""
+    """A plan is held to this problem by the names of its services, slots, depots, chargers and pools."""
     cycles = cycles_of(plan)
     run = cycles.run
     depot = cycles.depot
+    charger = cycles.steps.charger
     pool = cycles.pool
     if problem is not plan.problem:
         theirs = plan.problem
         depot = np.append(positions(theirs.depots, problem.depots), -1)[depot]
         if problem.days != theirs.days or (depot < 0)[cycles.depot >= 0].any():
             raise InputError("the plan is for other days, services or depots than the problem has")
+        sites = (
+            [it.stations[at] for at in side_tables_of(it).chargers.station]
+            for it in (theirs, problem)
+        )
+        charger = np.append(positions(*sites), -1)[charger]
+        if (charger < 0)[cycles.steps.charger >= 0].any():
+            raise InputError("the plan uses a charger that the problem does not have")
         run = same_runs(cycles, problem)
         if run.min() < 0:
             raise InputError(f"{run_text(theirs, cycles.run[run.argmin()])} does not run")
         named_pool = positions(theirs.pools, problem.pools)[cycles.steps.pools]
         pool = pools_of(problem, run, cycles.offsets, named_pool)[cycles.rotation]
-    return Connections(run, run[cycles.next], depot, cycles.steps.is_late, pool, cycles.offsets)
+    return Connections(
+        run, run[cycles.next], depot, cycles.steps.is_late, charger, pool, cycles.offsets
+    )
 
 
 def _cover(problem: Problem, settings: Settings, connections: Connections) -> Iterator[Violation]:

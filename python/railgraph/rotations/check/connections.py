@@ -16,14 +16,15 @@ _MOST_OF_A_RULE = 1000
 class Connections:
     """Each unit's connection from a ``run`` to its ``next``, through a ``depot`` or -1, with its ``pool``.
 
-    One that ``is_late`` makes its empty run just in time. The rotations follow each other, from
-    their ``offsets`` on.
+    One that ``is_late`` makes its empty run just in time. One may name a ``charger``, or -1.
+    The rotations follow each other, from their ``offsets`` on.
     """
 
     run: Ints
     next: Ints
     depot: Ints
     is_late: Bools
+    charger: Ints
     pool: Ints
     offsets: Ints
 

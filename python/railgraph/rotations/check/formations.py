@@ -104,7 +104,13 @@ def further_parts(problem: Problem, connections: Connections, periods: Ints) -> 
             zip(
                 *(
                     it.tolist()
-                    for it in (connections.next, connections.depot, connections.is_late, periods)
+                    for it in (
+                        connections.next,
+                        connections.depot,
+                        connections.is_late,
+                        connections.charger,
+                        periods,
+                    )
                 ),
                 strict=True,
             )

@@ -1,4 +1,4 @@
-"""Checks what stands in each depot and at each station, and for how long."""
+"""Checks what stands in each depot, at each station and at each charger, and for how long."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ class _Place:
 
 
 def wrong_stays(trace: Trace) -> Iterator[Violation]:
-    """In depots, and then at stations."""
+    """In depots, at chargers, and then at stations."""
     problem = trace.problem
     connections = trace.connections
     rules = side_tables_of(problem).depots
@@ -49,6 +49,12 @@ def wrong_stays(trace: Trace) -> Iterator[Violation]:
         yield from _overfull(
             problem, _Place("depot", name, problem.places[at], rules.length_m[at], *stays)
         )
+    chargers = side_tables_of(problem).chargers
+    for at in np.flatnonzero(np.isfinite(chargers.places)).tolist():
+        own = connections.charger == at
+        stays = (*(times_s[own] for times_s in trace.plugged()), connections.pool[own])
+        name = f"the charger at {station_label(problem, chargers.station[at])}"
+        yield from _overfull(problem, _Place("charger", name, chargers.places[at], np.inf, *stays))
     if side_tables_of(problem).stations.limits_standing.any():
         yield from _at_stations(trace)
 

@@ -26,7 +26,7 @@ class RuledPairs:
 
 
 class Rules:
-    """``arrival_s`` is by run. ``most_m`` and ``most_s`` are by pool, between two visits."""
+    """``arrival_s`` is by run. ``most_m`` and ``most_s`` are by task and pool, between two visits."""
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self._problem = problem
@@ -41,8 +41,12 @@ class Rules:
         # A run of no duration counts a second wherever a unit could also turn in no time.
         may_turn_at_once = settings.turnaround_s == 0 or 0 in own.turnarounds.seconds
         self.arrival_s = runs.arrival_s + (may_turn_at_once & (runs.arrival_s == runs.departure_s))
-        self.most_m = _whole(own.limits.maintenance_km, settings.maintenance_km, 1000)
-        self.most_s = _whole(own.limits.maintenance_days, settings.maintenance_days, DAY_S)
+        self.most_m = _whole(
+            own.tasks.every_km, own.limits.maintenance_km, settings.maintenance_km, 1000
+        )
+        self.most_s = _whole(
+            own.tasks.every_days, own.limits.maintenance_days, settings.maintenance_days, DAY_S
+        )
         self.most_units = np.where(np.isnan(own.limits.units), math.inf, own.limits.units)
 
     def allows(self, metres: Floats) -> Bools:
@@ -105,7 +109,10 @@ class Rules:
         return RuledPairs(run[kept], following[kept], rule[kept])
 
 
-def _whole(by_pool: Floats, default: float, per_unit: int) -> Floats:
-    """Each pool's own limit or else the default, in whole metres or seconds."""
-    given = np.array([default if math.isnan(own) else own for own in by_pool.tolist()])
+def _whole(by_task: Floats, by_pool: Floats, default: float, per_unit: int) -> Floats:
+    """In whole metres or seconds. The first task has each pool's own limit or else the default, if no other."""
+    given = np.where(np.isnan(by_task), math.inf, by_task)
+    for pool, own in enumerate(by_pool.tolist()):
+        if math.isnan(by_task[0, pool]):
+            given[0, pool] = default if math.isnan(own) else own
     return np.floor(given * per_unit + 1e-4)

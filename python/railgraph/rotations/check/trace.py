@@ -1,11 +1,11 @@
 """Follows each unit from one run to the next, and finds the rules that it breaks on the way."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from dataclasses import replace
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints
+from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.base.wording import counted
 from railgraph.io.cells import clock
 from railgraph.io.names import station_label
@@ -17,19 +17,16 @@ from railgraph.rotations.problem import (
     Problem,
     activities_of,
     period_of,
-    run_metres,
-    run_text,
     runs_of,
     side_tables_of,
 )
 from railgraph.rotations.problem.settings import Settings
 from railgraph.timetable.pool_names import PoolNames
-from railgraph.timetable.runs import DAY_S
 from railgraph.timetable.services import track_of
 
 
 class Trace:
-    """The times between each run and the next."""
+    """The times between each run and the next. Its ``stations`` are where it arrives, waits and departs."""
 
     def __init__(self, problem: Problem, settings: Settings, connections: Connections) -> None:
         self.problem = problem
@@ -43,12 +40,16 @@ class Trace:
         self.is_free &= ~runs.is_tied(connections.run, connections.next)
         start = activities.destination[runs.activity[connections.run]]
         end = np.where(self.is_free, activities.origin[runs.activity[connections.next]], start)
-        via = end.copy()
-        via[connections.depot >= 0] = problem.depot_station[
-            connections.depot[connections.depot >= 0]
-        ]
+        chargers = side_tables_of(problem).chargers
+        self.charger_station = named = np.append(chargers.station, -1)[connections.charger]
+        in_depot = connections.depot >= 0
+        is_detour = (named >= 0) & (named != start) & (named != end) & ~in_depot & self.is_free
+        via = np.where(is_detour, named, end)
+        via[in_depot] = problem.depot_station[connections.depot[in_depot]]
+        self.is_late = np.where(named >= 0, named == start, connections.is_late)
+        self.is_late &= ~in_depot & (start != end)
+        via = np.where(self.is_late, start, via)
         self.stations = np.array([start, via, end])
-        self.is_late = connections.is_late & (connections.depot < 0) & (start != end)
         track = track_of(problem)
         self.metres: Floats = np.array(
             [track.metres_between(self.pool, start, via), track.metres_between(self.pool, via, end)]
@@ -57,7 +58,10 @@ class Trace:
         self._first_s, self._second_s = (rules.empty_s(self.pool, *leg) for leg in legs)
         self._arrival_s = rules.arrival_s[connections.run]
         self._time(*np.zeros((2, len(start)), np.int64))
-        self.couplings, self.uncouplings = further_parts(problem, connections, self.periods)
+        takes_a_place = np.append(np.isfinite(chargers.places), False)[connections.charger]
+        charger = np.where(is_detour | takes_a_place, connections.charger, -1)
+        ways = replace(connections, is_late=self.is_late, charger=charger)
+        self.couplings, self.uncouplings = further_parts(problem, ways, self.periods)
         self._time(
             rules.uncoupling_s * self.uncouplings[connections.run] * self.is_free,
             rules.coupling_s * self.couplings[connections.next] * self.is_free,
@@ -67,7 +71,10 @@ class Trace:
     def _time(self, uncoupling_s: Ints, coupling_s: Ints) -> None:
         """A unit that has a depot ``enters_s`` it and ``leaves_s`` it at these times."""
         period = period_of(self.problem)
-        turning_s = np.maximum(self._first_s, self.rules.turnaround_s(self.pool, self.stations[0]))
+        # A unit that leaves late may have its turnaround during the empty run.
+        held_s = self._second_s * self.is_late
+        turning_s = self.rules.turnaround_s(self.pool, self.stations[0]) - held_s
+        turning_s = np.maximum(self._first_s, turning_s)
         self._uncoupled_s = self._arrival_s + uncoupling_s
         self.enters_s = self._uncoupled_s + turning_s * self.is_free
         latest_s = runs_of(self.problem).departure_s[self.connections.next] - coupling_s
@@ -76,23 +83,62 @@ class Trace:
         self.leaves_s = self._ready_s - self._second_s
         self.wait_s = self._ready_s + coupling_s - self._arrival_s
 
+    def moments(self) -> Ints:
+        """After each arrival: when the unit sets off, is where it waits, leaves there, and comes to its origin.
+
+        If it waits at the first station or the last, outside a depot, that is one stay.
+        """
+        start, via, end = self.stations
+        in_depot = self.connections.depot >= 0
+        goes = start != via
+        returns = via != end
+
+        def around_s(station: Ints, moves: Bools) -> Ints:
+            return self.rules.around_s(self.pool, station) * moves
+
+        begins_s = np.where(goes, self._uncoupled_s, self._arrival_s)
+        begins_s = np.where(in_depot, self.enters_s - self._first_s, begins_s)
+        enters_s = begins_s + self._first_s - around_s(via, goes & ~in_depot)
+        ends_s = np.where(in_depot | returns, self._ready_s, self._arrival_s + self.wait_s)
+        leaves_s = ends_s - self._second_s + around_s(via, returns & ~in_depot)
+        moments_s = [
+            begins_s + around_s(start, goes),
+            enters_s,
+            leaves_s,
+            ends_s - around_s(end, returns),
+        ]
+        return np.array(moments_s) - self._arrival_s
+
+    def moving_s(self, leg: int) -> Floats:
+        """The time in which a unit moves on its first empty run, or its second."""
+        ends = self.stations[leg : leg + 2]
+        around_s = sum(self.rules.around_s(self.pool, station) for station in ends)
+        seconds = (self._first_s, self._second_s)[leg] - around_s
+        return np.maximum(seconds - self.settings.deadhead_allowance_s, 0)
+
     def standing(self) -> tuple[Ints, Ints, Ints, Ints]:
         """Each time that a unit stands at a station: its connection, the station, from when and until when."""
         start, via, end = self.stations
-        in_depot = self.connections.depot >= 0
-        begins_s = np.where(self.is_late, self._ready_s - self._first_s, self._uncoupled_s)
-        begins_s = np.where(in_depot, self.enters_s - self._first_s, begins_s)
-        sets_off_s = begins_s + self.rules.around_s(self.pool, start) * (start != via)
-        comes_from = np.where(in_depot, via, start)
-        ends_s = np.where(in_depot, self._ready_s, begins_s + self._first_s)
-        comes_s = ends_s - self.rules.around_s(self.pool, end) * (comes_from != end)
-        departure_s = self._arrival_s + self.wait_s
-        stays_put = ~in_depot & (start == end)
-        before = (start, self._arrival_s, np.where(stays_put, departure_s, sets_off_s))
-        after = (end, np.where(stays_put, departure_s, comes_s), departure_s)
-        station, from_s, until_s = np.concatenate([before, after], axis=1)
-        stands = np.flatnonzero(np.tile(self.is_free, 2) & (until_s > from_s))
+        sets_off_s, enters_s, leaves_s, comes_s = self.moments() + self._arrival_s
+        stays = [
+            (start, self._arrival_s, sets_off_s),
+            (via, enters_s, np.where(self.connections.depot >= 0, enters_s, leaves_s)),
+            (end, comes_s, self._arrival_s + self.wait_s),
+        ]
+        station, from_s, until_s = np.concatenate(stays, axis=1)
+        stands = np.flatnonzero(np.tile(self.is_free, 3) & (until_s > from_s))
         return stands % len(start), station[stands], from_s[stands], until_s[stands]
+
+    def plugged(self) -> tuple[Ints, Ints]:
+        """From when and until when each unit would hold a place at a charger where it waits.
+
+        If it arrived there, that is from then on, or from the start of its slot.
+        """
+        runs = runs_of(self.problem)
+        run = self.connections.run
+        _, enters_s, leaves_s, _ = self.moments() + self._arrival_s
+        arrived_s = np.where(runs.is_visit[run], runs.departure_s[run], self._arrival_s)
+        return np.where(self.stations[0] == self.stations[1], arrived_s, enters_s), leaves_s
 
     def breaches(self) -> Iterator[Violation]:
         problem = self.problem
@@ -112,7 +158,7 @@ class Trace:
                 return f"{connection(at)} needs an empty run from {start} to {end}, {fault}"
 
             yield from each_breach("empty run", ~self.rules.allows(metres), empty_run)
-        waits_at = np.where(self.is_late, self.stations[0], self.stations[2])
+        waits_at = self.stations[1]
         has_own_limit = ~np.isnan(side_tables_of(problem).stations.max_wait_s[waits_at])
         outside = (connections.depot < 0) & self.is_free & ~has_own_limit
         yield from each_breach(
@@ -137,36 +183,3 @@ class Trace:
         )
         if self.settings.units is not None and self.fleet > self.settings.units:
             yield Violation("fleet", f"{self.fleet} units are needed, not {self.settings.units}")
-
-    def overdue_units(self) -> Iterator[Violation]:
-        """Follows each unit that has a limit round its rotation, from a visit on."""
-        problem = self.problem
-        run = self.connections.run
-        runs = runs_of(problem)
-        most_m = self.rules.most_m
-        most_s = self.rules.most_s
-        if np.isinf([most_m, most_s]).all():
-            return
-        is_visit = runs.is_visit[run]
-        metres = run_metres(problem)[run] + self.metres.sum(axis=0)
-        running_s = (self.rules.arrival_s - runs.departure_s)[run]
-        seconds = np.where(is_visit, 0, running_s) + self.wait_s
-        for first, end in pairwise(self.connections.offsets.tolist()):
-            pool = self.pool[first]
-            visits = np.flatnonzero(is_visit[first:end])
-            if not len(visits):
-                if min(most_m[pool], most_s[pool]) < np.inf:
-                    has = f"the rotation with {run_text(problem, run[first])} has"
-                    yield Violation("maintenance", f"{has} no visit")
-                continue
-            steps = np.roll(np.arange(first, end), -visits[0])
-            for stretch in np.split(steps, visits[1:] - visits[0]):
-                after = f"after {run_text(problem, run[stretch[0]])}, a unit"
-                if (total := metres[stretch].sum()) > most_m[pool]:
-                    limit = f"the limit is {most_m[pool] / 1000:,.10g}"
-                    yield Violation("maintenance", f"{after} runs {total / 1000:,.10g} km; {limit}")
-                if (total := seconds[stretch].sum()) > most_s[pool]:
-                    limit = f"the limit is {most_s[pool] / DAY_S:g}"
-                    yield Violation(
-                        "maintenance", f"{after} takes {total / DAY_S:.3f} days; {limit}"
-                    )

@@ -17,13 +17,14 @@ from railgraph.results.result import Result, Violation, violations_table
 from railgraph.rotations.plan import formations, summary, tables
 from railgraph.rotations.plan.certificate import Proof
 from railgraph.rotations.plan.changes import COLUMNS, listed_changes
+from railgraph.rotations.plan.charging import Charging, counters
 from railgraph.rotations.plan.costs import Costs, seat_km
 from railgraph.rotations.plan.cycles import Cycles
 from railgraph.rotations.plan.earlier import Earlier
 from railgraph.rotations.plan.regularity import regular_share
 from railgraph.rotations.problem import Problem, has_choice, runs_of, side_tables_of, through_of
 from railgraph.rotations.problem.money import has_costs
-from railgraph.rotations.problem.rules import turns_at_once
+from railgraph.rotations.problem.rules import has_batteries, turns_at_once
 from railgraph.rotations.problem.settings import Settings
 from railgraph.timetable.continuations import hurried_notes
 from railgraph.timetable.services import service_label
@@ -131,9 +132,9 @@ class Plan(Result):
 
     @property
     def rotations(self) -> list[list[dict[str, Any]]]:
-        """Each rotation's steps: ``{"service": id, "day": 1}``, the same with ``"slot"``, or
-        ``{"depot": id}``. Where services have a choice of pools, the first two also have a ``"pool"``.
-        One whose empty run is made just in time has ``"empty_run": "late"``.
+        """Each rotation's steps: ``{"service": id, "day": 1}``, the same with ``"slot"``,
+        ``{"depot": id}`` or ``{"charger": station}``. Where services have a choice of pools, the first two
+        also have a ``"pool"``. One whose empty run is made just in time has ``"empty_run": "late"``.
         """
         cycles = self._cycles
         kinds = named(["service", "slot"], cycles.is_visit.astype(int))
@@ -141,7 +142,8 @@ class Plan(Result):
         days = (runs_of(self.problem).day[cycles.run] + 1).tolist()
         depots = named(self.problem.depots, cycles.depot)
         pools = named(self.problem.pools, cycles.steps.pools)
-        is_late = cycles.is_late.tolist()
+        chargers = named(self.problem.stations, cycles.charger_station)
+        is_late = (cycles.is_late & (cycles.charger_station < 0)).tolist()
         rotations = []
         for pool, (first, end) in zip(pools, pairwise(cycles.offsets.tolist()), strict=True):
             more = {"pool": pool} if has_choice(self.problem) else {}
@@ -152,6 +154,8 @@ class Plan(Result):
                     steps[-1]["empty_run"] = tables.LATE
                 if depots[at]:
                     steps.append({"depot": depots[at]})
+                if chargers[at]:
+                    steps.append({"charger": chargers[at]})
             rotations.append(steps)
         return rotations
 
@@ -187,13 +191,18 @@ class Plan(Result):
         With maintenance also ``visits`` and ``workshop_use``; after replanning ``changes``; and with
         a fleet to keep ``cancelled``. Trains of several units add ``formations`` and ``couplings``,
         stations with limits ``station_use``, and pools with costs ``costs`` and ``fleet``.
-        Tables of faults appear only if they have rows.
+        Tasks add ``counters``; batteries ``charge``; and chargers ``charging``, ``chargers`` and
+        ``charger_use``. Tables of faults appear only if they have rows.
         """
         cycles = self._cycles
         more = _formation_tables(cycles)
         if cycles.is_visit.any():
             more["visits"] = tables.visits(cycles)
             more["workshop_use"] = tables.workshop_use(cycles)
+        if len(side_tables_of(self.problem).tasks.names) > 1:
+            more["counters"] = counters(cycles)
+        if has_batteries(self.problem):
+            more |= Charging(cycles).tables()
         if self._earlier:
             more["changes"] = from_dicts(listed_changes(self._earlier.cycles, cycles), COLUMNS)
         if self.settings.units is not None:
@@ -227,6 +236,7 @@ class Plan(Result):
             "date": problem.date and problem.date.isoformat(),
             "against": baseline and _baseline_figures(baseline),
             "visits": int(self._cycles.is_visit.sum()),
+            **_charging(cycles_of(self)),
             "regularity": self.regularity,
             "regularity_before": self._regularity_before,
             "cancelled": self.cancelled,
@@ -244,6 +254,7 @@ class Plan(Result):
         figures |= summary.running(cycles, self.deadhead_bound_km)
         figures |= summary.trains(cycles)
         figures |= summary.places(cycles)
+        figures |= summary.batteries(cycles) if has_batteries(self.problem) else {}
         if self.problem.days > 1:
             figures["Regularity"] = summary.regularity(self.regularity, self._regularity_before)
         if self._earlier:
@@ -305,6 +316,22 @@ def _money(plan: Plan) -> dict[str, Any]:
         **(in_money if has_costs(plan.problem) else dict.fromkeys(in_money)),
         "spare_units": spares if plan.settings.spare_share else None,
         "seat_km": {"offered": offered, "needed": needed} if offered else None,
+    }
+
+
+def _charging(cycles: Cycles) -> dict[str, Any]:
+    """By pool the lowest charge, and by station what its charger gives; or ``None`` without batteries."""
+    problem = cycles.problem
+    if not has_batteries(problem):
+        return {"lowest_kwh": None, "chargers": None}
+    charging = Charging(cycles)
+    columns = charging.by_charger()
+    uses = zip(
+        columns["station"], columns["kwh"].tolist(), columns["peak_kw"].tolist(), strict=True
+    )
+    return {
+        "lowest_kwh": {problem.pools[pool]: kwh for pool, kwh in charging.lowest_by_pool().items()},
+        "chargers": {station: {"kwh": kwh, "peak_kw": kw} for station, kwh, kw in uses},
     }
 
 

@@ -27,8 +27,9 @@ from railgraph.results.charts import (
     shade,
 )
 from railgraph.results.drawing import draw
-from railgraph.results.shapes import bars, curve, ends, row_axis, strokes
+from railgraph.results.shapes import bars, ends, row_axis, strokes
 from railgraph.rotations.plan import Plan, cycles_of
+from railgraph.rotations.plan.charging import Charging
 from railgraph.rotations.plan.cycles import Cycles
 from railgraph.rotations.plan.formations import formation_names, has_formations
 from railgraph.rotations.plan.place_charts import (
@@ -37,11 +38,11 @@ from railgraph.rotations.plan.place_charts import (
     station_views,
     time_axis,
 )
-from railgraph.rotations.plan.since_visit import SinceVisit
+from railgraph.rotations.plan.resource_charts import charge_view, charger_views, counter_views
 from railgraph.rotations.plan.stays import units_held
 from railgraph.rotations.plan.tables import NIGHT_S, empty_runs_of, unit_days, unit_names
 from railgraph.rotations.problem import moment_text, period_of, runs_of, short_day_name
-from railgraph.rotations.problem.rules import maintenance_limits
+from railgraph.rotations.problem.rules import has_batteries
 from railgraph.timetable.charts import Journeys, duty_bars, routes_of, track_charts
 from railgraph.timetable.runs import DAY_S
 
@@ -125,6 +126,8 @@ def plot_depots(plan: Plan, ax: Axes | None = None) -> Axes:
 def plot_wear(plan: Plan, ax: Axes | None = None) -> Axes:
     """Draw each unit's distance since its last workshop visit, under a dashed line for the limit.
 
+    With several tasks it draws the first that has a limit in km; the report has them all.
+
     Parameters
     ----------
     plan
@@ -143,7 +146,9 @@ def plot_wear(plan: Plan, ax: Axes | None = None) -> Axes:
     >>> problem = rotations.read(example("regional-week"))
     >>> ax = rotations.plot_wear(rotations.solve(problem, maintenance_km=9000, gap=1))
     """
-    return draw(_since_visit(cycles_of(plan)), ax, "Each unit's distance since its last visit")
+    view = min(counter_views(cycles_of(plan)), key=lambda it: it.y.title != "km")
+    measure = "distance" if view.y.title == "km" else "time"
+    return draw(view, ax, f"Each unit's {measure} since its last visit")
 
 
 def plot_workshops(plan: Plan, ax: Axes | None = None) -> Axes:
@@ -169,6 +174,61 @@ def plot_workshops(plan: Plan, ax: Axes | None = None) -> Axes:
     """
     view = _workshops(cycles_of(plan))
     return draw(view, ax, view.name)
+
+
+def plot_charge(plan: Plan, ax: Axes | None = None) -> Axes:
+    """Draw what each unit has in its battery through the period, over a dashed line for its reserve.
+
+    Parameters
+    ----------
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import example, rotations
+    >>> problem = rotations.read(example("battery-line"))
+    >>> ax = rotations.plot_charge(rotations.solve(problem, gap=1))
+    """
+    return draw(charge_view(Charging(cycles_of(plan))), ax, "Each unit's charge")
+
+
+def plot_chargers(plan: Plan, ax: Axes | None = None) -> Axes:
+    """Draw the power that each charger gives through the period.
+
+    Parameters
+    ----------
+    plan
+        A plan from :func:`solve`, :func:`read_plan` or :func:`railgraph.load`.
+    ax
+        The matplotlib axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from railgraph import example, rotations
+    >>> problem = rotations.read(example("battery-line"))
+    >>> ax = rotations.plot_chargers(rotations.solve(problem, gap=1))
+    """
+    cycles = cycles_of(plan)
+    series = [
+        replace(view.series[0], name=view.name, form="steps", colour=shade(at))
+        for at, view in enumerate(charger_views(Charging(cycles)))
+    ]
+    return draw(
+        View(x=time_axis(cycles), y=Axis(title="kW"), series=series), ax, "The chargers' power"
+    )
 
 
 @charts.register(Plan)
@@ -207,9 +267,13 @@ def _of_plan(plan: Plan) -> Charts:
     if cycles.is_visit.any():
         workshops = _workshops(cycles)
         shown += [
-            Plot("Distance since a visit", [_since_visit(cycles)]),
+            Plot("Distance since a visit", counter_views(cycles)),
             Plot("Workshops", [workshops], workshops.name),
         ]
+    if has_batteries(problem):
+        charging = Charging(cycles)
+        shown.append(Plot("Charge", [charge_view(charging)]))
+        shown += _places("Chargers", charger_views(charging))
     return Charts(shown, "unit", units)
 
 
@@ -328,38 +392,6 @@ def _stays(cycles: Cycles) -> Series:
         "until": [moment_text(cycles.problem, each) for each in leaves_s[stay].tolist()],
     }
     return bars("in a depot", unit, start_s, end_s, 0.4, colour=GREY, trains=unit, table=table)
-
-
-def _since_visit(cycles: Cycles) -> View:
-    """A line for each unit, through the start and the end of each of its steps."""
-    problem = cycles.problem
-    begins_km = SinceVisit.of(cycles).metres / 1000
-    ends_km = np.where(
-        cycles.is_visit, 0, begins_km + cycles.activities.metres[cycles.activity] / 1000
-    )
-    most_m, _ = maintenance_limits(problem, cycles.settings)
-    series = []
-    for pool in np.unique(cycles.pool[cycles.is_visit]).tolist():
-        steps = _steps(cycles, np.flatnonzero((cycles.pool == pool) & ~np.isnan(begins_km)))
-        order = np.lexsort([steps.start_s, steps.train])
-        units, counts = np.unique(steps.train, return_counts=True)
-        lines = Series(
-            name=problem.pools[pool] or "units",
-            form="lines",
-            x=ends(steps.start_s[order], steps.end_s[order]),
-            y=ends(begins_km[steps.rows[order]], ends_km[steps.rows[order]]).round(),
-            offsets=np.append(0, 2 * np.cumsum(counts)),
-            colour=shade(pool),
-            size=1.2 if len(units) < 30 else 0.5,
-            trains=units,
-        )
-        series.append(lines)
-        if most_m[pool] < np.inf:
-            limit_km = [most_m[pool] / 1000] * 2
-            series.append(
-                curve("limit", [0, period_of(problem)], limit_km, colour=INK, dash="dash")
-            )
-    return View(x=time_axis(cycles), y=Axis(title="km"), series=series)
 
 
 def _workshops(cycles: Cycles) -> View:

@@ -22,7 +22,7 @@ from railgraph.rotations.problem import (
 )
 from railgraph.rotations.problem.rules import arrivals_s, coupling_times_s, longest_wait_s
 from railgraph.rotations.problem.settings import Settings
-from railgraph.rotations.problem.timing import Legs, legs_of, way_in, way_out
+from railgraph.rotations.problem.timing import Legs, Stages, legs_of, way_in, way_out
 from railgraph.timetable.rules import first_wait_s, is_within_reach
 from railgraph.timetable.runs import DAY_S
 
@@ -32,7 +32,7 @@ class Steps:
     """Rotation ``k`` is of ``pools[k]``, and has the steps from ``offsets[k]`` on.
 
     A step is a ``run``, and then a ``depot`` or -1. One that ``is_late`` has no depot, and waits
-    where it arrives for as long as its empty run allows.
+    where it arrives for as long as its empty run allows. It may have a ``charger``, or -1.
     """
 
     names: tuple[str, ...]
@@ -41,15 +41,20 @@ class Steps:
     run: Ints
     depot: Ints
     is_late: Bools
+    charger: Ints
 
     @classmethod
-    def linked(cls, following: Ints, run: Ints, depot: Ints, is_late: Bools, pool: Ints) -> Self:
+    def linked(
+        cls, following: Ints, run: Ints, depot: Ints, is_late: Bools, charger: Ints, pool: Ints
+    ) -> Self:
         """From steps in any order, each with the one that follows it."""
         cycles = Paths(*permutation_cycles(following.astype(np.uint32)))
         names = tuple(str(number + 1) for number in range(len(cycles)))
         order = cycles.values
         pools = pool[order[cycles.offsets[:-1]]]
-        return cls(names, pools, cycles.offsets, run[order], depot[order], is_late[order])
+        return cls(
+            names, pools, cycles.offsets, run[order], depot[order], is_late[order], charger[order]
+        )
 
 
 class Cycles:
@@ -58,7 +63,7 @@ class Cycles:
     A unit takes its next run at the first time that it can. It goes ``out`` to the place where it
     waits, and comes ``back`` from there. It has no turnaround where its train ``runs_on``, which
     that may do ``through`` as a whole or in parts. ``start_s`` counts from the start of the period in
-    which its rotation begins.
+    which its rotation begins. A step keeps its ``charger`` only for a detour, or to take one of its places.
     """
 
     def __init__(self, problem: Problem, settings: Settings, steps: Steps) -> None:
@@ -81,7 +86,7 @@ class Cycles:
         self.runs_on: Bools = self.through | (runs.is_tied(run, run[self.next]) & (depot < 0))
         here = self.activities.destination[self.activity]
         there = np.where(self.runs_on, here, self.activities.origin[self.activity[self.next]])
-        self.is_late: Bools = steps.is_late & (depot < 0) & (here != there)
+        self.is_late, self.charger = self._ways(here, there)
         self.out, self.back = self._legs(here, there)
         departure_s = runs.departure_s[run]
         self.duration_s = arrivals_s(problem, settings)[run] - departure_s
@@ -97,9 +102,22 @@ class Cycles:
         begins = offsets[self.rotation]
         self.start_s = departure_s[begins] + elapsed[:-1] - elapsed[begins]
 
+    def _ways(self, here: Ints, there: Ints) -> tuple[Bools, Ints]:
+        """To name the charger where a unit arrives is to leave late."""
+        steps = self.steps
+        chargers = side_tables_of(self.problem).chargers
+        named = chargers.station_of(steps.charger)
+        waits_here = np.where(named < 0, steps.is_late, named == here)
+        is_detour = (named != here) & (named != there) & (self.depot < 0)
+        counts = (is_detour | chargers.has_places(steps.charger)) & ~self.runs_on
+        return waits_here & (self.depot < 0) & (here != there), np.where(counts, steps.charger, -1)
+
     def _legs(self, here: Ints, there: Ints) -> tuple[Legs, Legs]:
         problem = self.problem
         place = np.where(self.is_late, here, there)
+        place = np.where(
+            self.charger < 0, place, side_tables_of(problem).chargers.station_of(self.charger)
+        )
         place = np.where(self.depot < 0, place, np.append(problem.depot_station, 0)[self.depot])
         ends = (np.append(here, place), np.append(place, there))
         both = legs_of(problem, self.settings, np.tile(self.pool, 2), *ends)
@@ -120,7 +138,49 @@ class Cycles:
         """The couplings and the uncouplings."""
         place = np.where(self.is_late, -2, self.depot)
         way = self._plain_wait_s * (len(self.problem.depots) + 2) + place
+        way = way * (len(side_tables_of(self.problem).chargers) + 1) + self.charger
         return Parts.of(len(runs_of(self.problem)), self.run, self.next, self.is_visit, way)
+
+    @cached_property
+    def stages(self) -> Stages:
+        """Those after each step. A train that runs on to a distant stop does not stand."""
+        in_place_s = self.wait_s - self.way_in.in_place_s - self.way_out.in_place_s
+        return Stages(
+            seconds=self.wait_s,
+            out=self.out,
+            back=self.back,
+            way_in=self.way_in,
+            way_out=self.way_out,
+            in_place_s=in_place_s * (runs_of(self.problem).linked_m[self.run] == 0),
+            charger=self.charger,
+            slot_s=self.duration_s * self.is_visit,
+        )
+
+    @property
+    def moments_s(self) -> Ints:
+        """By step, on the clock of ``start_s``: the start and the end of its run, and the end of each stage."""
+        after_s = [
+            -self.duration_s,
+            0 * self.wait_s,
+            self.way_in.standing_s,
+            self.way_in.in_place_s,
+            self.wait_s - self.way_out.in_place_s,
+            self.wait_s - self.way_out.standing_s,
+            self.wait_s,
+        ]
+        return np.column_stack(after_s) + (self.start_s + self.duration_s)[:, None]
+
+    @property
+    def charger_station(self) -> Ints:
+        """By step, that of its charger, or of one at which it waits before or after an empty run; or -1."""
+        side_tables = side_tables_of(self.problem)
+        there = side_tables.chargers.at(self.out.end)
+        is_open = (
+            ~side_tables.chargers.has_places(there) & side_tables.batteries.are_fitted[self.pool]
+        )
+        is_apparent = (self.depot >= 0) | (self.out.start == self.back.end)
+        charger = np.where((self.charger < 0) & is_open & ~is_apparent, there, self.charger)
+        return side_tables.chargers.station_of(charger)
 
     @property
     def empty_m(self) -> Floats:

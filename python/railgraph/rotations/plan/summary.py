@@ -4,13 +4,15 @@ import math
 
 import numpy as np
 
+from railgraph.base.arrays import Bools, Floats
 from railgraph.base.wording import counted, first_few, listing
 from railgraph.io.names import station_label
+from railgraph.rotations.plan.charging import Charging
+from railgraph.rotations.plan.consumption import SinceVisit
 from railgraph.rotations.plan.costs import Costs, seat_km
 from railgraph.rotations.plan.cycles import Cycles
 from railgraph.rotations.plan.earlier import Earlier
 from railgraph.rotations.plan.formations import coupling_places, formation_names, served_runs
-from railgraph.rotations.plan.since_visit import SinceVisit
 from railgraph.rotations.plan.stays import Held
 from railgraph.rotations.problem import (
     AMPLE_PLACES,
@@ -20,7 +22,12 @@ from railgraph.rotations.problem import (
     runs_of,
     side_tables_of,
 )
-from railgraph.rotations.problem.rules import longest_wait_s, maintenance_limits, needs_visits
+from railgraph.rotations.problem.rules import (
+    longest_wait_s,
+    needed_tasks,
+    needs_visits,
+    task_limits,
+)
 from railgraph.rotations.problem.settings import Settings
 from railgraph.timetable.runs import DAY_S
 from railgraph.timetable.services import track_of
@@ -139,14 +146,58 @@ def places(cycles: Cycles) -> dict[str, str]:
         ]
         figures["Stations"] = "\n".join(first_few(lines, 12, table="station_use"))
     if cycles.is_visit.any():
-        runs = runs_of(problem)
-        since_visit = SinceVisit.of(cycles)
-        made = counted(np.count_nonzero(cycles.is_visit), "visit")
-        visits = f"{made} of {runs.most[runs.is_visit].sum():,}"
-        km = np.nanmax(since_visit.metres) / 1000
-        days = np.nanmax(since_visit.seconds) / DAY_S
-        figures["Maintenance"] = f"{visits}; at most {km:,.1f} km and {days:.1f} days between two"
+        figures["Maintenance"] = _visits(cycles)
     return figures
+
+
+def _visits(cycles: Cycles) -> str:
+    """With several tasks, a line for each."""
+    problem = cycles.problem
+    side_tables = side_tables_of(problem)
+    runs = runs_of(problem)
+    made = counted(np.count_nonzero(cycles.is_visit), "visit")
+    visits = f"{made} of {runs.most[runs.is_visit].sum():,}"
+    is_needed = needed_tasks(problem, cycles.settings)[:, cycles.pool]
+
+    def longest(task: int | None, steps: Bools) -> str:
+        since = SinceVisit.of(cycles, task)
+        km = np.nan_to_num(since.metres[steps]).max() / 1000
+        days = np.nan_to_num(since.seconds[steps]).max() / DAY_S
+        return f"at most {km:,.1f} km and {days:.1f} days between two"
+
+    if not is_needed[1:].any():
+        return f"{visits}; {longest(0, cycles.is_visit)}"
+    does = side_tables.slots.does[cycles.activity[cycles.is_visit] - len(problem.services)]
+    counts = (does.T & is_needed[:, cycles.is_visit]).sum(axis=1)
+    lines = [
+        f"{name}: {counted(counts[task], 'time')}; {longest(task, is_needed[task])}"
+        for task, name in enumerate(side_tables.tasks.names)
+        if is_needed[task].any()
+    ]
+    return "\n".join([visits, *lines])
+
+
+def batteries(cycles: Cycles) -> dict[str, str]:
+    """The lowest charge of each pool, and what each charger gives."""
+    problem = cycles.problem
+    charging = Charging(cycles)
+    full = side_tables_of(problem).batteries.battery_kwh
+    pools = [
+        f"{problem.pools[pool] or 'units'}: at least {kwh:,.1f} of {full[pool]:,.10g} kWh"
+        for pool, kwh in charging.lowest_by_pool().items()
+    ]
+    columns = charging.by_charger()
+    chargers = [
+        f"{station_label(problem, station)}: {kwh:,.0f} kWh, and at most {kw:,.10g} kW"
+        for station, kwh, kw in zip(
+            charging.chargers.station.tolist(), columns["kwh"], columns["peak_kw"], strict=True
+        )
+    ]
+    figures = {
+        "Batteries": "\n".join(first_few(pools, 6, table="charge")),
+        "Chargers": "\n".join(first_few(chargers, 12, table="chargers")),
+    }
+    return {name: text for name, text in figures.items() if text}
 
 
 def short_connections(cycles: Cycles, table: str) -> str:
@@ -218,11 +269,19 @@ def _rules(problem: Problem, rules: Settings) -> str:
 
 
 def maintenance_text(problem: Problem, rules: Settings) -> str:
-    """As in ``4,000 to 4,500 km and 10 days``."""
+    """As in ``4,000 to 4,500 km and 10 days``, or ``900 km for fuel and 2 days for cleaning``."""
+    limits = np.array(task_limits(problem, rules))
+    is_needed = needed_tasks(problem, rules).max(axis=1)
+    names = side_tables_of(problem).tasks.names
+    return " and ".join(
+        _limits_text(limits[:, task]) + f" for {names[task]}" * bool(is_needed[1:].any())
+        for task in np.flatnonzero(is_needed).tolist()
+    )
+
+
+def _limits_text(metres_and_seconds: Floats) -> str:
     texts = []
-    for limits, size, unit in zip(
-        maintenance_limits(problem, rules), (1000, DAY_S), ("km", "days"), strict=True
-    ):
+    for limits, size, unit in zip(metres_and_seconds, (1000, DAY_S), ("km", "days"), strict=True):
         values = np.unique(limits[np.isfinite(limits)]) / size
         ends = dict.fromkeys(f"{value:,.10g}" for value in (*values[:1], *values[-1:]))
         texts += [f"{' to '.join(ends)} {unit}"] if ends else []

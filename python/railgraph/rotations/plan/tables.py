@@ -21,12 +21,13 @@ from railgraph.base.arrays import (
     sums,
 )
 from railgraph.io.frames import clocks, frame, named
+from railgraph.rotations.plan.consumption import SinceVisit
 from railgraph.rotations.plan.cycles import Cycles
 from railgraph.rotations.plan.formations import formation_names, has_formations
-from railgraph.rotations.plan.since_visit import SinceVisit
 from railgraph.rotations.problem import AMPLE_PLACES, period_of, runs_of, side_tables_of
 from railgraph.rotations.problem.places import blank_if_endless
-from railgraph.rotations.problem.rules import maintenance_limits
+from railgraph.rotations.problem.rules import task_limits
+from railgraph.timetable.pool_names import sets_text
 from railgraph.timetable.runs import DAY_S
 
 if TYPE_CHECKING:
@@ -88,7 +89,8 @@ def unit_days(cycles: Cycles, rotation: Ints, row: Ints) -> Ints:
     return (np.cumsum(rows) - rows)[rotation] + row % rows[rotation]
 
 
-def _unit_and_day(cycles: Cycles, numbers: Ints) -> dict[str, object]:
+def unit_and_day(cycles: Cycles, numbers: Ints) -> dict[str, object]:
+    """The two columns for these numbers of :func:`unit_days`."""
     unit, day = np.divmod(numbers, cycles.problem.days)
     return {"unit": named(unit_names(cycles), unit), "day": day + 1}
 
@@ -105,6 +107,7 @@ def steps(cycles: Cycles) -> pl.DataFrame:
         "slot": named(activities.names, np.where(cycles.is_visit, activity, -1)),
         "day": runs_of(problem).day[cycles.run] + 1,
         "depot": named(problem.depots, cycles.depot),
+        "charger": named(problem.stations, cycles.charger_station),
         "empty_run": named([LATE], cycles.is_late - 1),
         "rotation_day": cycles.row + 1,
         "unit": named(unit_names(cycles), unit),
@@ -122,6 +125,7 @@ def steps(cycles: Cycles) -> pl.DataFrame:
         names, formation = formation_names(cycles)
         columns["formation"] = named(names, formation[cycles.run])
     table = frame(columns) if cycles.is_late.any() else frame(columns).drop("empty_run")
+    table = table if (cycles.charger_station >= 0).any() else table.drop("charger")
     return table if cycles.is_visit.any() else table.drop("slot", "km_since_visit")
 
 
@@ -133,19 +137,26 @@ def visits(cycles: Cycles) -> pl.DataFrame:
     step = step[np.argsort(cycles.run[step], kind="stable")]
     activity = cycles.activity[step]
     since_visit = SinceVisit.of(cycles)
-    most_m, _ = maintenance_limits(problem, cycles.settings)
+    side_tables = side_tables_of(problem)
+    most_m, most_s = (each[:, cycles.pool[step]] for each in task_limits(problem, cycles.settings))
+    does = side_tables.slots.does[activity - len(problem.services)].T & (
+        np.minimum(most_m, most_s) < np.inf
+    )
+    since_m = np.array([SinceVisit.of(cycles, task).metres[step] for task in range(len(does))])
+    spare_m = np.where(does, most_m - since_m, np.inf).min(axis=0)
+    names = side_tables.tasks.names
     return frame(
         {
             "slot": named(activities.names, activity),
-            **_unit_and_day(cycles, unit_days(cycles, cycles.rotation[step], cycles.row[step])),
+            **unit_and_day(cycles, unit_days(cycles, cycles.rotation[step], cycles.row[step])),
             "pool": named(problem.pools, cycles.pool[step]),
             "station": named(problem.stations, activities.origin[activity]),
             "start": clocks(activities.departure_s[activity]),
             "end": clocks(activities.arrival_s[activity]),
             "km_since_visit": since_visit.metres[step] / 1000,
             "days_since_visit": (since_visit.seconds[step] / DAY_S).round(3),
-            "km_to_spare": np.where(np.isfinite(most_m), most_m, np.nan)[cycles.pool[step]] / 1000
-            - since_visit.metres[step] / 1000,
+            "km_to_spare": blank_if_endless(spare_m) / 1000,
+            **({"tasks": sets_text(names, does.T)} if len(names) > 1 else {}),
         }
     )
 
@@ -223,7 +234,7 @@ def duties(cycles: Cycles) -> pl.DataFrame:
 
     return frame(
         {
-            **_unit_and_day(cycles, np.arange(count)),
+            **unit_and_day(cycles, np.arange(count)),
             "services": np.bincount(duty, minlength=count),
             "first": on_busy_days(named(problem.services, first)),
             "from": on_busy_days(named(problem.stations, problem.origin[first])),
@@ -242,7 +253,7 @@ def empty_runs(cycles: Cycles) -> pl.DataFrame:
     empty = empty_runs_of(cycles)
     row, leaves_s = np.divmod(empty.leaves_s, DAY_S)
     columns = {
-        **_unit_and_day(cycles, unit_days(cycles, cycles.rotation[empty.step], row)),
+        **unit_and_day(cycles, unit_days(cycles, cycles.rotation[empty.step], row)),
         "from": named(problem.stations, empty.start),
         "to": named(problem.stations, empty.end),
         "departure": clocks(leaves_s),
@@ -283,7 +294,7 @@ def nights(cycles: Cycles) -> pl.DataFrame:
     station = np.select(states, [here, -1, here, there, there, cycles.back.end[step]], -1)
     places = ["workshop", "service", "station", "depot", "station", "station"]
     columns = {
-        **_unit_and_day(cycles, np.arange(len(step))),
+        **unit_and_day(cycles, np.arange(len(step))),
         "at": np.select(states, places, "empty run").tolist(),
         "station": named(problem.stations, station),
         "depot": named(problem.depots, np.where(stands, depot, -1)),

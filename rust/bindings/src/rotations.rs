@@ -61,7 +61,7 @@ impl Terms {
         unit: f64,
         metre: f64,
         rewards: In<'py, f64>,
-        regions: Vec<(u32, f64)>,
+        crossings: Vec<In<'py, f64>>,
         connections: Table<'py>,
         forbidden: InPairs<'py, u32>,
     ) -> PyResult<Self> {
@@ -84,11 +84,12 @@ impl Terms {
                 }
             });
         let reward = |&reward: &f64| (!reward.is_nan()).then_some(reward as i128);
+        let row = |row: &In<'py, f64>| Ok(row.as_slice()?.iter().map(|&it| it as i128).collect());
         Ok(Self(core::Terms {
             unit: unit as i128,
             metre: metre as i128,
             rewards: rewards.as_slice()?.iter().map(reward).collect(),
-            regions: regions.into_iter().map(|(at, reward)| (at, reward as i128)).collect(),
+            crossings: crossings.iter().map(row).collect::<PyResult<_>>()?,
             connections,
             forbidden: pairs(&forbidden)?.to_vec(),
         }))

@@ -19,19 +19,23 @@ MAX_TERMINALS = 4000
 
 
 class EmptyRuns:
-    """Between the ``stations`` of some trips and of the depots. Pools that ``differ`` get the best of each."""
+    """Between the ``stations`` of some trips, the depots and the chargers. Pools that ``differ`` get the
+    best of each.
+    """
 
     def __init__(self, instance: Instance, pools: Ints, trips: Trips) -> None:
         problem = instance.problem
         settings = instance.settings
         self._instance = instance
         self._trips = trips
-        ends = [trips.origin, trips.destination, problem.depot_station]
+        chargers = side_tables_of(problem).chargers.station
+        ends = [trips.origin, trips.destination, problem.depot_station, chargers]
         self.stations = stations = np.unique(np.concatenate(ends))
         within_limit(len(stations), MAX_TERMINALS, "a pool's services end at {} stations")
         self.origin = np.searchsorted(stations, trips.origin)
         self.destination = np.searchsorted(stations, trips.destination)
         self.depots = np.searchsorted(stations, problem.depot_station)
+        self.chargers = np.searchsorted(stations, chargers)
         self.legs = [self._legs(pool) for pool in pools.tolist()]
         shape = (len(stations), len(stations))
         by_pool = [legs.metres.reshape(shape) for legs in self.legs]
@@ -45,6 +49,17 @@ class EmptyRuns:
         self.turnarounds_s: Ints = np.min(turning_s, axis=0)
         alike = np.equal(by_pool, self.shortest_m).all() and not np.ptp(turning_s, axis=0).any()
         self.differ = not alike or bool(np.ptp(seconds, axis=0).any())
+
+    def take_in_detours(self) -> None:
+        """Let the straight way be allowed wherever one by a charger is, and be as quick."""
+        seconds = np.where(self.allowed, self.seconds, LONGEST)
+        quickest = seconds
+        for charger in self.chargers.tolist():
+            quickest = np.minimum(quickest, seconds[:, [charger]] + seconds[charger])
+        self.differ |= bool((quickest < seconds).any())
+        self.allowed = quickest < LONGEST
+        self.seconds = quickest * self.allowed
+        self.metres = np.where(self.allowed, self.shortest_m, 0).astype(np.int64)
 
     def _legs(self, pool: int) -> Legs:
         """From each station to each, row by row."""
@@ -63,9 +78,8 @@ class EmptyRuns:
         if np.isnan(own_s).all():
             return general_s
         handling_s = sum(coupling_times_s(instance.settings)) * self._trips.most.max()
-        return max(
-            general_s, np.nanmax(own_s) + max(it.seconds.max() for it in self.legs) + handling_s
-        )
+        running_s = max(it.seconds.max() for it in self.legs) * (2 if len(self.chargers) else 1)
+        return max(general_s, np.nanmax(own_s) + running_s + handling_s)
 
     def for_kernel(self) -> dict[str, Ints]:
         """From each station to each, with -1 metres where none is allowed."""

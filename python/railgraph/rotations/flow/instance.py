@@ -25,9 +25,17 @@ from railgraph.rotations.problem.pairs import (
     required_pairs,
     required_units,
 )
-from railgraph.rotations.problem.rules import arrivals_s, is_simple, needs_visits, unit_limits
+from railgraph.rotations.problem.resources import Resource, resources_of
+from railgraph.rotations.problem.rules import (
+    arrivals_s,
+    has_batteries,
+    is_simple,
+    needs_visits,
+    unit_limits,
+)
 from railgraph.rotations.problem.runs import Runs
 from railgraph.rotations.problem.settings import Settings
+from railgraph.rotations.problem.usage import Usage
 from railgraph.timetable.services import track_of
 
 LONGEST = 2**30
@@ -103,7 +111,9 @@ class Instance:
         self.earlier = earlier
         self.period_s = period_of(problem)
         self.needs_visits = needs_visits(problem, settings)
-        self.is_simple = is_simple(problem, settings)
+        self.resources = resources_of(problem, settings)
+        self.has_simple_places = is_simple(problem, settings)
+        self.is_simple = self.has_simple_places and not has_batteries(problem)
         self.trips = self._trips()
         # By run, the trip that it is part of, or -1.
         self.trip_of = np.full(len(runs_of(problem)), -1)
@@ -138,6 +148,40 @@ class Instance:
         is_needed = (activities.pool_sets @ self.needs_visits)[trips.pool_set] & (trips.most > 0)
         return trips.take(~trips.is_visit | is_needed)
 
+    def resources_of(self, pool: int) -> list[Resource]:
+        """Those that it has a limit for."""
+        return [each for each in self.resources if each.limit[pool] < math.inf]
+
+    def usage(self, resource: Resource, pool: int) -> Usage:
+        """By trip. Between the runs of a chain the train stands."""
+        runs = runs_of(self.problem)
+        arrival_s = arrivals_s(self.problem, self.settings)
+        destination = activities_of(self.problem).destination[runs.activity]
+        run = self.trips.first
+        pools = np.full(len(run), pool)
+        usage = resource.in_runs(pools, run)
+        while (goes_on := runs.following[run] >= 0).any():
+            following = np.where(goes_on, runs.following[run], run)
+            wait_s = (runs.departure_s[following] - arrival_s[run]) % self.period_s
+            pieces = [
+                usage,
+                Usage.of(resource.per_second * wait_s),
+                resource.standing(destination[run], wait_s * (runs.linked_m[run] == 0), False),
+                resource.in_runs(pools, following),
+            ]
+            usage = Usage.joined(pieces).where(goes_on, usage)
+            run = following
+        return usage
+
+    @cached_property
+    def is_within_range(self) -> Bools:
+        """By trip and pool, whether a unit that sets off with all its resources gets through."""
+        gets_through = np.ones((len(self.trips), len(self.problem.pools)), bool)
+        for pool, own in enumerate(gets_through.T):
+            for resource in self.resources_of(pool):
+                own &= self.usage(resource, pool).most(resource.limit[pool]) >= 0
+        return gets_through
+
     def open_to(self, pools: Ints) -> Bools:
         """The trips that one of these pools may take."""
         sets = activities_of(self.problem).pool_sets[:, pools]
@@ -162,12 +206,15 @@ class Instance:
     def has_detours(self) -> bool:
         """Whether a way through a depot may be of use even to a unit that could wait anywhere.
 
-        It may split an empty run that is too long, or be quicker than the shortest way.
+        It may split an empty run that is too long, be quicker than the shortest way, or spare a battery.
         """
+        return bool(self.problem.depots) and (self.has_short_cuts or has_batteries(self.problem))
+
+    @property
+    def has_short_cuts(self) -> bool:
+        """Whether two empty runs may do what one cannot."""
         splits_runs = 0 < self.settings.max_deadhead_km < math.inf
-        return bool(self.problem.depots) and (
-            splits_runs or track_of(self.problem).seconds is not None
-        )
+        return splits_runs or track_of(self.problem).seconds is not None
 
     @property
     def first_pool(self) -> Ints:

@@ -3,21 +3,23 @@
 A flow cannot hold a side constraint: so many visits at least, so many units at most, or a slot that
 pools share. Each gets a Lagrange multiplier instead, and at any multipliers the best flows give a
 bound. The restricted master problem over the flows so far picks the next multipliers, which are
-smoothed toward the best. The same flows are good starts for the search.
+smoothed toward the best. Capacity inequalities that the best mix breaks are added as further side
+constraints. The same flows are good starts for the search.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from railgraph.base.arrays import Floats, Ints
 from railgraph.graph.private import WarmStart
+from railgraph.rotations.flow.capacity_cuts import broken_needs
 from railgraph.rotations.flow.master import TIES, RestrictedMaster, SideConstraint
 from railgraph.rotations.flow.network import ArcCosts, PoolFlow
 from railgraph.rotations.flow.objective import Costs, Incumbent, Level, flow_levels
-from railgraph.rotations.flow.visits import missing_visits, needs_of
+from railgraph.rotations.flow.visits import counters_of, missing_visits, needs_of
 from railgraph.rotations.problem.rules import unit_limits
 from railgraph.solving.limits import Limits
 from railgraph.solving.parallel import spread
@@ -26,6 +28,10 @@ from railgraph.timetable.pool_names import PoolNames
 # What floating point may add to a bound.
 _ROUNDING = 0.01
 _MOST_ROUNDS = 200
+_VARIANTS = 30
+_NOISE = 0.05
+# For one network.
+_MOST_NEEDS = 150
 # The share of the best multipliers so far in the next ones.
 _STEADY = 0.7
 
@@ -40,6 +46,7 @@ class LagrangianRelaxation:
         self.first = first
         self.networks = [flow.network for flow in first]
         self.instance = self.networks[0].instance
+        self._random = np.random.default_rng(0)
         self._runs_all = not any(network.optional.any() for network in self.networks)
         self._needs = [needs_of(flow.network, flow.units * self._runs_all) for flow in first]
         # By network. Flows with connections for the earlier connections stand apart, as they may do better.
@@ -101,8 +108,46 @@ class LagrangianRelaxation:
         costs = self._first_costs()
         if self._runs_all and self.is_plain and level in costs and caps.items() <= costs.items():
             return costs[level], list(self.first)
-        constraints = self._constraints(caps, spare_visits)
-        master = RestrictedMaster(self.networks, level, constraints)
+        bound = 0.0
+        while True:
+            master = RestrictedMaster(self.networks, level, self._constraints(caps, spare_visits))
+            value, multipliers = self._converge(master, caps, limits)
+            bound = max(bound, value)
+            if bound > master.span or limits.left <= 0 or not self._cut(master.mix):
+                break
+        self._vary(master, multipliers, limits.part(0.5))
+        whole = math.inf if bound > master.span else math.ceil(bound)
+        return whole, master.pick(self._flows[master.keeps], multipliers, limits)
+
+    def _vary(self, master: RestrictedMaster, multipliers: Floats, limits: Limits) -> None:
+        """Where visits have a price, flows at prices near it. Alike days otherwise change all at once."""
+        is_need = np.array([constraint.sign < 0 for constraint in master.constraints], bool)
+        for _ in range(
+            _VARIANTS if len(master.mix) > len(self.networks) and multipliers[is_need].any() else 0
+        ):
+            if limits.left > 0:
+                near = multipliers * np.where(
+                    is_need, self._random.lognormal(0, 0.03, len(is_need)), 1
+                )
+                self._at(master, near, self._flows[master.keeps], int(self._random.integers(2**32)))
+
+    def _cut(self, mix: Mapping[PoolFlow, float]) -> bool:
+        """Add the needs that a mix breaks. Returns whether there were new ones."""
+        count = sum(map(len, self._needs))
+        for network, needs in zip(self.networks, self._needs, strict=True):
+            own = {flow: share for flow, share in mix.items() if flow.network is network}
+            for counter in counters_of(network) if own and len(needs) < _MOST_NEEDS else ():
+                needs += [
+                    it for it in broken_needs(counter, own) if it.key not in {n.key for n in needs}
+                ]
+        return sum(map(len, self._needs)) > count
+
+    def _converge(
+        self, master: RestrictedMaster, caps: Costs, limits: Limits
+    ) -> tuple[float, Floats]:
+        """The best bound for these side constraints, and its multipliers."""
+        constraints = master.constraints
+        level = master.level
         known = self._flows[master.keeps]
         multipliers = master.penalties_per_unit * [
             constraint.level in caps for constraint in constraints
@@ -131,16 +176,28 @@ class LagrangianRelaxation:
             # Multipliers swing widely. They stay near the best so far, unless that has taught nothing.
             if best < before and len(constraints) > 3:
                 multipliers = _STEADY * centre + (1 - _STEADY) * multipliers
-        whole = math.inf if bound > master.span else max(math.ceil(bound), 0)
-        return whole, master.pick(known, centre, limits)
+        return bound, centre
 
     def _at(
-        self, master: RestrictedMaster, multipliers: Floats, known: list[list[PoolFlow]]
+        self,
+        master: RestrictedMaster,
+        multipliers: Floats,
+        known: list[list[PoolFlow]],
+        seed: int | None = None,
     ) -> list[PoolFlow]:
-        """Each network's best flow at these multipliers, which joins those that are known."""
+        """Each network's best flow at these multipliers, which joins those that are known.
+
+        With a seed, each slot's reward is a little different.
+        """
 
         def solve(at: int) -> PoolFlow:
             asked = master.for_network(at, multipliers)
+            if seed is not None:
+                largest = max(
+                    np.max(asked.visits), 0 if asked.crossings is None else asked.crossings.max()
+                )
+                noise = np.random.default_rng([seed, at]).normal(0, _NOISE, np.size(asked.visits))
+                asked = replace(asked, visits=asked.visits + max(largest, 0) * noise)
             before, flow, start = self._latest[at]
             if before is None or not asked.equals(before):
                 found = self.networks[at].solve(asked, start=start)
@@ -188,11 +245,15 @@ class LagrangianRelaxation:
         constraints = []
         for at, needs in enumerate(self._needs):
             for need in needs:
-                tracks = self.networks[at].trips.most[needs[0].slots].sum()
+                tracks = (
+                    self.networks[at].trips.most[need.slots].sum()
+                    if need.inside.all()
+                    else math.inf
+                )
                 ample = min(math.ceil(need.stretches * (1 + spare_visits / 100)), tracks)
                 side = -max(ample, need.stretches)
                 constraints.append(
-                    SideConstraint(side, slots=[(at, need.slots)], region=need.region, sign=-1)
+                    SideConstraint(side, slots=[(at, need.slots)], inside=need.inside, sign=-1)
                 )
         return constraints
 

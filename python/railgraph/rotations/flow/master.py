@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints, counted_off
+from railgraph.base.arrays import Bools, Floats, Ints, counted_off
 from railgraph.rotations.flow.network import ArcCosts, PoolFlow, PoolNetwork
 from railgraph.rotations.flow.objective import Level, flow_levels
 from railgraph.solving.form import StandardForm
@@ -26,14 +26,14 @@ class SideConstraint:
     """``sign`` times a count is at most the ``side``.
 
     It counts a ``level`` in the networks ``among``, or else, by network, the units in ``slots`` and
-    those that enter a ``region``.
+    those that come to the stations ``inside``.
     """
 
     side: float
     level: Level | None = None
     among: Sequence[int] = ()
     slots: Sequence[tuple[int, Ints]] = ()
-    region: int = -1
+    inside: Bools | None = None
     sign: int = 1
 
 
@@ -66,6 +66,8 @@ class RestrictedMaster:
         self.keeps = instance.earlier is not None and level != levels[0]
         self.sides = np.array([constraint.side for constraint in constraints], float)
         self._connections = instance.earlier.connections if instance.earlier else 0
+        # By flow, its share in the last mix.
+        self.mix: dict[PoolFlow, float] = {}
         self._columns: dict[PoolFlow, Floats] = {}
 
     def _column(self, flow: PoolFlow) -> Floats:
@@ -86,7 +88,9 @@ class RestrictedMaster:
                 )
                 for slots in (slots for own, slots in constraint.slots if own == at):
                     count += flow.carried[slots].sum()
-                    count += flow.entries[constraint.region] if constraint.region >= 0 else 0
+                    if constraint.inside is not None:
+                        start, end, units = flow.crossings
+                        count += units @ (constraint.inside[end] & ~constraint.inside[start])
                 column.append(constraint.sign * count)
             self._columns[flow] = np.array(column, float)
         return self._columns[flow]
@@ -95,16 +99,20 @@ class RestrictedMaster:
         """The side constraints' multipliers, as one network feels them."""
         weights = dict.fromkeys(_PRICED, 0.0) | self.weights
         visits = np.zeros(len(self.networks[at]))
-        # The last is for the side constraints that have no region.
-        entries = np.zeros(len(self.networks[at].empty_runs.stations) + 1)
+        crossings: Floats | None = None
         for constraint, price in zip(self.constraints, multipliers.tolist(), strict=True):
             if constraint.level and at in constraint.among:
                 weights[constraint.level] += price
             for own, slots in constraint.slots:
                 if own == at:
                     visits[slots] -= constraint.sign * price
-                    entries[constraint.region] += price
-        scale = min(2.0**64, 2.0**86 / max(*weights.values(), np.abs(visits).max(), entries.max()))
+                    if price and constraint.inside is not None and not constraint.inside.all():
+                        earned = price * np.outer(~constraint.inside, constraint.inside)
+                        crossings = earned if crossings is None else crossings + earned
+        largest = max(
+            *weights.values(), np.abs(visits).max(), 0 if crossings is None else crossings.max()
+        )
+        scale = min(2.0**64, 2.0**86 / largest)
         return ArcCosts(
             cancelled=weights["cancelled"] * scale,
             change=max(weights["changes"] * scale, 1) if self.keeps else 0,
@@ -112,7 +120,7 @@ class RestrictedMaster:
             unit=max(weights["units"] * scale, 1),
             metre=weights["empty"] * scale,
             visits=visits * scale,
-            entries=entries[:-1] * scale if entries[:-1].any() else None,
+            crossings=None if crossings is None else crossings * scale,
         )
 
     def value(self, flows: Sequence[PoolFlow], multipliers: Floats) -> float:
@@ -155,8 +163,10 @@ class RestrictedMaster:
         solution = minimise(
             self._restricted(known, self.penalties_per_unit, whole=False), limits.part(gap=0)
         )
-        if solution.status != "optimal" or solution.duals is None:
+        if solution.status != "optimal" or solution.duals is None or solution.point is None:
             return -math.inf, np.zeros(len(self.constraints))
+        shares = zip((flow for own in known for flow in own), solution.point.tolist(), strict=False)
+        self.mix = {flow: share for flow, share in shares if share > 1e-9}
         multipliers = np.clip(
             -solution.duals[len(known) :] * self._size, 0, self.penalties_per_unit
         )
@@ -169,10 +179,9 @@ class RestrictedMaster:
 
         The search can repair a lack of visits, so that costs only a few times its multiplier.
         """
+        is_need = np.array([constraint.sign < 0 for constraint in self.constraints], bool)
         penalties = np.where(
-            [constraint.sign < 0 for constraint in self.constraints],
-            3 * multipliers,
-            self.penalties_per_unit,
+            is_need, 3 * multipliers + multipliers[is_need].max(initial=0), self.penalties_per_unit
         )
         master = self._restricted(known, penalties, whole=True)
         solution = minimise(master, limits.part(most_s=5, gap=0))

@@ -29,8 +29,9 @@ Room = Sequence[tuple[ArrayLike, ArrayLike]]
 class ArcCosts:
     """In metres ridden along. By default a unit outweighs all empty running, and that all riding.
 
-    ``visits`` is by trip what a unit earns in that slot, and ``entries`` by region what it earns
-    by coming from another. Earlier connections have connections of their own only if a ``change`` has a price.
+    ``visits`` is by trip what a unit earns in that slot, and ``crossings`` by two stations what
+    it earns by going from one to the other. Earlier connections have connections of their own only if a
+    ``change`` has a price.
     """
 
     cancelled: Floats | float = 0
@@ -38,7 +39,7 @@ class ArcCosts:
     unit: float = 2.0**91
     metre: float = 2.0**44
     visits: Floats | float = 0
-    entries: Floats | None = None
+    crossings: Floats | None = None
 
     def equals(self, other: "ArcCosts") -> bool:
         """Whether all are the same."""
@@ -70,11 +71,11 @@ class PoolFlow:
         return (sums(leaving.start, leaving.units, size) + linked).astype(np.int64)
 
     @cached_property
-    def entries(self) -> Floats:
-        """By region, the units that come from another."""
-        size = len(self.network.regions) + 1
+    def crossings(self) -> Ints:
+        """Three rows: each station from which units go to another, that other, and how many."""
         both = (self.moves, self.connections)
-        return np.sum([sums(self.network.entered(it) + 1, it.units, size)[1:] for it in both], 0)
+        start, end, units = np.hstack([[*self.network.ends_of(it), it.units] for it in both])
+        return np.array([start, end, units])[:, (start != end) & (units > 0)]
 
     @property
     def keeps(self) -> int:
@@ -132,6 +133,11 @@ class PoolNetwork:
         self.trips = instance.trips.take(members)
         self.optional = np.zeros(len(self), bool) if optional is None else optional[members]
         self.empty_runs = EmptyRuns(instance, pools, self.trips)
+        if (
+            instance.has_short_cuts
+            and side_tables_of(self.problem).batteries.are_fitted[pools].any()
+        ):
+            self.empty_runs.take_in_detours()
         self.connection_rules = self._own(instance.connection_rules, members)
         self._forbidden = self.connection_rules.take(self.connection_rules.forbidden & strict)
         wait_s = self.empty_runs.longest_wait_s
@@ -172,14 +178,13 @@ class PoolNetwork:
         """By station, a number that it shares with all those that trips join it to."""
         return self.empty_runs.joined(by_empty_runs=False)
 
-    def entered(self, moves: Moves) -> Ints:
-        """For each, the region that it enters from another, or -1."""
+    def ends_of(self, moves: Moves) -> tuple[Ints, Ints]:
+        """The station at which each begins, and that at which it ends."""
         depot = np.append(self.empty_runs.depots, 0)[moves.depot]
-        left = self.regions[
-            np.where(moves.start < 0, depot, self.empty_runs.destination[moves.start])
-        ]
-        region = self.regions[np.where(moves.end < 0, depot, self.empty_runs.origin[moves.end])]
-        return np.where(left == region, -1, region)
+        return (
+            np.where(moves.start < 0, depot, self.empty_runs.destination[moves.start]),
+            np.where(moves.end < 0, depot, self.empty_runs.origin[moves.end]),
+        )
 
     @property
     def name(self) -> str:
@@ -269,15 +274,13 @@ class PoolNetwork:
         most = np.where(connection_rules.is_tied, trips.most[connection_rules.start], most)
         forbidden = np.column_stack([self._forbidden.start, self._forbidden.end])
         earned = np.full(len(connections), float(costs.change))
-        regions = []
-        if costs.entries is not None:
-            earned += np.append(costs.entries, 0)[self.entered(connections)]
-            regions = [(region, costs.entries[region]) for region in self.regions.tolist()]
+        if costs.crossings is not None:
+            earned += costs.crossings[self.ends_of(connections)]
         return Terms(
             unit=costs.unit,
             metre=costs.metre,
             rewards=rewards,
-            regions=regions,
+            crossings=[] if costs.crossings is None else list(costs.crossings),
             connections=kernel_table(
                 **vars(connections), least=connection_rules.required, most=most, reward=earned
             ),

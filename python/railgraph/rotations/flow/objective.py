@@ -12,8 +12,8 @@ from railgraph.rotations.plan.costs import Costs as Money
 from railgraph.rotations.plan.cycles import Cycles
 from railgraph.solving.limits import relative_gap
 
-# Runs, connections, units, and metres that are run empty and that are ridden along; and money.
-Level = Literal["cancelled", "changes", "units", "empty", "ridden", "cost"]
+# Runs, connections, units, and metres that are run empty and that are ridden along; money; and visits.
+Level = Literal["cancelled", "changes", "units", "empty", "ridden", "cost", "visits"]
 Costs = Mapping[Level, float]
 # Hears by level the best so far and the bound, in order.
 Progress = Callable[[Mapping[str, tuple[float, float]]], object]
@@ -22,13 +22,13 @@ Progress = Callable[[Mapping[str, tuple[float, float]]], object]
 def levels_of(instance: Instance) -> tuple[Level, ...]:
     """The costs in the order in which they count."""
     levels = flow_levels(instance)
-    if instance.settings.minimise == "units":
-        return levels
-    return tuple("cost" if level == "units" else level for level in levels[:-2])
+    if instance.settings.minimise == "cost":
+        levels = tuple("cost" if level == "units" else level for level in levels[:-2])
+    return (*levels, "visits") if instance.needs_visits.any() else levels
 
 
 def flow_levels(instance: Instance) -> tuple[Level, ...]:
-    """The same, if money does not count. A fleet that is there may as well be used."""
+    """The same, if neither money nor visits count. A fleet that is there may as well be used."""
     changes: tuple[Level, ...] = ("changes",) if instance.earlier else ()
     if instance.settings.units is None:
         return ("units", *changes, "empty", "ridden")
@@ -44,6 +44,7 @@ def costs_of(instance: Instance, cycles: Cycles) -> Costs:
         "empty": int(cycles.empty_m.sum()),
         "ridden": cycles.ridden_m,
         "cost": Money.of(cycles).total if instance.settings.minimise == "cost" else 0,
+        "visits": int(cycles.is_visit.sum()),
     }
     return {level: costs[level] for level in levels_of(instance)}
 
@@ -55,7 +56,7 @@ def tolerance(level: Level, value: float) -> float:
 
 def _rank(costs: Costs, cycles: Cycles) -> list[float]:
     """Couplings, and then stays that need not be, break the last ties."""
-    detours = np.count_nonzero(cycles.is_late) + np.count_nonzero(cycles.depot >= 0)
+    detours = np.count_nonzero([cycles.is_late, cycles.depot >= 0, cycles.charger >= 0])
     return [*costs.values(), int(cycles.parts.couplings.sum()), int(detours)]
 
 
@@ -121,7 +122,8 @@ class Incumbent:
             return levels[:1]
         if instance.earlier:
             return levels[:2]
-        return tuple(it for it in levels if it != "ridden" or not instance.needs_visits.any())
+        ties = ("ridden", "visits") if instance.resources else ()
+        return tuple(level for level in levels if level not in ties)
 
     def is_closed(self, gap: float) -> bool:
         """Whether the first decisive level that has not settled, if any, is within the gap."""

@@ -17,13 +17,14 @@ from railgraph.rotations.problem import runs_of
 @dataclass(frozen=True, eq=False)
 class Successors(Columnar):
     """For each unit on each ``trip``: the ``next`` of these, the ``depot`` between or -1, whether its
-    empty run ``is_late``, and its ``pool``.
+    empty run ``is_late``, the ``charger`` that it names or -1, and its ``pool``.
     """
 
     trip: Ints
     next: Ints
     depot: Ints
     is_late: Ints
+    charger: Ints
     pool: Ints
 
     @classmethod
@@ -66,9 +67,8 @@ def successors_of(flows: Sequence[PoolFlow]) -> Successors:
     for flow in flows:
         start, end, depot = _unit_by_unit(flow)
         pool = np.full(len(start), flow.network.pools[0])
-        parts.append(
-            Successors.matched(start, end, trip=start, depot=depot, is_late=0 * start, pool=pool)
-        )
+        ways = {"depot": depot, "is_late": 0 * start, "charger": 0 * start - 1}
+        parts.append(Successors.matched(start, end, trip=start, pool=pool, **ways))
     return Successors.joined(parts)
 
 
@@ -88,7 +88,9 @@ def as_cycles(instance: Instance, successors: Successors) -> Cycles:
     depot[last] = successors.depot
     is_late = np.zeros(len(run), bool)
     is_late[last] = successors.is_late
-    steps = Steps.linked(following, run, depot, is_late, successors.pool[turn])
+    charger = np.full(len(run), -1)
+    charger[last] = successors.charger
+    steps = Steps.linked(following, run, depot, is_late, charger, successors.pool[turn])
     return Cycles(instance.problem, instance.settings, steps)
 
 
@@ -102,7 +104,12 @@ def as_successors(instance: Instance, cycles: Cycles) -> Successors:
     following = np.where(following == firsts[rotation + 1], firsts[rotation], following)
     trip = instance.trip_of[cycles.run[ends]]
     return Successors(
-        trip, following, cycles.depot[ends], cycles.is_late[ends].astype(int), cycles.pool[ends]
+        trip,
+        following,
+        cycles.depot[ends],
+        cycles.is_late[ends].astype(int),
+        cycles.charger[ends],
+        cycles.pool[ends],
     )
 
 

@@ -60,8 +60,7 @@ fn cost(seconds: u32, metres: u32) -> i64 {
 }
 
 fn crossing(terms: &Terms, from: u32, to: u32) -> i64 {
-    let region = |station: u32| terms.regions.get(station as usize).copied().unwrap_or_default();
-    if region(from).0 == region(to).0 { 0 } else { region(to).1 as i64 }
+    terms.crossings.get(from as usize).map_or(0, |row| row[to as usize] as i64)
 }
 
 /// Run `r` goes from node `2 r` to `2 r + 1`, and then come the depots' seconds.
@@ -138,9 +137,9 @@ fn weeks_on_terms() -> impl Strategy<Value = (Week, Terms)> {
     let reward = || prop_oneof![0..20 * WEIGHT, 0..3 * cost(PERIOD, 0)].prop_map(i128::from);
     let rewards = vec(prop::option::weighted(0.3, reward()), 25);
     let connections = vec(([0..25u32, 0..25], 0..9u32, 0..5u32, reward()), 0..6);
-    let regions = vec((0..2u32, reward()), 3);
-    (weeks(), rewards, regions, connections, vec([0..25u32, 0..25], 0..150)).prop_map(
-        |(week, mut rewards, regions, mut connections, mut forbidden)| {
+    let crossings = vec(vec(reward(), 3), 3);
+    (weeks(), rewards, crossings, connections, vec([0..25u32, 0..25], 0..150)).prop_map(
+        |(week, mut rewards, crossings, mut connections, mut forbidden)| {
             let runs = week.runs.len() as u32;
             rewards.truncate(week.runs.len());
             forbidden.retain(|&[from, to]| week.max_wait.is_some() && from.max(to) < runs);
@@ -158,7 +157,7 @@ fn weeks_on_terms() -> impl Strategy<Value = (Week, Terms)> {
                 unit: cost(PERIOD, 0).into(),
                 metre: WEIGHT.into(),
                 rewards,
-                regions,
+                crossings,
                 connections: connections.collect(),
                 forbidden,
             };
@@ -283,7 +282,7 @@ proptest! {
     ) {
         let no_rewards = vec![None; week.runs.len()];
         let plain =
-            Terms { rewards: no_rewards, regions: vec![], connections: vec![], ..terms.clone() };
+            Terms { rewards: no_rewards, crossings: vec![], connections: vec![], ..terms.clone() };
         let mut start = other.solve(&Terms::default(), &go())?.warm_start;
         for (terms, places) in [&plain, &terms, &plain].into_iter().zip(places) {
             week.depots.iter_mut().take(1).for_each(|depot| depot.places[1][1] = places);

@@ -100,7 +100,7 @@ impl<'a> Events<'a> {
 
     pub fn cost(&self, each: &Move) -> Cost {
         let price = self.terms.price(each.periods, each.metres);
-        if self.terms.regions.is_empty() {
+        if self.terms.crossings.is_empty() {
             return price;
         }
         let depot = || self.week.depots[each.depot as usize].station;

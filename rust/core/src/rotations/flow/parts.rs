@@ -87,6 +87,7 @@ impl Part {
             to: runs.number(each.to),
             ..*each
         };
+        let crossings = |row: &Vec<i128>| stations.of(row).copied().collect();
         let forbidden = terms.forbidden.iter().map(|pair| pair.map(|run| runs.number(run)));
         Self {
             week: Week {
@@ -98,7 +99,7 @@ impl Part {
             },
             terms: Terms {
                 rewards: runs.of(&terms.rewards).copied().collect(),
-                regions: stations.of(&terms.regions).copied().collect(),
+                crossings: stations.of(&terms.crossings).map(crossings).collect(),
                 connections: connections.of(&terms.connections).map(connection).collect(),
                 forbidden: forbidden.filter(|pair| !pair.contains(&NONE)).collect(),
                 ..*terms

@@ -35,8 +35,8 @@ pub struct Terms {
     /// By run, or empty. A run that has one can do without units, and each of its `least` earns
     /// this.
     pub rewards: Vec<Option<i128>>,
-    /// By station, or empty: its region, and what a move earns that comes there from another.
-    pub regions: Vec<(u32, i128)>,
+    /// For each station, or for none: what a move from there to each station earns.
+    pub crossings: Vec<Vec<i128>>,
     /// Connections that are required or rewarded.
     pub connections: Vec<Connection>,
     /// Pairs of runs with no move between them, in order. They need a `max_wait`.
@@ -49,7 +49,7 @@ impl Default for Terms {
             unit: UNIT,
             metre: METRE,
             rewards: Vec::new(),
-            regions: Vec::new(),
+            crossings: Vec::new(),
             connections: Vec::new(),
             forbidden: Vec::new(),
         }
@@ -63,10 +63,7 @@ impl Terms {
 
     /// What a move between these stations earns.
     pub(super) fn crossing(&self, from: u32, to: u32) -> Cost {
-        match (self.regions.get(from as usize), self.regions.get(to as usize)) {
-            (Some((left, _)), Some((entered, reward))) if left != entered => *reward,
-            _ => 0,
-        }
+        self.crossings.get(from as usize).map_or(0, |row| row[to as usize])
     }
 
     pub(super) fn reward(&self, run: usize) -> Option<Cost> {
@@ -81,8 +78,10 @@ impl Terms {
         let runs = week.runs.len();
         require!([0, runs].contains(&self.rewards.len()), "each run needs a reward, or none");
         let stations = [0, week.stations()];
-        require!(stations.contains(&self.regions.len()), "each station needs a region, or none");
-        let entering = self.regions.iter().all(|(_, reward)| reward.unsigned_abs() <= UNIT as u128);
+        let is_square = self.crossings.iter().all(|row| row.len() == week.stations());
+        let is_whole = is_square && stations.contains(&self.crossings.len());
+        require!(is_whole, "each pair of stations needs a reward, or none");
+        let entering = self.crossings.iter().flatten().all(|it| it.unsigned_abs() <= UNIT as u128);
         let prices = (1..=4 * UNIT).contains(&self.unit) && (0..=UNIT >> 10).contains(&self.metre);
         let rewards = self.connections.iter().map(|connection| connection.reward);
         let rewards = rewards.chain(self.rewards.iter().flatten().copied());

@@ -11,7 +11,7 @@
 ``kept``       the units that keep each connection of the previous plan
 =============  ======================================================================
 
-Moves lose track of which unit is which, so with them the model only counts the visits. With links
+Moves lose track of which unit is which, so with them the model only counts the visits, and knows no battery. With links
 alone, it can follow each unit, and then holds every rule.
 """
 
@@ -136,6 +136,9 @@ class Formulation:
         each = np.ones(len(instance.problem.pools))
         if level == "cancelled":
             return instance.trips.runs[instance.may_cancel] @ self.cancelled
+        if level == "visits":
+            visits = self.network.of_kind(Kind.VISIT)
+            return self.network.size[visits] @ self.flows[Kind.VISIT]
         if level == "changes":
             return (instance.earlier.connections if instance.earlier else 0) - cp.sum(self.kept)
         if level in ("units", "empty"):
@@ -234,10 +237,10 @@ def trains_go_as_they_came(model: Formulation) -> None:
 
 
 def places_hold_what_they_can(model: Formulation) -> None:
-    """For each depot or station and each moment: the units in it ≤ its places, and their length ≤ its own."""
-    for of_stations, by_length, room in rooms(model.network):
-        name = f"{'stations' if of_stations else 'depots'} hold their {'length' if by_length else 'places'}"
-        own_labels = partial(labels.room_labels, model.network, room, of_stations=of_stations)
+    """For each depot, station or charger and each moment: the units in it ≤ its places, and their length ≤ its own."""
+    for kind, by_length, room in rooms(model.network):
+        name = f"{kind} hold their {'length' if by_length else 'places'}"
+        own_labels = partial(labels.room_labels, model.network, room, kind)
         model.program.require(name, model.of_arcs(room.taken) <= room.limit, own_labels)
 
 

@@ -8,7 +8,7 @@ from railgraph.rotations.network.graph import STANDING
 from railgraph.rotations.network.room import Room
 from railgraph.rotations.network.whole import Network
 from railgraph.rotations.plan.formations import formation_text
-from railgraph.rotations.problem import Problem, activities_of, runs_of
+from railgraph.rotations.problem import Problem, activities_of, runs_of, side_tables_of
 from railgraph.solving.labels import Columns
 from railgraph.timetable.runs import DAY_S
 
@@ -58,6 +58,7 @@ def arc_labels(network: Network, chosen: slice) -> Columns:
     tails = network.nodes.take(arcs.tail)
     heads = network.nodes.take(arcs.head)
     is_bound_for_a_run = (heads.kind != STANDING) | ((arcs.depot < 0) & (arcs.is_late == 0))
+    chargers = side_tables_of(problem).chargers
     metres = np.zeros(len(network.arcs))
     for pool, own, _ in network.by_pool():
         metres[own] = network.metres(pool, own)
@@ -69,6 +70,11 @@ def arc_labels(network: Network, chosen: slice) -> Columns:
         **run_labels(problem, np.where(is_bound_for_a_run, trips.first[heads.trip], -1), "to_"),
         "depot": named(problem.depots, arcs.depot),
         "km": metres[chosen] / 1000,
+        **(
+            {"charger": named(problem.stations, chargers.station_of(arcs.charger))}
+            if len(chargers)
+            else {}
+        ),
     }
 
 
@@ -86,12 +92,14 @@ def option_labels(network: Network) -> Columns:
     }
 
 
-def room_labels(network: Network, room: Room, *, of_stations: bool) -> Columns:
+def room_labels(network: Network, room: Room, kind: str) -> Columns:
     """Each row's place and time."""
     problem = network.instance.problem
-    if not of_stations:
+    if kind == "depots":
         return {"depot": named(problem.depots, room.place), **_times(room.time)}
-    station = network.geometry.stations[room.place - len(problem.depots)]
+    geometry = network.geometry
+    stations = np.append(geometry.stations, geometry.stations[geometry.chargers])
+    station = stations[room.place - len(problem.depots)]
     return {"station": named(problem.stations, station), **_times(room.time)}
 
 

@@ -1,38 +1,44 @@
-"""Maintenance in the MILP, as a resource flow that follows each unit from one visit to the next."""
+"""Resources in the MILP, as a flow of what each unit has used."""
 
-import math
 from dataclasses import dataclass
 
 import cvxpy as cp
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints, counted_off, ranges
+from railgraph.base.arrays import Bools, Floats, Ints, counted_off, ranges
 from railgraph.base.columnar import Columnar
 from railgraph.errors import LimitError
+from railgraph.rotations.flow.instance import Instance
 from railgraph.rotations.flow.successors import Successors
 from railgraph.rotations.milp.formulation import Formulation
 from railgraph.rotations.milp.labels import layer_labels
 from railgraph.rotations.network.decoding import unit_keys
 from railgraph.rotations.network.graph import Kind
-from railgraph.rotations.problem.rules import maintenance_limits
+from railgraph.rotations.network.usage import on_arcs
 from railgraph.solving.compiled import Solution
 from railgraph.solving.matrices import entries, sum_by, used_rows
+
+_SCALE = 100
 
 
 @dataclass(frozen=True, eq=False)
 class _Resources(Columnar):
-    """For each ``passing`` arc and ``resource`` that is limited on it: what is ``added``, and the limit."""
+    """For each ``passing`` arc and ``resource`` that is limited on it: its extension, up to the end of the next trip.
+
+    It is scaled so that the limit is near 100.
+    """
 
     passing: Ints
     resource: Ints
     added: Floats
+    floor: Floats
     most: Floats
 
 
 class Positions:
     """Each unit on a trip has a position. A *pass* is a link from one position to another, for one unit.
 
-    The units in a slot share one, since they all start afresh. The model must have links alone.
+    The units in a slot share one, if they all start afresh. The model must have links alone.
     """
 
     def __init__(self, model: Formulation, limit: int) -> None:
@@ -49,7 +55,8 @@ class Positions:
         )
         trip = network.nodes.trip[events.ravel()[first]]
         tails, heads = own.reshape(2, -1)
-        sizes = trips.positions[trip]
+        is_shared = _refreshes(model.instance)[trip]
+        sizes = np.where(is_shared, 1, trips.most[trip])
         counts = sizes[tails] * sizes[heads]
         if counts.sum() > limit:
             raise LimitError(f"more than {limit:,} connections from one unit on a run to the next")
@@ -60,7 +67,7 @@ class Positions:
         self._pool = pool[member]
         self._tail = starts[tails[member]] + tail
         self._head = starts[heads[member]] + head
-        self._in_service = np.repeat(~trips.is_visit[trip], sizes)
+        self._is_single = np.repeat(~is_shared, sizes)
         self._passing = cp.Variable(len(member), name="passing", integer=True, bounds=[0, None])
         model.program.declare(
             self._passing, lambda: layer_labels(network, network.layer[self._arc])
@@ -69,54 +76,48 @@ class Positions:
         by_member = sum_by(member, len(link)) @ self._passing
         model.program.require("links are passed", by_member == linked @ model.flows[Kind.LINK])
         self._units_keep_their_positions(model)
-        resources = [
-            self._resources(at) for at in np.flatnonzero(model.instance.needs_visits).tolist()
-        ]
-        self._stretches_are_short(model, _Resources.concatenated(resources))
+        pools = range(len(model.instance.problem.pools))
+        resources = [each for pool in pools for each in self._resources(pool)]
+        self._resources_last(model, _Resources.concatenated(resources))
 
     def _units_keep_their_positions(self, model: Formulation) -> None:
-        """For each position: the passes from it = those to it, and in service at most 1."""
-        leaving = sum_by(self._tail, len(self._in_service))
-        coming = sum_by(self._head, len(self._in_service))
+        """For each position: the passes from it = those to it, and at most 1 unless it is shared."""
+        leaving = sum_by(self._tail, len(self._is_single))
+        coming = sum_by(self._head, len(self._is_single))
         model.program.require("seats are left", (leaving - coming) @ self._passing == 0)
         model.program.require(
-            "a seat takes one unit", leaving[self._in_service] @ self._passing <= 1
+            "a seat takes one unit", leaving[self._is_single] @ self._passing <= 1
         )
 
-    def _resources(self, pool: int) -> _Resources:
-        """Kilometres, hours and trips, as far as each is limited for this pool."""
+    def _resources(self, pool: int) -> list[_Resources]:
         network = self._network
         instance = network.instance
-        trips = instance.trips
         passes = np.flatnonzero(self._pool == pool)
         arc = self._arc[passes]
-        before = trips.take(network.nodes.trip[network.arcs.tail[arc]])
-        most_m, most_s = (
-            limit[pool] for limit in maintenance_limits(instance.problem, instance.settings)
-        )
-        # A rotation of next to no length needs a visit too.
-        counts_trips = most_s == math.inf and (trips.metres[~trips.is_visit] < 10).any()
-        longest = trips.positions[~trips.is_visit].sum() + 1
-        limits = [
-            ((before.metres + network.metres(pool, arc)) / 1000, most_m / 1000),
-            (
-                (before.duration_s * ~before.is_visit + network.arcs.seconds[arc]) / 3600,
-                most_s / 3600,
-            ),
-            (np.ones(len(passes)), longest if counts_trips else math.inf),
-        ]
-        parts = []
-        for resource, (added, most) in enumerate(limits):
-            if most < math.inf:
-                most = min(most, added.max(initial=0) * longest)
-                each = np.ones(len(passes), int)
-                parts.append(_Resources(passes, resource * each, added, most * each))
-        return _Resources.concatenated(parts)
+        trip = network.nodes.trip[network.arcs.head[arc]]
+        resources = instance.resources_of(pool)
+        found = []
+        for resource, between in zip(
+            resources, on_arcs(network, resources, pool, arc), strict=True
+        ):
+            usage = between.then(instance.usage(resource, pool).take(trip))
+            # No rotation that gets back what it uses needs more.
+            ample = usage.highest(0.0).max(initial=0) * (len(self._is_single) + 1)
+            limit = min(resource.limit[pool], ample)
+            scale = _SCALE / max(limit, 1)
+            number = np.full(len(passes), instance.resources.index(resource))
+            added = np.where(usage.add > -limit, usage.add, -limit)
+            found.append(
+                _Resources(
+                    passes, number, added * scale, usage.floor * scale, usage.most(limit) * scale
+                )
+            )
+        return found
 
-    def _stretches_are_short(self, model: Formulation, resources: _Resources) -> None:
-        """For each pass: added ≤ its resource after ≤ most, if it is made, and else 0.
+    def _resources_last(self, model: Formulation, resources: _Resources) -> None:
+        """For each pass: what is used before it ≤ its most, if it is made, and else 0.
 
-        For each position in service: the resource that leaves = the resource that comes + what is added.
+        For each position: what is used on leaving ≥ that on coming + what is added, and ≥ the floor.
         """
         if not len(resources):
             return
@@ -124,15 +125,20 @@ class Positions:
         before = program.declare(cp.Variable(len(resources), name="worn", bounds=[0, None]))
         made = self._passing[resources.passing]
         after = before + cp.multiply(resources.added, made)
-        program.require("wear is within the limit", after <= cp.multiply(resources.most, made))
-        positions = len(self._in_service)
+        program.require("wear is within the limit", before <= cp.multiply(resources.most, made))
+
+        positions = len(self._is_single)
         size = positions * (resources.resource.max(initial=0) + 1)
         tail = self._tail[resources.passing]
         head = self._head[resources.passing]
-        leaving = sum_by(resources.resource * positions + tail, size, self._in_service[tail])
-        coming = sum_by(resources.resource * positions + head, size, self._in_service[head])
+        leaving = sum_by(resources.resource * positions + tail, size, self._is_single[tail])
+        coming = sum_by(resources.resource * positions + head, size, self._is_single[head])
         rows = used_rows(leaving, coming)
-        program.require("wear is carried on", leaving[rows] @ before == coming[rows] @ after)
+        carried = leaving[rows] @ before
+        program.require("wear is carried on", carried >= coming[rows] @ after)
+        program.require(
+            "wear has its floor", carried >= coming[rows] @ cp.multiply(resources.floor, made)
+        )
 
     def successors(self, solution: Solution) -> Successors:
         """The rotations of a solution."""
@@ -144,5 +150,17 @@ class Positions:
             trip=self._network.nodes.trip[arcs.tail].astype(np.int64),
             depot=arcs.depot.astype(np.int64),
             is_late=arcs.is_late.astype(np.int64),
+            charger=arcs.charger.astype(np.int64),
             pool=self._pool[made],
         )
+
+
+def _refreshes(instance: Instance) -> Bools:
+    """The slots in which every unit that may come gets back all of each resource."""
+    is_whole = instance.trips.is_visit
+    for pool in np.flatnonzero(instance.needs_visits).tolist():
+        for resource in instance.resources_of(pool):
+            usage = instance.usage(resource, pool)
+            gives_all = usage.after(resource.limit[pool]) <= 0
+            is_whole &= gives_all | ~instance.open_to(np.array([pool]))
+    return is_whole

@@ -25,7 +25,7 @@ class WholeModel(Formulation):
     def by_links(cls, instance: Instance, limit: int) -> "WholeModel":
         """One that holds every rule. A :class:`LimitError` if it has more than so many connections."""
         model = cls(Network(instance, limit, all_links=True))
-        if instance.needs_visits.any():
+        if instance.resources:
             model.positions = Positions(model, limit)
         return model
 

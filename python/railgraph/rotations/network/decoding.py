@@ -37,6 +37,7 @@ def successors_of(network: Network, flow: Ints) -> Successors:
         trip=nodes.trip[tail].astype(np.int64),
         depot=starts.depot[part].astype(np.int64),
         is_late=starts.is_late[part].astype(np.int64),
+        charger=starts.charger[part].astype(np.int64),
         pool=pool,
     )
 
@@ -47,6 +48,7 @@ def _in_place(network: Network, chosen: Ints) -> tuple[Ints, Ints]:
     depots = len(network.geometry.depots)
     at_station = depots + 2 * nodes.station + nodes.is_late
     place = np.where(nodes.depot < 0, at_station, nodes.depot).astype(np.int64)
+    place = place * (len(network.geometry.chargers) + 1) + nodes.charger
     return place * len(network.options.layers) + nodes.layer, nodes.handled_s
 
 

@@ -13,7 +13,7 @@ from railgraph.rotations.flow.empty_runs import EmptyRuns
 from railgraph.rotations.flow.instance import Instance
 from railgraph.rotations.network.options import COMING, GOING, Options
 from railgraph.rotations.problem.rules import coupling_times_s
-from railgraph.rotations.problem.timing import Way, way_in, way_out
+from railgraph.rotations.problem.timing import Legs, Way, way_in, way_out
 
 # The kind of a node is COMING for a departure, GOING for an arrival, or this for a time in a place.
 STANDING = 2
@@ -32,7 +32,8 @@ class Kind(IntEnum):
 class _Table(Columnar):
     @classmethod
     def of(cls, size: int, **columns: ArrayLike) -> Self:
-        """A column may be one value for all rows. Those that are left out are 0."""
+        """A column may be one value for all rows. Those that are left out are 0, and the charger -1."""
+        columns = {"charger": -1, **columns}
         names = [field.name for field in fields(cls)]  # type: ignore[arg-type]
         return cls(**{name: np.full(size, columns.get(name, 0), np.int32) for name in names})
 
@@ -43,7 +44,7 @@ class Nodes(_Table):
 
     That of a departure or an arrival has the ``handling_s`` of its trip's couplings, and the ``depot``
     that its part must use, or -1. One in a place has the ``trip`` that leaves next, its ``depot`` or
-    -1, and whether its parts make their empty runs late.
+    -1, whether its parts make their empty runs late, and the ``charger`` that they name.
     """
 
     kind: Ints
@@ -54,6 +55,7 @@ class Nodes(_Table):
     handling_s: Ints
     depot: Ints
     is_late: Ints
+    charger: Ints
 
     @property
     def handled_s(self) -> Ints:
@@ -72,6 +74,7 @@ class Arcs(_Table):
     station: Ints
     depot: Ints
     is_late: Ints
+    charger: Ints
     is_tied: Ints
 
 
@@ -85,21 +88,23 @@ class Geometry:
         self.origin = self.empty_runs[0].origin
         self.destination = self.empty_runs[0].destination
         self.depots = self.empty_runs[0].depots
+        self.chargers = self.empty_runs[0].chargers
+
+    def legs(self, pool: int, start: Ints, end: Ints) -> Legs:
+        """The pool's empty runs between these stations."""
+        return self.empty_runs[pool].legs[0].take(start * len(self.stations) + end)
 
     def way_in(self, pool: int, tails: Nodes, arcs: Arcs) -> Way:
         """From the tail of each arc into its place. It takes no time from a node that is there."""
-        leg = self.empty_runs[pool].legs[0].take(self._pair(tails.station, arcs.station))
+        leg = self.legs(pool, tails.station, arcs.station)
         way = way_in(leg, tails.handling_s, arcs.depot >= 0, arcs.is_late > 0)
         return _only(way, (tails.kind == GOING) & (arcs.is_tied == 0))
 
     def way_out(self, pool: int, heads: Nodes, arcs: Arcs) -> Way:
         """From each arc's place to its head."""
-        leg = self.empty_runs[pool].legs[0].take(self._pair(arcs.station, heads.station))
+        leg = self.legs(pool, arcs.station, heads.station)
         way = way_out(leg, heads.handling_s, arcs.depot >= 0, arcs.is_late > 0)
         return _only(way, (heads.kind == COMING) & (arcs.is_tied == 0))
-
-    def _pair(self, start: Ints, end: Ints) -> Ints:
-        return start * len(self.stations) + end
 
 
 def _only(way: Way, counts: Bools) -> Way:

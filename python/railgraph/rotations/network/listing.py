@@ -7,7 +7,6 @@ the pair of its trips can count.
 
 import math
 from dataclasses import dataclass, replace
-from itertools import product
 from typing import Literal
 
 import numpy as np
@@ -28,6 +27,7 @@ class _Place:
     station: int
     depot: int = -1
     is_late: bool = False
+    charger: int = -1
 
     def arcs(self, kind: Kind, tail: Ints, head: Ints, seconds: Ints) -> Arcs:
         return Arcs.of(len(tail), kind=kind, tail=tail, head=head, seconds=seconds, **vars(self))
@@ -68,11 +68,14 @@ class Listing:
         has_bans = rules.bans_coupling.any() and parts_matter(instance.problem, instance.settings)
         is_hemmed_in = self._wait_s < math.inf or self._is_limited.any() or has_bans
         self._uses_depots = is_hemmed_in or instance.has_detours
+        self._chargers = side_tables_of(instance.problem).chargers
+        self._has_battery = side_tables_of(instance.problem).batteries.are_fitted
         connection_rules = instance.connection_rules
         self._forbidden = pair_keys(connection_rules.start, connection_rules.end)[
             connection_rules.forbidden
         ]
-        self._queues = may_queue and not self._uses_depots and connection_rules.is_tied.all()
+        is_indifferent = not (self._uses_depots or self._has_battery.any())
+        self._queues = may_queue and is_indifferent and connection_rules.is_tied.all()
         self.arcs: list[Arcs] = [Arcs.of(0)]
         self.rings: list[Nodes] = []
         self._nodes = len(events)
@@ -118,12 +121,30 @@ class Listing:
 
     def _places(self) -> list[_Place]:
         stations = range(len(self._geometry.stations))
-        lateness = (False, True) if self._is_limited.any() else (False,)
-        at_stations = [_Place(at, is_late=is_late) for at, is_late in product(stations, lateness)]
+        late = stations if self._is_limited.any() else np.flatnonzero(self._charges_all()).tolist()
+        at_stations = sorted([*((at, False) for at in stations), *((at, True) for at in late)])
         return [
-            *at_stations,
+            *(_Place(at, is_late=is_late) for at, is_late in at_stations),
             *(_Place(int(self._geometry.depots[at]), at) for at in self._depots()),
+            *self._at_chargers(),
         ]
+
+    def _charges_all(self) -> Bools:
+        """The stations at which a part of this layer gets a charge without taking a place."""
+        is_open = np.zeros(len(self._geometry.stations), bool)
+        is_open[self._geometry.chargers] = np.isinf(self._chargers.places)
+        return is_open & self._has_battery[self._pools].any()
+
+    def _at_chargers(self) -> list[_Place]:
+        """The places that name one: for a detour, or to take one of its places in any way."""
+        places = []
+        for charger, station in enumerate(self._geometry.chargers.tolist()):
+            places.append(_Place(station, charger=charger))
+            if self._chargers.places[charger] < math.inf:
+                places.append(_Place(station, is_late=True, charger=charger))
+                depots = (at for at in self._depots() if self._geometry.depots[at] == station)
+                places += [_Place(station, at, charger=charger) for at in depots]
+        return places if self._has_battery[self._pools].all() else []
 
     def _visits(self, departures: Ints, arrivals: Ints) -> None:
         trips = self._instance.trips
@@ -174,8 +195,14 @@ class Listing:
             replace(ends, station=self._geometry.depots[at] * ones, depot=at * ones)
             for at in self._depots()
         ]
-        if self._is_limited.any():
+        if self._is_limited.any() or self._charges_all().any():
             ways.append(replace(ends, station=station[ends.tail], is_late=ones))
+        for place in self._at_chargers():
+            way = replace(ends, **{name: value * ones for name, value in vars(place).items()})
+            stays_first = (station[ends.tail] == place.station) & (
+                station[ends.head] != place.station
+            )
+            ways.append(way if place.depot >= 0 else way.take(stays_first == place.is_late))
         for way in ways:
             arcs, is_sound = self._whole(way)
             self._add(arcs.take(is_sound))
@@ -205,24 +232,27 @@ class Listing:
         return needs_s, may_go, np.min([way.in_place_s for way in ways], axis=0)
 
     def _leaving(self, heads: Nodes, arcs: Arcs) -> tuple[Ints, Bools, Ints]:
-        """The same, back from the departure. To leave late helps only if a station has a limit."""
+        """The same, back from the departure. To leave late helps only if a station has a limit or a charger."""
         ways = [self._geometry.way_out(pool, heads, arcs) for pool in self._pools]
         standing_s = np.max([way.standing_s for way in ways], axis=0)
         may_go = self._allowed[arcs.station, heads.station] & self._suits(heads, arcs, standing_s)
         helps = self._is_limited[heads.station] | ~np.isnan(self._own_wait_s[arcs.station])
+        helps |= (arcs.charger >= 0) | self._charges_all()[arcs.station]
         may_go &= (arcs.is_late == 0) | (helps & (arcs.station != heads.station))
         needs_s = np.max([way.needs_s for way in ways], axis=0)
         return needs_s, may_go, np.min([way.in_place_s for way in ways], axis=0)
 
     def _suits(self, events: Nodes, arcs: Arcs, standing_s: Ints) -> Bools:
         has_its_depot = (events.depot < 0) | (events.depot == arcs.depot)
-        return has_its_depot & ~(standing_s > self._own_wait_s[events.station])
+        names_no_detour = (arcs.charger >= 0) & (events.station == arcs.station)
+        is_needless = names_no_detour & ~self._chargers.has_places(arcs.charger)
+        return has_its_depot & ~is_needless & ~(standing_s > self._own_wait_s[events.station])
 
     def _through(self, place: _Place, arrivals: Ints, departures: Ints) -> None:
         events = self._events
         if place.is_late:
             arrivals = arrivals[events.station[arrivals] == place.station]
-        elif place.depot < 0:
+        elif place.depot < 0 and place.charger < 0:
             departures = departures[events.station[departures] == place.station]
         if not len(arrivals) or not len(departures):
             return
@@ -275,7 +305,7 @@ class Listing:
         moves = place.arcs(Kind.MOVE, entries.tail, node[entered], in_s)
         self._add(moves.take(self._are_last(moves)) if self._queues else moves)
         out_s = exits.seconds + (leaves_s - time[left]) % period_s
-        kind = Kind.MOVE if place.depot >= 0 or place.is_late else Kind.WAIT
+        kind = Kind.MOVE if place.depot >= 0 or place.is_late or place.charger >= 0 else Kind.WAIT
         self._add(place.arcs(kind, node[left], exits.head, out_s))
         if len(node) > 1:
             kind = Kind.STABLE if place.depot >= 0 else Kind.WAIT

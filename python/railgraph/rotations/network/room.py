@@ -1,4 +1,4 @@
-"""The room that the arcs take in the depots and at the stations, as rows of a matrix."""
+"""The room that the arcs take in the depots, at the stations and at the chargers, as rows of a matrix."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,7 +19,9 @@ _MOST_ENTRIES = 12_000_000
 
 @dataclass(frozen=True, eq=False)
 class Stays(Columnar):
-    """So many ``units`` of a ``pool`` on an ``arc`` are in a ``place``. Stations count on from the depots."""
+    """So many ``units`` of a ``pool`` on an ``arc`` are in a ``place``. The depots come first, then the
+    stations, and then the chargers.
+    """
 
     arc: Ints
     pool: Ints
@@ -39,57 +41,65 @@ class Room:
     taken: Matrix
 
 
-def rooms(network: Network) -> Iterator[tuple[bool, bool, Room]]:
-    """Each with whether it is of stations or of depots, and whether it counts length or units."""
+def rooms(network: Network) -> Iterator[tuple[str, bool, Room]]:
+    """Each with whether it is of depots, stations or chargers, and whether it counts length or units."""
     problem = network.instance.problem
     side_tables = side_tables_of(problem)
     stations = network.geometry.stations
-    depot_places = np.where(problem.places < AMPLE_PLACES, problem.places, np.inf)
-    places = np.append(depot_places, side_tables.stations.places[stations])
-    length_m = np.append(side_tables.depots.length_m, side_tables.stations.length_m[stations])
+    by_kind = {
+        "depots": np.where(problem.places < AMPLE_PLACES, problem.places, np.inf),
+        "stations": side_tables.stations.places[stations],
+        "chargers": side_tables.chargers.places,
+    }
+    places = np.concatenate(list(by_kind.values()))
+    lengths = [side_tables.depots.length_m, side_tables.stations.length_m[stations]]
+    length_m = np.concatenate([*lengths, np.full(len(side_tables.chargers), np.inf)])
     is_limited = np.minimum(places, length_m) < np.inf
     if not is_limited.any():
         return
     stays = _stays(network, is_limited)
-    is_station = np.arange(len(places)) >= len(problem.depots)
+    kind = np.repeat(list(by_kind), [len(each) for each in by_kind.values()])
     each_m = np.nan_to_num(side_tables.unit_types.length_m)[stays.pool]
-    for of_stations in (False, True):
+    for name in by_kind:
         for by_length, limits, sizes in (
             (False, places, stays.units),
             (True, length_m, stays.units * each_m),
         ):
-            own = (np.isfinite(limits) & (is_station == of_stations))[stays.place]
+            own = (np.isfinite(limits) & (kind == name))[stays.place]
             if own.any():
-                yield of_stations, by_length, _room(network, stays.take(own), sizes[own], limits)
+                yield name, by_length, _room(network, stays.take(own), sizes[own], limits)
 
 
 def _stays(network: Network, is_limited: Bools) -> Stays:
     depots = len(network.instance.problem.depots)
-    counts_stations = is_limited[depots:].any()
+    chargers = depots + len(network.geometry.stations)
     every = network.arcs
-    may_stay = (
-        (every.kind != Kind.VISIT) & (every.is_tied == 0) & (counts_stations | (every.depot >= 0))
-    )
+    counts = is_limited[depots:chargers].any() | (every.depot >= 0) | (every.charger >= 0)
+    may_stay = (every.kind != Kind.VISIT) & (every.is_tied == 0) & counts
     found = []
     for pool, arc, units in network.by_pool():
         chosen = np.flatnonzero(may_stay[arc])
         arcs = every.take(arc[chosen])
-        tails = network.nodes.take(arcs.tail)
-        heads = network.nodes.take(arcs.head)
-        way_in = network.geometry.way_in(pool, tails, arcs)
-        way_out = network.geometry.way_out(pool, heads, arcs)
+        stages = network.stages(pool, arc[chosen])
+        way_in = stages.way_in
+        way_out = stages.way_out
         place = np.where(arcs.depot < 0, depots + arcs.station, arcs.depot)
         spans = [
-            (depots + tails.station, 0 * chosen, way_in.standing_s),
+            (depots + network.nodes.station[arcs.tail], 0 * chosen, way_in.standing_s),
             (place, way_in.in_place_s, arcs.seconds - way_out.in_place_s),
-            (depots + heads.station, arcs.seconds - way_out.standing_s, arcs.seconds),
+            (
+                depots + network.nodes.station[arcs.head],
+                arcs.seconds - way_out.standing_s,
+                arcs.seconds,
+            ),
+            (np.where(arcs.charger < 0, -1, chargers + arcs.charger), *stages.plugged_s),
         ]
         for at, begins_s, ends_s in spans:
-            enters_s = (tails.time + begins_s) % network.instance.period_s
+            enters_s = (network.nodes.time[arcs.tail] + begins_s) % network.instance.period_s
             stays = Stays(
                 arc[chosen], 0 * chosen + pool, units[chosen], at, enters_s, ends_s - begins_s
             )
-            found.append(stays.take(is_limited[at] & (stays.seconds > 0)))
+            found.append(stays.take(is_limited[at] & (at >= 0) & (stays.seconds > 0)))
     return Stays.concatenated(found)
 
 

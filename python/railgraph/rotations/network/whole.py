@@ -1,5 +1,6 @@
 """The whole network of an instance: its options, nodes and arcs, and what the flow on an arc amounts to."""
 
+import copy
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -11,8 +12,9 @@ from railgraph.errors import LimitError
 from railgraph.rotations.flow.instance import Instance
 from railgraph.rotations.network.graph import Arcs, Geometry, Kind, Nodes, events_of
 from railgraph.rotations.network.listing import Listing
-from railgraph.rotations.network.options import Options
+from railgraph.rotations.network.options import GOING, Options
 from railgraph.rotations.plan.cycles import Cycles
+from railgraph.rotations.problem.timing import Stages
 from railgraph.solving import stopping
 
 MAX_MOVES = 1_500_000
@@ -57,6 +59,14 @@ class Network:
         arcs = Arcs.concatenated(listing.arcs)
         self.arcs = arcs.take(np.argsort(arcs.kind, kind="stable"))
 
+    def with_only(self, is_kept: Bools) -> "Network":
+        """The same with only these arcs."""
+        other = copy.copy(self)
+        for name in ("layer", "size", "periods"):
+            vars(other).pop(name, None)
+        other.arcs = self.arcs.take(is_kept)
+        return other
+
     def of_kind(self, kind: Kind) -> slice:
         """Where those arcs are."""
         first, end = np.searchsorted(self.arcs.kind, [kind, kind + 1]).tolist()
@@ -82,6 +92,27 @@ class Network:
         for pool, counts in enumerate(self.options.layers.T):
             own = np.flatnonzero(counts[self.layer])
             yield pool, own, counts[self.layer[own]]
+
+    def stages(self, pool: int, chosen: Ints) -> Stages:
+        """Those of a unit of the pool on each of these arcs. One to or from a ring has only some of them."""
+        arcs = self.arcs.take(chosen)
+        tails = self.nodes.take(arcs.tail)
+        heads = self.nodes.take(arcs.head)
+        way_in = self.geometry.way_in(pool, tails, arcs)
+        way_out = self.geometry.way_out(pool, heads, arcs)
+        trips = self.instance.trips
+        return Stages(
+            seconds=arcs.seconds,
+            out=self.geometry.legs(pool, tails.station, arcs.station),
+            back=self.geometry.legs(
+                pool, arcs.station, np.where(arcs.is_tied, arcs.station, heads.station)
+            ),
+            way_in=way_in,
+            way_out=way_out,
+            in_place_s=arcs.seconds - way_in.in_place_s - way_out.in_place_s,
+            charger=arcs.charger,
+            slot_s=(trips.duration_s * trips.is_visit)[tails.trip] * (tails.kind == GOING),
+        )
 
     def metres(self, pool: int, chosen: Ints) -> Ints:
         """What a unit of the pool runs empty on each of these arcs."""

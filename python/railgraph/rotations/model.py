@@ -20,6 +20,7 @@ from railgraph.rotations.flow.network import PoolFlow, relaxed, solve_all
 from railgraph.rotations.flow.objective import Incumbent, Progress, levels_of
 from railgraph.rotations.flow.successors import Successors, as_cycles, decode
 from railgraph.rotations.infeasibility import explain, impossible_connection
+from railgraph.rotations.infeasibility.batteries import run_out_of_range
 from railgraph.rotations.infeasibility.formations import impossible_formation
 from railgraph.rotations.network.whole import MAX_MOVES, Network
 from railgraph.rotations.plan import Baseline, Plan, cycles_of, priced, proofs_of
@@ -30,7 +31,7 @@ from railgraph.rotations.problem import Problem
 from railgraph.rotations.problem.rules import checked_for
 from railgraph.rotations.problem.settings import SettingKeywords, Settings
 from railgraph.rotations.search import Search
-from railgraph.rotations.search.finishing import with_fewest_couplings
+from railgraph.rotations.search.finishing import with_nothing_needless
 from railgraph.rotations.search.regularity import made_regular
 from railgraph.rotations.search.speed import speed_notes
 from railgraph.solving.compiled import Compiled, Solution
@@ -65,7 +66,8 @@ def solve(
     along in other trains; or, with ``minimise="cost"``, it takes the least money. One minimum-cost flow
     for each pool usually gives the proven optimum. Mixed fleets, couplings and limits at stations make
     it an integer multi-commodity flow, which is solved by cuts and diving.
-    With maintenance, Lagrangian relaxation gives the bound and simulated annealing the plan.
+    With servicing, Lagrangian relaxation gives the bound and simulated annealing the plan. Batteries,
+    and tasks that fall due within days, get column generation too.
 
     Parameters
     ----------
@@ -114,7 +116,7 @@ def solve(
     allowance_km = number("regular_allowance_km", regular_allowance_km, endless=True)
     regular = bool(regular or allowance_km)
     instance = _instance(problem, filled(Settings, settings), previous)
-    if reason := impossible_formation(instance):
+    if reason := impossible_formation(instance) or run_out_of_range(instance):
         raise NoPlanError(reason)
     networks = relaxed(instance)
     if reason := impossible_connection(instance, networks):
@@ -153,7 +155,7 @@ def _by_flows(
     cycles = without_short_stays(decode(found))
     if not fits(cycles):
         return None
-    plan = priced(with_fewest_couplings(instance, cycles, seed, limits))
+    plan = priced(with_nothing_needless(instance, cycles, seed, limits))
     bounds = replace(plan, bound=plan.fleet, deadhead_bound_km=plan.deadhead_km, status="optimal")
     return replace(bounds, _proofs=proofs)
 
@@ -179,12 +181,12 @@ def _searched(
             raise explain(instance, limits, proven=False)
         with limits.enforced(), suppress(StoppedError):
             search.go_on(limits.part(1 - _FINISHING) if allowance_m is None else search.limits)
-        incumbent.offer(with_fewest_couplings(instance, incumbent.best, seed, limits))
+        incumbent.offer(with_nothing_needless(instance, incumbent.best, seed, limits))
         plan = _bounded(incumbent, limits)
     if allowance_m is None:
         return plan
     cycles = made_regular(instance, cycles_of(plan), allowance_m, seed, limits)
-    cycles = with_fewest_couplings(instance, cycles, seed, None)
+    cycles = with_nothing_needless(instance, cycles, seed, None)
     regular = priced(cycles)
     costs_the_same = (regular.deadhead_km, regular.riding_km) == (plan.deadhead_km, plan.riding_km)
     return replace(
@@ -228,7 +230,7 @@ def formulate(
     """Build the MILP in cvxpy, to read, change, solve or write.
 
     Its variable ``moving`` is the units on each move, and ``coupled`` those on each run. With
-    maintenance or forbidden connections it has ``linking`` instead, for each pair of runs.
+    servicing, batteries or forbidden connections it has ``linking`` instead, for each pair of runs.
     ``forming`` chooses each run's formation. The objective is the cost, or else the fleet, and solving
     then goes on to the least empty running and riding along.
 
@@ -258,9 +260,9 @@ def formulate(
     from railgraph.rotations.milp.whole import WholeModel
 
     instance = _instance(problem, filled(Settings, settings))
-    by_pairs = instance.needs_visits.any() or instance.connection_rules.forbidden.any()
+    by_pairs = instance.resources or instance.connection_rules.forbidden.any()
     limit = whole("max_moves", max_moves)
-    if reason := impossible_formation(instance):
+    if reason := impossible_formation(instance) or run_out_of_range(instance):
         raise NoPlanError(reason)
     try:
         model = (

@@ -34,10 +34,7 @@ def ask_highs(form: StandardForm, limits: Limits, options: Mapping[str, Any]) ->
         highs.setSolution(len(form.start), np.arange(len(form.start), dtype=np.int32), form.start)
     if limits.left <= 0:
         return Answer("stopped")
-    highs.setOptionValue("time_limit", limits.seconds)
-    # HiGHS reads its limit as it runs. Its callbacks would take the GIL at every pivot.
-    with interrupt.on_press(lambda: highs.setOptionValue("time_limit", 0.0)):
-        _run(highs, is_brief=form.matrix.nnz < _BRIEF and not form.whole.any())
+    run_within(highs, limits, is_brief=form.matrix.nnz < _BRIEF and not form.whole.any())
     status = highs.getModelStatus().name
     if status == "kMemoryLimit":
         raise MemoryError
@@ -79,6 +76,14 @@ def _loaded(form: StandardForm, order: Any) -> Any:
     if status.name == "kError":
         raise SolverFailure("HIGHS refused the model; its numbers may be too large")
     return highs
+
+
+def run_within(highs: Any, limits: Limits, *, is_brief: bool) -> None:
+    """Until the deadline or Ctrl-C. A solver's clock goes on from its earlier runs."""
+    highs.setOptionValue("time_limit", highs.getRunTime() + limits.seconds)
+    # HiGHS reads its limit as it runs. Its callbacks would take the GIL at every pivot.
+    with interrupt.on_press(lambda: highs.setOptionValue("time_limit", 0.0)):
+        _run(highs, is_brief=is_brief)
 
 
 def _run(highs: Any, *, is_brief: bool) -> None:

@@ -1,13 +1,14 @@
 """A matheuristic for rotations under rules that one flow for each pool cannot hold.
 
 Lagrangian relaxation gives bounds, and starts that simulated annealing repairs. The engine for an
-integer multi-commodity flow then chooses pools and formations, and tries to close the gap. With
-maintenance, the annealing gets most of the time.
+integer multi-commodity flow then chooses pools and formations, and tries to close the gap. Where
+resources run out within days, column generation takes its place; where they last longer, the annealing
+gets most of the time.
 """
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count, cycle
@@ -16,6 +17,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from railgraph.errors import LimitError, NoPlanError
+from railgraph.rotations.columns.paths import UnitGraph, short_lived, with_open_arcs
 from railgraph.rotations.flow.lagrangian import LagrangianRelaxation
 from railgraph.rotations.flow.money import cheapest_flows
 from railgraph.rotations.flow.network import PoolFlow, PoolNetwork, networks, relaxed, solve_all
@@ -44,15 +46,19 @@ from railgraph.solving.limits import Limits
 
 if TYPE_CHECKING:
     from railgraph.rotations.milp.whole import WholeModel
+    from railgraph.rotations.search.columns import ColumnSearch
     from railgraph.rotations.search.levels import LevelSearch
 
 # The sizes up to which a model is tried, where annealing may do better with the time.
 _MOVES_WITH_VISITS = 60_000
 _MOST_CONNECTIONS = 20_000
+# Column generation has a row for each.
+_MOST_TRIPS_FOR_COLUMNS = 2500
 # A network with no more arcs goes to the MILP solver whole.
 _FEW_MOVES = 1000
 # With no more than these, every level is solved exactly.
 _FEW_CONNECTIONS = 600
+_CONNECTIONS_BESIDE_COLUMNS = 2000
 # Iterations for each unit on a trip: in the first round, which each round doubles, and at most.
 _FIRST_ITERATIONS = 200
 _FIRST_ITERATIONS_WITHOUT_VISITS = 10
@@ -63,22 +69,32 @@ _ROUNDS_BEFORE_CANCELLING = 2
 _CANCELLING_ROUNDS = 3
 _TEMPERATURES = (0.02, 0.1, 0.005, 0.3)
 # In each hundred, for further starts.
-_SPARE_VISITS = (3, 8, 20, 1000)
+_SPARE_VISITS = (1, 3, 8, 20, 1000)
 _MOST_STARTS = 12
 # The annealing's time for each second of the engine's: if the engine's last solution was a plan, and if not.
 _ANNEALING_SHARES = (0.05, 3.0)
 
 
 class Search:
-    """It fills the ``incumbent``. With ``any_plan`` it ends at the first plan, or soon gives up."""
+    """It fills the ``incumbent``. With ``any_plan`` it ends at the first plan, or soon gives up.
+
+    It also ends once what is found or proven ``is_enough``.
+    """
 
     def __init__(
-        self, incumbent: Incumbent, limits: Limits, seed: int = 0, *, any_plan: bool = False
+        self,
+        incumbent: Incumbent,
+        limits: Limits,
+        seed: int = 0,
+        *,
+        any_plan: bool = False,
+        is_enough: Callable[[], bool] = lambda: False,
     ) -> None:
         self.incumbent = incumbent
         self.instance = incumbent.instance
         self.limits = limits
         self._any_plan = any_plan
+        self._is_enough = is_enough
         self._annealer = Annealer(self.instance, seed)
         self._whole: LagrangianRelaxation | None = None
         self._partial: LagrangianRelaxation | None = None
@@ -86,7 +102,12 @@ class Search:
         self._seed = seed
         self._needs_repair = False
         self._has_constructed = False
-        self._level_search: LevelSearch | None = None
+        self._has_columns = False
+        is_short = (
+            short_lived(self.instance, it) for it in range(len(self.instance.problem.pools))
+        )
+        self._is_for_columns = len(self.instance.trips) <= _MOST_TRIPS_FOR_COLUMNS and any(is_short)
+        self._level_search: LevelSearch | ColumnSearch | None = None
         self._too_large: LimitError | None = None
         # Where pools count as one in the flows, those are no rotations.
         self._has_own_pools = all(len(family) == 1 for family in self.instance.families)
@@ -105,7 +126,8 @@ class Search:
         """
         self._relax(first or solve_all(relaxed(self.instance)))
         by_flows = (self._price, self._construct, self._open, self._forbid, self._share_depots)
-        for stage in (*by_flows, self._first_rounds, self._on_moves):
+        later = [self._first_rounds, self._on_moves]
+        for stage in (*by_flows, *(reversed(later) if self._is_for_columns else later)):
             if not self._is_over():
                 stage()
         self._on_all_connections()
@@ -117,13 +139,16 @@ class Search:
     def go_on(self, limits: Limits, *, until_a_plan: bool = False) -> None:
         """Search until these limits end it. The engine and the annealing take turns."""
         self.limits = limits
-        owed_s = 0.0
+        owed_s = limits.left / 3 if self._level_search and self._level_search.is_slow else 0.0
         while not (self._is_over() or (until_a_plan and self.incumbent.best)):
             began = time.monotonic()
             if self._level_search and (owed_s <= 0 or not (self._starts or self.incumbent.best)):
+                needs_help = self._needs_repair or self._level_search.is_slow
                 if not self._level_search.go_on(self.limits):
                     self._level_search = None
-                owed_s += _ANNEALING_SHARES[self._needs_repair] * (time.monotonic() - began)
+                owed_s += _ANNEALING_SHARES[needs_help or self._needs_repair] * (
+                    time.monotonic() - began
+                )
             elif self._starts or self.incumbent.best or self._partial:
                 self._anneal(
                     self.limits.part(most_s=max(owed_s, 0.2)) if self._level_search else self.limits
@@ -133,7 +158,7 @@ class Search:
                 return
 
     def _is_over(self) -> bool:
-        if self._any_plan and self.incumbent.best:
+        if (self._any_plan and self.incumbent.best) or self._is_enough():
             return True
         if self.incumbent.is_closed(self.limits.gap):
             return True
@@ -298,11 +323,7 @@ class Search:
         self._run([start], self._iterations_each(min(self._round, 2)))
 
     def _iterations_each(self, doublings: int) -> int:
-        first = (
-            _FIRST_ITERATIONS
-            if self.instance.needs_visits.any()
-            else _FIRST_ITERATIONS_WITHOUT_VISITS
-        )
+        first = _FIRST_ITERATIONS if self.instance.resources else _FIRST_ITERATIONS_WITHOUT_VISITS
         return int(min(first * 2 ** min(doublings, 20), _MOST_ITERATIONS))
 
     def _run(
@@ -334,42 +355,59 @@ class Search:
     def _on_moves(self) -> None:
         """Annealing does better where the trouble lies only in the visits, unless the network is small."""
         instance = self.instance
-        is_for_annealing = (
-            instance.needs_visits.any() and instance.is_simple and self._has_own_pools
-        )
+        is_plain = instance.has_simple_places and self._has_own_pools and not self._is_for_columns
+        is_for_annealing = bool(instance.resources) and is_plain
         try:
             if is_for_annealing and not self._partial:
                 network = Network(instance, _MOVES_WITH_VISITS, may_queue=True)
             else:
                 examples = [decode(self._whole.first) if self._whole else None, self.incumbent.best]
                 network = within_limit(instance, MAX_MOVES, [each for each in examples if each])
-            self._on_network(network, self.limits.part(0.3 if is_for_annealing else 0.85))
+            graphs = []
+            if self._is_for_columns and (network.options.layers.sum(axis=1) == 1).all():
+                graphs = [UnitGraph(network, layer) for layer in range(len(network.options.layers))]
+                network = with_open_arcs(network, graphs)
+            self._on_network(network, graphs, self.limits.part(0.3 if is_for_annealing else 0.85))
         except LimitError as error:
             self._too_large = error
 
-    def _on_network(self, network: Network, limits: Limits) -> None:
+    def _on_network(self, network: Network, graphs: list[UnitGraph], limits: Limits) -> None:
         # Most searches end before they come here, and so are spared the import of cvxpy.
         from railgraph.rotations.milp.whole import WholeModel
+        from railgraph.rotations.search.columns import ColumnSearch
         from railgraph.rotations.search.levels import LevelSearch
 
         model = WholeModel(network)
-        if len(network.arcs) <= _FEW_MOVES:
+        if any(graph.resources for graph in graphs):
+            self._has_columns = True
+            self._level_search = ColumnSearch(
+                model, graphs, self.incumbent, self._accept, self._seed
+            )
+        elif len(network.arcs) <= _FEW_MOVES:
             self._descend(model, self.incumbent.decisive, limits)
             return
-        self._level_search = LevelSearch(model, self.incumbent, self._accept, self._seed)
+        else:
+            self._level_search = LevelSearch(model, self.incumbent, self._accept, self._seed)
         self._level_search.begin(limits, self._is_over)
-        if not self.incumbent.best and not self._is_over():
+        if not (self.incumbent.best or self._is_over() or graphs):
             self._level_search.go_on(limits)
 
     def _on_all_connections(self) -> None:
         incumbent = self.incumbent
         levels = levels_of(self.instance)
         is_exact = all(map(incumbent.has_settled, levels)) or (self._any_plan and incumbent.best)
-        if is_exact or self.limits.left <= 0 or (self.limits.gap and self._is_over()):
+        if (
+            is_exact
+            or self._is_enough()
+            or self.limits.left <= 0
+            or (self.limits.gap and self._is_over())
+        ):
             return
         limit = _FEW_CONNECTIONS if self._is_over() else _MOST_CONNECTIONS
+        if self._has_columns:
+            limit = min(limit, _CONNECTIONS_BESIDE_COLUMNS)
         if self.instance.trips.positions.sum() ** 2 > 4 * limit or (
-            self._level_search and not self.instance.needs_visits.any()
+            self._level_search and not self.instance.resources
         ):
             return
         from railgraph.rotations.milp.whole import WholeModel

@@ -1,4 +1,4 @@
-"""A greedy repair that cancels runs until each unit reaches its visit in time, where the fleet is given."""
+"""A greedy repair that cancels runs until no unit runs out of a resource, where the fleet is given."""
 
 from itertools import pairwise
 
@@ -7,43 +7,54 @@ import numpy as np
 from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.rotations.flow.instance import Instance
 from railgraph.rotations.flow.successors import Successors, as_cycles
+from railgraph.rotations.plan.consumption import Consumption
 from railgraph.rotations.plan.cycles import Cycles
-from railgraph.rotations.plan.since_visit import added_since_visit
-from railgraph.rotations.problem.rules import maintenance_limits
+from railgraph.rotations.problem.resources import Resource
+from railgraph.rotations.problem.usage import Usage
 
 # So many steps before a visit are searched for those to cancel.
 _MOST_STEPS = 1000
 
 
 def with_fewer_runs(instance: Instance, successors: Successors) -> Successors | None:
-    """The rotations without the fewest runs that bring each unit to its visit in time, if some can go.
-
-    A rotation that has no visit, or takes too long to one, goes whole.
-    """
+    """The rotations without the fewest runs that keep each unit within its limits, if some can go."""
     cycles = as_cycles(instance, successors)
-    most_m, most_s = maintenance_limits(instance.problem, instance.settings)
-    metres, seconds = added_since_visit(cycles)
     trip = instance.trip_of[cycles.run]
     goes = np.zeros(len(trip), bool)
-    for first, end in pairwise(cycles.offsets.tolist()):
-        pool = cycles.pool[first]
-        stretches = _between_visits(np.arange(first, end), cycles.is_visit)
-        if not stretches or max(seconds[each].sum() for each in stretches) > most_s[pool]:
-            goes[first:end] = instance.needs_visits[pool]
-            continue
-        for stretch in stretches:
-            excess_m = metres[stretch].sum() - most_m[pool]
-            if excess_m > 0:
-                goes[_round_trip(cycles, stretch[1:][-_MOST_STEPS:], metres, excess_m)] = True
+    for resource in instance.resources:
+        goes |= _too_much(cycles, resource)
     kept = ~np.isin(successors.trip, trip[goes & instance.may_cancel[trip]])
     if kept.all() or instance.trips.is_visit[successors.trip[kept]].all():
         return None
     return successors.only(kept)
 
 
-def _between_visits(steps: Ints, is_visit: Bools) -> list[Ints]:
-    """A rotation's steps from each visit up to the next."""
-    visits = np.flatnonzero(is_visit[steps])
+def _too_much(cycles: Cycles, resource: Resource) -> Bools:
+    """The steps that go. A rotation that never gets the resource back goes whole, and so does one
+    that runs out of time.
+    """
+    in_runs = resource.in_runs(cycles.pool, cycles.run)
+    between = Usage.joined(resource.in_stages(cycles.pool, cycles.stages))
+    added = np.maximum(in_runs.add, 0) + np.maximum(between.add, 0)
+    consumption = Consumption.of(cycles, resource)
+    is_refilled = consumption.used[:, 1:].min(axis=1) <= 0
+    excess = consumption.highest - resource.limit[cycles.pool]
+    goes = np.zeros(len(added), bool)
+    for first, end in pairwise(cycles.offsets.tolist()):
+        stretches = _between_visits(np.arange(first, end), is_refilled)
+        if not stretches or (resource.per_second and (excess[first:end] > 0).any()):
+            goes[first:end] = resource.limit[cycles.pool[first]] < np.inf
+            continue
+        for stretch in stretches:
+            steps = np.append(stretch[1:], cycles.next[stretch[-1]])
+            if (worst := excess[steps].max()) > 0:
+                goes[_round_trip(cycles, steps[-_MOST_STEPS:], added, worst)] = True
+    return goes
+
+
+def _between_visits(steps: Ints, is_refilled: Bools) -> list[Ints]:
+    """A rotation's steps from each in which its unit is refilled up to the next."""
+    visits = np.flatnonzero(is_refilled[steps])
     return np.split(np.roll(steps, -visits[0]), visits[1:] - visits[0]) if len(visits) else []
 
 

@@ -96,7 +96,7 @@ def refilled(flows: Sequence[PoolFlow]) -> Sequence[PoolFlow]:
     """
     instance = flows[0].network.instance
     fleet = instance.settings.units or 0
-    has_limits = np.isfinite(unit_limits(instance.problem)).any() or instance.needs_visits.any()
+    has_limits = np.isfinite(unit_limits(instance.problem)).any() or bool(instance.resources)
     if (
         has_limits
         or sum(flow.units for flow in flows) >= fleet
@@ -157,6 +157,7 @@ def with_one_pool_each(instance: Instance) -> Iterator[list[PoolFlow]]:
         trips.most[:, None], units_within(trips.max_length_m[:, None], types.length_m)
     )
     can_run = activities_of(instance.problem).pool_sets[trips.pool_set] & (least <= most)
+    can_run &= instance.is_within_range
     if not can_run[~trips.is_visit].any(axis=1).all():
         return
     ablest_first = np.argsort(-can_run.sum(axis=0), kind="stable").tolist()

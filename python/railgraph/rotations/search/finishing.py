@@ -1,4 +1,4 @@
-"""The last steps with any rotations: no needless stay in a depot, and no needless coupling."""
+"""The last steps with any rotations: no needless stay in a depot, and no needless visit or coupling."""
 
 from railgraph.rotations.check import check
 from railgraph.rotations.flow.instance import Instance
@@ -13,6 +13,8 @@ from railgraph.solving.limits import Limits
 _ITERATIONS_EACH = 400
 _MOST_ITERATIONS = 3_000_000
 _TEMPERATURE = 0.15
+# A visit takes as long to save as so many couplings.
+_VISIT_WEIGHT = 25
 
 
 def as_plan(instance: Instance, successors: Successors) -> Cycles | None:
@@ -32,20 +34,23 @@ def _rank(instance: Instance, cycles: Cycles) -> list[float]:
     return [*costs_of(instance, cycles).values(), cycles.parts.couplings.sum()]
 
 
-def with_fewest_couplings(
+def with_nothing_needless(
     instance: Instance, cycles: Cycles, seed: int, limits: Limits | None
 ) -> Cycles:
-    """Rotations that are as good, in which no exchange of two units would save a coupling for nothing.
+    """Rotations that are as good, with no visit that could be left out, and no coupling that an exchange of
+    two units would save for nothing.
 
     With ``limits``, annealing first looks for longer exchanges. Without, the days stay as alike as they are.
     """
     couplings = int(cycles.parts.couplings.sum())
-    if not couplings:
+    visits = int(cycles.is_visit.sum())
+    if not couplings + visits:
         return cycles
     annealer = Annealer(instance, seed, Allowance(for_regularity=limits is None))
     successors = as_successors(instance, cycles)
     if limits:
-        chain = Chain(successors, min(_ITERATIONS_EACH * couplings, _MOST_ITERATIONS), _TEMPERATURE)
+        iterations = _ITERATIONS_EACH * (couplings + _VISIT_WEIGHT * visits)
+        chain = Chain(successors, min(iterations, _MOST_ITERATIONS), _TEMPERATURE)
         outcomes = annealer.run([chain] * chains_in_a_round(), limits)
         successors = min(outcomes, key=lambda outcome: outcome.rank).successors
     (outcome,) = annealer.run([Chain(successors, 0, 0)], limits or Limits.start(None, 0, "HIGHS"))

@@ -82,6 +82,7 @@ class Guesses:
             "changes": 0.3,
             "units": 0.2 * units_each,
             "empty": 0.3 * empty_m,
+            "visits": 0.3,
             "ridden": 0.3 * max(trips.metres.mean(), 1),
             "cost": max(
                 running, 0.5 * prices.unit.mean() * units_each, 0.3 * prices.coupling, 1e-9
@@ -94,6 +95,7 @@ class Guesses:
             "units": 2,
             "empty": 10 * instance.problem.days * empty_m,
             "ridden": 30,
+            "visits": 1,
             "cost": max(2 * prices.unit.max(), 30 * self._scales["cost"]),
         }
         levels = levels_of(instance)
@@ -104,10 +106,21 @@ class Guesses:
             self.weights["changes"] = 0.01 * self._scales["cost"]
         if levels[:2] == ("units", "changes"):
             self.weights |= {"changes": 0.05, "empty": 0.01 / empty_m, "ridden": 0.0003 / empty_m}
+        if "visits" in self.weights:
+            self.weights["visits"] = _TIE * self.weights[levels[-2]] * self._scales[levels[-2]]
+        self._dearest: dict[Level, float] = {
+            "units": 2,
+            "cost": 2 * worth["cost"],
+            "cancelled": 2 * trips.runs.max(),
+        }
 
     def scale(self, weights: Mapping[Level, float]) -> float:
         """For a weighted sum of the levels."""
         return max(weight * self._scales[level] for level, weight in weights.items())
+
+    def penalty(self, weights: Mapping[Level, float]) -> float:
+        """For such a sum, more than it mostly costs to give one trip a unit of its own."""
+        return max(weight * self._dearest.get(level, 1) for level, weight in weights.items())
 
     def dual(self, weights: Mapping[Level, float]) -> Floats:
         """A unit's price is earned at the busiest times, so a node is worth the share that has passed."""
@@ -146,7 +159,7 @@ class Guesses:
         network = model.network
         columns = self._compiled.columns
         arcs = network.arcs
-        is_detour = ((arcs.depot >= 0) | (arcs.is_late > 0)) & (
+        is_detour = ((arcs.depot >= 0) | (arcs.is_late > 0) | (arcs.charger >= 0)) & (
             network.nodes.kind[arcs.tail] == GOING
         )
         ties = np.zeros(len(self._compiled.form.cost))

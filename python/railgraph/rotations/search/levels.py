@@ -24,6 +24,9 @@ class LevelSearch:
     complete network proves anything.
     """
 
+    # Whether the annealing should have most of the time, whatever its solutions are.
+    is_slow = False
+
     def __init__(
         self,
         model: WholeModel,

@@ -4,30 +4,28 @@ Bisection then finds a limit that would do.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Floats
+from railgraph.base.arrays import Bools
 from railgraph.base.wording import counted
 from railgraph.errors import NoPlanError
 from railgraph.io.cells import clock
-from railgraph.io.names import station_label
 from railgraph.rotations.flow.instance import Instance
-from railgraph.rotations.flow.network import PoolFlow, PoolNetwork, relaxed, solve_all
+from railgraph.rotations.flow.network import PoolNetwork
 from railgraph.rotations.flow.objective import Incumbent
-from railgraph.rotations.flow.visits import missing_visits, needs_of
 from railgraph.rotations.infeasibility import diagnosis
+from railgraph.rotations.infeasibility.batteries import batteries_at_fault, without_batteries
 from railgraph.rotations.infeasibility.formations import (
     place_at_fault,
     pools_at_fault,
     without_place_rules,
 )
+from railgraph.rotations.infeasibility.servicing import TaskDiagnosis, with_task_limits
 from railgraph.rotations.plan.cycles import Cycles
-from railgraph.rotations.plan.since_visit import SinceVisit
-from railgraph.rotations.plan.summary import maintenance_text
 from railgraph.rotations.problem import (
     AMPLE_PLACES,
     Problem,
@@ -35,8 +33,7 @@ from railgraph.rotations.problem import (
     side_tables_of,
     with_side_tables,
 )
-from railgraph.rotations.problem.rules import coupling_times_s, maintenance_limits, unit_limits
-from railgraph.rotations.problem.settings import MOST_DAYS, MOST_KM
+from railgraph.rotations.problem.rules import coupling_times_s, task_limits, unit_limits
 from railgraph.rotations.problem.side_tables import RULES
 from railgraph.rotations.search import Search
 from railgraph.solving.limits import Limits, out_of_time
@@ -106,26 +103,31 @@ class _DeletionFilter:
         self._fleet = instance.settings.units
         self.settings = replace(instance.settings, units=None, minimise="units")
         self.limits = limits
-        # The limits go into the table of pools, so that a problem alone says whether it has any.
-        metres, seconds = maintenance_limits(instance.problem, instance.settings)
+        metres, seconds = task_limits(instance.problem, instance.settings)
         self._km_and_days = (metres / 1000, seconds / DAY_S)
         self._plain_settings = replace(
             self.settings, maintenance_km=math.inf, maintenance_days=math.inf
         )
 
     def reason(self) -> str | None:
-        given = _with_maintenance(self._problem, *self._km_and_days)
+        given = with_task_limits(self._problem, *self._km_and_days)
         no_connections = _with_rules(
             given, np.zeros(len(side_tables_of(given).connections.labels), bool)
         )
         no_pool_sizes = _unlimited(no_connections)
-        bare = _with_maintenance(no_pool_sizes, math.nan, math.nan)
+        no_batteries = without_batteries(no_pool_sizes)
+        bare = with_task_limits(no_batteries, math.inf, math.inf)
+
+        def tasks(problem: Problem) -> TaskDiagnosis:
+            return TaskDiagnosis(problem, self._plain_settings, self._plan, self.limits)
+
         return (
             diagnosis.without_a_flow(_with_any_room(bare), self._plain_settings, self.limits)
-            or self._too_few_visits(_unlimited(given))
+            or tasks(_unlimited(given)).too_few_visits()
             or self._connections(given, no_connections)
             or self._pool_sizes(no_connections, no_pool_sizes)
-            or self._maintenance(no_pool_sizes, bare)
+            or batteries_at_fault(no_pool_sizes, self._plan, self.limits)
+            or tasks(no_batteries).out_of_reach()
             or place_at_fault(bare, self._plan)
             or self._fleet_or_depots(bare)
             or self._trains(bare)
@@ -212,96 +214,6 @@ class _DeletionFilter:
             else None
         )
 
-    def _too_few_visits(self, problem: Problem) -> str | None:
-        flows = solve_all(relaxed(Instance(problem, self._plain_settings)))
-        found = [flow for flow in flows if flow]
-        if not (missing := missing_visits(found)):
-            return None
-        short = [text for flow in found if (text := _shortage(flow))]
-        where = "; ".join(short[:3]) or "the pools need more than the slots that they share"
-        limit = maintenance_text(self._problem, self.settings)
-        reason = (
-            f"at least {counted(missing, 'visit is', 'visits are')} missing at {limit}: {where}"
-        )
-        remedy = self._wider_limit(problem)
-        return f"{reason}. {remedy}" if remedy else reason
-
-    def _maintenance(self, problem: Problem, without: Problem) -> str | None:
-        if np.isinf(self._km_and_days).all():
-            return None
-        limit = maintenance_text(self._problem, self.settings)
-        if remedy := self._wider_limit(problem):
-            return f"the units cannot all get to a slot within {limit}. {remedy}"
-        if self._plan(without):
-            return "some units cannot get to a slot and back, whatever the limit"
-        return None
-
-    def _wider_limit(self, problem: Problem) -> str | None:
-        """The least limit in km that is found to do, or else in days, or else one of each."""
-        km, days = self._km_and_days
-
-        def plan(least_km: float, least_days: float) -> Cycles | None:
-            wider = (np.maximum(km, least_km), np.maximum(days, least_days))
-            return self._plan(_with_maintenance(problem, *wider))
-
-        if km.min() < math.inf and (cycles := plan(MOST_KM, 0)):
-            least = self._least(km.min(), cycles, lambda value: plan(value, 0), _longest_km)
-            return f"A limit of {least:,} km would do"
-        if days.min() < math.inf and (cycles := plan(0, MOST_DAYS)):
-            least = self._least(
-                10 * days.min(), cycles, lambda it: plan(0, it / 10), _longest_tenths
-            )
-            return f"A limit of {counted(least / 10, 'day')} would do"
-        if max(km.min(), days.min()) < math.inf and (cycles := plan(MOST_KM, MOST_DAYS)):
-            both = f"{_longest_km(cycles):,} km and {counted(_longest_tenths(cycles) / 10, 'day')}"
-            return f"Limits of {both} would do"
-        return None
-
-    def _least(
-        self,
-        given: float,
-        cycles: Cycles,
-        plan: Callable[[int], Cycles | None],
-        longest: Callable[[Cycles], int],
-    ) -> int:
-        """Halves the range between a limit that has no plan and the longest stretch of one."""
-        low = math.floor(given)
-        high = longest(cycles)
-        while high - low > max(1, high // 500) and self.limits.left > 0:
-            middle = (low + high) // 2
-            if found := plan(middle):
-                high = min(middle, longest(found))
-            else:
-                low = middle
-        return high
-
-
-def _longest_km(cycles: Cycles) -> int:
-    return math.ceil(np.nanmax(SinceVisit.of(cycles).metres) / 1000)
-
-
-def _longest_tenths(cycles: Cycles) -> int:
-    """Of a day."""
-    return math.ceil(np.nanmax(SinceVisit.of(cycles).seconds) * 10 / DAY_S)
-
-
-def _shortage(flow: PoolFlow) -> str | None:
-    """If a network alone needs more visits than it can reach."""
-    network = flow.network
-    trips = network.trips
-    problem = network.problem
-    for need in needs_of(network, flow.units)[:1]:
-        tracks = trips.most[need.slots].sum()
-        if need.stretches > tracks:
-            stations = np.unique(trips.origin[~trips.is_visit]).tolist()
-            where = ", ".join(station_label(problem, at) for at in stations[:4])
-            where += " and the other stations of that network" if len(stations) > 4 else ""
-            pool = f' of "{network.name}"' if len(problem.pools) > 1 else ""
-            work = f"{trips.metres @ trips.least / 1000:,.0f} km with {counted(flow.units, 'unit')}"
-            reach = f"the slots in reach hold {tracks:,}"
-            return f"the services{pool} from {where} run {work}, which takes {need.stretches:,}, and {reach}"
-    return None
-
 
 def _with_any_room(problem: Problem) -> Problem:
     """A station's own longest wait stays, as it may be longer than the general one."""
@@ -319,11 +231,3 @@ def _with_rules(problem: Problem, kept: Bools) -> Problem:
 def _unlimited(problem: Problem) -> Problem:
     limits = side_tables_of(problem).limits
     return with_side_tables(problem, limits=replace(limits, units=limits.units * math.nan))
-
-
-def _with_maintenance(problem: Problem, km: Floats | float, days: Floats | float) -> Problem:
-    ones = np.ones(len(problem.pools))
-    limits = replace(
-        side_tables_of(problem).limits, maintenance_km=km * ones, maintenance_days=days * ones
-    )
-    return with_side_tables(problem, limits=limits)

@@ -1,10 +1,10 @@
 """Writes the example ``mixed-fleet``: a made-up line that forks, with trains that split and join."""
 
-import csv
-from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path
+from collections.abc import Iterator, Sequence
 
-FOLDER = Path(__file__).parents[1] / "python" / "railgraph" / "examples" / "mixed-fleet"
+from example_tables import Row, clock, folder_of, write
+
+FOLDER = folder_of("mixed-fleet")
 # Each has a letter for its trains, its km and minutes from Junction, and its share of the riders.
 BRANCHES = {"Hillside": ("H", 22, 24, 0.55), "Lakeside": ("L", 17, 19, 0.45)}
 TRUNK_KM = 34
@@ -13,12 +13,6 @@ TRUNK_MIN = 32
 INWARD = {6: 300, 7: 520, 8: 430, 9: 260, 16: 240, 17: 250}
 OUTWARD = {7: 230, 15: 280, 16: 420, 17: 510, 18: 370}
 QUIET = 200
-Row = Sequence[object]
-
-
-def clock(minutes: int) -> str:
-    """As in ``07:05``."""
-    return f"{minutes // 60:02}:{minutes % 60:02}"
 
 
 def service(name: str, ends: Sequence[str], leaves: int, takes: int, km: int, seats: float) -> Row:
@@ -73,32 +67,25 @@ def peak_extras() -> Iterator[Row]:
         )
 
 
-def write(name: str, header: str, rows: Iterable[Row]) -> None:
-    """One table."""
-    with (FOLDER / f"{name}.csv").open("w", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows([header.split(), *rows])
-
-
 def main() -> None:
     """Write all tables."""
-    FOLDER.mkdir(exist_ok=True)
     services = [*(row for hour in range(6, 22) for row in hourly(hour)), *peak_extras()]
     header = "service origin destination departure arrival km pool seats max_length_m continues_as"
-    write("services", header, sorted(services, key=lambda row: str(row[3])))
+    write(FOLDER, "services", header, sorted(services, key=lambda row: str(row[3])))
     branches = [("Junction", end, km, minutes - 4) for end, (_, km, minutes, _) in BRANCHES.items()]
-    write("links", "from to km minutes", [("Harbour", "Junction", TRUNK_KM, 26), *branches])
+    write(FOLDER, "links", "from to km minutes", [("Harbour", "Junction", TRUNK_KM, 26), *branches])
     types = [("two-car", "dmu", 130, 46, 292_000, 1.9), ("three-car", "dmu", 205, 69, 401_500, 2.7)]
-    write("pools", "pool family seats length_m cost_per_year cost_per_km", types)
+    write(FOLDER, "pools", "pool family seats length_m cost_per_year cost_per_km", types)
     stations = [
         ("Harbour", "", 420, "", "yes"),
         ("Junction", 4, "", "", "yes"),
         ("Hillside", "", 140, 600, "no"),
         ("Lakeside", "", 140, "", "no"),
     ]
-    write("stations", "station places length_m max_wait_min coupling", stations)
+    write(FOLDER, "stations", "station places length_m max_wait_min coupling", stations)
     depots = [("Harbour Depot", "Harbour", 420), ("Junction Sidings", "Junction", 350)]
-    write("depots", "depot station length_m", depots)
-    write("period", "days", [(1,)])
+    write(FOLDER, "depots", "depot station length_m", depots)
+    write(FOLDER, "period", "days", [(1,)])
 
 
 if __name__ == "__main__":

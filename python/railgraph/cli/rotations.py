@@ -19,19 +19,37 @@ from railgraph.cli.options import (
     take,
     take_output,
 )
-from railgraph.cli.output import emit, gaps_display
+from railgraph.cli.output import emit, emit_study, gaps_display
 from railgraph.cli.timetable import ALLOWANCE, SELECTING, SPEED, TURNAROUND
 from railgraph.cli.values import decimal, share
+from railgraph.errors import InputError
 from railgraph.io.files import unpacking
 
 _SIDE_TABLES = (
     file("--depots", "A table of depot, station and places. Default the input's."),
     file("--slots", "A table of slot, station, start, end and tracks."),
     file("--workshops", "A table of opening hours, from which slots follow."),
-    file("--pools", "A table of each pool's units, seats, length, costs and limits."),
+    file("--pools", "A table of each pool's units, seats, length, costs, limits and battery."),
     file("--turnarounds", "A table of minutes by station and pool."),
     file("--connections", "A table of required and forbidden connections."),
     file("--stations", "A table of what stations hold, for how long, and where units may couple."),
+    file(
+        "--tasks", "A table of task, every_km and every_days: the servicing that each unit needs."
+    ),
+    file("--chargers", "A table of station, kw and places."),
+    file(
+        "--candidates", "A table of the chargers and the wire that could be built, with their cost."
+    ),
+)
+_ONLY_FOR_A_PLAN = (
+    "against",
+    "write_gtfs",
+    "previous",
+    "regular",
+    "regular_allowance_km",
+    "units",
+    "minimise",
+    "gap",
 )
 _READING = (
     count("--days", "The length of the period that repeats. Default 7."),
@@ -62,9 +80,12 @@ _READING = (
     option(
         "--spare-share", "SHARE", share, "Show so many spare units with the costs, such as 10%."
     ),
-    "Maintenance",
+    "Servicing and batteries",
     option("--maintenance-km", "KM", decimal, "The farthest from one workshop visit to the next."),
     option("--maintenance-days", "DAYS", decimal, "The longest from one visit to the next."),
+    one_of(
+        "--study", ("charging",), "Give the cheapest candidates for each fleet instead of a plan."
+    ),
     "Regular days and replanning",
     switch("--regular", "Then make the days as alike as the fleet and its empty running allow."),
     option("--regular-allowance-km", "KM", decimal, "The same, with so much more empty running."),
@@ -82,21 +103,31 @@ _READING = (
     *OUTPUT,
     example="rotations regional-week --turnaround 5min --maintenance-km 5000 --out plan",
 )
-def command(against: Path | None = None, write_gtfs: Path | None = None, **flags: Any) -> None:
-    """Find the fewest units for a week that repeats, with formations, depots and maintenance."""
+def command(
+    study: str | None = None,
+    against: Path | None = None,
+    write_gtfs: Path | None = None,
+    **flags: Any,
+) -> None:
+    """Find the fewest units for a week that repeats, with formations, depots, servicing and batteries."""
     flags["source"] = unpacking(flags["source"])
     from railgraph import load, rotations
 
     problem = rotations.read(**take(flags, *_SIDE_TABLES, *_READING))
     tables = [
         "rotations duties empty_runs nights depot_use short_connections",
-        "visits workshop_use" if problem.slots else "",
+        "visits workshop_use counters" if problem.slots else "",
+        "charge charging chargers charger_use",
         "formations couplings station_use costs fleet",
         "changes" if "previous" in flags else "",
         "cancelled" if "units" in flags else "",
         "against_violations against_short_connections" if against else "",
     ]
     output = take_output(flags, problem, " ".join(tables))
+    if study:
+        _refuse_beside_a_study(against=against, write_gtfs=write_gtfs, **flags)
+        emit_study(study, problem, rotations.charging_study(problem, **flags), **output)
+        return
     if against:
         rules = {
             each.name: flags[each.name] for each in fields(rotations.Settings) if each.name in flags
@@ -111,3 +142,9 @@ def command(against: Path | None = None, write_gtfs: Path | None = None, **flags
         **output,
         export=partial(rotations.write_gtfs, plan, write_gtfs) if write_gtfs else None,
     )
+
+
+def _refuse_beside_a_study(**flags: Any) -> None:
+    for name in _ONLY_FOR_A_PLAN:
+        if flags.get(name) is not None:
+            raise InputError(f"--{name.replace('_', '-')} is for a plan, and not for --study")

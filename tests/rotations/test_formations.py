@@ -90,7 +90,7 @@ def test_pools_with_no_family_do_not_couple():
 
 def test_with_no_pool_named_any_type_may_run():
     problem = day([(*OUT, 150), (*BACK, 150)], "seats", pools=POOLS)
-    assert "any that has seats may run" in notes_of(problem)
+    assert "any that has seats or a battery may run" in notes_of(problem)
     assert rotations.solve(problem).units == {"short": 0, "long": 1}
 
 

@@ -40,8 +40,8 @@ from railgraph.solving.stopping import StoppedError
 
 # Of the time limit: what is left for regular days, and for saying what would do if there is no plan.
 _RESERVE = 0.25
-# Of the time that is left after the first plan: what is kept for saving couplings.
-_FINISHING = 0.03
+# Of the time limit, once there is a plan: what is kept for saving couplings.
+_FINISHING = 0.02
 
 
 @forwards_to(Settings)
@@ -171,7 +171,8 @@ def _searched(
     """Search unless there is a plan; then, with an allowance, make its days alike."""
     instance = incumbent.instance
     if plan is None:
-        search = Search(incumbent, limits.part(1 - _RESERVE), seed)
+        ample = limits.part(1 - (_FINISHING if allowance_m is None else _RESERVE))
+        search = Search(incumbent, limits.part(1 - _RESERVE), seed, ample=ample)
         try:
             with limits.enforced(), suppress(StoppedError):
                 search.run(flows)
@@ -180,7 +181,7 @@ def _searched(
         if incumbent.best is None:
             raise explain(instance, limits, proven=False)
         with limits.enforced(), suppress(StoppedError):
-            search.go_on(limits.part(1 - _FINISHING) if allowance_m is None else search.limits)
+            search.go_on(ample)
         incumbent.offer(with_nothing_needless(instance, incumbent.best, seed, limits))
         plan = _bounded(incumbent, limits)
     if allowance_m is None:

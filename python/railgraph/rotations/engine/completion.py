@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
 from railgraph.base.arrays import Floats, Ints
 from railgraph.graph import min_cost_flow
 from railgraph.rotations.engine.relaxation import Node
 from railgraph.solving.form import StandardForm
 from railgraph.solving.limits import Limits
+from railgraph.solving.matrices import Matrix, entries
 from railgraph.solving.solver import minimise
 
 # An option with less is not taken.
@@ -17,13 +19,15 @@ _SPLIT = 0.05
 # So many choices either side of one that is split are left open, and an arc is kept up to this reduced
 # cost, in typical costs. Each is tried if the one before has no solution.
 _WIDTHS = ((-1, 0.1), (1, 1.0), (8, 10.0))
+# Of the options that would do the same for the balance, so many are tried. With all, HiGHS overruns its time.
+_ALIKE = 3
 # Of the dearest arc, as the kernel counts it.
 _LARGEST_COST = 2**36
 
 
 class Completion:
     """Once the choices are made, the arcs are a minimum-cost flow. If that breaks a side constraint, a
-    small MILP takes over.
+    small MILP takes over. A dive that was cut short may first need other choices, so that there is a flow.
     """
 
     def __init__(self, root: Node, cost: Floats) -> None:
@@ -32,10 +36,10 @@ class Completion:
         self._scale = root.scale
         self._balance = sparse.csc_array(root.form.matrix[root.structure.nodes])
         self._arcs = np.flatnonzero((self._choice < 0) & (np.diff(self._balance.indptr) > 0))
-        entries = sparse.coo_array(self._balance[:, self._arcs])
+        ends = sparse.coo_array(self._balance[:, self._arcs])
         # An arc that has only one end among the nodes has the other at a last one.
         self._ends = np.full((len(self._arcs), 2), self._balance.shape[0], np.int32)
-        self._ends[entries.col, (entries.data < 0).astype(int)] = entries.row
+        self._ends[ends.col, (ends.data < 0).astype(int)] = ends.row
 
     def near(self, point: Floats, reduced: Floats, limits: Limits) -> Floats | None:
         """A whole point that keeps the form, with this one's choices as far as they are made."""
@@ -43,6 +47,54 @@ class Completion:
         flowing = self._by_flow(np.where(is_option, point.round(), 0))
         if flowing is not None and self._form.admits(flowing):
             return flowing
+        if flowing is None and (balanced := self._balanced(point, reduced, limits)) is not None:
+            flowing = self._by_flow(balanced)
+        found = [flowing, self._by_milp(point, reduced, flowing, limits)]
+        admitted = [each for each in found if each is not None and self._form.admits(each)]
+        return min(admitted, key=lambda each: self._form.cost @ each, default=None)
+
+    def _gains(self) -> Matrix:
+        """By closed network and column, the flow that an option takes from it or gives it."""
+        nodes = self._balance.shape[0]
+        joined = entries(self._ends[:, 0], self._ends[:, 1], (nodes + 1, nodes + 1))
+        count, network = csgraph.connected_components(joined, directed=False)
+        by_network = entries(network[:-1], np.arange(nodes), (count, nodes)) @ self._balance
+        return sparse.csr_array(by_network)[np.arange(count) != network[-1]]
+
+    def _alternatives(self, point: Floats, reduced: Floats, gains: Matrix) -> Ints:
+        """The options that the point takes, and the cheapest few for each way of changing the gains."""
+        options = np.flatnonzero(self._choice >= 0)
+        options = options[np.argsort(reduced[options], kind="stable")]
+        choice = self._choice[options]
+        fingerprint = (np.random.default_rng(0).integers(2**30, size=gains.shape[0]) @ gains)[
+            options
+        ]
+        change = fingerprint - np.bincount(choice, fingerprint * point[options].round())[choice]
+        order = np.argsort(change, kind="stable")
+        rank = np.arange(len(order)) - np.searchsorted(change[order], change[order])
+        return np.union1d(options[order[rank < _ALIKE]], options[point[options] > _SPLIT])
+
+    def _balanced(self, point: Floats, reduced: Floats, limits: Limits) -> Floats | None:
+        """The nearest choices that take as much from each network as they give it."""
+        form = self._form
+        gains = self._gains()
+        options = self._alternatives(point, reduced, gains)
+        own = form.of_rows(abs(form.matrix) @ (self._choice < 0) == 0).of_columns(options)
+        nearest = replace(
+            own,
+            cost=np.tanh(reduced[options] / self._scale) * _SPLIT - point[options],
+            matrix=sparse.vstack([own.matrix, gains[:, options]], "csr"),
+            side=np.append(own.side, np.zeros(gains.shape[0])),
+            equal=np.append(own.equal, np.ones(gains.shape[0], bool)),
+        )
+        chosen = minimise(nearest, limits.part(0.5, gap=1e-4)).point
+        return None if chosen is None else spread_out(chosen, options, len(point))
+
+    def _by_milp(
+        self, point: Floats, reduced: Floats, flowing: Floats | None, limits: Limits
+    ) -> Floats | None:
+        """Among the columns that the point or the flow use, and some that are cheap."""
+        is_option = self._choice >= 0
         is_used = (point > 1e-6) | (flowing is not None and flowing > 0)
         split = np.unique(self._choice[is_option & (point > _SPLIT) & (point < 1 - _SPLIT)])
         for reach, most in _WIDTHS:

@@ -14,6 +14,7 @@ from railgraph.rotations.network.graph import Arcs, Geometry, Kind, Nodes, event
 from railgraph.rotations.network.listing import Listing
 from railgraph.rotations.network.options import GOING, Options
 from railgraph.rotations.plan.cycles import Cycles
+from railgraph.rotations.problem.rules import parts_matter
 from railgraph.rotations.problem.timing import Stages
 from railgraph.solving import stopping
 
@@ -125,8 +126,12 @@ class Network:
 
 def within_limit(instance: Instance, limit: int, examples: Sequence[Cycles]) -> Network:
     """The complete network, or else one with only the shortest empty runs and those of the examples."""
-    with suppress(LimitError):
-        return Network(instance, limit, may_queue=True)
+    # Queues leave fewer moves, but where parts matter, dives settle far more slowly on them.
+    for may_queue in (
+        (False, True) if parts_matter(instance.problem, instance.settings) else (True,)
+    ):
+        with suppress(LimitError):
+            return Network(instance, limit, may_queue=may_queue)
     geometry = Geometry(instance)
     used = np.eye(len(geometry.stations), dtype=bool)
     for legs in (each for cycles in examples for each in (cycles.out, cycles.back)):

@@ -78,7 +78,7 @@ _ANNEALING_SHARES = (0.05, 3.0)
 class Search:
     """It fills the ``incumbent``. With ``any_plan`` it ends at the first plan, or soon gives up.
 
-    It also ends once what is found or proven ``is_enough``.
+    It also ends once what is found or proven ``is_enough``. Once it has a plan, it may take the ``ample`` limits.
     """
 
     def __init__(
@@ -89,12 +89,14 @@ class Search:
         *,
         any_plan: bool = False,
         is_enough: Callable[[], bool] = lambda: False,
+        ample: Limits | None = None,
     ) -> None:
         self.incumbent = incumbent
         self.instance = incumbent.instance
         self.limits = limits
         self._any_plan = any_plan
         self._is_enough = is_enough
+        self._ample = ample or limits
         self._annealer = Annealer(self.instance, seed)
         self._whole: LagrangianRelaxation | None = None
         self._partial: LagrangianRelaxation | None = None
@@ -128,6 +130,8 @@ class Search:
         by_flows = (self._price, self._construct, self._open, self._forbid, self._share_depots)
         later = [self._first_rounds, self._on_moves]
         for stage in (*by_flows, *(reversed(later) if self._is_for_columns else later)):
+            if self.incumbent.best:
+                self.limits = self._ample
             if not self._is_over():
                 stage()
         self._on_all_connections()

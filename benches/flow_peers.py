@@ -2,18 +2,16 @@
 
 import ctypes
 import math
-import subprocess
-import tempfile
 from dataclasses import dataclass
 from functools import cache
 from multiprocessing import get_context
-from pathlib import Path
 
 import numpy as np
-import pytest
 from railgraph import rotations
 from railgraph.rotations.flow.instance import Instance
 from railgraph.timetable.services import track_of
+
+from benches.compiled import compiled
 
 TURNAROUND_S = 180
 # More than the empty metres of any of these plans. A safe weight would slow the peers down.
@@ -164,12 +162,7 @@ def by_ortools(listed):
 
 @cache
 def lemon():
-    library = Path(tempfile.mkdtemp()) / "lemon.so"
-    source = Path(__file__).with_name("lemon.cpp")
-    flags = ["-O3", "-march=native", "-DNDEBUG", "-shared", "-fPIC"]
-    if subprocess.run(["g++", *flags, source, "-o", library], capture_output=True).returncode:
-        pytest.skip("LEMON's headers are missing; on Debian, install liblemon-dev")
-    function = ctypes.CDLL(str(library)).least_cost
+    function = compiled("lemon", "liblemon-dev").least_cost
     function.restype = ctypes.c_int64
     function.argtypes = [ctypes.c_int64] * 2 + [np.ctypeslib.ndpointer(np.int64, flags="C")] * 5
     return function
@@ -182,7 +175,8 @@ def by_lemon(listed):
 
 def stopped_after(seconds, solver, listed):
     """The least cost, or ``None`` if the solver has none by then."""
-    lemon()
+    if solver is by_lemon:
+        lemon()
     context = get_context("fork")
     answer, end = context.Pipe(duplex=False)
     process = context.Process(target=lambda: end.send(solver(listed)))

@@ -96,8 +96,8 @@ def mixed_fleet(name, days, coupling_cost, time_limit_s, gap):
     )
 
 
-def as_tables(trips):
-    source = real(f"benchmarks/home-depots/GD-4-{trips}-0.txt")
+def as_tables(name):
+    source = real(f"benchmarks/{name}")
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(
             [sys.executable, real("benchmarks/as_tables.py"), source, folder], check=True
@@ -115,7 +115,7 @@ def home_depots(trips, time_limit_s, gap):
 
     return case(
         f"home depots, {trips:,} trips, to {gap:.1%}",
-        partial(as_tables, trips),
+        partial(as_tables, f"home-depots/GD-4-{trips}-0.txt"),
         ours,
         lambda problem: whole_milp(problem, HOME_RULES, time_limit_s, gap),
         time_limit_s,

@@ -58,6 +58,11 @@ def planned(data, max_wait_s=math.inf):
     return plan.fleet * UNIT + round(plan.deadhead_km * 1000)
 
 
+def units_and_km(plan):
+    km = f"{plan.deadhead_km:,.0f} of at least {plan.deadhead_bound_km:,.0f} km"
+    return f" ({plan.fleet} of at least {plan.bound} units; {km})"
+
+
 def maintained(name, km, time_limit_s):
     days = 7 if name.endswith("week") else 1
     rules = WEEK_RULES if days == 7 else DAY_RULES
@@ -66,10 +71,7 @@ def maintained(name, km, time_limit_s):
         lambda: rotations.read(real(f"rotations/{name}"), days=days),
         partial(rotations.solve, maintenance_km=km, time_limit_s=time_limit_s, **rules),
         slow=True,
-        remark=lambda plan: (
-            f" ({plan.fleet} of at least {plan.bound} units; "
-            f"{plan.deadhead_km:,.0f} of at least {plan.deadhead_bound_km:,.0f} km)"
-        ),
+        remark=units_and_km,
     )
 
 

@@ -18,10 +18,12 @@ from railgraph import (
     plot_study,
     pods,
     rakes,
+    rotations,
 )
 from railgraph.crossplanner.studies import study_report
 
 from tests.browser import new_page, shown
+from tests.rotations.test_batteries import to_study
 
 
 @pytest.fixture(autouse=True)
@@ -71,6 +73,7 @@ STUDIES = {
     "period": lambda: against_the_dispatcher(deadhead.period_study, [3060, 3600, 4320]),
     "front": lambda: deadhead.front_study(deadhead.read(example("chongqing-line-3"))),
     "starts": lambda: pods.starts_study(pods.read(example("pods-four-stations")), [1, 2]),
+    "charging": lambda: rotations.charging_study(to_study()),
     "vehicle-size": lambda: capacity.vehicle_size_study(grid(), [24, 48]),
     "track-capacity": lambda: capacity.track_capacity_study(grid(), [180, 30]),
     "demand-pattern": lambda: capacity.demand_pattern_study(grid(), ["uniform"]),

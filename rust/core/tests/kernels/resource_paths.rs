@@ -17,7 +17,7 @@ struct Arc {
 }
 
 fn arcs(is_acyclic: bool) -> impl Strategy<Value = Vec<Arc>> {
-    let extension = (-4..6, 0..8u8).prop_map(|(amount, kind)| match kind {
+    let extension = (-4..6i32, 0..8u8).prop_map(|(amount, kind)| match kind {
         0 => Extension { add: f64::NEG_INFINITY, floor: 1.0, most: LIMIT },
         1 => Extension::using(3.0, LIMIT).then(&Extension::using(amount.into(), LIMIT)),
         _ => Extension::using(amount.into(), LIMIT),
@@ -82,7 +82,7 @@ proptest! {
     #![proptest_config(seeded())]
 
     #[test]
-    fn within_lists_every_path_that_is_cheap_enough(arcs in arcs(true), most in -8..8) {
+    fn within_lists_every_path_that_is_cheap_enough(arcs in arcs(true), most in -8..8i32) {
         let (ends, costs, extensions) = columns(&arcs);
         let graph = ResourceGraph::for_pricing(&ends, NODES as usize, &extensions, 2, [0, NODES - 1]).unwrap();
         let found = graph.within(&costs, most.into(), 10_000, &go()).unwrap();
@@ -96,7 +96,7 @@ proptest! {
     }
 
     #[test]
-    fn through_finds_the_cheapest_path_by_a_node(arcs in arcs(true), node in 1..NODES, most in -8..8) {
+    fn through_finds_the_cheapest_path_by_a_node(arcs in arcs(true), node in 1..NODES, most in -8..8i32) {
         let (ends, costs, extensions) = columns(&arcs);
         let graph = ResourceGraph::for_pricing(&ends, NODES as usize, &extensions, 2, [0, NODES - 1]).unwrap();
         let found = graph.through(&costs, &[node], most.into(), &go()).unwrap();

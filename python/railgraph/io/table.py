@@ -55,7 +55,8 @@ class Table:
     """Rows of text that know their file and row numbers. An absent column reads as blank.
 
     Only a table that people typed has a ``reading``. ``titles`` are the rows above its header.
-    ``overruns`` are spare rows that were set aside, as they run past it.
+    ``overruns`` are spare rows that were set aside, as they run past it. A table of runs may have been
+    made from one of ``calls``.
     """
 
     name: str
@@ -66,6 +67,7 @@ class Table:
     reading: Reading | None = None
     titles: Sequence[Sequence[str]] = ()
     overruns: "Table | None" = None
+    calls: "Table | None" = None
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -14,12 +14,17 @@ from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.graph.timetable import RakeKernels
 from railgraph.io.frames import frame, named
 from railgraph.io.names import names_of
+from railgraph.timetable.hops import all_calls
 from railgraph.timetable.links import Track, link_ends
 from railgraph.timetable.runs import Schedule, most_at_once, run_columns
 from railgraph.timetable.through import ThroughKernels, kernels
+from railgraph.timetable.timing_points import TIMING_POINTS, Calls, TimingPoints
 
 if TYPE_CHECKING:
     import polars as pl
+
+SHIFT_COLUMN = "shift_within_min"
+MOST_SHIFT_MIN = 30
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,9 @@ class Services(Schedule):
     _station_of: Ints | None = None
     _link_s: Floats | None = None
     _link_wired: Bools | None = None
+    _timing_points: TimingPoints | None = None
+    # By id, for the services that have a window of their own.
+    _shift_within_min: Mapping[str, int] | None = None
 
     @cached_property
     def peak(self) -> int:
@@ -90,7 +98,10 @@ class Services(Schedule):
         if self._link_wired is not None:
             links["wired"] = named(["no", "yes"], self._link_wired.astype(int))
         stations = self._names.stations_table(named(self.stations, served_stations(self)))
-        return {"services": frame(service_columns(self)), "links": frame(links), **stations}
+        tables = {"services": frame(service_columns(self)), "links": frame(links), **stations}
+        if self._timing_points and self._timing_points.is_listed:
+            tables[TIMING_POINTS] = frame(calls_of(self).columns(self.departure_s))
+        return tables
 
 
 _Services = TypeVar("_Services", bound=Services)
@@ -144,7 +155,24 @@ def service_columns(timetable: Services) -> dict[str, Any]:
     }
     if (following_of(timetable) >= 0).any():
         columns["continues_as"] = named(timetable.services, following_of(timetable))
+    if windows := own_shift_windows(timetable):
+        columns[SHIFT_COLUMN] = [windows.get(service) for service in timetable.services]
     return columns
+
+
+def own_shift_windows(timetable: Services) -> Mapping[str, int]:
+    """By id, the minutes within which a service may move, for those that say."""
+    return timetable._shift_within_min or {}  # noqa: SLF001
+
+
+def has_timing_points(timetable: Services) -> bool:
+    """Whether the calls between the services' ends are known."""
+    return timetable._timing_points is not None  # noqa: SLF001
+
+
+def calls_of(timetable: Services) -> Calls:
+    """Those of each service; at least its two ends."""
+    return all_calls(timetable, timetable.services, timetable._timing_points)  # noqa: SLF001
 
 
 def served_stations(timetable: Services) -> Ints:

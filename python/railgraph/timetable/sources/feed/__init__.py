@@ -27,10 +27,11 @@ from railgraph.timetable.sources.feed.lengths import hop_lengths
 from railgraph.timetable.sources.feed.linked import linked_trips, through_services
 from railgraph.timetable.sources.feed.networks import find_networks, pools_by_track
 from railgraph.timetable.sources.feed.repeats import with_repeats_settled
-from railgraph.timetable.sources.feed.stopping import Stopping, from_calls
+from railgraph.timetable.sources.feed.stopping import Stopping, from_calls, timing_points
 from railgraph.timetable.sources.feed.trips import Trips
 from railgraph.timetable.sources.selection import Selection
 from railgraph.timetable.stations import Merges, Stops, read_stops
+from railgraph.timetable.timing_points import TimingPoints
 
 _SUPPLEMENTED = ("trips", "stop_times", "stops", "routes", "calendar", "calendar_dates")
 
@@ -106,8 +107,10 @@ def from_feed(
     )
     through, group, of_through = _through(timetable, trips, day, stops, linked, selection.through)
     notes = (*timetable.notes, *of_pools, *of_links, *of_through)
-    timetable = replace(timetable, notes=notes)
-    stopping = partial(from_calls, feed, day, timetable, stops.station, hops.metres, trips.route)
+    of_calls = (day, timetable, stops.station, hops.metres, trips.route)
+    points = TimingPoints(partial(timing_points, *of_calls))
+    timetable = replace(timetable, notes=notes, _timing_points=points)
+    stopping = partial(from_calls, feed, *of_calls)
     return FeedDays(timetable, day.on, through, group, stops, routes, stopping)
 
 

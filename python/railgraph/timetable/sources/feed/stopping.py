@@ -10,6 +10,7 @@ from railgraph.io.gtfs.calls import closed_calls
 from railgraph.io.source import Source
 from railgraph.timetable.services import Services
 from railgraph.timetable.sources.feed.day import Day
+from railgraph.timetable.timing_points import Calls
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,16 +36,29 @@ def from_calls(
 ) -> Stopping:
     """From a feed. ``station`` is by stop, ``metres`` by call and ``route`` by trip."""
     calls = day.timed.calls
+    stopping = _of_day(day, timetable, station, metres, route)
+    return replace(stopping, closed=lambda: closed_calls(feed, calls)[calls.rows_of(day.runs.trip)])
+
+
+def timing_points(day: Day, timetable: Services, station: Ints, metres: Floats, route: Ints) -> Calls:
+    """The same, as a timetable keeps it."""
+    stopping = _of_day(day, timetable, station, metres, route)
+    leaves_s = np.repeat(timetable.departure_s, np.diff(stopping.offsets))
+    times_s = (stopping.arrival_s - leaves_s, stopping.departure_s - leaves_s)
+    return Calls(timetable.services, timetable.stations, stopping.offsets, stopping.station, *times_s)
+
+
+def _of_day(day: Day, timetable: Services, station: Ints, metres: Floats, route: Ints) -> Stopping:
+    calls = day.timed.calls
     trip = day.runs.trip
     counts = calls.counts[trip]
     rows = calls.rows_of(trip)
     # The calls of a frequency-based trip give only the times between them.
     shift_s = np.repeat(timetable.departure_s - day.timed.departure[trip], counts)
     times = [calls.seconds(name, rows) for name in ("arrival_time", "departure_time")]
-    stopping = timed(
+    return timed(
         timetable, route[trip], counts, station[day.timed.stop[rows]], metres[rows], times + shift_s
     )
-    return replace(stopping, closed=lambda: closed_calls(feed, calls)[rows])
 
 
 def timed(

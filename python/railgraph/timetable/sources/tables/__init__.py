@@ -18,6 +18,7 @@ from railgraph.timetable.runs import Schedule
 from railgraph.timetable.services import Services, joined_stations
 from railgraph.timetable.sources.tables.layouts import services_table
 from railgraph.timetable.sources.tables.small_hours import on_their_day
+from railgraph.timetable.sources.tables.timing_points import with_shift_windows, with_timing_points
 from railgraph.timetable.stations import Merges, merged
 
 
@@ -80,7 +81,7 @@ def from_services(
     km = services.numbers("km", default=math.nan, most=LONGEST_KM)
     blank = np.isnan(km) & (origin != destination)
     km[blank] = track.metres_between(pool[blank], origin[blank], destination[blank]) / 1000
-    return Services(
+    timetable = Services(
         services=ids,
         stations=runs.stations,
         pools=pools,
@@ -100,6 +101,7 @@ def from_services(
         _link_s=track.seconds,
         _link_wired=track.wired,
     )
+    return with_timing_points(with_shift_windows(timetable, services), tables, services.calls)
 
 
 def _note_blank_pools(services: Table) -> None:

@@ -50,7 +50,7 @@ def as_runs(calls: Table, train: str, ends: tuple[str, str], *, each_hop: bool) 
     written = _times(calls)
     needed = np.isin(np.arange(len(calls)), [start, end])
     calls.refuse(needed & (written[:, 0] < 0), "station", "needs a time")
-    times = written + DAY_S * _midnights_passed(calls, written, np.cumsum(is_first))
+    times = call_times(calls, train)
     departure_s = times[start, 1]
     # An arrival stays as written where that says enough, for it shows how the clock is kept.
     says_enough = passes_midnight(departure_s, written[end, 0]) & (times[end, 0] < 2 * DAY_S)
@@ -65,7 +65,13 @@ def as_runs(calls: Table, train: str, ends: tuple[str, str], *, each_hop: bool) 
     # Stations that trains only pass through are none of the timetable's.
     for name in ends:
         columns[name] = Column.of(map(columns[name].text, range(len(runs))))
-    return replace(runs, columns={**runs.columns, **columns})
+    return replace(runs, columns={**runs.columns, **columns}, calls=calls)
+
+
+def call_times(calls: Table, train: str) -> Ints:
+    """By call, the arrival and the departure on a clock that goes on past midnight; or -1 for both."""
+    written = _times(calls)
+    return written + DAY_S * _midnights_passed(calls, written, np.cumsum(starts_of_runs(calls[train].codes)))
 
 
 def _times(calls: Table) -> Ints:

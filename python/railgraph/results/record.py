@@ -22,11 +22,13 @@ _KINDS: dict[str, Any] = {
     "settings": dict,
     "input": dict,
 }
+_OPTIONAL: dict[str, Any] = {"notes": list, "bounds": dict}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Record:
-    """The ``digest`` shows whether what the bound rests on has been edited.
+    """The ``digest`` shows whether what the bound rests on has been edited. The ``bounds`` are those of later
+    objectives, and hold for plans with this ``objective``.
 
     Only the plan of a changed model has ``added_constraints``. Their names are all that is kept of
     them, so no edit can be judged against them, and the digest covers the plan's ``tables`` too.
@@ -44,6 +46,7 @@ class Record:
     digest: object = None
     added_constraints: list[str] = field(default_factory=list)
     tables: dict[str, str] = field(default_factory=dict)
+    bounds: dict[str, float] = field(default_factory=dict)
 
     def to_bytes(self, files: Mapping[str, bytes]) -> bytes:
         """The file's content, given the files that are saved with it."""
@@ -52,6 +55,8 @@ class Record:
         content["digest"] = self._digest(tables)
         if not self.added_constraints:
             del content["added_constraints"], content["tables"]
+        if not self.bounds:
+            del content["bounds"]
         return json_text(content).encode()
 
     def bound_holds(self, saved: Path) -> bool:
@@ -64,6 +69,8 @@ class Record:
         premises = [self.settings, self.input, self.bound]
         if self.added_constraints:
             premises += [self.added_constraints, tables]
+        if self.bounds:
+            premises.append(self.bounds)
         return _fingerprint(json_text(premises).encode())
 
     @classmethod
@@ -82,8 +89,7 @@ class Record:
         kinds = _KINDS
         if "added_constraints" in content:
             kinds = _KINDS | {"added_constraints": list, "tables": dict}
-        if "notes" in content:
-            kinds = kinds | {"notes": list}
+        kinds = kinds | {name: kind for name, kind in _OPTIONAL.items() if name in content}
         for name, kind in kinds.items():
             if not isinstance(content.get(name), kind):
                 raise InputError(f'"{name}" is missing or damaged', str(path))

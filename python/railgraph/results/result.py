@@ -84,6 +84,8 @@ class Result(Report):
     status: Status = "unchecked"
     added_constraints: tuple[str, ...] = ()
     _planner: ClassVar[str]
+    # The fields with further bounds, which a saved plan keeps.
+    _later_bounds: ClassVar[tuple[str, ...]] = ()
 
     @property
     def _measure(self) -> str:
@@ -162,10 +164,13 @@ class Result(Report):
         tables = sheet_contents(result_bytes(*content)) if self.added_constraints else {}
         return result_bytes(*content, self._record().to_bytes(tables))
 
+    def _inputs(self) -> dict[str, pl.DataFrame]:
+        return self.problem.tables()
+
     def _record(self) -> Record:
         from railgraph.results.record import Record
 
-        inputs = self.problem.tables()
+        inputs = self._inputs()
         return Record(
             planner=self._planner,
             **quality(self),
@@ -174,6 +179,7 @@ class Result(Report):
             input={name: table.to_dict(as_series=False) for name, table in inputs.items()},
             notes=list(self.problem.notes),
             added_constraints=list(self.added_constraints),
+            bounds={name: getattr(self, name) for name in self._later_bounds if getattr(self, name)},
         )
 
 
@@ -210,6 +216,11 @@ def no_breach(plan: Result) -> str:
 def planner_of(plan: Result) -> str:
     """The name of the plan's planner, such as ``circulation.trips``."""
     return plan._planner  # noqa: SLF001
+
+
+def later_bounds_of(plan: Result) -> tuple[str, ...]:
+    """The names of its fields that bound a later objective."""
+    return plan._later_bounds  # noqa: SLF001
 
 
 def secondary_of(plan: Result) -> float:

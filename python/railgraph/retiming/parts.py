@@ -1,0 +1,118 @@
+"""The parts of the MILP that share no train, and how each is solved."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.retiming.options import Options
+from railgraph.solving.form import Answer, StandardForm
+from railgraph.solving.limits import Limits
+from railgraph.solving.solver import minimise
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """By option of a part, whether it is ``chosen``; the ``units`` that it then needs; and the two bounds."""
+
+    chosen: Bools
+    units: float
+    least_units: float
+    least_moved: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """The form's cost is the units. Its first columns are these ``options``, each of which moves so many
+    ``services`` by so many ``minutes``.
+    """
+
+    form: StandardForm
+    options: Ints
+    train: Ints
+    services: Ints
+    minutes: Ints
+
+    def _chosen(self, point: Floats) -> Bools:
+        return point[: len(self.options)] > 0.5
+
+    def _by_column(self, by_option: Ints | Bools, others: Floats | None = None) -> Floats:
+        rest = np.zeros(len(self.form.cost)) if others is None else others
+        return np.append(by_option, rest[len(self.options) :])
+
+    def _within(self, units: float, cost: Ints, allowed: Bools | None = None) -> StandardForm:
+        """The form that minimises this cost with so many units at most, and with only the allowed options."""
+        form = self.form.with_row(self.form.cost, units + 0.5)
+        upper = form.upper if allowed is None else self._by_column(allowed, form.upper)
+        return replace(form, cost=self._by_column(cost), upper=upper)
+
+    def solve(self, limits: Limits) -> Solved:
+        """The fewest units, then the fewest services moved, and then the smallest shifts of those."""
+        first = minimise(self.form, limits.part(0.7, gap=0))
+        least_units = _whole_bound(first) if first.bound > -math.inf else self._floor()
+        if first.point is None:
+            return Solved(np.zeros(len(self.options), bool), math.inf, least_units)
+        units = round(first.objective)
+        fewest = replace(self._within(units, self.services), start=first.point)
+        second = minimise(fewest, limits.part(0.9, gap=0))
+        point = first.point if second.point is None else second.point
+        chosen = self._chosen(point)
+        if (np.abs(self.minutes[chosen]) > 1).any():
+            moves = np.isin(self.train, self.train[chosen])
+            smallest = replace(self._within(units, self.services * np.abs(self.minutes), moves), start=point)
+            third = minimise(smallest, limits.part(0.5, gap=0))
+            chosen = chosen if third.point is None else self._chosen(third.point)
+        least_moved = _whole_bound(second) if math.isfinite(second.bound) else 0
+        return Solved(chosen, units, least_units, int(max(least_moved, 0)))
+
+    def _floor(self) -> float:
+        """The least that the columns' bounds allow."""
+        cost = self.form.cost
+        return round(cost[cost > 0] @ self.form.lower[cost > 0] + cost[cost < 0].sum())
+
+    def steps(self, solved: Solved, limits: Limits) -> list[Ints]:
+        """The chosen options in groups. Each saves a further unit with as few services as any would."""
+        taken = np.zeros(len(self.options), bool)
+        if not solved.chosen.any():
+            return []
+        unmoved = replace(self.form, upper=self._by_column(taken, self.form.upper))
+        units = minimise(unmoved, limits.part(0.3, gap=0)).objective
+        groups = []
+        while solved.units + 1.5 < units < math.inf:
+            units -= 1
+            form = self._within(round(units), self.services, solved.chosen)
+            answer = minimise(replace(form, lower=self._by_column(taken, form.lower)), limits.part(0.5, gap=0))
+            if answer.point is None:
+                break
+            groups.append(self.options[self._chosen(answer.point) & ~taken])
+            taken = self._chosen(answer.point)
+        groups.append(self.options[solved.chosen & ~taken])
+        return [group for group in groups if len(group)]
+
+
+def _whole_bound(answer: Answer) -> float:
+    bound = answer.objective if answer.status == "optimal" else answer.bound
+    return math.ceil(bound - 1e-4) if bound < math.inf else bound
+
+
+def parts_of(form: StandardForm, options: Options) -> tuple[list[Part], float]:
+    """Those that bear on the units, the smallest first; and the units of the columns that are in no row."""
+    matrix = sparse.csr_array(form.matrix)
+    rows, columns = matrix.shape
+    joined = sparse.block_array([[None, matrix.T], [matrix, sparse.csr_array((rows, rows))]])
+    _, label = csgraph.connected_components(joined, directed=False)
+    of_column, of_row = np.split(label, [columns])
+    if form.has_impossible_row():
+        return [], math.inf
+    is_in_no_row = ~np.isin(of_column, of_row)
+    parts = []
+    for each in np.unique(of_column[(form.cost != 0) & ~is_in_no_row]).tolist():
+        own = np.flatnonzero(of_column == each)
+        first = own[own < len(options)]
+        by_option = (options.train[first], options.services[first], options.minutes[first])
+        parts.append(Part(form.of_rows(of_row == each).of_columns(own), first, *by_option))
+    fixed_units = form.cost[is_in_no_row] @ form.lower[is_in_no_row]
+    return sorted(parts, key=lambda part: part.form.matrix.nnz), round(fixed_units)

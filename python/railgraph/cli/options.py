@@ -230,17 +230,19 @@ OUTPUT = (
         "Write the tables, the plan and a report into this folder, or write one workbook.",
     ),
 )
+TIME_LIMIT = option(
+    "--time-limit",
+    "DURATION",
+    _time_limit,
+    "Return the best plan found by then; a bare number is seconds. Default 5min.",
+    "time_limit_s",
+)
+SOLVER = option("--solver", "NAME", str, "A MILP solver that cvxpy has. Default HIGHS.")
 SOLVING = (
     "Solving",
-    option(
-        "--time-limit",
-        "DURATION",
-        _time_limit,
-        "Return the best plan found by then; a bare number is seconds. Default 5min.",
-        "time_limit_s",
-    ),
+    TIME_LIMIT,
     option(
         "--gap", "SHARE", share, "Stop at this proven gap, as 0.01 or 1%. Default: see the manual."
     ),
-    option("--solver", "NAME", str, "A MILP solver that cvxpy has. Default HIGHS."),
+    SOLVER,
 )

@@ -54,7 +54,7 @@ SELECTING = (
     *TABLES,
 )
 # Those of a rake plan.
-PLAN_TABLES = "rakes assignments hall_set"
+PLAN_TABLES = "rakes assignments hall_set shifts"
 _DATE = "The day of a feed to plan, or busiest. Default an ordinary working day."
 READING = (option("--date", "YYYY-MM-DD", str, _DATE), *SELECTING)
 TURNAROUND = duration("--turnaround", "The least time between services. Default 0.")
@@ -69,6 +69,11 @@ BOUNDS = (
     TURNAROUND,
     duration("--max-wait", "The most time between services. Default no limit."),
     *EMPTY_RUNS,
+)
+RETIMING = (
+    "Retiming",
+    duration("--shift-within", "Move services by whole minutes, up to this, where that saves units."),
+    duration("--min-headway", "Trains that share a hop then keep their order, and this much apart."),
 )
 REFINE = one_of(
     "--refine",

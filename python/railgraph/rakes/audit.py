@@ -14,9 +14,10 @@ from railgraph.io.cells import clock
 from railgraph.io.frames import from_dicts
 from railgraph.io.names import names_of, with_names
 from railgraph.rakes.edits import edited, service_ids
-from railgraph.rakes.model import solve
+from railgraph.rakes.model import as_timetabled
 from railgraph.rakes.plan import Plan
-from railgraph.rakes.problem import Problem, SettingKeywords, Settings
+from railgraph.graph.timetable import LinkBounds, LinkKeywords
+from railgraph.rakes.problem import Problem, Settings
 from railgraph.rakes.shortages import Shortage, explain, shortage_text
 from railgraph.results.report import Report
 from railgraph.timetable.services import kernels_of
@@ -132,7 +133,7 @@ def _members(number: int, shortage: Shortage) -> list[dict[str, Any]]:
     ]
 
 
-@forwards_to(Settings)
+@forwards_to(LinkBounds)
 def audit(
     problem: Problem,
     *,
@@ -141,7 +142,7 @@ def audit(
     add: Any = None,
     drop: Sequence[str] = (),
     shift_s: Mapping[str, Duration] | None = None,
-    **settings: Unpack[SettingKeywords],
+    **settings: Unpack[LinkKeywords],
 ) -> Audit:
     """Edit the timetable, and say whether the fleet suffices.
 
@@ -181,7 +182,7 @@ def audit(
     shift_s = shift_s or {}
     shifts = dict(zip(service_ids(problem, names(shift_s)), shift_s.values(), strict=True))
     changed = edited(problem, add, service_ids(problem, names(drop)), shifts)
-    plan = solve(changed, **settings)
+    plan = as_timetabled(changed, bounds)
     shortages = []
     if plan.fleet > available:
         touched = {*shifts, *(set(problem.services) ^ set(changed.services))}

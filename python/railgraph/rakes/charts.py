@@ -10,7 +10,7 @@ from railgraph.base.validate import choice
 from railgraph.io.names import names_of
 from railgraph.rakes.audit import Audit
 from railgraph.rakes.grid import BOUNDS
-from railgraph.rakes.plan import Plan, chains_of
+from railgraph.rakes.plan import Plan, chains_of, shifts_of
 from railgraph.rakes.tradeoffs import Sweep, fleet_levels, grid_of
 from railgraph.results.charts import (
     GREY,
@@ -28,6 +28,7 @@ from railgraph.results.charts import (
 from railgraph.results.drawing import draw, draw_front
 from railgraph.results.shapes import bars, curve, row_axis
 from railgraph.results.table_views import numbers, trend
+from railgraph.retiming.charts import shift_charts
 from railgraph.timetable.charts import Journeys, duty_bars, routes_of, track_charts
 from railgraph.timetable.rules import empty_run_s
 from railgraph.timetable.runs import running
@@ -187,15 +188,14 @@ def plot_minima(sweep: Sweep, objective: str = "fleet", ax: Axes | None = None) 
 
 @charts.register(Plan)
 def _of_plan(plan: Plan) -> Charts:
-    problem = plan.problem
+    problem = chains_of(plan).problem
     services, empties = _journeys(plan)
     on_track = track_charts(
         problem.stations, names_of(problem), problem.links, problem.link_m, services, empties, _TIME
     )
     duties = Plot("Rakes through the day", [_duties(plan, services, empties)])
-    return Charts(
-        [duties, *on_track, Plot("Services running", [_running(plan)])], "rake", plan.names
-    )
+    shown = [duties, *shift_charts(shifts_of(plan)), *on_track]
+    return Charts([*shown, Plot("Services running", [_running(plan)])], "rake", plan.names)
 
 
 def _duties(plan: Plan, services: Journeys, empties: Journeys) -> View:
@@ -210,8 +210,8 @@ def _duties(plan: Plan, services: Journeys, empties: Journeys) -> View:
 
 def _journeys(plan: Plan) -> tuple[Journeys, Journeys]:
     """An empty run is drawn as setting off at once."""
-    problem = plan.problem
     chains = chains_of(plan)
+    problem = chains.problem
     service = chains.services
     rake = chains.paths.owners
     services = Journeys(
@@ -243,7 +243,8 @@ def _journeys(plan: Plan) -> tuple[Journeys, Journeys]:
 
 def _running(plan: Plan) -> View:
     chains = chains_of(plan)
-    times, services = running(plan.problem.departure_s, plan.problem.arrival_s)
+    problem = chains_of(plan).problem
+    times, services = running(problem.departure_s, problem.arrival_s)
     series = [
         curve(f"services, peak {plan.peak}", times, services, form="area", colour=SKY, size=1),
         curve("rakes out", *running(chains.start_s, chains.end_s), form="steps", colour=INK),

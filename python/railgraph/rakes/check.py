@@ -7,11 +7,13 @@ import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints, positions
 from railgraph.io.names import station_label
-from railgraph.rakes.plan import Plan, chains_of
+from railgraph.rakes.plan import Plan, chains_of, shifts_of
 from railgraph.rakes.problem import Problem, Settings
 from railgraph.results.result import Violation
+from railgraph.retiming.check import wrong_shifts
+from railgraph.retiming.plan import shifted
 from railgraph.timetable.links import batches
-from railgraph.timetable.services import following_of, service_label, track_of
+from railgraph.timetable.services import following_of, service_label, through_pairs, track_of
 
 _SLACK = 1e-6
 
@@ -47,6 +49,10 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
         Violation("coverage", f"service {service_label(plan.problem, at)} is not in the timetable")
         for at in chains.services[~known]
     ]
+    if shifts := shifts_of(plan):
+        seconds = shifts.in_order_of(problem)
+        found += wrong_shifts(problem, plan.settings, seconds, through_pairs(problem), None)
+        problem = shifted(problem, seconds)
     found += _coverage(problem, services)
     found += _connections(problem, plan, services, chains.paths.owners[known])
     if plan.objective != plan.fleet:

@@ -1,5 +1,10 @@
 """Plans that people made, in; plans as GTFS blocks, out."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+from railgraph.graph.timetable import LinkBounds, LinkKeywords
+from railgraph.retiming.plan import shifted
+from railgraph.retiming.reader import read_shifts
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -7,14 +12,14 @@ from railgraph.base.keywords import filled, forwards_to
 from railgraph.errors import InputError
 from railgraph.io.source import Source
 from railgraph.rakes.chains import Chains, chained
-from railgraph.rakes.operator import blocks_plan, plan_of
+from railgraph.rakes.operator import blocks_plan, operator_figures, plan_of
 from railgraph.rakes.plan import Plan, chains_of
 from railgraph.rakes.problem import Problem, SettingKeywords, Settings
 from railgraph.results.report import noted
 
 
 @forwards_to(Settings)
-def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]) -> Plan:
+def read_plan(problem: Problem, source: Any, *, shifts: Mapping[str, float] | None = None, **settings: Unpack[SettingKeywords]) -> Plan:
     """Read a plan that someone else made, so as to check it or compare with it.
 
     Parameters
@@ -24,6 +29,8 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
     source
         A table of ``service`` and ``rake``, or a list of service ids for each rake. Each rake runs
         its services in order of time.
+    shifts
+        By id, the seconds by which services move; by default those of the source's table ``shifts``.
     **settings
         The rules to check it under, as for :func:`solve`.
 
@@ -50,15 +57,18 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
     tables = Source(source, main="assignments")
     table = tables.table("assignments", ["service", "rake"])
     services = table.lookup("service", problem.services, "in the timetable")
-    names, paths = chained(problem, services, table.texts("rake"))
-    return noted(
-        plan_of(Chains(problem, paths), names, filled(Settings, settings)),
-        tables.notes(of_plan=True),
-    )
+    moves = read_shifts(problem, tables, shifts)
+    retimed = shifted(problem, moves.seconds)
+    names, paths = chained(retimed, services, table.texts("rake"))
+    plan = plan_of(Chains(retimed, paths), names, filled(Settings, settings))
+    if moves:
+        theirs = operator_figures(problem, plan.settings)
+        plan = replace(plan, problem=problem, _shifts=moves, _operator_figures=theirs)
+    return noted(plan, tables.notes(of_plan=True))
 
 
-@forwards_to(Settings)
-def operator_plan(problem: Problem, **settings: Unpack[SettingKeywords]) -> Plan:
+@forwards_to(LinkBounds)
+def operator_plan(problem: Problem, **settings: Unpack[LinkKeywords]) -> Plan:
     """Take the input's own blocks as a plan, to check it or to compare a sweep with it.
 
     A block is not a train, since one train may run several. The plan's ``out_at_once`` is the
@@ -91,6 +101,8 @@ def operator_plan(problem: Problem, **settings: Unpack[SettingKeywords]) -> Plan
 def write_gtfs(plan: Plan, path: str | Path) -> None:
     """Copy the plan's feed to a zip or a folder, with each rake as a ``block_id`` on its date.
 
+    Services that the plan shifts get their new times, on that date alone.
+
     Parameters
     ----------
     plan
@@ -106,11 +118,11 @@ def write_gtfs(plan: Plan, path: str | Path) -> None:
     """
     from railgraph.timetable.export.blocks import Run, origin_of, write_blocks
 
-    problem = plan.problem
+    problem = chains_of(plan).problem
     date, trips = origin_of(problem)
     runs = []
     for name, rake in zip(plan.names, chains_of(plan).paths, strict=True):
         for at in rake:
             service = problem.services[at]
             runs.append(Run(service, trips[service], int(problem.departure_s[at]), name))
-    write_blocks(problem, {date: runs}, Path(path), in_place=True)
+    write_blocks(problem, {date: runs}, Path(path), in_place=not plan.shifts)

@@ -14,10 +14,16 @@ from railgraph.graph import Paths
 from railgraph.graph.convert import to_digraph
 from railgraph.rakes.chains import Chains
 from railgraph.rakes.check import check
-from railgraph.rakes.operator import plan_of
-from railgraph.rakes.plan import Plan
+from railgraph.rakes.operator import operator_figures, plan_of
+from railgraph.rakes.plan import Plan, chains_of
 from railgraph.rakes.problem import Problem, SettingKeywords, Settings
 from railgraph.results.result import checked
+from railgraph.base.durations import Duration
+from railgraph.graph.timetable import LinkBounds, LinkKeywords
+from railgraph.results.search import interruptible
+from railgraph.retiming.plan import shifted
+from railgraph.retiming.problem import may_retime
+from railgraph.solving.limits import TIME_LIMIT_S, Limits
 from railgraph.timetable.services import kernels_of
 
 if TYPE_CHECKING:
@@ -26,11 +32,19 @@ if TYPE_CHECKING:
 
 @forwards_to(Settings)
 @within_memory
-def solve(problem: Problem, *, fast: bool = False, **settings: Unpack[SettingKeywords]) -> Plan:
+def solve(
+    problem: Problem,
+    *,
+    fast: bool = False,
+    time_limit_s: Duration | None = TIME_LIMIT_S,
+    solver: str = "HIGHS",
+    **settings: Unpack[SettingKeywords],
+) -> Plan:
     """Find the fewest rakes that run the day, as a minimum path cover of the services.
 
     Among the plans with that many rakes, it takes the one with the least empty running, and then
-    the least waiting.
+    the least waiting. If services may be shifted, a MILP first finds the fewest rakes, and then the
+    fewest services to move.
 
     Parameters
     ----------
@@ -38,6 +52,8 @@ def solve(problem: Problem, *, fast: bool = False, **settings: Unpack[SettingKey
         The input, from :func:`read`.
     fast
         Take any plan with the fewest rakes, which is quicker.
+    time_limit_s, solver
+        For retiming only: the search ends after this time, and uses this MILP solver.
     **settings
         The rules between two services: any fields of :class:`Settings`.
 
@@ -55,6 +71,35 @@ def solve(problem: Problem, *, fast: bool = False, **settings: Unpack[SettingKey
     (90, 'optimal')
     """
     bounds = filled(Settings, settings)
+    limits = Limits.start(time_limit_s, 0, solver)
+    if may_retime(problem, bounds):
+        return _with_shifts(problem, bounds, fast, limits)
+    return as_timetabled(problem, bounds, fast)
+
+
+@interruptible
+def _with_shifts(problem: Problem, bounds: Settings, fast: bool, limits: Limits) -> Plan:
+    # A plan without shifts is spared the import of cvxpy.
+    from railgraph.rakes.retiming import retimed
+
+    found = retimed(problem, bounds, limits)
+    plan = as_timetabled(shifted(problem, found.shifts.seconds), bounds, fast)
+    plan = replace(
+        plan,
+        problem=problem,
+        bound=int(found.least_units),
+        shifts_bound=found.least_moved,
+        status="optimal" if found.is_proven(plan.fleet) else "feasible",
+        # That would prove the fleet only for these shifts.
+        _chains=replace(chains_of(plan), hall_set=None),
+        _shifts=found.shifts,
+        _operator_figures=operator_figures(problem, bounds),
+    )
+    return checked(plan, check)
+
+
+def as_timetabled(problem: Problem, bounds: Settings, fast: bool = False) -> Plan:
+    """The best plan that moves no service."""
     timetable = kernels_of(problem)
     cover = timetable.path_cover(bounds) if fast else timetable.cheapest_cover(bounds)
     return proven_plan(problem, bounds, cover, cover.hall_set)
@@ -69,10 +114,10 @@ def proven_plan(problem: Problem, bounds: Settings, rakes: Paths, hall_set: Ints
     return checked(replace(plan, status="optimal", bound=len(rakes)), check)
 
 
-@forwards_to(Settings)
+@forwards_to(LinkBounds)
 @within_memory
 def link_graph(
-    problem: Problem, *, max_arcs: int = 20_000_000, **settings: Unpack[SettingKeywords]
+    problem: Problem, *, max_arcs: int = 20_000_000, **settings: Unpack[LinkKeywords]
 ) -> rx.PyDiGraph[str, float]:
     """Build the graph with an edge wherever one train may run one service after another.
 

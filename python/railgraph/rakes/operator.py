@@ -1,7 +1,7 @@
 """The operator's own blocks: as a plan, and as figures to set beside any other plan."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -15,15 +15,19 @@ from railgraph.rakes.problem import Problem, Settings
 def plan_of(chains: Chains, names: Sequence[str], settings: Settings) -> Plan:
     """The unchecked plan of these rakes, beside the operator's blocks if there are any."""
     problem = chains.problem
-    compared = any(problem.blocks) and not chains.are_blocks
     return Plan(
         problem=problem,
         settings=settings,
         objective=len(names),
         names=tuple(names),
         _chains=chains,
-        _operator_figures=partial(_judge_blocks, problem, settings) if compared else None,
+        _operator_figures=None if chains.are_blocks else operator_figures(problem, settings),
     )
+
+
+def operator_figures(problem: Problem, settings: Settings) -> Callable[[], OperatorFigures] | None:
+    """What works them out, if the problem has blocks."""
+    return partial(_judge_blocks, problem, settings) if any(problem.blocks) else None
 
 
 def blocks_plan(problem: Problem, settings: Settings) -> Plan:

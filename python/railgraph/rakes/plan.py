@@ -19,9 +19,10 @@ from railgraph.rakes.chains import Chains
 from railgraph.rakes.imbalance import imbalance_notes
 from railgraph.rakes.problem import Problem, Settings
 from railgraph.results.result import Result
+from railgraph.retiming.plan import Shifts, with_hops
 from railgraph.timetable.continuations import hurried_notes
 from railgraph.timetable.runs import most_at_once
-from railgraph.timetable.services import service_metres, through_pairs
+from railgraph.timetable.services import service_columns, service_metres, through_pairs
 
 if TYPE_CHECKING:
     import polars as pl
@@ -48,6 +49,8 @@ class Plan(Result):
         The input that the plan is for.
     names
         The label of each rake.
+    shifts_bound
+        After retiming, no plan with as few rakes moves fewer services.
 
     Examples
     --------
@@ -61,11 +64,15 @@ class Plan(Result):
     problem: Problem
     settings: Settings
     names: tuple[str, ...]
+    shifts_bound: int = 0
+    # These are for the timetable with its shifts.
     _chains: Chains
+    _shifts: Shifts | None = None
     # Only a summary needs these, so they are worked out on demand.
     _operator_figures: Callable[[], OperatorFigures] | None = None
     _planner = "rakes"
     _title = "Rake plan"
+    _later_bounds = ("shifts_bound",)
 
     @property
     def fleet(self) -> int:
@@ -75,7 +82,12 @@ class Plan(Result):
     @property
     def peak(self) -> int:
         """The most services running at once."""
-        return self.problem.peak
+        return self._chains.problem.peak
+
+    @property
+    def shifts(self) -> dict[str, int]:
+        """By id, the seconds by which each service that is moved leaves later, or earlier if negative."""
+        return self._shifts.by_id() if self._shifts else {}
 
     @property
     def rakes(self) -> list[list[str]]:
@@ -129,10 +141,17 @@ class Plan(Result):
     def _measure(self) -> str:
         return "the number of rakes"
 
+    @property
+    def _secondary(self) -> float:
+        return len(self.shifts)
+
+    def _inputs(self) -> dict[str, pl.DataFrame]:
+        return with_hops(self.problem.tables(), self.problem, self.settings)
+
     def tables(self) -> dict[str, pl.DataFrame]:
-        """``rakes``, ``assignments`` (by service), and the ``hall_set`` that proves the bound."""
-        problem = self.problem
+        """``rakes``, ``assignments`` (by service), and the ``hall_set`` that proves the bound, or the ``shifts``."""
         chains = self._chains
+        problem = chains.problem
         rakes = {
             "rake": self.names,
             "pool": named(problem.pools, problem.pool[chains.first]),
@@ -145,7 +164,7 @@ class Plan(Result):
             "deadhead_km": chains.per_rake(chains.deadhead_m) / 1000,
             "wait_s": chains.per_rake(chains.wait_s).astype(np.int64),
         }
-        services = problem.tables()["services"][chains.services]
+        services = frame(service_columns(problem))[chains.services]
         assignments = {
             "rake": named(self.names, chains.paths.owners),
             **services.drop("pool", "block").to_dict(),
@@ -155,6 +174,8 @@ class Plan(Result):
         tables = {"rakes": frame(rakes), "assignments": frame(assignments)}
         if self.hall_set:
             tables["hall_set"] = frame({"service": self.hall_set})
+        if self._shifts:
+            tables["shifts"] = self._shifts.table()
         return with_names(problem, tables)
 
     def to_dict(self) -> dict[str, Any]:
@@ -170,6 +191,8 @@ class Plan(Result):
             "operator": self._operator and asdict(self._operator),
             "rakes": self.rakes,
             "hall_set": self.hall_set,
+            "shifts": self.shifts,
+            "shifts_bound": self.shifts_bound,
         }
 
     @property
@@ -182,7 +205,7 @@ class Plan(Result):
         notes += hurried_notes(self.problem, pairs, self.settings)
         if self.status == "optimal":
             notes += imbalance_notes(self.problem, self.fleet)
-        return notes
+        return notes + (self._shifts.notes(self.settings) if self._shifts else [])
 
     def _figures(self) -> dict[str, str]:
         problem = self.problem
@@ -199,6 +222,8 @@ class Plan(Result):
             "Waiting": f"{self.wait_s / 3600:,.1f} h, longest {clock(measures['longest_wait_s'])}",
             "Spread per rake": f"{spread} (standard deviation)",
         }
+        if self._shifts is not None:
+            figures["Shifts"] = self._shifts.summary(self.shifts_bound, "rake")
         if self._chains.hall_set is not None:
             size = len(self._chains.hall_set)
             successors = counted(size - self.bound, "possible successor")
@@ -218,6 +243,11 @@ class Plan(Result):
 def chains_of(plan: Plan) -> Chains:
     """The plan's decisions."""
     return plan._chains  # noqa: SLF001
+
+
+def shifts_of(plan: Plan) -> Shifts | None:
+    """Its shifts, if it has been retimed."""
+    return plan._shifts  # noqa: SLF001
 
 
 def _in_words(rules: Settings) -> str:

@@ -2,12 +2,43 @@
 
 from dataclasses import dataclass
 
+from railgraph.base.keywords import known_fields
 from railgraph.base.wording import counted
 from railgraph.graph.timetable import LinkBounds, LinkKeywords
+from railgraph.retiming.problem import RetimingKeywords, RetimingSettings
 from railgraph.timetable.services import Services
 
-Settings = LinkBounds
-SettingKeywords = LinkKeywords
+
+@known_fields
+@dataclass(frozen=True, kw_only=True)
+class Settings(RetimingSettings, LinkBounds):
+    """The rules for when one train may run one service after another, and for moving services.
+
+    A duration may also be text such as ``"10min"``, or a ``timedelta``.
+
+    Attributes
+    ----------
+    turnaround_s, max_deadhead_km, deadhead_speed_kmh, deadhead_allowance_s, max_wait_s
+        As for :class:`railgraph.graph.LinkBounds`.
+    shift_within_s
+        A service may leave so much earlier or later, by whole minutes, if that saves a rake.
+    min_headway_s
+        Trains that share a hop then keep their order, and come no closer than this or than they were.
+
+    Examples
+    --------
+    >>> from railgraph import rakes
+    >>> rakes.Settings(turnaround_s="3min", shift_within_s="2min").shift_within_s
+    120.0
+    """
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check_retiming()
+
+
+class SettingKeywords(RetimingKeywords, LinkKeywords, total=False):
+    """The fields of :class:`Settings`."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -11,8 +11,9 @@ from railgraph.base.validate import choice
 from railgraph.errors import InputError
 from railgraph.rakes.check import check
 from railgraph.rakes.model import proven_plan
-from railgraph.rakes.plan import Plan, chains_of
+from railgraph.rakes.plan import Plan, chains_of, shifts_of
 from railgraph.rakes.problem import Settings
+from railgraph.results.result import checked
 from railgraph.timetable.services import kernels_of, service_metres
 
 
@@ -48,6 +49,15 @@ def refine(
     True
     """
     choice("minimise", minimise, ("wait", "deadhead", None))
+    if shifts_of(plan) is None:
+        return _refined(plan, minimise, balance)
+    retimed = chains_of(plan).problem
+    refined = _refined(replace(plan, problem=retimed, _shifts=None), minimise, balance)
+    chains = replace(chains_of(refined), hall_set=None)
+    return checked(replace(plan, objective=refined.fleet, names=refined.names, _chains=chains), check)
+
+
+def _refined(plan: Plan, minimise: str | None, balance: bool) -> Plan:
     problem = plan.problem
     bounds = plan.settings
     timetable = kernels_of(problem)

@@ -45,6 +45,7 @@ __all__ = [
     "permutation_cycles",
     "read_columns",
     "resource_windows",
+    "simulate_delays",
     "routes",
     "time_space_events",
     "time_space_steps",
@@ -231,6 +232,9 @@ def min_cost_flow(
     upper: _I64 | None,
     start: tuple[_I64, _I64] | None,
 ) -> tuple[tuple[_I64, _I64, int] | None, _U32]: ...
+def simulate_delays(
+    runs: _Table, observed: _F64, connections: _Table, periods: int, on_time: float, seed: int
+) -> list[_F64]: ...
 def permutation_cycles(next: _U32) -> _Paths: ...
 
 @final

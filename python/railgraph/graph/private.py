@@ -13,4 +13,5 @@ from railgraph._native import deadhead_schedule as deadhead_schedule
 from railgraph._native import fleet_clusters as fleet_clusters
 from railgraph._native import permutation_cycles as permutation_cycles
 from railgraph._native import resource_windows as resource_windows
+from railgraph._native import simulate_delays as simulate_delays
 from railgraph.graph.routes import cheapest_routes as cheapest_routes

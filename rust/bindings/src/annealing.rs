@@ -60,7 +60,9 @@ struct RulesIn<'py> {
     uncoupling_time: u32,
     coupling_price: Option<i64>,
     fleet: Option<u32>,
+    has_spare_units: bool,
     seeks_regularity: bool,
+    mean_delay: Option<f64>,
     allowance: Option<[i64; 2]>,
 }
 
@@ -158,7 +160,9 @@ impl Annealing {
             ties: given.ties,
             connection_rules,
             fleet: given.fleet,
+            has_spare_units: given.has_spare_units,
             seeks_regularity: given.seeks_regularity,
+            mean_delay: given.mean_delay,
             allowance: given.allowance,
         }))
     }

@@ -5,6 +5,7 @@ mod arrays;
 mod circuits;
 mod cover;
 mod deadhead;
+mod delays;
 mod fleet;
 mod flow;
 mod memory;
@@ -31,6 +32,8 @@ mod _native {
     use crate::cover::{maximum_matching, path_cover};
     #[pymodule_export]
     use crate::deadhead::{deadhead_routes, deadhead_schedule};
+    #[pymodule_export]
+    use crate::delays::simulate_delays;
     #[pymodule_export]
     use crate::fleet::{FleetMaster, fleet_clusters};
     #[pymodule_export]

@@ -8,6 +8,7 @@
 //! | [`multi_commodity`] | Bounds and near-integer points for several flows with side constraints |
 //! | [`rotations::flow`] | The fewest units for a timetable that repeats, with depots |
 //! | [`rotations::annealing`] | Rotations with servicing, batteries, rules for connections, and regular days |
+//! | [`delays`] | How late runs are, as delays pass along rotations |
 //! | [`circuits`] | Elementary circuits, within bounds |
 //! | [`routes`] | Simple routes within a detour, the shortest few, or the cheapest |
 //! | [`resource_paths`] | The cheapest paths that keep within limits on resources |
@@ -36,6 +37,7 @@ pub mod circuits;
 mod components;
 pub mod compositions;
 pub mod deadhead;
+pub mod delays;
 pub mod delimited;
 mod error;
 pub mod fleet;

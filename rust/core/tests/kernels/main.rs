@@ -6,6 +6,7 @@ mod annealing;
 mod circuits;
 mod covers;
 mod deadhead;
+mod delays;
 mod fleet;
 mod flows;
 mod multi_commodity;

@@ -5,6 +5,8 @@ use super::positions::Position;
 use crate::NONE;
 use crate::rotations::EmptyRun;
 
+pub(super) const WHOLE_DELAY: f64 = 1e6;
+
 /// Where a unit spends the time that it has to spare.
 #[derive(Clone, Copy, PartialEq, Hash)]
 pub(super) struct Way {
@@ -164,6 +166,15 @@ impl<'a> Connector<'a> {
         };
         connection.is_broken |= self.waits_too_long(from, to, &connection);
         connection
+    }
+
+    /// In millionths of the mean delay, what it passes on, if that counts.
+    #[inline]
+    pub fn knock_on(&self, from: &Position, to: &Position, connection: &Connection) -> i64 {
+        let Some(mean) = self.rules.mean_delay.filter(|_| !from.is_tied[1]) else { return 0 };
+        let legs = self.legs(from, to, connection.way, connection.handling);
+        let slack = connection.wait - legs.ready - legs.leaving;
+        (WHOLE_DELAY * (-slack as f64 / mean).exp()) as i64
     }
 
     #[inline]

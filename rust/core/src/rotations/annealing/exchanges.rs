@@ -77,7 +77,8 @@ impl<'a> Search<'a> {
     pub fn costs(&self) -> Costs {
         let Totals { units, changes, irregular, metres, ridden, visits, couplings, money, .. } =
             self.state.totals;
-        [units, changes, irregular, metres, ridden, visits, couplings, money]
+        let unwanted = irregular + self.state.totals.knock_on;
+        [units, changes, unwanted, metres, ridden, visits, couplings, money]
     }
 
     /// Brings the last copy of the turns up to date.
@@ -170,7 +171,9 @@ impl<'a> Search<'a> {
     /// The empty metres that may yet be added.
     fn allowance(&self) -> f64 {
         let totals = self.state.totals;
-        totals.most.map_or(f64::INFINITY, |[most, ..]| (most - totals.metres) as f64)
+        // With knock-on delay in them, the costs of an exchange no longer say what it runs empty.
+        let most = totals.most.filter(|_| self.state.rules.mean_delay.is_none());
+        most.map_or(f64::INFINITY, |[most, ..]| (most - totals.metres) as f64)
     }
 
     /// The most that all but units and metres could gain by a new turn of the position.
@@ -202,21 +205,23 @@ impl<'a> Search<'a> {
         let state = &self.state;
         let from = state.positions.get(exchange.positions[at]);
         let broken = if state.totals.faults == 0 { f64::INFINITY } else { self.weights.fault() };
-        let cost = |connection: &Connection| {
+        let connector = Connector::new(state.rules, exchange.pool);
+        let cost = |connection: &Connection, next: u32| {
+            let knock_on = connector.knock_on(from, state.positions.get(next), connection);
             let units = (from.laps + connection.periods).into();
             let fault = if connection.is_broken { broken } else { 0.0 };
             self.weights.running(exchange.pool, units, connection.metres.into(), from.ridden())
+                + self.weights.knock_on * knock_on as f64
                 + fault
         };
         let turn = state.turn(exchange.positions[at]);
-        let before = if turn.is_used() { cost(&turn.connection) } else { 0.0 };
+        let before = if turn.is_used() { cost(&turn.connection, turn.next) } else { 0.0 };
         if from.is_optional && next == exchange.positions[at] {
             return -before;
         }
-        let connector = Connector::new(state.rules, exchange.pool);
         let handling = state.handling(exchange.positions[at], next);
         let best = connector.best(from, state.positions.get(next), handling, |_| true);
-        let added = cost(&best) - before;
+        let added = cost(&best, next) - before;
         exchange.connections[at] = best;
         added
     }

@@ -114,8 +114,8 @@ pub struct ConnectionRule {
     pub earlier: u32,
 }
 
-/// Units, changes, irregular connections, empty metres, metres ridden along, visits, couplings
-/// and money.
+/// Units, changes, irregular connections or else knock-on delay, empty metres, metres ridden along,
+/// visits, couplings and money.
 pub type Costs = [i64; 8];
 
 /// Plans are compared by their [`Costs`], in the order of [`Rules::ranked`].
@@ -151,10 +151,14 @@ pub struct Rules {
     pub connection_rules: Vec<ConnectionRule>,
     /// The most units in all. With this, changes count before units.
     pub fleet: Option<u32>,
+    /// Whether all of that fleet may as well be used, so that units count only after the metres.
+    pub has_spare_units: bool,
     /// Whether irregular connections count.
     pub seeks_regularity: bool,
+    /// With this, the delay that connections pass on counts in their place, in millionths of it.
+    pub mean_delay: Option<f64>,
     /// The empty metres and the money that a chain may add to its start; it may add no riding. With
-    /// this and no regularity to seek, the search is for the fewest visits and couplings.
+    /// this and no regularity or delay to mind, the search is for the fewest visits and couplings.
     pub allowance: Option<[i64; 2]>,
 }
 
@@ -204,8 +208,11 @@ impl Rules {
     pub fn ranked(&self, costs: Costs) -> Costs {
         let [units, changes, irregular, metres, ridden, visits, couplings, money] = costs;
         let mut ranked = match self.coupling_price {
+            None if self.has_spare_units => {
+                return [0, changes, irregular, metres, units, ridden, visits, couplings];
+            }
             None => costs,
-            Some(_) if self.seeks_regularity => {
+            Some(_) if self.seeks_regularity || self.mean_delay.is_some() => {
                 [0, changes, irregular, money, visits, couplings, units, metres]
             }
             Some(_) => [money, changes, irregular, visits, couplings, units, metres, ridden],

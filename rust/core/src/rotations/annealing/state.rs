@@ -15,6 +15,7 @@ pub(super) struct Totals {
     pub changes: i64,
     pub irregular: i64,
     pub agreeing: i64,
+    pub knock_on: i64,
     pub metres: i64,
     pub ridden: i64,
     pub visits: i64,
@@ -252,8 +253,10 @@ impl<'a> State<'a> {
         let metres = i64::from(connection.metres) + from.ridden();
         self.totals.money += units * own.unit_price + sign * metres * own.metre_price;
         if !connection.is_broken {
-            let stays =
-                Connector::new(self.rules, pool).stays(from, self.positions.get(next), &connection);
+            let connector = Connector::new(self.rules, pool);
+            let to = self.positions.get(next);
+            self.totals.knock_on += sign * connector.knock_on(from, to, &connection);
+            let stays = connector.stays(from, to, &connection);
             self.places.take(stays, own.length, sign as i32);
         }
         let to = self.positions.get(next).trip;

@@ -1,5 +1,6 @@
 //! One number for all that rotations cost, in empty metres.
 
+use super::connections::WHOLE_DELAY;
 use super::state::Totals;
 use super::{Pool, Rules};
 
@@ -8,6 +9,9 @@ const RIDDEN: f64 = 0.001;
 const AGREEING: f64 = 0.2;
 /// As a share of a typical empty run, what a coupling counts for where it only breaks ties.
 const COUPLING: f64 = 0.002;
+/// The same for a unit that may as well be used, and for passing on a whole delay.
+const SPARE_UNIT: f64 = 0.001;
+const MEAN_DELAY: f64 = 100.0;
 /// As a share of a resource's limit, what a fault counts for.
 pub(super) const FAULT: f64 = 0.02;
 
@@ -24,6 +28,7 @@ pub(super) struct Weights {
     pub visit: f64,
     pub change: f64,
     pub irregular: f64,
+    pub knock_on: f64,
     /// That of using twice as much as a limit allows.
     pub excess: f64,
     /// Whether no visit may be given up.
@@ -41,9 +46,14 @@ impl Weights {
         let irregular = if rules.seeks_regularity { 2.0 * empty_run } else { 0.0 };
         let replans = rules.connection_rules.iter().any(|rule| rule.earlier > 0);
         let change = if replans { 4.0 * (empty_run + irregular) } else { 0.0 };
-        let scale = empty_run.max(irregular).max(change);
-        let unit = if rules.fleet.is_some() && replans { change / 2.0 } else { 100.0 * scale };
-        let saves_couplings = rules.allowance.is_some() && !rules.seeks_regularity;
+        let delay = rules.mean_delay.map_or(0.0, |_| MEAN_DELAY * empty_run);
+        let scale = empty_run.max(irregular).max(change).max(delay);
+        let unit = match rules.fleet {
+            Some(_) if rules.has_spare_units => SPARE_UNIT * empty_run,
+            Some(_) if replans => change / 2.0,
+            _ => 100.0 * scale,
+        };
+        let saves_couplings = rules.allowance.is_some() && irregular + delay == 0.0;
         let dearest = rules.pools.iter().map(|pool| pool.metre_price as f64).fold(0.0, f64::max);
         let price_of_unit =
             rules.pools.iter().map(|pool| pool.unit_price as f64).fold(1.0, f64::max);
@@ -67,6 +77,7 @@ impl Weights {
             visit: if saves_couplings { 2.0 * empty_run } else { 0.0 },
             change,
             irregular,
+            knock_on: delay / WHOLE_DELAY,
             excess: 0.0,
             keeps_visits: false,
             keeps_running: false,
@@ -110,6 +121,7 @@ impl Weights {
             + self.visit * more(|it| it.visits) as f64
             + self.change * more(|it| it.changes) as f64
             + self.irregular * regularity
+            + self.knock_on * more(|it| it.knock_on) as f64
             + self.fault() * faults as f64
     }
 }

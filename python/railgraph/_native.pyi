@@ -45,8 +45,8 @@ __all__ = [
     "permutation_cycles",
     "read_columns",
     "resource_windows",
-    "simulate_delays",
     "routes",
+    "simulate_delays",
     "time_space_events",
     "time_space_steps",
 ]

@@ -4,7 +4,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from railgraph.cli.options import OUTPUT, SOLVER, TIME_LIMIT, declare, option, switch, take, take_output
+from railgraph.cli.options import (
+    OUTPUT,
+    SOLVER,
+    TIME_LIMIT,
+    declare,
+    option,
+    switch,
+    take,
+    take_output,
+)
 from railgraph.cli.output import emit
 from railgraph.cli.timetable import BOUNDS, PLAN_TABLES, READING, REFINE, RETIMING, refined
 from railgraph.io.files import unpacking
@@ -24,7 +33,12 @@ from railgraph.io.files import unpacking
     "Reading the timetable",
     *READING,
     *OUTPUT,
-    option("--write-gtfs", "ZIP_OR_DIR", Path, "Write the feed with the plan as block_id, and any moved times."),
+    option(
+        "--write-gtfs",
+        "ZIP_OR_DIR",
+        Path,
+        "Write the feed with the plan as block_id, and any moved times.",
+    ),
     example="rakes city-feed --turnaround 5min --max-deadhead-km 10 --out plan",
 )
 def command(refine: str | None = None, write_gtfs: Path | None = None, **flags: Any) -> None:

@@ -20,7 +20,7 @@ from railgraph.cli.options import (
     take_output,
 )
 from railgraph.cli.output import emit, emit_study, gaps_display
-from railgraph.cli.timetable import ALLOWANCE, SELECTING, SPEED, TURNAROUND
+from railgraph.cli.timetable import ALLOWANCE, RETIMING, SELECTING, SPEED, TURNAROUND
 from railgraph.cli.values import decimal, share
 from railgraph.errors import InputError
 from railgraph.io.files import unpacking
@@ -49,7 +49,10 @@ _ONLY_FOR_A_PLAN = (
     "regular_allowance_km",
     "units",
     "minimise",
-    "gap",
+    "robust",
+    "robust_allowance_km",
+    "shift_within_s",
+    "min_headway_s",
 )
 _READING = (
     count("--days", "The length of the period that repeats. Default 7."),
@@ -83,8 +86,18 @@ _READING = (
     "Servicing and batteries",
     option("--maintenance-km", "KM", decimal, "The farthest from one workshop visit to the next."),
     option("--maintenance-days", "DAYS", decimal, "The longest from one visit to the next."),
+    *RETIMING,
+    "What if",
+    count("--extra-units", "Use up to so many units more than the fewest, to save empty running."),
+    duration(
+        "--mean-delay", "How late arrivals are on average, for the knock-on delay. Default 3min."
+    ),
+    switch("--robust", "Then pass on the least delay that the fleet and its empty running allow."),
+    option("--robust-allowance-km", "KM", decimal, "The same, with so much more empty running."),
     one_of(
-        "--study", ("charging",), "Give the cheapest candidates for each fleet instead of a plan."
+        "--study",
+        ("charging", "extra-units"),
+        "Instead of a plan, give for each fleet the cheapest candidates, or the least empty running.",
     ),
     "Regular days and replanning",
     switch("--regular", "Then make the days as alike as the fleet and its empty running allow."),
@@ -93,7 +106,12 @@ _READING = (
     count("--units", "Keep this fleet, and cancel the fewest runs if it is too small."),
     "Comparing and writing back",
     file("--against", "Other rotations, to check and to set beside these."),
-    option("--write-gtfs", "ZIP_OR_DIR", Path, "Write the feed with a block_id for each day."),
+    option(
+        "--write-gtfs",
+        "ZIP_OR_DIR",
+        Path,
+        "Write the feed with a block_id for each day, and any moved times.",
+    ),
     *SOLVING,
     count("--seed", "Of the search. Default 0."),
     "Side tables",
@@ -115,7 +133,7 @@ def command(
 
     problem = rotations.read(**take(flags, *_SIDE_TABLES, *_READING))
     tables = [
-        "rotations duties empty_runs nights depot_use short_connections",
+        "rotations duties empty_runs nights depot_use short_connections tight_connections shifts",
         "visits workshop_use counters" if problem.slots else "",
         "charge charging chargers charger_use",
         "formations couplings station_use costs fleet",
@@ -125,8 +143,9 @@ def command(
     ]
     output = take_output(flags, problem, " ".join(tables))
     if study:
-        _refuse_beside_a_study(against=against, write_gtfs=write_gtfs, **flags)
-        emit_study(study, problem, rotations.charging_study(problem, **flags), **output)
+        _refuse_beside_a_study(study, against=against, write_gtfs=write_gtfs, **flags)
+        run = rotations.charging_study if study == "charging" else rotations.extra_units_study
+        emit_study(study, problem, run(problem, **flags), **output)
         return
     if against:
         rules = {
@@ -144,7 +163,8 @@ def command(
     )
 
 
-def _refuse_beside_a_study(**flags: Any) -> None:
-    for name in _ONLY_FOR_A_PLAN:
+def _refuse_beside_a_study(study: str, **flags: Any) -> None:
+    for name in (*_ONLY_FOR_A_PLAN, *(("gap", "extra_units") if study == "charging" else ())):
         if flags.get(name) is not None:
-            raise InputError(f"--{name.replace('_', '-')} is for a plan, and not for --study")
+            flag = name.removesuffix("_s").replace("_", "-")
+            raise InputError(f"--{flag} is for a plan, and not for --study {study}")

@@ -72,8 +72,12 @@ BOUNDS = (
 )
 RETIMING = (
     "Retiming",
-    duration("--shift-within", "Move services by whole minutes, up to this, where that saves units."),
-    duration("--min-headway", "Trains that share a hop then keep their order, and this much apart."),
+    duration(
+        "--shift-within", "Move services by whole minutes, up to this, where that saves units."
+    ),
+    duration(
+        "--min-headway", "Trains that share a hop then keep their order, and this much apart."
+    ),
 )
 REFINE = one_of(
     "--refine",

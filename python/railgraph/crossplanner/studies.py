@@ -44,6 +44,7 @@ _STUDIES = (
     _Study("period_s switches", "deadhead", "of_front", "operating_cost objective supported"),
     _Study("carriers carriers_at", "pods", "of_starts", "empty_time handled carriers"),
     _Study("fleet built", "rotations", "of_charging", "fleet cost"),
+    _Study("fleet extra_units", "rotations", "of_extra_units", "fleet deadhead_km"),
     _Study("seats", "capacity", "of_cases", "seats objective"),
     _Study("track_capacity", "capacity", "of_track_capacities", "track_capacity objective"),
     _Study("pattern", "capacity", "of_cases", "pattern objective"),

@@ -44,7 +44,7 @@ def of_plan(plan: Any, day: int | None) -> Morning:
     from railgraph.rakes.plan import chains_of
 
     first = chains_of(plan).first
-    return Morning(plan.problem, first, np.full(len(first), -1))
+    return Morning(chains_of(plan).problem, first, np.full(len(first), -1))
 
 
 def _day_index(plan: Result, day: int | None) -> int:
@@ -57,8 +57,8 @@ def _of_rotations(plan: Any, day: int) -> Morning:
     from railgraph.rotations.plan.tables import unit_days
     from railgraph.rotations.problem import runs_of
 
-    problem = plan.problem
     cycles = cycles_of(plan)
+    problem = cycles.problem
     duty = unit_days(cycles, cycles.rotation, cycles.row)
     step = np.flatnonzero((runs_of(problem).day[cycles.run] == day) & ~cycles.is_visit)
     step = step[np.lexsort([cycles.activities.departure_s[cycles.activity[step]], duty[step]])]
@@ -75,7 +75,10 @@ def _of_rotations(plan: Any, day: int) -> Morning:
 
 def planned_day(plan: Result, day: int | None, routes: list[str] | None) -> Services:
     """A plan's own timetable, on that day and of these routes."""
-    timetable = plan.problem
+    from railgraph.retiming.plan import shifted
+
+    moves = getattr(plan, "shifts", {})
+    timetable = shifted(plan.problem, np.array([moves.get(each, 0) for each in plan.problem.services]))
     kept: Bools = np.ones(len(timetable.services), bool)
     if planner_of(plan) == "rotations":
         kept &= timetable.runs_on[:, _day_index(plan, day)]

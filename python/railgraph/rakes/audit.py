@@ -10,13 +10,13 @@ from railgraph.base.durations import Duration
 from railgraph.base.keywords import filled, forwards_to
 from railgraph.base.validate import names, whole
 from railgraph.base.wording import counted, first_few
+from railgraph.graph.timetable import LinkBounds, LinkKeywords
 from railgraph.io.cells import clock
 from railgraph.io.frames import from_dicts
 from railgraph.io.names import names_of, with_names
 from railgraph.rakes.edits import edited, service_ids
 from railgraph.rakes.model import as_timetabled
 from railgraph.rakes.plan import Plan
-from railgraph.graph.timetable import LinkBounds, LinkKeywords
 from railgraph.rakes.problem import Problem, Settings
 from railgraph.rakes.shortages import Shortage, explain, shortage_text
 from railgraph.results.report import Report

@@ -2,24 +2,30 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from railgraph.graph.timetable import LinkBounds, LinkKeywords
-from railgraph.retiming.plan import shifted
-from railgraph.retiming.reader import read_shifts
 from pathlib import Path
 from typing import Any, Unpack
 
 from railgraph.base.keywords import filled, forwards_to
 from railgraph.errors import InputError
+from railgraph.graph.timetable import LinkBounds, LinkKeywords
 from railgraph.io.source import Source
 from railgraph.rakes.chains import Chains, chained
 from railgraph.rakes.operator import blocks_plan, operator_figures, plan_of
 from railgraph.rakes.plan import Plan, chains_of
 from railgraph.rakes.problem import Problem, SettingKeywords, Settings
 from railgraph.results.report import noted
+from railgraph.retiming.plan import shifted
+from railgraph.retiming.reader import read_shifts
 
 
 @forwards_to(Settings)
-def read_plan(problem: Problem, source: Any, *, shifts: Mapping[str, float] | None = None, **settings: Unpack[SettingKeywords]) -> Plan:
+def read_plan(
+    problem: Problem,
+    source: Any,
+    *,
+    shifts: Mapping[str, float] | None = None,
+    **settings: Unpack[SettingKeywords],
+) -> Plan:
     """Read a plan that someone else made, so as to check it or compare with it.
 
     Parameters

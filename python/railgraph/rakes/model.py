@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 
 from railgraph.base.arrays import Ints
+from railgraph.base.durations import Duration
 from railgraph.base.keywords import filled, forwards_to
 from railgraph.base.memory import within_memory
 from railgraph.graph import Paths
 from railgraph.graph.convert import to_digraph
+from railgraph.graph.timetable import LinkBounds, LinkKeywords
 from railgraph.rakes.chains import Chains
 from railgraph.rakes.check import check
 from railgraph.rakes.operator import operator_figures, plan_of
 from railgraph.rakes.plan import Plan, chains_of
 from railgraph.rakes.problem import Problem, SettingKeywords, Settings
 from railgraph.results.result import checked
-from railgraph.base.durations import Duration
-from railgraph.graph.timetable import LinkBounds, LinkKeywords
 from railgraph.results.search import interruptible
 from railgraph.retiming.plan import shifted
 from railgraph.retiming.problem import may_retime

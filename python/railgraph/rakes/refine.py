@@ -54,7 +54,9 @@ def refine(
     retimed = chains_of(plan).problem
     refined = _refined(replace(plan, problem=retimed, _shifts=None), minimise, balance)
     chains = replace(chains_of(refined), hall_set=None)
-    return checked(replace(plan, objective=refined.fleet, names=refined.names, _chains=chains), check)
+    return checked(
+        replace(plan, objective=refined.fleet, names=refined.names, _chains=chains), check
+    )
 
 
 def _refined(plan: Plan, minimise: str | None, balance: bool) -> Plan:

@@ -31,12 +31,16 @@ def _pool(problem: Problem, settings: Settings, pool: int) -> Pool:
     last = first
     while (following[last] >= 0).any():
         last = np.where(following[last] >= 0, following[last], last)
-    stations, ends = np.unique([problem.origin[first], problem.destination[last]], return_inverse=True)
+    stations, ends = np.unique(
+        [problem.origin[first], problem.destination[last]], return_inverse=True
+    )
     origin, destination = ends.reshape(2, -1)
     metres = track_of(problem).metres_among(pool, stations)
     empty_s = empty_run_s(settings, metres, ~np.eye(len(stations), dtype=bool))
     ready_s = ready_after_s(turnaround_s(settings), empty_s)
     is_allowed = is_within_reach(settings, metres) & (ready_s <= settings.max_wait_s + 1)
     one = np.ones(len(first), int)
-    trips = Trips(first, origin, destination, problem.departure_s[first], problem.arrival_s[last], one, one)
+    trips = Trips(
+        first, origin, destination, problem.departure_s[first], problem.arrival_s[last], one, one
+    )
     return Pool(trips, np.where(is_allowed, ready_s, np.inf), settings.max_wait_s)

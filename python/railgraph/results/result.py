@@ -179,7 +179,9 @@ class Result(Report):
             input={name: table.to_dict(as_series=False) for name, table in inputs.items()},
             notes=list(self.problem.notes),
             added_constraints=list(self.added_constraints),
-            bounds={name: getattr(self, name) for name in self._later_bounds if getattr(self, name)},
+            bounds={
+                name: getattr(self, name) for name in self._later_bounds if getattr(self, name)
+            },
         )
 
 

@@ -28,7 +28,9 @@ def restore(record: Record, path: Path, planner: ModuleType) -> Result:
         added = tuple(record.added_constraints)
         plan = dataclasses.replace(plan, bound=record.bound, added_constraints=added)
     if proof_holds and math.isclose(plan.objective, record.objective):
-        later: dict[str, Any] = {name: record.bounds[name] for name in later_bounds_of(plan) if name in record.bounds}
+        later: dict[str, Any] = {
+            name: record.bounds[name] for name in later_bounds_of(plan) if name in record.bounds
+        }
         plan = dataclasses.replace(plan, **later)
     if planner.check(problem, plan):
         return dataclasses.replace(plan, status="invalid")

@@ -31,13 +31,20 @@ def shift_charts(shifts: Shifts | None) -> list[Plot]:
                 rows=rows,
             )
         )
-    plots = [Plot("Shifts", [View(x=Axis(kind="clock"), y=Axis(title="minutes later"), series=series)])]
+    plots = [
+        Plot("Shifts", [View(x=Axis(kind="clock"), y=Axis(title="minutes later"), series=series)])
+    ]
     known = np.flatnonzero(np.isfinite(shifts.fleets))
     if len(known) > 1:
         x = np.searchsorted(step, known, "right")
         y = shifts.fleets[known]
         table = {"step": known, "services moved": x, "fleet": y}
-        marks = [curve("", x, y, form="steps"), Series(name="", form="dots", x=x, y=y, size=9, table=table)]
-        view = View(x=Axis(title="services moved"), y=Axis(title="fleet", from_zero=False), series=marks)
+        marks = [
+            curve("", x, y, form="steps"),
+            Series(name="", form="dots", x=x, y=y, size=9, table=table),
+        ]
+        view = View(
+            x=Axis(title="services moved"), y=Axis(title="fleet", from_zero=False), series=marks
+        )
         plots.append(Plot("What the shifts save", [view]))
     return plots

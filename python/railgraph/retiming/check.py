@@ -30,7 +30,9 @@ def wrong_shifts(
             yield Violation("shift", f"{moves}, which is no whole minute")
     for pair in through[seconds[through[:, 0]] != seconds[through[:, 1]]]:
         first, second = (service_label(timetable, at) for at in pair)
-        yield Violation("shift", f"service {first} continues as {second}, but they do not move together")
+        yield Violation(
+            "shift", f"service {first} continues as {second}, but they do not move together"
+        )
     if settings.min_headway_s is not None and seconds.any():
         yield from _short_headways(timetable, settings.min_headway_s, seconds, on)
 

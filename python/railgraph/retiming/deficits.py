@@ -1,4 +1,4 @@
-"""Deficit functions (Ceder and Stern, 1981): by station and time, the units that have left less those that have come."""
+"""Deficit functions (Ceder and Stern, 1981): by station and time, the departures less the arrivals."""
 
 import numpy as np
 
@@ -60,5 +60,7 @@ class Deficits:
         units = (self._units * np.array([arrives, departs])).ravel()
         next_station = np.searchsorted(self._moments, (self._stations + 1) * self._period_s)
         size = len(self._moments) + 1
-        steps = sums(self._first_moments().ravel(), units, size) - sums(next_station.ravel(), units, size)
+        steps = sums(self._first_moments().ravel(), units, size) - sums(
+            next_station.ravel(), units, size
+        )
         return np.cumsum(steps)[:-1]

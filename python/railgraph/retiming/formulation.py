@@ -45,10 +45,14 @@ class Formulation:
         copies = Copies(pool.trips, self.options)
         if pool.has_fixed_flow and pool.longest_wait_s == np.inf:
             return stations_cover_their_deficits(self, pool, copies, name)
-        fleet = self.program.declare(cp.Variable(1, name=f"fleet {name}", integer=True, bounds=[0, None]))
+        fleet = self.program.declare(
+            cp.Variable(1, name=f"fleet {name}", integer=True, bounds=[0, None])
+        )
         parts = [pool]
         if not pool.has_fixed_flow and len(Network(pool, copies).arcs) > _FEW_ARCS:
-            parts = pool.days(MINUTE_S * int(self.options.latest.max() - self.options.earliest.min()))
+            parts = pool.days(
+                MINUTE_S * int(self.options.latest.max() - self.options.earliest.min())
+            )
         for at, part in enumerate(parts):
             units = units_move_on(self, part, Copies(part.trips, self.options), f"{name}.{at}")
             self.program.require(f"the fleet suffices {name}.{at}", units <= fleet)
@@ -62,7 +66,9 @@ class Formulation:
 def trains_move_once(model: Formulation) -> None:
     """For each train: its options ≤ 1."""
     options = model.options
-    model.program.require("trains move once", sum_by(options.train, len(options.latest)) @ model.moves <= 1)
+    model.program.require(
+        "trains move once", sum_by(options.train, len(options.latest)) @ model.moves <= 1
+    )
 
 
 def trains_keep_their_headway(model: Formulation) -> None:
@@ -90,7 +96,9 @@ def stations_cover_their_deficits(
     model.program.declare(stock)
     if len(deficits.station):
         deficit = deficits.by_option @ model.moves + deficits.planned
-        model.program.require(f"stations have units {name}", deficit <= pick(deficits.station, stations) @ stock)
+        model.program.require(
+            f"stations have units {name}", deficit <= pick(deficits.station, stations) @ stock
+        )
     return cp.sum(stock) + (deficits.laps * copies.trips.least) @ model.is_run(copies)
 
 
@@ -104,7 +112,9 @@ def units_move_on(model: Formulation, pool: Pool, copies: Copies, name: str) -> 
     in_service = sum_by(network.reaches, network.nodes) - sum_by(network.leaves, network.nodes)
     carried = cp.multiply(trips.least, model.is_run(copies))
     if len(roomy := np.flatnonzero(trips.most > trips.least)):
-        riding = model.program.declare(cp.Variable(len(roomy), name=f"riding {name}", bounds=[0, None]))
+        riding = model.program.declare(
+            cp.Variable(len(roomy), name=f"riding {name}", bounds=[0, None])
+        )
         room = cp.multiply((trips.most - trips.least)[roomy], model.is_run(copies)[roomy])
         model.program.require(f"spare units have room {name}", riding <= room)
         carried = carried + sum_by(roomy, len(trips)) @ riding

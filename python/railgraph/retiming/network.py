@@ -47,14 +47,15 @@ class Network:
         self._time_s = keys % period_s
         offsets = np.searchsorted(keys // period_s, np.arange(2 * count + 1))
         self._arrivals, self._departures = (
-            np.split(np.arange(self.nodes), offsets[1:-1])[first : first + count] for first in (0, count)
+            np.split(np.arange(self.nodes), offsets[1:-1])[first : first + count]
+            for first in (0, count)
         )
         self.arcs = Arcs.concatenated(self._connections() or self._timelines())
 
     def _ways(self) -> list[tuple[Ints, Ints, int]]:
         """The arrivals at one station, the departures from another, and the seconds between them."""
         ready_s = self._pool.ready_s
-        ways = [
+        ways: list[tuple[Ints, Ints, int]] = [
             (self._arrivals[start], self._departures[end], int(ready_s[start, end]))
             for start, end in np.argwhere(np.isfinite(ready_s)).tolist()
             if len(self._arrivals[start]) and len(self._departures[end])

@@ -87,14 +87,18 @@ class Options:
         binds = (self.latest[rows[0]] - self.earliest[rows[1]] > rows[2]) & (rows[0] != rows[1])
         rows = rows[:, binds]
         rows = rows[:, np.lexsort(rows[::-1])]
-        leader, follower, minutes = rows[:, starts_of_runs(rows[0], rows[1])] if binds.any() else rows
+        leader, follower, minutes = (
+            rows[:, starts_of_runs(rows[0], rows[1])] if binds.any() else rows
+        )
         return leader, follower, minutes
 
     def _passings(self) -> tuple[Ints, Ints, Ints]:
         """In order, each end of a hop with a train that passes it and the time. A period comes twice."""
         calls = calls_of(self.timetable)
         hops = Hops.of(calls, self.timetable.departure_s)
-        _, hop = np.unique(hops.start * np.int64(len(calls.stations)) + hops.end, return_inverse=True)
+        _, hop = np.unique(
+            hops.start * np.int64(len(calls.stations)) + hops.end, return_inverse=True
+        )
         hop = np.append(2 * hop, 2 * hop + 1)
         service = np.tile(hops.service, 2)
         time_s = np.append(hops.departure_s, hops.arrival_s)

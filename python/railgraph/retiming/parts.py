@@ -11,6 +11,7 @@ from railgraph.base.arrays import Bools, Floats, Ints
 from railgraph.retiming.options import Options
 from railgraph.solving.form import Answer, StandardForm
 from railgraph.solving.limits import Limits
+from railgraph.solving.matrices import entries
 from railgraph.solving.solver import minimise
 
 
@@ -62,7 +63,9 @@ class Part:
         chosen = self._chosen(point)
         if (np.abs(self.minutes[chosen]) > 1).any():
             moves = np.isin(self.train, self.train[chosen])
-            smallest = replace(self._within(units, self.services * np.abs(self.minutes), moves), start=point)
+            smallest = replace(
+                self._within(units, self.services * np.abs(self.minutes), moves), start=point
+            )
             third = minimise(smallest, limits.part(0.5, gap=0))
             chosen = chosen if third.point is None else self._chosen(third.point)
         least_moved = _whole_bound(second) if math.isfinite(second.bound) else 0
@@ -84,7 +87,9 @@ class Part:
         while solved.units + 1.5 < units < math.inf:
             units -= 1
             form = self._within(round(units), self.services, solved.chosen)
-            answer = minimise(replace(form, lower=self._by_column(taken, form.lower)), limits.part(0.5, gap=0))
+            answer = minimise(
+                replace(form, lower=self._by_column(taken, form.lower)), limits.part(0.5, gap=0)
+            )
             if answer.point is None:
                 break
             groups.append(self.options[self._chosen(answer.point) & ~taken])
@@ -102,7 +107,8 @@ def parts_of(form: StandardForm, options: Options) -> tuple[list[Part], float]:
     """Those that bear on the units, the smallest first; and the units of the columns that are in no row."""
     matrix = sparse.csr_array(form.matrix)
     rows, columns = matrix.shape
-    joined = sparse.block_array([[None, matrix.T], [matrix, sparse.csr_array((rows, rows))]])
+    row, column = matrix.nonzero()
+    joined = entries(column, columns + row, (columns + rows, columns + rows))
     _, label = csgraph.connected_components(joined, directed=False)
     of_column, of_row = np.split(label, [columns])
     if form.has_impossible_row():
@@ -115,4 +121,4 @@ def parts_of(form: StandardForm, options: Options) -> tuple[list[Part], float]:
         by_option = (options.train[first], options.services[first], options.minutes[first])
         parts.append(Part(form.of_rows(of_row == each).of_columns(own), first, *by_option))
     fixed_units = form.cost[is_in_no_row] @ form.lower[is_in_no_row]
-    return sorted(parts, key=lambda part: part.form.matrix.nnz), round(fixed_units)
+    return sorted(parts, key=lambda part: part.form.matrix.nnz), round(float(fixed_units))

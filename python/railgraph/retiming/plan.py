@@ -98,7 +98,9 @@ class Shifts:
         if not len(self):
             return []
         if settings.min_headway_s is None:
-            return ["The moved times are not checked for conflicts on the track; see --min-headway."]
+            return [
+                "The moved times are not checked for conflicts on the track; see --min-headway."
+            ]
         hops = "a hop" if has_timing_points(self.timetable) else "both ends"
         return [
             f"Trains that share {hops} keep their order and their headway. "

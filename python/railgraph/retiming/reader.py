@@ -17,7 +17,9 @@ def read_shifts(timetable: Services, tables: Source, given: Mapping[str, float] 
     """Those that are ``given`` by id, or else those of the table ``shifts``, if there is one."""
     if given is not None:
         tables = Source({"shifts": {"service": list(given), "shift_s": list(given.values())}})
-    table = tables.optional("shifts", ["service", "shift_s"], ["step", "fleet_before", "fleet_after"])
+    table = tables.optional(
+        "shifts", ["service", "shift_s"], ["step", "fleet_before", "fleet_after"]
+    )
     table.distinct("service")
     service = table.lookup("service", timetable.services, "in the timetable")
     seconds, step = np.zeros((2, len(timetable.services)), np.int64)

@@ -50,7 +50,9 @@ def retime(options: Options, pools: Sequence[Pool], planner: Planner, limits: Li
     tries = _Tries(options, planner)
     tries.add(unmoved, limits)
     if not len(options):
-        return Retimed(Shifts.unordered(options.timetable, options.seconds(unmoved)), tries.least_units, 0)
+        return Retimed(
+            Shifts.unordered(options.timetable, options.seconds(unmoved)), tries.least_units, 0
+        )
     compiled = Formulation(options, pools).program.compile()
     parts, fixed_units = parts_of(compiled.form, options)
     solved = _side_by_side(parts, limits.part(_SOLVING))
@@ -100,7 +102,9 @@ class _Tries:
 
     def _ranked(self) -> list[tuple[tuple[float, int], Bools]]:
         services = self.options.services
-        ranked = [((units, int(services @ chosen)), chosen) for chosen, units, _ in self.choices.values()]
+        ranked = [
+            ((units, int(services @ chosen)), chosen) for chosen, units, _ in self.choices.values()
+        ]
         return sorted(ranked, key=lambda pair: pair[0])
 
     @property
@@ -144,7 +148,9 @@ def _try_others(
     options = tries.options
     weight = len(options.train_of) + 1
     padding = (0, len(compiled.form.cost) - len(options))
-    form = replace(compiled.form, cost=weight * compiled.form.cost + np.pad(options.services, padding))
+    form = replace(
+        compiled.form, cost=weight * compiled.form.cost + np.pad(options.services, padding)
+    )
     untried = [chosen for chosen, *_ in tries.choices.values()]
     for _ in range(_MOST_TRIES):
         for chosen in untried:

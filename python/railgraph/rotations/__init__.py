@@ -16,15 +16,19 @@ from railgraph.rotations.plan.charts import (
 from railgraph.rotations.problem import Problem
 from railgraph.rotations.problem.settings import Settings
 from railgraph.rotations.reading import read
-from railgraph.rotations.studies import charging_study
+from railgraph.rotations.studies.charging import charging_study
+from railgraph.rotations.studies.extra_units import extra_units_study
+from railgraph.rotations.what_if.simulation import Simulation, simulate
 
 __all__ = [
     "DepotCover",
     "Plan",
     "Problem",
     "Settings",
+    "Simulation",
     "charging_study",
     "check",
+    "extra_units_study",
     "formulate",
     "multi_depot_cover",
     "plot",
@@ -35,6 +39,7 @@ __all__ = [
     "plot_workshops",
     "read",
     "read_plan",
+    "simulate",
     "solve",
     "write_gtfs",
 ]

@@ -1,6 +1,7 @@
 """Rotations that people made, in; rotations as GTFS blocks, out."""
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
@@ -14,6 +15,8 @@ from railgraph.io.frames import named
 from railgraph.io.source import Source
 from railgraph.io.table import Column, Table
 from railgraph.results.report import noted
+from railgraph.retiming.plan import shifted
+from railgraph.retiming.reader import read_shifts
 from railgraph.rotations.plan import Plan, cycles_of, priced
 from railgraph.rotations.plan.cycles import Cycles, Steps
 from railgraph.rotations.plan.matching import pools_of
@@ -24,7 +27,13 @@ from railgraph.rotations.problem.settings import SettingKeywords, Settings
 
 
 @forwards_to(Settings)
-def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]) -> Plan:
+def read_plan(
+    problem: Problem,
+    source: Any,
+    *,
+    shifts: Mapping[str, float] | None = None,
+    **settings: Unpack[SettingKeywords],
+) -> Plan:
     """Read rotations that someone else made, so as to check them or compare with them.
 
     A rotation's rows are in running order. A depot stands beside the service before it, or in a row
@@ -39,6 +48,8 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
     source
         A table of ``rotation``, ``service``, ``day`` and ``depot``, or a list of steps for each
         rotation.
+    shifts
+        By id, the seconds by which services move; by default those of the source's table ``shifts``.
     **settings
         The rules and prices: any fields of :class:`Settings`.
 
@@ -62,6 +73,9 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
             for step in steps
         ]
     tables = Source(source, main="rotations")
+    given = problem
+    moves = read_shifts(given, tables, shifts)
+    problem = shifted(given, moves.seconds)
     required = ["rotation", "service", *["day"] * (problem.days > 1)]
     table = tables.table(
         "rotations", required, ["day", "depot", "slot", "pool", "empty_run", "charger"]
@@ -83,7 +97,8 @@ def read_plan(problem: Problem, source: Any, **settings: Unpack[SettingKeywords]
         tuple(rotation.values), pools, offsets, run, depot[is_run], is_late[is_run], charger[is_run]
     )
     cycles = Cycles(problem, checked_for(problem, filled(Settings, settings)), steps)
-    return noted(priced(cycles), tables.notes(of_plan=True))
+    plan = replace(priced(cycles), problem=given, _shifts=moves) if moves else priced(cycles)
+    return noted(plan, tables.notes(of_plan=True))
 
 
 def _is_run(table: Table) -> Bools:
@@ -147,6 +162,8 @@ def _day_number(text: str, names: list[str]) -> str:
 
 def write_gtfs(plan: Plan, path: str | Path) -> None:
     """Copy the plan's feed to a zip or a folder, with a ``block_id`` for each unit on each date.
+
+    Services that the plan shifts get their new times on those dates.
 
     Parameters
     ----------

@@ -1,9 +1,7 @@
 """``solve`` and ``formulate``: a minimum-cost flow for each pool, and a search where that is no plan."""
 
-from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from railgraph.base.durations import Duration
 from railgraph.base.keywords import filled, forwards_to
@@ -14,34 +12,32 @@ from railgraph.results.model import Model
 from railgraph.results.report import noted, remarks_of
 from railgraph.results.result import checked
 from railgraph.results.search import interruptible
+from railgraph.retiming.plan import shifted
+from railgraph.retiming.problem import may_retime
 from railgraph.rotations.check import check
 from railgraph.rotations.flow.instance import Instance
-from railgraph.rotations.flow.network import PoolFlow, relaxed, solve_all
 from railgraph.rotations.flow.objective import Incumbent, Progress, levels_of
-from railgraph.rotations.flow.successors import Successors, as_cycles, decode
-from railgraph.rotations.infeasibility import explain, impossible_connection
+from railgraph.rotations.flow.successors import Successors, as_cycles
 from railgraph.rotations.infeasibility.batteries import run_out_of_range
 from railgraph.rotations.infeasibility.formations import impossible_formation
 from railgraph.rotations.network.whole import MAX_MOVES, Network
-from railgraph.rotations.plan import Baseline, Plan, cycles_of, priced, proofs_of
-from railgraph.rotations.plan.cycles import fits, without_short_stays
+from railgraph.rotations.plan import Baseline, Plan, cycles_of
 from railgraph.rotations.plan.earlier import Earlier
-from railgraph.rotations.plan.regularity import regular_share
 from railgraph.rotations.problem import Problem
 from railgraph.rotations.problem.rules import checked_for
 from railgraph.rotations.problem.settings import SettingKeywords, Settings
-from railgraph.rotations.search import Search
-from railgraph.rotations.search.finishing import with_nothing_needless
-from railgraph.rotations.search.regularity import made_regular
 from railgraph.rotations.search.speed import speed_notes
+from railgraph.rotations.stages import Stages, bounded
+from railgraph.rotations.what_if.plans import rotation_plan
 from railgraph.solving.compiled import Compiled, Solution
-from railgraph.solving.limits import TIME_LIMIT_S, Limits, out_of_time
-from railgraph.solving.stopping import StoppedError
+from railgraph.solving.limits import TIME_LIMIT_S, Limits
 
-# Of the time limit: what is left for regular days, and for saying what would do if there is no plan.
-_RESERVE = 0.25
-# Of the time limit, once there is a plan: what is kept for saving couplings.
-_FINISHING = 0.02
+if TYPE_CHECKING:
+    from railgraph.retiming.search import Retimed
+
+# Of the time limit.
+_RETIMING = 0.9
+_AMPLE_KM = 1e7
 
 
 @forwards_to(Settings)
@@ -52,6 +48,8 @@ def solve(
     previous: Plan | None = None,
     regular: bool = False,
     regular_allowance_km: float = 0,
+    robust: bool = False,
+    robust_allowance_km: float = 0,
     against: Plan | None = None,
     time_limit_s: Duration | None = TIME_LIMIT_S,
     gap: float = 0,
@@ -79,6 +77,10 @@ def solve(
     regular
         Go on to make the days alike, with no more units and no more empty running.
     regular_allowance_km
+        The same, with up to so much more empty running.
+    robust
+        Go on to pass on the least delay, with no more units and no more empty running.
+    robust_allowance_km
         The same, with up to so much more empty running.
     against
         Other rotations, from :func:`read_plan`, to check and to set beside these.
@@ -113,22 +115,35 @@ def solve(
     """
     limits = Limits.start(time_limit_s, gap, solver)
     seed = whole("seed", seed)
-    allowance_km = number("regular_allowance_km", regular_allowance_km, endless=True)
-    regular = bool(regular or allowance_km)
-    instance = _instance(problem, filled(Settings, settings), previous)
+    rules = checked_for(problem, filled(Settings, settings))
+    regular_m = _allowance_m("regular", regular, regular_allowance_km)
+    robust_m = _allowance_m("robust", robust, robust_allowance_km)
+    _refuse_clashes(
+        problem, rules, previous, regular=regular_m is not None, robust=robust_m is not None
+    )
+    instance = _instance(problem, rules, previous)
     if reason := impossible_formation(instance) or run_out_of_range(instance):
         raise NoPlanError(reason)
-    networks = relaxed(instance)
-    if reason := impossible_connection(instance, networks):
-        raise NoPlanError(reason)
-    with limits.enforced():
-        flows = solve_all(networks)
-    plan = _by_flows(instance, flows, seed, limits)
-    if plan is None or regular:
-        allowance_m = int(min(allowance_km * 1000, 1e15)) if regular else None
-        plan = _searched(Incumbent(instance, progress), flows, plan, allowance_m, seed, limits)
+    retiming = None
+    if may_retime(problem, rules):
+        from railgraph.rotations.what_if.retiming import retimed
+
+        retiming = retimed(instance, seed, limits.part(_RETIMING))
+        instance = _instance(shifted(problem, retiming.shifts.seconds), rules, previous)
+
+    stages = Stages(instance, seed, limits, progress)
+    goes_on = rules.extra_units or regular_m is not None or robust_m is not None
+    plan = stages.fewest_units(is_last=not goes_on)
+    if rules.extra_units:
+        plan = stages.with_extra_units(plan, is_last=regular_m is None and robust_m is None)
+    if regular_m is not None:
+        plan = stages.made_regular(plan, regular_m)
+    if robust_m is not None:
+        plan = stages.made_robust(plan, robust_m)
+    if retiming:
+        plan = _with_shifts(plan, problem, retiming)
     if "deadhead_speed_kmh" not in settings:
-        plan = noted(plan, speed_notes(instance, flows, limits))
+        plan = noted(plan, speed_notes(instance, stages.flows, limits))
     if against is not None:
         read_with = [each for each in remarks_of(against) if each not in plan.notes]
         theirs = [f"In the other rotations: {each}" for each in read_with]
@@ -136,91 +151,51 @@ def solve(
     return checked(plan, check)
 
 
+def _allowance_m(name: str, is_asked: bool, allowance_km: float) -> int | None:
+    """The empty metres that may be added for such a further aim, if there is that aim."""
+    km = number(f"{name}_allowance_km", allowance_km, endless=True)
+    return int(min(km, _AMPLE_KM) * 1000) if is_asked or km else None
+
+
+def _refuse_clashes(
+    problem: Problem, rules: Settings, previous: Plan | None, *, regular: bool, robust: bool
+) -> None:
+    other_aims = {
+        "minimise cost": rules.minimise == "cost",
+        "a number of units": rules.units is not None,
+    }
+    retimes = may_retime(problem, rules)
+    clashes = {
+        "shifts": other_aims if retimes else {},
+        "extra units": other_aims | {"shifts": retimes, "a previous plan": previous is not None}
+        if rules.extra_units
+        else {},
+        "regular days": {"a robust plan": regular and robust},
+    }
+    for one, others in clashes.items():
+        for other in (name for name, is_asked in others.items() if is_asked):
+            raise InputError(f"{one} and {other} are different aims; ask for one of them")
+
+
 def _instance(problem: Problem, settings: Settings, previous: Plan | None = None) -> Instance:
-    if previous is not None and not isinstance(previous, Plan):
-        advice = "; railgraph.load reads a saved one" if isinstance(previous, str | Path) else ""
-        raise InputError(f"the previous plan must be one of rotations{advice}")
-    earlier = Earlier.of(cycles_of(previous), problem) if previous else None
-    return Instance(problem, checked_for(problem, settings), earlier)
+    if previous is None:
+        return Instance(problem, settings)
+    cycles = cycles_of(rotation_plan(previous, "the previous plan"))
+    return Instance(problem, settings, Earlier.of(cycles, problem))
 
 
-def _by_flows(
-    instance: Instance, flows: list[PoolFlow | None], seed: int, limits: Limits
-) -> Plan | None:
-    """The plan, where the pools' best flows are one, with their proofs."""
-    found = [flow for flow in flows if flow]
-    proofs = tuple(flow.proof for flow in found if flow.proof)
-    if len(proofs) < len(flows) or not instance.is_plain:
-        return None
-    cycles = without_short_stays(decode(found))
-    if not fits(cycles):
-        return None
-    plan = priced(with_nothing_needless(instance, cycles, seed, limits))
-    bounds = replace(plan, bound=plan.fleet, deadhead_bound_km=plan.deadhead_km, status="optimal")
-    return replace(bounds, _proofs=proofs)
-
-
-def _searched(
-    incumbent: Incumbent,
-    flows: list[PoolFlow | None],
-    plan: Plan | None,
-    allowance_m: int | None,
-    seed: int,
-    limits: Limits,
-) -> Plan:
-    """Search unless there is a plan; then, with an allowance, make its days alike."""
-    instance = incumbent.instance
-    if plan is None:
-        ample = limits.part(1 - (_FINISHING if allowance_m is None else _RESERVE))
-        search = Search(incumbent, limits.part(1 - _RESERVE), seed, ample=ample)
-        try:
-            with limits.enforced(), suppress(StoppedError):
-                search.run(flows)
-        except NoPlanError:
-            raise explain(instance, limits, proven=True) from None
-        if incumbent.best is None:
-            raise explain(instance, limits, proven=False)
-        with limits.enforced(), suppress(StoppedError):
-            search.go_on(ample)
-        incumbent.offer(with_nothing_needless(instance, incumbent.best, seed, limits))
-        plan = _bounded(incumbent, limits)
-    if allowance_m is None:
-        return plan
-    cycles = made_regular(instance, cycles_of(plan), allowance_m, seed, limits)
-    cycles = with_nothing_needless(instance, cycles, seed, None)
-    regular = priced(cycles)
-    costs_the_same = (regular.deadhead_km, regular.riding_km) == (plan.deadhead_km, plan.riding_km)
+def _with_shifts(plan: Plan, problem: Problem, retiming: "Retimed") -> Plan:
+    """What the flows prove of the fleet holds only for these shifts."""
+    is_proven = plan.status == "optimal" and retiming.is_proven(plan.fleet)
     return replace(
         plan,
-        objective=regular.objective,
-        status=plan.status if regular.objective <= plan.objective else "feasible",
-        _cycles=cycles,
-        _regularity_before=regular_share(cycles_of(plan)),
-        _proofs=proofs_of(plan) if costs_the_same else (),
-        # What was proven of the empty running is for a fleet that it no longer has.
-        deadhead_bound_km=plan.deadhead_bound_km if regular.fleet <= plan.fleet else 0.0,
+        problem=problem,
+        bound=int(min(retiming.least_units, plan.fleet)),
+        shifts_bound=retiming.least_moved,
+        status="optimal" if is_proven else "feasible",
+        _shifts=retiming.shifts,
+        _proofs=(),
     )
-
-
-def _bounded(incumbent: Incumbent, limits: Limits) -> Plan:
-    if incumbent.best is None:
-        raise out_of_time()
-    instance = incumbent.instance
-    # Unless runs are cancelled, every plan makes the same ways within through runs.
-    linked_m = 0 if len(incumbent.best.cancelled) else int(incumbent.best.linked_m.sum())
-    levels = levels_of(instance)
-    plan = priced(incumbent.best)
-    plan = replace(
-        plan,
-        bound=plan.objective if incumbent.has_settled(levels[0]) else incumbent.bound(levels[0]),
-        deadhead_bound_km=(incumbent.bound("empty") + linked_m) / 1000
-        if "empty" in levels
-        else 0.0,
-        changes_bound=int(incumbent.bound("changes")) if instance.earlier else 0,
-        status="optimal" if incumbent.is_closed(limits.gap) else "feasible",
-        _earlier=instance.earlier,
-    )
-    return noted(plan, instance.earlier.notes(instance.settings) if instance.earlier else [])
 
 
 @forwards_to(Settings)
@@ -260,7 +235,9 @@ def formulate(
     from railgraph.rotations.milp.lexicographic import descend
     from railgraph.rotations.milp.whole import WholeModel
 
-    instance = _instance(problem, filled(Settings, settings))
+    instance = Instance(problem, checked_for(problem, filled(Settings, settings)))
+    if may_retime(problem, instance.settings) or instance.settings.extra_units:
+        raise InputError("the model has no shifts and no extra units; those are for solve")
     by_pairs = instance.resources or instance.connection_rules.forbidden.any()
     limit = whole("max_moves", max_moves)
     if reason := impossible_formation(instance) or run_out_of_range(instance):
@@ -293,6 +270,6 @@ def formulate(
             or (solution.found and not incumbent.best)
         ):
             raise NoPlanError("the model has no solution")
-        return checked(_bounded(incumbent, limits), check), solution
+        return checked(bounded(incumbent, limits), check), solution
 
     return Model(model.program, solved, 0)

@@ -1,5 +1,6 @@
 """Checks rotations against the timetable, unit by unit, and verifies the proof of their bound."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 
@@ -9,6 +10,8 @@ from railgraph.base.arrays import Ints, positions
 from railgraph.base.wording import counted
 from railgraph.errors import InputError
 from railgraph.results.result import Violation, misstated
+from railgraph.retiming.check import wrong_shifts
+from railgraph.retiming.plan import shifted
 from railgraph.rotations.check.connections import Connections, connection_text, each_breach
 from railgraph.rotations.check.duality import proven_bound
 from railgraph.rotations.check.formations import banned_couplings, parted_trains, wrong_trains
@@ -16,7 +19,7 @@ from railgraph.rotations.check.places import wrong_stays
 from railgraph.rotations.check.resources import flat_batteries, misused_chargers, overdue_units
 from railgraph.rotations.check.rules import RuledPairs, Rules
 from railgraph.rotations.check.trace import Trace
-from railgraph.rotations.plan import Plan, cycles_of, proofs_of
+from railgraph.rotations.plan import Plan, cycles_of, fewest_units_of, proofs_of, shifts_of
 from railgraph.rotations.plan.matching import pools_of, same_runs
 from railgraph.rotations.problem import (
     Problem,
@@ -27,6 +30,7 @@ from railgraph.rotations.problem import (
     run_units,
     runs_of,
     side_tables_of,
+    through_of,
 )
 from railgraph.rotations.problem.settings import Settings
 
@@ -34,7 +38,8 @@ from railgraph.rotations.problem.settings import Settings
 def check(problem: Problem, plan: Plan) -> list[Violation]:
     """Check a plan against the input alone, under the plan's own settings.
 
-    Its fleet, its empty running, its couplings, its cost and any proof that it carries are worked out again.
+    Its fleet, its empty running, its couplings, its cost, its knock-on delay and any proof that it
+    carries are worked out again.
 
     Parameters
     ----------
@@ -56,9 +61,16 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
     >>> rotations.check(problem, plan)
     []
     """
+    violations: list[Violation] = []
+    if shifts := shifts_of(plan):
+        seconds = shifts.in_order_of(problem)
+        violations += wrong_shifts(
+            problem, plan.settings, seconds, through_of(problem).pairs, problem.runs_on
+        )
+        problem = shifted(problem, seconds)
     connections = _connections_of(problem, plan)
     trace = Trace(problem, plan.settings, connections)
-    violations = [
+    violations += [
         *_cover(problem, plan.settings, connections),
         *_ruled_connections(problem, trace.rules, connections, trace.wait_s),
         *wrong_trains(problem, connections),
@@ -70,9 +82,14 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
         *misused_chargers(trace),
         *flat_batteries(trace),
         *trace.missing_units(),
+        *trace.units_beyond(fewest_units_of(plan)),
     ]
-    if violations:
-        return violations
+    return violations or _wrong_figures(trace, plan)
+
+
+def _wrong_figures(trace: Trace, plan: Plan) -> list[Violation]:
+    problem = trace.problem
+    connections = trace.connections
     needed = run_units(problem)
     units = np.bincount(connections.run, minlength=len(needed))
     ridden_m = int(np.maximum(units - needed, 0) @ run_metres(problem))
@@ -89,6 +106,9 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
                 "objective", f"it has {trace.couplings.sum()} couplings, not {plan.couplings}"
             )
         ]
+    if not math.isclose(plan.knock_on_min, trace.knock_on_min(), rel_tol=1e-9, abs_tol=1e-9):
+        passed_on = f"{trace.knock_on_min():,.3f} min, not {plan.knock_on_min:,.3f}"
+        return [Violation("knock-on", f"its connections pass on {passed_on}")]
     objective: float = trace.fleet if plan.settings.units is None else int(cancelled)
     if plan.settings.minimise == "cost" and plan.settings.units is None:
         objective = _money(trace)
@@ -113,8 +133,8 @@ def _connections_of(problem: Problem, plan: Plan) -> Connections:
     depot = cycles.depot
     charger = cycles.steps.charger
     pool = cycles.pool
-    if problem is not plan.problem:
-        theirs = plan.problem
+    if problem is not cycles.problem:
+        theirs = cycles.problem
         depot = np.append(positions(theirs.depots, problem.depots), -1)[depot]
         if problem.days != theirs.days or (depot < 0)[cycles.depot >= 0].any():
             raise InputError("the plan is for other days, services or depots than the problem has")

@@ -183,3 +183,15 @@ class Trace:
         )
         if self.settings.units is not None and self.fleet > self.settings.units:
             yield Violation("fleet", f"{self.fleet} units are needed, not {self.settings.units}")
+
+    def units_beyond(self, fewest: int) -> Iterator[Violation]:
+        """Where extra units were added to a fleet of so many."""
+        if fewest and self.fleet > fewest + self.settings.extra_units:
+            allowed = f"{fewest} and {self.settings.extra_units} extra"
+            yield Violation("extra units", f"{self.fleet} units are needed, not {allowed}")
+
+    def knock_on_min(self) -> float:
+        """A connection's slack is the time from when its unit could leave its place until it must."""
+        mean_min = self.settings.mean_delay_s / 60
+        slack_min = (self.leaves_s - self.enters_s)[self.is_free] / 60
+        return float(mean_min * np.exp(-slack_min / mean_min).sum())

@@ -109,6 +109,10 @@ class EmptyRuns:
         connections, possible = self._through(start[pair], end[pair], depot)
         return connections.take(possible), pair[possible]
 
+    def go_straight(self, start: Ints, end: Ints) -> Bools:
+        """Which of these pairs of trips need no depot between them."""
+        return self._through(start, end, np.full(len(start), -1))[1]
+
     def _through(self, start: Ints, end: Ints, depot: Ints) -> tuple[Connections, Bools]:
         """The connections through these depots, or straight for -1, and which are allowed."""
         trips = self._trips

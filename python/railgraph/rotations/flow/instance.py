@@ -1,5 +1,6 @@
 """A problem under its settings, as trips and the rules for connections between them."""
 
+import copy
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -109,6 +110,8 @@ class Instance:
         self.problem = problem
         self.settings = settings
         self.earlier = earlier
+        # Up to so many units cost nothing, and there are no more.
+        self.given_units: int | None = None
         self.period_s = period_of(problem)
         self.needs_visits = needs_visits(problem, settings)
         self.resources = resources_of(problem, settings)
@@ -119,6 +122,12 @@ class Instance:
         self.trip_of = np.full(len(runs_of(problem)), -1)
         self.trip_of[self.trips.first] = np.arange(len(self.trips))
         self.trip_of = self.trip_of[runs_of(problem).first]
+
+    def with_fleet(self, units: int) -> "Instance":
+        """The same, where so many units are there and may as well be used."""
+        other = copy.copy(self)
+        other.given_units = units
+        return other
 
     def _trips(self) -> Trips:
         problem = self.problem

@@ -40,7 +40,7 @@ def costs_of(instance: Instance, cycles: Cycles) -> Costs:
     costs: Costs = {
         "cancelled": len(cycles.cancelled),
         "changes": instance.earlier.changes(cycles) if instance.earlier else 0,
-        "units": int(cycles.units.sum()),
+        "units": max(int(cycles.units.sum()), instance.given_units or 0),
         "empty": int(cycles.empty_m.sum()),
         "ridden": cycles.ridden_m,
         "cost": Money.of(cycles).total if instance.settings.minimise == "cost" else 0,
@@ -55,9 +55,14 @@ def tolerance(level: Level, value: float) -> float:
 
 
 def _rank(costs: Costs, cycles: Cycles) -> list[float]:
-    """Couplings, and then stays that need not be, break the last ties."""
+    """Units that need not be, couplings, and then stays that need not be break the last ties."""
     detours = np.count_nonzero([cycles.is_late, cycles.depot >= 0, cycles.charger >= 0])
-    return [*costs.values(), int(cycles.parts.couplings.sum()), int(detours)]
+    return [
+        *costs.values(),
+        int(cycles.units.sum()),
+        int(cycles.parts.couplings.sum()),
+        int(detours),
+    ]
 
 
 @dataclass
@@ -122,7 +127,7 @@ class Incumbent:
             return levels[:1]
         if instance.earlier:
             return levels[:2]
-        ties = ("ridden", "visits") if instance.resources else ()
+        ties = ("ridden", "visits") if instance.resources or instance.given_units else ()
         return tuple(level for level in levels if level not in ties)
 
     def is_closed(self, gap: float) -> bool:

@@ -14,6 +14,7 @@ from railgraph.base.wording import counted, first_few
 from railgraph.io.frames import from_dicts, named
 from railgraph.io.names import with_names
 from railgraph.results.result import Result, Violation, violations_table
+from railgraph.retiming.plan import Shifts, with_hops
 from railgraph.rotations.plan import formations, summary, tables
 from railgraph.rotations.plan.certificate import Proof
 from railgraph.rotations.plan.changes import COLUMNS, listed_changes
@@ -22,6 +23,7 @@ from railgraph.rotations.plan.costs import Costs, seat_km
 from railgraph.rotations.plan.cycles import Cycles
 from railgraph.rotations.plan.earlier import Earlier
 from railgraph.rotations.plan.regularity import regular_share
+from railgraph.rotations.plan.slack import Slack
 from railgraph.rotations.problem import Problem, has_choice, runs_of, side_tables_of, through_of
 from railgraph.rotations.problem.money import has_costs
 from railgraph.rotations.problem.rules import has_batteries, turns_at_once
@@ -59,6 +61,10 @@ class Plan(Result):
         No plan with as few units runs less than this empty.
     changes_bound
         After replanning, no plan with as few units changes fewer connections.
+    shifts_bound
+        After retiming, no plan with as few units moves fewer services.
+    knock_on_bound_min
+        For a robust plan, no plan with as few units and within its allowance passes on less delay.
 
     Examples
     --------
@@ -73,13 +79,20 @@ class Plan(Result):
     settings: Settings
     deadhead_bound_km: float = 0.0
     changes_bound: int = 0
+    shifts_bound: int = 0
+    knock_on_bound_min: float = 0.0
+    # These are for the timetable with its shifts.
     _cycles: Cycles
+    _shifts: Shifts | None = None
+    # With extra units, the fleet of the plan that they were added to.
+    _fewest_units: int = 0
     _earlier: Earlier | None = None
     _regularity_before: float | None = None
     _proofs: tuple[Proof, ...] = ()
     _baseline: Baseline | None = None
     _planner = "rotations"
     _title = "Rotation plan"
+    _later_bounds = ("deadhead_bound_km", "shifts_bound", "knock_on_bound_min", "_fewest_units")
 
     @property
     def fleet(self) -> int:
@@ -117,6 +130,16 @@ class Plan(Result):
         return regular_share(self._cycles)
 
     @property
+    def knock_on_min(self) -> float:
+        """The delay that a period's connections pass on, if arrivals are late by ``mean_delay_s`` on average."""
+        return Slack(self._cycles).knock_on_s / 60
+
+    @property
+    def shifts(self) -> dict[str, int]:
+        """By id, the seconds by which each service that is moved leaves later, or earlier if negative."""
+        return self._shifts.by_id() if self._shifts else {}
+
+    @property
     def changed_connections(self) -> int | None:
         """After replanning, how many of the previous plan's connections are gone."""
         return self._earlier.changes(self._cycles) if self._earlier else None
@@ -124,7 +147,7 @@ class Plan(Result):
     @property
     def cancelled(self) -> list[dict[str, Any]]:
         """The runs that the fleet cannot run, each as ``{"service": id, "day": 1}``."""
-        runs = runs_of(self.problem)
+        runs = runs_of(self._cycles.problem)
         return [
             {"service": self.problem.services[runs.activity[run]], "day": int(runs.day[run]) + 1}
             for run in self._cycles.cancelled.tolist()
@@ -139,7 +162,7 @@ class Plan(Result):
         cycles = self._cycles
         kinds = named(["service", "slot"], cycles.is_visit.astype(int))
         names = named(cycles.activities.names, cycles.activity)
-        days = (runs_of(self.problem).day[cycles.run] + 1).tolist()
+        days = (runs_of(cycles.problem).day[cycles.run] + 1).tolist()
         depots = named(self.problem.depots, cycles.depot)
         pools = named(self.problem.pools, cycles.steps.pools)
         chargers = named(self.problem.stations, cycles.charger_station)
@@ -162,7 +185,11 @@ class Plan(Result):
     @property
     def notes(self) -> list[str]:
         """What had to be assumed, repaired or left out, and what else to know of this plan."""
-        return [*super().notes, *_remarks(self)]
+        of_shifts = self._shifts.notes(self.settings) if self._shifts else []
+        return [*super().notes, *_remarks(self), *of_shifts]
+
+    def _inputs(self) -> dict[str, pl.DataFrame]:
+        return with_hops(self.problem.tables(), self.problem, self.settings)
 
     @property
     def _secondary(self) -> float:
@@ -170,7 +197,7 @@ class Plan(Result):
         if self.settings.minimise == "cost":
             return self.cost or 0.0
         running = min(self.deadhead_km * 1000, 1e18) + math.log1p(self._cycles.ridden_m) / 50
-        return running + (0 if self.settings.units is None else 1e10 * self.fleet)
+        return running + 1e10 * (len(self.shifts) if self.settings.units is None else self.fleet)
 
     @property
     def _measure(self) -> str:
@@ -186,13 +213,14 @@ class Plan(Result):
         return f"only with a whole period's wait at {count}, as the note says"
 
     def tables(self) -> dict[str, pl.DataFrame]:
-        """``rotations`` step by step, ``duties`` and ``nights`` by unit, ``empty_runs`` and ``depot_use``.
+        """``rotations`` step by step, ``duties`` and ``nights`` by unit, ``empty_runs``, ``depot_use`` and
+        ``tight_connections``.
 
         With maintenance also ``visits`` and ``workshop_use``; after replanning ``changes``; and with
         a fleet to keep ``cancelled``. Trains of several units add ``formations`` and ``couplings``,
         stations with limits ``station_use``, and pools with costs ``costs`` and ``fleet``.
         Tasks add ``counters``; batteries ``charge``; and chargers ``charging``, ``chargers`` and
-        ``charger_use``. Tables of faults appear only if they have rows.
+        ``charger_use``. Retiming adds ``shifts``. Tables of faults appear only if they have rows.
         """
         cycles = self._cycles
         more = _formation_tables(cycles)
@@ -205,6 +233,8 @@ class Plan(Result):
             more |= Charging(cycles).tables()
         if self._earlier:
             more["changes"] = from_dicts(listed_changes(self._earlier.cycles, cycles), COLUMNS)
+        if self._shifts:
+            more["shifts"] = self._shifts.table()
         if self.settings.units is not None:
             more["cancelled"] = tables.cancelled(cycles)
         if _shows_short_connections(self):
@@ -217,12 +247,13 @@ class Plan(Result):
             "empty_runs": tables.empty_runs(cycles),
             "nights": tables.nights(cycles),
             "depot_use": tables.depot_use(cycles),
+            "tight_connections": Slack(cycles).tightest(),
         }
         return with_names(self.problem, always | more)
 
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints."""
-        problem = self.problem
+        problem = self._cycles.problem
         baseline = self._baseline
         earlier = self._earlier
         return super().to_dict() | {
@@ -239,6 +270,11 @@ class Plan(Result):
             **_charging(cycles_of(self)),
             "regularity": self.regularity,
             "regularity_before": self._regularity_before,
+            "knock_on_min": self.knock_on_min,
+            "knock_on_bound_min": self.knock_on_bound_min,
+            "slack": Slack(self._cycles).figures(),
+            "shifts": self.shifts,
+            "shifts_bound": self.shifts_bound,
             "cancelled": self.cancelled,
             "changed_connections": self.changed_connections,
             "changes_bound": self.changes_bound if earlier else None,
@@ -250,9 +286,14 @@ class Plan(Result):
         cycles = self._cycles
         is_money = self._measure == "the cost"
         figures = {"Fleet": summary.fleet(cycles), "Status": self._proof(2 if is_money else 0)}
+        if self._fewest_units:
+            figures["Extra units"] = summary.extra_units(cycles, self._fewest_units)
+        if self._shifts is not None:
+            figures["Shifts"] = self._shifts.summary(self.shifts_bound, "unit")
         figures |= summary.costs(cycles) if has_costs(self.problem) else {}
         figures |= summary.running(cycles, self.deadhead_bound_km)
         figures |= summary.trains(cycles)
+        figures |= Slack(cycles).summary(self.knock_on_bound_min)
         figures |= summary.places(cycles)
         figures |= summary.batteries(cycles) if has_batteries(self.problem) else {}
         if self.problem.days > 1:
@@ -283,6 +324,16 @@ def priced(cycles: Cycles) -> Plan:
 def cycles_of(plan: Plan) -> Cycles:
     """The plan's decisions."""
     return plan._cycles  # noqa: SLF001
+
+
+def shifts_of(plan: Plan) -> Shifts | None:
+    """Its shifts, if it has been retimed."""
+    return plan._shifts  # noqa: SLF001
+
+
+def fewest_units_of(plan: Plan) -> int:
+    """The fleet to which its extra units were added, or 0."""
+    return plan._fewest_units  # noqa: SLF001
 
 
 def proofs_of(plan: Plan) -> tuple[Proof, ...]:

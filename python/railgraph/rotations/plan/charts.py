@@ -28,7 +28,8 @@ from railgraph.results.charts import (
 )
 from railgraph.results.drawing import draw
 from railgraph.results.shapes import bars, ends, row_axis, strokes
-from railgraph.rotations.plan import Plan, cycles_of
+from railgraph.retiming.charts import shift_charts
+from railgraph.rotations.plan import Plan, cycles_of, shifts_of
 from railgraph.rotations.plan.charging import Charging
 from railgraph.rotations.plan.cycles import Cycles
 from railgraph.rotations.plan.formations import formation_names, has_formations
@@ -39,6 +40,7 @@ from railgraph.rotations.plan.place_charts import (
     time_axis,
 )
 from railgraph.rotations.plan.resource_charts import charge_view, charger_views, counter_views
+from railgraph.rotations.plan.slack_charts import slack_chart
 from railgraph.rotations.plan.stays import units_held
 from railgraph.rotations.plan.tables import NIGHT_S, empty_runs_of, unit_days, unit_names
 from railgraph.rotations.problem import moment_text, period_of, runs_of, short_day_name
@@ -233,8 +235,8 @@ def plot_chargers(plan: Plan, ax: Axes | None = None) -> Axes:
 
 @charts.register(Plan)
 def _of_plan(plan: Plan) -> Charts:
-    problem = plan.problem
     cycles = cycles_of(plan)
+    problem = cycles.problem
     time = time_axis(cycles)
     units = unit_names(cycles)
     services = _steps(cycles, np.flatnonzero(~cycles.is_visit))
@@ -256,6 +258,7 @@ def _of_plan(plan: Plan) -> Charts:
     ]
     caption = "In the next period a unit does what the next of its rotation does in this one: 3.1 becomes 3.2."
     shown = [Plot("Rotations", [View(x=time, y=row_axis("unit", units), series=series)], caption)]
+    shown += shift_charts(shifts_of(plan))
     shown += _formations(cycles, services, units) if has_formations(problem) else []
     if cycles.parts.couplings.any():
         shown.append(Plot("Couplings by station", [couplings_view(cycles)]))
@@ -274,7 +277,7 @@ def _of_plan(plan: Plan) -> Charts:
         charging = Charging(cycles)
         shown.append(Plot("Charge", [charge_view(charging)]))
         shown += _places("Chargers", charger_views(charging))
-    return Charts(shown, "unit", units)
+    return Charts([*shown, slack_chart(cycles)], "unit", units)
 
 
 def _formations(cycles: Cycles, services: Journeys, units: list[str]) -> list[Plot]:

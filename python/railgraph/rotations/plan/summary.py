@@ -42,6 +42,12 @@ def fleet(cycles: Cycles) -> str:
     return f"{units} for {runs} in {counted(problem.days, 'day')}{start}"
 
 
+def extra_units(cycles: Cycles, fewest: int) -> str:
+    """How many of those that were allowed the plan uses."""
+    used = max(int(cycles.units.sum()) - fewest, 0)
+    return f"{used:,} of {cycles.settings.extra_units:,} used, beyond {fewest:,}, to save empty running"
+
+
 def running(cycles: Cycles, least_empty_km: float) -> dict[str, str]:
     """The rules, and what the units do under them."""
     problem = cycles.problem

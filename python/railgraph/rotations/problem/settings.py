@@ -10,6 +10,7 @@ from railgraph.base.durations import Duration
 from railgraph.base.keywords import known_fields
 from railgraph.base.validate import as_numbers, as_whole, choice
 from railgraph.graph.connections import ConnectionKeywords, ConnectionSettings
+from railgraph.retiming.problem import RetimingKeywords, RetimingSettings
 
 # Of a limit between two visits.
 MOST_KM = 1e8
@@ -20,7 +21,7 @@ _LONGEST_COUPLING_S = 86_400
 
 @known_fields
 @dataclass(frozen=True, kw_only=True)
-class Settings(ConnectionSettings):
+class Settings(RetimingSettings, ConnectionSettings):
     """The rules between one run and the next.
 
     A duration may also be text such as ``"10min"``, or a ``timedelta``.
@@ -54,6 +55,15 @@ class Settings(ConnectionSettings):
     spare_share
         The spare units to show with the costs, as a share of each pool's fleet. The plan does not
         depend on it.
+    shift_within_s
+        A service may leave so much earlier or later, by whole minutes and on all its days, if that
+        saves a unit.
+    min_headway_s
+        Trains that share a hop then keep their order, and come no closer than this or than they were.
+    extra_units
+        The plan may have so many units more than the fewest, if they save empty running.
+    mean_delay_s
+        How late an arrival is on average, from which a plan's knock-on delay follows.
 
     Examples
     --------
@@ -73,6 +83,8 @@ class Settings(ConnectionSettings):
     coupling_cost: float = 0
     minimise: Literal["units", "cost"] = "units"
     spare_share: float = 0
+    extra_units: int = 0
+    mean_delay_s: float = 180
 
     def __post_init__(self) -> None:
         self._check_connections(longest_s=_LONGEST_S, slowest_kmh=1)
@@ -83,13 +95,16 @@ class Settings(ConnectionSettings):
         as_numbers(self, "spare_share", most=1)
         choice("minimise", self.minimise, ("units", "cost"))
         choice("deadhead_turnarounds", self.deadhead_turnarounds, (False, True))
+        self._check_retiming()
+        as_whole(self, "extra_units", most=1e6)
+        as_numbers(self, "mean_delay_s", least=1, most=_LONGEST_COUPLING_S)
         if self.units is not None:
             as_whole(self, "units", least=1, most=1e9)
         if self.max_wait_s is not None:
             as_numbers(self, "max_wait_s", most=_LONGEST_S, endless=True)
 
 
-class SettingKeywords(ConnectionKeywords, total=False):
+class SettingKeywords(RetimingKeywords, ConnectionKeywords, total=False):
     """The fields of :class:`Settings`."""
 
     max_wait_s: Duration | None
@@ -102,3 +117,5 @@ class SettingKeywords(ConnectionKeywords, total=False):
     coupling_cost: float
     minimise: Literal["units", "cost"]
     spare_share: float
+    extra_units: int
+    mean_delay_s: Duration

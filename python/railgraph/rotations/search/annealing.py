@@ -59,11 +59,13 @@ class Outcome:
 class Allowance:
     """The empty metres that a chain may add to its start, with what they cost. It may add nothing else.
 
-    It then makes the days alike if it is ``for_regularity``, and otherwise saves visits and couplings.
+    It then makes the days alike if it is ``for_regularity``, passes on less delay if it is ``for_delays``, and
+    otherwise saves visits and couplings.
     """
 
     metres: int = 0
     for_regularity: bool = False
+    for_delays: bool = False
 
 
 class Annealer:
@@ -117,7 +119,9 @@ class Annealer:
                 "coupling_time": coupling_s,
                 "uncoupling_time": uncoupling_s,
                 "coupling_price": int(prices.coupling) if settings.minimise == "cost" else None,
-                "fleet": settings.units,
+                "fleet": instance.given_units or settings.units,
+                "has_spare_units": bool(instance.given_units) and not allowance,
+                "mean_delay": settings.mean_delay_s if allowance and allowance.for_delays else None,
                 "seeks_regularity": bool(allowance and allowance.for_regularity),
                 "allowance": allowance
                 and (allowance.metres, min(allowance.metres * int(prices.metre.max()), 2**61)),

@@ -40,12 +40,16 @@ def from_calls(
     return replace(stopping, closed=lambda: closed_calls(feed, calls)[calls.rows_of(day.runs.trip)])
 
 
-def timing_points(day: Day, timetable: Services, station: Ints, metres: Floats, route: Ints) -> Calls:
+def timing_points(
+    day: Day, timetable: Services, station: Ints, metres: Floats, route: Ints
+) -> Calls:
     """The same, as a timetable keeps it."""
     stopping = _of_day(day, timetable, station, metres, route)
     leaves_s = np.repeat(timetable.departure_s, np.diff(stopping.offsets))
     times_s = (stopping.arrival_s - leaves_s, stopping.departure_s - leaves_s)
-    return Calls(timetable.services, timetable.stations, stopping.offsets, stopping.station, *times_s)
+    return Calls(
+        timetable.services, timetable.stations, stopping.offsets, stopping.station, *times_s
+    )
 
 
 def _of_day(day: Day, timetable: Services, station: Ints, metres: Floats, route: Ints) -> Stopping:

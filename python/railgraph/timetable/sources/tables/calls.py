@@ -71,7 +71,9 @@ def as_runs(calls: Table, train: str, ends: tuple[str, str], *, each_hop: bool) 
 def call_times(calls: Table, train: str) -> Ints:
     """By call, the arrival and the departure on a clock that goes on past midnight; or -1 for both."""
     written = _times(calls)
-    return written + DAY_S * _midnights_passed(calls, written, np.cumsum(starts_of_runs(calls[train].codes)))
+    return written + DAY_S * _midnights_passed(
+        calls, written, np.cumsum(starts_of_runs(calls[train].codes))
+    )
 
 
 def _times(calls: Table) -> Ints:

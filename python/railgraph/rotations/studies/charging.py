@@ -43,11 +43,12 @@ if TYPE_CHECKING:
 # Of the time that is left: what one search may take in each pass, and what all those for the choices may.
 _EACH = (0.02, 0.1, 0.4)
 _CHOOSING = 0.65
+_FOR_A_PLAN = ("units", "minimise", "extra_units", "shift_within_s", "min_headway_s")
 # The smallest battery is found to within this share.
 _NEAR = 0.01
 
 
-@forwards_to(Settings, without=["units", "minimise"])
+@forwards_to(Settings, without=_FOR_A_PLAN)
 @interruptible
 def charging_study(
     problem: Problem,
@@ -67,7 +68,7 @@ def charging_study(
     time_limit_s, solver, seed
         As for :func:`solve`. The time is for the whole study.
     **settings
-        The rules: any fields of :class:`Settings` but ``units`` and ``minimise``.
+        The rules: any fields of :class:`Settings` but those for other aims.
 
     Returns
     -------

@@ -1,0 +1,1 @@
+"""Calls that solve several times and return a table."""

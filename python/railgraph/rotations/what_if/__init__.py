@@ -1,0 +1,1 @@
+"""What if services moved, there were a unit more, or trains ran late."""

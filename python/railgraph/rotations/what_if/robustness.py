@@ -74,10 +74,11 @@ class Robust:
         """The ``flows`` are the pools' best, if the plan has their units and their empty running."""
         if flows:
             with self._limits.enforced(), suppress(StoppedError, LimitError):
-                self.bound_s, cycles = least_knock_on(
+                self.bound_s, found = least_knock_on(
                     flows, self._allowance_m, self._limits.part(0.7)
                 )
-                self._offer(cycles if fits(cycles) else None)
+                for cycles in filter(fits, found):
+                    self._offer(cycles)
         if not self.is_settled:
             self._anneal(max(_ITERATIONS_EACH * len(self.best.run), _FEWEST_ITERATIONS), seed)
         if (

@@ -130,6 +130,7 @@ class SlackNetwork:
         )
         self.at_departure, self.at_arrival = (flow.proof.potentials[:, :, :2] @ [UNIT, 1]).T
         self.nodes = 2 * len(self.trips)
+        self._listed = 0
         self._rings: list[tuple[Place, int]] = []
         self._fixed = [self._in_service()]
         for station in np.unique(self.empty_runs.origin).tolist():
@@ -216,11 +217,12 @@ class SlackNetwork:
         ready_s = place.ready_s[chosen]
         first = place.first_from(ready_s, place.leaves_s)
         counts = place.first_from(ready_s + below_s, place.leaves_s) - first
-        within_limit(counts.sum(), _MOST_ARCS, "a place has {} connections to choose from")
+        within_limit(self._listed + counts.sum(), _MOST_ARCS, "there are {} connections to choose from")
         row = chosen[counted_off(counts)]
         laps, out = np.divmod(ranges(first, counts), len(place.going))
         reduced = place.offered[row] + UNIT * laps - place.asked[out]
         kept = np.flatnonzero(reduced <= self._allowance_m)
+        self._listed += len(kept) * (place.depot < 0)
         start = place.coming[row[kept]]
         end = place.going[out[kept]]
         slack_s = place.leaves_s[out[kept]] + laps[kept] * self.period_s - place.ready_s[row[kept]]

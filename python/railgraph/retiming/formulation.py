@@ -20,19 +20,15 @@ from railgraph.base.arrays import counted_off, ranges
 from railgraph.retiming.deficits import Deficits
 from railgraph.retiming.network import Network
 from railgraph.retiming.options import Options
-from railgraph.retiming.problem import MINUTE_S
 from railgraph.retiming.trips import Copies, Pool
 from railgraph.solving.matrices import pick, sum_by
 from railgraph.solving.program import Program
 
-# A period with more arcs is relaxed to its days.
-_FEW_ARCS = 10_000
-
 
 class Formulation:
-    """The program's objective is the units."""
+    """The program's objective is the units. Each pool is given by stretches of time, and needs what any does."""
 
-    def __init__(self, options: Options, pools: Sequence[Pool]) -> None:
+    def __init__(self, options: Options, pools: Sequence[Sequence[Pool]]) -> None:
         self.options = options
         self.program = Program()
         self.moves = self.program.declare(cp.Variable(len(options), name="moves", boolean=True))
@@ -41,20 +37,18 @@ class Formulation:
         units = [self._units(pool, str(at)) for at, pool in enumerate(pools)]
         self.program.objective = cp.Minimize(cp.sum(cp.hstack(units)))
 
-    def _units(self, pool: Pool, name: str) -> cp.Expression:
-        copies = Copies(pool.trips, self.options)
-        if pool.has_fixed_flow and pool.longest_wait_s == np.inf:
-            return stations_cover_their_deficits(self, pool, copies, name)
+    def _units(self, stretches: Sequence[Pool], name: str) -> cp.Expression:
+        if stretches[0].has_deficit_functions and len(stretches) == 1:
+            return stations_cover_their_deficits(
+                self, stretches[0], Copies(stretches[0].trips, self.options), name
+            )
         fleet = self.program.declare(
             cp.Variable(1, name=f"fleet {name}", integer=True, bounds=[0, None])
         )
-        parts = [pool]
-        if not pool.has_fixed_flow and len(Network(pool, copies).arcs) > _FEW_ARCS:
-            parts = pool.days(
-                MINUTE_S * int(self.options.latest.max() - self.options.earliest.min())
+        for at, stretch in enumerate(stretches):
+            units = units_move_on(
+                self, stretch, Copies(stretch.trips, self.options), f"{name}.{at}"
             )
-        for at, part in enumerate(parts):
-            units = units_move_on(self, part, Copies(part.trips, self.options), f"{name}.{at}")
             self.program.require(f"the fleet suffices {name}.{at}", units <= fleet)
         return cp.sum(fleet)
 
@@ -104,7 +98,7 @@ def stations_cover_their_deficits(
 
 def units_move_on(model: Formulation, pool: Pool, copies: Copies, name: str) -> cp.Expression:
     """For each node: the units that leave ≤ those that come, which in a period is =. Returns the units."""
-    network = Network(pool, copies)
+    network = Network(pool, copies.trips)
     arcs = network.arcs
     trips = copies.trips
     flow = model.program.declare(cp.Variable(len(arcs), name=f"flow {name}", bounds=[0, None]))

@@ -1,4 +1,4 @@
-"""The time-space network of one pool's copies."""
+"""The time-space network of one pool's trips, or of their copies."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ import numpy as np
 from railgraph.base.arrays import Ints, counted_off, ends_of_runs, ranges
 from railgraph.base.columnar import Columnar
 from railgraph.base.validate import within_limit
-from railgraph.retiming.trips import Copies, Pool
+from railgraph.retiming.trips import Pool, Trips
 
 _MOST_ARCS = 5_000_000
 # With more connections within the longest wait, units may wait for any time.
@@ -24,15 +24,14 @@ class Arcs(Columnar):
 
 
 class Network:
-    """A node is a station's arrivals at one time, or its departures. Each copy ``leaves`` one and
+    """A node is a station's arrivals at one time, or its departures. Each trip ``leaves`` one and
     ``reaches`` another, and the period ends so many ``laps`` in between.
 
     With a longest wait, each connection is an arc. Otherwise units wait along the arrivals and along the
     departures, and only the last arrival that reaches a departure has an arc to it.
     """
 
-    def __init__(self, pool: Pool, copies: Copies) -> None:
-        trips = copies.trips
+    def __init__(self, pool: Pool, trips: Trips) -> None:
         self._pool = pool
         times_s = np.array([trips.arrival_s, trips.departure_s])
         begins_s = 0 if pool.period_s else times_s.min()

@@ -23,6 +23,7 @@ class Solved:
     units: float
     least_units: float
     least_moved: int = 0
+    point: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,16 +51,44 @@ class Part:
         upper = form.upper if allowed is None else self._by_column(allowed, form.upper)
         return replace(form, cost=self._by_column(cost), upper=upper)
 
-    def solve(self, limits: Limits) -> Solved:
-        """The fewest units, then the fewest services moved, and then the smallest shifts of those."""
-        first = minimise(self.form, limits.part(0.7, gap=0))
-        least_units = _whole_bound(first) if first.bound > -math.inf else self._floor()
-        if first.point is None:
+    def fewest_units(self, limits: Limits) -> Solved:
+        """Where units flow, the solver is far quicker to move few services at a given fleet than to find the
+        least fleet. So that of the linear relaxation is tried first.
+        """
+        form = self.form
+        if not form.whole.all():
+            relaxed = minimise(replace(form, whole=np.zeros_like(form.whole)), limits.part(0.5, gap=0))
+            if relaxed.status == "optimal":
+                least = _whole_bound(relaxed)
+                answer = minimise(self._within(least, self.services), limits.part(0.6, gap=0))
+                if answer.point is not None:
+                    moved = int(max(_whole_bound(answer), 0))
+                    return Solved(self._chosen(answer.point), least, least, moved, answer.point)
+                least += answer.status == "infeasible"
+                return self._with_any_shifts(form.with_row(-form.cost, -least), least, limits)
+        return self._with_any_shifts(form, self._floor(), limits)
+
+    def _with_any_shifts(self, form: StandardForm, least: float, limits: Limits) -> Solved:
+        answer = minimise(form, limits.part(gap=0))
+        least_units = max(_whole_bound(answer), least)
+        if answer.point is None:
             return Solved(np.zeros(len(self.options), bool), math.inf, least_units)
-        units = round(first.objective)
-        fewest = replace(self._within(units, self.services), start=first.point)
-        second = minimise(fewest, limits.part(0.9, gap=0))
-        point = first.point if second.point is None else second.point
+        return Solved(
+            self._chosen(answer.point), round(answer.objective), least_units, point=answer.point
+        )
+
+    def fewest_moved(self, first: Solved, limits: Limits) -> Solved:
+        """With as few units; and then the smallest shifts of those services."""
+        if first.point is None:
+            return first
+        units = first.units
+        point = first.point
+        least_moved: float = first.least_moved
+        if self.services @ first.chosen > least_moved:
+            fewest = replace(self._within(units, self.services), start=point)
+            second = minimise(fewest, limits.part(0.9, gap=0))
+            point = point if second.point is None else second.point
+            least_moved = max(least_moved, _whole_bound(second))
         chosen = self._chosen(point)
         if (np.abs(self.minutes[chosen]) > 1).any():
             moves = np.isin(self.train, self.train[chosen])
@@ -68,8 +97,7 @@ class Part:
             )
             third = minimise(smallest, limits.part(0.5, gap=0))
             chosen = chosen if third.point is None else self._chosen(third.point)
-        least_moved = _whole_bound(second) if math.isfinite(second.bound) else 0
-        return Solved(chosen, units, least_units, int(max(least_moved, 0)))
+        return Solved(chosen, units, first.least_units, int(least_moved))
 
     def _floor(self) -> float:
         """The least that the columns' bounds allow."""
@@ -100,7 +128,7 @@ class Part:
 
 def _whole_bound(answer: Answer) -> float:
     bound = answer.objective if answer.status == "optimal" else answer.bound
-    return math.ceil(bound - 1e-4) if bound < math.inf else bound
+    return math.ceil(bound - 1e-4) if math.isfinite(bound) else bound
 
 
 def parts_of(form: StandardForm, options: Options) -> tuple[list[Part], float]:

@@ -15,6 +15,7 @@ from railgraph.base.arrays import Bools, Ints
 from railgraph.retiming.formulation import Formulation
 from railgraph.retiming.options import Options
 from railgraph.retiming.parts import Part, Solved, parts_of
+from railgraph.retiming.peaks import Peaks
 from railgraph.retiming.plan import Shifts
 from railgraph.retiming.trips import Pool
 from railgraph.solving.compiled import Compiled
@@ -25,7 +26,7 @@ from railgraph.solving.solver import minimise
 # For seconds by service: the units of the best plan that is found in time, and a bound on them.
 Planner = Callable[[Ints, Limits], tuple[float, float]]
 # Of the time that is left: what the MILP's parts get, what one plan does, and what all further tries do.
-_SOLVING = 0.75
+_SOLVING = 0.85
 _PLANNING = 0.15
 _TRYING = 0.5
 _MOST_TRIES = 1000
@@ -53,35 +54,82 @@ def retime(options: Options, pools: Sequence[Pool], planner: Planner, limits: Li
         return Retimed(
             Shifts.unordered(options.timetable, options.seconds(unmoved)), tries.least_units, 0
         )
-    compiled = Formulation(options, pools).program.compile()
-    parts, fixed_units = parts_of(compiled.form, options)
-    solved = _side_by_side(parts, limits.part(_SOLVING))
-    chosen = unmoved.copy()
-    for part, each in zip(parts, solved, strict=True):
-        chosen[part.options] = each.chosen
-    least_units = fixed_units + round(compiled.constant) + sum(each.least_units for each in solved)
-    units = fixed_units + round(compiled.constant) + sum(each.units for each in solved)
-    bound = (least_units, sum(each.least_moved for each in solved) * (units == least_units))
-    if units < math.inf:
-        tries.add(chosen, limits)
+    master = _solved(
+        options, [Peaks(part, options) for pool in pools for part in pool.parts()], tries, limits.part(_SOLVING)
+    )
+    units = master.total(lambda it: it.units)
+    least_units = master.total(lambda it: it.least_units)
+    bound = (least_units, sum(each.least_moved for each in master.solved) * (units == least_units))
     if units == least_units and tries.best_rank[0] > units:
-        bound = _try_others(compiled, tries, bound, limits.part(_TRYING))
+        bound = _try_others(master.compiled, tries, bound, limits.part(_TRYING))
 
     steps = [tries.best]
-    if np.array_equal(tries.best, chosen):
-        steps = _steps(parts, solved, options, limits.part(0.6))
+    if np.array_equal(tries.best, master.chosen):
+        steps = _steps(master.parts, master.solved, options, limits.part(0.6))
+    shifts = tries.in_steps(steps, limits)
     best_units, moved = tries.best_rank
     least_moved = min(bound[1], moved) if best_units == bound[0] else 0
-    return Retimed(tries.in_steps(steps, limits), min(bound[0], best_units), int(least_moved))
+    return Retimed(shifts, min(bound[0], best_units), int(least_moved))
 
 
-def _side_by_side(parts: Sequence[Part], limits: Limits) -> list[Solved]:
-    """The smallest come first, and leave their spare time to the others."""
+class _Master:
+    """The MILP for the stretches of time so far, and what each of its parts has ``solved``."""
 
-    def solve(at: int) -> Solved:
-        return parts[at].solve(limits.part(min(cores() / (len(parts) - at), 1) ** 0.5))
+    def __init__(self, options: Options, peaks: Sequence[Peaks]) -> None:
+        self._options = options
+        self.compiled = Formulation(options, [each.stretches() for each in peaks]).program.compile()
+        self.parts, fixed_units = parts_of(self.compiled.form, options)
+        self._fixed_units = fixed_units + round(self.compiled.constant)
+        self.solved: list[Solved] = []
 
-    return spread(solve, range(len(parts)), None)
+    def fewest_units(self, limits: Limits) -> None:
+        self._solve(lambda at, own: self.parts[at].fewest_units(own), limits)
+
+    def fewest_moved(self, limits: Limits) -> None:
+        self._solve(lambda at, own: self.parts[at].fewest_moved(self.solved[at], own), limits)
+
+    def _solve(self, work: Callable[[int, Limits], Solved], limits: Limits) -> None:
+        """Side by side. The smallest parts come first, and leave their spare time to the others."""
+        count = len(self.parts)
+        self.solved = spread(
+            lambda at: work(at, limits.part(min(cores() / (count - at), 1) ** 0.5)),
+            range(count),
+            None,
+        )
+
+    def total(self, units: Callable[[Solved], float]) -> float:
+        return self._fixed_units + sum(map(units, self.solved))
+
+    @property
+    def chosen(self) -> Bools:
+        chosen = np.zeros(len(self._options), bool)
+        for part, each in zip(self.parts, self.solved, strict=True):
+            chosen[part.options] = each.chosen
+        return chosen
+
+
+def _solved(options: Options, peaks: Sequence[Peaks], tries: "_Tries", limits: Limits) -> _Master:
+    """It takes in more of the time until the shifts hold for all of it. Those go to the planner."""
+    unmoved = np.zeros(len(options.train_of), np.int64)
+    last = None
+    while True:
+        master = _Master(options, peaks)
+        master.fewest_units(limits.part(0.6))
+        if master.total(lambda it: it.units) == math.inf:
+            is_proven = master.total(lambda it: it.least_units) == math.inf
+            return master if is_proven else last or master
+        last = master
+        units = [each.units(options.seconds(master.chosen)) for each in peaks]
+        if sum(each.widen(unmoved, own) for each, own in zip(peaks, units, strict=True)):
+            continue
+        master.fewest_moved(limits.part(0.7))
+        if tries.add(master.chosen, limits) <= master.total(lambda it: it.units):
+            return master
+        seconds = options.seconds(master.chosen)
+        if not sum(
+            each.widen(seconds, own, at_any_length=True) for each, own in zip(peaks, units, strict=True)
+        ):
+            return master
 
 
 class _Tries:
@@ -127,18 +175,20 @@ class _Tries:
         return min((least, int(services @ chosen)) for chosen, _, least in self.choices.values())
 
     def in_steps(self, steps: Sequence[Bools], limits: Limits) -> Shifts:
-        """Each step has the options of those before it. One that saves nothing is joined to the next."""
+        """Each step has the options of those before it, and the last is the best so far. One that saves
+        nothing is joined to the next, and those that come after the fewest units are left out.
+        """
         options = self.options
-        fleets = [self.add(np.zeros(len(options), bool), limits)]
+        kept = np.zeros(len(options), bool)
+        fleets = [self.add(kept, limits)]
         step = np.zeros(len(options.train_of), int)
-        final_units = self.best_rank[0]
         for chosen in steps:
-            is_last = chosen is steps[-1]
-            units = self.add(chosen, limits) if limits.left > 0 or is_last else math.inf
-            if units < fleets[-1] and (units > final_units or is_last):
+            units = self.add(chosen, limits) if limits.left > 0 or chosen is steps[-1] else math.inf
+            if units < fleets[-1]:
+                kept = chosen
                 fleets.append(units)
                 step[(options.seconds(chosen) != 0) & (step == 0)] = len(fleets) - 1
-        return Shifts(options.timetable, options.seconds(steps[-1]), step, np.array(fleets, float))
+        return Shifts(options.timetable, options.seconds(kept), step, np.array(fleets, float))
 
 
 def _try_others(

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import csgraph, csr_array
 
 from railgraph.base.arrays import Bools, Floats, Ints, counted_off, ranges
 from railgraph.base.columnar import Columnar
 from railgraph.retiming.options import Options
 from railgraph.retiming.problem import MINUTE_S
 from railgraph.solving.matrices import entries
-from railgraph.timetable.runs import DAY_S, running
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,34 +39,22 @@ class Pool:
     period_s: int | None = None
 
     @property
-    def has_fixed_flow(self) -> bool:
-        """Whether units move only in the trips that need them, so that each station can be counted apart."""
-        runs_empty = np.isfinite(self.ready_s).sum() > len(self.ready_s)
-        return not (runs_empty or (self.trips.most > self.trips.least).any())
-
-    def days(self, reach_s: int) -> list["Pool"]:
-        """Its different days, each from the quietest time on and with units that begin and end anywhere.
-
-        None needs more units than the period. That holds only if no trip is so short that shifts within
-        the reach could let it come before an earlier one; otherwise there is just the period.
+    def has_deficit_functions(self) -> bool:
+        """Whether units move only in the trips that need them and wait for any time, so that each station
+        can be counted apart.
         """
-        trips = self.trips
-        takes_s = trips.arrival_s - trips.departure_s + self.ready_s.min()
-        if self.period_s is None or takes_s.min() <= reach_s:
-            return [self]
-        begins_s = trips.departure_s % DAY_S + DAY_S * np.arange(2)[:, None]
-        times, busy = running(begins_s.ravel(), (begins_s + takes_s.astype(np.int64)).ravel())
-        second_day = np.flatnonzero((times >= DAY_S) & (times < 2 * DAY_S))
-        quietest_s = times[second_day[busy[second_day].argmin()]]
-        day, departure_s = np.divmod((trips.departure_s - quietest_s) % self.period_s, DAY_S)
-        arrival_s = departure_s + trips.arrival_s - trips.departure_s
-        trips = replace(trips, departure_s=departure_s, arrival_s=arrival_s)
-        found = {}
-        for each in np.unique(day).tolist():
-            own = trips.take(day == each)
-            own = own.take(np.argsort(own.service))
-            found[np.array(list(vars(own).values())).tobytes()] = own
-        return [replace(self, trips=own, period_s=None) for own in found.values()]
+        runs_empty = np.isfinite(self.ready_s).sum() > len(self.ready_s)
+        may_ride = (self.trips.most > self.trips.least).any()
+        return not (runs_empty or may_ride or self.longest_wait_s < np.inf)
+
+
+    def parts(self) -> list["Pool"]:
+        """Those between which no unit can go."""
+        is_joined = np.isfinite(self.ready_s)
+        is_joined[self.trips.origin, self.trips.destination] = True
+        _, part = csgraph.connected_components(csr_array(is_joined), directed=False)
+        of_trip = part[self.trips.origin]
+        return [replace(self, trips=self.trips.take(of_trip == each)) for each in np.unique(of_trip)]
 
 
 class Copies:

@@ -113,3 +113,16 @@ def test_a_results_folder_is_made_in_one_that_is_as_open_as_any(tmp_path, monkey
     monkeypatch.setattr(write.os, "replace", moved)
     write.write_folder(tmp_path / "out", {"a.csv": b"a"})
     assert modes == [(tmp_path / "plain").stat().st_mode]
+
+
+@pytest.mark.parametrize("planner", [rakes, rotations])
+def test_a_plan_for_a_timetable_without_links_opens_again(planner, tmp_path):
+    services = {
+        "service": ["1"],
+        "origin": ["A"],
+        "destination": ["A"],
+        "departure": ["06:00"],
+        "arrival": ["07:00"],
+    }
+    planner.solve(planner.read({"services": services})).save(tmp_path)
+    assert railgraph.load(tmp_path).status == "optimal"

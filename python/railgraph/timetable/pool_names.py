@@ -51,9 +51,9 @@ class PoolNames:
                 fault = f"is not a pool of any service{suggestion(unknown[0], self.names)}"
                 raise table.error(int((column.codes == code).argmax()), fault, "pool")
             meant[code] = [self.names.index(name) for name in own] if text else [-1]
-        counts = np.array([len(own) for own in meant])
+        counts = np.array([len(own) for own in meant], int)
         listed = ranges((np.cumsum(counts) - counts)[column.codes], counts[column.codes])
-        return counted_off(counts[column.codes]), np.concatenate(meant)[listed]
+        return counted_off(counts[column.codes]), np.concatenate([*meant, [-1]])[listed]
 
     def by_pool(self, name: Ints, *keys: Ints) -> tuple[Ints, Ints]:
         """Rows, with one for each part where they name a type; and the pool of each.

@@ -92,7 +92,8 @@ class Plan(Result):
     _baseline: Baseline | None = None
     _planner = "rotations"
     _title = "Rotation plan"
-    _later_bounds = ("deadhead_bound_km", "shifts_bound", "knock_on_bound_min", "_fewest_units")
+    _later_bounds = ("deadhead_bound_km", "shifts_bound", "knock_on_bound_min")
+    _lasting_bounds = ("_fewest_units",)
 
     @property
     def fleet(self) -> int:

@@ -124,6 +124,8 @@ class Cycles:
         return both.take(slice(len(here))), both.take(slice(len(here), None))
 
     def _time(self, uncoupling_s: Ints, coupling_s: Ints) -> None:
+        self.uncoupling_s = uncoupling_s
+        self.coupling_s = coupling_s
         self.way_in = way_in(self.out, uncoupling_s, self.depot >= 0, self.is_late)
         self.way_out = way_out(self.back, coupling_s, self.depot >= 0, self.is_late)
         self.ready_s = np.where(self.runs_on, 0, self.way_in.needs_s)

@@ -9,9 +9,9 @@ from railgraph.io.names import station_label
 from railgraph.results.charts import INK, Axis, Series, View, shade
 from railgraph.results.shapes import curve
 from railgraph.rotations.plan.charging import Charging
+from railgraph.rotations.plan.charts.places import time_axis
 from railgraph.rotations.plan.consumption import Consumption
 from railgraph.rotations.plan.cycles import Cycles
-from railgraph.rotations.plan.place_charts import time_axis
 from railgraph.rotations.problem import period_of, side_tables_of
 from railgraph.rotations.problem.resources import HOUR_S, energy, since_task
 from railgraph.rotations.problem.rules import task_limits

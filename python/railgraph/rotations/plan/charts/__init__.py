@@ -31,16 +31,16 @@ from railgraph.results.shapes import bars, ends, row_axis, strokes
 from railgraph.retiming.charts import shift_charts
 from railgraph.rotations.plan import Plan, cycles_of, shifts_of
 from railgraph.rotations.plan.charging import Charging
-from railgraph.rotations.plan.cycles import Cycles
-from railgraph.rotations.plan.formations import formation_names, has_formations
-from railgraph.rotations.plan.place_charts import (
+from railgraph.rotations.plan.charts.places import (
     couplings_view,
     depot_views,
     station_views,
     time_axis,
 )
-from railgraph.rotations.plan.resource_charts import charge_view, charger_views, counter_views
-from railgraph.rotations.plan.slack_charts import slack_chart
+from railgraph.rotations.plan.charts.resources import charge_view, charger_views, counter_views
+from railgraph.rotations.plan.charts.slack import slack_chart
+from railgraph.rotations.plan.cycles import Cycles
+from railgraph.rotations.plan.formations import formation_names, has_formations
 from railgraph.rotations.plan.stays import units_held
 from railgraph.rotations.plan.tables import NIGHT_S, empty_runs_of, unit_days, unit_names
 from railgraph.rotations.problem import moment_text, period_of, runs_of, short_day_name

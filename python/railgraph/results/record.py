@@ -28,7 +28,7 @@ _OPTIONAL: dict[str, Any] = {"notes": list, "bounds": dict}
 @dataclass(frozen=True, kw_only=True)
 class Record:
     """The ``digest`` shows whether what the bound rests on has been edited. The ``bounds`` are those of later
-    objectives, and hold for plans with this ``objective``.
+    objectives.
 
     Only the plan of a changed model has ``added_constraints``. Their names are all that is kept of
     them, so no edit can be judged against them, and the digest covers the plan's ``tables`` too.

@@ -84,8 +84,9 @@ class Result(Report):
     status: Status = "unchecked"
     added_constraints: tuple[str, ...] = ()
     _planner: ClassVar[str]
-    # The fields with further bounds, which a saved plan keeps.
+    # Fields that a saved plan keeps: bounds that hold while its objective is no worse, and those that always do.
     _later_bounds: ClassVar[tuple[str, ...]] = ()
+    _lasting_bounds: ClassVar[tuple[str, ...]] = ()
 
     @property
     def _measure(self) -> str:
@@ -179,9 +180,7 @@ class Result(Report):
             input={name: table.to_dict(as_series=False) for name, table in inputs.items()},
             notes=list(self.problem.notes),
             added_constraints=list(self.added_constraints),
-            bounds={
-                name: getattr(self, name) for name in self._later_bounds if getattr(self, name)
-            },
+            bounds={name: getattr(self, name) for name in kept_bounds(self) if getattr(self, name)},
         )
 
 
@@ -220,9 +219,9 @@ def planner_of(plan: Result) -> str:
     return plan._planner  # noqa: SLF001
 
 
-def later_bounds_of(plan: Result) -> tuple[str, ...]:
-    """The names of its fields that bound a later objective."""
-    return plan._later_bounds  # noqa: SLF001
+def kept_bounds(plan: Result, *, is_worse: bool = False) -> tuple[str, ...]:
+    """The names of its further bounds, or of those that hold though it has been made worse."""
+    return plan._lasting_bounds + plan._later_bounds * (not is_worse)  # noqa: SLF001
 
 
 def secondary_of(plan: Result) -> float:

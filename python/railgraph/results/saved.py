@@ -1,7 +1,6 @@
 """From a saved record and its tables back to a plan that is priced and checked again."""
 
 import dataclasses
-import math
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 from railgraph.errors import InputError
 from railgraph.io.files import WORKBOOKS
 from railgraph.results.record import Record
-from railgraph.results.result import Result, later_bounds_of, secondary_of
+from railgraph.results.result import Result, kept_bounds, secondary_of
 from railgraph.solving.limits import relative_gap
 
 
@@ -27,11 +26,11 @@ def restore(record: Record, path: Path, planner: ModuleType) -> Result:
     if proof_holds:
         added = tuple(record.added_constraints)
         plan = dataclasses.replace(plan, bound=record.bound, added_constraints=added)
-    if proof_holds and math.isclose(plan.objective, record.objective):
-        later: dict[str, Any] = {
-            name: record.bounds[name] for name in later_bounds_of(plan) if name in record.bounds
+        names = kept_bounds(plan, is_worse=plan.objective > record.objective)
+        further: dict[str, Any] = {
+            name: record.bounds[name] for name in names if name in record.bounds
         }
-        plan = dataclasses.replace(plan, **later)
+        plan = dataclasses.replace(plan, **further)
     if planner.check(problem, plan):
         return dataclasses.replace(plan, status="invalid")
     gap_kept = plan.gap <= relative_gap(record.objective, record.bound) + 1e-9

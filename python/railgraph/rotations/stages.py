@@ -121,7 +121,9 @@ class Stages:
         least = (sum(flow.units for flow in flows), sum(flow.empty_m for flow in flows))
         robust = Robust(self.instance, cycles, allowance_m, self._limits)
         robust.improve(flows if least == (plan.fleet, cycles.empty_m.sum()) else [], self._seed)
-        plan = _rearranged(plan, robust.best)
+        more_km = (robust.best.ridden_m - cycles.ridden_m) / 1000
+        advice = f"To gain slack, spare units ride along {more_km:,.1f} km further; max_units limits that."
+        plan = noted(_rearranged(plan, robust.best), [advice] * (more_km > 0))
         return replace(
             plan,
             knock_on_bound_min=min(robust.bound_s / 60, plan.knock_on_min),

@@ -1,7 +1,7 @@
 """Makes a plan pass on less delay, at the same fleet and within an allowance of empty running.
 
-Where flows give the plan, they give this too. Otherwise, or if they leave a gap, annealing goes on from
-there, and a MILP settles a small case.
+Where flows give the plan, they give this too. If they leave a gap, a MILP on their network follows.
+Otherwise annealing does the work, and a MILP on all connections settles a tiny case.
 """
 
 import math
@@ -22,12 +22,16 @@ from railgraph.rotations.problem.money import Prices
 from railgraph.rotations.search.annealing import Allowance, Annealer, Chain, chains_in_a_round
 from railgraph.rotations.search.finishing import as_plan
 from railgraph.rotations.what_if.robust_flows import least_knock_on
+from railgraph.rotations.what_if.slack_network import SlackNetwork
 from railgraph.solving.limits import Limits
 from railgraph.solving.stopping import StoppedError
 
 _ITERATIONS_EACH = 300
 _FEWEST_ITERATIONS = 50_000
 _TEMPERATURE = 0.003
+# The sizes up to which a MILP gets the flows' network, and up to which one gets every connection.
+_FEW_STEPS = 10_000
+_FEW_ARCS = 150_000
 _MOST_CONNECTIONS = 3000
 # In mean delays for each connection, what the flows leave out or round.
 _NEGLIGIBLE = 1e-6
@@ -77,8 +81,9 @@ class Robust:
                 self.bound_s, found = least_knock_on(
                     flows, self._allowance_m, self._limits.part(0.7)
                 )
-                for cycles in filter(fits, found):
-                    self._offer(cycles)
+                self._offer(found if fits(found) else None)
+                if not self.is_settled and len(self.best.run) <= _FEW_STEPS:
+                    self._with_every_slack(flows)
         if not self.is_settled:
             self._anneal(max(_ITERATIONS_EACH * len(self.best.run), _FEWEST_ITERATIONS), seed)
         if (
@@ -89,6 +94,17 @@ class Robust:
                 self._on_all_connections()
         if self.best.parts.couplings.any() or self.best.is_visit.any():
             self._anneal(0, seed)
+
+    def _with_every_slack(self, flows: Sequence[PoolFlow]) -> None:
+        networks = [SlackNetwork(flow, self._allowance_m) for flow in flows]
+        listed = [(network, network.with_every_slack()) for network in networks]
+        if sum(len(arcs) for _, arcs in listed) <= _FEW_ARCS:
+            from railgraph.rotations.what_if.robust_milp import solve_whole
+
+            bound_s, successors = solve_whole(listed, self._allowance_m, self._limits.part(0.7))
+            self.bound_s = max(self.bound_s, bound_s)
+            if successors:
+                self._accept(successors)
 
     def _anneal(self, iterations: int, seed: int) -> None:
         """With no iterations, it only saves the visits and the couplings that serve nothing."""

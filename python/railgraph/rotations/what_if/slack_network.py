@@ -6,7 +6,7 @@ own. One with more passes on next to nothing, and goes by way of a ring of its s
 """
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,7 +29,10 @@ _AMPLE = 2**30
 
 @dataclass(frozen=True, eq=False)
 class Arcs(Columnar):
-    """Each has its ``reduced`` cost in metres, and may lead through a ``depot``, or into one."""
+    """Each has its ``reduced`` cost in metres, and may lead through a ``depot``, or into one.
+
+    Its units are there, and on no other arc, just before so many ``moments`` from the ``first_moment`` on.
+    """
 
     tail: Ints
     head: Ints
@@ -38,11 +41,21 @@ class Arcs(Columnar):
     depot: Ints
     lower: Ints
     upper: Ints
+    first_moment: Ints
+    moments: Ints
 
     @classmethod
     def of(cls, tail: Ints, head: Ints, reduced: Ints, **others: ArrayLike) -> Self:
         """The other columns may be one value for all."""
-        given = {"knock_on_s": 0.0, "depot": -1, "lower": 0, "upper": _AMPLE, **others}
+        given = {
+            "knock_on_s": 0.0,
+            "depot": -1,
+            "lower": 0,
+            "upper": _AMPLE,
+            "first_moment": 0,
+            "moments": 0,
+            **others,
+        }
         return cls(
             tail,
             head,
@@ -92,6 +105,12 @@ class Place:
         """Times repeat with the period. This is the number of the first of them from each time on."""
         laps, time_s = np.divmod(times_s, self._network.period_s)
         return laps * len(among_s) + np.searchsorted(among_s, time_s)
+
+    def stays(self, from_s: Ints, seconds: Ints | int) -> dict[str, Any]:
+        """The columns of arcs that are here for so long from these times on."""
+        first = self.first_from(from_s + 1, self.moments_s)
+        end = self.first_from(from_s + seconds + 1, self.moments_s)
+        return {"depot": self.depot, "first_moment": first, "moments": end - first}
 
     def potentials(self) -> Ints:
         """By moment, the most that a unit which may leave then can yet be worth."""
@@ -155,6 +174,26 @@ class SlackNetwork:
         ]
         return arcs.take(arcs.upper > 0)
 
+    def with_every_slack(self) -> Arcs:
+        """The same where no depot counts as full. A flow on these may overfill one, and pass the allowance."""
+        in_depots = (
+            self._at_depot(place, node, is_full & False) for place, node, is_full in self._depots
+        )
+        arcs = Arcs.concatenated([*self._fixed, *(arcs for each in in_depots for arcs in each)])
+        arcs.upper[arcs.reduced > self._allowance_m] = arcs.lower[arcs.reduced > self._allowance_m]
+        return arcs.take(arcs.upper > 0)
+
+    @property
+    def depots(self) -> list[tuple[Place, int]]:
+        """Each with its places."""
+        return [(place, int(self.pool.problem.places[place.depot])) for place, *_ in self._depots]
+
+    @property
+    def least(self) -> int:
+        """The sum of the reduced costs in any flow with the fewest units and metres."""
+        arcs = Arcs.concatenated(self._fixed)
+        return sum(map(int, arcs.reduced * np.where(arcs.reduced < 0, arcs.upper, arcs.lower)))
+
     def _in_service(self) -> Arcs:
         trip = np.arange(len(self.trips))
         reduced = UNIT * self._laps + self.at_departure - self.at_arrival
@@ -170,7 +209,13 @@ class SlackNetwork:
         onward = worth - np.roll(worth - place.multiplier, -1)
         onward[-1] += UNIT
         return [
-            Arcs.of(before, before + 1, -place.multiplier, upper=places),
+            Arcs.of(
+                before,
+                before + 1,
+                -place.multiplier,
+                upper=places,
+                **place.stays(place.moments_s - 1, 1),
+            ),
             Arcs.of(before + 1, np.roll(before, -1), onward),
             Arcs.of(before[place.moment] + 1, place.going, worth[place.moment] - place.asked),
         ]
@@ -209,7 +254,10 @@ class SlackNetwork:
     def _joining(self, place: Place, first_node: int, chosen: Ints, after_s: Ints | int) -> Arcs:
         node, reduced = place.entries(chosen, after_s)
         return Arcs.of(
-            len(self.trips) + place.coming[chosen], first_node + node, reduced, depot=place.depot
+            len(self.trips) + place.coming[chosen],
+            first_node + node,
+            reduced,
+            **place.stays(place.ready_s[chosen], after_s),
         )
 
     def _connections(self, place: Place, chosen: Ints, below_s: Ints | int) -> Arcs:
@@ -217,7 +265,9 @@ class SlackNetwork:
         ready_s = place.ready_s[chosen]
         first = place.first_from(ready_s, place.leaves_s)
         counts = place.first_from(ready_s + below_s, place.leaves_s) - first
-        within_limit(self._listed + counts.sum(), _MOST_ARCS, "there are {} connections to choose from")
+        within_limit(
+            self._listed + counts.sum(), _MOST_ARCS, "there are {} connections to choose from"
+        )
         row = chosen[counted_off(counts)]
         laps, out = np.divmod(ranges(first, counts), len(place.going))
         reduced = place.offered[row] + UNIT * laps - place.asked[out]
@@ -228,7 +278,11 @@ class SlackNetwork:
         slack_s = place.leaves_s[out[kept]] + laps[kept] * self.period_s - place.ready_s[row[kept]]
         knock_on = knock_on_s(slack_s, self.pool.settings.mean_delay_s)
         arcs = Arcs.of(
-            len(self.trips) + start, end, reduced[kept], knock_on_s=knock_on, depot=place.depot
+            len(self.trips) + start,
+            end,
+            reduced[kept],
+            knock_on_s=knock_on,
+            **place.stays(place.ready_s[row[kept]], slack_s),
         )
         return arcs if place.depot < 0 else arcs.take(~self.empty_runs.go_straight(start, end))
 

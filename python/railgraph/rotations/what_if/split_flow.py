@@ -23,7 +23,9 @@ class SplitFlow:
         fixed = lower * (lower == upper)
         self._supplies = (sums(head, fixed, nodes) - sums(tail, fixed, nodes)).astype(np.int64)
         free = np.flatnonzero(lower < upper)
-        _, part = csgraph.connected_components(entries(tail[free], head[free], (nodes, nodes)), directed=False)
+        _, part = csgraph.connected_components(
+            entries(tail[free], head[free], (nodes, nodes)), directed=False
+        )
         before = np.cumsum(np.bincount(part[tail[free]], minlength=part.max() + 1))
         group = (before // _FEW_ARCS)[part[tail[free]]]
         order = np.argsort(group, kind="stable")
@@ -31,20 +33,25 @@ class SplitFlow:
         self._groups = sorted(filter(len, groups), key=len, reverse=True)
         self._last: list[Flow | None] = [None] * len(self._groups)
 
-    def solve(self, costs: Ints) -> tuple[Ints, Ints]:
-        """The flows, of which there must be some, and the reduced costs. It goes on from the last."""
+    def solve(self, costs: Ints) -> Ints:
+        """The flows, of which there must be some. It goes on from the last."""
         flows = self._lower.copy()
-        reduced = np.zeros(len(costs), np.int64)
 
         def solve(at: int) -> None:
             own = self._groups[at]
             nodes, ends = np.unique(self._ends[own], return_inverse=True)
             ends = ends.reshape(-1, 2)
-            flow = min_cost_flow(ends, self._supplies[nodes], costs[own], lower=self._lower[own], upper=self._upper[own], start=self._last[at])
+            flow = min_cost_flow(
+                ends,
+                self._supplies[nodes],
+                costs[own],
+                lower=self._lower[own],
+                upper=self._upper[own],
+                start=self._last[at],
+            )
             assert flow.feasible, "the caller knows of a flow"
             self._last[at] = flow
             flows[own] = flow.flows
-            reduced[own] = costs[own] + flow.potentials[ends] @ [1, -1]
 
         spread(solve, range(len(self._groups)), None)
-        return flows, reduced
+        return flows

@@ -24,6 +24,7 @@ from railgraph.rotations.plan.tables import LATE, unit_days, unit_names
 from railgraph.rotations.problem import Problem, day_name, runs_of, side_tables_of
 from railgraph.rotations.problem.rules import checked_for
 from railgraph.rotations.problem.settings import SettingKeywords, Settings
+from railgraph.rotations.reading.days import read_day
 
 
 @forwards_to(Settings)
@@ -138,26 +139,13 @@ def _runs(problem: Problem, table: Table) -> Ints:
     slot = table.lookup("slot", problem.slots, "a slot", blank=True)
     is_visit = table.filled("slot")
     activity = np.where(is_visit, len(problem.services) + slot, service)
-    names = [day_name(problem, day).casefold() for day in range(problem.days)]
-    column = table["day"]
-    numbers = [_day_number(text, names) if problem.days == 7 else text for text in column.values]
-    table = replace(table, columns={**table.columns, "day": Column(column.codes, numbers)})
-    default = 1 if problem.days == 1 else None
-    day = table.integers("day", default=default, least=1, most=problem.days) - 1
+    day = read_day(problem, table)
     run = runs_of(problem).number[activity, day]
     table.refuse(
         (run < 0) & is_visit, "slot", lambda at: f"is closed on {day_name(problem, day[at])}"
     )
     table.refuse(run < 0, "service", lambda at: f"does not run on {day_name(problem, day[at])}")
     return run
-
-
-def _day_number(text: str, names: list[str]) -> str:
-    """``1`` for ``Mon``; anything else as it is."""
-    matches = [
-        at for at, name in enumerate(names, 1) if len(text) > 1 and name.startswith(text.casefold())
-    ]
-    return str(matches[0]) if matches else text
 
 
 def write_gtfs(plan: Plan, path: str | Path) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -229,6 +229,18 @@ class Track:
             sections[going, column[going]] += metres
             at[going] = tail
         return sections
+
+    def on_shortest_ways(self, start: Ints, end: Ints) -> Bools:
+        """By pair of stations and link, whether it is on a shortest way between them, over any pool's links."""
+        for_all = replace(self, pool=np.full(len(self.pool), -1), _found={})
+        back = replace(for_all, links=self.links[:, ::-1], _found={})
+        if not len(start) or not len(self.links):
+            return np.zeros((len(start), len(self.links)), bool)
+        tail, head = self.links.T
+        from_start = for_all.distances(-1, start)
+        length = from_start[np.arange(len(start)), end][:, None]
+        by_link = from_start[:, tail] + self.metres + back.distances(-1, end)[:, head]
+        return (by_link == length) & np.isfinite(length)
 
     def metres_among(self, pool: int, stations: Ints) -> Floats:
         """The metres of the pool's shortest path from each of these stations to each, or infinity."""

@@ -1,7 +1,6 @@
 """Reads the chargers and the stretches of wire that could be built."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -54,14 +53,9 @@ def with_candidates(problem: Problem, tables: Source) -> Problem:
 
 def _links_between(problem: Problem, table: Table, ends: Ints) -> Bools:
     """By row and link, whether it is on a shortest way from one end to the other, or back."""
-    track = track_of(problem)
-    for_all = replace(track, pool=np.full(len(track.pool), -1), _found={})
-    back = replace(for_all, links=track.links[:, ::-1], _found={})
-    tail, head = track.links.T
-    wires = np.zeros((len(ends), len(tail)), bool)
-    for start, end in (ends.T, ends.T[::-1]) if len(ends) else ():
-        from_start = for_all.distances(-1, start)
-        length = from_start[np.arange(len(ends)), end][:, None]
-        table.refuse(np.isinf(length[:, 0]) | (start == end), "to", "has no links to the other end")
-        wires |= from_start[:, tail] + track.metres + back.distances(-1, end)[:, head] == length
-    return wires
+    start, end = ends.T
+    there, back = (
+        track_of(problem).on_shortest_ways(*pair) for pair in ((start, end), (end, start))
+    )
+    table.refuse(~there.any(axis=1) | (start == end), "to", "has no links to the other end")
+    return there | back

@@ -5,11 +5,13 @@ import datetime as dt
 import re
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from railgraph.base.arrays import Bools
-from railgraph.io.table import Table
+from railgraph.base.arrays import Bools, Ints
+from railgraph.io.table import Column, Table
+from railgraph.rotations.problem import Problem, day_name
 from railgraph.timetable.calendar import weekday_names
 
 _NAMES = (
@@ -133,3 +135,23 @@ def _by_name(text: str) -> list[bool] | None:
             for step in range((ends[-1] - ends[0]) % 7 + 1):
                 week[(ends[0] + step) % 7] = True
     return week if any(week) else None
+
+
+def read_day(problem: Problem, table: Table) -> Ints:
+    """The column ``day``, as one day of the period from 0. A period of one day can do without it."""
+    column = table["day"]
+    numbers = Column(column.codes, [day_number(problem, text) for text in column.values])
+    table = replace(table, columns={**table.columns, "day": numbers})
+    return (
+        table.integers("day", default=1 if problem.days == 1 else None, least=1, most=problem.days)
+        - 1
+    )
+
+
+def day_number(problem: Problem, text: str) -> str:
+    """``1`` for ``Mon``, in a week that starts then; anything else as it is."""
+    names = [day_name(problem, day).casefold() for day in range(7 * (problem.days == 7))]
+    matches = (
+        at for at, name in enumerate(names, 1) if len(text) > 1 and name.startswith(text.casefold())
+    )
+    return str(next(matches, text))

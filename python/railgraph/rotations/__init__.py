@@ -16,6 +16,8 @@ from railgraph.rotations.plan.charts import (
 from railgraph.rotations.problem import Problem
 from railgraph.rotations.problem.settings import Settings
 from railgraph.rotations.reading import read
+from railgraph.rotations.repairing.model import check_repair, repair
+from railgraph.rotations.repairing.result import Repair
 from railgraph.rotations.studies.charging import charging_study
 from railgraph.rotations.studies.extra_units import extra_units_study
 from railgraph.rotations.what_if.simulation import Simulation, simulate
@@ -24,10 +26,12 @@ __all__ = [
     "DepotCover",
     "Plan",
     "Problem",
+    "Repair",
     "Settings",
     "Simulation",
     "charging_study",
     "check",
+    "check_repair",
     "extra_units_study",
     "formulate",
     "multi_depot_cover",
@@ -39,6 +43,7 @@ __all__ = [
     "plot_workshops",
     "read",
     "read_plan",
+    "repair",
     "simulate",
     "solve",
     "write_gtfs",

@@ -23,11 +23,13 @@ from railgraph.results.result import Result, Violation
 if TYPE_CHECKING:
     from railgraph import capacity, circulation, deadhead, fleet, graph, pods, rakes, rotations
     from railgraph.crossplanner.comparison import compare_models
+    from railgraph.crossplanner.side_by_side import Comparison, compare
     from railgraph.crossplanner.studies import plot_study
     from railgraph.deriving.derive import derive
     from railgraph.results.model import Model
 
 __all__ = [
+    "Comparison",
     "CycleError",
     "InputError",
     "InputWarning",
@@ -40,6 +42,7 @@ __all__ = [
     "Violation",
     "capacity",
     "circulation",
+    "compare",
     "compare_models",
     "deadhead",
     "derive",
@@ -55,6 +58,8 @@ __all__ = [
 
 # These need NumPy, so they load on first use like the planners.
 _LOADED_LATE = {
+    "Comparison": "railgraph.crossplanner.side_by_side",
+    "compare": "railgraph.crossplanner.side_by_side",
     "Model": "railgraph.results.model",
     "compare_models": "railgraph.crossplanner.comparison",
     "derive": "railgraph.deriving.derive",

@@ -12,13 +12,16 @@ from railgraph.cli import (
     capacity,
     check,
     circulation,
+    compare,
     deadhead,
     derive,
     example,
     fleet,
     pods,
     rakes,
+    repair,
     rotations,
+    simulate,
     sweep,
 )
 from railgraph.cli.output import json_of
@@ -37,6 +40,9 @@ _COMMANDS = (
     pods,
     capacity,
     check,
+    compare,
+    simulate,
+    repair,
     example,
 )
 

@@ -202,8 +202,9 @@ def check_out(out: Path, tables: Sequence[str]) -> None:
 def _inputs() -> list[Path]:
     """Every file and folder that the command was given to read."""
     given = click.get_current_context().params
-    paths = {name: value for name, value in given.items() if isinstance(value, Path)}
-    return [path for name, path in paths.items() if name not in ("out", "write_gtfs")]
+    values = (value for name, value in given.items() if name not in ("out", "write_gtfs"))
+    each = (one for value in values for one in (value if isinstance(value, tuple) else [value]))
+    return [one for one in each if isinstance(one, Path)]
 
 
 def _time_limit(text: str) -> float:

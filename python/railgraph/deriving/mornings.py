@@ -78,7 +78,9 @@ def planned_day(plan: Result, day: int | None, routes: list[str] | None) -> Serv
     from railgraph.retiming.plan import shifted
 
     moves = getattr(plan, "shifts", {})
-    timetable = shifted(plan.problem, np.array([moves.get(each, 0) for each in plan.problem.services]))
+    timetable = shifted(
+        plan.problem, np.array([moves.get(each, 0) for each in plan.problem.services])
+    )
     kept: Bools = np.ones(len(timetable.services), bool)
     if planner_of(plan) == "rotations":
         kept &= timetable.runs_on[:, _day_index(plan, day)]

@@ -141,7 +141,18 @@ RELATED_TABLES = {
     "candidates": "sites",
 }
 # Tables of some planner, which are no misspelling of another's.
-TABLES = frozenset({*RELATED_TABLES, "lines", "carriers", "requests", "period", "dispatcher_plan"})
+TABLES = frozenset(
+    {
+        *RELATED_TABLES,
+        "lines",
+        "carriers",
+        "requests",
+        "period",
+        "dispatcher_plan",
+        "shifts",
+        "timing_points",
+    }
+)
 # By column of ids, what they name.
 IDS = {
     **dict.fromkeys(("station", "origin", "destination", "from", "to"), "station"),

@@ -57,7 +57,9 @@ class Part:
         """
         form = self.form
         if not form.whole.all():
-            relaxed = minimise(replace(form, whole=np.zeros_like(form.whole)), limits.part(0.5, gap=0))
+            relaxed = minimise(
+                replace(form, whole=np.zeros_like(form.whole)), limits.part(0.5, gap=0)
+            )
             if relaxed.status == "optimal":
                 least = _whole_bound(relaxed)
                 answer = minimise(self._within(least, self.services), limits.part(0.6, gap=0))

@@ -40,6 +40,7 @@ class Peaks:
             self._is_in[:] = False
             unmoved = np.zeros(len(options.train_of), np.int64)
             self.widen(unmoved, self._by_slice(unmoved, _LENGTHS[0]).max() - 1)
+            self._is_in |= not self._is_in.any()
 
     def stretches(self) -> list[Pool]:
         """Those that differ."""
@@ -53,7 +54,10 @@ class Peaks:
             firsts, ends = (
                 np.flatnonzero(np.diff(is_in, prepend=False, append=False)).reshape(-1, 2).T
             )
-        found = (self._stretch(first, end) for first, end in zip(firsts.tolist(), ends.tolist(), strict=True))
+        found = (
+            self._stretch(first, end)
+            for first, end in zip(firsts.tolist(), ends.tolist(), strict=True)
+        )
         return list({_key(each): each for each in found}.values())
 
     def units(self, seconds: Ints) -> float:
@@ -73,7 +77,9 @@ class Peaks:
         for length in _LENGTHS[: None if at_any_length else 1]:
             is_over = self._by_slice(seconds, length) > units
             runs = np.flatnonzero(np.diff(is_over, prepend=False, append=False)).reshape(-1, 2)
-            firsts = np.flatnonzero(is_over) if length == _LENGTHS[0] else (runs.sum(axis=1) - 1) // 2
+            firsts = (
+                np.flatnonzero(is_over) if length == _LENGTHS[0] else (runs.sum(axis=1) - 1) // 2
+            )
             slices = (firsts[:, None] + np.arange(length)).ravel()
             slices = slices % count if self._pool.period_s else slices[slices < count]
             if not self._is_in[slices].all():

@@ -55,7 +55,10 @@ def retime(options: Options, pools: Sequence[Pool], planner: Planner, limits: Li
             Shifts.unordered(options.timetable, options.seconds(unmoved)), tries.least_units, 0
         )
     master = _solved(
-        options, [Peaks(part, options) for pool in pools for part in pool.parts()], tries, limits.part(_SOLVING)
+        options,
+        [Peaks(part, options) for pool in pools for part in pool.parts()],
+        tries,
+        limits.part(_SOLVING),
     )
     units = master.total(lambda it: it.units)
     least_units = master.total(lambda it: it.least_units)
@@ -127,7 +130,8 @@ def _solved(options: Options, peaks: Sequence[Peaks], tries: "_Tries", limits: L
             return master
         seconds = options.seconds(master.chosen)
         if not sum(
-            each.widen(seconds, own, at_any_length=True) for each, own in zip(peaks, units, strict=True)
+            each.widen(seconds, own, at_any_length=True)
+            for each, own in zip(peaks, units, strict=True)
         ):
             return master
 

@@ -47,14 +47,15 @@ class Pool:
         may_ride = (self.trips.most > self.trips.least).any()
         return not (runs_empty or may_ride or self.longest_wait_s < np.inf)
 
-
     def parts(self) -> list["Pool"]:
         """Those between which no unit can go."""
         is_joined = np.isfinite(self.ready_s)
         is_joined[self.trips.origin, self.trips.destination] = True
         _, part = csgraph.connected_components(csr_array(is_joined), directed=False)
         of_trip = part[self.trips.origin]
-        return [replace(self, trips=self.trips.take(of_trip == each)) for each in np.unique(of_trip)]
+        return [
+            replace(self, trips=self.trips.take(of_trip == each)) for each in np.unique(of_trip)
+        ]
 
 
 class Copies:

@@ -7,9 +7,9 @@ import shutil
 import polars as pl
 import pytest
 import railgraph
-from railgraph import example, rakes
+from railgraph import compare, example, rakes, rotations
 
-from tests.browser import opened, pixel_of, settle
+from tests.browser import new_page, opened, pixel_of, settle, shown
 from tests.support import real, table
 
 MARKUP = "</script><img src=x onerror=alert(1)>$$a$$<!--"
@@ -184,3 +184,21 @@ def test_the_verdict_claims_only_what_is_proven(tmp_path):
     assert "proven to be within" in verdict(railgraph.load(tmp_path))
     rows.with_columns(rake=pl.lit("1")).write_csv(tmp_path / "assignments.csv")
     assert "breaks a rule" in verdict(railgraph.load(tmp_path))
+
+
+def test_shifts_simulations_comparisons_and_repairs_have_their_charts(browser, tmp_path):
+    plan = rotations.solve(rotations.read(example("regional-week")), turnaround_s=300)
+    closure = [{"event": "closed", "station": "Northgate", "end": "11:00"}]
+    reports = {
+        "What the shifts save": rakes.solve(
+            rakes.read(example("suburban")), turnaround_s=300, shift_within_s=60
+        ),
+        "Punctuality": rotations.simulate(plan),
+        "Figures that differ": compare([plan, rotations.solve(plan.problem)]),
+        "The units from now on": rotations.repair(plan, closure, now="Tue 08:30"),
+    }
+    with new_page(browser) as page:
+        for title, report in reports.items():
+            report.save(tmp_path / title)
+            with shown(page, tmp_path / title):
+                assert page.get_by_role("heading", name=title, exact=True).count() == 1

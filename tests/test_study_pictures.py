@@ -74,6 +74,7 @@ STUDIES = {
     "front": lambda: deadhead.front_study(deadhead.read(example("chongqing-line-3"))),
     "starts": lambda: pods.starts_study(pods.read(example("pods-four-stations")), [1, 2]),
     "charging": lambda: rotations.charging_study(to_study()),
+    "extra-units": lambda: rotations.extra_units_study(rotations.read(example("city-feed"))),
     "vehicle-size": lambda: capacity.vehicle_size_study(grid(), [24, 48]),
     "track-capacity": lambda: capacity.track_capacity_study(grid(), [180, 30]),
     "demand-pattern": lambda: capacity.demand_pattern_study(grid(), ["uniform"]),

@@ -103,7 +103,10 @@ class Case:
         )
 
     def best(self):
-        costs = []
+        return min((cost for cost, _ in self.plans()), default=None)
+
+    def plans(self):
+        """The cost of each, with the slack of its connections."""
         runs = self.runs
         options = {
             (first, second): [
@@ -124,8 +127,23 @@ class Case:
             }
             for pairs in pairings:
                 for connections in product(*(options[pair] for pair in pairs)):
-                    costs.append(self.cost([runs[at] for at in units], connections))
-        return min(filter(None, costs), default=None)
+                    if cost := self.cost([runs[at] for at in units], connections):
+                        ends = ((runs[first][0], runs[second][0]) for first, second in pairs)
+                        yield (
+                            cost,
+                            [
+                                self.slack_s(*pair, it)
+                                for pair, it in zip(ends, connections, strict=True)
+                            ],
+                        )
+
+    def slack_s(self, service, other, connection):
+        wait_s, _, stay = connection
+        if stay:
+            return stay[2] - stay[1]
+        return wait_s - max(
+            self.way(service["destination"], other["origin"])[1], self.settings["turnaround_s"]
+        )
 
     def cost_of(self, cycles):
         """What rotations cost in the form that the JSON has, or None if they break a rule."""

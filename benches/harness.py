@@ -12,6 +12,7 @@ MODULES = [
     "rotations",
     "formations",
     "resources",
+    "what_if",
     "flows",
     "rakes",
     "fleet",

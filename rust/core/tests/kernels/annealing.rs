@@ -36,6 +36,16 @@ fn counter(trips: &[Trip], limit: u64, [per_metre, per_second]: [f64; 2]) -> Res
     Resource { limit, per_metre, per_second, trips, ..Resource::default() }
 }
 
+fn connection_rule(([from, to], kind): ([u32; 2], u32)) -> ConnectionRule {
+    ConnectionRule {
+        from,
+        to,
+        forbidden: kind == 0,
+        required: (kind == 1).into(),
+        earlier: (kind > 1).into(),
+    }
+}
+
 /// The stations, the departure, the duration, the km, and whether it takes a further unit.
 type Drawn = ([u32; 2], u32, u32, u32, u32);
 
@@ -73,13 +83,6 @@ fn rules(services: std::ops::Range<usize>, with_depots: bool) -> impl Strategy<V
             connection_rules.retain(|&([from, to], _)| from.max(to) + 2 < count);
             connection_rules.sort_unstable();
             connection_rules.dedup_by_key(|&mut (pair, _)| pair);
-            let rule = |([from, to], kind): ([u32; 2], u32)| ConnectionRule {
-                from,
-                to,
-                forbidden: kind == 0,
-                required: (kind == 1).into(),
-                earlier: (kind > 1).into(),
-            };
             let trips: Vec<Trip> = (0..).zip(runs).map(trip).collect();
             let counters = [(limits.0, [1.0, 0.0]), (limits.1, [0.0, 1.0])];
             let resource = |(limit, rates): (Option<u64>, _)| Some(counter(&trips, limit?, rates));
@@ -97,7 +100,7 @@ fn rules(services: std::ops::Range<usize>, with_depots: bool) -> impl Strategy<V
                     ..Pool::default()
                 }],
                 depots: depots.into_iter().map(depot).collect(),
-                connection_rules: connection_rules.into_iter().map(rule).collect(),
+                connection_rules: connection_rules.into_iter().map(connection_rule).collect(),
                 ..Rules::default()
             }
         },

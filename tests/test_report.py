@@ -14,7 +14,7 @@ from tests.support import real, table
 
 MARKUP = "</script><img src=x onerror=alert(1)>$$a$$<!--"
 CHARTS = {
-    "rotations": ["Rotations", "Time and distance", "Map", "Depots"],
+    "rotations": ["Rotations", "Time and distance", "Map", "Depots", "Slack"],
     "circulation": ["Duties", "Time and distance", "Map", "Stock at the stations"],
     "fleet": ["Service network", "Compositions along a line", "Circulations", "Map"],
     "deadhead": ["Time and distance", "Map", "Empty metres by service"],

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import assume, event, given
 from hypothesis import strategies as st
 from railgraph import NoPlanError, rotations
-from railgraph.rotations import model, search
+from railgraph.rotations import search, stages
 from railgraph.rotations.flow.instance import Instance
 from railgraph.rotations.flow.successors import as_cycles as from_successors
 from railgraph.rotations.flow.successors import as_successors
@@ -23,7 +23,7 @@ KINDS = ["batteries", "tasks", "both"]
 
 @pytest.fixture(autouse=True)
 def no_reasons(monkeypatch):
-    monkeypatch.setattr(model, "explain", lambda *_, proven: NoPlanError("none", proven))
+    monkeypatch.setattr(stages, "explain", lambda *_, proven: NoPlanError("none", proven))
 
 
 def costs(plan):

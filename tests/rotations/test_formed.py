@@ -7,7 +7,7 @@ import pytest
 from hypothesis import assume, event, given
 from hypothesis import strategies as st
 from railgraph import InputError, NoPlanError, rotations
-from railgraph.rotations import engine, model, search
+from railgraph.rotations import engine, search, stages
 from railgraph.rotations.flow.instance import Instance
 from railgraph.rotations.flow.successors import as_cycles, as_successors
 from railgraph.rotations.plan import cycles_of, priced
@@ -23,7 +23,7 @@ KINDS = ["coupled", "stations", "tied", "maintained"]
 @pytest.fixture(autouse=True)
 def no_reasons(monkeypatch):
     """Finding what would do takes many searches, and has tests of its own."""
-    monkeypatch.setattr(model, "explain", lambda *_, proven: NoPlanError("none", proven))
+    monkeypatch.setattr(stages, "explain", lambda *_, proven: NoPlanError("none", proven))
 
 
 def costs(plan):

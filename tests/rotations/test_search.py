@@ -7,7 +7,7 @@ import pytest
 from hypothesis import assume, event, given
 from hypothesis import strategies as st
 from railgraph import InputError, NoPlanError, rotations
-from railgraph.rotations import model, search
+from railgraph.rotations import search, stages
 
 from tests.rotations.ruled import Costs, changed, connections_of, maintained, mixed, plain, steered
 from tests.support import fault, fewest, rules
@@ -23,7 +23,7 @@ KINDS = {
 @pytest.fixture(autouse=True)
 def no_reasons(monkeypatch):
     """Finding what would do takes many searches, and has tests of its own."""
-    monkeypatch.setattr(model, "explain", lambda *_, proven: NoPlanError("none", proven))
+    monkeypatch.setattr(stages, "explain", lambda *_, proven: NoPlanError("none", proven))
 
 
 def costs(plan):

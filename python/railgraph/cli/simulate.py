@@ -10,8 +10,10 @@ from railgraph.crossplanner import planners
 
 @declare(
     path("PLAN"),
+    "Delays",
     duration("--mean-delay", "The mean of each run's own delay. Default that of the plan."),
     file("--delays", "A table of observed delay_min to draw from, optionally by service."),
+    "The simulation",
     count("--periods", "How many periods to simulate. Default 1,000."),
     duration("--on-time", "A run that arrives at most so late is on time. Default 5min."),
     count("--seed", "Of the random delays. Default 0."),

@@ -104,18 +104,28 @@ class Settings(RetimingSettings, ConnectionSettings):
             as_numbers(self, "max_wait_s", most=_LONGEST_S, endless=True)
 
 
-class SettingKeywords(RetimingKeywords, ConnectionKeywords, total=False):
-    """The fields of :class:`Settings`."""
+class RuleKeywords(ConnectionKeywords, total=False):
+    """The fields of :class:`Settings` that a study takes too."""
 
     max_wait_s: Duration | None
     maintenance_km: float
     maintenance_days: Duration
-    units: int | None
     deadhead_turnarounds: bool
     coupling_time_s: Duration
     uncoupling_time_s: Duration
     coupling_cost: float
-    minimise: Literal["units", "cost"]
     spare_share: float
-    extra_units: int
     mean_delay_s: Duration
+
+
+class ExtraUnitKeywords(RuleKeywords, total=False):
+    """The same, for the study of extra units."""
+
+    extra_units: int
+
+
+class SettingKeywords(RetimingKeywords, ExtraUnitKeywords, total=False):
+    """All fields of :class:`Settings`."""
+
+    units: int | None
+    minimise: Literal["units", "cost"]

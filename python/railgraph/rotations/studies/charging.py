@@ -29,7 +29,7 @@ from railgraph.rotations.plan.consumption import battery_needed
 from railgraph.rotations.plan.cycles import Cycles
 from railgraph.rotations.problem import Problem, side_tables_of, with_side_tables
 from railgraph.rotations.problem.rules import checked_for, has_batteries
-from railgraph.rotations.problem.settings import SettingKeywords, Settings
+from railgraph.rotations.problem.settings import RuleKeywords, Settings
 from railgraph.rotations.search import Search
 from railgraph.solving.form import StandardForm
 from railgraph.solving.limits import TIME_LIMIT_S, Limits
@@ -56,7 +56,7 @@ def charging_study(
     time_limit_s: Duration | None = TIME_LIMIT_S,
     solver: str = "HIGHS",
     seed: int = 0,
-    **settings: Unpack[SettingKeywords],
+    **settings: Unpack[RuleKeywords],
 ) -> pl.DataFrame:
     """Find the cheapest chargers and wire for each size of fleet, and the smallest battery for that fleet.
 

@@ -19,7 +19,7 @@ from railgraph.rotations.infeasibility.formations import impossible_formation
 from railgraph.rotations.plan import Plan, cycles_of
 from railgraph.rotations.problem import Problem
 from railgraph.rotations.problem.rules import checked_for
-from railgraph.rotations.problem.settings import SettingKeywords, Settings
+from railgraph.rotations.problem.settings import ExtraUnitKeywords, Settings
 from railgraph.rotations.stages import Stages
 from railgraph.solving.limits import TIME_LIMIT_S, Limits
 
@@ -36,7 +36,7 @@ def extra_units_study(
     gap: float = 0,
     solver: str = "HIGHS",
     seed: int = 0,
-    **settings: Unpack[SettingKeywords],
+    **settings: Unpack[ExtraUnitKeywords],
 ) -> pl.DataFrame:
     """Find the least empty running for each fleet, from the smallest up to where a further unit saves nothing.
 

@@ -296,6 +296,9 @@ class Annealing:
     def improve(
         self, chains: Sequence[Mapping[str, object]], seconds: float
     ) -> list[tuple[_Table, bool, int, list[int]]]: ...
+    def with_lengths(
+        self, start: _Table, aim: str, most_units: int | None, seed: int, seconds: float
+    ) -> tuple[_Table, bool, int, list[int]]: ...
 
 def pareto_paths(
     graph: _ResourceGraph,

@@ -4,8 +4,8 @@ use pyo3::prelude::*;
 use railgraph_core::NONE;
 use railgraph_core::rotations::Run;
 use railgraph_core::rotations::annealing::{
-    Chain, Charger, ConnectionRule, Costs, Depot, Found, Pool, Resource, Room, Rules, Station,
-    Step, Trip,
+    Aim, Chain, Charger, ConnectionRule, Costs, Depot, Found, Lengths, Pool, Resource, Room, Rules,
+    Station, Step, Trip,
 };
 
 use crate::arrays::{In, Table, records, table};
@@ -128,6 +128,17 @@ fn stations_of(stations: &Table<'_>) -> PyResult<Vec<Station>> {
     }))
 }
 
+fn steps_of(steps: &Table<'_>) -> PyResult<Vec<Step>> {
+    Ok(records!(steps, |trip: u32,
+                        next: u32,
+                        depot: u32,
+                        is_late: bool,
+                        charger: u32,
+                        pool: u32| {
+        Step { trip, next, depot, is_late, charger, pool }
+    }))
+}
+
 #[pymethods]
 impl Annealing {
     #[new]
@@ -174,17 +185,8 @@ impl Annealing {
         seconds: f64,
     ) -> PyResult<Vec<FoundOut<'py>>> {
         let chain = |chain: &ChainIn<'py>| {
-            let start =
-                records!(&chain.start, |trip: u32,
-                                        next: u32,
-                                        depot: u32,
-                                        is_late: bool,
-                                        charger: u32,
-                                        pool: u32| {
-                    Step { trip, next, depot, is_late, charger, pool }
-                });
             Ok(Chain {
-                start,
+                start: steps_of(&chain.start)?,
                 seed: chain.seed,
                 length: chain.length,
                 temperature: chain.temperature,
@@ -192,15 +194,36 @@ impl Annealing {
         };
         let chains: Vec<Chain> = chains.iter().map(chain).collect::<PyResult<_>>()?;
         let found = run(py, 0, |stop| self.0.improve(&chains, deadline(seconds), stop))?;
-        let out = |Found { steps, is_valid, costs }| {
-            let [_, _, irregular, ..] = costs;
-            Ok((
-                table!(py, steps, trip, next, depot, is_late, charger, pool),
-                is_valid,
-                irregular,
-                self.0.ranked(costs),
-            ))
+        found.into_iter().map(|found| self.out(py, found)).collect()
+    }
+
+    fn with_lengths<'py>(
+        &self,
+        py: Python<'py>,
+        start: Table<'py>,
+        aim: &str,
+        most_units: Option<u32>,
+        seed: u64,
+        seconds: f64,
+    ) -> PyResult<FoundOut<'py>> {
+        let start = steps_of(&start)?;
+        let aim = match aim {
+            "cut" => Aim::Cut,
+            "join" => Aim::Join,
+            _ => Aim::Limit,
         };
-        found.into_iter().map(out).collect()
+        let lengths = Lengths { aim, most_units, seed };
+        let found =
+            run(py, 0, |stop| self.0.with_lengths(&start, lengths, deadline(seconds), stop))?;
+        self.out(py, found)
+    }
+}
+
+impl Annealing {
+    fn out<'py>(&self, py: Python<'py>, found: Found) -> PyResult<FoundOut<'py>> {
+        let Found { steps, is_valid, costs } = found;
+        let [_, _, irregular, ..] = costs;
+        let steps = table!(py, steps, trip, next, depot, is_late, charger, pool);
+        Ok((steps, is_valid, irregular, self.0.ranked(costs)))
     }
 }

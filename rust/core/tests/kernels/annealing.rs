@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use railgraph_core::NONE;
 use railgraph_core::resource_paths::Extension;
 use railgraph_core::rotations::annealing::{
-    Chain, ConnectionRule, Depot, Found, Pool, Resource, Room, Rules, Step, Trip,
+    Aim, Chain, ConnectionRule, Depot, Found, Lengths, Pool, Resource, Room, Rules, Step, Trip,
 };
 use railgraph_core::rotations::{EmptyRun, Run};
 
@@ -219,8 +219,60 @@ fn least(rules: &Rules) -> Option<[i64; 5]> {
     all.into_iter().min()
 }
 
+fn with_lengths(rules: &Rules, start: &[Step], aim: Aim, most_units: Option<u32>) -> Found {
+    let deadline = Instant::now() + Duration::from_secs(600);
+    rules.with_lengths(start, Lengths { aim, most_units, seed: 0 }, deadline, &go()).unwrap()
+}
+
+/// The units of each cycle of steps that break no rule.
+fn lengths(rules: &Rules, steps: &[Step]) -> Vec<u32> {
+    let mut held = vec![vec![0; PERIOD as usize]; rules.depots.len()];
+    let mut is_seen = vec![false; steps.len()];
+    let mut all = Vec::new();
+    for mut at in 0..steps.len() {
+        let mut seconds = 0;
+        while !std::mem::replace(&mut is_seen[at], true) {
+            let (wait, _) = onward(rules, steps, &steps[at], &mut held).unwrap();
+            seconds += wait + rules.trips[steps[at].trip as usize].run.duration;
+            at = steps[at].next as usize;
+        }
+        all.extend((seconds > 0).then_some(seconds / PERIOD));
+    }
+    all
+}
+
+/// How many cycles there are after each exchange of two successors that raises no cost.
+fn counts_after_free_exchanges(rules: &Rules, steps: &[Step]) -> Vec<usize> {
+    let now = costs(rules, steps).unwrap();
+    let pairs = (0..steps.len()).flat_map(|one| (0..one).map(move |other| (one, other)));
+    let count = |(one, other): (usize, usize)| {
+        let mut changed = steps.to_vec();
+        changed[one].next = steps[other].next;
+        changed[other].next = steps[one].next;
+        let then = costs(rules, &changed)?;
+        (then[0] == now[0] && then.iter().zip(now).all(|(&then, now)| then <= now))
+            .then(|| lengths(rules, &changed).len())
+    };
+    pairs.filter_map(count).collect()
+}
+
 proptest! {
     #![proptest_config(seeded())]
+
+    #[test]
+    fn no_free_cut_or_join_is_left(rules in rules(1..9, false), joins in any::<bool>()) {
+        let start = searched(&rules, 0..1, 1000).remove(0);
+        if start.is_valid {
+            let aim = if joins { Aim::Join } else { Aim::Cut };
+            let found = with_lengths(&rules, &start.steps, aim, None);
+            prop_assert!(found.is_valid && found.costs <= start.costs);
+            prop_assert_eq!(costs(&rules, &found.steps), found.costs.first_chunk().copied());
+            let count = lengths(&rules, &found.steps).len();
+            for other in counts_after_free_exchanges(&rules, &found.steps) {
+                prop_assert_eq!(other > count, joins);
+            }
+        }
+    }
 
     #[test]
     fn what_is_found_keeps_the_rules_and_costs_what_it_says(rules in rules(1..9, true)) {
@@ -236,5 +288,19 @@ proptest! {
         let valid = searched(&rules, 0..4, 2000).into_iter().filter(|found| found.is_valid);
         let units = valid.map(|found| found.costs[0]).min();
         prop_assert_eq!(units, least(&rules).map(|costs| costs[0]));
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 60, ..seeded() })]
+
+    #[test]
+    fn a_limit_that_is_said_to_be_met_is_met(rules in rules(1..7, true), most in 1..3u32) {
+        let start = searched(&rules, 0..1, 1000).remove(0);
+        let found = with_lengths(&rules, &start.steps, Aim::Limit, Some(most));
+        if found.is_valid {
+            prop_assert_eq!(costs(&rules, &found.steps), found.costs.first_chunk().copied());
+            prop_assert!(lengths(&rules, &found.steps).iter().all(|&units| units <= most));
+        }
     }
 }

@@ -40,6 +40,7 @@ mod charging;
 mod connections;
 mod consumption;
 mod couplings;
+mod cycles;
 mod exchanges;
 mod neighbours;
 mod parts;
@@ -56,6 +57,7 @@ use rayon::prelude::*;
 
 use crate::memory::room_for;
 use crate::{Result, Stop};
+pub use cycles::{Aim, Lengths};
 pub use rules::{
     Chain, Charger, ConnectionRule, Costs, Depot, Found, Pool, Resource, Room, Rules, Station,
     Step, Trip,
@@ -66,11 +68,14 @@ impl Rules {
     pub fn improve(&self, chains: &[Chain], deadline: Instant, stop: &Stop) -> Result<Vec<Found>> {
         self.check()?;
         chains.iter().try_for_each(|chain| self.check_start(&chain.start))?;
+        self.check_memory(chains.len().min(rayon::current_num_threads()))?;
+        chains.par_iter().map(|chain| chain::run(self, chain, deadline, stop)).collect()
+    }
+
+    fn check_memory(&self, at_once: usize) -> Result<()> {
         let positions: usize = self.trips.iter().map(|trip| trip.run.most as usize).sum();
-        let at_once = chains.len().min(rayon::current_num_threads());
         let places = self.depots.len() + self.stations.len() + self.chargers.len();
         let resources = self.pools.iter().map(|pool| pool.resources.len()).max().unwrap_or(0);
-        room_for(positions * at_once, 160 + 12 * places + 128 * resources)?;
-        chains.par_iter().map(|chain| chain::run(self, chain, deadline, stop)).collect()
+        room_for(positions * at_once, 160 + 12 * places + 128 * resources)
     }
 }

@@ -10,8 +10,10 @@ import pytest
 from hypothesis import event, given
 from hypothesis import strategies as st
 from railgraph import InputError, NoPlanError, example, load, rakes, rotations
+from railgraph.io.cells import clock
 from railgraph.retiming import peaks
 from railgraph.retiming.plan import shifted
+from railgraph.timetable.services import calls_of
 from scipy.optimize import linear_sum_assignment
 
 from tests.rakes.reference import bounds, links, problems
@@ -249,10 +251,31 @@ def test_what_cannot_be_retimed_is_refused(settings, message):
 
 
 def test_timing_points_must_fit_their_service():
-    calls = table("service station departure", ("1", "A", "06:00"), ("1", "B", "07:00"))
-    problem = read(rakes, timing_points=calls)
+    calls = table("service station departure", ("1", "A", "05:00"), ("1", "B", "07:00"))
     with pytest.raises(InputError, match='timing_points, row 1: service "1" must be first'):
-        rakes.read(edited(problem, "timing_points", 0, arrival="05:00", departure="05:00"))
+        read(rakes, timing_points=calls)
+
+
+def test_services_share_stopping_patterns_and_may_be_edited():
+    problem = rakes.read(example("city-feed"))
+    tables = problem.tables()
+    assert tables["timing_points"]["service"].n_unique() == 4
+    assert rakes.read(tables).tables()["timing_points"].equals(tables["timing_points"])
+    assert not rakes.read(tables | {"services": tables["services"][:1]}).notes
+
+    def times(**cells):
+        own = rakes.read(edited(problem, "services", 0, **cells))
+        calls = calls_of(own)
+        return calls.arrival_s[: calls.offsets[1]].tolist(), notes_of(own)
+
+    before, _ = times()
+    twice_as_slow = problem.departure_s[0] + 2 * before[-1]
+    assert times(arrival=clock(twice_as_slow)) == ([2 * each for each in before], "")
+    shortened, note = times(destination="s03")
+    assert len(shortened) == 2 < len(before)
+    assert "calls_as is not used for 1 service whose pattern has other ends" in note
+    with pytest.raises(InputError, match='row 1: calls_as "none" is not in the timing points'):
+        times(calls_as="none")
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ from railgraph.rakes.chains import Chains
 from railgraph.rakes.imbalance import imbalance_notes
 from railgraph.rakes.problem import Problem, Settings
 from railgraph.results.result import Result
-from railgraph.retiming.plan import Shifts, with_hops
+from railgraph.retiming.plan import Shifts
 from railgraph.timetable.continuations import hurried_notes
 from railgraph.timetable.runs import most_at_once
 from railgraph.timetable.services import service_columns, service_metres, through_pairs
@@ -144,9 +144,6 @@ class Plan(Result):
     @property
     def _secondary(self) -> float:
         return len(self.shifts)
-
-    def _inputs(self) -> dict[str, pl.DataFrame]:
-        return with_hops(self.problem.tables(), self.problem, self.settings)
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """``rakes``, ``assignments`` (by service), and the ``hall_set`` that proves the bound, or the ``shifts``."""

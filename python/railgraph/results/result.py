@@ -165,13 +165,10 @@ class Result(Report):
         tables = sheet_contents(result_bytes(*content)) if self.added_constraints else {}
         return result_bytes(*content, self._record().to_bytes(tables))
 
-    def _inputs(self) -> dict[str, pl.DataFrame]:
-        return self.problem.tables()
-
     def _record(self) -> Record:
         from railgraph.results.record import Record
 
-        inputs = self._inputs()
+        inputs = self.problem.tables()
         return Record(
             planner=self._planner,
             **quality(self),

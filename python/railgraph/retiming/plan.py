@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Self, TypeVar
 
 import numpy as np
 
@@ -13,8 +12,7 @@ from railgraph.base.arrays import Floats, Ints, positions
 from railgraph.base.wording import counted, first_few
 from railgraph.io.frames import clocks, frame, named
 from railgraph.retiming.problem import RetimingSettings
-from railgraph.timetable.services import Services, calls_of, has_timing_points
-from railgraph.timetable.timing_points import TIMING_POINTS
+from railgraph.timetable.services import Services, has_timing_points
 
 if TYPE_CHECKING:
     import polars as pl
@@ -117,12 +115,3 @@ def shifted(timetable: _Services, seconds: Ints) -> _Services:
         departure_s=timetable.departure_s + seconds,
         arrival_s=timetable.arrival_s + seconds,
     )
-
-
-def with_hops(
-    tables: Mapping[str, pl.DataFrame], timetable: Services, settings: Any
-) -> dict[str, pl.DataFrame]:
-    """The input to save with a plan. A feed's calls are many, so they go with it only if a headway needs them."""
-    if settings.min_headway_s is None or not has_timing_points(timetable):
-        return dict(tables)
-    return {**tables, TIMING_POINTS: frame(calls_of(timetable).columns(timetable.departure_s))}

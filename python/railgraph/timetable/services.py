@@ -18,7 +18,7 @@ from railgraph.timetable.hops import all_calls
 from railgraph.timetable.links import Track, link_ends
 from railgraph.timetable.runs import Schedule, most_at_once, run_columns
 from railgraph.timetable.through import ThroughKernels, kernels
-from railgraph.timetable.timing_points import TIMING_POINTS, Calls, TimingPoints
+from railgraph.timetable.timing_points import CALLS_AS, TIMING_POINTS, Calls, TimingPoints
 
 if TYPE_CHECKING:
     import polars as pl
@@ -98,10 +98,9 @@ class Services(Schedule):
         if self._link_wired is not None:
             links["wired"] = named(["no", "yes"], self._link_wired.astype(int))
         stations = self._names.stations_table(named(self.stations, served_stations(self)))
-        tables = {"services": frame(service_columns(self)), "links": frame(links), **stations}
-        if self._timing_points and self._timing_points.is_listed:
-            tables[TIMING_POINTS] = frame(calls_of(self).columns(self.departure_s))
-        return tables
+        calls_as, timing_points = stopping_patterns(self)
+        tables = {"services": frame(service_columns(self) | calls_as), "links": frame(links)}
+        return tables | stations | ({TIMING_POINTS: frame(timing_points)} if calls_as else {})
 
 
 _Services = TypeVar("_Services", bound=Services)
@@ -173,6 +172,14 @@ def has_timing_points(timetable: Services) -> bool:
 def calls_of(timetable: Services) -> Calls:
     """Those of each service; at least its two ends."""
     return all_calls(timetable, timetable.services, timetable._timing_points)  # noqa: SLF001
+
+
+def stopping_patterns(timetable: Services) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The column of the services that names each one's pattern, and the table ``timing_points``; or neither."""
+    if not has_timing_points(timetable):
+        return {}, {}
+    patterns, pattern = calls_of(timetable).patterns()
+    return {CALLS_AS: named(patterns.services, pattern)}, patterns.columns()
 
 
 def served_stations(timetable: Services) -> Ints:

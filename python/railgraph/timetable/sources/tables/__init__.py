@@ -101,7 +101,7 @@ def from_services(
         _link_s=track.seconds,
         _link_wired=track.wired,
     )
-    return with_timing_points(with_shift_windows(timetable, services), tables, services.calls)
+    return with_timing_points(with_shift_windows(timetable, services), tables, services)
 
 
 def _note_blank_pools(services: Table) -> None:

@@ -10,13 +10,14 @@ from railgraph.io.table import Table
 from railgraph.timetable.services import SHIFT_COLUMN
 from railgraph.timetable.sources.tables.calls import as_runs, read_calls
 from railgraph.timetable.sources.tables.grid import grid_calls
+from railgraph.timetable.timing_points import CALLS_AS
 
 _ENDS = ("origin", "destination")
 
 
 def services_table(tables: Source, more: Sequence[str] = (), name: str = "services") -> Table:
     """The services, a row each, with ``more`` optional columns than every timetable has."""
-    optional = ["pool", "block", "continues_as", SHIFT_COLUMN, *OF_SERVICES, *more]
+    optional = ["pool", "block", "continues_as", SHIFT_COLUMN, CALLS_AS, *OF_SERVICES, *more]
     try:
         return tables.table(name, ["service", *_ENDS, "departure", "arrival"], ["km", *optional])
     except MissingColumnError as error:

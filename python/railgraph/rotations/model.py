@@ -1,5 +1,6 @@
 """``solve`` and ``formulate``: a minimum-cost flow for each pool, and a search where that is no plan."""
 
+import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
@@ -21,7 +22,7 @@ from railgraph.rotations.flow.successors import Successors, as_cycles
 from railgraph.rotations.infeasibility.batteries import run_out_of_range
 from railgraph.rotations.infeasibility.formations import impossible_formation
 from railgraph.rotations.network.whole import MAX_MOVES, Network
-from railgraph.rotations.plan import Baseline, Plan, cycles_of
+from railgraph.rotations.plan import Baseline, Plan, cycles_of, diagrams_of
 from railgraph.rotations.plan.earlier import Earlier
 from railgraph.rotations.problem import Problem
 from railgraph.rotations.problem.rules import checked_for
@@ -50,6 +51,7 @@ def solve(
     regular_allowance_km: float = 0,
     robust: bool = False,
     robust_allowance_km: float = 0,
+    join_rotations: bool = False,
     against: Plan | None = None,
     time_limit_s: Duration | None = TIME_LIMIT_S,
     gap: float = 0,
@@ -82,6 +84,9 @@ def solve(
         Go on to pass on the least delay, with no more units and no more empty running.
     robust_allowance_km
         The same, with up to so much more empty running.
+    join_rotations
+        Join each pool's rotations into as few as cost nothing, so that its units wear alike. By
+        default they are cut wherever that costs nothing.
     against
         Other rotations, from :func:`read_plan`, to check and to set beside these.
     time_limit_s, gap, solver
@@ -121,7 +126,9 @@ def solve(
     _refuse_clashes(
         problem, rules, previous, regular=regular_m is not None, robust=robust_m is not None
     )
-    instance = _instance(problem, rules, previous)
+    # The limit on a rotation's length is met last.
+    unlimited = replace(rules, max_rotation_days=math.inf)
+    instance = _instance(problem, unlimited, previous)
     if reason := impossible_formation(instance) or run_out_of_range(instance):
         raise NoPlanError(reason)
     retiming = None
@@ -129,17 +136,12 @@ def solve(
         from railgraph.rotations.what_if.retiming import retimed
 
         retiming = retimed(instance, seed, limits.part(_RETIMING))
-        instance = _instance(shifted(problem, retiming.shifts.seconds), rules, previous)
+        instance = _instance(shifted(problem, retiming.shifts.seconds), unlimited, previous)
 
     stages = Stages(instance, seed, limits, progress)
-    goes_on = rules.extra_units or regular_m is not None or robust_m is not None
-    plan = stages.fewest_units(is_last=not goes_on)
-    if rules.extra_units:
-        plan = stages.with_extra_units(plan, is_last=regular_m is None and robust_m is None)
-    if regular_m is not None:
-        plan = stages.made_regular(plan, regular_m)
-    if robust_m is not None:
-        plan = stages.made_robust(plan, robust_m)
+    plan = stages.all(rules, regular_m, robust_m, joins=join_rotations)
+    if previous is not None:
+        plan = replace(plan, _numbered=diagrams_of(previous))
     if retiming:
         plan = _with_shifts(plan, problem, retiming)
     if "deadhead_speed_kmh" not in settings:
@@ -238,6 +240,8 @@ def formulate(
     instance = Instance(problem, checked_for(problem, filled(Settings, settings)))
     if may_retime(problem, instance.settings) or instance.settings.extra_units:
         raise InputError("the model has no shifts and no extra units; those are for solve")
+    if instance.settings.max_rotation_days < math.inf:
+        raise InputError("the model has no limit on the length of rotations; that is for solve")
     by_pairs = instance.resources or instance.connection_rules.forbidden.any()
     limit = whole("max_moves", max_moves)
     if reason := impossible_formation(instance) or run_out_of_range(instance):

@@ -1,21 +1,27 @@
 """The stages of a solve: the fewest units, and then each further aim that was asked for."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
+from typing import Literal
 
 from railgraph.errors import NoPlanError
 from railgraph.results.report import noted
 from railgraph.results.result import Status
 from railgraph.rotations.flow.instance import Instance
 from railgraph.rotations.flow.network import relaxed, solve_all
-from railgraph.rotations.flow.objective import Incumbent, Progress, levels_of
+from railgraph.rotations.flow.objective import Incumbent, Progress, costs_of, levels_of
 from railgraph.rotations.flow.successors import decode
 from railgraph.rotations.infeasibility import explain, impossible_connection
-from railgraph.rotations.plan import Plan, cycles_of, priced, proofs_of
+from railgraph.rotations.plan import Plan, cycles_of, fewest_units_of, price_of, priced, proofs_of
 from railgraph.rotations.plan.cycles import Cycles, fits, without_short_stays
 from railgraph.rotations.plan.regularity import regular_share
+from railgraph.rotations.problem.rules import most_rotation_units
+from railgraph.rotations.problem.settings import Settings
 from railgraph.rotations.search import Search
+from railgraph.rotations.search.annealing import Allowance
 from railgraph.rotations.search.finishing import with_nothing_needless
+from railgraph.rotations.search.lengths import Lengths
 from railgraph.rotations.search.regularity import made_regular
 from railgraph.solving.limits import Limits, out_of_time
 from railgraph.solving.stopping import StoppedError
@@ -41,6 +47,23 @@ class Stages:
             raise NoPlanError(reason)
         with limits.enforced():
             self.flows = solve_all(networks)
+
+    def all(
+        self, settings: Settings, regular_m: int | None, robust_m: int | None, *, joins: bool
+    ) -> Plan:
+        """One after the other. A further aim has its allowance of empty metres, if it is asked for."""
+        aims = Allowance(for_regularity=regular_m is not None, for_delays=robust_m is not None)
+        has_limit = settings.max_rotation_days < math.inf
+        goes_on = aims.for_regularity or aims.for_delays or has_limit
+        plan = self.fewest_units(is_last=not (goes_on or settings.extra_units))
+        if settings.extra_units:
+            plan = self.with_extra_units(plan, is_last=not goes_on)
+        limits = self._limits.part(1 - _RESERVE * has_limit)
+        if regular_m is not None:
+            plan = self.made_regular(plan, regular_m, limits)
+        if robust_m is not None:
+            plan = self.made_robust(plan, robust_m, limits)
+        return self.with_lengths(plan, settings, aims, joins=joins)
 
     def fewest_units(self, *, is_last: bool) -> Plan:
         """The best plan for the levels of the objective."""
@@ -106,20 +129,20 @@ class Stages:
         status: Status = "optimal" if is_proven else "feasible"
         return replace(larger, bound=plan.bound, status=status, _fewest_units=plan.fleet)
 
-    def made_regular(self, plan: Plan, allowance_m: int) -> Plan:
+    def made_regular(self, plan: Plan, allowance_m: int, limits: Limits) -> Plan:
         """With days that are more alike."""
-        cycles = made_regular(self.instance, cycles_of(plan), allowance_m, self._seed, self._limits)
+        cycles = made_regular(self.instance, cycles_of(plan), allowance_m, self._seed, limits)
         cycles = with_nothing_needless(self.instance, cycles, self._seed, None)
         return replace(_rearranged(plan, cycles), _regularity_before=regular_share(cycles_of(plan)))
 
-    def made_robust(self, plan: Plan, allowance_m: int) -> Plan:
+    def made_robust(self, plan: Plan, allowance_m: int, limits: Limits) -> Plan:
         """With the least knock-on delay."""
         from railgraph.rotations.what_if.robustness import Robust
 
         flows = [flow for flow in self.flows if flow and flow.proof and self.instance.is_plain]
         cycles = cycles_of(plan)
         least = (sum(flow.units for flow in flows), sum(flow.empty_m for flow in flows))
-        robust = Robust(self.instance, cycles, allowance_m, self._limits)
+        robust = Robust(self.instance, cycles, allowance_m, limits)
         robust.improve(flows if least == (plan.fleet, cycles.empty_m.sum()) else [], self._seed)
         more_km = (robust.best.ridden_m - cycles.ridden_m) / 1000
         advice = f"To gain slack, spare units ride along {more_km:,.1f} km further; max_units limits that."
@@ -130,17 +153,53 @@ class Stages:
             status=plan.status if robust.is_settled else "feasible",
         )
 
+    def with_lengths(
+        self, plan: Plan, settings: Settings, allowance: Allowance, *, joins: bool
+    ) -> Plan:
+        """With rotations that are as short as costs nothing, or as long; and within the settings' limit."""
+        problem = self.instance.problem
+        most = most_rotation_units(problem, settings)
+        lengths = Lengths(self.instance, allowance, self._seed, self._limits.part(1 - _FINISHING))
+        aim: Literal["cut", "join"] = "join" if joins else "cut"
+        cycles = lengths.patched(cycles_of(plan), aim if most is None else "cut")
+        unlimited = plan = _rearranged(plan, cycles)
+        if most is None:
+            return plan
+        if cycles.units.max() > most:
+            cycles = lengths.limited(cycles, most)
+        cycles = lengths.patched(cycles, aim, most)
+        plan = _rearranged(plan, Cycles(problem, settings, cycles.steps))
+        is_as_good = _is_as_good(self.instance, plan, unlimited, allowance)
+        # The limit's units are no extra ones.
+        fewest = fewest_units_of(plan) and fewest_units_of(plan) + plan.fleet - unlimited.fleet
+        return replace(
+            plan,
+            settings=settings,
+            status=plan.status if is_as_good else "feasible",
+            _fewest_units=fewest,
+            _limit_price=price_of(plan, unlimited),
+        )
+
+
+def _is_as_good(instance: Instance, plan: Plan, other: Plan, allowance: Allowance) -> bool:
+    """In all that the status speaks of."""
+    own, theirs = (list(costs_of(instance, cycles_of(it)).values()) for it in (plan, other))
+    passes_on_more = allowance.for_delays and plan.knock_on_min > other.knock_on_min
+    return own <= theirs and not passes_on_more
+
 
 def _rearranged(plan: Plan, cycles: Cycles) -> Plan:
     """The plan with other rotations, and with as much of its proof as holds for them."""
+    if cycles is cycles_of(plan):
+        return plan
     other = priced(cycles)
-    costs_the_same = (other.deadhead_km, other.riding_km) == (plan.deadhead_km, plan.riding_km)
+    own, theirs = ((it.fleet, it.deadhead_km, it.riding_km) for it in (plan, other))
     return replace(
         plan,
         objective=other.objective,
         status=plan.status if other.objective <= plan.objective else "feasible",
         _cycles=cycles,
-        _proofs=proofs_of(plan) if costs_the_same else (),
+        _proofs=proofs_of(plan) if own == theirs else (),
         # What was proven of the empty running is for a fleet that it no longer has.
         deadhead_bound_km=plan.deadhead_bound_km if other.fleet <= plan.fleet else 0.0,
     )

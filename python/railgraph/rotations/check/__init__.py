@@ -82,6 +82,7 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
         *misused_chargers(trace),
         *flat_batteries(trace),
         *trace.missing_units(),
+        *trace.long_rotations(),
         *trace.units_beyond(fewest_units_of(plan)),
     ]
     return violations or _wrong_figures(trace, plan)

@@ -17,6 +17,7 @@ from railgraph.rotations.problem import (
     Problem,
     activities_of,
     period_of,
+    run_text,
     runs_of,
     side_tables_of,
 )
@@ -183,6 +184,17 @@ class Trace:
         )
         if self.settings.units is not None and self.fleet > self.settings.units:
             yield Violation("fleet", f"{self.fleet} units are needed, not {self.settings.units}")
+
+    def long_rotations(self) -> Iterator[Violation]:
+        firsts = self.connections.offsets[:-1]
+        days = np.add.reduceat(self.periods, firsts) * self.problem.days
+        most = self.settings.max_rotation_days
+
+        def text(at: int) -> str:
+            first = run_text(self.problem, self.connections.run[firsts[at]])
+            return f"the rotation with {first} takes {days[at]:,} days; the limit is {most:g}"
+
+        yield from each_breach("rotation length", days > most, text)
 
     def units_beyond(self, fewest: int) -> Iterator[Violation]:
         """Where extra units were added to a fleet of so many."""

@@ -1,6 +1,7 @@
 """The lines of a plan's summary."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -46,6 +47,18 @@ def extra_units(cycles: Cycles, fewest: int) -> str:
     """How many of those that were allowed the plan uses."""
     used = max(int(cycles.units.sum()) - fewest, 0)
     return f"{used:,} of {cycles.settings.extra_units:,} used, beyond {fewest:,}, to save empty running"
+
+
+def limit_price(settings: Settings, price: Mapping[str, float | None]) -> str:
+    """What the limit on the length of rotations has cost."""
+    texts = {
+        "fleet": counted(price["fleet"] or 0, "unit"),
+        "deadhead_km": f"{price['deadhead_km']:,.1f} km of empty running",
+        "couplings": counted(price["couplings"] or 0, "coupling"),
+        "cost": f"{price['cost'] or 0:,.2f} in money",
+    }
+    paid = " and ".join(text for name, text in texts.items() if (price[name] or 0) > 0)
+    return f"the limit of {counted(settings.max_rotation_days, 'day')} costs {paid or 'nothing'}"
 
 
 def running(cycles: Cycles, least_empty_km: float) -> dict[str, str]:

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.base.wording import counted
 from railgraph.errors import InputError
 from railgraph.rotations.problem import Problem, runs_of, side_tables_of
 from railgraph.rotations.problem.settings import Settings
@@ -76,8 +77,19 @@ def has_batteries(problem: Problem) -> bool:
     return bool(side_tables_of(problem).batteries.are_fitted.any())
 
 
+def most_rotation_units(problem: Problem, settings: Settings) -> int | None:
+    """The periods that a rotation may take, if there is a limit."""
+    days = settings.max_rotation_days
+    return None if days == math.inf else int(days // problem.days)
+
+
 def checked_for(problem: Problem, settings: Settings) -> Settings:
-    """The settings, unless they count a distance or a cost that is not known."""
+    """The settings, unless they cannot be met, or count a distance or a cost that is not known."""
+    if most_rotation_units(problem, settings) == 0:
+        raise InputError(
+            f"max_rotation_days is {settings.max_rotation_days:g}, but a rotation takes whole periods "
+            f"of {counted(problem.days, 'day')}; allow at least that"
+        )
     most_m, _ = task_limits(problem, settings)
     _refuse_unknown_km(problem, most_m.min(axis=0) < math.inf, "a limit in km")
     _refuse_unknown_km(problem, side_tables_of(problem).batteries.are_fitted, "a battery")

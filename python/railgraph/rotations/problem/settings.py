@@ -62,6 +62,8 @@ class Settings(RetimingSettings, ConnectionSettings):
         Trains that share a hop then keep their order, and come no closer than this or than they were.
     extra_units
         The plan may have so many units more than the fewest, if they save empty running.
+    max_rotation_days
+        The longest that a rotation may take. It counts in whole periods.
     mean_delay_s
         How late an arrival is on average, from which a plan's knock-on delay follows.
 
@@ -85,11 +87,13 @@ class Settings(RetimingSettings, ConnectionSettings):
     spare_share: float = 0
     extra_units: int = 0
     mean_delay_s: float = 180
+    max_rotation_days: float = math.inf
 
     def __post_init__(self) -> None:
         self._check_connections(longest_s=_LONGEST_S, slowest_kmh=1)
         as_numbers(self, "maintenance_km", most=MOST_KM, positive=True, endless=True)
         as_numbers(self, "maintenance_days", most=MOST_DAYS, positive=True, endless=True)
+        as_numbers(self, "max_rotation_days", most=MOST_DAYS, positive=True, endless=True)
         as_numbers(self, "coupling_time_s", "uncoupling_time_s", most=_LONGEST_COUPLING_S)
         as_numbers(self, "coupling_cost", most=1e9)
         as_numbers(self, "spare_share", most=1)
@@ -129,3 +133,4 @@ class SettingKeywords(RetimingKeywords, ExtraUnitKeywords, total=False):
 
     units: int | None
     minimise: Literal["units", "cost"]
+    max_rotation_days: Duration

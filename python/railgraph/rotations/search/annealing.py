@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -144,6 +145,20 @@ class Annealer:
             Outcome(Successors(**steps), is_valid, irregular, tuple(rank))
             for steps, is_valid, irregular, rank in self._kernel.improve(jobs, max(limits.left, 0))
         ]
+
+    def with_lengths(
+        self,
+        start: Successors,
+        aim: Literal["cut", "join", "limit"],
+        most_units: int | None,
+        limits: Limits,
+    ) -> Outcome:
+        """The rotations cut or joined for nothing, or else brought within so many units each."""
+        seed = int(self._random.integers(2**63))
+        steps, is_valid, irregular, rank = self._kernel.with_lengths(
+            kernel_table(**vars(start)), aim, most_units, seed, max(limits.left, 0)
+        )
+        return Outcome(Successors(**steps), is_valid, irregular, tuple(rank))
 
     def _start(self, successors: Successors) -> dict[str, Ints]:
         """Pools that each had a slot to themselves may overfill it. The last units then pass it by."""

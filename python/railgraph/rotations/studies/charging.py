@@ -43,7 +43,14 @@ if TYPE_CHECKING:
 # Of the time that is left: what one search may take in each pass, and what all those for the choices may.
 _EACH = (0.02, 0.1, 0.4)
 _CHOOSING = 0.65
-_FOR_A_PLAN = ("units", "minimise", "extra_units", "shift_within_s", "min_headway_s")
+_FOR_A_PLAN = (
+    "units",
+    "minimise",
+    "extra_units",
+    "shift_within_s",
+    "min_headway_s",
+    "max_rotation_days",
+)
 # The smallest battery is found to within this share.
 _NEAR = 0.01
 

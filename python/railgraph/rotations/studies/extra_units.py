@@ -26,8 +26,10 @@ from railgraph.solving.limits import TIME_LIMIT_S, Limits
 if TYPE_CHECKING:
     import polars as pl
 
+_FOR_A_PLAN = ("units", "minimise", "shift_within_s", "min_headway_s", "max_rotation_days")
 
-@forwards_to(Settings, without=["units", "minimise", "shift_within_s", "min_headway_s"])
+
+@forwards_to(Settings, without=_FOR_A_PLAN)
 @interruptible
 def extra_units_study(
     problem: Problem,

@@ -21,6 +21,8 @@ _BATCH = 256
 _KEPT_STATIONS = 2000
 # In metres: what a second, and a metre with no wire, count for where ways are equally short.
 _TIES = (1e-6, 1e-10)
+# An express's hop and the links that it skips differ by so many metres each through rounding alone.
+_ROUNDING_M = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,17 +157,19 @@ class Track:
                 metres[now] = self.distances(each, batch.sources)[batch.row, end[now]]
         return metres
 
+    def link_seconds(self, speed_kmh: float) -> Floats:
+        """Each link's own running time, or else that at this speed."""
+        by_speed = self.metres * 3.6 / speed_kmh
+        if self.seconds is None:
+            return by_speed
+        return np.where(np.isnan(self.seconds), by_speed, self.seconds)
+
     def seconds_between(self, pool: Ints, start: Ints, end: Ints, speed_kmh: float) -> Floats:
         """For each (pool, start, end), the running time of the quickest among the shortest ways.
 
         A link that has no time of its own is run at this speed.
         """
-        by_speed = self.metres * 3.6 / speed_kmh
-        link_s = (
-            by_speed
-            if self.seconds is None
-            else np.where(np.isnan(self.seconds), by_speed, self.seconds)
-        )
+        link_s = self.link_seconds(speed_kmh)
         seconds = np.zeros(len(start))
         asked = np.flatnonzero(start != end)
         asked = asked[np.lexsort([start[asked], pool[asked]])]
@@ -201,12 +205,30 @@ class Track:
         sections[~sections.any(axis=1), 0] = -1
         return (sections / np.abs(sections).sum(axis=1, keepdims=True))[way, ::-1]
 
-    def _sections_backward(self, pool: int, batch: Batch, end: Ints, wired: Bools) -> Floats:
-        """Their metres, from the end back. Of equally short ways it takes the quickest, or that with most wire."""
+    def ways(self, pool: Ints, start: Ints, end: Ints) -> list[list[int]]:
+        """For each (pool, start, end), the links of its shortest way in order; none if there is no track."""
+        ways: list[list[int]] = [[] for _ in start]
+        for each in np.unique(pool).tolist() if len(self.links) else ():
+            asked = np.flatnonzero(pool == each)
+            for batch in batches(start[asked]):
+                now = asked[batch.members]
+                for going, taken in self._links_backward(each, batch, end[now]):
+                    for at, link in zip(now[going].tolist(), taken.tolist(), strict=True):
+                        ways[at].append(link)
+        return [way[::-1] for way in ways]
+
+    def _links_backward(self, pool: int, batch: Batch, end: Ints) -> Iterator[tuple[Ints, Ints]]:
+        """Link by link from the ends back: the ways that go on, and the link that each takes.
+
+        Of equally short ways it takes the quickest, or that with most wire, or else with most stations.
+        """
         from scipy.sparse import csgraph, csr_array
 
         link_s = 0 if self.seconds is None else np.nan_to_num(self.seconds)
-        lengths = self.metres + _TIES[0] * link_s + _TIES[1] * (1 + self.metres * ~wired)
+        unwired_m = 0 if self.wired is None else self.metres * ~self.wired
+        is_plain = self.seconds is None and self.wired is None
+        metres = np.maximum(self.metres - _ROUNDING_M * is_plain, 0)
+        lengths = metres + _TIES[0] * link_s + _TIES[1] * (1 + unwired_m)
         usable = np.flatnonzero((self.pool == pool) | (self.pool < 0))
         usable = usable[np.argsort(lengths[usable], kind="stable")]
         keys, shortest = np.unique(self.links[usable] @ [self.stations, 1], return_index=True)
@@ -215,19 +237,22 @@ class Track:
             (lengths[link], tuple(self.links[link].T.astype(np.int32))), (self.stations,) * 2
         )
         _, before = csgraph.dijkstra(graph, indices=batch.sources, return_predecessors=True)
-
-        sections = np.zeros((len(end), 1))
-        column = np.zeros(len(end), int)
         at = end.copy()
         while len(going := np.flatnonzero(before[batch.row, at] >= 0)):
             tail = before[batch.row[going], at[going]].astype(np.int64)
-            taken = link[np.searchsorted(keys, tail * self.stations + at[going])]
+            yield going, link[np.searchsorted(keys, tail * self.stations + at[going])]
+            at[going] = tail
+
+    def _sections_backward(self, pool: int, batch: Batch, end: Ints, wired: Bools) -> Floats:
+        """Their metres, from the end back."""
+        sections = np.zeros((len(end), 1))
+        column = np.zeros(len(end), int)
+        for going, taken in self._links_backward(pool, batch, end):
             metres = np.where(wired[taken], 1, -1) * self.metres[taken]
             column[going] += sections[going, column[going]] * metres < 0
             if column.max() == sections.shape[1]:
                 sections = np.pad(sections, [(0, 0), (0, 1)])
             sections[going, column[going]] += metres
-            at[going] = tail
         return sections
 
     def on_shortest_ways(self, start: Ints, end: Ints) -> Bools:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +15,7 @@ from railgraph.base.wording import counted, first_few
 from railgraph.io.frames import from_dicts, named
 from railgraph.io.names import with_names
 from railgraph.results.result import Result, Violation, violations_table
-from railgraph.retiming.plan import Shifts, with_hops
+from railgraph.retiming.plan import Shifts
 from railgraph.rotations.plan import formations, summary, tables
 from railgraph.rotations.plan.certificate import Proof
 from railgraph.rotations.plan.changes import COLUMNS, listed_changes
@@ -22,6 +23,9 @@ from railgraph.rotations.plan.charging import Charging, counters
 from railgraph.rotations.plan.costs import Costs, seat_km
 from railgraph.rotations.plan.cycles import Cycles
 from railgraph.rotations.plan.earlier import Earlier
+from railgraph.rotations.plan.operations.diagrams import Diagrams, KnownNumbers
+from railgraph.rotations.plan.operations.driver_work import driver_work
+from railgraph.rotations.plan.operations.working import Working
 from railgraph.rotations.plan.regularity import regular_share
 from railgraph.rotations.plan.slack import Slack
 from railgraph.rotations.problem import Problem, has_choice, runs_of, side_tables_of, through_of
@@ -86,7 +90,11 @@ class Plan(Result):
     _shifts: Shifts | None = None
     # With extra units, the fleet of the plan that they were added to.
     _fewest_units: int = 0
+    # What the limit on the length of rotations has added to some figures.
+    _limit_price: Mapping[str, float | None] | None = None
     _earlier: Earlier | None = None
+    # The numbers that a table gave its diagrams, or else the diagrams whose numbers it takes over.
+    _numbered: KnownNumbers | Diagrams | None = None
     _regularity_before: float | None = None
     _proofs: tuple[Proof, ...] = ()
     _baseline: Baseline | None = None
@@ -189,8 +197,11 @@ class Plan(Result):
         of_shifts = self._shifts.notes(self.settings) if self._shifts else []
         return [*super().notes, *_remarks(self), *of_shifts]
 
-    def _inputs(self) -> dict[str, pl.DataFrame]:
-        return with_hops(self.problem.tables(), self.problem, self.settings)
+    @cached_property
+    def _diagrams(self) -> Diagrams:
+        if isinstance(self._numbered, Diagrams):
+            return Diagrams.after(self._cycles, self._numbered)
+        return Diagrams(self._cycles, self._numbered)
 
     @property
     def _secondary(self) -> float:
@@ -214,8 +225,8 @@ class Plan(Result):
         return f"only with a whole period's wait at {count}, as the note says"
 
     def tables(self) -> dict[str, pl.DataFrame]:
-        """``rotations`` step by step, ``duties`` and ``nights`` by unit, ``empty_runs``, ``depot_use`` and
-        ``tight_connections``.
+        """``rotations`` step by step, ``duties`` and ``nights`` by unit, ``empty_runs``, ``empty_trains``,
+        ``driver_work``, ``depot_use`` and ``tight_connections``.
 
         With maintenance also ``visits`` and ``workshop_use``; after replanning ``changes``; and with
         a fleet to keep ``cancelled``. Trains of several units add ``formations`` and ``couplings``,
@@ -242,10 +253,14 @@ class Plan(Result):
             more["short_connections"] = tables.short_connections(cycles)
         if self._baseline:
             more |= _baseline_tables(self._baseline)
+        working = Working(self._diagrams)
+        empty_trains = named(working.empty_trains.numbers, working.empty_trains.train)
         always = {
-            "rotations": tables.steps(cycles),
-            "duties": tables.duties(cycles),
-            "empty_runs": tables.empty_runs(cycles),
+            "rotations": tables.steps(cycles, self._diagrams.by_step),
+            "duties": tables.duties(cycles, self._diagrams.numbers),
+            "empty_runs": tables.empty_runs(cycles, empty_trains),
+            "empty_trains": working.empty_trains_table(),
+            "driver_work": driver_work(working),
             "nights": tables.nights(cycles),
             "depot_use": tables.depot_use(cycles),
             "tight_connections": Slack(cycles).tightest(),
@@ -269,6 +284,8 @@ class Plan(Result):
             "against": baseline and _baseline_figures(baseline),
             "visits": int(self._cycles.is_visit.sum()),
             **_charging(cycles_of(self)),
+            "longest_rotation_days": int(self._cycles.units.max()) * problem.days,
+            "rotation_limit_price": self._limit_price,
             "regularity": self.regularity,
             "regularity_before": self._regularity_before,
             "knock_on_min": self.knock_on_min,
@@ -293,6 +310,8 @@ class Plan(Result):
             figures["Shifts"] = self._shifts.summary(self.shifts_bound, "unit")
         figures |= summary.costs(cycles) if has_costs(self.problem) else {}
         figures |= summary.running(cycles, self.deadhead_bound_km)
+        if self._limit_price:
+            figures["Rotations"] += f"\n{summary.limit_price(self.settings, self._limit_price)}"
         figures |= summary.trains(cycles)
         figures |= Slack(cycles).summary(self.knock_on_bound_min)
         figures |= summary.places(cycles)
@@ -327,6 +346,11 @@ def cycles_of(plan: Plan) -> Cycles:
     return plan._cycles  # noqa: SLF001
 
 
+def diagrams_of(plan: Plan) -> Diagrams:
+    """Its days' work, with their numbers."""
+    return plan._diagrams  # noqa: SLF001
+
+
 def shifts_of(plan: Plan) -> Shifts | None:
     """Its shifts, if it has been retimed."""
     return plan._shifts  # noqa: SLF001
@@ -349,6 +373,15 @@ def _costs(plan: Plan) -> dict[str, float | None]:
         "riding_km": plan.riding_km,
         "cost": plan.cost,
         "couplings": plan.couplings,
+    }
+
+
+def price_of(plan: Plan, other: Plan) -> dict[str, float | None]:
+    """What it has more than the other, in each of its costs."""
+    theirs = _costs(other)
+    return {
+        name: None if value is None else round(value - (theirs[name] or 0), 6)
+        for name, value in _costs(plan).items()
     }
 
 

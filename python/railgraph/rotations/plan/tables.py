@@ -6,12 +6,14 @@ period it does what unit ``3.3`` does in this one.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from railgraph.base.arrays import (
+    Bools,
     Floats,
     Ints,
     counted_off,
@@ -41,9 +43,13 @@ LATE = "late"
 
 @dataclass(frozen=True, eq=False)
 class EmptyRuns:
-    """Each follows a ``step``, and leaves so long after the start of its rotation's first period."""
+    """Each follows a ``step``, and leaves so long after the start of its rotation's first period.
+
+    It goes to the place where the unit waits, or else ``is_back`` from there.
+    """
 
     step: Ints
+    is_back: Bools
     start: Ints
     end: Ints
     metres: Floats
@@ -67,6 +73,7 @@ def empty_runs_of(cycles: Cycles) -> EmptyRuns:
     back_s = cycles.wait_s - cycles.way_out.standing_s - back.running_s
     columns = (
         np.tile(np.arange(len(cycles.run)), 2),
+        np.repeat([False, True], len(cycles.run)),
         np.append(out.start, back.start),
         np.append(out.end, back.end),
         np.append(out.metres, back.metres),
@@ -95,8 +102,8 @@ def unit_and_day(cycles: Cycles, numbers: Ints) -> dict[str, object]:
     return {"unit": named(unit_names(cycles), unit), "day": day + 1}
 
 
-def steps(cycles: Cycles) -> pl.DataFrame:
-    """Each rotation's runs and visits in order, with the ``depot`` that follows."""
+def steps(cycles: Cycles, diagrams: Sequence[str]) -> pl.DataFrame:
+    """Each rotation's runs and visits in order, with the ``depot`` that follows. The diagrams are by step."""
     problem = cycles.problem
     activities = cycles.activities
     activity = cycles.activity
@@ -111,6 +118,7 @@ def steps(cycles: Cycles) -> pl.DataFrame:
         "empty_run": named([LATE], cycles.is_late - 1),
         "rotation_day": cycles.row + 1,
         "unit": named(unit_names(cycles), unit),
+        "diagram": diagrams,
         "pool": named(problem.pools, cycles.pool),
         "origin": named(problem.stations, activities.origin[activity]),
         "destination": named(problem.stations, activities.destination[activity]),
@@ -215,7 +223,7 @@ def short_connections(cycles: Cycles) -> pl.DataFrame:
     )
 
 
-def duties(cycles: Cycles) -> pl.DataFrame:
+def duties(cycles: Cycles, diagrams: Sequence[str]) -> pl.DataFrame:
     """What each unit does on each day. A service after midnight counts to its own day."""
     problem = cycles.problem
     count = int(cycles.units.sum()) * problem.days
@@ -235,6 +243,7 @@ def duties(cycles: Cycles) -> pl.DataFrame:
     return frame(
         {
             **unit_and_day(cycles, np.arange(count)),
+            "diagram": diagrams,
             "services": np.bincount(duty, minlength=count),
             "first": on_busy_days(named(problem.services, first)),
             "from": on_busy_days(named(problem.stations, problem.origin[first])),
@@ -247,8 +256,8 @@ def duties(cycles: Cycles) -> pl.DataFrame:
     )
 
 
-def empty_runs(cycles: Cycles) -> pl.DataFrame:
-    """In order of time."""
+def empty_runs(cycles: Cycles, trains: Sequence[str]) -> pl.DataFrame:
+    """Those of each unit in order of time, with the number of the empty train that each is part of."""
     problem = cycles.problem
     empty = empty_runs_of(cycles)
     row, leaves_s = np.divmod(empty.leaves_s, DAY_S)
@@ -261,6 +270,7 @@ def empty_runs(cycles: Cycles) -> pl.DataFrame:
         "km": empty.metres / 1000,
         "after": named(cycles.activities.names, cycles.activity[empty.step]),
         "before": named(cycles.activities.names, cycles.activity[cycles.next[empty.step]]),
+        "empty_train": trains,
     }
     return frame(columns)[np.argsort(empty.leaves_s % period_of(problem), kind="stable")]
 

@@ -166,7 +166,10 @@ class Problem(Services):
         if len(self._through):
             columns["continues_as"] = continuations_text(self, self._through, self._through_group)
         served = served_stations(self)
-        if rules := self._side_tables.stations.columns(served):
+        rules = self._side_tables.stations.columns(served)
+        if not np.isnan(relief := self._side_tables.relief[served]).all():
+            rules["relief"] = named(["no", "yes"], np.nan_to_num(relief, nan=-1).astype(int))
+        if rules:
             known = tables.get("stations", frame({"station": named(self.stations, served)}))
             tables["stations"] = known.with_columns(frame(rules))
         return tables | {

@@ -7,7 +7,7 @@ import numpy as np
 
 from railgraph.base.arrays import Bools, Floats, Ints
 
-STATION_COLUMNS = ("places", "length_m", "max_wait_min", "coupling")
+STATION_COLUMNS = ("places", "length_m", "max_wait_min", "coupling", "relief")
 
 
 @dataclass(frozen=True, eq=False)

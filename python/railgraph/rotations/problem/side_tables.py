@@ -108,7 +108,8 @@ class PoolLimits:
 class SideTables:
     """A service may be run by the pools that its ``pool_set`` marks in ``pool_sets``.
 
-    The first sets are the single pools, in order.
+    The first sets are the single pools, in order. ``relief`` is by station 1 if drivers can be relieved
+    there, 0 if not, and NaN if the table does not say.
     """
 
     slots: Slots
@@ -120,6 +121,7 @@ class SideTables:
     unit_types: UnitTypes
     needs: TrainNeeds
     stations: StationRules
+    relief: Floats
     depots: DepotRules
     tasks: Tasks
     batteries: Batteries
@@ -143,6 +145,7 @@ class SideTables:
             unit_types=UnitTypes.none(len(timetable.pools)),
             needs=TrainNeeds.none(len(timetable.services)),
             stations=StationRules.none(len(timetable.stations)),
+            relief=np.full(len(timetable.stations), np.nan),
             depots=DepotRules.none(0, len(timetable.pools)),
             tasks=Tasks.none(len(timetable.pools)),
             batteries=Batteries.none(len(timetable.pools)),

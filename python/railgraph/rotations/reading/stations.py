@@ -1,4 +1,4 @@
-"""Reads what stations hold, for how long, and whether units may be coupled there."""
+"""Reads what stations hold, for how long, whether units may be coupled there, and drivers relieved."""
 
 import math
 from contextlib import suppress
@@ -51,7 +51,8 @@ def with_stations(problem: Problem, tables: Source) -> Problem:
         max_wait_s=by_station(np.floor(minutes * 60 + 1e-6), math.nan),
         bans_coupling=by_station(table.yes_or_no("coupling", default=True).astype(float), 1) == 0,
     )
-    return with_side_tables(problem, stations=rules)
+    relief = np.where(table.filled("relief"), table.yes_or_no("relief", default=False), math.nan)
+    return with_side_tables(problem, stations=rules, relief=by_station(relief, math.nan))
 
 
 def _has_rules(tables: Source) -> bool:

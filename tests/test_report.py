@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 import railgraph
 from railgraph import compare, example, rakes, rotations
+from railgraph.io.cells import parse_time
 
 from tests.browser import new_page, opened, pixel_of, settle, shown
 from tests.support import real, table
@@ -202,3 +203,21 @@ def test_shifts_simulations_comparisons_and_repairs_have_their_charts(browser, t
             report.save(tmp_path / title)
             with shown(page, tmp_path / title):
                 assert page.get_by_role("heading", name=title, exact=True).count() == 1
+
+
+def test_bars_have_their_labels_and_lines_go_through_the_calls(browser, feed, tmp_path):
+    railgraph.rotations.solve(railgraph.rotations.read(feed)).save(tmp_path / "first")
+    railgraph.load(tmp_path / "first").save(tmp_path / "out")
+    with opened(browser, tmp_path / "out") as page:
+        page.evaluate("figures[0].zoomTo({...figures[0].ranges, x: [5 * 3600, 9 * 3600]})")
+        settle(page)
+        labels = page.evaluate("[...figures[0].barLabels.data.text]")
+        assert any(re.fullmatch(r"\w+ 05:02  1101  05:46 AIR", label) for label in labels)
+        page.evaluate("figures[0].goToDay(0)")
+        settle(page)
+        assert "1101" in page.evaluate("[...figures[0].barLabels.data.text]")
+        lines = "figures[1].series.flatMap((it) => it.all.map((mark) => it.outline(mark)))"
+        (first,) = [line for line in page.evaluate(lines) if line["x"][0] == 5 * 3600 + 120]
+    calls = pl.read_csv(feed / "stop_times.txt").filter(trip_id="t001")
+    assert {parse_time(time) for time in calls["arrival_time"]} <= set(first["x"])
+    assert len(set(first["y"])) == len(calls)

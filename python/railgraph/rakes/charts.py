@@ -29,7 +29,7 @@ from railgraph.results.drawing import draw, draw_front
 from railgraph.results.shapes import bars, curve, row_axis
 from railgraph.results.table_views import numbers, trend
 from railgraph.retiming.charts import shift_charts
-from railgraph.timetable.charts import Journeys, duty_bars, routes_of, track_charts
+from railgraph.timetable.charts import Journeys, duty_bars, track_charts
 from railgraph.timetable.rules import empty_run_s
 from railgraph.timetable.runs import running
 
@@ -222,8 +222,7 @@ def _journeys(plan: Plan) -> tuple[Journeys, Journeys]:
         end_s=problem.arrival_s[service],
         table="assignments",
         rows=np.arange(len(service)),
-        route=routes_of(names_of(problem), problem.services, service),
-    )
+    ).of_services(problem, service)
     to = np.flatnonzero(chains.empty_m > 0)
     start_s = services.end_s[to - 1]
     took_s = empty_run_s(plan.settings, chains.empty_m[to])

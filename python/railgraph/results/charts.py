@@ -43,6 +43,11 @@ class Series:
         A mark's tooltip is its row of a table: one of the result's by name, or columns of its own.
     trains, marks
         Pairs of a train of :class:`Charts` and a mark of it; by default, one for each mark in turn.
+    copies, shifts
+        With these, mark ``k`` is the line ``copies[k]``, moved along x by ``shifts[k]``. Only the report draws them.
+    labels
+        For boxes on a clock, the columns ``train``, ``from`` and ``to``. The report writes them on a box
+        with its times, as far as they fit.
     only_followed
         Whether a mark is hidden unless its train is followed.
     """
@@ -61,6 +66,9 @@ class Series:
     rows: ArrayLike | None = None
     trains: ArrayLike | None = None
     marks: ArrayLike | None = None
+    copies: ArrayLike | None = None
+    shifts: ArrayLike | None = None
+    labels: Mapping[str, Sequence[str]] | None = None
     only_followed: bool = False
 
 

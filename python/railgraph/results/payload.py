@@ -13,7 +13,7 @@ from railgraph.results.charts import Charts, Front, Series
 
 # A browser takes several seconds for so many. The CSV files beside the page have all.
 MOST_ROWS = 250_000
-_ARRAYS = ("x", "y", "offsets", "size", "rows", "trains", "marks")
+_ARRAYS = ("x", "y", "offsets", "size", "rows", "trains", "marks", "copies", "shifts")
 
 
 def payload(tables: Mapping[str, Columns], charts: Charts) -> str:
@@ -75,4 +75,6 @@ def _series(series: Series) -> dict[str, Any]:
         content[name] = (numbers.astype(np.int64) if (numbers % 1 == 0).all() else numbers).tolist()
     if isinstance(series.table, Mapping):
         content["table"] = _table(series.table)
+    if series.labels:
+        content["labels"] = _table(series.labels)
     return content

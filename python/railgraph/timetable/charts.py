@@ -1,14 +1,16 @@
 """The charts that any timetable has: its services in rows, in time and distance, and on a map."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, Self
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints
-from railgraph.io.names import Names
+from railgraph.base.arrays import Floats, Ints, starts_of_runs
+from railgraph.io.frames import named
+from railgraph.io.names import Names, names_of
 from railgraph.io.table import Column
 from railgraph.results.charts import (
     BLUE,
@@ -23,6 +25,9 @@ from railgraph.results.charts import (
     View,
 )
 from railgraph.results.shapes import bars, dots, ends, map_view, paths, projected, strokes
+from railgraph.timetable.labels import terminal_codes, train_numbers
+from railgraph.timetable.services import Services, calls_of, has_timing_points
+from railgraph.timetable.timing_points import Calls
 from railgraph.timetable.track_map import Line, TrackMap, busiest_line, connected_parts
 
 _MOST_VIEWS = 80
@@ -34,7 +39,10 @@ _ROUTE_COLOURS = [colour for colour in PALETTE if colour != ORANGE]
 
 @dataclass(frozen=True, eq=False)
 class Journeys:
-    """Runs of trains between stations, each with its row of a table. Services have a ``route``."""
+    """Runs of trains between stations, each with its row of a table. Services have a ``route``.
+
+    Those of a timetable also have ``labels``, and a ``pattern`` among the stopping ``patterns`` if it has calls.
+    """
 
     train: Ints
     origin: Ints
@@ -44,6 +52,24 @@ class Journeys:
     table: str | None
     rows: Ints
     route: Column | None = None
+    labels: Mapping[str, Sequence[str]] | None = None
+    patterns: Calls | None = None
+    pattern: Ints | None = None
+
+    def of_services(self, timetable: Services, service: Ints) -> Self:
+        """With all that the timetable knows of these services."""
+        names = names_of(timetable)
+        codes = terminal_codes(timetable)
+        labels = {
+            "train": named(train_numbers(names, timetable.services), service),
+            "from": named(codes, self.origin),
+            "to": named(codes, self.destination),
+        }
+        known = replace(self, route=routes_of(names, timetable.services, service), labels=labels)
+        if not has_timing_points(timetable):
+            return known
+        patterns, pattern = calls_of(timetable).patterns()
+        return replace(known, patterns=patterns, pattern=pattern[service])
 
     def tips(self, chosen: Ints) -> dict[str, Any]:
         """What a series of these needs for its tooltips and for following."""
@@ -74,6 +100,7 @@ def duty_bars(services: Journeys, empties: Journeys) -> list[Series]:
             services.start_s[own],
             services.end_s[own],
             colour=colour,
+            labels=services.labels and {key: named(it, own) for key, it in services.labels.items()},
             **services.tips(own),
         )
         for name, colour, own in services.by_route(np.arange(len(services.train)))
@@ -155,10 +182,10 @@ def _diagram(
     running_s = services.end_s - services.start_s
     lines = sorted(_lines(track, services), key=lambda each: -running_s[each[2]].sum())
     for route, line, own in lines[:_MOST_VIEWS]:
-        km = np.zeros(len(labels))
+        km = np.full(len(labels), np.nan)
         km[line.stations] = track.along(line.stations) / 1000
         series = [
-            _in_time_and_distance(name, services, chosen, km, colour=colour, size=1)
+            _through_the_calls(name, services, chosen, km, track, colour=colour, size=1)
             for name, colour, chosen in services.by_route(own)
         ]
         theirs = np.flatnonzero(np.isin(empties.train, services.train[own]))
@@ -179,6 +206,8 @@ def _diagram(
         )
         drawn += len(own)
     caption = "Each run is a straight line from its first station to its last."
+    if services.patterns:
+        caption = "Each run's line goes through its calls."
     if left_out := len(services.train) - drawn:
         caption += f" {left_out:,} that fit none of these lines are not drawn."
     return [Plot("Time and distance", views, caption)] if views else []
@@ -190,6 +219,46 @@ def _in_time_and_distance(
     x = ends(journeys.start_s[chosen], journeys.end_s[chosen])
     y = ends(km[journeys.origin[chosen]], km[journeys.destination[chosen]])
     return strokes(name, x, y, **journeys.tips(chosen), **look)
+
+
+def _through_the_calls(
+    name: str, services: Journeys, chosen: Ints, km: Floats, track: TrackMap, **look: Any
+) -> Series:
+    """Each stopping pattern's line is given once. ``km`` is by station, and NaN off the line."""
+    patterns = services.patterns
+    if patterns is None or services.pattern is None:
+        return _in_time_and_distance(name, services, chosen, km, **look)
+    used, first, copies = np.unique(
+        services.pattern[chosen], return_index=True, return_inverse=True
+    )
+    lines = []
+    for pattern, journey in zip(used.tolist(), chosen[first].tolist(), strict=True):
+        own = slice(*patterns.offsets[pattern : pattern + 2])
+        stations = [services.origin[journey], *patterns.station[own], services.destination[journey]]
+        takes_s = services.end_s[journey] - services.start_s[journey]
+        times_s = ends(
+            [0, *patterns.arrival_s[own], takes_s], [0, *patterns.departure_s[own], takes_s]
+        )
+        points = np.column_stack(
+            [times_s, np.repeat(_placed(stations, times_s[::2], km, track), 2)]
+        )
+        lines.append(points[starts_of_runs(*points.T)])
+    shifts = services.start_s[chosen]
+    return paths(name, lines, copies=copies, shifts=shifts, **services.tips(chosen), **look)
+
+
+def _placed(stations: Sequence[int], times_s: Floats, km: Floats, track: TrackMap) -> Floats:
+    """A call that is off the line, such as one at the other direction's platform, lies between those on it.
+
+    That is by distance if all its hops have track, and else by time.
+    """
+    own = np.append(km, np.nan)[np.minimum(stations, len(km))]
+    is_on = ~np.isnan(own)
+    if is_on.all():
+        return own
+    hops = [track.path(*hop) if max(hop) < len(km) else [] for hop in pairwise(stations)]
+    along = np.cumsum([0, *(track.along(hop)[-1] for hop in hops)]) if all(hops) else times_s
+    return np.where(is_on, own, np.interp(along, along[is_on], own[is_on]))
 
 
 def _map(track: TrackMap, labels: Sequence[str], points: Floats, services: Journeys) -> list[Plot]:

@@ -2,6 +2,7 @@
 
 const REACH_PIXELS = 7;
 const NO_LABELS = { x: [], y: [], text: [], align: [], offset: [] };
+const noBarLabels = () => ({ x: [], y: [], text: [], colour: [] });
 
 Bokeh.logger.set_level("warn");
 
@@ -105,6 +106,18 @@ class Figure {
       background_fill_alpha: 0.85,
     };
     this.plot.text({ source: this.labels, ...placed, ...look });
+    this.barLabels = new Bokeh.ColumnDataSource({ data: noBarLabels() });
+    this.plot.text({
+      source: this.barLabels,
+      x: placed.x,
+      y: placed.y,
+      text: placed.text,
+      text_color: { field: "colour" },
+      text_font: FONT,
+      text_font_size: `${BAR_FONT_PIXELS}px`,
+      text_align: "center",
+      text_baseline: "middle",
+    });
     this.reset();
     this.highlight();
     this.plotView = await Bokeh.Plotting.show(this.plot, this.canvas);
@@ -175,6 +188,11 @@ class Figure {
     this.axes.y.mark(ranges.y, this.size.height);
     if (this.view.labels.length)
       this.labels.data = placedLabels(this.view.labels, ranges, this.size);
+    if (this.series.some((series) => series.labels)) {
+      const placed = noBarLabels();
+      for (const series of this.series) series.addLabels(placed, ranges, this.size);
+      this.barLabels.data = placed;
+    }
   }
 
   /** Sets the followed train's marks in front of the others, which fade. */

@@ -3,11 +3,32 @@
 const DIMMED = 0.18;
 const DASHES = { solid: "solid", dash: "dashed", dot: "dotted" };
 
+const BAR_FONT_PIXELS = 9;
+
+/** The points of lines that are copies of a few. */
+function copied({ x, y, offsets, copies, shifts }) {
+  const lines = { x: [], y: [], offsets: [0] };
+  for (const [mark, line] of copies.entries()) {
+    for (let at = offsets[line]; at < offsets[line + 1]; at++) {
+      lines.x.push(x[at] + shifts[mark]);
+      lines.y.push(y[at]);
+    }
+    lines.offsets.push(lines.x.length);
+  }
+  return lines;
+}
+
+function isDark(colour) {
+  const [red, green, blue] = [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
+  return 0.3 * red + 0.59 * green + 0.11 * blue < 130;
+}
+
 class Marks {
   constructor(series) {
     Object.assign(this, series);
+    if (series.copies) Object.assign(this, copied(series));
     this.each = series.form === "dots" ? 1 : 2;
-    this.count = series.offsets ? series.offsets.length - 1 : series.x.length / this.each;
+    this.count = this.offsets ? this.offsets.length - 1 : series.x.length / this.each;
     this.details = typeof series.table === "string" ? data.tables[series.table] : series.table;
     this.all = [...Array(this.count).keys()];
   }
@@ -100,6 +121,38 @@ class Marks {
       line_width,
       line_dash: DASHES[this.dash],
     });
+  }
+
+  /** Adds a label for each box on show that has room for one: its stations, times and train, or fewer of these. */
+  addLabels(placed, ranges, { width, height }) {
+    const perPixel = (ranges.x[1] - ranges.x[0]) / width;
+    const rowsPerPixel = (ranges.y[1] - ranges.y[0]) / height;
+    const clock = (seconds) => clockText(((seconds % DAY) + DAY) % DAY, [], false);
+    for (const mark of this.labels ? this.all : []) {
+      const [begins, ends, top, bottom] = [this.x, this.y].flatMap((values) => [
+        values[2 * mark],
+        values[2 * mark + 1],
+      ]);
+      const [left, right] = [Math.max(begins, ranges.x[0]), Math.min(ends, ranges.x[1])];
+      const room = (right - left) / perPixel - 3;
+      const isTall = Math.abs(bottom - top) / rowsPerPixel >= 0.7 * BAR_FONT_PIXELS;
+      if (room < 8 || !isTall || bottom < ranges.y[0] || top > ranges.y[1]) continue;
+      const [train, from, to] = this.labels.columns.map((each) => each.values[each.codes[mark]]);
+      const texts = [
+        `${from} ${clock(begins)}  ${train}  ${clock(ends)} ${to}`,
+        `${from} ${clock(begins)} ${clock(ends)} ${to}`.repeat(train.length > 12),
+        `${from} ${train} ${to}`,
+        train,
+        `${from} ${to}`,
+      ];
+      const scale = BAR_FONT_PIXELS / parseInt(FONT_SIZE, 10);
+      const text = texts.find((each) => each && scale * textWidth(each) <= room);
+      if (!text) continue;
+      placed.x.push((left + right) / 2);
+      placed.y.push((top + bottom) / 2);
+      placed.text.push(text);
+      placed.colour.push(isDark(this.colour) ? "#fff" : INK);
+    }
   }
 
   /** The mark that is nearest to a pixel, as {mark, pixels, x, y}. `toPixel` has a function for each axis. */

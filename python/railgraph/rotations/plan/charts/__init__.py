@@ -45,7 +45,7 @@ from railgraph.rotations.plan.stays import units_held
 from railgraph.rotations.plan.tables import NIGHT_S, empty_runs_of, unit_days, unit_names
 from railgraph.rotations.problem import moment_text, period_of, runs_of, short_day_name
 from railgraph.rotations.problem.rules import has_batteries
-from railgraph.timetable.charts import Journeys, duty_bars, routes_of, track_charts
+from railgraph.timetable.charts import Journeys, duty_bars, track_charts
 from railgraph.timetable.runs import DAY_S
 
 if TYPE_CHECKING:
@@ -239,7 +239,8 @@ def _of_plan(plan: Plan) -> Charts:
     problem = cycles.problem
     time = time_axis(cycles)
     units = unit_names(cycles)
-    services = _steps(cycles, np.flatnonzero(~cycles.is_visit))
+    served = np.flatnonzero(~cycles.is_visit)
+    services = _steps(cycles, served).of_services(problem, cycles.activity[served])
     visits = _steps(cycles, np.flatnonzero(cycles.is_visit))
     empties = _empties(cycles)
     tips = visits.tips(np.arange(len(visits.train)))
@@ -356,7 +357,6 @@ def _unit_in(cycles: Cycles, step: Ints, lap: Ints) -> Ints:
 def _steps(cycles: Cycles, step: Ints) -> Journeys:
     runs = runs_of(cycles.problem)
     activity = cycles.activity[step]
-    known = cycles.problem.services
     return Journeys(
         train=_unit_in(cycles, step, cycles.row[step] // cycles.problem.days),
         origin=cycles.activities.origin[activity],
@@ -365,7 +365,6 @@ def _steps(cycles: Cycles, step: Ints) -> Journeys:
         end_s=runs.arrival_s[cycles.run[step]],
         table="rotations",
         rows=step,
-        route=routes_of(names_of(cycles.problem), known, np.minimum(activity, len(known) - 1)),
     )
 
 

@@ -48,6 +48,8 @@ def test_times_and_numbers_are_such_and_ids_are_text(saved):
     assert dict(book["summary"].values)["objective"] == 1
     sheet = book["assignments"]
     assert sheet.freeze_panes == "A2"
+    assert (sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight) == (True, 0)
+    assert (sheet.print_title_rows, sheet.page_setup.orientation) == ("$1:$1", "landscape")
     cells = {heading.value: cell for heading, cell in zip(sheet[1], sheet[3], strict=True)}
     assert cells["arrival"].value == dt.timedelta(hours=24, minutes=25)
     assert cells["km"].value == 1.5

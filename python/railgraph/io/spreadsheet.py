@@ -76,6 +76,12 @@ class Book:
     def _sheet(self, title: str, headings: Sequence[str]) -> Any:
         sheet = self._book.add_worksheet(title)
         sheet.freeze_panes(1, 0)
+        # It prints one page wide, under its headings.
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.repeat_rows(0)
+        sheet.set_margins(left=0.4, right=0.4, top=0.7, bottom=0.5)
+        sheet.set_header("&L&A&R&P / &N")
         for at, heading in enumerate(headings):
             sheet.write_string(0, at, heading, self._heading)
         return sheet

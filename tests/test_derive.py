@@ -298,3 +298,15 @@ def test_deriving_loads_no_heavy_library(tmp_path):
         subprocess.check_output([sys.executable, "-c", script], text=True, cwd=tmp_path)
         == "set()\n"
     )
+
+
+def test_depots_are_where_trains_start_and_end_their_days(tmp_path):
+    week = derive("rotations", FEED, tmp_path / "week")
+    places = {row["station"]: int(row["places"]) for row in rows(week / "depots.csv")}
+    free = rotations.solve(rotations.read(FEED), turnaround_s=300)
+    nights = free.tables()["nights"].group_by("station", "day").len()
+    most = dict(nights.group_by("station").agg(pl.max("len")).rows())
+    assert places.keys() == most.keys()
+    assert free.fleet < sum(places.values()) <= 1.5 * free.fleet
+    plan = rotations.solve(rotations.read(week), turnaround_s=300)
+    assert (plan.fleet, plan.deadhead_km) == (free.fleet, free.deadhead_km)

@@ -34,7 +34,8 @@ class Seats:
         by_hour = np.where(is_peak, PEAK_SEATS, QUIET_SEATS)
         self._needed = np.ceil(np.where(self._is_guessed, by_hour, riders)).astype(np.int64)
         self._unit_seats = max(_UNIT_SEATS, math.ceil(self._needed.max() / 20) * 10)
-        self.most_units = 1 + int(self._needed.max() > self._unit_seats)
+        self.units = 1 + (self._needed > self._unit_seats)
+        self.most_units = int(self.units.max())
 
     def columns(self) -> dict[str, object]:
         """For the table ``services``."""

@@ -18,7 +18,7 @@ _BOXES = "Last Resort"
 
 
 class FontWarning(UserWarning):
-    """No installed font has the letters of a name in a picture."""
+    """No installed font has the letters of a name in a picture or a book."""
 
 
 def legible(ax: Axes) -> bool:
@@ -27,7 +27,7 @@ def legible(ax: Axes) -> bool:
     for text in _texts(ax) if families else ():
         text.set_fontfamily([*text.get_fontfamily(), *families])
     if missing:
-        warnings.warn(_advice(min(missing)), FontWarning, stacklevel=4)
+        warnings.warn(font_advice(min(missing), "pictures"), FontWarning, stacklevel=4)
     return not missing
 
 
@@ -86,11 +86,12 @@ def _installed() -> dict[str, str]:
     return files
 
 
-def _advice(letter: str) -> str:
+def font_advice(letter: str, where: str) -> str:
+    """Which font to install."""
     script = unicodedata.name(letter, "").partition(" ")[0]
     font = f"Noto Sans {script.title()}"
     package = "fonts-noto-core"
     if script.startswith(_CJK):
         font = "Noto Sans CJK"
         package = "fonts-noto-cjk"
-    return f'to show "{letter}" in pictures, install the font {font} (on Debian, {package})'
+    return f'to show "{letter}" in {where}, install the font {font} (on Debian, {package})'

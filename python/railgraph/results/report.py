@@ -136,3 +136,13 @@ def noted(report: _Report, notes: Sequence[str]) -> _Report:
 def remarks_of(report: Report) -> tuple[str, ...]:
     """The notes that :func:`noted` added."""
     return report._remarks  # noqa: SLF001
+
+
+def summary_lines(report: Report) -> dict[str, str]:
+    """Those of its summary by label, with its notes."""
+    return report._lines()  # noqa: SLF001
+
+
+def verdict_of(report: Report) -> str:
+    """What is proven of it, in plain words."""
+    return report._verdict()  # noqa: SLF001

@@ -1,0 +1,1 @@
+"""Printed pages: their fonts, tables that flow through columns, and the PDF."""

@@ -115,12 +115,17 @@ class Editor:
         write.write_file(path, packed.getvalue())
 
 
-def check_copy(feed: Source, path: Path) -> None:
-    """Refuse, before any work is done, a feed that cannot be copied or a place that cannot take it."""
+def check_text_files(feed: Source) -> None:
+    """Refuse a feed that the editor cannot open."""
     if not feed.files or any(
         name.lower().endswith(WORKBOOKS) and key(Path(name).stem) in _EDITED for name in feed.files
     ):
         raise InputError("only a feed of text files can be written back", str(feed.path))
+
+
+def check_copy(feed: Source, path: Path) -> None:
+    """Refuse, before any work is done, a feed that cannot be copied or a place that cannot take it."""
+    check_text_files(feed)
     if path.suffix.lower() == ".zip":
         write.check_file(path, feed.path, _is_own_zip)
     else:

@@ -77,7 +77,7 @@ class _Copier:
             raise InputError(fault, "trips.txt")
         day = f"{date:%Y%m%d}"
         taken = {tidy(trip.get("block_id", "")) for trip in trips.values()}
-        blocks = {name: _fresh(f"{day}-{name}", taken) for name in {run.block for run in runs}}
+        blocks = {name: fresh_name(f"{day}-{name}", taken) for name in {run.block for run in runs}}
         editable = _editable_services(self._feed, date, runs, trips) if in_place else set()
         copied = []
         for run in runs:
@@ -94,14 +94,14 @@ class _Copier:
 
     def _copy(self, run: Run, date: dt.date, changes: Row) -> None:
         """Give the run a trip of its own, with its calls."""
-        name = _fresh(
+        name = fresh_name(
             f"{run.trip}@{date:%Y%m%d}" if run.service == run.trip else run.service, self._trips
         )
         self._trips[name] = self._trips[run.trip] | changes | {"trip_id": name}
         self._editor.rows("trips").append(self._trips[name])
         departure_s, arrival_s = end_times(self._calls[run.trip])
         shift_s = run.departure_s - departure_s
-        calls = (_shifted(call, shift_s) | {"trip_id": name} for call in self._calls[run.trip])
+        calls = (shifted_call(call, shift_s) | {"trip_id": name} for call in self._calls[run.trip])
         self._editor.rows("stop_times").extend(calls)
         copy = Train(name, run.departure_s, arrival_s + shift_s)
         insort(self.copies[run.trip, date], copy, key=attrgetter("departure_s"))
@@ -128,7 +128,7 @@ def _editable_services(
     return set(services) - recurring
 
 
-def _fresh(name: str, taken: Collection[str]) -> str:
+def fresh_name(name: str, taken: Collection[str]) -> str:
     """The name, with a number after it if it is taken."""
     if name not in taken:
         return name
@@ -150,7 +150,7 @@ def _vacate(editor: Editor, trips: dict[str, Row], leaving: set[str], date: str)
     for old in sorted({trips[name]["service_id"] for name in leaving}):
         new = old
         if old in staying:
-            new = _fresh(f"{old}-not-{date}", taken)
+            new = fresh_name(f"{old}-not-{date}", taken)
             weeks += _copies(weeks, old, new)
             dates += _copies(dates, old, new)
         renamed[old] = new
@@ -158,7 +158,7 @@ def _vacate(editor: Editor, trips: dict[str, Row], leaving: set[str], date: str)
         dates.append({"service_id": new, "date": date, "exception_type": "2"})
     for name in leaving:
         trips[name]["service_id"] = renamed[trips[name]["service_id"]]
-    service = _fresh(f"only-{date}", taken)
+    service = fresh_name(f"only-{date}", taken)
     dates.append({"service_id": service, "date": date, "exception_type": "1"})
     return service
 
@@ -171,7 +171,8 @@ def _is_exception(row: Row, service: str, date: str) -> bool:
     return row.get("service_id") == service and tidy(row["date"]).replace("-", "") == date
 
 
-def _shifted(call: Row, shift_s: int) -> Row:
+def shifted_call(call: Row, shift_s: int) -> Row:
+    """A row of ``stop_times``, so much later."""
     shifted = dict(call)
     for column in ("arrival_time", "departure_time"):
         time = parse_time(tidy(call.get(column, ""))) if shift_s else None

@@ -71,10 +71,15 @@ def _attribution(row: Row, trip: str) -> Row:
 
 def end_times(calls: Sequence[Row]) -> tuple[int, int]:
     """A trip's first departure and its last arrival; 0 where they cannot be read."""
-    in_order = sorted(calls, key=_sequence) or [{}]
+    in_order = in_sequence(calls) or [{}]
     departure_s = _time(in_order[0], "departure_time", "arrival_time")
     arrival_s = _time(in_order[-1], "arrival_time", "departure_time")
     return departure_s, arrival_s
+
+
+def in_sequence(calls: Sequence[Row]) -> list[Row]:
+    """A trip's calls in running order."""
+    return sorted(calls, key=_sequence)
 
 
 def _sequence(call: Row) -> float:

@@ -1,5 +1,6 @@
 """Rotations: the fewest units for a timetable that repeats, with depots, servicing and batteries."""
 
+from railgraph.rotations.book import write_book
 from railgraph.rotations.check import check
 from railgraph.rotations.cover import DepotCover, multi_depot_cover
 from railgraph.rotations.exchange import read_plan, write_gtfs
@@ -20,6 +21,7 @@ from railgraph.rotations.repairing.model import check_repair, repair
 from railgraph.rotations.repairing.result import Repair
 from railgraph.rotations.studies.charging import charging_study
 from railgraph.rotations.studies.extra_units import extra_units_study
+from railgraph.rotations.tods import write_tods
 from railgraph.rotations.what_if.simulation import Simulation, simulate
 
 __all__ = [
@@ -46,5 +48,7 @@ __all__ = [
     "repair",
     "simulate",
     "solve",
+    "write_book",
     "write_gtfs",
+    "write_tods",
 ]

@@ -20,11 +20,14 @@ from railgraph.retiming.reader import read_shifts
 from railgraph.rotations.plan import Plan, cycles_of, priced
 from railgraph.rotations.plan.cycles import Cycles, Steps
 from railgraph.rotations.plan.matching import pools_of
+from railgraph.rotations.plan.operations.diagrams import KnownNumbers
 from railgraph.rotations.plan.tables import LATE, unit_days, unit_names
 from railgraph.rotations.problem import Problem, day_name, runs_of, side_tables_of
 from railgraph.rotations.problem.rules import checked_for
 from railgraph.rotations.problem.settings import SettingKeywords, Settings
 from railgraph.rotations.reading.days import read_day
+from railgraph.rotations.tods.closing import cycles_of_supplement
+from railgraph.rotations.tods.reading import Supplement, is_tods
 
 
 @forwards_to(Settings)
@@ -47,8 +50,8 @@ def read_plan(
     problem
         The input, from :func:`read`.
     source
-        A table of ``rotation``, ``service``, ``day`` and ``depot``, or a list of steps for each
-        rotation.
+        A table of ``rotation``, ``service``, ``day`` and ``depot``; a list of steps for each
+        rotation; or a folder of TODS files with vehicle assignments.
     shifts
         By id, the seconds by which services move; by default those of the source's table ``shifts``.
     **settings
@@ -74,12 +77,25 @@ def read_plan(
             for step in steps
         ]
     tables = Source(source, main="rotations")
-    given = problem
-    moves = read_shifts(given, tables, shifts)
-    problem = shifted(given, moves.seconds)
+    supplement = Supplement(problem, tables) if is_tods(tables) else None
+    stated = supplement.shifts if supplement and shifts is None else shifts
+    moves = read_shifts(problem, tables, stated)
+    moved = shifted(problem, moves.seconds)
+    rules = checked_for(moved, filled(Settings, settings))
+    if supplement:
+        plan = noted(priced(cycles_of_supplement(moved, rules, supplement)), supplement.notes)
+    else:
+        steps, numbers = _steps(moved, tables)
+        plan = replace(priced(Cycles(moved, rules, steps)), _numbered=numbers)
+        plan = noted(plan, tables.notes(of_plan=True))
+    return replace(plan, problem=problem, _shifts=moves) if moves else plan
+
+
+def _steps(problem: Problem, tables: Source) -> tuple[Steps, KnownNumbers]:
+    """From the table ``rotations``."""
     required = ["rotation", "service", *["day"] * (problem.days > 1)]
     table = tables.table(
-        "rotations", required, ["day", "depot", "slot", "pool", "empty_run", "charger"]
+        "rotations", required, ["day", "depot", "slot", "pool", "empty_run", "charger", "diagram"]
     )
     rotation = Column.of(table.texts("rotation"))
     order = np.argsort(rotation.codes, kind="stable")
@@ -97,9 +113,7 @@ def read_plan(
     steps = Steps(
         tuple(rotation.values), pools, offsets, run, depot[is_run], is_late[is_run], charger[is_run]
     )
-    cycles = Cycles(problem, checked_for(problem, filled(Settings, settings)), steps)
-    plan = replace(priced(cycles), problem=given, _shifts=moves) if moves else priced(cycles)
-    return noted(plan, tables.notes(of_plan=True))
+    return steps, KnownNumbers(run, table.take(is_run).texts("diagram", blank=True))
 
 
 def _is_run(table: Table) -> Bools:

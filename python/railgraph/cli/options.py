@@ -14,6 +14,9 @@ from railgraph.cli.help import GroupedCommand
 from railgraph.cli.values import assignments, decimal, integer, items, seconds, share
 from railgraph.errors import InputError, NoPlanError
 
+# The flags that name something to write.
+_OUTPUTS = ("out", "write_gtfs", "write_tods", "book")
+
 
 def option(
     flag: str, metavar: str, parse: Callable[[str], Any], help: str, name: str = "", **more: Any
@@ -57,7 +60,7 @@ def file(flag: str, help: str) -> click.Option:
 
 def one_of(flag: str, choices: Sequence[str], help: str) -> click.Option:
     """A flag with one of a few words."""
-    return click.Option([flag], type=click.Choice(choices), help=help)
+    return click.Option([flag], type=click.Choice(choices, case_sensitive=False), help=help)
 
 
 def switch(flag: str, help: str, name: str = "") -> click.Option:
@@ -176,14 +179,24 @@ def take_output(flags: dict[str, Any], problem: Any, tables: str) -> dict[str, A
     if "out" in output:
         check_out(output["out"], [study] if study else tables.split())
     if feed := context.params.get("write_gtfs"):
-        from railgraph.io.write import check_inputs_stay
         from railgraph.timetable.export.blocks import feed_to_copy
 
-        if "out" in output and output["out"].resolve() == feed.resolve():
-            raise InputError("--out and --write-gtfs need a place each", str(feed))
-        check_inputs_stay(feed, _inputs())
+        check_apart()
         feed_to_copy(problem, feed)
     return output
+
+
+def check_apart() -> None:
+    """Refuse two outputs in one place, and any that would replace an input."""
+    from railgraph.io.write import check_inputs_stay
+
+    given = click.get_current_context().params
+    taken: dict[Path, str] = {}
+    for name in filter(given.get, _OUTPUTS):
+        flag = f"--{name.replace('_', '-')}"
+        if (other := taken.setdefault(given[name].resolve(), flag)) != flag:
+            raise InputError(f"{other} and {flag} need a place each", str(given[name]))
+        check_inputs_stay(given[name], _inputs())
 
 
 def check_out(out: Path, tables: Sequence[str]) -> None:
@@ -202,7 +215,7 @@ def check_out(out: Path, tables: Sequence[str]) -> None:
 def _inputs() -> list[Path]:
     """Every file and folder that the command was given to read."""
     given = click.get_current_context().params
-    values = (value for name, value in given.items() if name not in ("out", "write_gtfs"))
+    values = (value for name, value in given.items() if name not in _OUTPUTS)
     each = (one for value in values for one in (value if isinstance(value, tuple) else [value]))
     return [one for one in each if isinstance(one, Path)]
 

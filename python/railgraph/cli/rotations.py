@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from railgraph.cli.exports import EXPORTS, Exports
 from railgraph.cli.options import (
     OUTPUT,
     SOLVING,
@@ -44,6 +45,10 @@ _SIDE_TABLES = (
 _ONLY_FOR_A_PLAN = (
     "against",
     "write_gtfs",
+    "write_tods",
+    "book",
+    "paper",
+    "tods_feed",
     "previous",
     "regular",
     "regular_allowance_km",
@@ -53,6 +58,8 @@ _ONLY_FOR_A_PLAN = (
     "robust_allowance_km",
     "shift_within_s",
     "min_headway_s",
+    "max_rotation_days",
+    "join_rotations",
 )
 _READING = (
     count("--days", "The length of the period that repeats. Default 7."),
@@ -99,13 +106,24 @@ _READING = (
         ("charging", "extra-units"),
         "Instead of a plan, give for each fleet the cheapest candidates, or the least empty running.",
     ),
+    "The length of rotations",
+    option(
+        "--max-rotation-days", "DAYS", decimal, "The longest that one may take, whatever it costs."
+    ),
+    switch("--join-rotations", "Make them as few as costs nothing, and not as short."),
     "Regular days and replanning",
     switch("--regular", "Then make the days as alike as the fleet and its empty running allow."),
     option("--regular-allowance-km", "KM", decimal, "The same, with so much more empty running."),
     option("--previous", "DIR", Path, "A saved plan, of whose connections the fewest change."),
     count("--units", "Keep this fleet, and cancel the fewest runs if it is too small."),
-    "Comparing and writing back",
-    file("--against", "Other rotations, to check and to set beside these."),
+    "Comparing and handing over",
+    option(
+        "--against",
+        "FILE_OR_DIR",
+        Path,
+        "Other rotations or TODS, to check and to set beside these.",
+    ),
+    *EXPORTS,
     option(
         "--write-gtfs",
         "ZIP_OR_DIR",
@@ -124,7 +142,6 @@ _READING = (
 def command(
     study: str | None = None,
     against: Path | None = None,
-    write_gtfs: Path | None = None,
     **flags: Any,
 ) -> None:
     """Find the fewest units for a week that repeats, with formations, depots, servicing and batteries."""
@@ -134,6 +151,7 @@ def command(
     problem = rotations.read(**take(flags, *_SIDE_TABLES, *_READING))
     tables = [
         "rotations duties empty_runs nights depot_use short_connections tight_connections shifts",
+        "empty_trains driver_work",
         "visits workshop_use counters" if problem.slots else "",
         "charge charging chargers charger_use",
         "formations couplings station_use costs fleet",
@@ -143,10 +161,11 @@ def command(
     ]
     output = take_output(flags, problem, " ".join(tables))
     if study:
-        _refuse_beside_a_study(study, against=against, write_gtfs=write_gtfs, **flags)
+        _refuse_beside_a_study(study, against=against, **flags)
         run = rotations.charging_study if study == "charging" else rotations.extra_units_study
         emit_study(study, problem, run(problem, **flags), **output)
         return
+    exports = Exports.take(flags, problem)
     if against:
         rules = {
             each.name: flags[each.name] for each in fields(rotations.Settings) if each.name in flags
@@ -156,11 +175,7 @@ def command(
         flags["previous"] = load(flags["previous"])
     with gaps_display() as progress:
         plan = rotations.solve(problem, progress=progress, **flags)
-    emit(
-        plan,
-        **output,
-        export=partial(rotations.write_gtfs, plan, write_gtfs) if write_gtfs else None,
-    )
+    emit(plan, **output, export=partial(exports.write, plan))
 
 
 def _refuse_beside_a_study(study: str, **flags: Any) -> None:

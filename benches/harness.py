@@ -13,6 +13,7 @@ MODULES = [
     "formations",
     "resources",
     "what_if",
+    "handing_over",
     "flows",
     "rakes",
     "fleet",

@@ -264,3 +264,10 @@ def test_a_public_battery_benchmark_reaches_its_published_optimum(tmp_path):
         rotations.read(tmp_path, days=1), deadhead_speed_kmh=60, maintenance_days=1
     )
     assert (plan.fleet, round(plan.deadhead_km, 1), plan.status) == (18, 2231.7, "optimal")
+
+
+def test_a_total_under_the_tasks_is_refused():
+    tables = rotations.read(example("battery-line")).tables()
+    tasks = table("task every_days", ("cleaning", 2), ("inspection", 9), ("Total", 11))
+    with pytest.raises(InputError, match='task "Total" looks like a footer'):
+        rotations.read(tables | {"tasks": tasks})

@@ -7,7 +7,11 @@ from hypothesis import assume, event, given
 from hypothesis import strategies as st
 from railgraph import InputError, NoPlanError, example, load, rotations
 
+from tests.rotations.charged import charged
+from tests.rotations.formed import formed
 from tests.rotations.reference import cases
+from tests.rotations.test_charged import KINDS as CHARGED
+from tests.rotations.test_formed import KINDS as FORMED
 from tests.support import fewer, fewest, real, rules, table
 
 
@@ -85,6 +89,26 @@ def test_a_limit_is_kept_and_its_price_is_the_difference(case, periods):
     assert found["rotation_limit_price"]["deadhead_km"] == plan.deadhead_km - free.deadhead_km
     assert plan.bound == free.bound
     assert (plan.status == "optimal") == (cost == case.cost_of(free.rotations))
+
+
+@fewest
+@given(st.data(), st.booleans())
+def test_the_other_rules_are_kept_too(data, joins):
+    kinds = [*map(formed, FORMED), *map(charged, CHARGED)]
+    case = data.draw(st.one_of(kinds))
+    try:
+        plan = rotations.solve(
+            case.problem(), max_rotation_days=1, join_rotations=joins, **case.settings
+        )
+    except (NoPlanError, InputError):
+        assume(False)
+    assert len(plan.rotations) == plan.fleet
+    assert (
+        case.cost_of(plan.rotations)
+        if hasattr(case, "cost_of")
+        else case.judge(case.read(plan.rotations))
+    )
+    assert plan.tables()["driver_work"]["diagrams"].null_count() == 0
 
 
 def day(*services):

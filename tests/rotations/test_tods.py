@@ -10,10 +10,12 @@ from pathlib import Path
 
 import polars as pl
 import pytest
-from railgraph import InputError, derive, example, rotations
-from railgraph.io.cells import parse_time
+from hypothesis import assume, given
+from railgraph import InputError, NoPlanError, derive, example, rotations
+from railgraph.io.cells import clock, parse_time
 
-from tests.support import edited, notes_of, real, table
+from tests.rotations.reference import cases
+from tests.support import edited, fewer, notes_of, real, table
 
 RULES = {"turnaround_s": 300}
 VALIDATOR = Path(sys.executable).with_name("tods-validate")
@@ -204,6 +206,44 @@ def test_faults_in_a_supplement_are_named(feed, tmp_path):
             rotations.read_plan(problem, folder)
     assignments.filter(pl.col("vehicle_id") != "1.1").write_csv(folder / "vehicle_assignments.txt")
     assert rotations.check(problem, rotations.read_plan(problem, folder, **RULES))
+    assignments.with_columns(service_id=pl.lit("none")).write_csv(
+        folder / "vehicle_assignments.txt"
+    )
+    assert "No vehicle is assigned with the service_id" in notes_of(
+        rotations.read_plan(problem, folder)
+    )
+    (folder / "stop_times_supplement.txt").unlink()
+    with pytest.raises(InputError, match="has no calls in stop_times_supplement"):
+        rotations.read_plan(problem, folder)
+
+
+@fewer
+@given(cases(most_units=7))
+def test_any_tiny_plan_reads_back(tmp_path_factory, case):
+    """Its runs may take days, and its rotations many periods."""
+    tables = case.problem().tables() | {"period": table("days date", (case.days, "2026-01-05"))}
+    problem = rotations.read(tables)
+    try:
+        plan = rotations.solve(problem, join_rotations=True, **case.settings)
+    except NoPlanError:
+        assume(False)
+    feed = tmp_path_factory.mktemp("feed")
+    calls = [
+        (each["service"], at, each[stop], clock(each[time]), clock(each[time]))
+        for each in case.services
+        for at, (stop, time) in enumerate([("origin", "departure"), ("destination", "arrival")])
+    ]
+    files = {
+        "routes": table("route_id route_type", ("r", 2)),
+        "stops": {"stop_id": problem.stations},
+        "trips": {"trip_id": problem.services, "route_id": "r", "service_id": "all"},
+        "stop_times": table("trip_id stop_sequence stop_id arrival_time departure_time", *calls),
+    }
+    for name, columns in files.items():
+        pl.DataFrame(columns).write_csv(feed / f"{name}.txt")
+    rotations.write_tods(plan, feed / "tods", feed=feed)
+    back = rotations.read_plan(problem, feed / "tods", **case.settings)
+    assert (connections(back), back.fleet) == (connections(plan), plan.fleet)
 
 
 def test_the_feed_and_other_files_are_never_replaced(feed, tmp_path):

@@ -132,10 +132,15 @@ class Table:
         """The column as names that each stand once."""
         texts = self.texts(name)
         self.distinct(name)
+        self.refuse_a_footer(name)
+        return tuple(texts)
+
+    def refuse_a_footer(self, name: str) -> None:
+        """A last row such as ``Total`` in this column."""
+        texts = self.texts(name)
         if texts and texts[-1].casefold().rstrip(":") in _FOOTERS:
             advice = "remove it or, if that is a name, move the row up"
             raise self.error(len(texts) - 1, f"looks like a footer; {advice}", name)
-        return tuple(texts)
 
     def without_repeats(self) -> Self:
         """The rows that differ from all before them in some column."""

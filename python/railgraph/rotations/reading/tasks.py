@@ -27,6 +27,7 @@ def with_tasks(problem: Problem, tables: Source) -> Problem:
     has_mark = np.array([EITHER in name for name in table.texts("task")])
     table.refuse(has_mark, "task", f"has a {EITHER}, which parts the tasks of a slot")
     table.distinct("task", "pool")
+    table.refuse_a_footer("task")
     has_limit = table.filled("every_km") | table.filled("every_days")
     table.refuse(~has_limit, "task", "needs every_km or every_days")
     given = [

@@ -101,7 +101,7 @@ class Supplement:
         return ((service < 0) | (station == problem.origin[service])).tolist()
 
     def vehicles(self) -> list[Vehicle]:
-        """Those that have work in the period."""
+        """All, with their work in the period."""
         problem = self._problem
         table = self._tables.table(
             "vehicle_assignments", ["date", "block_id", "vehicle_id"], ["service_id"]
@@ -130,10 +130,25 @@ class Supplement:
                         "end_s": trip.end_s + DAY_S * on,
                     }
                     made[vehicle][on, at, block] = replace(trip, activity=run, **times_s)
+        self._note_the_unmade(blocks, {key[1:] for own in made.values() for key in own})
         pools = self._pools()
-        return [
-            Vehicle(name, pools.get(name, -1), list(own.values())) for name, own in made.items()
+        names = dict.fromkeys([*pools, *made])
+        return [Vehicle(name, pools.get(name, -1), list(made[name].values())) for name in names]
+
+    def _note_the_unmade(self, blocks: dict[str, list[Trip]], made: set[tuple[int, str]]) -> None:
+        """``made`` has the place in its block, and the block, of each trip that some vehicle makes."""
+        assigned = {block for _, block in made}
+        unmade = [
+            block
+            for block in sorted(assigned)
+            for at, trip in enumerate(blocks[block])
+            if trip.calendar and (at, block) not in made
         ]
+        if unmade:
+            self.notes.append(
+                f"No vehicle is assigned with the service_id of {counted(len(unmade), 'added trip')}; "
+                f'the first is in the block "{unmade[0]}".'
+            )
 
     def _days(self, table: Table) -> Ints:
         """Each row's, from the first of the period."""
@@ -185,6 +200,8 @@ class Supplement:
                 )
             elif name in self._ends:
                 blocks[block].append(self._move(self._ends[name], kind, calendar, depots))
+            elif kind and deletes != "1":
+                raise table.error(row, "has no calls in stop_times_supplement", "trip_id")
             else:
                 # Such as a trip of a route that is not planned.
                 blocks.setdefault(block, [])

@@ -44,8 +44,9 @@ class Lengths:
             return found
         days = self._instance.problem.days
         advice = f"one with up to {counted(found.units.max() * days, 'day')} was"
+        lacking = "time" if self._limits.left <= 0 else "empty running, units or places to stand"
         raise NoPlanError(
             f"no plan was found whose rotations take at most {counted(most_units * days, 'day')}; "
-            f"{advice}. Allow that, or more empty running, units or places in the depots",
+            f"{advice}. Allow that, or more {lacking}",
             proven=False,
         )

@@ -49,7 +49,7 @@ impl Cycles<'_> {
             Shortening { cycles: self, slots, before: unlimited, paid: Vec::new(), stop };
         for (at, &threshold) in thresholds.iter().enumerate() {
             let now = Instant::now();
-            let shares = if at + 1 == thresholds.len() { 1 } else { 3 };
+            let shares = (thresholds.len() - at) as u32;
             search.shorten(threshold, now + deadline.saturating_duration_since(now) / shares)?;
         }
         search.win_back(&unlimited, deadline)

@@ -253,6 +253,56 @@ fn side_by_side(week: &Week) -> Week {
     }
 }
 
+/// Four days that are alike but for a few runs, in minutes.
+fn alike_days() -> impl Strategy<Value = Week> {
+    let run = ([0..STATIONS, 0..STATIONS], 300..1400u32, 10..90u32);
+    let dropped = vec(0..400usize, 0..5);
+    let max_wait = prop::option::of(30..200u32);
+    (vec(run, 100), dropped, vec(5..40u32, 9), max_wait).prop_map(
+        |(day, dropped, minutes, max_wait)| {
+            let on = |number: u32| {
+                day.iter().map(move |&([origin, destination], departure, duration)| {
+                    let departure = departure + number * 1440;
+                    Run { origin, destination, departure, duration, least: 1, most: 1, metres: 0 }
+                })
+            };
+            let all = (0..4).flat_map(on).enumerate();
+            let runs = all.filter(|(at, _)| !dropped.contains(at)).map(|(_, run)| run).collect();
+            let empty_run = |(at, minutes): (usize, u32)| {
+                let seconds = if at % 4 == 0 { 0 } else { minutes };
+                Some(EmptyRun { metres: 700 * seconds, seconds })
+            };
+            let empty_runs = minutes.into_iter().enumerate().map(empty_run).collect();
+            let depot = |(station, places)| Depot { station, places: vec![[0, places]] };
+            let depots = max_wait.map_or(vec![], |_| [(0, 4), (1, 99)].map(depot).to_vec());
+            Week { period: 4 * 1440, turnarounds: vec![3; 3], max_wait, empty_runs, runs, depots }
+        },
+    )
+}
+
+fn in_seconds(mut week: Week) -> Week {
+    let runs = week.runs.iter_mut().flat_map(|run| [&mut run.departure, &mut run.duration]);
+    let empty_runs = week.empty_runs.iter_mut().flatten().map(|each| &mut each.seconds);
+    let rules = week.turnarounds.iter_mut().chain(&mut week.max_wait).chain([&mut week.period]);
+    runs.chain(empty_runs).chain(rules).for_each(|time| *time *= 60);
+    week
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 48, ..seeded() })]
+
+    /// In minutes the period is less than a day to the kernel, so it copies no moves.
+    #[test]
+    fn moves_copied_to_other_days_change_no_cost(week in alike_days()) {
+        let cost = |week: &Week| {
+            let solution = week.solve(&Terms::default(), &go()).unwrap();
+            let metres: u32 = solution.moves.iter().map(|each| each.metres * each.units).sum();
+            (solution.feasible, solution.units, metres)
+        };
+        prop_assert_eq!(cost(&week), cost(&in_seconds(week.clone())));
+    }
+}
+
 proptest! {
     #![proptest_config(seeded())]
 

@@ -33,6 +33,7 @@ mod events;
 mod expansion;
 mod listing;
 mod network;
+mod other_days;
 mod parts;
 mod pricing;
 mod report;
@@ -101,7 +102,7 @@ impl Week {
                 }
                 _ => {}
             }
-            state.add(&events, promising);
+            state.add(&events, other_days::with_copies(&events, promising));
         }
     }
 

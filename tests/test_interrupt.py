@@ -95,6 +95,18 @@ def test_an_error_in_one_thread_ends_the_kernel_in_another():
     assert ended.is_set()
 
 
+def test_work_done_meanwhile_is_given_up_when_the_block_ends():
+    started = threading.Event()
+
+    def work():
+        started.set()
+        endless_count()
+
+    with parallel.meanwhile(work) as future:
+        started.wait()
+    assert isinstance(future.exception(timeout=60), StoppedError)
+
+
 @pytest.fixture
 def long_flow(monkeypatch):
     """A synthetic week whose flow takes seconds, and no grace for it."""

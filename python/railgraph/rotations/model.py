@@ -138,14 +138,15 @@ def solve(
         retiming = retimed(instance, seed, limits.part(_RETIMING))
         instance = _instance(shifted(problem, retiming.shifts.seconds), unlimited, previous)
 
-    stages = Stages(instance, seed, limits, progress)
-    plan = stages.all(rules, regular_m, robust_m, joins=join_rotations)
+    with speed_notes(instance, limits, is_given="deadhead_speed_kmh" in settings) as notes_on:
+        stages = Stages(instance, seed, limits, progress)
+        plan = stages.all(rules, regular_m, robust_m, joins=join_rotations)
+        on_speed = notes_on(stages.flows)
     if previous is not None:
         plan = replace(plan, _numbered=diagrams_of(previous))
     if retiming:
         plan = _with_shifts(plan, problem, retiming)
-    if "deadhead_speed_kmh" not in settings:
-        plan = noted(plan, speed_notes(instance, stages.flows, limits))
+    plan = noted(plan, on_speed)
     if against is not None:
         read_with = [each for each in remarks_of(against) if each not in plan.notes]
         theirs = [f"In the other rotations: {each}" for each in read_with]

@@ -70,6 +70,19 @@ def spread(
         return results if local else [pickle.loads(result) for result in results]
 
 
+@contextmanager
+def meanwhile(work: Callable[[], _Result]) -> Iterator[Future[_Result]]:
+    """Does the work on another thread during the block. Its kernels are given up when the block ends."""
+    is_over = threading.Event()
+    with stopping.when(is_over.is_set):
+        context = copy_context()
+    with workers(None) as pool:
+        try:
+            yield pool.submit(context.run, work)
+        finally:
+            is_over.set()
+
+
 def _pack(value: object) -> bytes:
     """Protocol 4 copies arrays. Sent as raw buffers they can arrive misaligned, which Rust refuses."""
     return pickle.dumps(value, protocol=4)

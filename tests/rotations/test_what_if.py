@@ -72,7 +72,7 @@ def septa():
     return rotations.read(real("rotations/septa-week"), days=1)
 
 
-def test_a_real_day_has_its_reference_values(septa):
+def test_a_real_day_has_its_reference_values(septa, no_search):
     curve = dict(rotations.extra_units_study(septa, **SEPTA).select("fleet", "deadhead_km").rows())
     assert [curve[units] for units in (75, 76, 77, 82, 85)] == [
         731.119,
@@ -101,6 +101,22 @@ def test_an_extra_unit_is_used_only_if_it_saves_and_is_kept_with_the_plan(tmp_pa
     assert load(tmp_path).summary() == plan.summary()
     stricter = replace(plan, settings=replace(plan.settings, extra_units=0))
     assert rules(rotations.check(plan.problem, stricter)) == {"extra units"}
+
+
+@pytest.fixture
+def no_search(monkeypatch):
+    monkeypatch.delattr("railgraph.rotations.what_if.extra_units.Search")
+
+
+@pytest.mark.parametrize("max_wait_s", [math.inf, 3600])
+def test_the_flows_give_the_fleets_between_two_corners_of_the_curve(no_search, max_wait_s):
+    """Two units work at A and then at B. Each further one saves a way there and back."""
+    services = [(f"{name}{copy}", *rest) for name, *rest in LOOPS for copy in "ab"]
+    depots = table("depot station places", ("a", "A", 3), ("b", "B", 3))
+    problem = rotations.read(day(*services).tables() | {"depots": depots})
+    rows = rotations.extra_units_study(problem, max_wait_s=max_wait_s)
+    assert rows.select("fleet", "deadhead_km").rows() == [(2, 80), (3, 40), (4, 0)]
+    assert set(rows["status"]) == {"optimal"}
 
 
 def test_an_edited_plan_may_not_pass_its_extra_units(tmp_path):

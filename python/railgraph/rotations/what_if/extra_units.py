@@ -11,19 +11,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-from scipy.sparse import csgraph
-
-from railgraph.base.arrays import Ints, places_among_equals, sums
 from railgraph.rotations.flow.instance import Instance
 from railgraph.rotations.flow.network import ArcCosts, PoolFlow
 from railgraph.rotations.flow.objective import Incumbent, Progress
-from railgraph.rotations.flow.successors import Successors, decode
-from railgraph.rotations.plan.cycles import Cycles, Steps, fits, without_short_stays
-from railgraph.rotations.problem import period_of, runs_of
+from railgraph.rotations.flow.successors import decode
+from railgraph.rotations.plan.cycles import Cycles, fits, without_short_stays
 from railgraph.rotations.search import Search
+from railgraph.rotations.what_if.flow_decomposition import between
 from railgraph.solving.limits import Limits
-from railgraph.solving.matrices import entries
 from railgraph.solving.parallel import spread
 from railgraph.solving.stopping import StoppedError
 
@@ -87,9 +82,9 @@ class Curve:
             fewer = self._corners[at - 1]
             if fewer.units in self._straight:
                 return fewer, more
-            between = self._cheapest(fewer, fewer.metres - more.metres, more.units - fewer.units)
-            if fewer.units < between.units < more.units:
-                self._corners.insert(at, between)
+            inner = self._cheapest(fewer, fewer.metres - more.metres, more.units - fewer.units)
+            if fewer.units < inner.units < more.units:
+                self._corners.insert(at, inner)
             else:
                 self._straight.add(fewer.units)
 
@@ -99,48 +94,8 @@ class Curve:
         if fewer is more:
             return fewer.metres, fewer.cycles
         saved = (fewer.metres - more.metres) * (units - fewer.units) // (more.units - fewer.units)
-        return fewer.metres - saved, _between(fewer.cycles, more.cycles, units - fewer.units)
-
-
-def _between(fewer: Cycles, more: Cycles, spare: int) -> Cycles:
-    """The two differ in alternating cycles of connections. Those are taken over that the spare units allow."""
-    both = (fewer, more)
-    tail, head, depot, pool, periods = np.hstack([_connections(each) for each in both])
-    is_new = np.arange(len(tail)) >= len(fewer.run)
-    runs = len(fewer.carried)
-    way = (tail * runs + head) * (len(fewer.problem.depots) + 1) + depot + 1
-    rank = np.concatenate([places_among_equals(way[own]) for own in (~is_new, is_new)])
-    _, twin, counts = np.unique(
-        way * (rank.max() + 1) + rank, return_inverse=True, return_counts=True
-    )
-    differs = counts[twin] == 1
-    refilled = np.flatnonzero(fewer.carried != more.carried)
-    ends = (np.append(tail[differs], refilled), runs + np.append(head[differs], refilled))
-    count, label = csgraph.connected_components(
-        entries(*ends, (2 * runs, 2 * runs)), directed=False
-    )
-    added = sums(label[tail], np.where(is_new, periods, -periods) * differs, count)
-    is_taken = np.zeros(count, bool)
-    for each in np.argsort(-added, kind="stable")[: np.count_nonzero(added > 0)].tolist():
-        is_taken[each] = added[each] <= spare
-        spare -= int(added[each]) * is_taken[each]
-    kept = is_new == (differs & is_taken[label[tail]])
-    ways = {"depot": depot[kept], "is_late": 0 * tail[kept], "charger": 0 * tail[kept] - 1}
-    linked = Successors.matched(tail[kept], head[kept], trip=tail[kept], pool=pool[kept], **ways)
-    steps = Steps.linked(
-        linked.next, linked.trip, linked.depot, linked.is_late > 0, linked.charger, linked.pool
-    )
-    return Cycles(fewer.problem, fewer.settings, steps)
-
-
-def _connections(cycles: Cycles) -> Ints:
-    """Five rows: each step's run, the next, its depot, its pool, and how often the period ends in all that."""
-    period_s = period_of(cycles.problem)
-    begins_s = runs_of(cycles.problem).departure_s[cycles.run] % period_s
-    periods = (begins_s + cycles.duration_s + cycles.wait_s) // period_s
-    return np.array(
-        [cycles.run, cycles.run[cycles.next], cycles.depot, cycles.pool, periods], np.int64
-    )
+        flows = between(fewer.flows, more.flows, units - fewer.units)
+        return fewer.metres - saved, without_short_stays(decode(flows))
 
 
 class LargerFleets:

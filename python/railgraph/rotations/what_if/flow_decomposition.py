@@ -62,7 +62,8 @@ class _Difference:
 
     def _events(self) -> tuple[Ints, Ints, Ints]:
         """The place of each event, in order of place and time; each trip's event; each move's in a depot."""
-        network, moves = self._first.network, self._moves
+        network = self._first.network
+        moves = self._moves
         # Without rings, a unit cannot wait on from one departure to another.
         station = network.trips.origin if network.rings else np.arange(len(network))
         place = np.append(station, station.max() + 2 + moves.depot).astype(np.int64)

@@ -47,17 +47,12 @@ class Peaks:
         is_in = self._is_in
         if is_in.all():
             return [self._pool]
-        firsts = np.flatnonzero(is_in & ~np.roll(is_in, 1))
-        ends = np.flatnonzero(~is_in & np.roll(is_in, 1))
-        ends = np.append(ends, ends[0] + len(is_in))[np.searchsorted(ends, firsts)]
-        if not self._pool.period_s:
-            firsts, ends = (
-                np.flatnonzero(np.diff(is_in, prepend=False, append=False)).reshape(-1, 2).T
-            )
-        found = (
-            self._stretch(first, end)
-            for first, end in zip(firsts.tolist(), ends.tolist(), strict=True)
-        )
+        spans = _spans(is_in)
+        if self._pool.period_s and is_in[0] and is_in[-1]:
+            # The last goes on into the next period, as the first.
+            spans[-1, 1] += spans[0, 1]
+            spans = spans[1:]
+        found = (self._stretch(first, end) for first, end in spans.tolist())
         return list({_key(each): each for each in found}.values())
 
     def units(self, seconds: Ints) -> float:
@@ -76,10 +71,8 @@ class Peaks:
         count = len(self._is_in)
         for length in _LENGTHS[: None if at_any_length else 1]:
             is_over = self._by_slice(seconds, length) > units
-            runs = np.flatnonzero(np.diff(is_over, prepend=False, append=False)).reshape(-1, 2)
-            firsts = (
-                np.flatnonzero(is_over) if length == _LENGTHS[0] else (runs.sum(axis=1) - 1) // 2
-            )
+            middles = (_spans(is_over).sum(axis=1) - 1) // 2
+            firsts = np.flatnonzero(is_over) if length == _LENGTHS[0] else middles
             slices = (firsts[:, None] + np.arange(length)).ravel()
             slices = slices % count if self._pool.period_s else slices[slices < count]
             if not self._is_in[slices].all():
@@ -151,6 +144,11 @@ class Peaks:
             )
             self._known[key] = math.inf if flow.cost is None else flow.cost
         return self._known[key] if len(trips) else 0
+
+
+def _spans(is_so: Bools) -> Ints:
+    """A row for each unbroken span of slices: its first, and the one after its last."""
+    return np.flatnonzero(np.diff(is_so, prepend=False, append=False)).reshape(-1, 2)
 
 
 def _key(pool: Pool) -> bytes:

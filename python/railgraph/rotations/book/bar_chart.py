@@ -12,7 +12,6 @@ from railgraph.results.printing.pdf import Printer
 from railgraph.rotations.book.diagram_lists import Diagram, DiagramLists
 from railgraph.rotations.book.wording import Texts
 from railgraph.rotations.plan.operations.movements import Kind
-from railgraph.timetable.labels import terminal_codes
 
 KEY = (
     "A bar has its train above it, its stations in it, and the minutes of its departure and arrival below. "
@@ -87,7 +86,7 @@ class BarChart:
         self._from_depot = movements.from_depot.tolist()
         self._to_depot = movements.to_depot.tolist()
         self._is_coupled = (np.bincount(working.together)[working.together] > 1).tolist()
-        codes = np.array(terminal_codes(texts.problem), object)
+        codes = np.array(texts.codes, object)
         self._codes = list(zip(codes[movements.start], codes[movements.end], strict=True))
         routes = names_of(texts.problem).routes
         by_activity = [routes.get(name, "") for name in working.cycles.activities.names]

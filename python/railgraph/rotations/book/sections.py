@@ -18,7 +18,6 @@ from railgraph.rotations.plan import Plan, diagrams_of
 from railgraph.rotations.plan.operations.working import Working
 from railgraph.rotations.plan.tables import unit_names
 from railgraph.rotations.problem import short_day_name
-from railgraph.timetable.labels import terminal_codes
 
 _TITLE = "Diagram book"
 _HOW_TO_READ = (
@@ -45,16 +44,16 @@ class _Book:
         self._plan = plan
         self._printer = printer
         self._texts = Texts(Working(diagrams_of(plan)))
+        self._summary = summary_lines(plan)
         self._contents: list[tuple[str, int]] = []
 
     def print(self) -> None:
         texts = self._texts
         self._printer.new_page("Contents")
         self._printer.fill_in_later(self._print_contents)
-        lines = summary_lines(self._plan).items()
         rows = [
             (name * (not at), line)
-            for name, text in lines
+            for name, text in self._summary.items()
             for at, line in enumerate(text.split("\n"))
         ]
         self._section("Summary", [Heading(""), Heading("", wraps=True)], [Block("", rows)])
@@ -116,9 +115,8 @@ class _Book:
     def _codes(self) -> Block:
         texts = self._texts
         movements = texts.working.movements
-        codes = terminal_codes(texts.problem)
         used = np.union1d(movements.start, movements.end).tolist()
-        return Block("", sorted((codes[at], texts.stations[at]) for at in used))
+        return Block("", sorted((texts.codes[at], texts.stations[at]) for at in used))
 
     def _print_contents(self) -> None:
         """As many sections as fit on the first page. All have bookmarks."""
@@ -127,7 +125,7 @@ class _Book:
         y = printer.top + 44
         printer.text(printer.left, y, _TITLE, 28, bold=True)
         y += 12
-        fleet = summary_lines(self._plan)["Fleet"]
+        fleet = self._summary["Fleet"]
         for text, size in ((fleet, 13), (verdict_of(self._plan), 9), (_HOW_TO_READ, 9)):
             y += 6
             for line in wrapped(printer, text, size, width):

@@ -12,7 +12,7 @@ from railgraph.rotations.plan.operations.diagrams import same_trains
 from railgraph.rotations.plan.operations.movements import Kind
 from railgraph.rotations.plan.operations.working import Working
 from railgraph.rotations.problem import Problem, has_choice, short_day_name
-from railgraph.timetable.labels import train_numbers
+from railgraph.timetable.labels import terminal_codes, train_numbers
 from railgraph.timetable.runs import DAY_S
 from railgraph.timetable.services import served_stations
 
@@ -81,6 +81,7 @@ class Texts:
         names = names_of(problem)
         distinct = names.distinct(named(problem.stations, served_stations(problem)))
         self.stations = [name_text(distinct.get(each, each)) for each in problem.stations]
+        self.codes = terminal_codes(problem)
         self.depots = [name_text(depot) for depot in problem.depots]
         places = [*self.stations, *self.depots]
         count = len(self.stations)

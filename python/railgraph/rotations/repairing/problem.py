@@ -1,6 +1,7 @@
 """What has happened, and what follows from it for each run and each unit."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from railgraph.base.arrays import Bools, Ints
 from railgraph.base.columnar import Columnar
@@ -53,17 +54,17 @@ class Situation:
     positions: Positions
     closures: tuple[Closure, ...]
 
-    @property
+    @cached_property
     def is_later(self) -> Bools:
         """By dated run, whether it leaves once all is to be as planned."""
         return self.runs.departure_s >= self.back_by_s
 
-    @property
+    @cached_property
     def is_open(self) -> Bools:
         """By dated run, whether the repair decides if it is made, and by which units."""
         return ~self.has_left & ~self.is_later & (self.cause < 0)
 
-    @property
+    @cached_property
     def returns(self) -> DatedSteps:
         """The plan's steps from before that time to after it. Each unit has one."""
         return self.steps.take(~self.is_later[self.steps.run] & self.is_later[self.steps.next])

@@ -60,6 +60,11 @@ def places_among_equals(values: Ints) -> Ints:
     return places
 
 
+def ranks_of_rows(*columns: ArrayLike) -> Ints:
+    """Of each row among the distinct ones."""
+    return np.unique(np.column_stack(columns), axis=0, return_inverse=True)[1].ravel()
+
+
 def positions(wanted: Iterable[Hashable], among: Iterable[Hashable]) -> Ints:
     """Where each of the wanted keys stands among the others, or -1."""
     index = {key: at for at, key in enumerate(among)}

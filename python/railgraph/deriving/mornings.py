@@ -63,7 +63,7 @@ def _of_rotations(plan: Any, day: int) -> Morning:
     step = np.flatnonzero((runs_of(problem).day[cycles.run] == day) & ~cycles.is_visit)
     step = step[np.lexsort([cycles.activities.departure_s[cycles.activity[step]], duty[step]])]
     step = step[starts_of_runs(duty[step])]
-    depot = cycles.depot[np.argsort(cycles.next)[step]]
+    depot = cycles.depot[cycles.previous[step]]
     kept = (depot >= 0) | (not problem.depots)
     # Units that leave one depot for one service go as one train.
     trains = np.unique(np.column_stack([cycles.activity[step], depot])[kept], axis=0)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Floats, Ints
+from railgraph.base.arrays import Bools, Floats, Ints, positions
 from railgraph.graph.timetable import RakeKernels
 from railgraph.io.frames import frame, named
 from railgraph.io.names import names_of
@@ -134,6 +134,11 @@ def stations_of(timetable: Services) -> Ints:
     """For each of ``stations``, the one that it was joined to, or else itself."""
     station = timetable._station_of  # noqa: SLF001
     return np.arange(len(timetable.stations)) if station is None else station
+
+
+def stations_named(timetable: Services, ids: Sequence[str]) -> Ints:
+    """The same for these ids, with -1 for one that it does not have."""
+    return np.append(stations_of(timetable), -1)[positions(ids, timetable.stations)]
 
 
 def joined_stations(timetable: Services) -> list[str]:

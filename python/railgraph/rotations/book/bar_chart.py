@@ -12,12 +12,12 @@ from railgraph.results.printing.pdf import Printer
 from railgraph.rotations.book.diagram_lists import Diagram, DiagramLists
 from railgraph.rotations.book.wording import Texts
 from railgraph.rotations.plan.operations.movements import Kind
+from railgraph.rotations.problem.resources import HOUR_S
 
 KEY = (
     "A bar has its train above it, its stations in it, and the minutes of its departure and arrival below. "
     "White: in service. Light grey: coupled. Black: empty. Dark grey: a visit. Thin grey: in a depot."
 )
-_HOUR_S = 3600
 _NAMES_WIDTH = 62.0
 _ROW = 27.0
 _BAR = 8.0
@@ -42,11 +42,11 @@ class _Band:
 
     def x(self, time_s: float) -> float:
         """A time beyond the band is at its edge."""
-        share = (time_s / _HOUR_S - self.hours.start) / len(self.hours)
+        share = (time_s / HOUR_S - self.hours.start) / len(self.hours)
         return self.left + min(max(share, 0), 1) * (self.right - self.left)
 
     def holds(self, time_s: float) -> bool:
-        return self.hours.start <= time_s / _HOUR_S <= self.hours.stop
+        return self.hours.start <= time_s / HOUR_S <= self.hours.stop
 
 
 class _Line:
@@ -111,7 +111,7 @@ class BarChart:
     def _span(self, diagrams: Sequence[Diagram]) -> range:
         first = min(self._texts.start_s[at] for it in diagrams for at in it.movements)
         last = max(self._texts.end_s[at] for it in diagrams for at in it.movements)
-        return range(first // _HOUR_S, last // _HOUR_S + 1)
+        return range(first // HOUR_S, last // HOUR_S + 1)
 
     def _hours_a_page(self, diagrams: Sequence[Diagram]) -> int:
         texts = self._texts
@@ -119,7 +119,7 @@ class BarChart:
         seconds = np.array([1, *(texts.end_s[at] - texts.start_s[at] for at in services)])
         short_s = np.quantile(seconds, _SHORTEST, weights=seconds, method="inverted_cdf")
         width = self._printer.right - self._printer.left - _NAMES_WIDTH
-        hours = int(width / _BAR_WIDTH * short_s / _HOUR_S)
+        hours = int(width / _BAR_WIDTH * short_s / HOUR_S)
         return max(hours, math.ceil(len(self._span(diagrams)) / _MOST_PAGES))
 
     def draw(self, diagrams: Sequence[Diagram], band: _Band) -> None:
@@ -129,7 +129,7 @@ class BarChart:
         bottom = top + _ROW * len(diagrams)
         hours = _Line(printer, band, top - 3)
         for hour in range(band.hours.start, band.hours.stop + 1, len(band.hours) // 50 + 1):
-            x = band.x(hour * _HOUR_S)
+            x = band.x(hour * HOUR_S)
             printer.line(x, top, x, bottom, _GREYS["grid"])
             hours.put(f"{hour if hour >= 0 else hour % 24:02}:00", x, 0.5)
         printer.text(printer.left, printer.bottom, KEY, 6)

@@ -60,7 +60,7 @@ class DiagramLists:
         self._step = working.movements.step.tolist()
         self._kind = working.movements.kind.tolist()
         self._together = working.together.tolist()
-        self._previous = np.argsort(cycles.next)
+        self._previous = cycles.previous
         self._charges = _charges(working).tolist()
         by_duty = defaultdict(list)
         for movement, duty in zip(

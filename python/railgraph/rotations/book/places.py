@@ -6,23 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from railgraph.results.printing.tables import Block, Heading, Row
+from railgraph.rotations.book.diagram_lists import HEADINGS
 from railgraph.rotations.book.wording import Texts, day_types, days_text
 from railgraph.rotations.plan.operations.movements import Kind
 from railgraph.timetable.runs import DAY_S
 
 _DAYS = Heading("Only", wraps=True)
 _DIAGRAMS = Heading("Diagram", wraps=True)
-EMPTY_TRAINS = (
-    Heading("Train"),
-    Heading("From", wraps=True),
-    Heading("Dep"),
-    Heading("To", wraps=True),
-    Heading("Arr"),
-    Heading("km", is_number=True),
-    Heading("Formation", wraps=True),
-    _DIAGRAMS,
-    _DAYS,
-)
+EMPTY_TRAINS = (*HEADINGS, _DIAGRAMS, _DAYS)
 DEPOTS = (
     Heading("Leaves"),
     Heading("Enters"),

@@ -94,7 +94,7 @@ class _Book:
         cycles = diagrams.cycles
         problem = cycles.problem
         units = unit_names(cycles)
-        pools = np.repeat(cycles.steps.pools, cycles.units).tolist()
+        pools = cycles.unit_pool.tolist()
         has_columns = problem.days <= _MOST_DAY_COLUMNS
         by_pool: dict[int, list[Row]] = {pool: [] for pool in sorted(pools)}
         for unit, pool in enumerate(pools):

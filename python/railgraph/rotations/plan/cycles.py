@@ -226,6 +226,21 @@ class Cycles:
         return np.flatnonzero(self.wait_s >= period_of(self.problem))
 
     @property
+    def previous(self) -> Ints:
+        """By step, the one before it."""
+        return np.argsort(self.next)
+
+    @property
+    def first_unit(self) -> Ints:
+        """By rotation, the number of its first among all units."""
+        return np.cumsum(self.units) - self.units
+
+    @property
+    def unit_pool(self) -> Ints:
+        """By unit, its pool."""
+        return np.repeat(self.steps.pools, self.units)
+
+    @property
     def pool_units(self) -> Ints:
         """The fleet by pool."""
         return sums(self.steps.pools, self.units, len(self.problem.pools)).astype(int)

@@ -49,7 +49,7 @@ def dated(cycles: Cycles, from_s: int, until_s: int) -> tuple[DatedRuns, DatedSt
 
     rotation = cycles.rotation[step]
     place = (cycles.start_s[step] - begins_s) // period_s % cycles.units[rotation]
-    unit = (np.cumsum(cycles.units) - cycles.units)[rotation] + place
+    unit = cycles.first_unit[rotation] + place
     both = np.append(step, cycles.next[step])
     times_s = np.append(begins_s, begins_s + takes_s[step])
     _, one, number = np.unique(

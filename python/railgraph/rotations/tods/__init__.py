@@ -9,15 +9,11 @@ from railgraph.io.source import Source
 from railgraph.rotations.plan import Plan
 from railgraph.rotations.problem import Problem
 from railgraph.rotations.tods.reading import NO_DATE
+from railgraph.rotations.tods.vocabulary import COLUMNS
 from railgraph.rotations.what_if.plans import sound_plan
 from railgraph.timetable.services import feed_of
 
-_SUPPLEMENTED = ("routes", "stops", "calendar_dates", "trips", "stop_times")
-_FILES = [
-    *(f"{name}_supplement.txt" for name in _SUPPLEMENTED),
-    "vehicles.txt",
-    "vehicle_assignments.txt",
-]
+_FILES = [f"{name}.txt" for name in COLUMNS]
 
 
 def write_tods(plan: Plan, folder: str | Path, *, feed: str | Path | None = None) -> None:

@@ -16,7 +16,7 @@ from railgraph.rotations.problem import Problem, activities_of, runs_of, side_ta
 from railgraph.rotations.tods import vocabulary
 from railgraph.timetable.calendar import parse_date
 from railgraph.timetable.runs import DAY_S
-from railgraph.timetable.services import stations_of
+from railgraph.timetable.services import stations_named
 
 NO_DATE = "TODS has dates, and this timetable has none; give its first in the table period"
 
@@ -97,7 +97,7 @@ class Supplement:
         """Whether each of these calls is where its service begins, or is of no service."""
         problem = self._problem
         service = first.find("trip_id", problem.services)
-        station = np.append(stations_of(problem), -1)[first.find("stop_id", problem.stations)]
+        station = stations_named(problem, first.texts("stop_id", blank=True))
         return ((service < 0) | (station == problem.origin[service])).tolist()
 
     def vehicles(self) -> list[Vehicle]:
@@ -225,11 +225,9 @@ class Supplement:
         if kind == vocabulary.CHARGING and (depot >= 0 or ends.end in problem.stations):
             at_a_stop = depot < 0
             station = (
-                stations_of(problem)[problem.stations.index(ends.end)]
-                if at_a_stop
-                else problem.depot_station[depot]
+                stations_named(problem, [ends.end]) if at_a_stop else problem.depot_station[[depot]]
             )
-            charger = int(side_tables_of(problem).chargers.at(np.array([station]))[0])
+            charger = int(side_tables_of(problem).chargers.at(station)[0])
         return Trip(ends.start_s, ends.end_s, -1, calendar, depot, charger)
 
     def _depots(self) -> dict[str, int]:

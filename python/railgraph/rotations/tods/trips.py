@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railgraph.rotations.plan.operations.diagrams import in_number_order
 from railgraph.rotations.plan.operations.movements import Kind
 from railgraph.rotations.plan.operations.working import Working
 from railgraph.rotations.plan.tables import unit_days
@@ -62,7 +63,7 @@ def trips_of(working: Working) -> list[Trip]:
     trips: dict[tuple[Journey, int], Trip] = {}
     copies: Counter[tuple[Journey, int]] = Counter()
     of_made = {}
-    for at in sorted(range(len(made)), key=lambda at: (len(made[at].diagram), made[at].diagram)):
+    for at in sorted(range(len(made)), key=lambda at: in_number_order(made[at].diagram)):
         _, duty, diagram, journey = made[at]
         unit, day = divmod(duty, days)
         copy = copies[journey, day]

@@ -4,8 +4,6 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-import numpy as np
-
 from railgraph.io.cells import clock, tidy
 from railgraph.io.gtfs.editor import Editor
 from railgraph.io.gtfs.records import Row
@@ -22,21 +20,15 @@ from railgraph.timetable.export.references import end_times, in_sequence
 from railgraph.timetable.services import stations_of
 
 _CLOSED = {"pickup_type": "1", "drop_off_type": "1"}
-_COLUMNS = {
-    "routes_supplement": "route_id agency_id route_long_name route_type",
-    "stops_supplement": "stop_id stop_name stop_lat stop_lon TODS_location_type",
-    "calendar_dates_supplement": "service_id date exception_type",
-    "trips_supplement": "trip_id route_id service_id trip_short_name block_id TODS_trip_type",
-    "stop_times_supplement": "trip_id stop_sequence stop_id arrival_time departure_time",
-    "vehicles": "vehicle_id vehicle_label",
-    "vehicle_assignments": "date service_id block_id vehicle_id",
-}
 
 
 def supplement(plan: Plan, feed: Source, trips: Sequence[str]) -> dict[str, bytes]:
     """By file name, for services that are runs of these trips."""
     writer = _Writer(plan, Editor(feed), trips)
-    return {f"{name}.txt": _to_bytes(_COLUMNS[name], rows) for name, rows in writer.files().items()}
+    return {
+        f"{name}.txt": _to_bytes(vocabulary.COLUMNS[name], rows)
+        for name, rows in writer.files().items()
+    }
 
 
 def _to_bytes(header: str, rows: Sequence[Row]) -> bytes:
@@ -84,7 +76,7 @@ class _Writer:
         stops = sorted({call.get("stop_id", "") for own in planned.values() for call in own})
         self._platforms = {station_of.get(stop): stop for stop in reversed(stops)}
         self._calendars: dict[tuple[int, ...], str] = {}
-        self._rows: dict[str, list[Row]] = {name: [] for name in _COLUMNS}
+        self._rows: dict[str, list[Row]] = {name: [] for name in vocabulary.COLUMNS}
 
     def files(self) -> dict[str, list[Row]]:
         rows = self._rows
@@ -92,7 +84,7 @@ class _Writer:
         rows["stops_supplement"] = list(self._depot_stops())
         cycles = self._working.cycles
         units = unit_names(cycles)
-        pools = np.repeat(cycles.steps.pools, cycles.units).tolist()
+        pools = cycles.unit_pool.tolist()
         for unit, pool in zip(units, pools, strict=True):
             label = f"{self._problem.pools[pool]} {unit}".strip()
             rows["vehicles"].append({"vehicle_id": unit, "vehicle_label": label})

@@ -95,7 +95,7 @@ class Curve:
             return fewer.metres, fewer.cycles
         saved = (fewer.metres - more.metres) * (units - fewer.units) // (more.units - fewer.units)
         flows = between(fewer.flows, more.flows, units - fewer.units)
-        return fewer.metres - saved, without_short_stays(decode(flows))
+        return fewer.metres - saved, _Corner(flows).cycles
 
 
 class LargerFleets:

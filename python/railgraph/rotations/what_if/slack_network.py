@@ -166,20 +166,19 @@ class SlackNetwork:
 
     def arcs(self) -> Arcs:
         """Those that a plan within the allowance can use. It must fill those of a far negative reduced cost."""
-        in_depots = (arcs for each in self._depots for arcs in self._at_depot(*each))
-        arcs = Arcs.concatenated([*self._fixed, *in_depots])
-        arcs.upper[arcs.reduced > self._allowance_m] = arcs.lower[arcs.reduced > self._allowance_m]
-        arcs.lower[arcs.reduced < -self._allowance_m] = arcs.upper[
-            arcs.reduced < -self._allowance_m
-        ]
-        return arcs.take(arcs.upper > 0)
+        arcs = self._within_the_allowance(self._depots)
+        must_be_full = arcs.reduced < -self._allowance_m
+        arcs.lower[must_be_full] = arcs.upper[must_be_full]
+        return arcs
 
     def with_every_slack(self) -> Arcs:
         """The same where no depot counts as full. A flow on these may overfill one, and pass the allowance."""
-        in_depots = (
-            self._at_depot(place, node, is_full & False) for place, node, is_full in self._depots
-        )
-        arcs = Arcs.concatenated([*self._fixed, *(arcs for each in in_depots for arcs in each)])
+        never_full = [(place, node, is_full & False) for place, node, is_full in self._depots]
+        return self._within_the_allowance(never_full)
+
+    def _within_the_allowance(self, depots: list[tuple[Place, int, Bools]]) -> Arcs:
+        in_depots = (arcs for each in depots for arcs in self._at_depot(*each))
+        arcs = Arcs.concatenated([*self._fixed, *in_depots])
         arcs.upper[arcs.reduced > self._allowance_m] = arcs.lower[arcs.reduced > self._allowance_m]
         return arcs.take(arcs.upper > 0)
 

@@ -296,7 +296,7 @@ def _formations(cycles: Cycles, services: Journeys, units: list[str]) -> list[Pl
         own = np.flatnonzero(kind == at)
         spans = (services.train[own], services.start_s[own], services.end_s[own])
         series.append(bars(names[at], *spans, colour=shade(at - 1), **services.tips(own)))
-    pools = named(cycles.problem.pools, np.repeat(cycles.steps.pools, cycles.units))
+    pools = named(cycles.problem.pools, cycles.unit_pool)
     rows = row_axis(
         "unit", [f"{unit} {pool}".strip() for unit, pool in zip(units, pools, strict=True)]
     )

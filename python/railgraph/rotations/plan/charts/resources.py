@@ -119,7 +119,7 @@ def _by_unit(
     """For each pool, a line for each unit through these values of its steps, and one for its limit."""
     problem = cycles.problem
     period_s = period_of(problem)
-    first_unit = np.cumsum(cycles.units) - cycles.units
+    first_unit = cycles.first_unit
     by_pool: dict[int, dict[int, Floats]] = {}
     for rotation, (first, end) in enumerate(pairwise(cycles.offsets.tolist())):
         if not np.isnan(values[first:end]).any():

@@ -153,7 +153,7 @@ def _couplings(working: Working) -> _Columns:
     )
     # In a depot, it is done as the units are about to leave, or as they have entered.
     step = working.movements.step[working.leaders[train]]
-    before = np.argsort(cycles.next)[step]
+    before = cycles.previous[step]
     ends_s = runs.departure_s[run] - (cycles.way_out.needs_s[before] - seconds) * (depot >= 0)
     begins_s = runs.arrival_s[run] + (cycles.ready_s[step] - seconds) * (depot >= 0)
     start_s = np.where(is_coupling, ends_s - seconds, begins_s)

@@ -8,7 +8,7 @@ from itertools import count
 
 import numpy as np
 
-from railgraph.base.arrays import Floats, Ints, places_among_equals
+from railgraph.base.arrays import Floats, Ints, places_among_equals, ranks_of_rows
 from railgraph.io.names import names_of
 from railgraph.rotations.plan.cycles import Cycles
 from railgraph.rotations.plan.tables import NIGHT_S, EmptyRuns, empty_runs_of
@@ -59,9 +59,9 @@ class EmptyTrains:
         day, time_s = np.divmod(self.leaves_s, DAY_S)
         journeys = [column[self.first] for column in self._journeys(self.runs)]
         ends_the_day = (time_s < NIGHT_S) & (self.from_depot[self.first] < 0)
-        alike = _ranks([time_s + DAY_S * ends_the_day, *journeys])
+        alike = ranks_of_rows(time_s + DAY_S * ends_the_day, *journeys)
         copy = places_among_equals(alike * self.cycles.problem.days + day)
-        number = _ranks([alike, copy]) + 1
+        number = ranks_of_rows(alike, copy) + 1
         width = max(len(str(number.max(initial=0))), 3)
         prefix = _free_prefix(self.cycles.problem, width)
         return [f"{prefix}{each:0{width}}" for each in number.tolist()]
@@ -84,11 +84,6 @@ class EmptyTrains:
                 Way(stations, seconds / seconds[-1]) if has_track else Way(ends[1:], np.arange(2.0))
             )
         return [ways[at] for at in which.ravel().tolist()]
-
-
-def _ranks(columns: list[Ints]) -> Ints:
-    """Of each row among the distinct ones."""
-    return np.unique(np.column_stack(columns), axis=0, return_inverse=True)[1].ravel()
 
 
 def _free_prefix(problem: Problem, digits: int) -> str:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from railgraph.base.arrays import Bools, Ints
+from railgraph.base.arrays import Bools, Ints, ranks_of_rows
 from railgraph.io.frames import clocks, frame, named
 from railgraph.io.names import names_of
 from railgraph.rotations.plan.formations import formation_text
@@ -73,9 +73,7 @@ class Working:
         movements = self.movements
         is_shunting = movements.kind == Kind.SHUNTING
         train = np.where(is_shunting, self.cycles.run[movements.owner], movements.train)
-        depots = [movements.from_depot, movements.to_depot]
-        columns = np.column_stack([movements.kind, train, *depots])
-        return np.unique(columns, axis=0, return_inverse=True)[1].ravel()
+        return ranks_of_rows(movements.kind, train, movements.from_depot, movements.to_depot)
 
     @cached_property
     def members(self) -> list[list[int]]:

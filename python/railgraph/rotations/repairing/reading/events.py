@@ -81,11 +81,10 @@ class Events:
 def read_events(cycles: Cycles, source: Any, now_s: int) -> Events:
     """There may be none."""
     problem = cycles.problem
-    tables = Source(
-        {} if source is None or (isinstance(source, list) and not source) else source, main="events"
-    )
+    has_none = source is None or (isinstance(source, list | dict) and not source)
+    tables = Source({} if has_none else source, main="events")
     table = no_rows("events", ["event"])
-    if source is not None and not (isinstance(source, list | dict) and not source):
+    if not has_none:
         table = tables.table("events", ["event"], _COLUMNS, empty=True)
     kind = table.choices("event", KINDS)
     _refuse_stray_columns(table, kind)

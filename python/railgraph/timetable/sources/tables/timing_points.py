@@ -12,7 +12,7 @@ from railgraph.io.frames import named
 from railgraph.io.source import Source
 from railgraph.io.table import Table
 from railgraph.timetable.runs import DAY_S
-from railgraph.timetable.services import MOST_SHIFT_MIN, SHIFT_COLUMN, Services, stations_of
+from railgraph.timetable.services import MOST_SHIFT_MIN, SHIFT_COLUMN, Services, stations_named
 from railgraph.timetable.sources.tables.calls import call_times, read_calls
 from railgraph.timetable.timing_points import CALLS_AS, TIMING_POINTS, Calls, TimingPoints
 
@@ -60,7 +60,7 @@ def _refuse_misfits(timetable: Services, calls: Table, times: Ints, after_s: Int
 
 def _with_their_ends(timetable: Services, services: Table, listed: Calls, pattern: Ints) -> Ints:
     """The patterns, but -1 for a service that has been given other ends than its pattern has."""
-    station = np.append(stations_of(timetable), -1)[positions(listed.stations, timetable.stations)]
+    station = stations_named(timetable, listed.stations)
     starts = station[listed.station[listed.offsets[:-1]]]
     ends = station[listed.station[listed.offsets[1:] - 1]]
     differs = (starts[pattern] != timetable.origin) | (ends[pattern] != timetable.destination)
@@ -78,7 +78,7 @@ def _fitted(timetable: Services, listed: Calls, chosen: Ints) -> Calls:
     calls = listed.take(chosen[service], named(timetable.services, service))
     takes_s = (timetable.arrival_s - timetable.departure_s)[service]
     last = calls.offsets[1:] - 1
-    station = np.append(stations_of(timetable), -1)[positions(calls.stations, timetable.stations)]
+    station = stations_named(timetable, calls.stations)
     is_whole = (station[calls.station[last]] == timetable.destination[service]) & (
         calls.arrival_s[last] > 0
     )

@@ -8,6 +8,7 @@
 use std::time::Instant;
 
 use super::super::state::Totals;
+use super::ROUNDING;
 use super::exchanges::{Cycles, Wait};
 use crate::{Result, Stop};
 
@@ -25,7 +26,6 @@ const DRAWS: usize = 24;
 const TRIES: usize = 6;
 /// Exchanges are drawn by the length of their wait, and by so much more.
 const LEAST_WEIGHT: i64 = 60;
-const ROUNDING: f64 = 1e-6;
 
 struct Shortening<'c, 'a> {
     cycles: &'c mut Cycles<'a>,

@@ -21,6 +21,7 @@ use exchanges::Cycles;
 
 /// In typical costs. It only makes a unit that is short of charge look for a charger.
 const PENALTY: f64 = 30.0;
+const ROUNDING: f64 = 1e-6;
 
 /// What to do with rotations.
 #[derive(Clone, Copy, Debug, PartialEq)]

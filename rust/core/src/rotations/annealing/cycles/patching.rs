@@ -1,13 +1,12 @@
 //! Makes every exchange that cuts a rotation for nothing, or every one that joins two.
 
-use super::Aim;
 use super::exchanges::{Cycles, Wait};
+use super::{Aim, ROUNDING};
 use crate::{NONE, Result, Stop};
 
 /// Units that wait together for so long come first. They are mostly between two days' work, which then
 /// stays as it is.
 const LONG_WAIT: i64 = 2 * 3600;
-const ROUNDING: f64 = 1e-6;
 
 struct Patching<'c, 'a> {
     cycles: &'c mut Cycles<'a>,
